@@ -1,0 +1,36 @@
+#' The curves of a test, for the GET package
+#'
+#' @param x A result of [rs_test()].
+#' @return A `curve_set` with the observed curve first. For the K methods it holds the scores, so
+#'   that `GET::global_envelope_test(type = "erl")` gives the test's p-value (with the same
+#'   `alternative`). For the G methods it holds the Kaplan-Meier curves, though the p-value comes
+#'   from their means. For any other number it holds the scores, at the single `r` of 0.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' curves <- as_curve_set(rs_test(spatstat.data::amacrine, method = "K_torus"))
+#' dim(curves$funcs)
+#' if (requireNamespace("GET", quietly = TRUE)) GET::global_envelope_test(curves, type = "erl")
+#' @export
+as_curve_set <- function(x) {
+  if (!inherits(x, "rs_test")) {
+    abort("input", "`x` must be a result of rs_test(), not ", described(x), ".")
+  }
+  x$curve_set
+}
+
+# Pasting these anew would take a tenth of a small test's time.
+usual_curve_names <- c("obs", paste0("sim", seq_len(999L)))
+
+new_curve_set <- function(r, curves) {
+  count <- ncol(curves)
+  labels <- if (count == 1000L) usual_curve_names else c("obs", paste0("sim", seq_len(count - 1L)))
+  dimnames(curves) <- list(NULL, labels)
+  structure(list(r = r, funcs = curves, is1obs = TRUE), class = c("curve_set", "list"))
+}
+
+# The extreme rank length test of a matrix with one curve per column, the observed one first.
+erl_envelope <- function(curves, alternative, alpha) {
+  spec <- list(
+    curves = as.double(curves), width = nrow(curves), alternative = alternative, alpha = alpha
+  )
+  native_threaded("envelope", spec, 1, no_progress)
+}

@@ -1,0 +1,44 @@
+# Messages are pasted, never formatted, so that users' text stays text.
+
+new_condition <- function(type, kind, parts) {
+  structure(
+    list(message = paste(unlist(parts), collapse = ""), call = NULL),
+    class = c(paste0("randshift_", type, "_", kind), paste0("randshift_", type), type, "condition")
+  )
+}
+
+abort <- function(kind, ...) stop(new_condition("error", kind, list(...)))
+
+warn <- function(kind, ...) warning(new_condition("warning", kind, list(...)))
+
+inform <- function(kind, ...) message(new_condition("message", kind, list(..., "\n")))
+
+# Evaluates `code` and returns its value with the package's remarks on the way, which still
+# reach the user. The result keeps them for its printout.
+with_notes <- function(code) {
+  notes <- character()
+  keep <- function(condition) notes <<- c(notes, trimws(conditionMessage(condition)))
+  value <- withCallingHandlers(
+    code,
+    randshift_warning = keep, randshift_message = keep, randshift_note = keep
+  )
+  list(value = value, notes = unique(notes))
+}
+
+# A remark for the printout alone.
+note <- function(...) invisible(signalCondition(new_condition("note", "plain", list(...))))
+
+# For repeated runs, whose remarks the first run has already made.
+quietly <- function(code) {
+  withCallingHandlers(
+    code,
+    randshift_warning = function(condition) invokeRestart("muffleWarning"),
+    randshift_message = function(condition) invokeRestart("muffleMessage")
+  )
+}
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort("package", purpose, " needs ", package, ". Run install.packages(\"", package, "\").")
+  }
+}

@@ -1,0 +1,102 @@
+fields_layer <- function(images, crs = NULL, unit = unit_of_crs(crs)) {
+  if (length(images) > 1L) names(images) <- complete_names(names(images), length(images))
+  list(kind = "fields", images = images, crs = crs, unit = unit)
+}
+
+# `values` run up each column of pixels in turn, from the left.
+new_image <- function(values, dim, frame) {
+  if (is.character(values)) values <- factor(values)
+  if (is.object(values) && !is.factor(values)) values <- as.double(values)
+  dim(values) <- dim
+  spatstat.geom::im(values, xrange = frame[1:2], yrange = frame[3:4])
+}
+
+# `values` run along each row of pixels in turn; `flip` says which axes run backwards.
+image_from_rows <- function(values, dim, frame, flip) {
+  along <- function(count, backwards) if (backwards) rev(seq_len(count)) else seq_len(count)
+  rows <- along(dim[[1L]], flip[[2L]])
+  order <- outer((rows - 1L) * dim[[2L]], along(dim[[2L]], flip[[1L]]), `+`)
+  new_image(values[as.vector(order)], dim, frame)
+}
+
+fields_from_terra <- function(data, arg) {
+  need_package("terra", "Reading terra data")
+  check_limit(terra::ncell(data), "pixels", arg)
+  crs <- crs_of(data, arg)
+  if (!terra::hasValues(data)) abort("input", "`", arg, "` has no values. Give it some.")
+  images <- lapply(
+    terra::values(data, dataframe = TRUE), image_from_rows,
+    dim = dim(data)[1:2], frame = unname(as.vector(terra::ext(data))), flip = c(FALSE, TRUE)
+  )
+  fields_layer(stats::setNames(images, names(data)), crs)
+}
+
+fields_from_stars <- function(data, arg) {
+  need_package("stars", "Reading stars data")
+  dimensions <- stars::st_dimensions(data)
+  raster <- attr(dimensions, "raster")
+  axes <- raster$dimensions
+  regular <- !anyNA(axes) && !isTRUE(raster$curvilinear) && all(raster$affine == 0)
+  steps <- if (regular) vapply(axes, function(axis) as.double(dimensions[[axis]]$delta), 0)
+  if (!regular || anyNA(steps)) {
+    abort("input", "`", arg, "` is not on a regular, unrotated grid. Use stars::st_warp() first.")
+  }
+  size <- unname(dim(data)[axes])
+  check_limit(prod(size), "pixels", arg)
+  crs <- crs_of(data, arg)
+  if (inherits(data, "stars_proxy")) data <- stars::st_as_stars(data)
+  bands <- setdiff(names(dimensions), axes)
+  data <- aperm(data, c(axes, bands))
+  count <- prod(dim(data)[bands])
+  band_names <- if (length(bands) == 1L) stars::st_get_dimension_values(data, bands) else 1:count
+  frame <- as.double(sf::st_bbox(data))[c(1L, 3L, 2L, 4L)]
+  images <- lapply(names(data), function(attribute) {
+    band_image <- function(band) {
+      values <- data[[attribute]][(band - 1) * prod(size) + seq_len(prod(size))]
+      image_from_rows(values, rev(size), frame, steps < 0)
+    }
+    labels <- c(if (count == 1L || length(data) > 1L) list(attribute), if (count > 1L) list(band_names))
+    stats::setNames(lapply(seq_len(count), band_image), do.call(paste, labels))
+  })
+  fields_layer(do.call(c, images), crs)
+}
+
+check_numeric_image <- function(image, arg) {
+  check_limit(prod(image$dim), "pixels", arg)
+  if (!image$type %in% c("real", "integer", "logical")) {
+    abort(
+      "input", "`", arg, "` holds categories, not numbers. Test points against a map of ",
+      "categories with rs_habitat()."
+    )
+  }
+  if (any(is.infinite(image$v))) {
+    abort("input", "`", arg, "` has infinite values. Set them to NA.")
+  }
+  image
+}
+
+# The layer's only image, or the one that `name` picks.
+single_image <- function(layer, name = NULL) {
+  if (length(layer$images) == 1L) {
+    return(layer$images[[1L]])
+  }
+  if (is.character(name) && name %in% names(layer$images)) {
+    return(layer$images[[name]])
+  }
+  abort(
+    "input", "`", layer$arg, "` has several layers: ", quoted(names(layer$images)),
+    ". Pick one, or test them all with rs_pairs()."
+  )
+}
+
+pixel_centres <- function(image) {
+  list(
+    x = rep(as.double(image$xcol), each = image$dim[[1L]]),
+    y = rep(as.double(image$yrow), times = image$dim[[2L]])
+  )
+}
+
+# The same values as spatstat's image[points], with NA kept.
+look_up <- function(image, points) {
+  spatstat.geom::lookup.im(image, points$x, points$y, naok = TRUE)
+}

@@ -1,0 +1,91 @@
+# The column that `mark` names; TRUE stands for the only one.
+mark_column <- function(layer, mark) {
+  columns <- names(layer$marks)
+  if (is.null(columns)) {
+    abort("input", "`", layer$arg, "` has no marks. Give points with a column of them.")
+  }
+  if (isTRUE(mark) && length(columns) > 1L) {
+    abort(
+      "argument", "`", layer$arg, "` has several columns of marks: ", quoted(columns),
+      ". Name one with `mark`."
+    )
+  }
+  column <- if (isTRUE(mark)) 1L else match(mark, columns)
+  if (is.na(column)) {
+    abort(
+      "argument", "`mark` names no column of `", layer$arg, "`: there is no ", quoted(mark),
+      ". Use one of ", quoted(columns), if (length(columns) == 1L) ", or mark = TRUE", "."
+    )
+  }
+  layer$marks[column]
+}
+
+numeric_marks <- function(layer, mark) {
+  column <- mark_column(layer, mark)
+  values <- column[[1L]]
+  if (!is.numeric(values) && !is.logical(values)) {
+    refuse_text_numbers(values, names(column), layer$arg)
+    abort(
+      "input", "The marks ", quoted(names(column)), " of `", layer$arg, "` are not numbers. ",
+      "Name a numeric column with `mark`, or test the types with rs_pairs()."
+    )
+  }
+  if (any(is.infinite(values))) {
+    abort("input", "The marks of `", layer$arg, "` include infinite values. Set them to NA.")
+  }
+  as.double(values)
+}
+
+is_categorical <- function(values) is.factor(values) || is.character(values) || is.logical(values)
+
+# Each point's type, as a factor. Without `mark`, the only categorical column holds them.
+point_types <- function(layer, mark) {
+  categorical <- vapply(layer$marks, is_categorical, NA)
+  if (is.null(layer$marks) || (is.null(mark) && !any(categorical))) {
+    abort(
+      "input", "`", layer$arg, "` has no column of types. Give points with types as marks, ",
+      "name the column with `mark`, or give a second input."
+    )
+  }
+  if (is.null(mark)) layer$marks <- layer$marks[categorical]
+  types <- mark_column(layer, mark %||% TRUE)[[1L]]
+  if (!is.atomic(types)) abort("input", "The types of `", layer$arg, "` must be a plain column.")
+  # Radix order is the same in every locale.
+  if (!is.factor(types)) types <- factor(types, sort(unique(types), method = "radix"))
+  check_type_labels(levels(types), layer$arg)
+  types <- factor(types, levels(types)[!is.na(levels(types)) & nzchar(trimws(levels(types)))])
+  if (anyNA(types)) {
+    warn(
+      "dropped", "Left out of `", layer$arg, "` for having no type: ",
+      counted(sum(is.na(types)), "point"), "."
+    )
+  }
+  types
+}
+
+check_type_labels <- function(labels, arg) {
+  if (!all(validEnc(labels))) {
+    abort(
+      "input", "The types of `", arg, "` are not valid text. ",
+      "Read the file again with its `fileEncoding`, such as \"latin1\"."
+    )
+  }
+  trimmed <- trimws(labels, whitespace = "[\\h\\v]")
+  twins <- trimmed[duplicated(trimmed) & nzchar(trimmed)]
+  if (length(twins) > 0L) {
+    abort(
+      "input", "The types ", quoted(labels[trimmed %in% twins[[1L]]]), " of `", arg,
+      "` differ only by spaces. Use trimws() on the column."
+    )
+  }
+}
+
+split_by_type <- function(layer, types) {
+  Map(function(x, y) list(x = x, y = y), split(layer$x, types), split(layer$y, types))
+}
+
+note_unused_marks <- function(layer) {
+  if (!is.null(layer$marks)) {
+    note("The marks of `", layer$arg, "` were not used; see `mark`.")
+  }
+}

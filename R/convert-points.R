@@ -1,0 +1,78 @@
+points_layer <- function(x, y, arg, marks = NULL, window = NULL, crs = NULL, unit = NULL) {
+  check_limit(length(x), "points", arg)
+  x <- as.double(x)
+  y <- as.double(y)
+  if (!is.finite(sum(x) + sum(y))) {
+    bad <- which(!is.finite(x) | !is.finite(y))
+    if (length(bad) > 0L) {
+      abort(
+        "input", "`", arg, "` has missing or infinite coordinates in ", counted(length(bad), "row"),
+        ", first in row ", bad[[1L]], ". Remove or correct them."
+      )
+    }
+  }
+  if (length(marks) == 0L) marks <- NULL
+  list(kind = "points", x = x, y = y, marks = marks, window = window, crs = crs, unit = unit)
+}
+
+points_from_ppp <- function(data, arg) {
+  marks <- data[["marks"]]
+  if (!is.null(marks) && is.atomic(marks) && is.null(dim(marks))) {
+    marks <- list2DF(list(marks = marks))
+  } else if (!is.null(marks)) {
+    marks <- suppressWarnings(as.data.frame(marks))
+  }
+  points_layer(data$x, data$y, arg, marks, data$window, unit = data$window$units)
+}
+
+refuse_geometry <- function(arg, found) {
+  abort(
+    "input", "`", arg, "` holds ", quoted(found), " geometries, not points. ",
+    "Take their centroids, or give an outline as `window`."
+  )
+}
+
+points_from_sf <- function(data, arg) {
+  need_package("sf", "Reading sf data")
+  geometry <- sf::st_geometry(data)
+  check_limit(length(geometry), "points", arg)
+  crs <- crs_of(geometry, arg)
+  rows <- seq_along(geometry)
+  if (length(geometry) == 0L) {
+    xy <- matrix(0, 0L, 2L)
+  } else if (inherits(geometry, "sfc_POINT")) {
+    xy <- sf::st_coordinates(geometry)
+  } else {
+    types <- as.character(sf::st_geometry_type(geometry))
+    if (!all(types %in% c("POINT", "MULTIPOINT"))) refuse_geometry(arg, unique(types))
+    parts <- lapply(geometry, function(part) {
+      if (length(part) == 0L) cbind(NA, NA) else rbind(unclass(part))[, 1:2, drop = FALSE]
+    })
+    xy <- do.call(rbind, parts)
+    rows <- rep(rows, vapply(parts, nrow, 1L))
+  }
+  marks <- if (inherits(data, "sf")) as.data.frame(sf::st_drop_geometry(data))[rows, , drop = FALSE]
+  points_layer(xy[, 1L], xy[, 2L], arg, marks, crs = crs, unit = unit_of_crs(crs))
+}
+
+points_from_terra <- function(data, arg) {
+  need_package("terra", "Reading terra data")
+  if (nrow(data) > 0L && terra::geomtype(data) != "points") {
+    refuse_geometry(arg, terra::geomtype(data))
+  }
+  crs <- crs_of(data, arg)
+  xy <- terra::geom(data)
+  marks <- if (ncol(data) > 0L) terra::values(data)[xy[, "geom"], , drop = FALSE]
+  points_layer(xy[, "x"], xy[, "y"], arg, marks, crs = crs, unit = unit_of_crs(crs))
+}
+
+subset_points <- function(layer, keep) {
+  layer$x <- layer$x[keep]
+  layer$y <- layer$y[keep]
+  if (!is.null(layer$marks)) layer$marks <- layer$marks[keep, , drop = FALSE]
+  layer
+}
+
+to_ppp <- function(points, window, marks = NULL) {
+  spatstat.geom::ppp(points$x, points$y, window = window, marks = marks, check = FALSE)
+}

@@ -1,0 +1,97 @@
+frame_of <- function(window) as.double(c(window$xrange, window$yrange))
+
+sides_of <- function(window) {
+  c(window$xrange[[2L]] - window$xrange[[1L]], window$yrange[[2L]] - window$yrange[[1L]])
+}
+
+rectangle <- function(frame, arg) {
+  check_frame(frame, arg)
+  spatstat.geom::owin(frame[1:2], frame[3:4])
+}
+
+check_frame <- function(frame, arg) {
+  sides <- frame[c(2L, 4L)] - frame[c(1L, 3L)]
+  if (!all(is.finite(sides)) || min(sides) <= 1e-10 * max(abs(frame))) {
+    abort(
+      "window", "The window of `", arg, "` has no area at the precision of its coordinates. ",
+      "Give a `window` such as c(xmin, xmax, ymin, ymax)."
+    )
+  }
+  if (min(sides) < 1e-30 || max(sides) > 1e30) {
+    abort("window", "The window of `", arg, "` is too large or small to compute in. Rescale it.")
+  }
+}
+
+# A layer with a `window` and nothing else.
+read_window <- function(window) {
+  if (is.null(window)) {
+    return(NULL)
+  }
+  crs <- NULL
+  if (inherits(window, c("sf", "sfc", "sfg", "bbox"))) {
+    need_package("sf", "Reading sf data")
+    geometry <- if (inherits(window, "bbox")) sf::st_as_sfc(window) else sf::st_geometry(window)
+    crs <- crs_of(geometry, "window")
+    window <- window_from_sf(geometry)
+  } else if (inherits(window, "SpatVector")) {
+    crs <- crs_of(window, "window")
+    window <- window_from_terra(window)
+  } else if (inherits(window, "SpatExtent")) {
+    window <- rectangle(unname(as.vector(window)), "window")
+  } else if (is.numeric(window) && length(window) == 4L) {
+    window <- window_from_numbers(window)
+  } else if (!inherits(window, "owin")) {
+    abort(
+      "window", "`window` cannot be ", described(window), ". Give an owin, sf or terra ",
+      "polygons, a bounding box, or c(xmin, xmax, ymin, ymax)."
+    )
+  }
+  list(arg = "window", window = window, crs = crs, unit = unit_of_crs(crs) %||% window$units)
+}
+
+window_from_numbers <- function(box) {
+  sides <- c("xmin", "xmax", "ymin", "ymax")
+  if (is.matrix(box)) {
+    abort("window", "A matrix as `window` is ambiguous. Give c(xmin, xmax, ymin, ymax).")
+  }
+  rectangle(as.double(if (setequal(names(box), sides)) box[sides] else box), "window")
+}
+
+refuse_outline <- function() {
+  abort("window", "`window` must hold valid polygons. Use sf::st_make_valid() or give an outline.")
+}
+
+window_from_sf <- function(geometry) {
+  polygonal <- sf::st_geometry_type(geometry) %in% c("POLYGON", "MULTIPOLYGON")
+  if (!all(polygonal) || all(sf::st_is_empty(geometry))) refuse_outline()
+  check_limit(length(unlist(geometry)) / 2, "vertices", "window")
+  if (!isTRUE(all(sf::st_is_valid(geometry)))) refuse_outline()
+  if (length(geometry) > 1L) geometry <- sf::st_union(geometry)
+  polygons <- sf::st_cast(geometry, "MULTIPOLYGON")[[1L]]
+  holes <- unlist(lapply(polygons, function(rings) seq_along(rings) > 1L))
+  window_from_rings(unlist(polygons, recursive = FALSE), holes)
+}
+
+window_from_terra <- function(polygons) {
+  if (terra::geomtype(polygons) != "polygons") refuse_outline()
+  check_limit(nrow(terra::geom(polygons)), "vertices", "window")
+  if (!all(terra::is.valid(polygons))) refuse_outline()
+  if (nrow(polygons) > 1L) polygons <- terra::aggregate(polygons)
+  vertices <- terra::geom(polygons)
+  rings <- split(seq_len(nrow(vertices)), paste(vertices[, "part"], vertices[, "hole"]))
+  holes <- vapply(rings, function(rows) vertices[rows[[1L]], "hole"] > 0, NA)
+  window_from_rings(lapply(rings, function(rows) vertices[rows, c("x", "y")]), holes)
+}
+
+# Each ring is a matrix whose last row repeats its first.
+window_from_rings <- function(rings, holes) {
+  orient <- function(ring, hole) {
+    x <- ring[, 1L] - ring[1L, 1L]
+    y <- ring[, 2L] - ring[1L, 2L]
+    rows <- seq_len(nrow(ring) - 1L)
+    anticlockwise <- sum(x[rows] * y[rows + 1L] - x[rows + 1L] * y[rows]) > 0
+    if (anticlockwise == hole) rows <- rev(rows)
+    list(x = unname(ring[rows, 1L]), y = unname(ring[rows, 2L]))
+  }
+  spatstat.geom::owin(poly = unname(Map(orient, rings, holes)), check = FALSE, calculate = TRUE)
+}

@@ -1,0 +1,84 @@
+# The one door for users' data. A layer is a list with `arg`, `crs`, `unit` and either
+# `kind = "points"`, `x`, `y`, `marks` (a data frame or NULL) and `window` (or NULL), or
+# `kind = "fields"` and `images`, a list of im.
+
+# A table on a grid is a field unless `grid` is FALSE.
+read_layer <- function(data, arg, coords = NULL, grid = TRUE) {
+  layer <- if (inherits(data, "ppp")) {
+    points_from_ppp(data, arg)
+  } else if (inherits(data, "im")) {
+    fields_layer(list(data), unit = data$units)
+  } else if (inherits(data, c("sf", "sfc", "sfg"))) {
+    points_from_sf(data, arg)
+  } else if (inherits(data, "SpatVector")) {
+    points_from_terra(data, arg)
+  } else if (inherits(data, "SpatRaster")) {
+    fields_from_terra(data, arg)
+  } else if (inherits(data, "stars")) {
+    fields_from_stars(data, arg)
+  } else if (is_table(data)) {
+    layer_from_table(data, arg, coords, grid)
+  } else if (is_plain_list(data) && length(data) > 0L) {
+    layer_from_list(data, arg, coords)
+  } else {
+    abort(
+      "input", "`", arg, "` cannot be ", described(data), ". Give points (ppp, sf, SpatVector ",
+      "or a data frame) or a field (im, SpatRaster, stars or a table on a grid)."
+    )
+  }
+  layer$arg <- arg
+  layer
+}
+
+is_table <- function(data) (is.data.frame(data) && !inherits(data, "sf")) || is.matrix(data)
+
+is_plain_list <- function(data) {
+  is.list(data) && (!is.object(data) || inherits(data, c("anylist", "listof", "solist")))
+}
+
+# Refuses `coords` when none of the `inputs` is a table.
+check_coords <- function(coords, inputs) {
+  if (is.null(coords)) {
+    return(NULL)
+  }
+  has_table <- function(data) {
+    is_table(data) || (is_plain_list(data) && any(vapply(data, has_table, NA)))
+  }
+  if (!has_table(inputs)) refuse_unused(coords, "coords", "data frames")
+  if (!is.character(coords) || length(coords) != 2L || anyNA(coords) || anyDuplicated(coords)) {
+    abort("argument", "`coords` must name two columns, such as c(\"east\", \"north\").")
+  }
+  coords
+}
+
+# A list of fields, or of patterns that become the types of one.
+layer_from_list <- function(data, arg, coords) {
+  labels <- complete_names(names(data), length(data))
+  layers <- Map(read_layer, data, paste0(arg, "[[\"", labels, "\"]]"), list(coords))
+  reference <- common_reference(layers)
+  kinds <- vapply(layers, `[[`, "", "kind")
+  if (all(kinds == "fields")) {
+    name_images <- function(layer, label) {
+      if (length(layer$images) == 1L) stats::setNames(layer$images, label) else layer$images
+    }
+    images <- do.call(c, unname(Map(name_images, layers, labels)))
+    return(fields_layer(images, reference$crs, reference$unit))
+  }
+  if (any(kinds == "fields")) {
+    abort("input", "`", arg, "` mixes points and fields. Give the points as `x`, fields as `y`.")
+  }
+  along <- function(axis) lapply(layers, `[[`, axis)
+  types <- factor(rep(labels, lengths(along("x"))), levels = labels)
+  points_layer(
+    unlist(along("x")), unlist(along("y")), arg,
+    marks = data.frame(type = types), window = own_window(layers),
+    crs = reference$crs, unit = reference$unit
+  )
+}
+
+complete_names <- function(labels, count) {
+  labels <- labels %||% character(count)
+  blank <- is.na(labels) | !nzchar(labels)
+  labels[blank] <- paste0("layer", which(blank))
+  make.unique(labels)
+}

@@ -1,0 +1,71 @@
+# Calls into Rust. Every routine takes one named list and returns one.
+native <- function(routine, spec) {
+  result <- switch(routine,
+    window = .Call(wrap__window, spec),
+    contains = .Call(wrap__contains, spec),
+    diagnose = .Call(wrap__diagnose, spec),
+    lattice_cell = .Call(wrap__lattice_cell, spec),
+    plan = .Call(wrap__plan, spec),
+    test = .Call(wrap__test, spec),
+    pairs = .Call(wrap__pairs, spec),
+    view = .Call(wrap__view, spec),
+    envelope = .Call(wrap__envelope, spec),
+    habitat = .Call(wrap__habitat, spec)
+  )
+  if (!is.null(result[["error"]])) abort(result[["error"]], result[["message"]])
+  result
+}
+
+# For routines that run on threads. Rust calls `poll` every 50 ms and stops when it says FALSE.
+# An interrupt or time limit is caught there and raised again once the threads have ended.
+native_threaded <- function(routine, spec, threads, progress = progress_bar()) {
+  on.exit(progress$close())
+  caught <- NULL
+  stop_work <- function(condition) {
+    caught <<- condition
+    FALSE
+  }
+  spec$threads <- threads
+  spec$poll <- function(share) {
+    tryCatch(
+      {
+        progress$update(share)
+        Sys.sleep(0)
+        TRUE
+      },
+      interrupt = stop_work,
+      error = stop_work
+    )
+  }
+  tryCatch(native(routine, spec), randshift_error_cancelled = function(condition) {
+    if (inherits(caught, "error")) stop(caught)
+    signalCondition(caught %||% structure(list(), class = c("interrupt", "condition")))
+    invokeRestart("abort")
+  })
+}
+
+# `points`, the size of the smaller pattern, sets how finely an irregular window is measured.
+window_spec <- function(window, points = 0) {
+  list(
+    type = window$type,
+    frame = frame_of(window),
+    rings = lapply(window$bdry, function(ring) list(x = as.double(ring$x), y = as.double(ring$y))),
+    inside = window[["m"]],
+    ny = nrow(window[["m"]]),
+    points = points
+  )
+}
+
+native_window <- function(spec) native("window", spec)$pointer
+
+raster_spec <- function(image) {
+  values <- image$v
+  storage.mode(values) <- "double"
+  list(
+    values = values,
+    ny = nrow(values),
+    frame = frame_of(image),
+    first = as.double(c(image$xcol[[1L]], image$yrow[[1L]])),
+    step = as.double(c(image$xstep, image$ystep))
+  )
+}

@@ -1,0 +1,42 @@
+#' randshift: random shift tests of spatial independence
+#'
+#' Start with [rs_test()] and `vignette("randshift")`. [rs_pairs()] and [rs_habitat()] test whole
+#' communities, and [rs_calibrate()] measures a method's false-alarm rate on data like yours.
+#'
+#' @section Options:
+#' * `randshift.threads`: the default number of threads; every core if unset.
+#' * `randshift.progress`: `FALSE` hides the bar that appears after two seconds of work.
+#'
+#' `set.seed()` fixes a result at any number of threads or workers. Setting the environment
+#' variable `RANDSHIFT_NO_SIMD` before the first test turns off the package's AVX2 code, which
+#' changes no result. Fourier transforms and the matrix products of `"viladomat"` can differ
+#' between processors in their last digits.
+#'
+#' @section Conditions:
+#' Errors inherit from `randshift_error`, warnings from `randshift_warning` and messages from
+#' `randshift_message`. Each also has a class that names its kind, such as
+#' `randshift_error_window` or `randshift_warning_trend`.
+#'
+#' @section Limits:
+#' Larger inputs are refused before any work is done. So is a test for which the system will not
+#' grant the memory.
+#'
+#' | what | at most |
+#' |---|---|
+#' | points in one input | 20 million |
+#' | pixels in a raster or mask | 100 million |
+#' | vertices of a window | 2 million |
+#' | `nshifts`, and `runs` of [rs_calibrate()] | 1 million |
+#' | `length(r)` | 10,000 |
+#' | `nshifts * length(r)` | 60 million |
+#' | sites for `"viladomat"` | 5,000 |
+#' | sites to krige | 100,000 |
+#' | quadrats of [rs_habitat()] | 1 million |
+#' | pairs of [rs_pairs()] | 5 million |
+#'
+#' @examples
+#' citation("randshift")
+#' @useDynLib randshift, .registration = TRUE
+#' @importFrom spatstat.geom owin
+#' @keywords internal
+"_PACKAGE"

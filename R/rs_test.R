@@ -1,0 +1,181 @@
+#' Random shift test of independence
+#'
+#' Tests whether two point patterns, two fields, or points and a covariate are related. `y` is
+#' shifted against `x` many times, which keeps the autocorrelation of each and breaks any link
+#' between them, and the observed statistic is ranked among the shifted ones. At least one of
+#' the two must be stationary.
+#'
+#' | `x` | `y` | question | `method` |
+#' |---|---|---|---|
+#' | points | points | are they independent? | `K_` or `G_` + an edge rule, as in `"K_count"` |
+#' | field | field | are they independent? | an edge rule, or `"viladomat"` |
+#' | points, with `mark` | field or samples | do the marks depend on it? | the same |
+#' | points | field | does their density depend on it? | an edge rule other than `"var"` |
+#'
+#' The edge rules are `torus`, `minus`, `count`, `var`, `ker` and `exact`; there is no `G_var`.
+#' [randshift-methods] defines them and the statistics, and `vignette("methods")` gives their
+#' measured false-alarm rates and power. [randshift-inputs] lists the forms that data can take.
+#'
+#' @param x Points or a field. It stays in place.
+#' @param y Points or a field. It is shifted. Leave it out if `x` has exactly two types of
+#'   points, to test the first against the second. With `mark`, points with numeric marks are
+#'   samples of a field, which [rs_krige()] interpolates.
+#' @param method String. `"auto"` takes `"K_count"` for two patterns (`"G_count"` if they have
+#'   very few points) and `"count"` otherwise.
+#' @param nshifts Whole number of random shifts.
+#' @param radius Number: the longest shift, in the data's units. By default half the window's
+#'   shorter side, or less in an irregular window; `minus` and `exact` have defaults of their own.
+#' @param r Increasing numeric vector: the distances at which K or G is estimated. By default 50,
+#'   up to 0.15 of the window's shorter side (or of the root of its area, if that is less). The
+#'   G methods restrict their mean to the last.
+#' @param ... Must be empty.
+#' @param statistic String or function. For fields and marks `"covariance"` (the default),
+#'   `"pearson"` (the default if `y` is kriged), `"kendall"` or `"spearman"`. For points against
+#'   a field `"mean"` (the default), `"cwr"` (the default with `nuisance`) or `"tau"`.
+#'
+#'   A function gets what the edge rule keeps: two numeric vectors for fields and marks, one for
+#'   points against a field, and two `ppp` for two patterns, where `method` then names the edge
+#'   rule alone. It returns a number, or a numeric vector that is tested as a curve.
+#' @param alternative String: `"two.sided"`, or `"greater"` or `"less"` for large or small values
+#'   of the statistic. For two patterns also `"attraction"` or `"repulsion"`.
+#' @param alpha Number: the level of the envelope and of the printed conclusion.
+#' @param correction String, for K: `"global"` (the default) has one edge weight per distance,
+#'   `"translate"` one per pair.
+#' @param bandwidth Number, for `ker`: the kernel's radius. By default a fifth of `radius`.
+#' @param pcf List of two pair correlation functions for `"K_var"`, each a function of distance,
+#'   an `fv` object, or `NULL` to estimate it.
+#' @param at Points: the sites at which a field `x` is read (by default every pixel), or the test
+#'   points of `"tau"`.
+#' @param mark String, or `TRUE` for the only column: the numeric marks to test, or without `y`
+#'   the column of types. Two strings name a column of `x` and one of `y`.
+#' @param nuisance What to allow for when `y` is a field: a list of fields or, for points, also
+#'   a fitted `ppm` or `kppm` or a single image of the intensity.
+#' @param window The surveyed region: an `owin`, sf or terra polygons, a bounding box, or
+#'   `c(xmin, xmax, ymin, ymax)`. By default that of the data.
+#' @param shifts Numeric matrix with two columns: your own shifts, in place of random ones.
+#' @param threads Whole number. By default `getOption("randshift.threads")`, or every core. The
+#'   result does not depend on it.
+#' @param engine String: `"exact"` handles every pair of points or every site, `"lattice"` uses
+#'   Fourier transforms on a grid, and `"auto"` takes the one predicted to be faster. For K, and
+#'   for covariance or Pearson's correlation at every pixel.
+#' @param coords Two strings: the coordinate columns of data frames.
+#'
+#' @return A list of class `c("rs_test", "htest")`, with
+#'
+#' * `p.value`, `statistic`, `method`, `alternative` and `data.name`, as in any `htest`. For a
+#'   curve, `statistic` is its value where it departs most.
+#' * `effect` and `direction`: the size of the relation (see [rs_pairs()]) and its sign in words.
+#' * `shifts`: a matrix with one row per shift.
+#' * `values`: the statistic for the data, then for each shift; for a curve, a matrix with one
+#'   row per distance. `NA` where a shift leaves too little data; such shifts are not ranked.
+#' * `scores`: the same after the edge rule's standardisation. These are what is ranked.
+#' * `r` and `r_dropped`: the distances used, and those left out for having too few pairs.
+#' * `curve_set`: see [as_curve_set()].
+#' * `envelope`: for a curve, a data frame of `r`, `observed`, `expected`, `low`, `high` and
+#'   `outside` (-1 below, 1 above, otherwise 0).
+#' * `settings`: `method`, `statistic`, `nshifts`, `radius`, `alpha` and, where they apply,
+#'   `bandwidth`, `correction`, the lattice's `cell` and the sub-window's `region`.
+#' * `data`, `variogram` (if `y` was kriged) and `notes`, for printing and plotting.
+#' @seealso [plot.rs_test()], [rs_pairs()], [rs_calibrate()].
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' trees <- split(spatstat.data::lansing)
+#' set.seed(1)
+#' fit <- rs_test(trees$hickory, trees$maple)
+#' fit
+#' plot(fit)
+#'
+#' # Do the trees follow the slope, once elevation is allowed for?
+#' terrain <- spatstat.data::bei.extra
+#' rs_test(spatstat.data::bei, terrain$grad, nuisance = terrain["elev"])
+#' @export
+rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NULL, ...,
+                    statistic = NULL, alternative = "two.sided", alpha = 0.05,
+                    correction = NULL, bandwidth = NULL, pcf = NULL, at = NULL, mark = NULL,
+                    nuisance = NULL, window = NULL, shifts = NULL, threads = NULL,
+                    engine = "auto", coords = NULL) {
+  check_dots_empty(...)
+  if (missing(x)) abort("argument", "`x` is missing. Give points or a field.")
+  labels <- c(label_of(substitute(x), "x"), if (!missing(y)) label_of(substitute(y), "y"))
+  options <- check_options(list(
+    method = method, nshifts = if (!missing(nshifts)) nshifts, radius = radius, r = r,
+    statistic = statistic, alternative = alternative, alpha = alpha, correction = correction,
+    bandwidth = bandwidth, pcf = pcf, at = at, mark = mark, nuisance = nuisance, window = window,
+    shifts = shifts, threads = threads, engine = engine, coords = coords, many = FALSE
+  ))
+  if (missing(y)) y <- NULL
+  made <- with_notes({
+    inputs <- read_inputs(x, y, options)
+    study <- study_of_one_pair(inputs$x, inputs$y, labels, inputs$options)
+    if (study$kind == "patterns") {
+      warn_about_trends(study)
+      remark_on_coincidences(study)
+    }
+    test_pair(study, 1L, if (study$kind == "patterns") 2L else 1L, options$threads)
+  })
+  made$value$notes <- made$notes
+  made$value
+}
+
+study_of_one_pair <- function(x, y, labels, options) {
+  if (is.null(y)) {
+    if (x$kind != "points") {
+      abort("argument", "`y` is missing. Give a second field, or several layers to rs_pairs().")
+    }
+    return(study_of_types(x, options, exactly_two_types))
+  }
+  if (y$kind == "points") {
+    if (x$kind != "points") {
+      abort("input", "`x` is a field and `y` is points. Swap them: the points come first.")
+    }
+    if (is.null(options$mark)) {
+      return(study_of_two_patterns(x, y, labels, options))
+    }
+    return(study_of_samples(x, y, labels, options))
+  }
+  y$images <- stats::setNames(list(single_image(y, options$mark[2L])), labels[[2L]])
+  if (x$kind == "fields") {
+    x$images <- stats::setNames(list(single_image(x)), labels[[1L]])
+    study_of_fields(x, y, options)
+  } else if (is.null(options$mark)) {
+    note_unused_marks(x)
+    study_of_points("covariate", x, y, options, function(x) {
+      stats::setNames(list(x[c("x", "y")]), labels[[1L]])
+    })
+  } else {
+    study_of_marks(x, y, labels[[1L]], options)
+  }
+}
+
+exactly_two_types <- function(patterns) {
+  present <- vapply(patterns, function(pattern) length(pattern$x) > 0L, NA)
+  if (sum(present) != 2L) {
+    abort(
+      if (sum(present) < 2L) "sparse" else "input",
+      "`x` has points of ", counted(sum(present), "type"), " (", quoted(names(patterns)[present]),
+      "), not of two. Give two patterns as `x` and `y`, or test all pairs with rs_pairs()."
+    )
+  }
+  if (!all(present)) note("Types with no points: ", quoted(names(patterns)[!present]), ".")
+  patterns[present]
+}
+
+study_of_marks <- function(x, y, label, options) {
+  mark <- options$mark[[1L]]
+  if (is.character(mark)) label <- paste(mark, "of", label)
+  study_of_points("marks", x, y, options, function(x) {
+    stats::setNames(list(list(x = x$x, y = x$y, values = numeric_marks(x, mark))), label)
+  })
+}
+
+study_of_samples <- function(x, y, labels, options) {
+  numeric_marks(x, options$mark[[1L]])
+  mark <- options$mark[[length(options$mark)]]
+  if (is.character(mark)) labels[[2L]] <- paste(mark, "of", labels[[2L]])
+  options$window <- choose_window(options$window, list(x, y), guess = bounding_window)
+  image <- krige_layer(y, mark, options$window)
+  inform("kriged", "`y` was kriged to a grid; plot(which = \"variogram\") shows the fit.")
+  # Kriging smooths the field between the samples, so that shifted covariances vary too little.
+  options$statistic <- options$statistic %||% "pearson"
+  y <- c(fields_layer(stats::setNames(list(image), labels[[2L]]), y$crs), arg = "y")
+  study_of_marks(x, y, labels[[1L]], options)
+}

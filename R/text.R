@@ -1,0 +1,54 @@
+`%||%` <- function(value, default) if (is.null(value)) default else value
+
+quoted <- function(text, most = 12L) {
+  shown <- paste0("\"", utils::head(text, most), "\"", collapse = ", ")
+  if (length(text) > most) paste0(shown, ", ...") else shown
+}
+
+number <- function(value, digits = 3L) {
+  vapply(signif(value, digits), format, "", digits = digits, scientific = 4L)
+}
+
+whole <- function(count) formatC(count, format = "f", digits = 0L, big.mark = ",")
+
+counted <- function(count, noun) paste0(whole(count), " ", noun, if (count != 1) "s")
+
+described <- function(value) {
+  if (is.atomic(value) && length(value) == 1L && !is.object(value)) {
+    return(deparse(value)[[1L]])
+  }
+  paste0("a ", class(value)[[1L]], " of length ", length(value))
+}
+
+# The caller's name for an argument; `do.call()` passes the data in its place.
+label_of <- function(expression, fallback) {
+  if (!is.language(expression)) {
+    return(fallback)
+  }
+  text <- deparse(expression, width.cutoff = 100L, nlines = 1L)
+  if (nchar(text) > 50L) fallback else text
+}
+
+# `unit` is a spatstat unitname.
+unit_text <- function(unit) {
+  if (is.null(unit) || unit$multiplier == 1) {
+    return(unit$plural %||% "units")
+  }
+  paste("units of", unit$multiplier, unit$plural)
+}
+
+axis_label <- function(text, unit) {
+  if (unit_text(unit) == "units") text else paste0(text, " (", unit_text(unit), ")")
+}
+
+# Prints labelled paragraphs with a hanging indent.
+cat_fields <- function(fields) {
+  labels <- format(paste0(names(fields), ":"))
+  indent <- strrep(" ", nchar(labels[[1L]]) + 1L)
+  for (i in seq_along(fields)) {
+    lines <- strwrap(fields[[i]], width = max(getOption("width"), 60L) - nchar(indent))
+    cat(labels[[i]], " ", paste(lines, collapse = paste0("\n", indent)), "\n", sep = "")
+  }
+}
+
+note_fields <- function(notes) stats::setNames(as.list(notes), rep("Note", length(notes)))

@@ -1,0 +1,176 @@
+# Checks a window, and makes one that is a rectangle in all but name into one.
+tidy_window <- function(window, arg) {
+  check_frame(frame_of(window), arg)
+  if (window$type == "rectangle") {
+    return(window)
+  }
+  check_limit(count_vertices(window, arg), "vertices", arg)
+  area <- window_area(window)
+  if (!isTRUE(area > 0)) abort("window", "The window of `", arg, "` is empty. Give another.")
+  frame <- tight_frame(window)
+  if (area < (1 - 1e-9) * (frame[[2L]] - frame[[1L]]) * (frame[[4L]] - frame[[3L]])) {
+    return(window)
+  }
+  rectangle(frame, arg)
+}
+
+count_vertices <- function(window, arg) {
+  if (window$type == "polygonal") {
+    return(sum(vapply(window$bdry, function(ring) length(ring$x), 1L)))
+  }
+  check_limit(prod(window$dim), "pixels", arg)
+  2 * sum(window$m[-1L, ] != window$m[-nrow(window$m), ])
+}
+
+tight_frame <- function(window) {
+  switch(window$type,
+    rectangle = frame_of(window),
+    polygonal = {
+      along <- function(axis) range(unlist(lapply(window$bdry, `[[`, axis)))
+      as.double(c(along("x"), along("y")))
+    },
+    mask = c(
+      range(window$xcol[colSums(window$m) > 0]) + c(-0.5, 0.5) * window$xstep,
+      range(window$yrow[rowSums(window$m) > 0]) + c(-0.5, 0.5) * window$ystep
+    )
+  )
+}
+
+# Measured from the frame's corner, which keeps the digits that map coordinates would lose.
+window_area <- function(window) {
+  ring_area <- function(ring) {
+    x <- ring$x - window$xrange[[1L]]
+    y <- ring$y - window$yrange[[1L]]
+    after <- c(seq_along(x)[-1L], 1L)
+    sum(x * y[after] - x[after] * y) / 2
+  }
+  switch(window$type,
+    rectangle = prod(sides_of(window)),
+    polygonal = sum(vapply(window$bdry, ring_area, 0)),
+    mask = sum(window$m) * window$xstep * window$ystep
+  )
+}
+
+same_window <- function(a, b) {
+  if (identical(a, b)) {
+    return(TRUE)
+  }
+  a <- tidy_window(a, "x")
+  b <- tidy_window(b, "y")
+  slack <- 1e-8 * max(sides_of(a))
+  if (max(abs(tight_frame(a) - tight_frame(b))) > slack) {
+    return(FALSE)
+  }
+  areas <- c(window_area(a), window_area(b))
+  if (a$type != "rectangle" && b$type != "rectangle") {
+    areas <- c(areas, window_area(spatstat.geom::intersect.owin(a, b, fatal = FALSE)))
+  }
+  diff(range(areas)) <= 1e-6 * areas[[1L]]
+}
+
+# The window that the layers bring with them, or NULL.
+own_window <- function(layers) {
+  framed <- Filter(function(layer) !is.null(layer$window), layers)
+  for (layer in framed[-1L]) {
+    if (!same_window(layer$window, framed[[1L]]$window)) {
+      abort(
+        "window", "`", framed[[1L]]$arg, "` and `", layer$arg, "` have different windows. Give ",
+        "the part that both cover as `window`; spatstat.geom::intersect.owin() finds it."
+      )
+    }
+  }
+  if (length(framed) > 0L) framed[[1L]]$window
+}
+
+# The window of a test: the user's, else the one that the `placed` layers bring, else a guess.
+# `others` must share the coordinate system.
+choose_window <- function(given, placed, others = list(), guess = guess_window) {
+  given <- read_window(given)
+  unit <- common_reference(c(placed, others, list(given)))$unit
+  window <- given$window %||% own_window(placed) %||% guess(placed)
+  window <- tidy_window(window, if (is.null(given)) "x" else "window")
+  if (!is.null(given)) lapply(placed, check_observed_in, window)
+  if (!is.null(unit)) window$units <- unit
+  window
+}
+
+# Ground that was never surveyed would count as empty in both patterns.
+check_observed_in <- function(layer, window) {
+  if (is.null(layer$window) || identical(layer$window, window)) {
+    return(invisible())
+  }
+  shared <- spatstat.geom::intersect.owin(window, layer$window, fatal = FALSE)
+  if (is.null(shared) || window_area(shared) < 0.98 * window_area(window)) {
+    warn(
+      "window", "`window` reaches beyond the window of `", layer$arg, "`. Ground that was not ",
+      "surveyed counts as empty, which fakes a relation. Use the part that both cover."
+    )
+  }
+}
+
+pooled <- function(layers, axis) unlist(lapply(layers, `[[`, axis), use.names = FALSE)
+
+bounding_window <- function(layers) {
+  if (length(pooled(layers, "x")) == 0L) {
+    abort("sparse", "`", layers[[1L]]$arg, "` has no points. Check how it was subset.")
+  }
+  frame <- c(range(pooled(layers, "x")), range(pooled(layers, "y")))
+  window <- rectangle(frame, layers[[1L]]$arg)
+  ends <- format(frame, trim = TRUE, drop0trailing = TRUE, digits = 9L)
+  inform(
+    "window", "No `window` was given, so the points' bounding rectangle is assumed: [",
+    ends[[1L]], ", ", ends[[2L]], "] x [", ends[[3L]], ", ", ends[[4L]], "]."
+  )
+  window
+}
+
+guess_window <- function(layers) {
+  window <- bounding_window(layers)
+  along <- function(axis, range) (pooled(layers, axis) - range[[1L]]) / diff(range)
+  if (!fills_unit_square(along("x", window$xrange), along("y", window$yrange))) {
+    warn(
+      "window", "The points fill only part of the assumed rectangle, and empty corners fake ",
+      "attraction. Give the outline of the surveyed area as `window`."
+    )
+  }
+  window
+}
+
+fills_unit_square <- function(x, y) {
+  n <- length(x)
+  hull <- grDevices::chull(x, y)
+  after <- c(hull[-1L], hull[[1L]])
+  uncovered <- 1 - abs(sum(x[hull] * y[after] - x[after] * y[hull])) / 2
+  side <- min(6, floor(sqrt(n / 8)))
+  quadrats <- unique(pmin(floor(x * side), side - 1) + side * pmin(floor(y * side), side - 1))
+  # The hull of uniform points misses about 8 log(n) / (3 n) of a square.
+  uncovered < 0.06 + 4 * log(n) / n && length(quadrats) >= 0.9 * side^2
+}
+
+in_window <- function(points, prepared) {
+  native("contains", list(window = prepared, x = points$x, y = points$y))$inside
+}
+
+crop_to_window <- function(layer, prepared) {
+  inside <- in_window(layer, prepared)
+  if (all(inside)) {
+    return(layer)
+  }
+  if (!any(inside)) {
+    abort(
+      "window", "No point of `", layer$arg, "` lies in the window. Check the units and the ",
+      "order of `window`: c(xmin, xmax, ymin, ymax)."
+    )
+  }
+  warn(
+    "dropped", "Left out of `", layer$arg, "` for lying outside the window: ",
+    counted(sum(!inside), "point"), "."
+  )
+  subset_points(layer, inside)
+}
+
+# The window as R and Rust each need it. `pointer` lives only in this process.
+prepare_window <- function(window, points = 0) {
+  spec <- window_spec(window, points)
+  list(owin = window, spec = spec, pointer = native_window(spec))
+}

@@ -1,0 +1,67 @@
+//! Keeps panics and threads away from R.
+
+use crate::input::Spec;
+use extendr_api::prelude::*;
+use randshift_core::{Control, Error, Result};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Once;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+const POLL: Duration = Duration::from_millis(50);
+
+/// Failures come back as a plain list, and R raises the condition: extendr would read the
+/// message as a printf format.
+pub fn guard(spec: List, work: impl FnOnce(&Spec) -> Result<List>) -> List {
+    static QUIET: Once = Once::new();
+    QUIET.call_once(|| std::panic::set_hook(Box::new(|_| {})));
+    match catch_unwind(AssertUnwindSafe(|| work(&Spec::new(&spec)))) {
+        Ok(Ok(result)) => result,
+        Ok(Err(error)) => list!(error = error.kind(), message = error.to_string()),
+        Err(panic) => {
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
+            let cause = text.unwrap_or("unknown cause");
+            list!(
+                error = "internal",
+                message = format!("randshift failed inside ({cause}). Please report this.")
+            )
+        }
+    }
+}
+
+/// Runs `work` on a pool of its own while this thread, the only one that may touch R, reports
+/// progress out of `steps` and listens for interrupts. rayon's global pool would hang after a fork.
+pub fn run<T: Send>(
+    spec: &Spec,
+    steps: usize,
+    work: impl FnOnce(&Control) -> Result<T> + Send,
+) -> Result<T> {
+    let threads = spec.count("threads");
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .map_err(|_| Error::NoThreads)?;
+    let (control, (sender, receiver)) = (&Control::default(), channel());
+    let result = pool.in_place_scope(|scope| {
+        scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(control))))));
+        loop {
+            match receiver.recv_timeout(POLL) {
+                Err(RecvTimeoutError::Timeout) if control.is_cancelled() => {}
+                Err(RecvTimeoutError::Timeout) => {
+                    let share = control.done() as f64 / steps.max(1) as f64;
+                    let reply = spec.get("poll").call(pairlist!(share));
+                    if reply.ok().and_then(|reply| reply.as_bool()) != Some(true) {
+                        control.cancel();
+                    }
+                }
+                result => break result,
+            }
+        }
+    });
+    let value =
+        result.expect("the worker always sends").unwrap_or_else(|panic| resume_unwind(panic));
+    control.check().and(value)
+}

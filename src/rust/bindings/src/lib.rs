@@ -1,0 +1,193 @@
+//! R lists in, R lists out. R has already checked and coerced every value.
+
+mod guard;
+mod input;
+mod output;
+mod study;
+
+use extendr_api::prelude::*;
+use guard::{guard, run};
+use input::Spec;
+use randshift_core::diagnostics::{TrendFinder, coincidences, rounding_step};
+use randshift_core::geometry::{Outline, Points, Shape, Window};
+use randshift_core::habitat::HabitatMap;
+use randshift_core::pattern_test::Engine;
+use randshift_core::ranking::erl_test;
+use randshift_core::sequential::Schedule;
+use randshift_core::shifts::{View, draw};
+use randshift_core::statistics::{Lattice, Table};
+use randshift_core::test::{Study, conclude};
+use randshift_core::{Control, error::require_memory};
+
+/// A prepared window, to be passed to the other functions as `window`.
+#[extendr]
+fn window(spec: List) -> List {
+    guard(spec, |spec| {
+        let outline = match spec.text("type").as_str() {
+            "rectangle" => {
+                return Ok(list!(pointer = ExternalPtr::new(Window::Rect(spec.rect("frame")))));
+            }
+            "mask" => spec.mask_outline(),
+            _ => Outline::from_rings(&spec.each("rings", Spec::points)?),
+        };
+        let shape = Shape::new(outline, spec.count("points"))?;
+        Ok(list!(pointer = ExternalPtr::new(Window::Shape(Box::new(shape)))))
+    })
+}
+
+#[extendr]
+fn contains(spec: List) -> List {
+    guard(spec, |spec| {
+        let window = spec.window();
+        Ok(list!(inside = spec.points()?.iter().map(|p| window.contains(p)).collect::<Vec<_>>()))
+    })
+}
+
+#[extendr]
+fn diagnose(spec: List) -> List {
+    guard(spec, |spec| {
+        let (window, patterns): (_, Vec<Points>) =
+            (spec.window(), spec.each("patterns", Spec::points)?);
+        let (step, finder) =
+            (rounding_step(&patterns, window.frame().tolerance()), TrendFinder::new(window));
+        let repeated = match &patterns[..] {
+            [x, y] => coincidences(x, y),
+            _ => [0; 3],
+        };
+        Ok(list!(
+            step = [step.x, step.y],
+            trend = patterns.iter().map(|points| finder.is_strong(points)).collect::<Vec<_>>(),
+            duplicated = [repeated[0] as f64, repeated[1] as f64],
+            shared = repeated[2] as f64
+        ))
+    })
+}
+
+/// The lattice engine's cell, or nothing if the exact engine is to count the pairs.
+#[extendr]
+fn lattice_cell(spec: List) -> List {
+    guard(spec, |spec| {
+        let (window, reach, sizes) = (spec.window(), spec.number("reach"), spec.numbers("sizes"));
+        let (engine, frame): (Engine, _) = (spec.engine(), window.frame());
+        let used = engine.uses_lattice(
+            (sizes[0] as usize, sizes[1] as usize),
+            &frame,
+            window.area(),
+            reach,
+        );
+        let step = Lattice::new(&frame, reach).grid.step;
+        Ok(if used { list!(cell = [step.x, step.y]) } else { list!() })
+    })
+}
+
+#[extendr]
+fn plan(spec: List) -> List {
+    guard(spec, |spec| {
+        let (window, request) = (spec.window(), spec.request());
+        require_memory(64 * request.count)?;
+        let quick = request.count <= 20_000 && matches!(window, Window::Rect(_));
+        let plan = if quick {
+            draw(window, &request, &Control::default())
+        } else {
+            run(spec, 0, |control| draw(window, &request, control))
+        };
+        Ok(output::plan(&plan?))
+    })
+}
+
+/// One pair in full.
+#[extendr]
+fn test(spec: List) -> List {
+    guard(spec, |spec| {
+        let hypothesis = spec.hypothesis();
+        study::with_study(spec, |study, rows| {
+            let (table, outcome) = run(spec, rows, |control| {
+                let (test, mut table) =
+                    (study.test(0, study.last_layer(), control)?, Table::default());
+                test.extend(&mut table, rows, control)?;
+                let outcome = conclude(test.as_ref(), &table, hypothesis, control)?;
+                Ok((table, outcome))
+            })?;
+            Ok(output::test(&table, &outcome))
+        })
+    })
+}
+
+#[extendr]
+fn pairs(spec: List) -> List {
+    guard(spec, |spec| {
+        let pairs: Vec<_> = spec.indices("first").into_iter().zip(spec.indices("second")).collect();
+        study::with_study(spec, |study, rows| {
+            let schedule = Schedule {
+                rows,
+                stop_early: spec.flag("stop_early"),
+                hypothesis: spec.hypothesis(),
+            };
+            let verdicts =
+                run(spec, pairs.len(), |control| schedule.run_all(study, &pairs, control))?;
+            Ok(output::verdicts(&verdicts, |i| study.skipped_distances(pairs[i])))
+        })
+    })
+}
+
+/// What one shift keeps, for a statistic written in R: `moved` points, and `sources` of `fixed` ones.
+#[extendr]
+fn view(spec: List) -> List {
+    guard(spec, |spec| {
+        let (window, plan) = (spec.window(), spec.part("plan").plan());
+        let view = View::new(window, &plan, plan.shifts.len() - 1);
+        let (fixed, moving) = (spec.part("fixed").points()?, spec.part("moving").points()?);
+        let (mut sources, mut moved) = (Points::zeros(fixed.len()), Points::zeros(moving.len()));
+        view.sources(&fixed, &mut sources);
+        view.move_points(&moving, &mut moved);
+        Ok(list!(sources = output::points(&sources), moved = output::points(&moved)))
+    })
+}
+
+#[extendr]
+fn envelope(spec: List) -> List {
+    guard(spec, |spec| {
+        let (values, width, hypothesis) =
+            (spec.numbers("curves"), spec.count("width"), spec.hypothesis());
+        let curves = ndarray::ArrayView2::from_shape((values.len() / width, width), values)
+            .expect("a matrix");
+        let (p_value, envelope) = run(spec, 0, |control| {
+            erl_test(curves, hypothesis.alternative, hypothesis.alpha, control)
+        })?;
+        Ok(list!(p_value = p_value, low = envelope.low, high = envelope.high))
+    })
+}
+
+#[extendr]
+fn habitat(spec: List) -> List {
+    guard(spec, |spec| {
+        let quadrats =
+            spec.numbers("quadrats").iter().map(|&h| (!h.is_nan()).then(|| h as usize - 1));
+        let map = HabitatMap {
+            nx: spec.count("nx"),
+            quadrats: quadrats.collect(),
+            habitats: spec.count("habitats"),
+        };
+        let mut species = vec![Vec::new(); spec.count("species")];
+        for (kind, quadrat) in
+            spec.indices("stem_species").into_iter().zip(spec.indices("stem_quadrats"))
+        {
+            species[kind].push(quadrat);
+        }
+        Ok(output::tallies(&run(spec, species.len(), |control| map.test(&species, control))?))
+    })
+}
+
+extendr_module! {
+    mod randshift;
+    fn window;
+    fn contains;
+    fn diagnose;
+    fn lattice_cell;
+    fn plan;
+    fn test;
+    fn pairs;
+    fn view;
+    fn envelope;
+    fn habitat;
+}

@@ -1,0 +1,93 @@
+//! Results as plain R lists.
+
+use extendr_api::prelude::*;
+use randshift_core::Result;
+use randshift_core::geometry::Points;
+use randshift_core::habitat::Tally;
+use randshift_core::sequential::Verdict;
+use randshift_core::shifts::{Keep, Plan};
+use randshift_core::statistics::Table;
+use randshift_core::test::Outcome;
+
+fn doubles(values: &[f64]) -> Doubles {
+    let mut out = Doubles::new(values.len());
+    out.as_robj_mut().as_real_slice_mut().expect("doubles").copy_from_slice(values);
+    out
+}
+
+fn column<T>(rows: &[T], read: impl Fn(&T) -> f64) -> Doubles {
+    doubles(&rows.iter().map(read).collect::<Vec<_>>())
+}
+
+pub fn points(points: &Points) -> List {
+    list!(x = doubles(&points.x), y = doubles(&points.y))
+}
+
+pub fn plan(plan: &Plan) -> List {
+    let (keep, region) = match plan.keep {
+        Keep::Wrapped => ("wrapped", vec![]),
+        Keep::Overlap => ("overlap", vec![]),
+        Keep::Inner(rect) => ("inner", vec![rect.min.x, rect.max.x, rect.min.y, rect.max.y]),
+        Keep::Eroded { depth, offset } => ("eroded", vec![offset.x, offset.y, depth]),
+    };
+    let shifts = &plan.shifts[1..];
+    let by_column: Vec<f64> =
+        shifts.iter().map(|v| v.x).chain(shifts.iter().map(|v| v.y)).collect();
+    list!(
+        shifts = doubles(&by_column),
+        keep = keep,
+        region = region,
+        radius = plan.radius,
+        smallest_share = plan.smallest_share,
+        rejected = plan.rejected as f64
+    )
+}
+
+pub fn test(table: &Table, outcome: &Outcome) -> List {
+    let envelope = outcome.envelopes.as_ref().map(|[scores, values]| {
+        list!(
+            low = &values.low,
+            high = &values.high,
+            score_low = &scores.low,
+            score_high = &scores.high
+        )
+    });
+    list!(
+        p_value = outcome.p_value,
+        values = doubles(&table.values),
+        width = table.width as i32,
+        sizes = doubles(&table.sizes),
+        scores = doubles(outcome.scores.as_slice().expect("standard layout")),
+        defined = column(&outcome.rows, |&row| row as f64 + 1.0),
+        expected = doubles(&outcome.expected),
+        peak = outcome.peak as i32 + 1,
+        envelope = envelope.unwrap_or_else(|| List::new(0))
+    )
+}
+
+/// `skipped` gives the number of first distances that a pair's test left out.
+pub fn verdicts(verdicts: &[Result<Verdict>], skipped: impl Fn(usize) -> usize) -> List {
+    let read =
+        |field: fn(&Verdict) -> f64| column(verdicts, |v| v.as_ref().map_or(f64::na(), field));
+    let note = |verdict: &Result<Verdict>| {
+        verdict.as_ref().err().map(ToString::to_string).unwrap_or_default()
+    };
+    list!(
+        p_value = read(|v| v.p_value),
+        nshifts = read(|v| v.shifts as f64),
+        peak = read(|v| v.peak as f64 + 1.0),
+        skipped = (0..verdicts.len()).map(|i| skipped(i) as f64).collect::<Vec<_>>(),
+        observed = read(|v| v.observed),
+        expected = read(|v| v.expected),
+        note = verdicts.iter().map(note).collect::<Vec<_>>()
+    )
+}
+
+pub fn tallies(tallies: &[Tally]) -> List {
+    list!(
+        greater = column(tallies, |t| t.greater as f64),
+        less = column(tallies, |t| t.less as f64),
+        equal = column(tallies, |t| t.equal as f64),
+        expected = column(tallies, |t| t.expected)
+    )
+}

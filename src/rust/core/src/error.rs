@@ -1,0 +1,105 @@
+//! What can go wrong, in words that name the R argument to change.
+
+use std::fmt;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Error {
+    Cancelled,
+    OutOfMemory { bytes: usize },
+    NoThreads,
+    NoUsableOverlap,
+    NoSubWindow,
+    DistanceTooLarge { limit: f64 },
+    TooFewPairs,
+    ObservedUndefined,
+    ShiftsUndefined,
+    FlatVariogram,
+}
+
+impl Error {
+    /// The last part of the condition's class in R.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Cancelled => "cancelled",
+            Self::OutOfMemory { .. } | Self::NoThreads => "limit",
+            Self::NoUsableOverlap | Self::NoSubWindow | Self::DistanceTooLarge { .. } => "argument",
+            _ => "sparse",
+        }
+    }
+
+    /// Whether the error concerns one pair, so that other pairs can go on.
+    pub fn is_local(&self) -> bool {
+        self.kind() == "sparse"
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cancelled => write!(f, "Interrupted."),
+            Self::OutOfMemory { bytes } => write!(
+                f,
+                "This test needs about {} MB, which the system refuses. \
+                 Use fewer `nshifts`, fewer distances `r` or fewer `threads`.",
+                bytes >> 20
+            ),
+            Self::NoThreads => write!(
+                f,
+                "The system refuses to start a thread. Use fewer `threads`, or free some memory."
+            ),
+            Self::NoUsableOverlap => write!(
+                f,
+                "Hardly any shift leaves the window overlapping itself. \
+                 Use a smaller `radius` or shorter `shifts`."
+            ),
+            Self::NoSubWindow => write!(
+                f,
+                "No part of the window stays inside it under every shift. \
+                 Use a smaller `radius` or shorter `shifts`, or a count method."
+            ),
+            Self::DistanceTooLarge { limit } => write!(
+                f,
+                "`r` must stay below {}, the shortest side of the region that is compared. \
+                 Use smaller distances `r` or a smaller `radius`.",
+                *limit as f32
+            ),
+            Self::TooFewPairs => write!(
+                f,
+                "Too few points: fewer than 10 pairs are expected within the largest distance. \
+                 Use a larger `r`, or method = \"G_count\"."
+            ),
+            Self::ObservedUndefined => write!(
+                f,
+                "The statistic is undefined for the data as observed: the region that `method` \
+                 keeps holds too few points or sites, or constant values. \
+                 Use a count or torus method, which keep all the data."
+            ),
+            Self::ShiftsUndefined => write!(
+                f,
+                "The statistic is undefined for every shift: too few points or sites stay in \
+                 the region compared. Use a smaller `radius`."
+            ),
+            Self::FlatVariogram => write!(
+                f,
+                "No variogram can be fitted: too few distinct sites, or constant values. \
+                 Use method = \"count\"."
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Asks for `bytes` once and gives them back. A failed allocation later on would abort the process.
+pub fn require_memory(bytes: usize) -> Result<()> {
+    // Probing costs a system call, which small jobs need not pay.
+    if bytes < 4 << 20 {
+        return Ok(());
+    }
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact(bytes);
+    std::hint::black_box(&probe);
+    granted.map_err(|_| Error::OutOfMemory { bytes })
+}

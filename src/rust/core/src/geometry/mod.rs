@@ -1,0 +1,19 @@
+//! Windows, and the measurements of them that the estimators need.
+
+mod bitmask;
+mod edge_distance;
+mod grid;
+mod membership;
+mod outline;
+mod primitives;
+mod set_covariance;
+mod shape;
+mod window;
+
+pub use bitmask::BitMask;
+pub use grid::Grid;
+pub use outline::Outline;
+pub use primitives::{Point, Points, Rect};
+pub use set_covariance::{Lags, SetCovariance};
+pub use shape::Shape;
+pub use window::Window;

@@ -1,0 +1,75 @@
+//! Points arranged so that all within a given reach of any location form one run in memory.
+//!
+//! The frame is cut into horizontal strips. Each strip lists, left to right, every point within
+//! reach of it, so a point is stored about five times and a search has a single loop.
+
+use crate::geometry::{Grid, Point, Points, Rect};
+use std::ops::Range;
+
+/// Entries that may be read past the end of any run. They are never within reach.
+pub const OVERREAD: usize = 8;
+/// The id of the entries that pad a strip; their coordinates are NaN.
+const PADDING: u32 = u32::MAX;
+
+pub struct Strips {
+    pub entries: Points,
+    pub ids: Vec<u32>,
+    grid: Grid,
+    /// Per strip: where each column starts, then where its padding does.
+    starts: Vec<u32>,
+    margin: f64,
+}
+
+impl Strips {
+    pub fn new(points: &Points, frame: &Rect, reach: f64) -> Self {
+        let margin = reach * (1.0 + 1e-9) + frame.tolerance();
+        let budget = (8 * points.len() + 1024) as f64;
+        let height = (margin / 2.0).max((4.0 * frame.area() / budget).sqrt());
+        let count = |length: f64, step: f64| (length / step).clamp(1.0, budget) as usize;
+        let size = frame.size();
+        let grid = Grid::new(frame, count(size.x, height / 4.0), count(size.y, height));
+        let stride = grid.nx + 1;
+        let cells_of = |p: Point| {
+            let column = grid.column(p.x);
+            (grid.row(p.y - margin)..=grid.row(p.y + margin)).map(move |row| row * stride + column)
+        };
+
+        let mut starts = vec![0u32; stride * grid.ny];
+        points.iter().flat_map(cells_of).for_each(|cell| starts[cell] += 1);
+        starts.iter_mut().skip(grid.nx).step_by(stride).for_each(|pad| *pad = OVERREAD as u32);
+        let mut total = 0;
+        for start in &mut starts {
+            total += std::mem::replace(start, total);
+        }
+
+        let total = total as usize;
+        let mut entries = Points { x: vec![f64::NAN; total], y: vec![f64::NAN; total] };
+        let mut ids = vec![PADDING; total];
+        let mut next = starts.clone();
+        for (id, p) in points.iter().enumerate() {
+            for cell in cells_of(p) {
+                let at = next[cell] as usize;
+                (entries.x[at], entries.y[at], ids[at]) = (p.x, p.y, id as u32);
+                next[cell] += 1;
+            }
+        }
+        Self { entries, ids, grid, starts, margin }
+    }
+
+    /// The entries that may be within reach of `p`, a location in the frame.
+    #[inline(always)]
+    pub fn run(&self, p: Point) -> Range<usize> {
+        let strip = self.grid.row(p.y) * (self.grid.nx + 1);
+        let first = self.starts[strip + self.grid.column(p.x - self.margin)];
+        let end = self.starts[strip + self.grid.column(p.x + self.margin) + 1];
+        first as usize..end as usize
+    }
+
+    /// Copies the entries' x, with NaN for each point whose `flags` entry is NaN.
+    pub fn masked_x(&self, flags: &[f64], out: &mut [f64]) {
+        let last = flags.len() - 1;
+        for ((out, x), &id) in out.iter_mut().zip(&self.entries.x).zip(&self.ids) {
+            *out = x + 0.0 * flags[(id as usize).min(last)];
+        }
+    }
+}

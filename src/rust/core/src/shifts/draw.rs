@@ -1,0 +1,202 @@
+//! Draws the shifts of each edge rule. Nothing here looks at the data.
+
+use super::{Keep, Plan};
+use crate::geometry::{Point, Rect, Shape, Window};
+use crate::{Control, Error, Result};
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use std::f64::consts::PI;
+
+/// A drawn shift must keep this share of the window, or it is drawn again.
+const USEFUL_SHARE: f64 = 0.25;
+/// The user's own shifts are left out only below this share.
+const TINY_SHARE: f64 = 0.05;
+/// Each side of the sub-window, as a share of the window's.
+const MINUS_SIDE: f64 = 1.0 / 3.0;
+const EXACT_SIDE: f64 = 0.6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum EdgeRule {
+    Torus,
+    Overlap,
+    Minus,
+    Exact,
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub rule: EdgeRule,
+    pub count: usize,
+    pub radius: Option<f64>,
+    pub given: Option<Vec<Point>>,
+    /// Drawn shifts are whole multiples of this; 0 leaves an axis continuous.
+    pub step: Point,
+    pub seed: u64,
+}
+
+/// Independent random numbers for each `index`, so that threads need not share a generator.
+pub fn stream(seed: u64, index: u64) -> Pcg64Mcg {
+    Pcg64Mcg::seed_from_u64(seed ^ index.wrapping_mul(0x9E37_79B9_7F4A_7C15))
+}
+
+#[derive(Clone, Copy)]
+enum Support {
+    Disc(f64),
+    Box(Point),
+}
+
+impl Support {
+    fn extent(self) -> Point {
+        match self {
+            Self::Disc(radius) => Point::new(radius, radius),
+            Self::Box(half) => half,
+        }
+    }
+
+    fn radius(self) -> f64 {
+        match self {
+            Self::Disc(radius) => radius,
+            Self::Box(half) => half.length(),
+        }
+    }
+
+    fn contains(self, v: Point) -> bool {
+        let slack = 1.0 + 1e-7;
+        match self {
+            Self::Disc(radius) => v.length() <= radius * slack,
+            Self::Box(half) => v.x.abs() <= half.x * slack && v.y.abs() <= half.y * slack,
+        }
+    }
+
+    /// Uniform on the support, or on the multiples of `step` in it.
+    fn sample(self, step: Point, rng: &mut Pcg64Mcg) -> Point {
+        let mut along = |half: f64, step: f64| {
+            let value = (2.0 * rng.random::<f64>() - 1.0) * (half + step / 2.0);
+            if step > 0.0 { (value / step).round() * step } else { value }
+        };
+        loop {
+            let v = Point::new(along(self.extent().x, step.x), along(self.extent().y, step.y));
+            if self.contains(v) {
+                return v;
+            }
+        }
+    }
+}
+
+pub fn draw(window: &Window, request: &Request, control: &Control) -> Result<Plan> {
+    let rng = &mut stream(request.seed, 0);
+    let mut plan = match request.rule {
+        EdgeRule::Torus => torus(window, request, rng),
+        EdgeRule::Overlap => overlap(window, request, rng, control)?,
+        EdgeRule::Minus => minus(window, request, rng)?,
+        EdgeRule::Exact => exact(window, request, rng)?,
+    };
+    plan.shifts.insert(0, Point::ZERO);
+    Ok(plan)
+}
+
+fn plan_of(shifts: Vec<Point>, keep: Keep, radius: f64) -> Plan {
+    Plan { shifts, keep, radius, smallest_share: 1.0, rejected: 0 }
+}
+
+fn given_or_drawn(support: Support, request: &Request, rng: &mut Pcg64Mcg) -> Vec<Point> {
+    let drawn = || (0..request.count).map(|_| support.sample(request.step, rng)).collect();
+    request.given.clone().unwrap_or_else(drawn)
+}
+
+fn torus(window: &Window, request: &Request, rng: &mut Pcg64Mcg) -> Plan {
+    let radius = request.radius.unwrap_or(window.frame().shorter_side() / 2.0);
+    plan_of(given_or_drawn(Support::Disc(radius), request, rng), Keep::Wrapped, radius)
+}
+
+fn overlap(
+    window: &Window,
+    request: &Request,
+    rng: &mut Pcg64Mcg,
+    control: &Control,
+) -> Result<Plan> {
+    let radius = request.radius.unwrap_or_else(|| overlap_radius(window));
+    let mut plan = plan_of(Vec::new(), Keep::Overlap, radius);
+    let offer = |plan: &mut Plan, v: Point, needed: f64| {
+        let share = window.overlap_share(v);
+        if share >= needed {
+            plan.shifts.push(v);
+            plan.smallest_share = plan.smallest_share.min(share);
+        } else {
+            plan.rejected += 1;
+        }
+        control.check()
+    };
+    if let Some(given) = &request.given {
+        given.iter().try_for_each(|&v| offer(&mut plan, v, TINY_SHARE))?;
+    } else {
+        while plan.shifts.len() < request.count {
+            if plan.rejected > 5000 + 200 * plan.shifts.len() {
+                return Err(Error::NoUsableOverlap);
+            }
+            offer(&mut plan, Support::Disc(radius).sample(request.step, rng), USEFUL_SHARE)?;
+        }
+    }
+    if plan.shifts.is_empty() { Err(Error::NoUsableOverlap) } else { Ok(plan) }
+}
+
+/// Half the shorter side, shrunk until all overlaps are useful. It stops at half the side of a
+/// square of the window's area: in a strip, long shifts along it beat short ones across it.
+fn overlap_radius(window: &Window) -> f64 {
+    let largest = window.frame().shorter_side() / 2.0;
+    let smallest = largest.min(window.area().sqrt() / 2.0);
+    let useful = |radius: f64| {
+        let directions = (0..24).map(|k| Point::polar(radius, f64::from(k) * PI / 24.0));
+        directions.into_iter().all(|v| window.overlap_share(v) >= USEFUL_SHARE)
+    };
+    let candidates = (0..=8).map(|k| smallest + (largest - smallest) * f64::from(k) / 8.0);
+    candidates.take_while(|&radius| useful(radius)).last().unwrap_or(smallest)
+}
+
+/// The offsets by which a sub-window with sides of `side` times the window's can move.
+fn room_to_move(window: &Window, side: f64, radius: Option<f64>) -> Support {
+    match (radius, window) {
+        (Some(radius), _) => Support::Disc(radius),
+        (None, Window::Rect(rect)) => Support::Box(rect.size() * ((1.0 - side) / 2.0)),
+        (None, Window::Shape(shape)) => Support::Disc(shape.depth_keeping(side * side)),
+    }
+}
+
+fn inner_rect(rect: Rect) -> Result<Keep> {
+    if rect.area() > 0.0 { Ok(Keep::Inner(rect)) } else { Err(Error::NoSubWindow) }
+}
+
+fn eroded(shape: &Shape, depth: f64, offset: Point) -> Result<Keep> {
+    let possible = depth > 0.0 && depth <= shape.depth_keeping(0.01);
+    if possible { Ok(Keep::Eroded { depth, offset }) } else { Err(Error::NoSubWindow) }
+}
+
+fn minus(window: &Window, request: &Request, rng: &mut Pcg64Mcg) -> Result<Plan> {
+    let support = room_to_move(window, MINUS_SIDE, request.radius);
+    let shifts = given_or_drawn(support, request, rng);
+    let longest = shifts.iter().fold(support.radius(), |longest, &v| {
+        if support.contains(v) { longest } else { longest.max(v.length()) }
+    });
+    let keep = match window {
+        Window::Rect(rect) if shifts.iter().all(|&v| support.contains(v)) => {
+            inner_rect(rect.inset(support.extent()))?
+        }
+        Window::Rect(rect) => {
+            inner_rect(shifts.iter().fold(*rect, |kept, &v| kept.intersection(&rect.moved(v))))?
+        }
+        Window::Shape(shape) => eroded(shape, longest, Point::ZERO)?,
+    };
+    Ok(plan_of(shifts, keep, longest))
+}
+
+/// The observed placement is drawn like all the others, which is what makes the test exact.
+fn exact(window: &Window, request: &Request, rng: &mut Pcg64Mcg) -> Result<Plan> {
+    let support = room_to_move(window, EXACT_SIDE, request.radius.map(|radius| radius / 2.0));
+    let observed = support.sample(request.step, rng);
+    let shifts = (0..request.count).map(|_| observed - support.sample(request.step, rng)).collect();
+    let keep = match window {
+        Window::Rect(rect) => inner_rect(rect.inset(support.extent()).moved(observed))?,
+        Window::Shape(shape) => eroded(shape, support.radius(), observed)?,
+    };
+    Ok(plan_of(shifts, keep, 2.0 * support.radius()))
+}

@@ -1,0 +1,133 @@
+//! The data under one shift. Statistics see edge rules only through this type.
+
+use super::{Keep, Plan};
+use crate::geometry::{Point, Points, Rect, Shape, Window};
+use crate::simd::vectorised;
+
+#[derive(Clone, Copy)]
+pub(super) enum Region<'a> {
+    Wrapped(Rect),
+    Rect(Rect),
+    Overlap(&'a Shape),
+    Eroded { shape: &'a Shape, depth: f64, offset: Point },
+}
+
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub index: usize,
+    pub shift: Point,
+    pub(super) region: Region<'a>,
+    tolerance: f64,
+}
+
+impl<'a> View<'a> {
+    pub fn new(window: &'a Window, plan: &Plan, index: usize) -> Self {
+        let (shift, frame) = (plan.shifts[index], window.frame());
+        let region = match (plan.keep, window) {
+            (Keep::Wrapped, _) => Region::Wrapped(frame),
+            (Keep::Inner(rect), _) => Region::Rect(rect),
+            (Keep::Overlap, Window::Rect(_)) => {
+                Region::Rect(frame.intersection(&frame.moved(shift)))
+            }
+            (Keep::Overlap, Window::Shape(shape)) => Region::Overlap(shape),
+            (Keep::Eroded { depth, offset }, Window::Rect(_)) => {
+                Region::Rect(frame.grown(-depth).moved(offset))
+            }
+            (Keep::Eroded { depth, offset }, Window::Shape(shape)) => {
+                Region::Eroded { shape, depth, offset }
+            }
+        };
+        Self { index, shift, region, tolerance: frame.tolerance() }
+    }
+
+    /// Whether the edge rule keeps every point of both patterns.
+    pub fn keeps_all(&self) -> bool {
+        matches!(self.region, Region::Wrapped(_))
+    }
+
+    /// Whether any location lies in the region kept.
+    #[inline]
+    pub fn contains(&self, p: Point) -> bool {
+        match self.region {
+            Region::Wrapped(rect) | Region::Rect(rect) => rect.grown(self.tolerance).contains(p),
+            Region::Overlap(shape) => shape.contains(p) && shape.contains(p - self.shift),
+            Region::Eroded { shape, depth, offset } => {
+                shape.frame.contains(p - offset) && shape.edge_distance(p - offset) >= depth
+            }
+        }
+    }
+
+    /// Distance from a kept point to the edge of the region.
+    #[inline(always)]
+    pub fn edge_distance(&self, p: Point) -> f64 {
+        match self.region {
+            Region::Wrapped(rect) | Region::Rect(rect) => rect.edge_distance(p),
+            Region::Overlap(shape) => {
+                shape.edge_distance(p).min(shape.edge_distance(p - self.shift))
+            }
+            Region::Eroded { shape, depth, offset } => shape.edge_distance(p - offset) - depth,
+        }
+    }
+
+    /// Writes where each point of the moving pattern lands, with x = NaN if it is not kept.
+    /// Returns the number kept.
+    pub fn move_points(&self, points: &Points, out: &mut Points) -> usize {
+        self.translate(points, self.shift, |_, landed| landed, out)
+    }
+
+    /// Writes where the moving data that land on each fixed site come from, with x = NaN if
+    /// the site is not kept. Returns the number kept.
+    pub fn sources(&self, sites: &Points, out: &mut Points) -> usize {
+        self.translate(sites, -self.shift, |site, _| site, out)
+    }
+
+    /// `in_region` picks which of a point's two positions has to lie in the region.
+    #[inline(always)]
+    fn translate(
+        &self,
+        points: &Points,
+        by: Point,
+        in_region: impl Fn(Point, Point) -> Point,
+        out: &mut Points,
+    ) -> usize {
+        match self.region {
+            Region::Wrapped(_) if by == Point::ZERO => map_points(points, out, |p| (p, true)),
+            Region::Wrapped(rect) => {
+                let (size, seam) = (rect.size(), rect.grown(-self.tolerance).max);
+                let by = Point::new(by.x.rem_euclid(size.x), by.y.rem_euclid(size.y));
+                let wrap = |at: f64, seam: f64, side: f64| at - if at >= seam { side } else { 0.0 };
+                map_points(points, out, |p| {
+                    let q = p + by;
+                    (Point::new(wrap(q.x, seam.x, size.x), wrap(q.y, seam.y, size.y)), true)
+                })
+            }
+            Region::Rect(rect) => {
+                let closed = rect.grown(self.tolerance);
+                map_points(points, out, |p| (p + by, closed.contains(in_region(p, p + by))))
+            }
+            Region::Overlap(_) if by == Point::ZERO => map_points(points, out, |p| (p, true)),
+            Region::Overlap(shape) => map_points(points, out, |p| (p + by, shape.contains(p + by))),
+            Region::Eroded { .. } => {
+                map_points(points, out, |p| (p + by, self.contains(in_region(p, p + by))))
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn map_points(points: &Points, out: &mut Points, map: impl Fn(Point) -> (Point, bool)) -> usize {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut count = 0;
+            for (p, (x, y)) in points.iter().zip(out.x.iter_mut().zip(&mut out.y)) {
+                let (q, kept) = map(p);
+                // All bits set is a NaN. A branch here would be mispredicted half the time.
+                *x = f64::from_bits(q.x.to_bits() | u64::from(kept).wrapping_sub(1));
+                *y = q.y;
+                count += usize::from(kept);
+            }
+            count
+        },
+    )
+}

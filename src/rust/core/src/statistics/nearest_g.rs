@@ -1,0 +1,103 @@
+//! The mean distance from the fixed pattern to the nearest point of the moving one.
+//!
+//! A distance counts only if it is shorter than the way to the edge. Such a neighbour lies in
+//! the region whatever the edge rule, so one index of the unshifted pattern serves every shift.
+
+use super::Statistic;
+use super::kaplan_meier::KaplanMeier;
+use crate::geometry::{Point, Points};
+use crate::index::NearestIndex;
+use crate::shifts::{Regions, View};
+use crate::simd::vectorised;
+
+/// Indexes the moving pattern; on a torus, with its copies across each side.
+pub fn nearest_index(points: &Points, regions: &Regions, reach: f64) -> NearestIndex {
+    let frame = regions.window.frame();
+    let reach = reach * (1.0 + 1e-9) + frame.tolerance();
+    if !regions.view(0).keeps_all() {
+        return NearestIndex::new(points, &frame, reach);
+    }
+    let (size, near) = (frame.size(), frame.grown(reach));
+    let turns = [-1.0, 0.0, 1.0];
+    let offsets = turns.into_iter().flat_map(|x| turns.map(|y| Point::new(x * size.x, y * size.y)));
+    let copies = offsets.flat_map(|offset| points.iter().map(move |p| p + offset));
+    NearestIndex::new(&copies.filter(|&p| near.contains(p)).collect(), &frame, reach)
+}
+
+pub struct NearestG<'a> {
+    pub fixed: &'a Points,
+    pub moving: &'a Points,
+    pub index: &'a NearestIndex,
+    pub r: &'a [f64],
+    /// Write the curve G after the mean.
+    pub with_curve: bool,
+    /// Measure the mean in units of the moving pattern's spacing within the region.
+    pub per_spacing: bool,
+    pub regions: &'a Regions<'a>,
+}
+
+pub struct Scratch {
+    positions: Points,
+    events: Vec<f64>,
+    censored: Vec<f64>,
+    estimator: KaplanMeier,
+}
+
+impl Statistic for NearestG<'_> {
+    type Scratch = Scratch;
+
+    fn width(&self) -> usize {
+        1 + if self.with_curve { self.r.len() } else { 0 }
+    }
+
+    fn scratch(&self) -> Scratch {
+        Scratch {
+            positions: Points::zeros(self.fixed.len().max(self.moving.len())),
+            events: vec![0.0; self.fixed.len()],
+            censored: vec![0.0; self.fixed.len()],
+            estimator: KaplanMeier::default(),
+        }
+    }
+
+    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
+        let Scratch { positions, events, censored, estimator } = scratch;
+        let n_moving = if view.keeps_all() {
+            self.moving.len()
+        } else {
+            view.move_points(self.moving, positions)
+        };
+        let n_fixed = view.sources(self.fixed, positions);
+        if n_fixed == 0 || n_moving == 0 {
+            return None;
+        }
+        let (reach, tolerance) =
+            (self.r[self.r.len() - 1], self.regions.window.frame().tolerance());
+        let (n_events, n_censored) = vectorised(
+            #[inline(always)]
+            || {
+                let (mut n_events, mut n_censored) = (0, 0);
+                for (p, source) in self.fixed.iter().zip(positions.iter()) {
+                    if source.x.is_nan() {
+                        continue;
+                    }
+                    let (distance, edge) = (self.index.distance(source), view.edge_distance(p));
+                    let edge = if edge > 0.0 { edge } else { 0.0 };
+                    let seen = (distance <= edge + tolerance) & (distance <= reach + tolerance);
+                    events[n_events] = distance;
+                    n_events += usize::from(seen);
+                    censored[n_censored] = edge;
+                    n_censored += usize::from(!seen & (edge < reach - tolerance));
+                }
+                (n_events, n_censored)
+            },
+        );
+        let sample = (&events[..n_events], &mut censored[..n_censored], n_fixed);
+        out[0] = estimator.estimate(sample, self.r, tolerance, &mut out[1..]);
+        if !self.per_spacing {
+            return Some(n_fixed as f64);
+        }
+        let area = self.regions.area(view);
+        out[0] *= (n_moving as f64 / area).sqrt();
+        Some(area)
+    }
+}

@@ -1,0 +1,196 @@
+//! Statistics of values at fixed sites and a moving field.
+
+use super::Statistic;
+use super::concordance::Concordance;
+use crate::geometry::Points;
+use crate::raster::Raster;
+use crate::shifts::View;
+use crate::simd::vectorised;
+
+const MIN_SITES: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Summary {
+    Covariance,
+    Pearson,
+    Kendall,
+    Spearman,
+    /// The field's mean; the sites' values play no part.
+    Mean,
+    /// The centred field summed with the sites' values as weights: 1 at each point, and minus the
+    /// expected count at each quadrature site.
+    Residual,
+}
+
+impl Summary {
+    fn uses_ranks(self) -> bool {
+        matches!(self, Self::Kendall | Self::Spearman)
+    }
+}
+
+pub struct Sites {
+    pub points: Points,
+    pub values: Vec<f64>,
+}
+
+impl Sites {
+    /// Rank statistics want the sites in the order of their values.
+    pub fn new(points: Points, values: Vec<f64>, summary: Summary) -> Self {
+        let sites = Self { points, values };
+        if !summary.uses_ranks() {
+            return sites;
+        }
+        let mut order: Vec<usize> = (0..sites.values.len()).collect();
+        order.sort_by(|&i, &j| sites.values[i].total_cmp(&sites.values[j]));
+        sites.select(&order)
+    }
+
+    pub fn select(&self, indices: &[usize]) -> Self {
+        Self {
+            points: self.points.select(indices),
+            values: indices.iter().map(|&i| self.values[i]).collect(),
+        }
+    }
+}
+
+/// n, Σa, Σb, Σab, Σa², Σb² over the pairs that are known.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Moments(pub [f64; 6]);
+
+impl Moments {
+    #[inline(always)]
+    fn of(a: &[f64], b: &[f64], centres: (f64, f64)) -> Self {
+        const LANES: usize = 4;
+        let mut sums = [[0.0; LANES]; 6];
+        let mut add = |lane: usize, a: f64, b: f64| {
+            let known = u64::from(b.is_nan()).wrapping_sub(1);
+            let if_known = |value: f64| f64::from_bits(value.to_bits() & known);
+            let (a, b) = (if_known(a - centres.0), if_known(b - centres.1));
+            for (sum, term) in sums.iter_mut().zip([if_known(1.0), a, b, a * b, a * a, b * b]) {
+                sum[lane] += term;
+            }
+        };
+        for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
+            (0..LANES).for_each(|lane| add(lane, a[lane], b[lane]));
+        }
+        (a.len() / LANES * LANES..a.len()).for_each(|i| add(0, a[i], b[i]));
+        Self(sums.map(|lanes| lanes.iter().sum()))
+    }
+
+    /// Covariance or Pearson's correlation. Sums of squares up to `noise` count as zero.
+    pub fn association(&self, summary: Summary, noise: (f64, f64)) -> Option<f64> {
+        let [n, a, b, ab, aa, bb] = self.0;
+        let (products, squares_a, squares_b) = (ab - a * b / n, aa - a * a / n, bb - b * b / n);
+        let varies = squares_a > 1e-12 * aa + noise.0 && squares_b > 1e-12 * bb + noise.1;
+        match summary {
+            _ if n < MIN_SITES as f64 => None,
+            Summary::Covariance => Some(if varies { products / (n - 1.0) } else { 0.0 }),
+            _ => varies.then(|| products / (squares_a.sqrt() * squares_b.sqrt())),
+        }
+    }
+}
+
+pub struct SiteStatistic<'a> {
+    pub(super) sites: &'a Sites,
+    pub(super) field: &'a Raster,
+    pub(super) summary: Summary,
+    /// Taken off before any product, so that a large mean costs no digits.
+    pub(super) centres: (f64, f64),
+}
+
+pub struct Scratch {
+    sources: Points,
+    field: Vec<f64>,
+    values: Vec<f64>,
+    concordance: Concordance,
+}
+
+fn weighted_mean(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let known = pairs.filter(|(value, _)| !value.is_nan());
+    let (sum, total) = known.fold((0.0, 0.0), |(sum, total), (v, w)| (sum + v * w, total + w));
+    if total > 0.0 { sum / total } else { 0.0 }
+}
+
+impl<'a> SiteStatistic<'a> {
+    pub fn new(sites: &'a Sites, field: &'a Raster, summary: Summary) -> Self {
+        let weight =
+            |value: f64| if summary == Summary::Residual { (-value).max(0.0) } else { 1.0 };
+        let weighted =
+            sites.points.iter().zip(&sites.values).map(|(p, &v)| (field.at(p), weight(v)));
+        let centre = match summary {
+            Summary::Residual => 0.0,
+            _ => weighted_mean(sites.values.iter().map(|&value| (value, 1.0))),
+        };
+        Self { sites, field, summary, centres: (centre, weighted_mean(weighted)) }
+    }
+
+    /// The shifted field at each site, NaN where the site is not kept.
+    pub fn shifted<'s>(&self, view: &View, scratch: &'s mut Scratch) -> &'s [f64] {
+        view.sources(&self.sites.points, &mut scratch.sources);
+        self.field.look_up(&scratch.sources, &mut scratch.field);
+        &scratch.field
+    }
+
+    fn rank_correlation(&self, scratch: &mut Scratch) -> Option<(f64, f64)> {
+        let mut n = 0;
+        for (i, &value) in self.sites.values.iter().enumerate() {
+            let shifted = scratch.field[i];
+            (scratch.values[n], scratch.field[n]) = (value, shifted);
+            n += usize::from(!shifted.is_nan());
+        }
+        let (a, b) = (&scratch.values[..n], &scratch.field[..n]);
+        let correlation = match self.summary {
+            _ if n < MIN_SITES => None,
+            Summary::Kendall => scratch.concordance.kendall(a, b),
+            _ => scratch.concordance.spearman(a, b),
+        };
+        Some((correlation?, n as f64))
+    }
+
+    fn moment_statistic(&self, shifted: &[f64]) -> Option<(f64, f64)> {
+        let moments = vectorised(
+            #[inline(always)]
+            || Moments::of(&self.sites.values, shifted, self.centres),
+        );
+        let [n, _, field_sum, products, ..] = moments.0;
+        match self.summary {
+            Summary::Mean => (n > 0.0).then(|| (self.centres.1 + field_sum / n, n)),
+            Summary::Residual => {
+                let kept = self.sites.values.iter().zip(shifted).filter(|(_, z)| !z.is_nan());
+                let expected: f64 = kept.map(|(weight, _)| (-weight).max(0.0)).sum();
+                // A sum's variance grows with its region, where a mean's falls.
+                (expected > 0.0).then(|| (products, 1.0 / expected))
+            }
+            summary => Some((moments.association(summary, (0.0, 0.0))?, n)),
+        }
+    }
+}
+
+impl Statistic for SiteStatistic<'_> {
+    type Scratch = Scratch;
+
+    fn width(&self) -> usize {
+        1
+    }
+
+    fn scratch(&self) -> Scratch {
+        let n = self.sites.values.len();
+        Scratch {
+            sources: Points::zeros(n),
+            field: vec![0.0; n],
+            values: vec![0.0; if self.summary.uses_ranks() { n } else { 0 }],
+            concordance: Concordance::default(),
+        }
+    }
+
+    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
+        self.shifted(view, scratch);
+        let size;
+        (out[0], size) = if self.summary.uses_ranks() {
+            self.rank_correlation(scratch)?
+        } else {
+            self.moment_statistic(&scratch.field)?
+        };
+        Some(size)
+    }
+}

@@ -1,0 +1,195 @@
+//! One test, from the statistic's values to a p-value.
+
+use crate::ranking::{Alternative, Envelope, erl_test, scalar_test};
+use crate::scoring::{Scale, Scoring};
+use crate::shifts::Regions;
+use crate::statistics::{Statistic, Table, extend_table};
+use crate::{Control, Error, Result};
+use ndarray::{Array2, Axis};
+
+pub trait Test: Sync {
+    /// Extends `table` to `rows` rows, of which the first is the observed data's.
+    fn extend(&self, table: &mut Table, rows: usize, control: &Control) -> Result<()>;
+
+    fn scoring(&self) -> &Scoring<'_>;
+
+    /// How many of the table's first columns are ranked; any others are only for display.
+    fn ranked_columns(&self) -> usize;
+
+    /// Whether the ranked columns are a curve, which takes the envelope test even if it has one point.
+    fn is_curve(&self) -> bool {
+        false
+    }
+}
+
+pub struct ShiftTest<'a, S> {
+    pub statistic: S,
+    pub regions: &'a Regions<'a>,
+    pub scoring: Scoring<'a>,
+    pub is_curve: bool,
+}
+
+impl<S: Statistic> Test for ShiftTest<'_, S> {
+    fn extend(&self, table: &mut Table, rows: usize, control: &Control) -> Result<()> {
+        extend_table(table, &self.statistic, self.regions, rows, control)
+    }
+
+    fn scoring(&self) -> &Scoring<'_> {
+        &self.scoring
+    }
+
+    fn ranked_columns(&self) -> usize {
+        if self.is_curve { self.statistic.width() } else { 1 }
+    }
+
+    fn is_curve(&self) -> bool {
+        self.is_curve
+    }
+}
+
+/// Values computed elsewhere, as by a user's function.
+pub struct Tabulated<'a> {
+    pub table: Table,
+    pub scoring: Scoring<'a>,
+}
+
+impl Test for Tabulated<'_> {
+    fn extend(&self, table: &mut Table, rows: usize, _: &Control) -> Result<()> {
+        let Table { width, values, sizes } = &self.table;
+        *table = Table {
+            width: *width,
+            values: values[..rows * width].to_vec(),
+            sizes: sizes[..rows].to_vec(),
+        };
+        Ok(())
+    }
+
+    fn scoring(&self) -> &Scoring<'_> {
+        &self.scoring
+    }
+
+    fn ranked_columns(&self) -> usize {
+        self.table.width
+    }
+
+    fn is_curve(&self) -> bool {
+        self.table.width > 1
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Hypothesis {
+    pub alternative: Alternative,
+    pub alpha: f64,
+}
+
+pub struct Outcome {
+    pub p_value: f64,
+    /// The table's rows at which the statistic is defined. Only those are ranked.
+    pub rows: Vec<usize>,
+    pub scores: Array2<f64>,
+    /// Per ranked column, the mean value under the shifts.
+    pub expected: Vec<f64>,
+    /// The column where the observed score lies farthest out, in standard deviations.
+    pub peak: usize,
+    /// For a curve: the envelope of the scores, and the same in the statistic's units.
+    pub envelopes: Option<[Envelope; 2]>,
+}
+
+pub fn conclude(
+    test: &dyn Test,
+    table: &Table,
+    hypothesis: Hypothesis,
+    control: &Control,
+) -> Result<Outcome> {
+    let (width, scoring) = (test.ranked_columns(), test.scoring());
+    let ranked = |row: usize| &table.row(row)[..width];
+    let defined =
+        |row: &usize| ranked(*row).iter().fold(true, |all, value| all & value.is_finite());
+    let rows: Vec<usize> = (0..table.rows()).filter(defined).collect();
+    if rows.first() != Some(&0) {
+        return Err(Error::ObservedUndefined);
+    } else if rows.len() == 1 {
+        return Err(Error::ShiftsUndefined);
+    }
+    let mut values = Vec::with_capacity(rows.len() * width);
+    rows.iter().for_each(|&row| values.extend_from_slice(ranked(row)));
+    let values = Array2::from_shape_vec((rows.len(), width), values).expect("whole rows");
+    let expected =
+        values.slice(ndarray::s![1.., ..]).mean_axis(Axis(0)).expect("a shift is there").to_vec();
+    let first_column = values.column(0).to_vec();
+    let scored = scoring.score(values, &rows, &table.sizes, control)?;
+    if !scored.scores.iter().fold(true, |all, score| all & score.is_finite()) {
+        return Err(Error::ObservedUndefined);
+    }
+
+    let alternative = if scoring.scale == Scale::Absolute {
+        Alternative::Greater
+    } else {
+        hypothesis.alternative
+    };
+    let (p_value, envelopes) = if test.is_curve() {
+        let (p_value, envelope) =
+            erl_test(scored.scores.view(), alternative, hypothesis.alpha, control)?;
+        let in_units = |scores: &[f64]| {
+            scores.iter().enumerate().map(|(k, &s)| scored.to_value(k, s)).collect()
+        };
+        let of_values = Envelope { low: in_units(&envelope.low), high: in_units(&envelope.high) };
+        (p_value, Some([envelope, of_values]))
+    } else {
+        (scalar_test(&scored.scores.column(0).to_vec(), &first_column, alternative), None)
+    };
+    let peak = peak(&scored.scores, alternative);
+    Ok(Outcome { p_value, rows, scores: scored.scores, expected, peak, envelopes })
+}
+
+fn peak(scores: &Array2<f64>, alternative: Alternative) -> usize {
+    let mean = scores.mean_axis(Axis(0)).expect("the observed row is there");
+    let mut squares = vec![f64::MIN_POSITIVE; scores.ncols()];
+    for row in scores.rows() {
+        squares
+            .iter_mut()
+            .zip(row)
+            .zip(&mean)
+            .for_each(|((sum, s), mean)| *sum += (s - mean) * (s - mean));
+    }
+    let departure = |k: &usize| {
+        let z = (scores[[0, *k]] - mean[*k]) / squares[*k].sqrt();
+        match alternative {
+            Alternative::TwoSided => z.abs(),
+            Alternative::Greater => z,
+            Alternative::Less => -z,
+        }
+    };
+    (0..scores.ncols()).max_by(|a, b| departure(a).total_cmp(&departure(b))).unwrap_or(0)
+}
+
+/// Layers that can be tested in pairs under one plan, sharing their indexes and geometry.
+pub trait Study: Sync {
+    /// The test of fixed layer `x` against moving layer `y`.
+    fn test<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Test + 's>>;
+}
+
+/// How overlaps of different sizes are made comparable.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scaling {
+    None,
+    Count,
+    Kernel { bandwidth: f64 },
+    Model,
+}
+
+impl Scaling {
+    /// The corrections that need no model of the data.
+    pub fn generic<'a>(self, regions: &Regions<'a>) -> Scoring<'a> {
+        use crate::scoring::{CountVariance, KernelVariance, Variance};
+        let variance: Option<Box<dyn Variance>> = match self {
+            Self::Count => Some(Box::new(CountVariance)),
+            Self::Kernel { bandwidth } => {
+                Some(Box::new(KernelVariance { shifts: &regions.plan.shifts, bandwidth }))
+            }
+            Self::None | Self::Model => None,
+        };
+        Scoring { scale: Scale::Plain, variance }
+    }
+}
