@@ -69,7 +69,7 @@ new_test <- function(study, found, correlation) {
   spec <- study$spec
   statistic <- statistic_name(study)
   labels <- c(names(study$sizes), names(study$images))
-  tables <- result_tables(found, statistic, spec[["r"]])
+  tables <- result_tables(found, spec[["r"]])
   observed <- found$values[[found$peak]]
   expected <- found$expected[[found$peak]]
   nshifts <- nrow(spec$plan$shifts)
@@ -116,26 +116,23 @@ new_test <- function(study, found, correlation) {
 plotted_points <- function(layer) layer$points %||% layer[intersect(c("x", "y", "values"), names(layer))]
 
 # `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`.
-result_tables <- function(found, statistic, r) {
+result_tables <- function(found, r) {
   values <- found$values
-  if (anyNA(values)) values[is.nan(values)] <- NA
-  dim(values) <- c(found$width, length(found$sizes))
   ranked <- found$scores
-  dim(ranked) <- c(length(found$expected), length(found$defined))
   scores <- ranked
   if (ncol(ranked) < ncol(values)) {
+    values[is.nan(values)] <- NA
     scores <- matrix(NA_real_, nrow(ranked), ncol(values))
     scores[, found$defined] <- ranked
   }
   if (length(found$envelope) == 0L) {
-    curves <- if (statistic == "G") values[-1L, found$defined, drop = FALSE] else ranked
     return(list(
       values = values[1L, ], scores = scores[1L, ], r = r, r_dropped = NULL,
-      curve_set = new_curve_set(r %||% 0, curves), envelope = NULL
+      curve_set = new_curve_set(r %||% 0, found$curves), envelope = NULL
     ))
   }
-  r <- r %||% as.double(seq_len(found$width))
-  kept <- seq_along(r) > length(r) - found$width
+  r <- r %||% as.double(seq_len(nrow(values)))
+  kept <- seq_along(r) > length(r) - nrow(values)
   bounds <- found$envelope
   list(
     values = values, scores = scores, r = r[kept], r_dropped = r[!kept],

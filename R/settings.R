@@ -71,7 +71,6 @@ make_plan <- function(prepared, edge, options, step, seed) {
     shifts = options[["shifts"]], step = step, seed = seed
   )
   plan <- native_threaded("plan", spec, 1, no_progress)
-  plan$shifts <- matrix(plan$shifts, ncol = 2L)
   if (plan$rejected > 0 && is.null(options[["shifts"]])) {
     note(
       "Shifts that keep under a quarter of the window were drawn again (",

@@ -15,6 +15,13 @@ fn doubles(values: &[f64]) -> Doubles {
     out
 }
 
+/// Shaped here, because R would copy the numbers to give them dimensions.
+fn matrix(values: &[f64], rows: usize) -> Robj {
+    let mut out: Robj = doubles(values).into();
+    out.set_attrib("dim", [rows as i32, (values.len() / rows) as i32]).expect("the length fits");
+    out
+}
+
 fn column<T>(rows: &[T], read: impl Fn(&T) -> f64) -> Doubles {
     doubles(&rows.iter().map(read).collect::<Vec<_>>())
 }
@@ -34,7 +41,7 @@ pub fn plan(plan: &Plan) -> List {
     let by_column: Vec<f64> =
         shifts.iter().map(|v| v.x).chain(shifts.iter().map(|v| v.y)).collect();
     list!(
-        shifts = doubles(&by_column),
+        shifts = matrix(&by_column, shifts.len()),
         keep = keep,
         region = region,
         radius = plan.radius,
@@ -52,12 +59,24 @@ pub fn test(table: &Table, outcome: &Outcome) -> List {
             score_high = &scores.high
         )
     });
+    let (ranked, width) =
+        (outcome.scores.as_slice().expect("standard layout"), outcome.scores.ncols());
+    let scores = matrix(ranked, width);
+    // Columns that are not ranked are curves for display, and come apart from the values.
+    let (values, curves) = if width < table.width {
+        let firsts: Vec<f64> = table.values.iter().step_by(table.width).copied().collect();
+        let curves: Vec<&[f64]> = outcome.rows.iter().map(|&row| &table.row(row)[1..]).collect();
+        (matrix(&firsts, 1), matrix(&curves.concat(), table.width - 1))
+    } else if ranked == table.values {
+        (scores.clone(), scores.clone())
+    } else {
+        (matrix(&table.values, width), scores.clone())
+    };
     list!(
         p_value = outcome.p_value,
-        values = doubles(&table.values),
-        width = table.width as i32,
-        sizes = doubles(&table.sizes),
-        scores = doubles(outcome.scores.as_slice().expect("standard layout")),
+        values = values,
+        scores = scores,
+        curves = curves,
         defined = column(&outcome.rows, |&row| row as f64 + 1.0),
         expected = doubles(&outcome.expected),
         peak = outcome.peak as i32 + 1,

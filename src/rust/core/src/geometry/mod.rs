@@ -13,7 +13,7 @@ mod window;
 pub use bitmask::BitMask;
 pub use grid::Grid;
 pub use outline::Outline;
-pub use primitives::{Point, Points, Rect};
+pub use primitives::{Point, Points, Rect, smaller};
 pub use set_covariance::{Lags, SetCovariance};
 pub use shape::Shape;
 pub use window::Window;

@@ -2,6 +2,12 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+/// One instruction, where `f64::min` takes three to pass over a NaN.
+#[inline(always)]
+pub fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
     pub x: f64,
@@ -153,7 +159,8 @@ impl Rect {
     /// Negative outside.
     #[inline(always)]
     pub fn edge_distance(&self, p: Point) -> f64 {
-        (p.x - self.min.x).min(self.max.x - p.x).min((p.y - self.min.y).min(self.max.y - p.y))
+        let (from_min, to_max) = (p - self.min, self.max - p);
+        smaller(smaller(from_min.x, to_max.x), smaller(from_min.y, to_max.y))
     }
 
     pub fn grown(&self, by: f64) -> Self {

@@ -2,10 +2,12 @@
 
 mod bins;
 mod close_pairs;
+#[cfg(target_arch = "x86_64")]
+mod even_bins;
 mod nearest;
 mod strips;
 
 pub use bins::Bins;
-pub use close_pairs::PairCounter;
+pub use close_pairs::ClosePairs;
 pub use nearest::NearestIndex;
 pub use strips::Strips;

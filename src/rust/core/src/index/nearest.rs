@@ -3,7 +3,7 @@
 //! Each cell of a grid lists the few points that can be the nearest anywhere in it. A cell
 //! with too many, in a cluster, is split in four.
 
-use crate::geometry::{Grid, Point, Points, Rect};
+use crate::geometry::{Grid, Point, Points, Rect, smaller};
 use std::ops::Range;
 
 const LANES: usize = 4;
@@ -16,6 +16,13 @@ const SPLIT: u32 = u32::MAX;
 struct Block {
     x: [f64; LANES],
     y: [f64; LANES],
+}
+
+impl Block {
+    #[inline(always)]
+    fn squared_distances(&self, p: Point) -> [f64; LANES] {
+        std::array::from_fn(|lane| (Point::new(self.x[lane], self.y[lane]) - p).squared())
+    }
 }
 
 const EMPTY: Block = Block { x: [f64::INFINITY; LANES], y: [0.0; LANES] };
@@ -40,7 +47,7 @@ impl NearestIndex {
     /// Answers for locations in `frame`, exactly up to `reach`. Points may lie outside the frame.
     pub fn new(points: &Points, frame: &Rect, reach: f64) -> Self {
         let count = points.len() as f64;
-        let grid = Grid::with_cells(frame, (2.0 * count).max((8.0 * count).min(32768.0)).max(1.0));
+        let grid = Grid::with_cells(frame, (2.0 * count).max((16.0 * count).min(32768.0)).max(1.0));
         let mut stack: Vec<Point> = points.iter().collect();
         stack.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
         stack.dedup();
@@ -155,21 +162,43 @@ impl NearestIndex {
         Node { start: start as u32, count: (self.blocks.len() - start) as u32 }
     }
 
-    /// Beyond the reach, some larger distance, or infinity.
+    /// As many distances as `out` holds. Beyond the reach, some larger distance, or infinity.
     #[inline(always)]
-    pub fn distance(&self, p: Point) -> f64 {
-        let mut node = self.nodes[self.grid.cell(p)];
-        if node.count == SPLIT {
-            node = self.descend(node, p);
-        }
-        let smaller = |a: f64, b: f64| if a < b { a } else { b };
-        let mut least = [f64::INFINITY; LANES];
-        for block in &self.blocks[node.start as usize..][..node.count as usize] {
-            for (lane, least) in least.iter_mut().enumerate() {
-                *least = smaller(*least, (Point::new(block.x[lane], block.y[lane]) - p).squared());
+    pub fn distances(&self, points: &Points, out: &mut [f64]) {
+        const CHUNK: usize = 128;
+        let (mut cells, mut lanes) = ([0u32; CHUNK], [[0.0; LANES]; CHUNK]);
+        let mut crowded = [0u8; CHUNK];
+        let chunks = points.x.chunks(CHUNK).zip(points.y.chunks(CHUNK));
+        for ((x, y), out) in chunks.zip(out.chunks_mut(CHUNK)) {
+            let (x, y, mut n_crowded) = (&x[..out.len()], &y[..out.len()], 0);
+            for ((cell, &x), &y) in cells.iter_mut().zip(x).zip(y) {
+                *cell = self.grid.cell(Point::new(x, y)) as u32;
+            }
+            // Most cells have one block. The others are noted and done later, without a branch here.
+            for i in 0..out.len() {
+                let node = self.nodes[cells[i] as usize];
+                let first = if node.count == SPLIT { 0 } else { node.start as usize };
+                lanes[i] = self.blocks[first].squared_distances(Point::new(x[i], y[i]));
+            }
+            for (i, &cell) in cells[..out.len()].iter().enumerate() {
+                crowded[n_crowded] = i as u8;
+                n_crowded += usize::from(self.nodes[cell as usize].count != 1);
+            }
+            for i in crowded[..n_crowded].iter().map(|&i| usize::from(i)) {
+                let p = Point::new(x[i], y[i]);
+                let mut node = self.nodes[cells[i] as usize];
+                if node.count == SPLIT {
+                    node = self.descend(node, p);
+                }
+                for block in &self.blocks[node.start as usize..][..node.count as usize] {
+                    let squared = block.squared_distances(p);
+                    lanes[i] = std::array::from_fn(|lane| smaller(lanes[i][lane], squared[lane]));
+                }
+            }
+            for (out, least) in out.iter_mut().zip(&lanes) {
+                *out = smaller(smaller(least[0], least[2]), smaller(least[1], least[3])).sqrt();
             }
         }
-        smaller(smaller(least[0], least[2]), smaller(least[1], least[3])).sqrt()
     }
 
     fn descend(&self, mut node: Node, p: Point) -> Node {

@@ -7,13 +7,17 @@ use crate::geometry::{Grid, Point, Points, Rect};
 use std::ops::Range;
 
 /// Entries that may be read past the end of any run. They are never within reach.
-pub const OVERREAD: usize = 8;
+pub const OVERREAD: usize = 16;
 /// The id of the entries that pad a strip; their coordinates are NaN.
 const PADDING: u32 = u32::MAX;
 
 pub struct Strips {
     pub entries: Points,
     pub ids: Vec<u32>,
+    /// The entries in single precision, measured from the frame's corner in `coarse_unit`.
+    pub coarse_x: Vec<f32>,
+    pub coarse_y: Vec<f32>,
+    pub coarse_unit: f64,
     grid: Grid,
     /// Per strip: where each column starts, then where its padding does.
     starts: Vec<u32>,
@@ -53,7 +57,18 @@ impl Strips {
                 next[cell] += 1;
             }
         }
-        Self { entries, ids, grid, starts, margin }
+        let (coarse_x, coarse_y, coarse_unit) = (Vec::new(), Vec::new(), frame.longer_side());
+        let mut strips =
+            Self { entries, ids, coarse_x, coarse_y, coarse_unit, grid, starts, margin };
+        (strips.coarse_x, strips.coarse_y) =
+            strips.entries.iter().map(|p| strips.coarse(p)).unzip();
+        strips
+    }
+
+    #[inline(always)]
+    pub fn coarse(&self, p: Point) -> (f32, f32) {
+        let scaled = (p - self.grid.origin) * self.coarse_unit.recip();
+        (scaled.x as f32, scaled.y as f32)
     }
 
     /// The entries that may be within reach of `p`, a location in the frame.
@@ -65,11 +80,11 @@ impl Strips {
         first as usize..end as usize
     }
 
-    /// Copies the entries' x, with NaN for each point whose `flags` entry is NaN.
-    pub fn masked_x(&self, flags: &[f64], out: &mut [f64]) {
+    /// Copies `coarse_x`, with NaN for each point whose `flags` entry is NaN.
+    pub fn masked_x(&self, flags: &[f64], out: &mut [f32]) {
         let last = flags.len() - 1;
-        for ((out, x), &id) in out.iter_mut().zip(&self.entries.x).zip(&self.ids) {
-            *out = x + 0.0 * flags[(id as usize).min(last)];
+        for ((out, x), &id) in out.iter_mut().zip(&self.coarse_x).zip(&self.ids) {
+            *out = x + (0.0 * flags[(id as usize).min(last)]) as f32;
         }
     }
 }

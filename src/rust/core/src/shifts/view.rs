@@ -57,15 +57,20 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Distance from a kept point to the edge of the region.
+    /// Distances from kept points to the edge of the region, as many as `out` holds.
     #[inline(always)]
-    pub fn edge_distance(&self, p: Point) -> f64 {
+    pub fn edge_distances(&self, points: &Points, out: &mut [f64]) {
+        let pairs = out.iter_mut().zip(points.iter());
         match self.region {
-            Region::Wrapped(rect) | Region::Rect(rect) => rect.edge_distance(p),
-            Region::Overlap(shape) => {
-                shape.edge_distance(p).min(shape.edge_distance(p - self.shift))
+            Region::Wrapped(rect) | Region::Rect(rect) => {
+                pairs.for_each(|(out, p)| *out = rect.edge_distance(p))
             }
-            Region::Eroded { shape, depth, offset } => shape.edge_distance(p - offset) - depth,
+            Region::Overlap(shape) => pairs.for_each(|(out, p)| {
+                *out = shape.edge_distance(p).min(shape.edge_distance(p - self.shift));
+            }),
+            Region::Eroded { shape, depth, offset } => {
+                pairs.for_each(|(out, p)| *out = shape.edge_distance(p - offset) - depth);
+            }
         }
     }
 

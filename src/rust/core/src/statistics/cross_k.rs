@@ -2,8 +2,8 @@
 
 use super::Statistic;
 use crate::Control;
-use crate::geometry::{Points, SetCovariance};
-use crate::index::{Bins, PairCounter, Strips};
+use crate::geometry::Points;
+use crate::index::{ClosePairs, Strips};
 use crate::shifts::{Regions, View};
 use crate::simd::Simd;
 
@@ -20,17 +20,15 @@ pub struct CrossK<'a> {
     strips: &'a Strips,
     moving: &'a Points,
     r: &'a [f64],
-    bins: Bins,
+    close_pairs: ClosePairs<'a>,
     correction: Correction,
     regions: &'a Regions<'a>,
-    control: &'a Control,
 }
 
 pub struct Scratch {
     sources: Points,
-    masked_x: Vec<f64>,
+    masked_x: Vec<f32>,
     moved: Points,
-    counter: PairCounter,
 }
 
 impl<'a> CrossK<'a> {
@@ -43,32 +41,9 @@ impl<'a> CrossK<'a> {
         regions: &'a Regions<'a>,
         control: &'a Control,
     ) -> Self {
-        // A pair at exactly r counts, however its coordinates happen to be rounded.
         let tolerance = regions.window.frame().tolerance();
-        let limit = |r: &f64| (r + tolerance).powi(2);
-        let slots = (r.len() * r.len()).clamp(256, 16384);
-        let bins = Bins::new(r.iter().map(limit), limit(&r[r.len() - 1]), slots);
-        Self { fixed, strips, moving, r, bins, correction, regions, control }
-    }
-
-    fn sum_weights(
-        &self,
-        x: &[f64],
-        queries: (&Points, usize),
-        region: &SetCovariance,
-        out: &mut [f64],
-    ) {
-        out.fill(0.0);
-        let running = |_: &_| !self.control.is_cancelled();
-        for query in queries.0.iter().take(queries.1).take_while(running) {
-            for entry in self.strips.run(query) {
-                let mut lag = self.strips.entries.at(entry) - query;
-                lag.x = x[entry] - query.x;
-                if lag.squared() <= self.bins.largest() {
-                    out[self.bins.find(lag.squared())] += 1.0 / region.share(lag);
-                }
-            }
-        }
+        let close_pairs = ClosePairs::new(strips, r, tolerance, Simd::best(), control);
+        Self { fixed, strips, moving, r, close_pairs, correction, regions }
     }
 }
 
@@ -95,14 +70,13 @@ impl Statistic for CrossK<'_> {
             sources: Points::zeros(masking * self.fixed.len()),
             masked_x: vec![0.0; masking * self.strips.entries.len()],
             moved: Points::zeros(self.moving.len()),
-            counter: PairCounter::new(Simd::best()),
         }
     }
 
     fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
         let n_moving = view.move_points(self.moving, &mut scratch.moved);
         let (n_fixed, x) = if view.keeps_all() {
-            (self.fixed.len(), &self.strips.entries.x)
+            (self.fixed.len(), &self.strips.coarse_x)
         } else {
             pack(&mut scratch.moved);
             let kept = view.sources(self.fixed, &mut scratch.sources);
@@ -115,12 +89,10 @@ impl Statistic for CrossK<'_> {
         }
         let (queries, region) = ((&scratch.moved, n_moving), self.regions.set_covariance(view));
         match self.correction {
-            Correction::Global => {
-                let counts =
-                    scratch.counter.count(self.strips, x, queries, &self.bins, self.control);
-                out.iter_mut().zip(counts).for_each(|(out, &count)| *out = count as f64);
+            Correction::Global => self.close_pairs.count(x, queries, out),
+            Correction::Translate => {
+                self.close_pairs.sum(x, queries, |lag| region.share(lag).recip(), out)
             }
-            Correction::Translate => self.sum_weights(x, queries, &region, out),
         }
         let (mut total, area) = (0.0, region.area());
         for (out, &r) in out.iter_mut().zip(self.r) {

@@ -10,6 +10,7 @@ pub struct KaplanMeier {
     /// Ascending times, each with whether it is a censoring time or a point of the curve.
     breaks: Vec<(f64, bool)>,
     bins: Bins,
+    found: Vec<u32>,
     intervals: Vec<(f64, f64)>,
 }
 
@@ -41,8 +42,10 @@ impl KaplanMeier {
         self.bins.rebuild(limits, top, 6 * self.breaks.len() + 1);
         self.intervals.clear();
         self.intervals.resize(self.breaks.len() + 1, (0.0, 0.0));
-        for &time in events {
-            let interval = &mut self.intervals[self.bins.find(time)];
+        self.found.clear();
+        self.found.extend(events.iter().map(|&time| self.bins.find(time) as u32));
+        for (&time, &found) in events.iter().zip(&self.found) {
+            let interval = &mut self.intervals[found as usize];
             *interval = (interval.0 + 1.0, interval.1 + time);
         }
 

@@ -38,6 +38,7 @@ pub struct NearestG<'a> {
 
 pub struct Scratch {
     positions: Points,
+    kept: Points,
     events: Vec<f64>,
     censored: Vec<f64>,
     estimator: KaplanMeier,
@@ -53,6 +54,7 @@ impl Statistic for NearestG<'_> {
     fn scratch(&self) -> Scratch {
         Scratch {
             positions: Points::zeros(self.fixed.len().max(self.moving.len())),
+            kept: Points::zeros(self.fixed.len()),
             events: vec![0.0; self.fixed.len()],
             censored: vec![0.0; self.fixed.len()],
             estimator: KaplanMeier::default(),
@@ -60,7 +62,7 @@ impl Statistic for NearestG<'_> {
     }
 
     fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
-        let Scratch { positions, events, censored, estimator } = scratch;
+        let Scratch { positions, kept, events, censored, estimator } = scratch;
         let n_moving = if view.keeps_all() {
             self.moving.len()
         } else {
@@ -75,13 +77,20 @@ impl Statistic for NearestG<'_> {
         let (n_events, n_censored) = vectorised(
             #[inline(always)]
             || {
+                // Short loops with one job each keep many points in flight at once.
+                let mut n = 0;
+                for (i, p) in self.fixed.iter().enumerate() {
+                    let source = positions.at(i);
+                    (kept.x[n], kept.y[n], positions.x[n], positions.y[n]) =
+                        (p.x, p.y, source.x, source.y);
+                    n += usize::from(!source.x.is_nan());
+                }
+                self.index.distances(positions, &mut events[..n]);
+                view.edge_distances(kept, &mut censored[..n]);
                 let (mut n_events, mut n_censored) = (0, 0);
-                for (p, source) in self.fixed.iter().zip(positions.iter()) {
-                    if source.x.is_nan() {
-                        continue;
-                    }
-                    let (distance, edge) = (self.index.distance(source), view.edge_distance(p));
-                    let edge = if edge > 0.0 { edge } else { 0.0 };
+                for i in 0..n {
+                    let (distance, edge) =
+                        (events[i], if censored[i] > 0.0 { censored[i] } else { 0.0 });
                     let seen = (distance <= edge + tolerance) & (distance <= reach + tolerance);
                     events[n_events] = distance;
                     n_events += usize::from(seen);
