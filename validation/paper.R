@@ -1,0 +1,39 @@
+# Tables 1 to 4 of Mrkvicka et al. (2021), with this package's own methods added.
+
+kernel_tests <- function(method) {
+  bandwidths <- c("0.05", "0.10", "0.15")
+  tests <- lapply(as.numeric(bandwidths), function(h) list(method = method, bandwidth = h))
+  setNames(tests, paste0(method, "_", bandwidths))
+}
+
+field_cells <- function() {
+  tests <- c(by_method("torus", "minus", "viladomat", "count", "var", "exact"), kernel_tests("ker"))
+  level <- function(scale) test_cell("paper", paste0("s=", scale), field_pair(scale), tests)
+  power <- function(scale, noise) {
+    test_cell("paper", paste0("s=", scale, " sigma=", noise), field_pair(scale, noise), tests)
+  }
+  c(
+    lapply(c(0.001, 0.1, 0.2, 0.3, 0.4, 0.5), level),
+    Map(power, c(0.001, 0.2, 0.5), rep(c(2, 4, 6), each = 3))
+  )
+}
+
+pattern_cells <- function() {
+  rules <- c("torus", "minus", "count", "exact")
+  tests <- c(
+    by_method("auto", paste0("K_", rules), paste0("G_", rules)),
+    kernel_tests("K_ker"), kernel_tests("G_ker"),
+    list(
+      "K_torus, translate" = list(method = "K_torus", correction = "translate"),
+      G_torus_wide = list(method = "G_torus", r = wide_distances),
+      G_ker_wide = list(method = "G_ker", r = wide_distances)
+    )
+  )
+  lapply(names(pattern_models), function(model) {
+    pcf <- true_pcf(model)
+    if (!is.null(pcf)) tests$K_var <- list(method = "K_var", pcf = pcf)
+    test_cell("paper", model, pattern_models[[model]], tests, variants = paper_variants)
+  })
+}
+
+paper_cells <- function() c(field_cells(), pattern_cells())

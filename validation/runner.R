@@ -1,0 +1,92 @@
+# Runs simulation cells in seeded chunks that are kept on disk, and tabulates them.
+
+runs_per_chunk <- 25
+
+# `prepare()` returns a function that simulates one data set and gives a named vector: p-values,
+# or shares if `shares` is TRUE.
+cell <- function(study, model, prepare, window = "square", runs = 1000, shares = FALSE) {
+  list(
+    study = study, model = model, window = window, prepare = prepare, runs = runs,
+    shares = shares, name = gsub("[^[:alnum:].]+", "-", paste(study, model, window))
+  )
+}
+
+# A cell in which every method of `tests`, a named list of arguments, sees the same data.
+# `variants` takes the named results and returns more p-values.
+test_cell <- function(study, model, simulator, tests, window = "square", runs = 1000,
+                      variants = function(fits) NULL) {
+  force(list(simulator, tests, variants))
+  cell(study, model, window = window, runs = runs, function() {
+    simulate <- simulator(windows[[window]])
+    function() {
+      data <- simulate()
+      fits <- lapply(tests, function(arguments) try_test(c(data, arguments)))
+      c(vapply(fits, `[[`, 0, "p.value"), variants(fits))
+    }
+  })
+}
+
+by_method <- function(..., with = list()) {
+  lapply(setNames(nm = c(...)), function(method) c(list(method = method), with))
+}
+
+# The p-value is NA if the package refuses the data as too sparse.
+try_test <- function(arguments) {
+  tryCatch(
+    suppressMessages(suppressWarnings(do.call(rs_test, arguments))),
+    randshift_error_sparse = function(condition) list(p.value = NA_real_)
+  )
+}
+
+seed_of <- function(name, run) {
+  Reduce(function(seed, code) (seed * 131 + code) %% 2147483647, c(utf8ToInt(name), 0, run), 0)
+}
+
+# One row per run.
+run_cell <- function(cell, folder, cores) {
+  chunks <- split(seq_len(cell$runs), (seq_len(cell$runs) - 1) %/% runs_per_chunk)
+  ends <- vapply(chunks, function(runs) paste(range(runs), collapse = "-"), "")
+  files <- file.path(folder, paste0(cell$name, "_", ends, ".rds"))
+  if (!all(file.exists(files))) {
+    once <- cell$prepare()
+    done <- parallel::mclapply(which(!file.exists(files)), mc.cores = cores, function(i) {
+      rows <- lapply(chunks[[i]], function(run) {
+        set.seed(seed_of(cell$name, run))
+        once()
+      })
+      saveRDS(do.call(rbind, rows), paste0(files[[i]], ".part"))
+      file.rename(paste0(files[[i]], ".part"), files[[i]])
+    })
+    failed <- Filter(Negate(isTRUE), done)
+    if (length(failed) > 0) stop(cell$name, ": ", failed[[1]], call. = FALSE)
+  }
+  do.call(rbind, lapply(files, readRDS))
+}
+
+rates_of <- function(cell, outcomes) {
+  if (!cell$shares) outcomes <- outcomes <= 0.05 + 1e-12
+  runs <- colSums(!is.na(outcomes))
+  data.frame(
+    study = cell$study, model = cell$model, window = cell$window, method = colnames(outcomes),
+    rate = round(colMeans(outcomes, na.rm = TRUE), 4),
+    se = round(apply(outcomes, 2, sd, na.rm = TRUE) / sqrt(runs), 4),
+    runs = runs, refused = nrow(outcomes) - runs, row.names = NULL
+  )
+}
+
+run_cells <- function(cells, folder, cores) {
+  dir.create(folder, recursive = TRUE, showWarnings = FALSE)
+  options(randshift.threads = 1, randshift.progress = FALSE)
+  do.call(rbind, lapply(cells, function(cell) {
+    seconds <- system.time(rates <- rates_of(cell, run_cell(cell, folder, cores)))[["elapsed"]]
+    message(cell$name, " (", round(seconds), " s): ", toString(paste(rates$method, rates$rate)))
+    rates
+  }))
+}
+
+# The paper's rates are of 1000 runs each.
+z_score <- function(rate, runs, published) {
+  pooled <- (rate * runs + published * 1000) / (runs + 1000)
+  z <- (rate - published) / sqrt(pooled * (1 - pooled) * (1 / runs + 1 / 1000))
+  round(ifelse(rate == published, 0, z), 2)
+}

@@ -1,0 +1,58 @@
+# Experiments that explain where the package's rates differ from the published ones. Each takes
+# the package's own statistics and scores them in another way.
+
+wide_distances <- seq_len(120) * 0.0025
+
+rank_p <- function(scores) {
+  scores[!is.finite(scores)] <- 0
+  if (is.matrix(scores)) {
+    return(randshift:::erl_envelope(scores, "two.sided", 0.05)$p_value)
+  }
+  min(1, 2 * mean(scores >= scores[[1]]), 2 * mean(scores <= scores[[1]]))
+}
+
+# Sums over each ranked shift's neighbours, with the kernel's weights.
+kernel_sums <- function(fit, bandwidth, values = NULL) {
+  shifts <- rbind(0, fit$shifts)[!is.na(rbind(fit$values)[1, ]), ]
+  shifts <- ppp(shifts[, 1], shifts[, 2], c(-1, 1), c(-1, 1), check = FALSE)
+  close <- closepairs(shifts, bandwidth, distinct = FALSE, what = "ijd")
+  weights <- 1 - (close$d / bandwidth)^2
+  rowsum(if (is.null(values)) weights else weights * values[close$j], close$i)[, 1]
+}
+
+# The paper's G statistic: the mean of the Kaplan-Meier curve, with no restriction.
+plain_means <- function(fit) {
+  colSums((fit$r - fit$r[[1]] / 2) * diff(rbind(0, fit$curve_set$funcs)))
+}
+
+# Weights divided by their grand total, and not by each shift's own, leave that total in the
+# variance. It is about half as large at the rim of the disc of shifts.
+grand_total_k <- function(fit, bandwidth) {
+  rank_p(t(t(fit$curve_set$funcs) / sqrt(kernel_sums(fit, bandwidth))))
+}
+
+grand_total_g <- function(fit, bandwidth) {
+  deviations <- plain_means(fit) - mean(plain_means(fit))
+  rank_p(deviations / sqrt(kernel_sums(fit, bandwidth, deviations^2)))
+}
+
+# Plain Monte Carlo on m points gives the variance of K for two Poisson patterns of n points a
+# relative error of 2 n / sqrt(m) at every r, because its terms nearly cancel.
+noisy_variance <- function(fit, error = 2 * 150 / sqrt(160000)) {
+  scores <- fit$curve_set$funcs
+  rank_p(scores / sqrt(abs(1 + error * rnorm(length(scores)))))
+}
+
+paper_variants <- function(fits) {
+  on <- function(name, variant, ...) {
+    if (is.na(fits[[name]]$p.value)) NA_real_ else variant(fits[[name]], ...)
+  }
+  found <- c("G_torus, plain mean" = on("G_torus_wide", function(fit) rank_p(plain_means(fit))))
+  for (h in c("0.05", "0.10", "0.15")) {
+    name <- paste0("_ker_", h)
+    found[paste0("K", name, ", grand total")] <- on(paste0("K", name), grand_total_k, as.numeric(h))
+    found[paste0("G", name, ", grand total")] <- on("G_ker_wide", grand_total_g, as.numeric(h))
+  }
+  if (!is.null(fits$K_var)) found["K_var, noisy variance"] <- on("K_var", noisy_variance)
+  found
+}
