@@ -1,16 +1,15 @@
-check_dots_empty <- function(..., .known = NULL) {
+check_dots_empty <- function(...) {
   if (...length() == 0L) {
     return(invisible())
   }
-  name <- (...names() %||% "")[[1L]]
-  if (is.na(name) || !nzchar(name)) {
-    abort("argument", "An unnamed argument fell into `...`. Give it its name, or remove it.")
-  }
-  refuse_unknown(name, .known %||% names(formals(sys.function(sys.parent()))))
+  refuse_unknown((...names() %||% "")[[1L]], names(formals(sys.function(sys.parent()))))
 }
 
 refuse_unknown <- function(name, known) {
-  known <- setdiff(known, "...")
+  if (is.na(name) || !nzchar(name)) {
+    abort("argument", "An unnamed argument fell into `...`. Give it its name, or remove it.")
+  }
+  known <- setdiff(unique(known), "...")
   gaps <- utils::adist(name, known, ignore.case = TRUE)
   hint <- if (min(gaps) <= 2L) {
     c("Did you mean `", known[[which.min(gaps)]], "`?")

@@ -38,6 +38,8 @@ numeric_marks <- function(layer, mark) {
 
 is_categorical <- function(values) is.factor(values) || is.character(values) || is.logical(values)
 
+has_categories <- function(table) any(vapply(table, is_categorical, NA))
+
 # Each point's type, as a factor. Without `mark`, the only categorical column holds them.
 point_types <- function(layer, mark) {
   categorical <- vapply(layer$marks, is_categorical, NA)
@@ -50,6 +52,12 @@ point_types <- function(layer, mark) {
   if (is.null(mark)) layer$marks <- layer$marks[categorical]
   types <- mark_column(layer, mark %||% TRUE)[[1L]]
   if (!is.atomic(types)) abort("input", "The types of `", layer$arg, "` must be a plain column.")
+  if (is.double(types) && any(types != round(types), na.rm = TRUE)) {
+    abort(
+      "input", "The marks of `", layer$arg, "` are measurements, not types. Name another column ",
+      "with `mark`, make classes with cut(), or test them against a field with rs_test()."
+    )
+  }
   # Radix order is the same in every locale.
   if (!is.factor(types)) types <- factor(types, sort(unique(types), method = "radix"))
   check_type_labels(levels(types), layer$arg)

@@ -21,7 +21,7 @@ embed_exponential <- function(sides, dimyx, scale) {
       return(list(eigenvalues = eigenvalues, constant = constant))
     }
   }
-  abort("model", "No field of scale ", number(scale), " can be simulated here. Give `simulate`.")
+  abort("model", "No field of scale ", number(scale), " fits here. Give a function as `model`.")
 }
 
 # A function that draws two independent centred fields of unit variance, as images.

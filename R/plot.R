@@ -10,7 +10,7 @@ palette_of <- list(
 #'   envelope of its own, `"data"` the data, `"shifts"` the score at each shift vector, and
 #'   `"variogram"` the variogram with which `y` was kriged.
 #' @param scale String: draw K as `"L"`, that is sqrt(K / pi) - r, or as `"K"`.
-#' @param ... For `plot()`, graphical parameters such as `main` or `xlim`.
+#' @param ... For `plot()`, graphical parameters such as `main` or `xlim`. Otherwise empty.
 #' @return `plot()` returns `x`, invisibly, and `autoplot()` a ggplot.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' fit <- rs_test(spatstat.data::amacrine)
@@ -18,11 +18,8 @@ palette_of <- list(
 #' plot(fit, which = "shifts")
 #' @export
 plot.rs_test <- function(x, which = "test", scale = "L", ...) {
-  check_choice(which, c("test", "curves", "data", "shifts", "variogram"), "which")
-  if (!missing(scale) && (x$settings$statistic != "K" || !which %in% c("test", "curves"))) {
-    refuse_unused(scale, "scale", "the envelope of a K function")
-  }
-  if (which == "test" && !is.null(x$envelope)) which <- "curves"
+  choices <- c("test", "curves", "data", "shifts", "variogram")
+  which <- check_plot_options(x, which, choices, if (!missing(scale)) scale)
   switch(which,
     test = plot_histogram(x, ...),
     curves = plot_envelope(x, scale, ...),
@@ -33,6 +30,15 @@ plot.rs_test <- function(x, which = "test", scale = "L", ...) {
   invisible(x)
 }
 
+# The test of a curve is drawn as its curves.
+check_plot_options <- function(x, which, choices, scale) {
+  check_choice(which, choices, "which")
+  if (x$settings$statistic != "K" || !which %in% c("test", "curves")) {
+    refuse_unused(scale, "scale", "the envelope of a K function")
+  }
+  if (which == "test" && !is.null(x$envelope)) "curves" else which
+}
+
 # Opens a plot; the user's graphical parameters win over the defaults.
 open_plot <- function(x, y, defaults, ...) {
   do.call(graphics::plot, c(list(x, y), utils::modifyList(c(list(type = "n"), defaults), list(...))),
@@ -41,73 +47,6 @@ open_plot <- function(x, y, defaults, ...) {
 }
 
 plot_title <- function(x) paste0(x$data.name, "\n", x$settings$method, ", p = ", number(x$p.value))
-
-# The test's envelope, or for G one made from its curves.
-curve_table <- function(x) {
-  if (!is.null(x$envelope)) {
-    return(x$envelope)
-  }
-  if (x$settings$statistic != "G") {
-    abort("argument", "`x` tests a single number and has no curves. Use plot(x) or x$scores.")
-  }
-  curves <- x$curve_set$funcs
-  side <- switch(x$settings$side, less = "greater", greater = "less", "two.sided")
-  bounds <- erl_envelope(curves, side, x$settings$alpha)
-  observed <- curves[, 1L]
-  data.frame(
-    r = x$r, observed = observed, expected = rowMeans(curves[, -1L, drop = FALSE]),
-    low = bounds$low, high = bounds$high,
-    outside = (observed > bounds$high) - (observed < bounds$low)
-  )
-}
-
-# The envelope as it is drawn, with its axis labels.
-drawn_curve <- function(x, scale) {
-  check_choice(scale, c("L", "K"), "scale")
-  table <- curve_table(x)
-  unit <- x$data$window$units
-  statistic <- x$settings$statistic
-  ylab <- switch(statistic, K = "K(r)", G = "G(r)", "statistic")
-  if (statistic == "K" && scale == "L") {
-    to_l <- function(k) sign(k) * sqrt(abs(k) / pi) - table$r
-    columns <- c("observed", "expected", "low", "high")
-    table[columns] <- lapply(table[columns], to_l)
-    ylab <- axis_label("L(r) - r", unit)
-  }
-  xlab <- if (x$settings$kind == "patterns") axis_label("distance r", unit) else "position"
-  list(table = table, xlab = xlab, ylab = ylab)
-}
-
-plot_envelope <- function(x, scale, ...) {
-  drawn <- drawn_curve(x, scale)
-  table <- drawn$table
-  heights <- unlist(table[c("observed", "expected", "low", "high")])
-  limits <- range(heights[is.finite(heights)])
-  limits[[2L]] <- limits[[2L]] + 0.2 * diff(limits)
-  labels <- list(xlab = drawn$xlab, ylab = drawn$ylab, main = plot_title(x), ylim = limits)
-  open_plot(table$r, table$observed, labels, ...)
-  edges <- graphics::par("usr")[3:4]
-  band <- c(pmax(table$low, edges[[1L]]), rev(pmin(table$high, edges[[2L]])))
-  graphics::polygon(c(table$r, rev(table$r)), band, col = palette_of$band, border = palette_of$band)
-  graphics::lines(table$r, table$expected, lty = 2L, col = palette_of$line)
-  graphics::lines(table$r, table$observed, lwd = 2, type = if (nrow(table) > 1L) "l" else "p")
-  outside <- table[table$outside != 0, ]
-  graphics::points(
-    outside$r, outside$observed,
-    pch = 19L, col = ifelse(outside$outside > 0, palette_of$above, palette_of$below)
-  )
-  sides <- if (x$settings$statistic == "function") c("above", "below") else c("attraction", "repulsion")
-  shown <- c(TRUE, TRUE, TRUE, c(1, -1) %in% outside$outside)
-  envelope <- paste0(number(100 * (1 - x$settings$alpha)), "% envelope")
-  graphics::legend(
-    "topleft", c("observed", "mean of shifts", envelope, sides)[shown],
-    lty = c(1L, 2L, NA, NA, NA)[shown], lwd = c(2, 1, 1, 1, 1)[shown],
-    pch = c(NA, NA, 15L, 19L, 19L)[shown], pt.cex = c(1, 1, 2, 1, 1)[shown],
-    col = unlist(palette_of[c("ink", "line", "band", "above", "below")])[shown],
-    bty = "n", ncol = 2L, cex = 0.85
-  )
-  graphics::box()
-}
 
 score_label <- function(x) {
   title <- statistic_title(x)
@@ -134,51 +73,12 @@ plot_histogram <- function(x, ...) {
   )
 }
 
-plot_data <- function(x, ...) {
-  data <- x$data
-  window <- data$window
-  labels <- list(
-    xlab = axis_label("x", window$units), ylab = axis_label("y", window$units),
-    main = x$data.name, asp = 1, bty = "n"
-  )
-  open_plot(window$xrange, window$yrange, labels, ...)
-  if (!is.null(data$image)) {
-    image <- data$image
-    graphics::image(
-      image$xcol, image$yrow, t(image$v + 0),
-      add = TRUE, col = grDevices::hcl.colors(64L, "YlGnBu", rev = TRUE), useRaster = TRUE
-    )
-  }
-  graphics::plot(spatstat.geom::as.polygonal(window), add = TRUE)
-  if (x$settings$kind == "patterns") {
-    colours <- c(palette_of$above, palette_of$below)
-    for (i in 1:2) graphics::points(data$points[[i]], pch = c(19L, 2L)[[i]], cex = 0.5, col = colours[[i]])
-    graphics::legend(
-      "bottom", data$labels,
-      pch = c(19L, 2L), col = colours, horiz = TRUE, bty = "n", inset = 0.97, xpd = NA, cex = 0.85
-    )
-  } else {
-    plot_sites(data$points[[1L]], sized = x$settings$kind != "covariate")
-  }
-}
-
-# Circles grow with the value. Sites too many to tell apart are thinned.
-plot_sites <- function(sites, sized) {
-  if (!sized) {
-    return(graphics::points(sites$x, sites$y, pch = 20L, cex = 0.4))
-  }
-  n <- length(sites$x)
-  shown <- if (n > 1500L) unique(floor(((seq_len(1500L) * 0.6180339887) %% 1) * n) + 1) else seq_len(n)
-  size <- rank(sites$values[shown]) / length(shown)
-  graphics::points(sites$x[shown], sites$y[shown], cex = 0.2 + 1.2 * size)
-}
-
 plot_shifts <- function(x, ...) {
   if (is.null(x$shifts)) abort("argument", "Method \"viladomat\" has no shifts. Use plot(x).")
   scores <- x$scores
   what <- "score"
   if (is.matrix(scores)) {
-    row <- match(x$statistic, x$values[, 1L])
+    row <- peak_of(x)
     what <- paste("score at r =", number(x$r[[row]]))
     scores <- scores[row, ]
   }

@@ -17,3 +17,9 @@ progress_bar <- function() {
     close = function() if (!is.null(bar)) close(bar)
   )
 }
+
+# The stretch of `progress` that starts at `from` and has this `length`.
+part_of_progress <- function(progress, from, length) {
+  force(list(progress, from, length))
+  list(update = function(share) progress$update(from + share * length), close = function() NULL)
+}

@@ -1,10 +1,10 @@
 # From the user's `x` and `y` to layers, a window and a study.
 
 # Reads `x`, `y` and the arguments that hold data. Returns `options` with those read too.
-read_inputs <- function(x, y, options) {
+read_inputs <- function(x, y, options, has_types = function(table) FALSE) {
   coords <- check_coords(options$coords, list(x, y, options$at, options$nuisance))
   # A table on a grid holds points if the user has named its marks, or if they are types.
-  typed <- is.data.frame(x) && is.null(y) && any(vapply(x, is_categorical, NA)) && !options$many
+  typed <- is.data.frame(x) && has_types(x)
   x <- read_layer(x, "x", coords, grid = is.null(options$mark) && !typed)
   if (!is.null(y)) y <- read_layer(y, "y", coords)
   options$nuisance <- read_nuisance(options$nuisance, coords)
@@ -69,6 +69,6 @@ study_of_fields <- function(x, y, options) {
   pixel <- if (is.null(at) && length(steps) == 1L) steps[[1L]]
   study <- field_study("fields", sites, checked_images(y$images, owin, y$arg), window, options, pixel)
   grids <- lapply(c(x$images, y$images), function(image) c(frame_of(image), image$dim))
-  study$same_sites <- is.null(at) && length(unique(grids)) == 1L
+  study$same_sites <- !is.null(at) || length(unique(grids)) == 1L
   study
 }

@@ -17,7 +17,7 @@ select_pair <- function(study, i, j) {
 test_pair <- function(study, i, j, threads) {
   study <- select_pair(study, i, j)
   spec <- study$spec
-  spec$window <- study$pointer %||% native_window(study$window_spec)
+  spec$window <- window_of(study)
   correlation <- NA_real_
   if (study$kind != "patterns") {
     found <- inspect_pair(study, 1L, 1L)
@@ -97,9 +97,9 @@ new_test <- function(study, found, correlation) {
     settings = list(
       kind = study$kind, method = study$method, edge = spec$edge, statistic = statistic,
       side = spec$alternative, nshifts = nshifts, radius = spec$plan$radius, alpha = spec$alpha,
-      bandwidth = spec$bandwidth, cell = spec$cell, own_shifts = study$own_shifts,
+      bandwidth = spec$bandwidth, cell = spec$cell, own_shifts = !is.null(study$request$shifts),
       correction = if (statistic == "K") spec$correction %||% "global",
-      keep = spec$plan$keep, region = spec$plan$region, adjusted = isTRUE(study$adjusted)
+      peak = found$peak, keep = spec$plan$keep, region = spec$plan$region, adjusted = isTRUE(study$adjusted)
     ),
     data = list(
       labels = labels, n = unname(study$sizes), window = study$window,
@@ -112,6 +112,9 @@ new_test <- function(study, found, correlation) {
   )
   structure(c(result, tables), class = c("rs_test", "htest"))
 }
+
+# The row of `values` in which a curve departs most.
+peak_of <- function(result) result$settings$peak
 
 plotted_points <- function(layer) layer$points %||% layer[intersect(c("x", "y", "values"), names(layer))]
 

@@ -40,7 +40,13 @@ krige_layer <- function(layer, mark, window, pixels = 128) {
   centre <- mean(samples$z)
   spread <- stats::sd(samples$z)
   data <- cbind(rescaled(samples), z = (samples$z - centre) / spread)
-  fit <- fit_variogram(data, layer$arg)
+  fit <- best_variogram(data)
+  if (is.null(fit)) {
+    abort(
+      "sparse", "No variogram fits `", layer$arg, "`: its samples show no spatial correlation. ",
+      "Make it `x` and krige the other variable, or use cor.test() on shared sites."
+    )
+  }
 
   dimyx <- pmax(round(pixels * rev(sides_of(window)) / side), 2)
   grid <- spatstat.geom::as.mask(spatstat.geom::Frame(window), dimyx = dimyx)
@@ -85,8 +91,8 @@ distinct_samples <- function(layer, values) {
   samples
 }
 
-# The best of gstat's fits from several starting scales; one start often stalls.
-fit_variogram <- function(data, arg) {
+# The best of gstat's fits from several starting scales, since one start often stalls; or NULL.
+best_variogram <- function(data) {
   if (nrow(data) > 3000L) data <- data[round(seq(1, nrow(data), length.out = 3000L)), ]
   sample <- gstat::variogram(z ~ 1, ~ x + y, data, cutoff = 0.5)
   fit_from <- function(scale, ranges) {
@@ -101,11 +107,7 @@ fit_variogram <- function(data, arg) {
   }
   fits <- if (NROW(sample) >= 3L) Map(fit_from, c(0.01, 0.03, 0.1, 0.3), rep(c(TRUE, FALSE), each = 4L))
   fits <- Filter(Negate(is.null), fits)
-  if (length(fits) == 0L) {
-    abort(
-      "sparse", "No variogram fits `", arg, "`: its samples show no spatial correlation. ",
-      "Make it `x` and krige the other variable, or use cor.test() on shared sites."
-    )
+  if (length(fits) > 0L) {
+    list(sample = sample, model = fits[[which.min(vapply(fits, attr, 0, "SSErr"))]])
   }
-  list(sample = sample, model = fits[[which.min(vapply(fits, attr, 0, "SSErr"))]])
 }

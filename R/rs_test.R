@@ -100,11 +100,11 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
     method = method, nshifts = if (!missing(nshifts)) nshifts, radius = radius, r = r,
     statistic = statistic, alternative = alternative, alpha = alpha, correction = correction,
     bandwidth = bandwidth, pcf = pcf, at = at, mark = mark, nuisance = nuisance, window = window,
-    shifts = shifts, threads = threads, engine = engine, coords = coords, many = FALSE
+    shifts = shifts, threads = threads, engine = engine, coords = coords
   ))
   if (missing(y)) y <- NULL
   made <- with_notes({
-    inputs <- read_inputs(x, y, options)
+    inputs <- read_inputs(x, y, options, function(table) is.null(y) && has_categories(table))
     study <- study_of_one_pair(inputs$x, inputs$y, labels, inputs$options)
     if (study$kind == "patterns") {
       warn_about_trends(study)

@@ -64,38 +64,16 @@ check_edge <- function(edge, options, window) {
 
 requested_shifts <- function(options) nrow(options[["shifts"]]) %||% options$nshifts %||% 999
 
-# Draws the shifts. Those drawn are multiples of `step`, where that is not zero.
-make_plan <- function(prepared, edge, options, step, seed) {
-  spec <- list(
-    window = prepared, edge = edge, nshifts = requested_shifts(options), radius = options$radius,
-    shifts = options[["shifts"]], step = step, seed = seed
-  )
-  plan <- native_threaded("plan", spec, 1, no_progress)
-  if (plan$rejected > 0 && is.null(options[["shifts"]])) {
-    note(
-      "Shifts that keep under a quarter of the window were drawn again (",
-      round(100 * plan$rejected / (plan$rejected + nrow(plan$shifts))), "% of the draws)."
-    )
-  } else if (plan$rejected > 0) {
-    warn(
-      "dropped", "Left out of `shifts` for keeping under 5% of the window: ",
-      counted(plan$rejected, "shift"), "."
-    )
+# The options of rs_test(), for functions that pass `...` on to it. `own` are their other arguments.
+passed_options <- function(given, own) {
+  options <- formals(rs_test)
+  options <- options[setdiff(names(options), c("x", "y", "...", "nshifts"))]
+  for (name in names(given) %||% character(length(given))) {
+    if (!name %in% c(names(options), "nshifts")) refuse_unknown(name, c(own, names(options), "nshifts"))
   }
-  plan
-}
-
-# What studies of patterns and of fields have in common. `spec` is what Rust reads.
-new_study <- function(kind, method, edge, statistic, options, window, plan, seed, spec) {
-  spec$plan <- plan
-  spec$edge <- edge
-  spec$statistic <- if (is.function(statistic)) "values" else statistic
-  spec$seed <- seed
-  spec$alpha <- options$alpha
-  if (edge == "ker") spec$bandwidth <- options$bandwidth %||% (plan$radius / 5)
-  list(
-    kind = kind, method = method, statistic = statistic, alternative = options$alternative,
-    own_shifts = !is.null(options[["shifts"]]), window = window$owin, window_spec = window$spec,
-    pointer = window$pointer, spec = spec
-  )
+  if (anyDuplicated(names(given))) {
+    abort("argument", "`", names(given)[duplicated(names(given))][[1L]], "` is given twice. Keep one.")
+  }
+  options[names(given)] <- given
+  check_options(options)
 }

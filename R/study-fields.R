@@ -20,10 +20,8 @@ field_study <- function(kind, sites, images, window, options, pixel = NULL) {
     sites = sites, fields = lapply(images, raster_spec), alternative = options$alternative,
     cell = cell
   )
-  seed <- draw_seed()
   support <- shift_support(images, window, edge, options)
-  plan <- make_plan(support, edge, options, cell %||% c(0, 0), seed)
-  study <- new_study(kind, edge, edge, statistic, options, window, plan, seed, spec)
+  study <- new_study(kind, edge, edge, statistic, options, window, spec, cell %||% c(0, 0), support)
   c(study, list(sizes = sizes, images = images, adjusted = !is.null(options$nuisance)))
 }
 
@@ -84,7 +82,7 @@ pixel_lattice <- function(pixel, sites, statistic, edge, options) {
       "at every pixel, and shifts by whole pixels. Use engine = \"auto\"."
     )
   }
-  worthwhile <- sites > 5e4 && requested_shifts(options) > 200
+  worthwhile <- sites > 5e4 && requested_shifts(options) > 100
   if (options$engine == "lattice" || (options$engine == "auto" && possible && worthwhile)) pixel
 }
 
@@ -93,7 +91,7 @@ shift_support <- function(images, window, edge, options) {
   gappy <- edge %in% c("count", "var", "ker") && is.null(options[["shifts"]]) &&
     all(vapply(images, function(image) anyNA(image$v), NA))
   if (!gappy) {
-    return(window$pointer)
+    return(NULL)
   }
   probes <- spatstat.geom::as.mask(spatstat.geom::Frame(window$owin), dimyx = 192L)
   centres <- pixel_centres(probes)
@@ -102,9 +100,9 @@ shift_support <- function(images, window, edge, options) {
   # Blocks of probes, so that scattered gaps do not count.
   blocks <- apply(array(known, c(3L, 64L, 3L, 64L)), c(2L, 4L), any)
   if (!any(known) || 9 * sum(blocks) > 0.9 * sum(inside)) {
-    return(window$pointer)
+    return(NULL)
   }
-  native_window(list(type = "mask", frame = frame_of(probes), inside = blocks, ny = 64, points = 0))
+  list(type = "mask", frame = frame_of(probes), inside = blocks, ny = 64, points = 0)
 }
 
 # How many sites a pair can use, their correlation, and the `problem` that bars a test, if any.

@@ -24,9 +24,8 @@ pattern_study <- function(patterns, window, options) {
     spec$cell <- lattice_cell(window$pointer, sort(sizes, decreasing = TRUE), r, options$engine)
   }
   if (edge == "var") spec$patterns <- add_pair_correlations(patterns, options$pcf, window$owin)
-  seed <- draw_seed()
-  plan <- make_plan(window$pointer, edge, options, shift_step(found$step, spec$cell), seed)
-  study <- new_study("patterns", method, edge, statistic, options, window, plan, seed, spec)
+  step <- shift_step(found$step, spec$cell)
+  study <- new_study("patterns", method, edge, statistic, options, window, spec, step)
   c(study, list(sizes = sizes, found = found))
 }
 
@@ -49,13 +48,12 @@ pattern_method <- function(options, sizes, r, window) {
     )
   }
   method <- check_choice(options$method, pattern_methods, "method", " for two point patterns")
-  if (method == "auto") auto_pattern_method(sizes, r, window) else method
+  if (method == "auto") auto_pattern_method(sizes, r, window, options$min_points) else method
 }
 
 # Only the window and the numbers of points are consulted, never where the points lie.
-auto_pattern_method <- function(sizes, r, window) {
-  typical <- stats::median(sizes[sizes > 0])
-  pairs <- if (length(sizes) == 2L) prod(sizes) else typical^2
+auto_pattern_method <- function(sizes, r, window, min_points) {
+  pairs <- if (length(sizes) == 2L) prod(sizes) else stats::median(sizes[sizes >= min_points])^2
   # K_count needs 10 pairs in an overlap that may be a quarter of the window.
   if (isTRUE(pi * max(r)^2 * pairs / window_area(window) < 40)) {
     note("\"auto\" chose G_count: the points are too few for K, which needs many close pairs.")

@@ -11,12 +11,12 @@ use input::Spec;
 use randshift_core::diagnostics::{TrendFinder, coincidences, rounding_step};
 use randshift_core::geometry::{Outline, Points, Shape, Window};
 use randshift_core::habitat::HabitatMap;
+use randshift_core::many::test_pairs;
 use randshift_core::pattern_test::Engine;
 use randshift_core::ranking::erl_test;
-use randshift_core::sequential::Schedule;
 use randshift_core::shifts::{View, draw};
-use randshift_core::statistics::{Lattice, Table};
-use randshift_core::test::{Study, conclude};
+use randshift_core::statistics::Lattice;
+use randshift_core::test::run_test;
 use randshift_core::{Control, error::require_memory};
 
 /// A prepared window, to be passed to the other functions as `window`.
@@ -101,13 +101,9 @@ fn test(spec: List) -> List {
     guard(spec, |spec| {
         let hypothesis = spec.hypothesis();
         study::with_study(spec, |study, rows| {
-            let (table, outcome) = run(spec, rows, |control| {
-                let (test, mut table) =
-                    (study.test(0, study.last_layer(), control)?, Table::default());
-                test.extend(&mut table, rows, control)?;
-                let outcome = conclude(test.as_ref(), &table, hypothesis, control)?;
-                Ok((table, outcome))
-            })?;
+            let pair = (0, study.last_layer());
+            let (table, outcome) =
+                run(spec, rows, |control| run_test(study, pair, rows, hypothesis, control))?;
             Ok(output::test(&table, &outcome))
         })
     })
@@ -118,13 +114,10 @@ fn pairs(spec: List) -> List {
     guard(spec, |spec| {
         let pairs: Vec<_> = spec.indices("first").into_iter().zip(spec.indices("second")).collect();
         study::with_study(spec, |study, rows| {
-            let schedule = Schedule {
-                rows,
-                stop_early: spec.flag("stop_early"),
-                hypothesis: spec.hypothesis(),
-            };
-            let verdicts =
-                run(spec, pairs.len(), |control| schedule.run_all(study, &pairs, control))?;
+            let hypothesis = spec.hypothesis();
+            let verdicts = run(spec, pairs.len(), |control| {
+                test_pairs(study, &pairs, rows, hypothesis, control)
+            })?;
             Ok(output::verdicts(&verdicts, |i| study.skipped_distances(pairs[i])))
         })
     })
@@ -168,13 +161,16 @@ fn habitat(spec: List) -> List {
             quadrats: quadrats.collect(),
             habitats: spec.count("habitats"),
         };
+        let baseline = spec.numbers("baseline");
         let mut species = vec![Vec::new(); spec.count("species")];
         for (kind, quadrat) in
             spec.indices("stem_species").into_iter().zip(spec.indices("stem_quadrats"))
         {
             species[kind].push(quadrat);
         }
-        Ok(output::tallies(&run(spec, species.len(), |control| map.test(&species, control))?))
+        Ok(output::tallies(&run(spec, species.len(), |control| {
+            map.test(&species, baseline, control)
+        })?))
     })
 }
 

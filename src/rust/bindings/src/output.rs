@@ -4,7 +4,7 @@ use extendr_api::prelude::*;
 use randshift_core::Result;
 use randshift_core::geometry::Points;
 use randshift_core::habitat::Tally;
-use randshift_core::sequential::Verdict;
+use randshift_core::many::Verdict;
 use randshift_core::shifts::{Keep, Plan};
 use randshift_core::statistics::Table;
 use randshift_core::test::Outcome;
@@ -91,11 +91,14 @@ pub fn verdicts(verdicts: &[Result<Verdict>], skipped: impl Fn(usize) -> usize) 
     let note = |verdict: &Result<Verdict>| {
         verdict.as_ref().err().map(ToString::to_string).unwrap_or_default()
     };
+    let peak = |(i, verdict): (usize, &Result<Verdict>)| {
+        verdict.as_ref().map_or(f64::na(), |verdict| (skipped(i) + verdict.peak + 1) as f64)
+    };
+    let peaks: Vec<f64> = verdicts.iter().enumerate().map(peak).collect();
     list!(
         p_value = read(|v| v.p_value),
         nshifts = read(|v| v.shifts as f64),
-        peak = read(|v| v.peak as f64 + 1.0),
-        skipped = (0..verdicts.len()).map(|i| skipped(i) as f64).collect::<Vec<_>>(),
+        peak = column(&peaks, |&peak| peak),
         observed = read(|v| v.observed),
         expected = read(|v| v.expected),
         note = verdicts.iter().map(note).collect::<Vec<_>>()

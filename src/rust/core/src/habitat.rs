@@ -58,8 +58,14 @@ impl HabitatMap {
         })
     }
 
-    /// `species` lists each one's stems by quadrat. Returns a tally per species and habitat.
-    pub fn test(&self, species: &[Vec<usize>], control: &Control) -> Result<Vec<Tally>> {
+    /// `species` lists each one's stems by quadrat, and `baseline` is the whole number in each
+    /// quadrat of which their shares are taken. Returns a tally per species and habitat.
+    pub fn test(
+        &self,
+        species: &[Vec<usize>],
+        baseline: &[f64],
+        control: &Control,
+    ) -> Result<Vec<Tally>> {
         let (nx, ny) = (self.nx, self.quadrats.len() / self.nx);
         let torus = self.quadrats.iter().all(Option::is_some);
         // Padding turns circular shifts into plain ones.
@@ -79,18 +85,15 @@ impl HabitatMap {
         let covered = maps.counts(&plot[0], &plot, scratch);
         maps.used = covered.iter().map(|quadrats| *quadrats >= USEFUL_SHARE * covered[0]).collect();
 
-        let spectrum_of = |stems: &mut dyn Iterator<Item = &usize>, scratch: &mut FftScratch| {
-            let mut counts = vec![0u32; nx * ny];
-            stems.for_each(|&quadrat| counts[quadrat] += 1);
-            maps.fft.spectrum(&counts, nx, scratch)
-        };
-        let all = spectrum_of(&mut species.iter().flatten(), scratch);
+        let all = maps.fft.spectrum(baseline, nx, scratch);
         let totals: Vec<Vec<f64>> =
             maps.spectra.iter().map(|map| maps.counts(&all, map, scratch)).collect();
         let tallies = species.par_iter().map_init(
             || maps.fft.scratch(),
             |scratch, stems| {
-                let own = spectrum_of(&mut stems.iter(), scratch);
+                let mut counts = vec![0u32; nx * ny];
+                stems.iter().for_each(|&quadrat| counts[quadrat] += 1);
+                let own = maps.fft.spectrum(&counts, nx, scratch);
                 let in_habitat = |(map, totals): (_, &Vec<f64>)| {
                     control.check().map(|()| tally(&maps.counts(&own, map, scratch), totals, torus))
                 };

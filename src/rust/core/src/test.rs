@@ -3,13 +3,13 @@
 use crate::ranking::{Alternative, Envelope, erl_test, scalar_test};
 use crate::scoring::{Scale, Scoring};
 use crate::shifts::Regions;
-use crate::statistics::{Statistic, Table, extend_table};
+use crate::statistics::{Statistic, Table, tabulate};
 use crate::{Control, Error, Result};
 use ndarray::{Array2, Axis};
 
 pub trait Test: Sync {
-    /// Extends `table` to `rows` rows, of which the first is the observed data's.
-    fn extend(&self, table: &mut Table, rows: usize, control: &Control) -> Result<()>;
+    /// The statistic in `rows` rows, of which the first is the observed data's.
+    fn table(&self, rows: usize, control: &Control) -> Result<Table>;
 
     fn scoring(&self) -> &Scoring<'_>;
 
@@ -30,8 +30,8 @@ pub struct ShiftTest<'a, S> {
 }
 
 impl<S: Statistic> Test for ShiftTest<'_, S> {
-    fn extend(&self, table: &mut Table, rows: usize, control: &Control) -> Result<()> {
-        extend_table(table, &self.statistic, self.regions, rows, control)
+    fn table(&self, rows: usize, control: &Control) -> Result<Table> {
+        tabulate(&self.statistic, self.regions, rows, control)
     }
 
     fn scoring(&self) -> &Scoring<'_> {
@@ -54,14 +54,8 @@ pub struct Tabulated<'a> {
 }
 
 impl Test for Tabulated<'_> {
-    fn extend(&self, table: &mut Table, rows: usize, _: &Control) -> Result<()> {
-        let Table { width, values, sizes } = &self.table;
-        *table = Table {
-            width: *width,
-            values: values[..rows * width].to_vec(),
-            sizes: sizes[..rows].to_vec(),
-        };
-        Ok(())
+    fn table(&self, _: usize, _: &Control) -> Result<Table> {
+        Ok(self.table.clone())
     }
 
     fn scoring(&self) -> &Scoring<'_> {
@@ -96,7 +90,21 @@ pub struct Outcome {
     pub envelopes: Option<[Envelope; 2]>,
 }
 
-pub fn conclude(
+/// Tests fixed layer `x` against moving layer `y`.
+pub fn run_test(
+    study: &dyn Study,
+    (x, y): (usize, usize),
+    rows: usize,
+    hypothesis: Hypothesis,
+    control: &Control,
+) -> Result<(Table, Outcome)> {
+    let test = study.test(x, y, control)?;
+    let table = test.table(rows, control)?;
+    let outcome = conclude(test.as_ref(), &table, hypothesis, control)?;
+    Ok((table, outcome))
+}
+
+fn conclude(
     test: &dyn Test,
     table: &Table,
     hypothesis: Hypothesis,

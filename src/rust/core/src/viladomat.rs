@@ -179,20 +179,13 @@ impl Viladomat {
 }
 
 impl Test for Viladomat {
-    fn extend(&self, table: &mut Table, rows: usize, control: &Control) -> Result<()> {
-        table.width = 1;
-        if table.values.is_empty() {
-            table.values.push(self.correlation(self.values.view()));
-        }
-        while table.values.len() < rows {
-            let first = table.values.len();
+    fn table(&self, rows: usize, control: &Control) -> Result<Table> {
+        let mut values = vec![self.correlation(self.values.view())];
+        for first in (1..rows).step_by(ROUND) {
             let surrogates = self.surrogates(first..rows.min(first + ROUND), control)?;
-            table
-                .values
-                .extend(surrogates.columns().into_iter().map(|column| self.correlation(column)));
+            values.extend(surrogates.columns().into_iter().map(|column| self.correlation(column)));
         }
-        table.sizes.resize(rows, self.values.len() as f64);
-        Ok(())
+        Ok(Table { width: 1, values, sizes: vec![self.values.len() as f64; rows] })
     }
 
     fn scoring(&self) -> &Scoring<'_> {

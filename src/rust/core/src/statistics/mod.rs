@@ -34,7 +34,7 @@ pub trait Statistic: Sync {
 }
 
 /// One row of `width` values per shift, NaN where undefined.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Table {
     pub width: usize,
     pub values: Vec<f64>,
@@ -51,29 +51,26 @@ impl Table {
     }
 }
 
-/// Extends `table` to the first `rows` shifts.
-pub fn extend_table<S: Statistic>(
-    table: &mut Table,
+/// The statistic under the first `rows` shifts.
+pub fn tabulate<S: Statistic>(
     statistic: &S,
     regions: &Regions,
     rows: usize,
     control: &Control,
-) -> Result<()> {
+) -> Result<Table> {
     const SHIFTS_PER_TASK: usize = 8;
-    let (first, width) = (table.rows(), statistic.width());
-    table.width = width;
-    table.values.resize(rows * width, 0.0);
-    table.sizes.resize(rows, 0.0);
+    let width = statistic.width();
+    let mut table = Table { width, values: vec![0.0; rows * width], sizes: vec![0.0; rows] };
     let spare = Mutex::new(Vec::new());
     let spare = || spare.lock().expect("nothing panics under the lock");
-    let values = table.values[first * width..].par_chunks_mut(SHIFTS_PER_TASK * width);
-    let tasks = values.zip(table.sizes[first..].par_chunks_mut(SHIFTS_PER_TASK));
+    let values = table.values.par_chunks_mut(SHIFTS_PER_TASK * width);
+    let tasks = values.zip(table.sizes.par_chunks_mut(SHIFTS_PER_TASK));
     tasks.enumerate().try_for_each(|(task, (values, sizes))| {
         let reused = spare().pop();
         let mut scratch = reused.unwrap_or_else(|| statistic.scratch());
         for (i, (out, size)) in values.chunks_mut(width).zip(sizes.iter_mut()).enumerate() {
             control.check()?;
-            let view = regions.view(first + task * SHIFTS_PER_TASK + i);
+            let view = regions.view(task * SHIFTS_PER_TASK + i);
             match statistic.evaluate(&view, &mut scratch, out) {
                 Some(amount) => *size = amount,
                 None => out.fill(f64::NAN),
@@ -83,5 +80,6 @@ pub fn extend_table<S: Statistic>(
         spare().push(scratch);
         // A statistic that saw the cancellation may have left a partial count.
         control.check()
-    })
+    })?;
+    Ok(table)
 }

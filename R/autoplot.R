@@ -1,0 +1,66 @@
+# ggplot2's versions of the plots.
+
+# Maps aesthetics to columns by name.
+columns_aes <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+
+#' @rdname plot.rs_test
+#' @exportS3Method ggplot2::autoplot
+autoplot.rs_test <- function(object, which = "test", scale = "L", ...) {
+  check_dots_empty(...)
+  which <- check_plot_options(object, which, c("test", "curves"), if (!missing(scale)) scale)
+  if (which == "test") {
+    scores <- data.frame(score = stats::na.omit(object$scores[-1L]))
+    return(
+      ggplot2::ggplot(scores, columns_aes(x = "score")) +
+        ggplot2::geom_histogram(bins = 30L, fill = "grey70", colour = "white") +
+        ggplot2::geom_vline(xintercept = object$scores[[1L]], colour = palette_of$above) +
+        ggplot2::labs(title = plot_title(object), x = score_label(object), y = "shifts")
+    )
+  }
+  drawn <- drawn_curve(object, scale)
+  outside <- drawn$table[drawn$table$outside != 0, ]
+  sides <- departure_words(object)
+  outside$departure <- sides[1L + (outside$outside < 0)]
+  ggplot2::ggplot(drawn$table, columns_aes(x = "r", y = "observed")) +
+    ggplot2::geom_ribbon(columns_aes(ymin = "low", ymax = "high"), fill = "grey75") +
+    ggplot2::geom_line(columns_aes(y = "expected"), linetype = 2L, colour = palette_of$line) +
+    ggplot2::geom_line() +
+    ggplot2::geom_point(columns_aes(colour = "departure"), outside) +
+    ggplot2::scale_colour_manual(
+      values = stats::setNames(c(palette_of$above, palette_of$below), sides), limits = sides
+    ) +
+    ggplot2::labs(title = plot_title(object), x = drawn$xlab, y = drawn$ylab, colour = NULL)
+}
+
+#' @rdname plot.rs_pairs
+#' @exportS3Method ggplot2::autoplot
+autoplot.rs_pairs <- function(object, ...) {
+  check_dots_empty(...)
+  cells <- heat_cells(object)
+  words <- direction_words(object)
+  ggplot2::ggplot(cells, columns_aes(x = "column", y = "row")) +
+    ggplot2::geom_tile(columns_aes(fill = "evidence"), colour = "white") +
+    ggplot2::geom_point(data = cells[cells$significant, ], shape = 21L, fill = "white") +
+    ggplot2::scale_fill_gradientn(
+      colours = heat_colours(-3:3), limits = c(-3, 3), na.value = heat_colours(NA), breaks = c(-3, 0, 3),
+      labels = c(paste("0.001,", words[[2L]]), "1", paste("0.001,", words[[1L]]))
+    ) +
+    ggplot2::labs(title = attr(cells, "title"), x = NULL, y = NULL, fill = "p") +
+    ggplot2::guides(x = ggplot2::guide_axis(angle = 90))
+}
+
+#' @rdname plot.rs_pairs
+#' @exportS3Method ggplot2::autoplot
+autoplot.rs_habitat <- autoplot.rs_pairs
+
+#' @rdname plot.rs_pairs
+#' @exportS3Method ggplot2::autoplot
+autoplot.rs_calibration <- function(object, ...) {
+  check_dots_empty(...)
+  check_whole(object, c("method", "rate", "low", "high"))
+  ggplot2::ggplot(plain_table(object), columns_aes(x = "rate", y = "method")) +
+    ggplot2::geom_vline(xintercept = attr(object, "about")$alpha, linetype = 2L) +
+    ggplot2::geom_pointrange(columns_aes(xmin = "low", xmax = "high")) +
+    ggplot2::expand_limits(x = 0) +
+    ggplot2::labs(x = "false-alarm rate, with its 95% interval", y = NULL)
+}

@@ -1,0 +1,77 @@
+#' Statistics and edge rules
+#'
+#' The definitions behind [rs_test()]. `vignette("methods")` has the measured error rates.
+#'
+#' `y` moves by +v: a point at p goes to p + v, and a field shows at s its value at s - v. Shifts
+#' are uniform in a disc that the window alone fixes. Where coordinates are rounded, shifts are
+#' multiples of the same step, since otherwise only the observed data would lie on one grid. The
+#' observed score is ranked among all, and ties count against rejection. A two-sided p-value is
+#' twice the smaller one-sided one. Curves take the extreme rank length test (Myllymaki et al.
+#' 2017).
+#'
+#' @section Edge rules of Mrkvicka et al. (2021):
+#' * `torus` wraps `y` around a rectangle. The seam makes it reject too often for smooth fields
+#'   and large clusters.
+#' * `minus` uses a central part that every shift covers: by default the middle third of each
+#'   side, or the innermost ninth of an irregular window. It has little power.
+#' * `count`, `var` and `ker` use the overlap of the window with its shifted copy, and divide each
+#'   value's departure from the mean by a standard deviation. For `count` the variance is one over
+#'   the number of sites. For `var` it comes from exponential variograms (of the covariance,
+#'   whatever the statistic) or, in `K_var`, from the pair correlation functions. For `ker` it is
+#'   a kernel-weighted mean of the squared departures at nearby shifts.
+#'
+#' A random shift that keeps under a quarter of the window is drawn again. One of your own
+#' `shifts` is left out, with a warning, if it keeps under 5%.
+#'
+#' `viladomat` (Viladomat et al. 2014) shifts nothing: it permutes `x`, smooths it until it has
+#' its own variogram, and ranks the absolute correlation.
+#'
+#' @section This package's own methods:
+#' * `K_count` scores sqrt(K), less its mean over the shifts, times (n1 n2)^(1/4), the counts
+#'   being those in the overlap.
+#' * `G_count` multiplies the mean distance by the root of `y`'s density in the overlap, and its
+#'   departure from the mean by the root of the overlap's area.
+#' * `exact` places a sub-window (60% of each side, or 36% of the area) at random for `x`, and
+#'   anew for each view of `y`. If `x` is stationary the ranks are uniform whatever `y` is. Part
+#'   of `x` goes unused, and the result depends on the placement, so fix the seed beforehand.
+#'
+#' Scaling goes wrong where most counts are zero, so `K_count`, `K_ker` and `K_var` leave out the
+#' distances at which the smallest overlap expects under 10 pairs. Where over 2% of the shifts
+#' still find under a quarter of the usual pairs, as with tight clusters, `K_count` and `K_var`
+#' scale all shortfalls as they do the observed one.
+#'
+#' @section Statistics:
+#' * K is the cross K function: the pairs within r, times pi r^2, over the two densities and the
+#'   integral of the region's set covariance over a disc of radius r. With
+#'   `correction = "translate"` each pair has its own weight, as in `Kcross()`. A pair exactly at
+#'   r, to within the rounding of its coordinates, counts at r. Distances do not cross a seam.
+#' * G is the mean distance from a point of `x` to the nearest of `y`, from the Kaplan-Meier
+#'   estimate censored at the region's edge, and restricted to the largest `r`.
+#' * `"mean"` is the mean of the field at the points (Dvorak et al. 2022).
+#' * `"cwr"` is the sum of the centred field over the points, less its integral against the
+#'   intensity that `nuisance` predicts. `"tau"` is Kendall's tau between the field and the
+#'   smoothed residuals at 1000 random test points (Dvorak and Mrkvicka, arXiv:2210.05424). A
+#'   list of nuisance fields enters through additive splines; for fields and marks, their
+#'   residuals take the place of `x`.
+#'
+#' @section Irregular windows and large data:
+#' Whether a point is in a polygon is decided exactly. Overlap areas and K's edge weights come
+#' from a raster that is finer for more points; they are within 1% and 2%. Distances to the edge
+#' are within half a percent of the window's longer side.
+#'
+#' For K, the lattice engine bins both patterns in cells of a 50th of the largest `r` (at most 4.2
+#' million cells), shifts by whole cells, and counts pairs by Fourier transform. Observed and
+#' shifted data are binned alike. It is chosen at over 30 close pairs per cell. For the covariance
+#' or Pearson's correlation at over 50,000 pixels, it gets all whole-pixel shifts at once.
+#'
+#' @references
+#' Mrkvicka, T., Dvorak, J., Gonzalez, J.A. and Mateu, J. (2021) Revisiting the random shift
+#' approach for testing in spatial statistics. *Spatial Statistics* 42, 100430.
+#'
+#' Myllymaki et al. (2017) *Journal of the Royal Statistical Society B* 79. Viladomat et al.
+#' (2014) *Biometrics* 70. Dvorak et al. (2022) *International Statistical Review* 90.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' methods <- c("K_torus", "K_count", "G_count", "K_exact")
+#' sapply(methods, function(method) rs_test(spatstat.data::amacrine, method = method)$p.value)
+#' @name randshift-methods
+NULL

@@ -1,0 +1,57 @@
+# Null models for rs_calibrate(). Each is a list of a `description` and `simulate()`.
+
+point_models <- c("poisson", "cluster", "lgcp", "gibbs")
+
+check_models <- function(model, options) {
+  models <- if (is.character(model) || is_plain_list(model)) as.list(model) else list(model)
+  if (!length(models) %in% 1:2) {
+    abort("argument", "`model` must be one model, or a list of one for `x` and one for `y`.")
+  }
+  for (model in Filter(function(model) !is_own_model(model), models)) {
+    check_choice(model, c("auto", point_models, "gaussian"), "model", " (or give a function)")
+  }
+  if (!is.null(options$nuisance) && !is_own_model(models[[1L]])) {
+    abort(
+      "model", "With `nuisance`, the null `model` of `x` must depend on it. Give a fitted ppm ",
+      "or kppm, or a function: model = list(yours, \"auto\")."
+    )
+  }
+  unname(rep_len(models, 2L))
+}
+
+is_own_model <- function(model) is.function(model) || inherits(model, c("ppm", "kppm"))
+
+null_model <- function(model, data, arg) {
+  if (is.function(model)) {
+    return(list(description = "your function", simulate = model))
+  }
+  is_field <- inherits(data, "im") || !is.null(data[["marks"]])
+  suitable <- if (is_field) "gaussian" else point_models
+  refuse <- function(cause) {
+    others <- setdiff(suitable, if (is.character(model)) c(model, if (is_field) "gaussian"))
+    abort(
+      "model", "`model` ", if (is.character(model)) quoted(model) else "as fitted", " fails for `",
+      arg, "`: ", sub("[. \n]*$", "", cause), ". Use ",
+      if (length(others) > 0L) c(quoted(others), " or "), "a function that simulates it."
+    )
+  }
+  if (!(if (is_own_model(model)) !is_field else model %in% c("auto", suitable))) {
+    refuse("it is for another kind of data")
+  }
+  need_package(if (is_field) "gstat" else "spatstat.random", "Fitting `model`")
+  if (!is_field && !identical(model, "poisson")) need_package("spatstat.model", "Fitting `model`")
+  tryCatch(
+    suppressWarnings(if (is_field) gaussian_model(data) else point_model(model, data)),
+    error = function(condition) refuse(conditionMessage(condition))
+  )
+}
+
+# `simulate(parameters)` with nothing else in its surroundings, since it may go to a worker.
+new_model <- function(name, shown, simulate, parameters) {
+  force(list(simulate, parameters))
+  detail <- paste(names(shown), number(shown), collapse = ", ")
+  list(
+    description = if (length(shown) > 0L) paste0(name, " (", detail, ")") else name,
+    simulate = function() do.call(simulate, parameters)
+  )
+}

@@ -1,0 +1,70 @@
+# The test's envelope, or for G one made from its curves.
+curve_table <- function(x) {
+  if (!is.null(x$envelope)) {
+    return(x$envelope)
+  }
+  if (x$settings$statistic != "G") {
+    abort("argument", "`x` tests a single number and has no curves. Use plot(x) or x$scores.")
+  }
+  curves <- x$curve_set$funcs
+  side <- switch(x$settings$side, less = "greater", greater = "less", "two.sided")
+  bounds <- erl_envelope(curves, side, x$settings$alpha)
+  observed <- curves[, 1L]
+  data.frame(
+    r = x$r, observed = observed, expected = rowMeans(curves[, -1L, drop = FALSE]),
+    low = bounds$low, high = bounds$high,
+    outside = (observed > bounds$high) - (observed < bounds$low)
+  )
+}
+
+# The envelope as it is drawn, with its axis labels.
+drawn_curve <- function(x, scale) {
+  check_choice(scale, c("L", "K"), "scale")
+  table <- curve_table(x)
+  unit <- x$data$window$units
+  statistic <- x$settings$statistic
+  ylab <- switch(statistic, K = "K(r)", G = "G(r)", "statistic")
+  if (statistic == "K" && scale == "L") {
+    to_l <- function(k) sign(k) * sqrt(abs(k) / pi) - table$r
+    columns <- c("observed", "expected", "low", "high")
+    table[columns] <- lapply(table[columns], to_l)
+    ylab <- axis_label("L(r) - r", unit)
+  }
+  xlab <- if (x$settings$kind == "patterns") axis_label("distance r", unit) else "position"
+  list(table = table, xlab = xlab, ylab = ylab)
+}
+
+departure_words <- function(x) {
+  if (x$settings$statistic == "function") c("above", "below") else c("attraction", "repulsion")
+}
+
+plot_envelope <- function(x, scale, ...) {
+  drawn <- drawn_curve(x, scale)
+  table <- drawn$table
+  heights <- unlist(table[c("observed", "expected", "low", "high")])
+  limits <- range(heights[is.finite(heights)])
+  limits[[2L]] <- limits[[2L]] + 0.2 * diff(limits)
+  labels <- list(xlab = drawn$xlab, ylab = drawn$ylab, main = plot_title(x), ylim = limits)
+  open_plot(table$r, table$observed, labels, ...)
+  edges <- graphics::par("usr")[3:4]
+  band <- c(pmax(table$low, edges[[1L]]), rev(pmin(table$high, edges[[2L]])))
+  graphics::polygon(c(table$r, rev(table$r)), band, col = palette_of$band, border = palette_of$band)
+  graphics::lines(table$r, table$expected, lty = 2L, col = palette_of$line)
+  graphics::lines(table$r, table$observed, lwd = 2, type = if (nrow(table) > 1L) "l" else "p")
+  outside <- table[table$outside != 0, ]
+  graphics::points(
+    outside$r, outside$observed,
+    pch = 19L, col = ifelse(outside$outside > 0, palette_of$above, palette_of$below)
+  )
+  sides <- departure_words(x)
+  shown <- c(TRUE, TRUE, TRUE, c(1, -1) %in% outside$outside)
+  envelope <- paste0(number(100 * (1 - x$settings$alpha)), "% envelope")
+  graphics::legend(
+    "topleft", c("observed", "mean of shifts", envelope, sides)[shown],
+    lty = c(1L, 2L, NA, NA, NA)[shown], lwd = c(2, 1, 1, 1, 1)[shown],
+    pch = c(NA, NA, 15L, 19L, 19L)[shown], pt.cex = c(1, 1, 2, 1, 1)[shown],
+    col = unlist(palette_of[c("ink", "line", "band", "above", "below")])[shown],
+    bty = "n", ncol = 2L, cex = 0.85
+  )
+  graphics::box()
+}

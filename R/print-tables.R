@@ -1,0 +1,115 @@
+# Printouts of the results that are data frames.
+
+plain_table <- function(x) {
+  attr(x, "about") <- NULL
+  class(x) <- "data.frame"
+  x
+}
+
+# A subset of the columns is no longer a result.
+is_whole <- function(x, columns) !is.null(attr(x, "about")) && all(columns %in% names(x))
+
+print_heading <- function(title, fields, notes) {
+  cat("\n\t", title, "\n\n", sep = "")
+  cat_fields(c(fields, note_fields(notes)))
+  cat("\n")
+}
+
+describe_findings <- function(x, about, words) {
+  found <- which(x$p.adjusted <= about$alpha)
+  untested <- sum(is.na(x$p.value))
+  paste0(
+    whole(length(found)), " of ", counted(nrow(x) - untested, "test"), " significant at ",
+    number(about$alpha), " after adjustment (", about$adjust, ")",
+    if (length(found) > 0L) {
+      sides <- table(factor(x$direction[found], words))
+      paste0(": ", paste(whole(sides), names(sides), collapse = ", "))
+    },
+    ".", if (untested > 0L) paste0(" Not tested: ", whole(untested), "; see the column `note`.")
+  )
+}
+
+print_rows <- function(x, n) {
+  shown <- plain_table(x)
+  if (nrow(x) > check_count(n, "n")) {
+    cat("The", whole(n), "smallest p-values of", whole(nrow(x)), "rows:\n")
+    shown <- shown[order(x$p.value, -abs(x$effect))[seq_len(n)], ]
+  }
+  shown$note <- NULL
+  print(shown, digits = 3L)
+  invisible(x)
+}
+
+finding_columns <- c("effect", "direction", "p.value", "p.adjusted")
+
+direction_words <- function(x) {
+  patterns <- identical(attr(x, "about")$study$kind, "patterns")
+  is_function <- is.function(attr(x, "about")$study$statistic)
+  if (patterns && !is_function) c("attraction", "repulsion") else c("positive", "negative")
+}
+
+#' @rdname plot.rs_pairs
+#' @export
+print.rs_pairs <- function(x, n = 20, ...) {
+  if (!is_whole(x, finding_columns)) {
+    return(print(plain_table(x), ...))
+  }
+  about <- attr(x, "about")
+  orders <- if (isTRUE(about$symmetric)) {
+    "; it is symmetric, so each pair has one row"
+  } else if (isFALSE(about$symmetric)) {
+    "; it is not symmetric, so both orders are tested"
+  }
+  fields <- list(
+    Method = paste0(about$method, ", with y shifted against x", orders),
+    Shifts = paste0(
+      "at most ", whole(about$most), " per pair. Read p-values under ", number(about$smallest_p),
+      " as \"below that\"."
+    ),
+    Result = describe_findings(x, about, direction_words(x))
+  )
+  print_heading("Random shift tests of many pairs", fields, about$notes)
+  print_rows(x, n)
+}
+
+#' @rdname plot.rs_pairs
+#' @export
+print.rs_habitat <- function(x, n = 20, ...) {
+  if (!is_whole(x, finding_columns)) {
+    return(print(plain_table(x), ...))
+  }
+  about <- attr(x, "about")
+  fields <- list(
+    Plot = paste0(
+      paste(about$dim, collapse = " x "), " quadrats of ", paste(number(about$step), collapse = " x "),
+      if (about$torus) "; maps are wrapped around it" else "; no rectangle, so the count rule is used"
+    ),
+    Result = describe_findings(x, about, direction_words(x))
+  )
+  print_heading("Torus-translation test of habitat association", fields, about$notes)
+  print_rows(x, n)
+}
+
+#' @export
+print.rs_calibration <- function(x, ...) {
+  if (!is_whole(x, c("method", "low", "high"))) {
+    return(print(plain_table(x), ...))
+  }
+  about <- attr(x, "about")
+  verdict <- function(rows, text) {
+    if (any(rows)) paste0(text, ": ", paste(x$method[rows], collapse = ", "), ".")
+  }
+  result <- c(
+    verdict(x$low > about$alpha, "Too many false alarms, so use `p.calibrated`"),
+    verdict(x$low <= about$alpha & x$high >= about$alpha, "Consistent with the level"),
+    verdict(x$high < about$alpha, "Conservative")
+  )
+  fields <- c(
+    stats::setNames(as.list(paste0(names(about$models), ": ", about$models)), c("Model", "Model")),
+    list(Result = paste(result, collapse = " "))
+  )
+  title <- paste0("False alarms at the ", number(100 * about$alpha), "% level on independent data")
+  print_heading(title, fields, about$notes)
+  print(plain_table(x), digits = 3L, row.names = FALSE)
+  invisible(x)
+}

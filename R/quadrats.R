@@ -1,0 +1,89 @@
+# The plot as quadrats, row by row from the lower left: their `dim` (across, up), `step`,
+# `habitats` (NA outside the plot) and `baseline`, and each stem's `species` and `quadrats`.
+lay_out_plot <- function(stems, map, quadrat, window) {
+  owin <- choose_window(window, list(stems), list(map), function(placed) rectangle(map$frame, "habitat"))
+  check_covers_window(list(xrange = map$frame[1:2], yrange = map$frame[3:4]), owin, "habitat")
+  prepared <- prepare_window(owin)$pointer
+  stems <- crop_to_window(stems, prepared)
+  grid <- quadrat_grid(map, quadrat, tight_frame(owin))
+  quadrats <- quadrat_of(stems, grid)
+  habitats <- map$at(quadrat_points(grid, 0.5, 0.5, inside = TRUE))
+  counts <- tabulate(quadrats, length(habitats))
+  habitats[quadrat_cover(grid, prepared, inside = TRUE) == 0L & counts == 0L] <- NA
+
+  mapped <- !is.na(habitats[quadrats])
+  if (!any(mapped)) {
+    abort("sparse", "No stem of `x` lies where `habitat` has a value. Check the coordinates of both.")
+  }
+  if (!all(mapped)) {
+    warn("dropped", "Left out of `x` for lying in no habitat: ", counted(sum(!mapped), "stem"), ".")
+  }
+  species <- stems$marks$species[mapped]
+  alone <- length(unique(species)) == 1L
+  if (alone) note("With one species, the statistic is its density in the habitat.")
+  if (alone) counts <- pmax(quadrat_cover(grid, prepared, inside = FALSE), 1L)
+  baseline <- counts * !is.na(habitats)
+  kept <- mapped_block(habitats, grid$dim)
+  list(
+    dim = dim(kept), step = grid$step, habitats = habitats[kept], baseline = as.double(baseline[kept]),
+    species = species, quadrats = match(quadrats[mapped], kept)
+  )
+}
+
+# The map's own pixels that reach into the `frame`, or quadrats of a given side from its corner.
+quadrat_grid <- function(map, quadrat, frame) {
+  low <- frame[c(1L, 3L)]
+  high <- frame[c(2L, 4L)]
+  if (is.null(quadrat) && !is.null(map$step)) {
+    step <- map$step
+    corner <- map$frame[c(1L, 3L)]
+    origin <- corner + floor((low - corner) / step + 1e-6) * step
+  } else {
+    step <- quadrat %||% (min(high - low) / 25)
+    step <- if (is.null(quadrat)) (high - low) / round((high - low) / step) else c(step, step)
+    origin <- low
+  }
+  dim <- pmax(ceiling((high - origin) / step - 1e-6), 1)
+  check_limit(prod(dim), "quadrats", "habitat")
+  if (prod(dim) < 4) abort("argument", "The plot has under four quadrats. Use a smaller `quadrat`.")
+  if (any(abs(dim - (high - low) / step) > 1e-3)) {
+    inform(
+      "quadrats", "The plot's sides are no multiples of the quadrat's, so the quadrats at its ",
+      "border are partial. Their stems are kept."
+    )
+  }
+  list(origin = origin, step = step, dim = dim, low = low, high = high)
+}
+
+# The point at these shares of each quadrat's sides or, if `inside`, of its part in the frame.
+quadrat_points <- function(grid, across, up, inside = FALSE) {
+  along <- function(axis, share) {
+    edges <- grid$origin[[axis]] + grid$step[[axis]] * (0:grid$dim[[axis]])
+    if (inside) edges <- pmin(pmax(edges, grid$low[[axis]]), grid$high[[axis]])
+    edges[-length(edges)] + share * diff(edges)
+  }
+  list(x = rep(along(1L, across), grid$dim[[2L]]), y = rep(along(2L, up), each = grid$dim[[1L]]))
+}
+
+quadrat_of <- function(points, grid) {
+  along <- function(values, axis) {
+    position <- floor((values - grid$origin[[axis]]) / grid$step[[axis]] + 1e-7)
+    pmin(pmax(position, 0), grid$dim[[axis]] - 1)
+  }
+  as.integer(along(points$x, 1L) + grid$dim[[1L]] * along(points$y, 2L) + 1)
+}
+
+# The sixteenths of each quadrat or, if `inside`, of its part in the frame, that lie in the window.
+quadrat_cover <- function(grid, prepared, inside) {
+  shares <- (1:4 - 0.5) / 4
+  probe <- function(across, up) in_window(quadrat_points(grid, across, up, inside), prepared)
+  Reduce(`+`, Map(probe, shares, rep(shares, each = 4L)))
+}
+
+# The quadrats of the smallest block that holds all those with a habitat.
+mapped_block <- function(habitats, dim) {
+  mapped <- matrix(!is.na(habitats), dim[[1L]])
+  span <- function(any) min(which(any)):max(which(any))
+  numbers <- matrix(seq_along(mapped), dim[[1L]])
+  numbers[span(rowSums(mapped) > 0), span(colSums(mapped) > 0), drop = FALSE]
+}

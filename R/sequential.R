@@ -1,0 +1,73 @@
+# Many pairs in rounds of 200, 800, 3200, ... curves (after Besag and Clifford 1991).
+#
+# A pair stops in the first round where at least 20 curves are as extreme as its own, with that
+# round's p-value. For any level take the first round whose threshold, 20 / curves, is within it.
+# Stopping earlier gives a p-value above the level, and going on needs one below it. So the rule
+# is as valid as the fixed test of that round, also for curves, which each round ranks afresh.
+first_round <- 200
+enough_as_extreme <- 20
+
+# The shifts in each round.
+round_sizes <- function(most, sequential) {
+  sizes <- first_round * 4^(0:7) - 1
+  c(if (sequential) sizes[2 * sizes < most], most)
+}
+
+# One row per pair. `adjust` takes the p-values of all `pairs` and adjusts them.
+run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
+  progress <- progress_bar()
+  on.exit(progress$close())
+  verdicts <- empty_verdicts(nrow(pairs))
+  open <- seq_len(nrow(pairs))
+  # A later round has a tenth of the first's pairs at four times the shifts, and so on.
+  weights <- c(1, rep(0.4, length(sizes) - 1L)) / (0.6 + 0.4 * length(sizes))
+  for (round in seq_along(sizes)) {
+    if (length(open) == 0L) break
+    job <- list(study = draw_shifts(study, sizes[[round]]), pairs = pairs)
+    job$study$pointer <- NULL
+    whole <- is.null(store$folder) && !has_workers()
+    chunks <- if (whole) list(open) else cut_into_chunks(open, ceiling(1600 / sizes[[round]]))
+    part <- part_of_progress(progress, sum(weights[seq_len(round - 1L)]), weights[[round]])
+    found <- run_chunks(test_chunk, job, chunks, threads, store, paste0("round", round), part)
+    verdicts[open, ] <- do.call(rbind, found)
+
+    threshold <- enough_as_extreme / (sizes[[round]] + 1)
+    open <- open[which(verdicts$p_value[open] < threshold * (1 - 1e-9))]
+    # More shifts would change no decision once the open pairs pass even at the threshold.
+    passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$spec$alpha
+    if (all(passes) && round > 1L) break
+  }
+  progress$update(1)
+  verdicts
+}
+
+empty_verdicts <- function(count) {
+  unknown <- rep(NA_real_, count)
+  list2DF(list(
+    p_value = unknown, nshifts = unknown, peak = unknown, observed = unknown, expected = unknown,
+    note = character(count)
+  ))
+}
+
+test_chunk <- function(job, chunk, threads, progress) {
+  pairs <- job$pairs[chunk, , drop = FALSE]
+  if (is.function(job$study$statistic)) {
+    return(do.call(rbind, Map(function_verdict, list(job$study), pairs[, 1L], pairs[, 2L], threads)))
+  }
+  spec <- c(job$study$spec, list(first = pairs[, 1L], second = pairs[, 2L]))
+  spec$window <- window_of(job$study)
+  list2DF(native_threaded("pairs", spec, threads, progress))
+}
+
+function_verdict <- function(study, i, j, threads) {
+  verdict <- empty_verdicts(1L)
+  fit <- tryCatch(
+    with_seed(study$spec$seed, test_pair(study, i, j, threads)),
+    randshift_error_sparse = conditionMessage
+  )
+  if (is.character(fit)) {
+    return(replace(verdict, "note", fit))
+  }
+  verdict[1:5] <- list(fit$p.value, fit$settings$nshifts, peak_of(fit), fit$statistic, fit$expected)
+  verdict
+}

@@ -1,0 +1,90 @@
+# The study behind rs_pairs(), and the pairs in it.
+
+study_of_many <- function(x, y, labels, options) {
+  # A table whose other columns are all categories holds types, even on a grid.
+  has_types <- function(table) has_categories(table) && sum(vapply(table, is.numeric, NA)) < 4L
+  inputs <- read_inputs(x, y, options, has_types)
+  x <- name_single_image(inputs$x, labels[[1L]])
+  y <- name_single_image(inputs$y, labels[[2L]])
+  if (identical(y$kind, "points")) {
+    abort("input", "`y` must be fields. Give several patterns as a named list in `x`.")
+  }
+  if (x$kind == "fields") {
+    if (is.null(y) && length(x$images) < 2L) {
+      abort("input", "`x` is a single field. Give several, or others as `y`.")
+    }
+    study_of_fields(x, y %||% x, inputs$options)
+  } else if (is.null(y)) {
+    study <- study_of_types(x, inputs$options, at_least_two_types)
+    warn_about_trends(study)
+    study
+  } else {
+    study_of_points("covariate", x, y, inputs$options, function(x) {
+      if (is.null(options$mark) && !has_categories(x$marks)) {
+        note_unused_marks(x)
+        return(stats::setNames(list(x[c("x", "y")]), labels[[1L]]))
+      }
+      split_by_type(x, point_types(x, single_mark(options$mark)))
+    })
+  }
+}
+
+name_single_image <- function(layer, label) {
+  if (length(layer$images) == 1L) names(layer$images) <- names(layer$images) %||% label
+  layer
+}
+
+at_least_two_types <- function(patterns) {
+  if (length(patterns) < 2L) {
+    abort("sparse", "`x` has fewer than two types. Name another `mark`, or give fields as `y`.")
+  }
+  check_limit(choose(length(patterns), 2), "pairs", "x")
+  patterns
+}
+
+is_symmetric <- function(study) {
+  if (is.function(study$statistic) || study$spec$edge %in% c("minus", "exact", "viladomat")) {
+    return(FALSE)
+  }
+  if (study$kind == "patterns") study$statistic == "K" else study$same_sites && !study$adjusted
+}
+
+# One row per test, with a `note` where there can be none. `crossed` layers are two sets.
+pair_table <- function(study, min_points, crossed) {
+  fixed <- names(study$sizes)
+  moving <- names(study$images %||% study$sizes)
+  check_limit(length(fixed) * as.double(length(moving)) / (2 - crossed), "pairs", "x")
+  symmetric <- if (!crossed) is_symmetric(study)
+  table <- expand.grid(j = seq_along(moving), i = seq_along(fixed), KEEP.OUT.ATTRS = FALSE)
+  if (!crossed) table <- table[if (symmetric) table$i < table$j else table$i != table$j, ]
+  known_pixels <- function(image) as.double(sum(!is.na(image$v)))
+  n_moving <- if (study$kind == "patterns") study$sizes else vapply(study$images, known_pixels, 0)
+  table <- data.frame(
+    i = table$i, j = table$j, x = fixed[table$i], y = moving[table$j],
+    n_x = unname(study$sizes)[table$i], n_y = unname(n_moving)[table$j],
+    correlation = NA_real_, note = ""
+  )
+  if (study$kind != "fields") {
+    rare <- paste0("Too few points: \"", fixed, "\" has ", whole(study$sizes), "; see `min_points`.")
+    rare[study$sizes >= min_points] <- ""
+    table$note <- rare[table$i]
+    if (study$kind == "patterns") table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])
+  }
+  if (study$kind != "patterns") table <- inspect_pairs(study, table)
+  structure(table, symmetric = symmetric)
+}
+
+inspect_pairs <- function(study, table) {
+  rows <- which(!nzchar(table$note))
+  found <- lapply(rows, function(row) {
+    inspect_pair(study, table$i[[row]], table$j[[row]], paste0("\"", table[row, c("x", "y")], "\""))
+  })
+  used <- vapply(found, function(pair) as.double(pair$used), 0)
+  table$note[rows] <- vapply(found, `[[`, "", "problem")
+  table$correlation[rows] <- vapply(found, `[[`, 0, "correlation")
+  if (any(used < table$n_x[rows])) {
+    note("`n_x` leaves out the sites or points that have a missing value (NA) or lie off a raster.")
+  }
+  table$n_x[rows] <- used
+  table
+}

@@ -1,0 +1,130 @@
+#' Results as tables
+#'
+#' @param x,object A result of [rs_test()]. `tidy()` and `glance()` also take those of
+#'   [rs_pairs()], [rs_habitat()] and [rs_calibrate()].
+#' @param ... Must be empty, but for `as.data.frame()`, which passes it on.
+#' @return
+#' * `glance()`: a data frame of one row. For many tests it counts the significant ones.
+#' * `tidy()`: the same for a single number; for a curve, its envelope with one row per distance;
+#'   for many tests, a plain data frame.
+#' * `as.data.frame()`: for a curve, its envelope. Otherwise one row per shift, the observed data
+#'   first, with the shift's `dx` and `dy`, its `value` and its `score`.
+#' * `summary()`: a list of the `test` as one row and the quantiles of the `shifted` values.
+#' * `as.fv()`: a curve and its envelope as a spatstat function table.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' fit <- rs_test(spatstat.data::amacrine)
+#' summary(fit)
+#' head(as.data.frame(fit))
+#' if (requireNamespace("generics", quietly = TRUE)) generics::glance(fit)
+#' if (requireNamespace("spatstat.explore", quietly = TRUE)) plot(spatstat.explore::as.fv(fit))
+#' @name randshift-tables
+NULL
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::glance
+glance.rs_test <- function(x, ...) {
+  check_dots_empty(...)
+  data.frame(
+    x = x$data$labels[[1L]], y = x$data$labels[[2L]], method = x$settings$method,
+    alternative = x$alternative, statistic = unname(x$statistic), expected = x$expected,
+    effect = x$effect, direction = x$direction, p.value = x$p.value, nshifts = x$settings$nshifts
+  )
+}
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::tidy
+tidy.rs_test <- function(x, ...) {
+  check_dots_empty(...)
+  if (is.null(x$envelope)) glance.rs_test(x) else cbind(x$envelope, p.value = x$p.value)
+}
+
+#' @rdname randshift-tables
+#' @export
+as.data.frame.rs_test <- function(x, ...) {
+  shifts <- if (is.null(x$shifts)) cbind(NA_real_, NA_real_) else rbind(0, x$shifts)
+  table <- x$envelope %||%
+    data.frame(dx = shifts[, 1L], dy = shifts[, 2L], value = x$values, score = x$scores)
+  as.data.frame(table, ...)
+}
+
+#' @rdname randshift-tables
+#' @export
+summary.rs_test <- function(object, ...) {
+  check_dots_empty(...)
+  shifted <- rbind(object$values)[peak_of(object), -1L]
+  quantiles <- stats::quantile(shifted, c(0, 0.025, 0.5, 0.975, 1), na.rm = TRUE)
+  summary <- list(test = glance.rs_test(object), shifted = quantiles, result = object)
+  structure(summary, class = "summary.rs_test")
+}
+
+#' @export
+print.summary.rs_test <- function(x, ...) {
+  print(x$result)
+  where <- if (!is.null(x$result$envelope)) paste(" at r =", number(x$result$r[peak_of(x$result)]))
+  cat("The statistic", where, " is ", number(x$test$statistic), ". Under shifts:\n", sep = "")
+  print(x$shifted, digits = 3L)
+  invisible(x)
+}
+
+#' @rdname randshift-tables
+#' @exportS3Method spatstat.explore::as.fv
+as.fv.rs_test <- function(x) {
+  table <- curve_table(x)[c("r", "observed", "expected", "low", "high")]
+  name <- if (x$settings$statistic == "function") "T" else x$settings$statistic
+  curve <- spatstat.explore::fv(
+    stats::setNames(table, c("r", "obs", "mmean", "lo", "hi")),
+    argu = "r", ylab = call(name, as.name("r")), valu = "obs", fmla = . ~ r, alim = range(table$r),
+    labl = c("r", "%s[obs](r)", "bar(%s)(r)", "%s[lo](r)", "%s[hi](r)"),
+    desc = c(
+      "distance argument r", "observed %s", "mean of %s under shifts",
+      "lower global envelope of %s", "upper global envelope of %s"
+    ),
+    unitname = x$data$window$units, fname = name
+  )
+  if (all(is.finite(c(table$low, table$high)))) attr(curve, "shade") <- c("lo", "hi")
+  curve
+}
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::tidy
+tidy.rs_pairs <- function(x, ...) {
+  check_dots_empty(...)
+  plain_table(x)
+}
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::tidy
+tidy.rs_habitat <- tidy.rs_pairs
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::tidy
+tidy.rs_calibration <- tidy.rs_pairs
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::glance
+glance.rs_pairs <- function(x, ...) {
+  check_dots_empty(...)
+  check_whole(x, finding_columns)
+  about <- attr(x, "about")
+  data.frame(
+    tests = sum(!is.na(x$p.value)), untested = sum(is.na(x$p.value)),
+    significant = sum(x$p.adjusted <= about$alpha, na.rm = TRUE), alpha = about$alpha,
+    adjust = about$adjust
+  )
+}
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::glance
+glance.rs_habitat <- glance.rs_pairs
+
+#' @rdname randshift-tables
+#' @exportS3Method generics::glance
+glance.rs_calibration <- function(x, ...) {
+  check_dots_empty(...)
+  check_whole(x, "low")
+  about <- attr(x, "about")
+  data.frame(
+    methods = nrow(x), liberal = sum(x$low > about$alpha), alpha = about$alpha,
+    runs = nrow(about$p.values)
+  )
+}

@@ -1,0 +1,2 @@
+# Writes man/ and NAMESPACE from the comments in R/.
+roxygen2::roxygenise(load_code = "source")
