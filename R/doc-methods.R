@@ -21,7 +21,8 @@
 #'   a kernel-weighted mean of the squared departures at nearby shifts.
 #'
 #' A random shift that keeps under a quarter of the window is drawn again. One of your own
-#' `shifts` is left out, with a warning, if it keeps under 5%.
+#' `shifts` is left out, with a warning, if it keeps under 5%. Of two patterns, a point exactly on
+#' a line where the overlap cuts its window is kept if the overlap lies above or to the right.
 #'
 #' `viladomat` (Viladomat et al. 2014) shifts nothing: it permutes `x`, smooths it until it has
 #' its own variogram, and ranks the absolute correlation.
@@ -38,7 +39,7 @@
 #' Scaling goes wrong where most counts are zero, so `K_count`, `K_ker` and `K_var` leave out the
 #' distances at which the smallest overlap expects under 10 pairs. Where over 2% of the shifts
 #' still find under a quarter of the usual pairs, as with tight clusters, `K_count` and `K_var`
-#' scale all shortfalls as they do the observed one.
+#' scale all shortfalls as they do the observed one; where over 25% do, all departures.
 #'
 #' @section Statistics:
 #' * K is the cross K function: the pairs within r, times pi r^2, over the two densities and the

@@ -89,7 +89,7 @@ plot_shifts <- function(x, ...) {
   shifts <- rbind(0, x$shifts)
   labels <- list(
     xlab = axis_label("shift in x", unit), ylab = axis_label("shift in y", unit), asp = 1,
-    main = paste0(x$data.name, "\n", what, ": blue low, red high; square: observed")
+    main = paste0(x$data.name, "\n", what), sub = "blue: low; red: high; square: observed"
   )
   open_plot(shifts[, 1L], shifts[, 2L], labels, ...)
   graphics::points(shifts[-1L, , drop = FALSE], pch = 21L, bg = colours[-1L], col = "grey70")

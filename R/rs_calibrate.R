@@ -49,7 +49,7 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
   store <- open_checkpoint(checkpoint)
   made <- with_notes(with_seed(store$seed, {
-    test <- function(method) do.call(rs_test, c(list(x, y, method), given), quote = TRUE)
+    test <- function(method) test_under_labels(list(x, y), labels, c(method = method, given))
     fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
     inputs <- quietly(null_inputs(x, y, fits[[1L]], options))
     list(
@@ -71,6 +71,13 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   if (is.null(y)) labels <- found$fits[[1L]]$data$labels
   models <- stats::setNames(vapply(found$models, `[[`, "", "description"), labels)
   new_calibration(method, found$fits, do.call(rbind, p), list(models = models, notes = made$notes))
+}
+
+# So that the test's remarks use the caller's names for the data.
+test_under_labels <- function(data, labels, arguments) {
+  labels <- make.unique(labels)
+  call <- as.call(c(rs_test, lapply(labels, as.name), lapply(arguments, enquote)))
+  eval(call, stats::setNames(data, labels))
 }
 
 # The two inputs as spatstat objects in the test's window, and the arguments that must change

@@ -131,7 +131,7 @@ smallest_trusted_p <- function(study, nshifts) {
   two_tails <- study$spec$alternative == "two.sided" && !identical(study$statistic, "K") &&
     study$method != "viladomat"
   distinct <- if (is.null(request$shifts)) {
-    pi * study$spec$plan$radius^2 / prod(request$step)
+    pi * study$spec$plan$radius^2 / prod(study$pixel %||% request$step)
   } else {
     nrow(unique(request$shifts)) + 1
   }

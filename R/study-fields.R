@@ -22,7 +22,7 @@ field_study <- function(kind, sites, images, window, options, pixel = NULL) {
   )
   support <- shift_support(images, window, edge, options)
   study <- new_study(kind, edge, edge, statistic, options, window, spec, cell %||% c(0, 0), support)
-  c(study, list(sizes = sizes, images = images, adjusted = !is.null(options$nuisance)))
+  c(study, list(pixel = pixel, sizes = sizes, images = images, adjusted = !is.null(options$nuisance)))
 }
 
 field_method <- function(kind, method) {

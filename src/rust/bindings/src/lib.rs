@@ -131,7 +131,11 @@ fn view(spec: List) -> List {
         let view = View::new(window, &plan, plan.shifts.len() - 1);
         let (fixed, moving) = (spec.part("fixed").points()?, spec.part("moving").points()?);
         let (mut sources, mut moved) = (Points::zeros(fixed.len()), Points::zeros(moving.len()));
-        view.sources(&fixed, &mut sources);
+        if moving.is_empty() {
+            view.sources(&fixed, &mut sources);
+        } else {
+            view.fixed_points(&fixed, &mut sources);
+        }
         view.move_points(&moving, &mut moved);
         Ok(list!(sources = output::points(&sources), moved = output::points(&moved)))
     })

@@ -103,28 +103,31 @@ impl Scoring<'_> {
             .of(&deviations, control)?
             .mapv_into(|v| if v > 0.0 { 1.0 / v.sqrt() } else { 0.0 });
         let weights = weights.broadcast(values.dim()).expect("one column, or one per column");
-        let floored = self.floored_columns(&values, &centre);
+        let unscaled_below = self.unscaled_below(&values, &centre);
         Zip::from(&mut values)
             .and(weights)
             .and_broadcast(weights.row(0))
-            .and_broadcast(&floored)
-            .for_each(|value, &own, &observed, &floored| {
-                *value *= if floored & (*value < 0.0) { observed } else { own }
+            .and_broadcast(&unscaled_below)
+            .for_each(|value, &own, &observed, &limit| {
+                *value *= if *value < limit { observed } else { own }
             });
         let spread = weights.row(0).mapv(|weight| if weight > 0.0 { 1.0 / weight } else { 0.0 });
         Ok(Scores { scores: values, observed: Some((centre, spread)), scale: self.scale })
     }
 
-    /// The distances at which many shifts find few or no pairs, as tight clusters do. A small
-    /// overlap cannot fall further than zero, so scaling its shortfall down would leave the
-    /// observed data, with the largest overlap, looking the most repulsive. There, shortfalls
-    /// all get the observed data's weight.
-    fn floored_columns(&self, deviations: &Array2<f64>, centre: &Array1<f64>) -> Array1<bool> {
-        const MANY: f64 = 0.02;
+    /// Per distance, the deviations below which all shifts get the observed data's weight.
+    ///
+    /// With tight clusters, many shifts find few or no pairs. A small overlap cannot fall further
+    /// than zero, so scaling its shortfall down would leave the observed data, with the largest
+    /// overlap, looking the most repulsive. Where clusters seldom meet at all, the largest overlap
+    /// also has the best chance of a meeting, and would look the most attractive.
+    fn unscaled_below(&self, deviations: &Array2<f64>, centre: &Array1<f64>) -> Array1<f64> {
+        const SOME: f64 = 0.02;
+        const MANY: f64 = 0.25;
         let shortfall = match self.scale {
             Scale::RootOfPairs => 0.5,
             Scale::Pairs => 0.75,
-            _ => return Array1::from_elem(centre.len(), false),
+            _ => return Array1::from_elem(centre.len(), f64::NEG_INFINITY),
         };
         let mut few = Array1::<u32>::zeros(centre.len());
         for row in deviations.rows() {
@@ -132,6 +135,10 @@ impl Scoring<'_> {
                 *few += u32::from(deviation <= -shortfall * centre);
             });
         }
-        few.mapv(|few| f64::from(few) > MANY * deviations.nrows() as f64)
+        few.mapv(|few| match f64::from(few) / deviations.nrows() as f64 {
+            share if share > MANY => f64::INFINITY,
+            share if share > SOME => 0.0,
+            _ => f64::NEG_INFINITY,
+        })
     }
 }

@@ -46,7 +46,7 @@ impl<'a> Regions<'a> {
     pub fn set_covariance(&self, view: &View) -> Cow<'_, SetCovariance> {
         let lags = || self.lags.as_ref().expect("a shape has lags");
         match view.region {
-            Region::Wrapped(rect) | Region::Rect(rect) => {
+            Region::Wrapped(rect) | Region::Rect(rect) | Region::RectOverlap(rect, _) => {
                 Cow::Owned(SetCovariance::Rectangle(rect.size()))
             }
             Region::Overlap(shape) => Cow::Borrowed(self.measured[view.index].get_or_init(|| {

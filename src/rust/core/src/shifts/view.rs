@@ -8,8 +8,14 @@ use crate::simd::vectorised;
 pub(super) enum Region<'a> {
     Wrapped(Rect),
     Rect(Rect),
+    /// The overlap of a rectangular window, and the window.
+    RectOverlap(Rect, Rect),
     Overlap(&'a Shape),
-    Eroded { shape: &'a Shape, depth: f64, offset: Point },
+    Eroded {
+        shape: &'a Shape,
+        depth: f64,
+        offset: Point,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -27,7 +33,7 @@ impl<'a> View<'a> {
             (Keep::Wrapped, _) => Region::Wrapped(frame),
             (Keep::Inner(rect), _) => Region::Rect(rect),
             (Keep::Overlap, Window::Rect(_)) => {
-                Region::Rect(frame.intersection(&frame.moved(shift)))
+                Region::RectOverlap(frame.intersection(&frame.moved(shift)), frame)
             }
             (Keep::Overlap, Window::Shape(shape)) => Region::Overlap(shape),
             (Keep::Eroded { depth, offset }, Window::Rect(_)) => {
@@ -49,7 +55,9 @@ impl<'a> View<'a> {
     #[inline]
     pub fn contains(&self, p: Point) -> bool {
         match self.region {
-            Region::Wrapped(rect) | Region::Rect(rect) => rect.grown(self.tolerance).contains(p),
+            Region::Wrapped(rect) | Region::Rect(rect) | Region::RectOverlap(rect, _) => {
+                rect.grown(self.tolerance).contains(p)
+            }
             Region::Overlap(shape) => shape.contains(p) && shape.contains(p - self.shift),
             Region::Eroded { shape, depth, offset } => {
                 shape.frame.contains(p - offset) && shape.edge_distance(p - offset) >= depth
@@ -62,7 +70,7 @@ impl<'a> View<'a> {
     pub fn edge_distances(&self, points: &Points, out: &mut [f64]) {
         let pairs = out.iter_mut().zip(points.iter());
         match self.region {
-            Region::Wrapped(rect) | Region::Rect(rect) => {
+            Region::Wrapped(rect) | Region::Rect(rect) | Region::RectOverlap(rect, _) => {
                 pairs.for_each(|(out, p)| *out = rect.edge_distance(p))
             }
             Region::Overlap(shape) => pairs.for_each(|(out, p)| {
@@ -77,21 +85,35 @@ impl<'a> View<'a> {
     /// Writes where each point of the moving pattern lands, with x = NaN if it is not kept.
     /// Returns the number kept.
     pub fn move_points(&self, points: &Points, out: &mut Points) -> usize {
-        self.translate(points, self.shift, |_, landed| landed, out)
+        self.translate(points, self.shift, self.nudge(), |_, landed| landed, out)
+    }
+
+    /// Like `sources`, for the fixed one of two patterns.
+    pub fn fixed_points(&self, points: &Points, out: &mut Points) -> usize {
+        self.translate(points, -self.shift, self.nudge(), |point, _| point, out)
     }
 
     /// Writes where the moving data that land on each fixed site come from, with x = NaN if
     /// the site is not kept. Returns the number kept.
     pub fn sources(&self, sites: &Points, out: &mut Points) -> usize {
-        self.translate(sites, -self.shift, |site, _| site, out)
+        self.translate(sites, -self.shift, Point::ZERO, |site, _| site, out)
     }
 
-    /// `in_region` picks which of a point's two positions has to lie in the region.
+    /// Makes the cuts of an overlap half open: a point on one is kept if the overlap lies above
+    /// or to the right. Rounded patterns have whole rows of points there, and keeping the rows
+    /// on both cuts would bias every shifted K downwards.
+    fn nudge(&self) -> Point {
+        let along = |shift: f64, by: f64| if shift == 0.0 { 0.0 } else { by * self.tolerance };
+        Point::new(along(self.shift.x, 4.0), along(self.shift.y, 6.5))
+    }
+
+    /// `in_region` picks which of a point's two positions has to lie in a sub-window.
     #[inline(always)]
     fn translate(
         &self,
         points: &Points,
         by: Point,
+        nudge: Point,
         in_region: impl Fn(Point, Point) -> Point,
         out: &mut Points,
     ) -> usize {
@@ -110,8 +132,14 @@ impl<'a> View<'a> {
                 let closed = rect.grown(self.tolerance);
                 map_points(points, out, |p| (p + by, closed.contains(in_region(p, p + by))))
             }
+            Region::RectOverlap(_, window) => {
+                let kept = window.grown(self.tolerance).moved(-nudge);
+                map_points(points, out, |p| (p + by, kept.contains(p + by)))
+            }
             Region::Overlap(_) if by == Point::ZERO => map_points(points, out, |p| (p, true)),
-            Region::Overlap(shape) => map_points(points, out, |p| (p + by, shape.contains(p + by))),
+            Region::Overlap(shape) => {
+                map_points(points, out, |p| (p + by, shape.contains(p + by + nudge)))
+            }
             Region::Eroded { .. } => {
                 map_points(points, out, |p| (p + by, self.contains(in_region(p, p + by))))
             }

@@ -79,7 +79,7 @@ impl Statistic for CrossK<'_> {
             (self.fixed.len(), &self.strips.coarse_x)
         } else {
             pack(&mut scratch.moved);
-            let kept = view.sources(self.fixed, &mut scratch.sources);
+            let kept = view.fixed_points(self.fixed, &mut scratch.sources);
             self.strips.masked_x(&scratch.sources.x, &mut scratch.masked_x);
             (kept, &scratch.masked_x)
         };

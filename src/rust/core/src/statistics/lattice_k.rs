@@ -130,7 +130,7 @@ impl Statistic for LatticeK<'_> {
     fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
         let Scratch { positions, counts, fixed, n_fixed, moving, fft, shares } = scratch;
         if n_fixed.is_none() || self.regions.plan.keep == Keep::Overlap {
-            *n_fixed = Some(view.sources(self.fixed, positions));
+            *n_fixed = Some(view.fixed_points(self.fixed, positions));
             self.bin(self.fixed.iter().zip(positions.x.iter().map(|x| !x.is_nan())), counts);
             self.fft.forward(counts, self.grid.nx, fixed, fft);
         }

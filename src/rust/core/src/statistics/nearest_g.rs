@@ -68,7 +68,7 @@ impl Statistic for NearestG<'_> {
         } else {
             view.move_points(self.moving, positions)
         };
-        let n_fixed = view.sources(self.fixed, positions);
+        let n_fixed = view.fixed_points(self.fixed, positions);
         if n_fixed == 0 || n_moving == 0 {
             return None;
         }
