@@ -1,7 +1,8 @@
-frame_of <- function(window) as.double(c(window$xrange, window$yrange))
+frame_of <- function(window) as.double(c(.subset2(window, "xrange"), .subset2(window, "yrange")))
 
 sides_of <- function(window) {
-  c(window$xrange[[2L]] - window$xrange[[1L]], window$yrange[[2L]] - window$yrange[[1L]])
+  frame <- frame_of(window)
+  frame[c(2L, 4L)] - frame[c(1L, 3L)]
 }
 
 rectangle <- function(frame, arg) {

@@ -46,6 +46,8 @@ native_threaded <- function(routine, spec, threads, progress = progress_bar()) {
 
 # `points`, the size of the smaller pattern, sets how finely an irregular window is measured.
 window_spec <- function(window, points = 0) {
+  # Without its class, `$` need not look for a method.
+  window <- unclass(window)
   list(
     type = window$type,
     frame = frame_of(window),

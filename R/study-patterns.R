@@ -21,7 +21,8 @@ pattern_study <- function(patterns, window, options) {
     r = if (is.function(statistic)) options[["r"]] else r
   )
   if (identical(statistic, "K")) {
-    spec$cell <- lattice_cell(window$pointer, sort(sizes, decreasing = TRUE), r, options$engine)
+    largest <- c(max(sizes), max(sizes[-which.max(sizes)]))
+    spec$cell <- lattice_cell(window$pointer, largest, r, options$engine)
   }
   if (edge == "var") spec$patterns <- add_pair_correlations(patterns, options$pcf, window$owin)
   step <- shift_step(found$step, spec$cell)
@@ -90,7 +91,7 @@ pattern_alternative <- function(alternative, statistic) {
   switch(alternative, attraction = sides[[1L]], repulsion = sides[[2L]], alternative)
 }
 
-# The lattice engine's cell for the first two `sizes`, or NULL if pairs are counted exactly.
+# The lattice engine's cell for two `sizes`, or NULL if pairs are counted exactly.
 lattice_cell <- function(prepared, sizes, r, engine) {
   spec <- list(window = prepared, sizes = sizes, reach = max(r), engine = engine)
   native("lattice_cell", spec)$cell

@@ -31,9 +31,8 @@ impl Engine {
         area: f64,
         reach: f64,
     ) -> bool {
-        // One cell of the lattice costs about as much as this many close pairs. The exact
-        // engine keeps the benefit of the doubt.
-        const PAIRS_PER_CELL: f64 = 30.0;
+        // One cell of the lattice costs about as much as this many close pairs.
+        const PAIRS_PER_CELL: f64 = 10.0;
         let pairs = n_x as f64 * n_y as f64 * (PI * reach * reach / area).min(1.0);
         match self {
             Self::Auto => pairs > PAIRS_PER_CELL * Lattice::new(frame, reach).padded_cells() as f64,
@@ -151,7 +150,10 @@ impl Study for PatternStudy<'_> {
             let statistic = LatticeK::new((&x.points, &y.points), r, correction, regions);
             return Ok(Box::new(ShiftTest { statistic, regions, scoring, is_curve: true }));
         }
-        let strips = x.strips.get_or_init(|| Strips::new(&x.points, &frame, self.reach()));
+        // Other edge rules pass over all of the strips at each shift.
+        let per_reach = if regions.view(0).keeps_all() && sizes.0 <= 50_000 { 4.0 } else { 2.0 };
+        let strips =
+            x.strips.get_or_init(|| Strips::new(&x.points, &frame, self.reach(), per_reach));
         let statistic =
             CrossK::new((&x.points, strips), &y.points, r, correction, regions, control);
         Ok(Box::new(ShiftTest { statistic, regions, scoring, is_curve: true }))

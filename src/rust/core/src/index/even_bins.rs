@@ -1,21 +1,48 @@
 //! Pair counting with AVX2, for equally spaced distances.
 //!
-//! Bins are computed in single precision, sixteen at a time. A distance so close to a bin's edge
+//! Bins are computed in single precision, eight at a time. A distance so close to a bin's edge
 //! that rounding could matter is recomputed in double precision, so the counts are exactly the
 //! scalar path's. The bins are then tallied by comparisons, which beats scattered increments.
 
-use super::strips::OVERREAD;
+use super::strips::OVERREAD as BLOCK;
 use super::{ClosePairs, Strips};
 use crate::geometry::{Point, Points};
 use crate::simd::Simd;
 use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
 
 /// Bins are compared as signed bytes.
 const MAX_BINS: usize = 126;
 /// Positions are fixed-point numbers: the bin above bit 16, the place within it below.
 const ONE: f64 = 65536.0;
-/// Bins waiting to be tallied: few enough that no byte counter overflows.
-const BUFFER: usize = 4096;
+/// Blocks handled together: few enough that no byte counter overflows.
+const BATCH: usize = 512;
+/// Blocks listed per step, and packed into one vector of bytes.
+const GROUP: usize = 4;
+const QUERIES: usize = 256;
+
+/// Blocks of entries, each with the query to which their distances are taken. Listing them first
+/// spares the arithmetic a loop per query, whose end would be mispredicted.
+struct Batch {
+    starts: [u32; BATCH + GROUP],
+    queries: [u32; BATCH + GROUP],
+    len: usize,
+}
+
+/// Some of the queries, in both precisions.
+struct Queries<'a> {
+    x: &'a [f64],
+    y: &'a [f64],
+    coarse_x: [f32; QUERIES],
+    coarse_y: [f32; QUERIES],
+}
+
+struct Counts {
+    /// Per bin, the pairs in it or an earlier one.
+    within: [u64; MAX_BINS + 10],
+    /// Per bin, the pairs that were placed in double precision.
+    rechecked: [u64; MAX_BINS + 1],
+}
 
 pub struct EvenBins {
     scale: f32,
@@ -62,103 +89,127 @@ impl EvenBins {
         &self,
         pairs: &ClosePairs,
         coarse_x: &[f32],
-        (queries, count): (&Points, usize),
+        (all, count): (&Points, usize),
         out: &mut [f64],
     ) {
         let strips = pairs.strips;
-        let (mut buffer, mut filled) = ([0i8; BUFFER], 0);
-        // Per bin, the pairs in it or an earlier one; and those found in double precision.
-        let (mut within, mut rechecked) = ([0u64; MAX_BINS + 10], [0u64; MAX_BINS + 1]);
-        // SAFETY: a strip is followed by OVERREAD entries, so a block that starts in a run ends
-        // within the arrays. `filled` is a multiple of OVERREAD below BUFFER at every store.
-        unsafe {
-            let (scale, offset) = (_mm256_set1_ps(self.scale), _mm256_set1_ps(self.offset));
-            let (nearest, beyond) = (_mm256_set1_ps(ONE as f32 / 2.0), _mm256_set1_ps(self.beyond));
-            let (fraction, doubtful_below) =
-                (_mm256_set1_epi32(0xFFFF), _mm256_set1_epi32(self.doubtful_below));
-            for query in queries.iter().take(count) {
-                let (x, y) = strips.coarse(query);
-                let (qx, qy) = (_mm256_set1_ps(x), _mm256_set1_ps(y));
-                let run = strips.run(query);
-                let mut start = run.start;
-                while start < run.end {
-                    let mut bins = [_mm256_setzero_si256(); 2];
-                    let mut doubts = bins;
-                    for half in 0..2 {
-                        let dx = _mm256_sub_ps(
-                            _mm256_loadu_ps(coarse_x.as_ptr().add(start + 8 * half)),
-                            qx,
-                        );
-                        let dy = _mm256_sub_ps(
-                            _mm256_loadu_ps(strips.coarse_y.as_ptr().add(start + 8 * half)),
-                            qy,
-                        );
-                        let distance = _mm256_sqrt_ps(_mm256_add_ps(
-                            _mm256_mul_ps(dx, dx),
-                            _mm256_mul_ps(dy, dy),
-                        ));
-                        // Given a NaN, min returns its second argument.
-                        let position = _mm256_min_ps(
-                            _mm256_add_ps(_mm256_mul_ps(distance, scale), offset),
-                            beyond,
-                        );
-                        let position = _mm256_cvttps_epi32(_mm256_max_ps(position, nearest));
-                        doubts[half] = _mm256_cmpgt_epi32(
-                            doubtful_below,
-                            _mm256_and_si256(position, fraction),
-                        );
-                        bins[half] = _mm256_srli_epi32::<16>(position);
+        let mut counts = Counts { within: [0; MAX_BINS + 10], rechecked: [0; MAX_BINS + 1] };
+        let mut batch = Batch { starts: [0; BATCH + GROUP], queries: [0; BATCH + GROUP], len: 0 };
+        let (mut firsts, mut ends) = ([0u32; QUERIES], [0u32; QUERIES]);
+        for (x, y) in all.x[..count].chunks(QUERIES).zip(all.y[..count].chunks(QUERIES)) {
+            let mut queries = Queries { x, y, coarse_x: [0.0; QUERIES], coarse_y: [0.0; QUERIES] };
+            strips.coarsen(x, y, &mut queries.coarse_x, &mut queries.coarse_y);
+            strips.cells_around(x, y, &mut firsts, &mut ends);
+            let mut flush = |batch: &mut Batch| {
+                // SAFETY: the caller vouches for AVX2.
+                unsafe { self.count_batch(pairs, coarse_x, &queries, batch, &mut counts) };
+                batch.len = 0;
+                pairs.control.is_cancelled()
+            };
+            for i in 0..x.len() {
+                let run = strips.run_between(firsts[i], ends[i]);
+                let (mut start, mut left) = (run.start, run.len().div_ceil(BLOCK));
+                loop {
+                    let starts: [u32; GROUP] = std::array::from_fn(|k| (start + k * BLOCK) as u32);
+                    batch.starts[batch.len..][..GROUP].copy_from_slice(&starts);
+                    batch.queries[batch.len..][..GROUP].fill(i as u32);
+                    batch.len += left.min(GROUP);
+                    if batch.len > BATCH - GROUP && flush(&mut batch) {
+                        return;
                     }
-                    let either = _mm256_or_si256(doubts[0], doubts[1]);
-                    if _mm256_movemask_epi8(either) != 0 {
-                        for half in 0..2 {
-                            let lanes = _mm256_movemask_ps(_mm256_castsi256_ps(doubts[half]));
-                            recheck(pairs, query, start + 8 * half, lanes as u32, &mut rechecked);
-                            bins[half] =
-                                _mm256_or_si256(bins[half], _mm256_srli_epi32::<25>(doubts[half]));
-                        }
+                    if left <= GROUP {
+                        break;
                     }
-                    let words = _mm256_packs_epi32(bins[0], bins[1]);
-                    let bytes = _mm_packs_epi16(
-                        _mm256_castsi256_si128(words),
-                        _mm256_extracti128_si256::<1>(words),
-                    );
-                    _mm_storeu_si128(buffer.as_mut_ptr().add(filled).cast(), bytes);
-                    (start, filled) = (start + OVERREAD, filled + OVERREAD);
-                    if filled == BUFFER {
-                        tally(&buffer, out.len(), &mut within);
-                        filled = 0;
-                        if pairs.control.is_cancelled() {
-                            return;
-                        }
-                    }
+                    (start, left) = (start + GROUP * BLOCK, left - GROUP);
                 }
             }
-            let end = filled.next_multiple_of(32);
-            buffer[filled..end].fill(i8::MAX);
-            tally(&buffer[..end], out.len(), &mut within);
+            flush(&mut batch);
         }
+        let Counts { within, rechecked } = counts;
         for (bin, out) in out.iter_mut().enumerate() {
-            *out =
-                (within[bin] - if bin > 0 { within[bin - 1] } else { 0 } + rechecked[bin]) as f64;
+            let earlier = if bin > 0 { within[bin - 1] } else { 0 };
+            *out = (within[bin] - earlier + rechecked[bin]) as f64;
+        }
+    }
+
+    #[target_feature(enable = "avx2,popcnt")]
+    unsafe fn count_batch(
+        &self,
+        pairs: &ClosePairs,
+        coarse_x: &[f32],
+        queries: &Queries,
+        batch: &mut Batch,
+        counts: &mut Counts,
+    ) {
+        let (strips, groups) = (pairs.strips, batch.len.div_ceil(GROUP));
+        // The last strip's padding fills the last group.
+        batch.starts[batch.len..][..GROUP].fill((coarse_x.len() - BLOCK) as u32);
+        batch.queries[batch.len..][..GROUP].fill(0);
+        // SAFETY: a strip is followed by a block of padding, so a block that starts in a run ends
+        // within the arrays.
+        unsafe {
+            let mut bytes = [const { MaybeUninit::<__m256i>::uninit() }; BATCH / GROUP];
+            let (scale, offset) = (_mm256_set1_ps(self.scale), _mm256_set1_ps(self.offset));
+            let (nearest, beyond) = (_mm256_set1_ps(ONE as f32 / 2.0), _mm256_set1_ps(self.beyond));
+            let fraction = _mm256_set1_epi32(0xFFFF);
+            let doubtful_below = _mm256_set1_epi32(self.doubtful_below);
+            let blocks = batch.starts.chunks_exact(GROUP).zip(batch.queries.chunks_exact(GROUP));
+            for (bytes, (starts, ids)) in bytes[..groups].iter_mut().zip(blocks) {
+                let mut bins = [_mm256_setzero_si256(); GROUP];
+                let mut doubts = bins;
+                for k in 0..GROUP {
+                    let (start, id) = (starts[k] as usize, ids[k] as usize % QUERIES);
+                    let x = _mm256_loadu_ps(coarse_x.as_ptr().add(start));
+                    let y = _mm256_loadu_ps(strips.coarse_y.as_ptr().add(start));
+                    let dx = _mm256_sub_ps(x, _mm256_set1_ps(queries.coarse_x[id]));
+                    let dy = _mm256_sub_ps(y, _mm256_set1_ps(queries.coarse_y[id]));
+                    let squared = _mm256_add_ps(_mm256_mul_ps(dx, dx), _mm256_mul_ps(dy, dy));
+                    let position =
+                        _mm256_add_ps(_mm256_mul_ps(_mm256_sqrt_ps(squared), scale), offset);
+                    // Given a NaN, min returns its second argument.
+                    let position = _mm256_max_ps(_mm256_min_ps(position, beyond), nearest);
+                    let position = _mm256_cvttps_epi32(position);
+                    doubts[k] =
+                        _mm256_cmpgt_epi32(doubtful_below, _mm256_and_si256(position, fraction));
+                    bins[k] = _mm256_srli_epi32::<16>(position);
+                }
+                let doubts = pack(doubts);
+                let mut lanes = _mm256_movemask_epi8(doubts) as u32;
+                while lanes != 0 {
+                    // Packing interleaves the halves of the four blocks.
+                    let byte = lanes.trailing_zeros() as usize;
+                    let (k, lane) = (byte / 4 % GROUP, byte / 16 * 4 + byte % 4);
+                    let query = Point::new(queries.x[ids[k] as usize], queries.y[ids[k] as usize]);
+                    let entry = strips.entries.at(starts[k] as usize + lane);
+                    counts.rechecked[pairs.bins.find((entry - query).squared())] += 1;
+                    lanes &= lanes - 1;
+                }
+                let out_of_range = _mm256_and_si256(doubts, _mm256_set1_epi8(i8::MAX));
+                bytes.write(_mm256_or_si256(pack(bins), out_of_range));
+            }
+            let bytes = std::slice::from_raw_parts(bytes.as_ptr().cast(), groups);
+            tally(bytes, pairs.bins.count(), &mut counts.within);
         }
     }
 }
 
-#[inline(always)]
-fn recheck(pairs: &ClosePairs, query: Point, start: usize, mut lanes: u32, counts: &mut [u64]) {
-    while lanes != 0 {
-        let entry = pairs.strips.entries.at(start + lanes.trailing_zeros() as usize);
-        counts[pairs.bins.find((entry - query).squared())] += 1;
-        lanes &= lanes - 1;
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+unsafe fn pack(blocks: [__m256i; GROUP]) -> __m256i {
+    // Later compilers take these to be safe here.
+    #[allow(unused_unsafe)]
+    // SAFETY: the caller vouches for AVX2.
+    unsafe {
+        let [a, b, c, d] = blocks;
+        _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d))
     }
 }
 
 /// Adds to `within[k]` the entries of `buffer` that are at most k, for each k below `bins`.
 #[target_feature(enable = "avx2,popcnt")]
-unsafe fn tally(buffer: &[i8], bins: usize, within: &mut [u64]) {
+unsafe fn tally(buffer: &[__m256i], bins: usize, within: &mut [u64]) {
     const AT_ONCE: usize = 5;
-    // SAFETY: each load covers exactly one chunk.
+    // SAFETY: the caller vouches for AVX2.
     unsafe {
         for first in (0..bins).step_by(AT_ONCE) {
             let zero = _mm256_setzero_si256();
@@ -166,8 +217,7 @@ unsafe fn tally(buffer: &[i8], bins: usize, within: &mut [u64]) {
             for (k, limit) in limits.iter_mut().enumerate() {
                 *limit = _mm256_set1_epi8((first + k + 1).min(127) as i8);
             }
-            for chunk in buffer.chunks_exact(32) {
-                let values = _mm256_loadu_si256(chunk.as_ptr().cast());
+            for &values in buffer {
                 for (count, &limit) in counts.iter_mut().zip(&limits) {
                     *count = _mm256_sub_epi8(*count, _mm256_cmpgt_epi8(limit, values));
                 }

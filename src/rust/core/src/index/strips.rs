@@ -1,13 +1,13 @@
 //! Points arranged so that all within a given reach of any location form one run in memory.
 //!
 //! The frame is cut into horizontal strips. Each strip lists, left to right, every point within
-//! reach of it, so a point is stored about five times and a search has a single loop.
+//! reach of it, so a point is stored several times and a search has a single loop.
 
 use crate::geometry::{Grid, Point, Points, Rect};
 use std::ops::Range;
 
 /// Entries that may be read past the end of any run. They are never within reach.
-pub const OVERREAD: usize = 16;
+pub const OVERREAD: usize = 8;
 /// The id of the entries that pad a strip; their coordinates are NaN.
 const PADDING: u32 = u32::MAX;
 
@@ -25,10 +25,11 @@ pub struct Strips {
 }
 
 impl Strips {
-    pub fn new(points: &Points, frame: &Rect, reach: f64) -> Self {
+    /// More strips `per_reach` make the runs tighter, and store each point more often.
+    pub fn new(points: &Points, frame: &Rect, reach: f64, per_reach: f64) -> Self {
         let margin = reach * (1.0 + 1e-9) + frame.tolerance();
-        let budget = (8 * points.len() + 1024) as f64;
-        let height = (margin / 2.0).max((4.0 * frame.area() / budget).sqrt());
+        let budget = (8 * points.len() + 4096) as f64;
+        let height = (margin / per_reach).max((4.0 * frame.area() / budget).sqrt());
         let count = |length: f64, step: f64| (length / step).clamp(1.0, budget) as usize;
         let size = frame.size();
         let grid = Grid::new(frame, count(size.x, height / 4.0), count(size.y, height));
@@ -58,26 +59,45 @@ impl Strips {
             }
         }
         let (coarse_x, coarse_y, coarse_unit) = (Vec::new(), Vec::new(), frame.longer_side());
-        let mut strips =
-            Self { entries, ids, coarse_x, coarse_y, coarse_unit, grid, starts, margin };
-        (strips.coarse_x, strips.coarse_y) =
-            strips.entries.iter().map(|p| strips.coarse(p)).unzip();
-        strips
+        let strips = Self { entries, ids, coarse_x, coarse_y, coarse_unit, grid, starts, margin };
+        let (mut coarse_x, mut coarse_y) = (vec![0.0; total], vec![0.0; total]);
+        strips.coarsen(&strips.entries.x, &strips.entries.y, &mut coarse_x, &mut coarse_y);
+        Self { coarse_x, coarse_y, ..strips }
     }
 
+    /// Locations in the form of `coarse_x` and `coarse_y`.
     #[inline(always)]
-    pub fn coarse(&self, p: Point) -> (f32, f32) {
-        let scaled = (p - self.grid.origin) * self.coarse_unit.recip();
-        (scaled.x as f32, scaled.y as f32)
+    pub fn coarsen(&self, x: &[f64], y: &[f64], to_x: &mut [f32], to_y: &mut [f32]) {
+        let (origin, scale) = (self.grid.origin, self.coarse_unit.recip());
+        for (from, to, origin) in [(x, to_x, origin.x), (y, to_y, origin.y)] {
+            for (to, from) in to.iter_mut().zip(from) {
+                *to = ((from - origin) * scale) as f32;
+            }
+        }
     }
 
     /// The entries that may be within reach of `p`, a location in the frame.
     #[inline(always)]
     pub fn run(&self, p: Point) -> Range<usize> {
-        let strip = self.grid.row(p.y) * (self.grid.nx + 1);
-        let first = self.starts[strip + self.grid.column(p.x - self.margin)];
-        let end = self.starts[strip + self.grid.column(p.x + self.margin) + 1];
-        first as usize..end as usize
+        let (mut first, mut end) = ([0], [0]);
+        self.cells_around(&[p.x], &[p.y], &mut first, &mut end);
+        self.run_between(first[0], end[0])
+    }
+
+    /// The first half of `run`, for many locations at once.
+    #[inline(always)]
+    pub fn cells_around(&self, x: &[f64], y: &[f64], firsts: &mut [u32], ends: &mut [u32]) {
+        let (grid, margin) = (self.grid, self.margin);
+        for ((first, end), (&x, &y)) in firsts.iter_mut().zip(ends).zip(x.iter().zip(y)) {
+            let strip = grid.row(y) as u32 * (grid.nx as u32 + 1);
+            *first = strip + grid.column(x - margin) as u32;
+            *end = strip + grid.column(x + margin) as u32 + 1;
+        }
+    }
+
+    #[inline(always)]
+    pub fn run_between(&self, first: u32, end: u32) -> Range<usize> {
+        self.starts[first as usize] as usize..self.starts[end as usize] as usize
     }
 
     /// Copies `coarse_x`, with NaN for each point whose `flags` entry is NaN.

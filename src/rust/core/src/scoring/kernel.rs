@@ -20,6 +20,7 @@ impl Variance for KernelVariance<'_> {
             &shifts,
             &Rect::around(shifts.iter()).grown(self.bandwidth),
             self.bandwidth,
+            2.0,
         );
         let squares: Vec<f64> = deviations.values.iter().map(|d| d * d).collect();
         let (width, per_squared) = (deviations.values.ncols(), self.bandwidth.powi(-2));

@@ -118,49 +118,64 @@ impl<'a> View<'a> {
         out: &mut Points,
     ) -> usize {
         match self.region {
-            Region::Wrapped(_) if by == Point::ZERO => map_points(points, out, |p| (p, true)),
+            Region::Wrapped(_) if by == Point::ZERO => map_points(points, out, move |p| (p, true)),
             Region::Wrapped(rect) => {
                 let (size, seam) = (rect.size(), rect.grown(-self.tolerance).max);
                 let by = Point::new(by.x.rem_euclid(size.x), by.y.rem_euclid(size.y));
                 let wrap = |at: f64, seam: f64, side: f64| at - if at >= seam { side } else { 0.0 };
-                map_points(points, out, |p| {
+                map_points(points, out, move |p| {
                     let q = p + by;
                     (Point::new(wrap(q.x, seam.x, size.x), wrap(q.y, seam.y, size.y)), true)
                 })
             }
             Region::Rect(rect) => {
                 let closed = rect.grown(self.tolerance);
-                map_points(points, out, |p| (p + by, closed.contains(in_region(p, p + by))))
+                map_points(points, out, move |p| (p + by, closed.contains(in_region(p, p + by))))
             }
             Region::RectOverlap(_, window) => {
                 let kept = window.grown(self.tolerance).moved(-nudge);
-                map_points(points, out, |p| (p + by, kept.contains(p + by)))
+                map_points(points, out, move |p| (p + by, kept.contains(p + by)))
             }
-            Region::Overlap(_) if by == Point::ZERO => map_points(points, out, |p| (p, true)),
-            Region::Overlap(shape) => {
-                map_points(points, out, |p| (p + by, shape.contains(p + by + nudge)))
-            }
+            Region::Overlap(_) if by == Point::ZERO => map_points(points, out, move |p| (p, true)),
+            Region::Overlap(shape) => map_points(
+                points,
+                out,
+                #[inline(always)]
+                move |p| (p + by, shape.contains(p + by + nudge)),
+            ),
             Region::Eroded { .. } => {
-                map_points(points, out, |p| (p + by, self.contains(in_region(p, p + by))))
+                map_points(points, out, move |p| (p + by, self.contains(in_region(p, p + by))))
             }
         }
     }
 }
 
+/// `map` should own what it reads: through a reference it would be loaded anew for every point.
 #[inline(always)]
 fn map_points(points: &Points, out: &mut Points, map: impl Fn(Point) -> (Point, bool)) -> usize {
+    let n = points.len();
+    let (from, to) = ((&points.x[..n], &points.y[..n]), (&mut out.x[..n], &mut out.y[..n]));
     vectorised(
         #[inline(always)]
-        || {
-            let mut count = 0;
-            for (p, (x, y)) in points.iter().zip(out.x.iter_mut().zip(&mut out.y)) {
-                let (q, kept) = map(p);
-                // All bits set is a NaN. A branch here would be mispredicted half the time.
-                *x = f64::from_bits(q.x.to_bits() | u64::from(kept).wrapping_sub(1));
-                *y = q.y;
-                count += usize::from(kept);
-            }
-            count
-        },
+        move || map_slices(from.0, from.1, to.0, to.1, map),
     )
+}
+
+#[inline(always)]
+fn map_slices(
+    x: &[f64],
+    y: &[f64],
+    to_x: &mut [f64],
+    to_y: &mut [f64],
+    map: impl Fn(Point) -> (Point, bool),
+) -> usize {
+    let mut count = 0;
+    for i in 0..x.len().min(y.len()).min(to_x.len()).min(to_y.len()) {
+        let (q, kept) = map(Point::new(x[i], y[i]));
+        // All bits set is a NaN. A branch here would be mispredicted half the time.
+        to_x[i] = f64::from_bits(q.x.to_bits() | u64::from(kept).wrapping_sub(1));
+        to_y[i] = q.y;
+        count += usize::from(kept);
+    }
+    count
 }

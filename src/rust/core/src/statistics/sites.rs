@@ -57,23 +57,43 @@ impl Sites {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Moments(pub [f64; 6]);
 
+const LANES: usize = 16;
+
+#[inline(always)]
+fn add_products(a: &[f64], b: &[f64], sums: &mut [f64; LANES]) {
+    let mut own = *sums;
+    for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
+        for lane in 0..LANES {
+            own[lane] += a[lane] * b[lane];
+        }
+    }
+    *sums = own;
+}
+
 impl Moments {
     #[inline(always)]
     fn of(a: &[f64], b: &[f64], centres: (f64, f64)) -> Self {
-        const LANES: usize = 4;
-        let mut sums = [[0.0; LANES]; 6];
-        let mut add = |lane: usize, a: f64, b: f64| {
-            let known = u64::from(b.is_nan()).wrapping_sub(1);
-            let if_known = |value: f64| f64::from_bits(value.to_bits() & known);
-            let (a, b) = (if_known(a - centres.0), if_known(b - centres.1));
-            for (sum, term) in sums.iter_mut().zip([if_known(1.0), a, b, a * b, a * a, b * b]) {
-                sum[lane] += term;
+        const CHUNK: usize = 256;
+        let (mut sums, mut terms) = ([[0.0; LANES]; 6], [[0.0; CHUNK]; 3]);
+        // Short loops with one job each, which the compiler turns into vector instructions.
+        for (a, b) in a.chunks(CHUNK).zip(b.chunks(CHUNK)) {
+            let ([ones, left, right], n) = (&mut terms, a.len().min(b.len()).min(CHUNK));
+            for i in 0..n {
+                let known = u64::from(b[i].is_nan()).wrapping_sub(1);
+                let if_known = |value: f64| f64::from_bits(value.to_bits() & known);
+                (ones[i], left[i], right[i]) =
+                    (if_known(1.0), if_known(a[i] - centres.0), if_known(b[i] - centres.1));
             }
-        };
-        for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
-            (0..LANES).for_each(|lane| add(lane, a[lane], b[lane]));
+            let end = n.next_multiple_of(LANES);
+            for terms in &mut terms {
+                terms[n..end].fill(0.0);
+            }
+            for (sums, (i, j)) in
+                sums.iter_mut().zip([(0, 0), (1, 0), (2, 0), (1, 2), (1, 1), (2, 2)])
+            {
+                add_products(&terms[i][..end], &terms[j][..end], sums);
+            }
         }
-        (a.len() / LANES * LANES..a.len()).for_each(|i| add(0, a[i], b[i]));
         Self(sums.map(|lanes| lanes.iter().sum()))
     }
 
