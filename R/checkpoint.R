@@ -1,5 +1,6 @@
 # A checkpoint is a folder with "manifest.rds" and one file per finished chunk. The manifest
-# holds the `format`, the run's `seed` and a `fingerprint` of its data and settings.
+# holds the `format`, the run's `seed` and a `fingerprint` of its data and settings. A chunk holds
+# the numbers of its `items` and their `result`.
 checkpoint_format <- 1L
 
 # The store of a run: its `seed`, which a resumed run takes over, and its `folder`, if any.

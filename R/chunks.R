@@ -14,11 +14,15 @@ cut_into_chunks <- function(items, smallest) {
 # `label` are read and the others are added to it.
 run_chunks <- function(work, job, chunks, threads, store, label, progress) {
   names(chunks) <- paste0(label, "-", seq_along(chunks))
-  results <- lapply(names(chunks), read_chunk, store = store)
+  stored <- function(name, chunk) {
+    file <- read_chunk(store, name)
+    if (is.list(file) && identical(file$items, chunk)) file$result
+  }
+  results <- unname(Map(stored, names(chunks), chunks))
   finished <- function() sum(lengths(results) > 0L)
   keep <- function(i, result) {
     results[[i]] <<- result
-    write_chunk(store, names(chunks)[[i]], result)
+    write_chunk(store, names(chunks)[[i]], list(items = chunks[[i]], result = result))
     progress$update(finished() / length(chunks))
   }
   waiting <- which(lengths(results) == 0L)

@@ -5,7 +5,8 @@
 #' `y` moves by +v: a point at p goes to p + v, and a field shows at s its value at s - v. Shifts
 #' are uniform in a disc that the window alone fixes. Where coordinates are rounded, shifts are
 #' multiples of the same step, since otherwise only the observed data would lie on one grid. The
-#' observed score is ranked among all, and ties count against rejection. A two-sided p-value is
+#' observed score is ranked among all. Ties, of the score or of a single number before scaling,
+#' count against rejection. A two-sided p-value is
 #' twice the smaller one-sided one. Curves take the extreme rank length test (Myllymaki et al.
 #' 2017).
 #'

@@ -52,6 +52,8 @@ nuisance_design <- function(images, sites, n) {
     if (!is.numeric(z)) {
       return(outer(z, unique(z)[-1L], `==`) + 0)
     }
+    z <- z / max(abs(z), .Machine$double.xmin)
+    z <- (z - min(z)) / max(diff(range(z)), .Machine$double.xmin)
     knots <- unique(stats::quantile(z, seq_len(freedom - 1L) / freedom, names = FALSE))
     knots <- knots[knots > min(z) & knots < max(z)]
     if (length(knots) == 0L) z - mean(z) else splines::ns(z, knots = knots)

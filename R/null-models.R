@@ -49,7 +49,7 @@ null_model <- function(model, data, arg) {
 # `simulate(parameters)` with nothing else in its surroundings, since it may go to a worker.
 new_model <- function(name, shown, simulate, parameters) {
   force(list(simulate, parameters))
-  detail <- paste(names(shown), number(shown), collapse = ", ")
+  detail <- paste(names(shown), number(as.double(shown)), collapse = ", ")
   list(
     description = if (length(shown) > 0L) paste0(name, " (", detail, ")") else name,
     simulate = function() do.call(simulate, parameters)

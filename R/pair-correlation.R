@@ -24,6 +24,7 @@ tabulate_pair_correlation <- function(g, distances) {
   if (inherits(g, "fv")) {
     table <- cbind(g[[attr(g, "argu")]], g[[attr(g, "valu")]])
     table <- table[is.finite(table[, 2L]), , drop = FALSE]
+    if (nrow(table) < 2L) abort("argument", "An fv in `pcf` has no values. Estimate it anew.")
     g <- stats::approxfun(table[, 1L], pmax(table[, 2L], 0), rule = 2L, yright = 1)
   }
   values <- g(distances)
@@ -46,5 +47,12 @@ estimate_pair_correlation <- function(points, window) {
   # Random thinning leaves the pair correlation as it is.
   pattern <- to_ppp(points, window)[if (n > 2000L) sample.int(n, 2000L) else TRUE]
   r <- seq(0, max(default_distances(window)) / 0.15 / 4, length.out = 129L)
-  spatstat.explore::pcf(pattern, r = r, correction = "translate", divisor = "d")
+  estimate <- tryCatch(
+    suppressWarnings(spatstat.explore::pcf(pattern, r = r, correction = "translate", divisor = "d")),
+    error = function(condition) NULL
+  )
+  if (sum(is.finite(estimate$trans)) < 2L) {
+    abort("sparse", "No pair correlation can be estimated. Give `pcf`, or use \"K_count\".")
+  }
+  estimate
 }

@@ -65,10 +65,14 @@ study_of_fields <- function(x, y, options) {
   window <- prepare_window(owin)
   if (!is.null(at)) at <- crop_to_window(at, window$pointer)
   sites <- lapply(checked_images(x$images, owin, x$arg), sites_of_image, at, window)
-  steps <- unique(lapply(x$images, function(image) as.double(c(image$xstep, image$ystep))))
-  pixel <- if (is.null(at) && length(steps) == 1L) steps[[1L]]
+  pixel_of <- function(image) as.double(c(image$xstep, image$ystep))
+  pixel <- pixel_of(x$images[[1L]])
+  agree <- function(images, measure) {
+    all(abs(vapply(images, measure, measure(images[[1L]])) - measure(images[[1L]])) < 1e-7 * min(pixel))
+  }
+  same_grids <- agree(c(x$images, y$images), function(image) c(frame_of(image), pixel_of(image)))
+  if (!is.null(at) || !agree(x$images, pixel_of)) pixel <- NULL
   study <- field_study("fields", sites, checked_images(y$images, owin, y$arg), window, options, pixel)
-  grids <- lapply(c(x$images, y$images), function(image) c(frame_of(image), image$dim))
-  study$same_sites <- !is.null(at) || length(unique(grids)) == 1L
+  study$same_sites <- !is.null(at) || same_grids
   study
 }

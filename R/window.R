@@ -141,10 +141,10 @@ fills_unit_square <- function(x, y) {
   hull <- grDevices::chull(x, y)
   after <- c(hull[-1L], hull[[1L]])
   uncovered <- 1 - abs(sum(x[hull] * y[after] - x[after] * y[hull])) / 2
-  side <- min(6, floor(sqrt(n / 8)))
+  side <- min(16, floor(sqrt(n / 5)))
   quadrats <- unique(pmin(floor(x * side), side - 1) + side * pmin(floor(y * side), side - 1))
   # The hull of uniform points misses about 8 log(n) / (3 n) of a square.
-  uncovered < 0.06 + 4 * log(n) / n && length(quadrats) >= 0.9 * side^2
+  uncovered < 0.06 + 4 * log(n) / n && length(quadrats) >= 0.96 * side^2 - 1.5
 }
 
 in_window <- function(points, prepared) {

@@ -23,6 +23,7 @@ pattern_cells <- function() {
   tests <- c(
     by_method("auto", paste0("K_", rules), paste0("G_", rules)),
     kernel_tests("K_ker"), kernel_tests("G_ker"),
+    # For the experiments in variants.R.
     list(
       "K_torus, translate" = list(method = "K_torus", correction = "translate"),
       G_torus_wide = list(method = "G_torus", r = wide_distances),

@@ -83,10 +83,3 @@ run_cells <- function(cells, folder, cores) {
     rates
   }))
 }
-
-# The paper's rates are of 1000 runs each.
-z_score <- function(rate, runs, published) {
-  pooled <- (rate * runs + published * 1000) / (runs + 1000)
-  z <- (rate - published) / sqrt(pooled * (1 - pooled) * (1 / runs + 1 / 1000))
-  round(ifelse(rate == published, 0, z), 2)
-}

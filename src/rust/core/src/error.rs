@@ -63,7 +63,7 @@ impl fmt::Display for Error {
                 f,
                 "`r` must stay below {}, the shortest side of the region that is compared. \
                  Use smaller distances `r` or a smaller `radius`.",
-                *limit as f32
+                format!("{limit:.2e}").parse().unwrap_or(*limit)
             ),
             Self::TooFewPairs => write!(
                 f,

@@ -102,7 +102,7 @@ impl Strips {
 
     /// Copies `coarse_x`, with NaN for each point whose `flags` entry is NaN.
     pub fn masked_x(&self, flags: &[f64], out: &mut [f32]) {
-        let last = flags.len() - 1;
+        let Some(last) = flags.len().checked_sub(1) else { return out.fill(f32::NAN) };
         for ((out, x), &id) in out.iter_mut().zip(&self.coarse_x).zip(&self.ids) {
             *out = x + (0.0 * flags[(id as usize).min(last)]) as f32;
         }

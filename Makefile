@@ -1,0 +1,50 @@
+# Everything that is built goes to out/.
+export R_LIBS := $(CURDIR)/out/library$(if $(R_LIBS),:$(R_LIBS))
+export RANDSHIFT_TARGET_DIR ?= $(CURDIR)/out/cargo
+export CARGO_TARGET_DIR := $(RANDSHIFT_TARGET_DIR)
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+INSTALLED := out/library/randshift/DESCRIPTION
+RUST := $(shell find src/rust/core/src src/rust/bindings/src -name '*.rs') \
+	$(wildcard src/rust/Cargo.* src/rust/*/Cargo.toml)
+CARGO := --manifest-path src/rust/Cargo.toml
+
+.PHONY: demo test lint bench validate validate-own document dist setup clean
+
+demo: $(INSTALLED)
+	Rscript tools/demo.R
+
+test: $(INSTALLED)
+	cargo test $(CARGO) --locked --package randshift-core
+	NOT_CRAN=true Rscript tools/test.R $(ONLY)
+
+lint: $(INSTALLED)
+	cargo fmt $(CARGO) --all --check
+	cargo check $(CARGO) --locked
+	cargo clippy $(CARGO) --locked --all-targets -- --deny warnings
+	Rscript tools/lint.R
+
+bench: $(INSTALLED)
+	Rscript bench/run.R '$(ONLY)'
+
+validate: $(INSTALLED)
+	Rscript validation/run.R paper
+
+validate-own: $(INSTALLED)
+	Rscript validation/run.R own
+
+document: setup
+	Rscript tools/document.R
+
+dist: setup
+	sh tools/dist.sh
+
+setup:
+	sh tools/setup.sh
+
+clean:
+	rm -rf out src/*.o src/*.so
+
+$(INSTALLED): DESCRIPTION NAMESPACE $(RUST) $(wildcard R/* man/*.Rd inst/* inst/extdata/*) | setup
+	mkdir -p out/library
+	R CMD INSTALL --preclean --library=out/library .

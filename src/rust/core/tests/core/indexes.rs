@@ -1,0 +1,110 @@
+use crate::{frame, pattern};
+use rand::Rng;
+use randshift_core::Control;
+use randshift_core::fft::Fft2;
+use randshift_core::geometry::Points;
+use randshift_core::index::{Bins, ClosePairs, NearestIndex, Strips};
+use randshift_core::shifts::stream;
+use randshift_core::simd::Simd;
+
+fn naive_counts(fixed: &Points, queries: &Points, r: &[f64], tolerance: f64) -> Vec<f64> {
+    let mut counts = vec![0.0; r.len()];
+    for squared in fixed.iter().flat_map(|p| queries.iter().map(move |q| (p - q).squared())) {
+        if let Some(bin) = r.iter().position(|r| squared <= (r + tolerance).powi(2)) {
+            counts[bin] += 1.0;
+        }
+    }
+    counts
+}
+
+#[test]
+fn pair_counts_equal_a_double_loop_on_every_instruction_set() {
+    for case in 0..400 {
+        let (rng, frame) = (&mut stream(1, case), frame(case));
+        let sizes = (rng.random_range(1..600), rng.random_range(1..600));
+        let (fixed, queries) =
+            (pattern(rng, &frame, sizes.0, case), pattern(rng, &frame, sizes.1, case));
+        let (bins, power) =
+            ([1, 2, 10, 50, 126, 140][case as usize % 6], [1, 1, 1, 1, 2][case as usize % 5]);
+        let reach = frame.shorter_side() * [0.05, 0.25, 0.5][case as usize % 3];
+        let mut r: Vec<f64> =
+            (1..=bins).map(|k| reach * (f64::from(k) / f64::from(bins)).powi(power)).collect();
+        if case % 7 == 0 && bins < 100 {
+            r.insert(0, 0.0);
+        }
+        let strips = Strips::new(&fixed, &frame, reach, [2.0, 4.0][rng.random_range(0..2)]);
+
+        let flags: Vec<f64> =
+            fixed.iter().map(|_| if rng.random_bool(0.3) { f64::NAN } else { 1.0 }).collect();
+        let mut masked = vec![0.0; strips.entries.len()];
+        strips.masked_x(&flags, &mut masked);
+        let kept =
+            fixed.iter().zip(&flags).filter(|(_, flag)| !flag.is_nan()).map(|(p, _)| p).collect();
+        for (points, coarse_x) in [(&fixed, &strips.coarse_x), (&kept, &masked)] {
+            let expected = naive_counts(points, &queries, &r, frame.tolerance());
+            for simd in [Simd::PORTABLE, Simd::best()] {
+                let (mut counts, control) = (vec![-1.0; r.len()], Control::default());
+                let pairs = ClosePairs::new(&strips, &r, frame.tolerance(), simd, &control);
+                pairs.count(coarse_x, (&queries, queries.len()), &mut counts);
+                assert_eq!(counts, expected, "case {case}, {simd:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn more_than_two_to_the_31_pairs_fit_in_one_bin() {
+    let (frame, n) = (frame(0), 47_000);
+    let points = pattern(&mut stream(2, 0), &frame.grown(-0.4), n, 0);
+    let (strips, control, mut count) =
+        (Strips::new(&points, &frame, 0.5, 2.0), Control::default(), [0.0]);
+    let pairs = ClosePairs::new(&strips, &[0.5], frame.tolerance(), Simd::best(), &control);
+    pairs.count(&strips.coarse_x, (&points, n), &mut count);
+    assert_eq!(count[0], (n * n) as f64);
+}
+
+#[test]
+fn nearest_distances_equal_a_scan() {
+    for case in 0..200 {
+        let (rng, frame) = (&mut stream(3, case), frame(case));
+        let n = rng.random_range(1..500);
+        let points = pattern(rng, &frame.grown(0.1 * frame.shorter_side()), n, case);
+        let (queries, reach) = (pattern(rng, &frame, 300, case / 16), 0.4 * frame.shorter_side());
+        let mut found = vec![0.0; queries.len()];
+        NearestIndex::new(&points, &frame, reach).distances(&queries, &mut found);
+        for (query, found) in queries.iter().zip(found) {
+            let nearest = points.iter().map(|p| (p - query).length()).fold(f64::INFINITY, f64::min);
+            assert!(found == nearest || (nearest > reach && found > reach), "case {case}");
+        }
+    }
+}
+
+#[test]
+fn bins_equal_a_binary_search() {
+    let rng = &mut stream(4, 0);
+    for slots in [1, 7, 500] {
+        let mut limits: Vec<f64> =
+            (0..60).map(|_| (rng.random::<f64>() * 30.0).round() / 25.0).collect();
+        limits.sort_by(f64::total_cmp);
+        let bins = Bins::new(limits.iter().copied(), 1.0, slots);
+        for value in (0..=150).map(|k| f64::from(k) / 100.0) {
+            assert_eq!(bins.find(value), limits.partition_point(|&limit| limit < value));
+        }
+    }
+}
+
+#[test]
+fn fft_correlation_equals_the_sum() {
+    let rng = &mut stream(5, 0);
+    for (nx, ny) in [(1, 4), (5, 1), (7, 9), (12, 20)] {
+        let fft = Fft2::new(nx, ny);
+        let [a, b]: [Vec<f64>; 2] = [0, 1].map(|_| (0..nx * ny).map(|_| rng.random()).collect());
+        let scratch = &mut fft.scratch();
+        let spectra = (&fft.spectrum(&a, nx, scratch), &fft.spectrum(&b, nx, scratch));
+        for (lag, found) in fft.correlation(spectra, (nx, ny), scratch).into_iter().enumerate() {
+            let moved = |i: usize| (i / nx + lag / nx) % ny * nx + (i + lag) % nx;
+            let sum: f64 = (0..nx * ny).map(|i| a[moved(i)] * b[i]).sum();
+            assert!((found - sum).abs() < 1e-10);
+        }
+    }
+}

@@ -1,0 +1,34 @@
+use crate::{frame, pattern};
+use randshift_core::Control;
+use randshift_core::geometry::Point;
+use randshift_core::raster::Raster;
+use randshift_core::shifts::stream;
+use randshift_core::statistics::{Sites, Summary};
+use randshift_core::variogram::BinnedPairs;
+use randshift_core::viladomat::Viladomat;
+
+#[test]
+fn surrogates_keep_the_variogram() {
+    let points = pattern(&mut stream(12, 0), &frame(0), 300, 0);
+    let wave = |p: Point| (9.0 * p.x + 2.0 * p.y).sin() + (7.0 * p.y - 3.0 * p.x).cos();
+    let sites = Sites::new(points.clone(), points.iter().map(wave).collect(), Summary::Pearson);
+    let field = Raster::new(
+        &[1.0, 2.0, 4.0, 3.0],
+        2,
+        frame(0),
+        Point::new(0.25, 0.25),
+        Point::new(0.5, 0.5),
+    );
+    let surrogates = Viladomat::new(&sites, &field, true, 1)
+        .unwrap()
+        .surrogates(1..101, &Control::default())
+        .unwrap();
+
+    let pairs = BinnedPairs::new(&points, &(0..300).collect::<Vec<_>>(), 0.3, 6);
+    let (target, found) = (pairs.variogram(&sites.values), pairs.variograms(surrogates.view()));
+    // A plain permutation would be flat, and miss the first bin by most of the sill.
+    assert!(target[0] < 0.1 * target[5]);
+    for (target_bin, found) in target.iter().zip(found.rows()) {
+        assert!((found.mean().unwrap() - target_bin).abs() < 0.2 * target[5]);
+    }
+}

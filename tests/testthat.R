@@ -1,0 +1,4 @@
+library(testthat)
+library(randshift)
+
+test_check("randshift")

@@ -1,0 +1,78 @@
+test_that("the embedding is valid and has the exponential correlation at every lag", {
+  for (scale in c(0.001, 0.1, 0.5, 2, 8)) {
+    embedding <- embed_exponential(c(2, 1), c(24, 40), scale)
+    expect_gte(min(embedding$eigenvalues), 0)
+    covariance <- Re(stats::fft(embedding$eigenvalues, inverse = TRUE)) / length(embedding$eigenvalues)
+    lags <- sqrt(outer((0:23 / 24)^2, (0:39 / 20)^2, `+`))
+    expect_equal(covariance[1:24, 1:40] + embedding$constant, exp(-lags / scale), tolerance = 1e-9)
+  }
+  set.seed(1)
+  draw <- gaussian_sampler(c(0, 1, 0, 1), c(4, 4), 1)
+  values <- t(replicate(3000, with(list(both = draw()), c(both[[1]]$v[c(1, 3)], both[[2]]$v[[1]]))))
+  expected <- rbind(c(1, exp(-0.5), 0), c(exp(-0.5), 1, 0), c(0, 0, 1))
+  expect_lt(max(abs(stats::cov(values) - expected)), 0.08)
+})
+
+test_that("the torus test is found liberal on smooth fields, and fair on Poisson patterns", {
+  skip_if_not_installed("gstat")
+  skip_if_not_installed("spatstat.model")
+  skip_on_cran()
+  set.seed(2)
+  square <- spatstat.geom::square(1)
+  fields <- gaussian_sampler(c(0, 1, 0, 1), c(40, 40), 0.5)()
+  found <- rs_calibrate(fields[[1]], fields[[2]], "torus", at = uniform(100, square), nshifts = 199, runs = 1000)
+  expect_gt(found$low, 0.05)
+  found <- rs_calibrate(uniform(150), uniform(150), "K_torus", nshifts = 99, runs = 600)
+  expect_match(attr(found, "about")$models, "Poisson")
+  expect_lt(abs(found$rate - 0.05), 3 * sqrt(0.05 * 0.95 / 600))
+
+  p <- attr(found, "about")$p.values
+  expect_equal(found$p.calibrated, (1 + sum(p <= found$p.value)) / 601)
+  expect_equal(c(found$low, found$high), c(stats::binom.test(sum(p <= 0.05), 600)$conf.int))
+})
+
+test_that("the point models recover what made the data", {
+  skip_if_not_installed("spatstat.model")
+  set.seed(3)
+  parameters <- function(model) environment(model$simulate)$parameters
+  clustered <- spatstat.random::rThomas(60, 0.02, 8, box)
+  model <- null_model("cluster", clustered, "x")
+  expect_equal(unlist(parameters(model)[1:3]) / c(60, 0.02, 8), rep(1, 3), tolerance = 0.3)
+  expect_match(null_model("auto", clustered, "x")$description, "Thomas|Cox")
+  cox <- null_model("lgcp", clustered[ell[box]], "x")$simulate()
+  expect_true(all(inside(cox$x, cox$y, ell)))
+  expect_lt(mean(spatstat.geom::nndist(cox)), mean(spatstat.geom::nndist(uniform(cox$n, cox$window))))
+
+  regular <- spatstat.random::rStrauss(300, 0.2, 0.04, box)
+  model <- null_model("auto", regular, "x")
+  expect_match(model$description, "Strauss")
+  expect_equal(parameters(model)[[3]] / 0.04, 1, tolerance = 0.15)
+  close <- function(points) mean(spatstat.geom::nndist(points) < 0.04)
+  expect_lt(abs(close(model$simulate()) - close(regular)), 0.12)
+})
+
+test_that("marks, covariates and the user's own models can be calibrated", {
+  skip_if_not_installed("gstat")
+  skip_if_not_installed("spatstat.model")
+  withr::local_package("spatstat.model")
+  set.seed(4)
+  points <- uniform(120)
+  z <- field()
+  table <- data.frame(x = points$x, y = points$y, size = field()[points])
+  runs <- function(...) quietly(rs_calibrate(..., runs = 4, nshifts = 19))$runs
+  expect_equal(runs(table, z, c("count", "torus"), mark = "size", window = box), c(4, 4))
+  expect_equal(runs(points, z), 4)
+  fitted <- ppm(points, ~w, covariates = list(w = field()))
+  expect_equal(runs(points, z, nuisance = fitted, model = list(fitted, "auto")), 4)
+  same <- rs_calibrate(points, near(points), model = list(function() points, function() near(points)), runs = 5)
+  expect_equal(same$rate, 1)
+})
+
+test_that("a model that cannot be fitted names the alternatives", {
+  skip_if_not_installed("spatstat.model")
+  cells <- spatstat_data("amacrine")
+  expect_refusal(rs_calibrate(cells, model = "cluster"), "model", "not clustered.*\"poisson\".*function")
+  expect_refusal(rs_calibrate(cells, model = "gaussian"), "model", "another kind.*\"gibbs\"")
+  expect_refusal(rs_calibrate(cells, model = "thomas"), "argument", "\"cluster\"")
+  expect_refusal(rs_calibrate(uniform(50), field(), nuisance = list(field())), "model", "must depend")
+})

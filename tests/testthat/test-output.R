@@ -1,0 +1,78 @@
+fits <- seeded({
+  x <- uniform(200)
+  y <- near(x, 0.02)
+  z <- field()
+  list(
+    k = rs_test(x, y), g = rs_test(x, y, "G_torus"), covariate = rs_test(x, z),
+    fields = rs_test(z, z + field(), at = x),
+    pairs = rs_pairs(list(`a/b` = x, `100%` = y, `c d` = uniform(100), rare = uniform(2))),
+    habitat = rs_habitat(multitype(x, uniform(100)), cut(z, 2, labels = c("low", "high"))),
+    check = rs_calibrate(x, y, c("K_torus", "G_count"), model = function() uniform(99), runs = 20, nshifts = 39)
+  )
+})
+
+test_that("printouts read well", {
+  expect_snapshot(for (fit in fits) print(fit), cran = TRUE)
+  expect_snapshot(summary(fits$g), cran = TRUE)
+  expect_output(print(fits$pairs[c("x", "y")]), "100%")
+})
+
+# The text on the page.
+drawn <- function(code) {
+  path <- withr::local_tempfile()
+  withr::with_pdf(path, code, compress = FALSE, useKerning = FALSE)
+  text <- grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  gsub("\\", "", paste(text, collapse = " "), fixed = TRUE)
+}
+
+test_that("plots show what they should", {
+  expect_match(drawn(plot(fits$k)), "L.r. - r.*attraction")
+  expect_match(drawn(plot(fits$k, scale = "K", main = "50% of it")), "50% of it.*K.r")
+  expect_match(drawn(plot(fits$g)), "nearest-neighbour.*observed")
+  expect_match(drawn(plot(fits$g, "curves")), "G.r")
+  for (fit in fits[1:4]) {
+    expect_match(drawn(plot(fit, "shifts")), "shift in x")
+    expect_match(drawn(plot(fit, "data")), fit$data.name, fixed = TRUE)
+  }
+  expect_match(drawn(plot(fits$pairs)), "a/b.*100%.*significant")
+  expect_match(drawn(plot(fits$habitat)), "low.*high")
+  expect_match(drawn(plot(fits$check)), "K_torus")
+  expect_refusal(plot(fits$covariate, "curves"), "argument", "single number")
+  expect_refusal(plot(fits$g, scale = "K"), "argument", "ignored")
+  expect_refusal(plot(fits$k, "variogram"), "argument", "kriged")
+})
+
+test_that("autoplot() draws the same data", {
+  skip_if_not_installed("ggplot2")
+  for (fit in fits) expect_match(drawn(print(ggplot2::autoplot(fit))), "Tj")
+  curve <- ggplot2::layer_data(ggplot2::autoplot(fits$k), 3)
+  expect_equal(curve$y, sqrt(fits$k$values[, 1] / pi) - fits$k$r)
+})
+
+test_that("results become tables", {
+  expect_equal(as.data.frame(fits$k)$observed, fits$k$values[, 1])
+  expect_equal(as.data.frame(fits$g)$value, fits$g$values)
+  expect_equal(summary(fits$g)$shifted[["50%"]], stats::median(fits$g$values[-1]))
+  skip_if_not_installed("generics")
+  for (fit in fits) {
+    expect_s3_class(generics::tidy(fit), "data.frame", exact = TRUE)
+    expect_equal(nrow(generics::glance(fit)), 1)
+    expect_equal(unique(generics::tidy(fit)$p.value), unique(fit$p.value))
+  }
+  expect_equal(generics::glance(fits$pairs)$untested, 3)
+  skip_if_not_installed("spatstat.explore")
+  curve <- spatstat.explore::as.fv(fits$k)
+  expect_equal(curve$obs, fits$k$values[, 1])
+  expect_match(drawn(plot(curve)), "Tj")
+})
+
+test_that("the package can be cited", {
+  expect_match(format(utils::citation("randshift"), style = "text")[[2]], "Revisiting")
+})
+
+test_that("results survive saveRDS()", {
+  path <- withr::local_tempfile()
+  saveRDS(fits, path)
+  expect_identical(readRDS(path), fits)
+  expect_equal(rs_pair(readRDS(path)$pairs, "a/b", "c d")$p.value, fits$pairs$p.value[[2]])
+})

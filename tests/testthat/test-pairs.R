@@ -1,0 +1,92 @@
+community <- function() {
+  seeded({
+    first <- uniform(150)
+    list(`CD8+ T` = first, `100%` = near(first), b = uniform(120), c = uniform(90), rare = uniform(2))
+  })
+}
+
+test_that("each row is the test of that pair", {
+  types <- community()[1:4]
+  shifts <- seeded(some_shifts(39))
+  for (method in c("K_count", "K_torus", "G_ker", "K_minus")) {
+    pairs <- rs_pairs(types, method = method, shifts = shifts, adjust = "holm")
+    expect_equal(nrow(pairs), if (method %in% c("K_count", "K_torus")) 6 else 12)
+    fits <- Map(function(x, y) rs_test(types[[x]], types[[y]], method, shifts = shifts), pairs$x, pairs$y)
+    for (column in c("p.value", "effect", "direction")) {
+      expect_equal(pairs[[column]], unlist(lapply(fits, `[[`, column), use.names = FALSE))
+    }
+    expect_equal(pairs$p.adjusted, stats::p.adjust(pairs$p.value, "holm"))
+    expect_equal(pairs$n_x, unname(vapply(types[pairs$x], `[[`, 0, "n")))
+  }
+  expect_output(print(pairs), "both\\s+orders")
+})
+
+test_that("shifts go to the pairs that need them, and rs_pair() repeats any row", {
+  pairs <- seeded(rs_pairs(community(), nshifts = 9999))
+  planted <- pairs$x == "CD8+ T" & pairs$y == "100%"
+  expect_lt(pairs$p.adjusted[planted], 0.01)
+  expect_gte(pairs$nshifts[planted], 3199)
+  expect_true(all(pairs$nshifts[which(pairs$p.value > 0.1)] <= 799))
+  for (row in which(!is.na(pairs$p.value))) {
+    fit <- rs_pair(pairs, pairs$y[[row]], pairs$x[[row]])
+    expect_equal(c(fit$p.value, fit$effect), c(pairs$p.value[[row]], pairs$effect[[row]]))
+    expect_equal(fit$r[[peak_of(fit)]], pairs$r[[row]])
+  }
+  expect_true(all(seeded(rs_pairs(community()[1:3], sequential = FALSE))$nshifts == 999))
+})
+
+test_that("rare, single and unused types give NA with a reason", {
+  table <- do.call(rbind, Map(function(p, type) data.frame(x = p$x, y = p$y, type), community(), names(community())))
+  table <- rbind(table, data.frame(x = 1, y = 0.5, type = "single"))
+  table$type <- factor(table$type, c(unique(table$type), "unused"))
+  pairs <- seeded(rs_pairs(table, window = box))
+  few <- pairs$y %in% c("rare", "single", "unused")
+  expect_identical(is.na(pairs$p.value), few)
+  expect_match(pairs$note[few], "Too few points")
+  expect_refusal(rs_pair(pairs, "b", "rare"), "sparse", "Too few")
+  lenient <- seeded(rs_pairs(table, window = box, min_points = 1, method = "K_count"))
+  expect_match(lenient$note[lenient$x == "rare" & lenient$y == "single"], "fewer than 10 pairs")
+  expect_true(all(is.na(seeded(rs_pairs(table, window = box, min_points = 500))$p.value)))
+})
+
+test_that("types go against covariates, and fields against each other", {
+  set.seed(1)
+  types <- community()[2:4]
+  fields <- list(pH = field(), `N/P` = field(), flat = 0 * field())
+  shifts <- some_shifts(19)
+  pairs <- rs_pairs(types, fields, shifts = shifts)
+  expect_equal(nrow(pairs), 9)
+  expect_equal(pairs$p.value[[5]], rs_test(types$b, fields[[2]], shifts = shifts)$p.value)
+  expect_match(pairs$note[pairs$y == "flat"], "constant")
+
+  pairs <- rs_pairs(fields, shifts = shifts, statistic = "kendall")
+  fit <- rs_test(fields[[1]], fields[[2]], shifts = shifts, statistic = "kendall")
+  expect_equal(pairs$p.value, c(fit$p.value, NA, NA))
+  expect_same_test(rs_pair(pairs, "pH", "N/P"), fit)
+
+  given <- rs_pairs(types, fields[1], nuisance = fields[2], shifts = shifts)
+  expect_equal(given$effect[[2]], rs_test(types$b, fields[[1]], nuisance = fields[2], shifts = shifts)$effect)
+  own <- rs_pairs(types, fields[1], statistic = mean, shifts = shifts)
+  expect_equal(own$p.value, rs_pairs(types, fields[1], shifts = shifts)$p.value)
+})
+
+test_that("sequential p-values hold their level", {
+  skip_on_cran()
+  set.seed(2)
+  p <- unlist(replicate(6, simplify = FALSE, {
+    rs_pairs(replicate(25, uniform(60), FALSE), method = "K_torus", r = 1:10 / 70, nshifts = 3199)$p.value
+  }))
+  for (level in c(0.005, 0.02, 0.05, 0.3)) {
+    expect_lt(mean(p <= level), level + 3 * sqrt(level / length(p)))
+  }
+})
+
+test_that("rs_pairs() refuses what it cannot use", {
+  types <- community()
+  expect_refusal(rs_pairs(types, metod = "K_torus"), "argument", "`method`")
+  expect_refusal(rs_pairs(types, NULL, "K_torus"), "argument", "unnamed")
+  expect_refusal(rs_pairs(types, adjust = "none at all"), "argument", "BH")
+  expect_refusal(rs_pairs(types, types), "input", "must be fields")
+  expect_refusal(rs_pairs(field()), "input", "single field")
+  expect_refusal(rs_pairs(spatstat_data("longleaf"), mark = TRUE), "input", "measurements")
+})

@@ -1,0 +1,236 @@
+r <- 1:10 / 80
+
+for (edge in c("torus", "minus", "count", "ker", "exact")) {
+  test_that(paste("K and G equal their definitions under", edge), {
+    set.seed(1)
+    x <- uniform(220)
+    y <- uniform(170)
+    how <- if (edge == "exact") list(nshifts = 7) else list(shifts = some_shifts())
+    k <- do.call(rs_test, c(list(x, y, paste0("K_", edge), r = r), how))
+    expect_equal(k$values, over_shifts(k, x, y, function(x, y) naive_k(x, y, k$r)), tolerance = 1e-9)
+    g <- do.call(rs_test, c(list(x, y, paste0("G_", edge), r = r), how))
+    expected <- over_shifts(g, x, y, function(x, y) {
+      spacing <- if (edge == "count") sqrt(spatstat.geom::area(y$window) / y$n) else 1
+      naive_mean_distance(x, y, max(r)) / spacing
+    })
+    expect_equal(g$values, expected, tolerance = 1e-9)
+    expect_equal(g$p.value, two_sided(g$scores))
+  })
+}
+
+test_that("the scores are those of each rule", {
+  set.seed(2)
+  x <- uniform(400)
+  y <- uniform(300)
+  shifts <- some_shifts(30)
+  test <- function(method, ...) rs_test(x, y, method, r = r[-(1:2)], shifts = shifts, ...)
+  k <- test("K_count")
+  pairs <- over_shifts(k, x, y, function(x, y) x$n * y$n)
+  expect_equal(k$scores, t(t(sqrt(k$values) - rowMeans(sqrt(k$values))) * pairs^0.25))
+  g <- test("G_count")
+  area <- over_shifts(g, x, y, function(x, y) spatstat.geom::area(x$window))
+  expect_equal(g$scores, (g$values - mean(g$values)) * sqrt(area))
+  for (method in c("K_ker", "G_ker")) {
+    fit <- test(method, bandwidth = 0.2)
+    expect_equal(fit$scores, kernel_scores(fit$values, shifts, 0.2))
+  }
+  expect_identical(test("K_torus")$scores, test("K_torus")$values)
+})
+
+test_that("K and G agree with spatstat on the shifted patterns", {
+  skip_if_not_installed("spatstat.explore")
+  set.seed(3)
+  x <- uniform(200)
+  y <- uniform(150)
+  for (edge in c("torus", "count")) {
+    k <- rs_test(x, y, paste0("K_", edge), r = r[-1], shifts = some_shifts(3), correction = "translate")
+    expected <- over_shifts(k, x, y, function(x, y) {
+      spatstat.explore::Kcross(multitype(x, y), r = c(0, r), correction = "translate")$trans[-(1:2)]
+    })
+    expect_equal(k$values, expected, tolerance = 1e-9)
+    g <- rs_test(x, y, paste0("G_", edge), r = r, shifts = some_shifts(3))
+    expected <- over_shifts(g, x, y, function(x, y) {
+      spatstat.explore::Gcross(multitype(x, y), r = 0:20000 / 80000, correction = "km")$km[1:10 * 1000 + 1]
+    })
+    expect_lt(max(abs(unname(g$curve_set$funcs) - expected)), 1e-3)
+  }
+})
+
+test_that("a distance exactly at r counts at r, for rounded coordinates", {
+  trees <- split(spatstat_data("lansing"))
+  shifts <- rbind(c(0.1234567, 0.2345678), c(-0.3141593, 0.0271828))
+  k <- seeded(rs_test(trees$hickory, trees$maple, "K_torus", r = 1:30 / 200, shifts = shifts))
+  whole <- function(p) list(x = round(1000 * p$x), y = round(1000 * p$y))
+  squared <- round(distances(whole(trees$hickory), whole(trees$maple))^2)
+  expect_gt(sum(squared %in% (5 * 1:30)^2), 100)
+  counts <- vapply(5 * 1:30, function(r) sum(squared <= r^2), 0)
+  expect_equal(close_pairs(trees$hickory, trees$maple, k$r), counts)
+  expected <- over_shifts(k, trees$hickory, trees$maple, function(x, y) naive_k(x, y, k$r))
+  expect_equal(k$values, expected, tolerance = 1e-9)
+})
+
+test_that("rounded points get shifts on their grid, and one of two cut rows", {
+  set.seed(4)
+  grid <- as.matrix(expand.grid(x = 0:20, y = 0:10))
+  points <- function(n) grid[sample(nrow(grid), n), ] + 0
+  fit <- quietly(rs_test(points(90), points(80), "K_torus", window = c(0, 20, 0, 10)))
+  expect_equal(fit$shifts, round(fit$shifts))
+  sizes <- quietly(rs_test(
+    as.data.frame(grid), as.data.frame(grid), "count",
+    window = c(0, 20, 0, 10), shifts = rbind(c(3, 0), c(-3, 0)), statistic = function(x, y) c(x$n, y$n)
+  ))
+  expect_equal(sizes$values / 11, cbind(c(21, 21), c(18, 17), c(17, 18)))
+})
+
+test_that("moving the data or changing their unit changes no p-value", {
+  trees <- split(spatstat_data("lansing"))[c("redoak", "misc")]
+  moved <- function(scale, by = c(0, 0)) {
+    lapply(trees, function(p) spatstat.geom::shift(spatstat.geom::scalardilate(p, scale), by))
+  }
+  for (method in setdiff(pattern_methods, "K_var")) {
+    p <- function(data) seeded(rs_test(data[[1]], data[[2]], method, 199))$p.value
+    expect_identical(p(moved(1000, c(6e5, 5e6))), p(moved(1000)), info = method)
+    expect_identical(p(moved(1)), p(moved(1000)), info = method)
+  }
+})
+
+test_that("independent Poisson patterns are rejected about 5% of the time", {
+  skip_on_cran()
+  set.seed(5)
+  methods <- paste0(c("K_", "G_"), rep(c("torus", "minus", "ker", "count", "exact"), each = 2))
+  square <- spatstat.geom::square(1)
+  p <- replicate(1000, {
+    data <- list(uniform(150, square), uniform(150, square))
+    test <- function(method) quietly(rs_test(data[[1]], data[[2]], method, 79, threads = 1))$p.value
+    vapply(methods, test, 0)
+  })
+  # Three standard errors either way; the variance corrections may be conservative.
+  rates <- rowMeans(p <= 0.05)
+  expect_lt(max(rates), 0.071)
+  expect_gt(min(rates[!grepl("ker|count", methods)]), 0.029)
+  expect_gt(min(rates), 0.015)
+})
+
+test_that("a very few tight clusters do not fool K_count", {
+  skip_on_cran()
+  set.seed(6)
+  clusters <- function() near(uniform(5, spatstat.geom::square(1))[rep(1:5, 30)])
+  p <- replicate(1000, quietly(rs_test(clusters(), clusters(), "K_count", 99))$p.value)
+  expect_lt(mean(p <= 0.05), 0.064)
+})
+
+test_that("attraction and repulsion mean the same for K and G", {
+  set.seed(7)
+  x <- uniform(200)
+  y <- near(x)
+  for (method in c("K_torus", "G_torus", "K_count", "G_count")) {
+    p <- function(side) rs_test(x, y, method, 99, alternative = side)$p.value
+    expect_equal(p("attraction"), 0.01)
+    expect_gt(p("repulsion"), 0.2)
+    expect_equal(p(if (startsWith(method, "K")) "greater" else "less"), 0.01)
+    fit <- rs_test(x, y, method, 99)
+    expect_identical(fit$direction, "attraction")
+    expect_gt(fit$effect, 0)
+  }
+})
+
+test_that("a pattern with two types tests one against the other", {
+  cells <- spatstat_data("amacrine")
+  expect_same_test(seeded(rs_test(cells)), seeded(rs_test(split(cells)$off, split(cells)$on)))
+  expect_refusal(rs_test(spatstat_data("lansing")), "input", "rs_pairs")
+})
+
+test_that("K_count leaves out distances with too few pairs, and auto then takes G", {
+  set.seed(8)
+  fit <- rs_test(uniform(60), uniform(50), "K_count", shifts = cbind(1, 0))
+  expect_equal(c(fit$r_dropped, fit$r), 1:50 * 0.003)
+  expect_equal(fit$r, Filter(function(r) pi * r^2 * 30 * 25 >= 10, 1:50 * 0.003))
+  expect_refusal(rs_test(uniform(8), uniform(8), "K_count"), "sparse", "G_count")
+  expect_identical(rs_test(uniform(8), uniform(8))$settings$method, "G_count")
+  expect_identical(rs_test(uniform(80), uniform(80))$settings$method, "K_count")
+})
+
+test_that("a function of two patterns sees what the edge rule keeps", {
+  set.seed(9)
+  x <- uniform(150)
+  y <- uniform(120)
+  shifts <- some_shifts()
+  for (edge in c("torus", "minus", "count")) {
+    built_in <- rs_test(x, y, paste0("K_", edge), r = r[5:8], shifts = shifts)
+    own <- rs_test(x, y, edge, shifts = shifts, statistic = function(x, y) naive_k(x, y, r[5:8]))
+    expect_equal(own$values, built_in$values)
+  }
+  expect_refusal(rs_test(x, y, statistic = function(x, y) x$x), "argument", "same count")
+})
+
+test_that("the lattice engine equals a count of binned pairs, with none across the seam", {
+  set.seed(10)
+  x <- uniform(300)
+  y <- uniform(300)
+  for (method in c("K_torus", "K_count", "K_minus")) {
+    fit <- rs_test(x, y, method, 4, r = c(0.101, 0.2), engine = "lattice")
+    cell <- fit$settings$cell
+    expect_equal(cell, c(0.004, 0.004))
+    expect_equal(fit$shifts / 0.004, round(fit$shifts / 0.004))
+    lags <- expand.grid(x = -50:50 * 0.004, y = -50:50 * 0.004)
+    expected <- over_shifts(fit, x, y, function(x, y) {
+      binned <- function(p) list(x = floor(p$x / 0.004) * 0.004, y = floor(p$y / 0.004) * 0.004)
+      sides <- c(diff(x$window$xrange), diff(x$window$yrange))
+      overlap <- (sides[[1]] - abs(lags$x)) * (sides[[2]] - abs(lags$y)) * prod(cell)
+      gamma <- vapply(fit$r, function(r) sum(overlap[lags$x^2 + lags$y^2 <= r^2 + 1e-9]), 0)
+      pi * fit$r^2 / gamma * close_pairs(binned(x), binned(y), fit$r) * prod(sides)^2 / (x$n * y$n)
+    })
+    expect_equal(fit$values, expected, tolerance = 1e-9)
+  }
+  expect_output(print(fit), "lattice\\s+engine\\s+with\\s+cells\\s+of\\s+0.004")
+})
+
+test_that("many points get the lattice engine, with more than 2^31 pairs", {
+  set.seed(11)
+  fit <- rs_test(uniform(1e5), uniform(1e5), "K_torus", 3, r = c(0.3, 0.6))
+  expect_length(fit$settings$cell, 2)
+  expect_equal(fit$values[, 1], pi * c(0.3, 0.6)^2, tolerance = 0.005)
+  expect_null(rs_test(uniform(500), uniform(500), "K_torus", 3)$settings$cell)
+})
+
+test_that("K_var's variance is that of simulated K", {
+  skip_if_not_installed("spatstat.random")
+  skip_on_cran()
+  set.seed(12)
+  square <- spatstat.geom::square(1)
+  models <- list(
+    list(draw = function() spatstat.random::rpoispp(200), g = function(r) 1),
+    list(
+      draw = function() spatstat.random::rThomas(80, 0.03, 2.5),
+      g = function(r) 1 + exp(-r^2 / 0.0036) / (80 * pi * 0.0036)
+    )
+  )
+  shift <- cbind(0.3, -0.2)
+  for (model in models) {
+    values <- function() quietly(rs_test(model$draw(), model$draw(), "K_count", r = r[c(4, 10)], shifts = shift))$values
+    simulated <- apply(replicate(1000, values()), 1:2, stats::var)
+    fit <- rs_test(
+      uniform(200, square), uniform(200, square), "K_var",
+      r = r[c(4, 10)], shifts = shift, pcf = list(model$g, model$g)
+    )
+    modelled <- ((fit$values - rowMeans(fit$values)) / fit$scores)^2
+    # A variance from 1000 skewed values has a standard error of about 6%.
+    expect_lt(max(abs(log(modelled / simulated))), 0.2)
+  }
+})
+
+test_that("K_var estimates the pair correlations, or checks those given", {
+  skip_if_not_installed("spatstat.explore")
+  set.seed(13)
+  x <- uniform(150)
+  expect_lte(rs_test(x, near(x), "K_var", 99)$p.value, 0.02)
+  expect_refusal(rs_test(x, near(x), "K_var", pcf = list(sqrt)), "argument", "list of 2")
+  expect_refusal(rs_test(x, near(x), "K_var", pcf = list(log, log)), "argument", "below zero")
+})
+
+test_that("a shared trend is warned about, and one trend is not", {
+  set.seed(14)
+  sloping <- function() spatstat.geom::ppp(2 * stats::runif(400)^0.3, stats::runif(400), window = box)
+  expect_warning(rs_test(sloping(), sloping(), nshifts = 19), "stationary", class = "randshift_warning_trend")
+  expect_silent(rs_test(sloping(), uniform(400), nshifts = 19))
+})

@@ -1,0 +1,57 @@
+test_that("the seed fixes a result at any thread count", {
+  set.seed(1)
+  x <- uniform(200, ell)
+  y <- uniform(200, ell)
+  z <- field(window = ell)
+  marked <- spatstat.geom::setmarks(x, z[x])
+  calls <- list(
+    list(x, y), list(x, y, "G_ker"), list(x, y, "K_count", nshifts = 9, engine = "lattice"),
+    list(marked, z, "var", mark = TRUE), list(marked, z, "viladomat", 99, mark = TRUE)
+  )
+  for (call in calls) {
+    test <- function(threads, seed = 1) seeded(do.call(rs_test, c(call, threads = threads)), seed)
+    expect_identical(test(1), test(2))
+    expect_identical(test(1), test(5))
+    expect_false(identical(test(1)$values, test(1, seed = 2)$values))
+  }
+})
+
+test_that("the portable code gives the same bits as the vectorised", {
+  skip_on_os("windows")
+  skip_if_not_installed("spatstat.data")
+  code <- quote(suppressWarnings({
+    set.seed(1)
+    trees <- split(spatstat.data::lansing)
+    fits <- lapply(c("K_torus", "K_ker", "G_count"), function(m) rs_test(trees$hickory, trees$maple, m, 39))
+    fits <- c(fits, list(rs_test(spatstat.data::bei, spatstat.data::bei.extra$grad)))
+    writeLines(sprintf("%a", unlist(lapply(fits, `[[`, "scores"))))
+  }))
+  portable <- in_new_process(code, "RANDSHIFT_NO_SIMD=1")
+  expect_gt(length(portable), 4000)
+  expect_identical(portable, utils::capture.output(eval(code)))
+})
+
+test_that("tests run inside mclapply() after threads were used", {
+  skip_on_os("windows")
+  cells <- spatstat_data("amacrine")
+  p <- function(seed) seeded(rs_test(cells), seed)$p.value
+  expected <- lapply(1:2, p)
+  expect_identical(parallel::mclapply(1:2, p, mc.cores = 2), expected)
+})
+
+test_that("an interrupt stops hours of work, after a progress bar, and leaves R usable", {
+  skip_on_os("windows")
+  skip_on_cran()
+  output <- in_new_process(shell = if (nzchar(Sys.which("timeout"))) "timeout 120" else "", quote({
+    points <- function(n) spatstat.geom::ppp(runif(n), runif(n), check = FALSE)
+    x <- points(1e5)
+    system(paste0("(sleep 4; kill -INT ", Sys.getpid(), ")"), wait = FALSE)
+    outcome <- tryCatch(
+      rs_test(x, points(1e5), "K_torus", 99999, engine = "exact"),
+      interrupt = function(condition) "interrupted"
+    )
+    cat("\n", outcome, class(rs_test(points(50), points(50)))[[1]], "\n")
+  }))
+  expect_match(output[[1]], "0%")
+  expect_identical(output[[length(output)]], " interrupted rs_test ")
+})

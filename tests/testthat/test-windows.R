@@ -1,0 +1,77 @@
+test_that("in polygons and masks the pairs are exact and the edge weights close", {
+  set.seed(1)
+  for (window in list(ell, spatstat.geom::as.mask(ell, dimyx = c(32, 40)))) {
+    outline <- spatstat.geom::as.polygonal(window)
+    x <- uniform(300, outline)
+    y <- uniform(300, outline)
+    shifts <- some_shifts(2)
+    test <- function(method, ...) rs_test(x, y, method, shifts = shifts, window = window, ...)
+    k <- test("K_count", r = c(0.05, 0.15))
+    expected <- over_shifts(k, x, y, function(x, y) {
+      from <- uniform(40000, x$window)
+      lag <- sqrt(stats::runif(from$n)) * exp(2i * pi * stats::runif(from$n))
+      share <- function(r) mean(inside(from$x + r * Re(lag), from$y + r * Im(lag), x$window))
+      close_pairs(x, y, k$r) * spatstat.geom::area(x$window) / (x$n * y$n * vapply(k$r, share, 0))
+    })
+    expect_lt(max(abs(k$values / expected - 1)), 0.02)
+
+    sizes <- test("count", statistic = function(x, y) c(x$n, y$n))
+    expect_equal(sizes$values, over_shifts(k, x, y, function(x, y) c(x$n, y$n)))
+    g <- test("G_ker", r = 0.15)
+    expected <- over_shifts(g, x, y, function(x, y) naive_mean_distance(x, y, 0.15))
+    expect_lt(max(abs(g$values / expected - 1)), 0.01)
+  }
+})
+
+test_that("translation weights in a polygon agree with spatstat", {
+  skip_if_not_installed("spatstat.explore")
+  trees <- spatstat_data("urkiola")
+  fit <- seeded(rs_test(trees, method = "K_count", nshifts = 1, r = 1:4 * 5.01, correction = "translate"))
+  expected <- spatstat.explore::Kcross(trees, r = 0:4 * 5.01, correction = "translate")$trans[-1]
+  expect_lt(max(abs(fit$values[, 1] / expected - 1)), 0.01)
+})
+
+test_that("every method that needs no rectangle finds attraction in a polygon", {
+  skip_if_not_installed("spatstat.explore")
+  set.seed(2)
+  x <- uniform(900, ell)
+  y <- near(x, 0.004)
+  for (method in grep("torus", pattern_methods, value = TRUE, invert = TRUE)) {
+    fit <- rs_test(x, y, method, 199, r = 1:10 / 400, bandwidth = if (endsWith(method, "ker")) 0.4)
+    expect_lte(fit$p.value, 0.05, label = method)
+    expect_identical(fit$direction, "attraction")
+  }
+})
+
+test_that("in strips, rings and archipelagos every shift keeps a useful overlap", {
+  set.seed(3)
+  disc <- function(radius, x = 0, y = 0) spatstat.geom::disc(radius, c(x, y), npoly = 32)
+  windows <- list(
+    spatstat.geom::rotate(spatstat.geom::owin(c(0, 12), c(0, 1)), 0.5),
+    spatstat.geom::setminus.owin(disc(1), disc(0.85)),
+    spatstat.geom::union.owin(disc(1), disc(0.6, 4, 1), disc(0.8, 1, 5))
+  )
+  for (window in windows) {
+    fit <- rs_test(uniform(300, window), uniform(300, window), nshifts = 39)
+    overlap <- function(v) spatstat.geom::area(naive_region(fit, window, v))
+    expect_gt(min(apply(fit$shifts, 1, overlap)) / spatstat.geom::area(window), 0.24)
+    expect_output(print(fit), "drawn\\s+again")
+  }
+})
+
+test_that("given shifts with a tiny overlap are left out with a warning", {
+  set.seed(4)
+  x <- uniform(200)
+  shifts <- rbind(c(0.1, 0.1), c(1.95, 0), c(5, 5))
+  expect_warning(fit <- rs_test(x, uniform(200), shifts = shifts), "2 shifts", class = "randshift_warning")
+  expect_equal(fit$shifts, shifts[1, , drop = FALSE])
+  expect_refusal(rs_test(x, uniform(200), shifts = shifts[-1, ]), "argument", "overlap")
+})
+
+test_that("the shifts depend on the window alone", {
+  data <- seeded(replicate(4, uniform(150, ell), FALSE))
+  for (method in c("auto", "G_minus", "K_exact")) {
+    shifts <- function(x, y) seeded(rs_test(x, y, method, 19, r = 0.1))$shifts
+    expect_identical(shifts(data[[1]], data[[2]]), shifts(data[[3]], data[[4]]))
+  }
+})

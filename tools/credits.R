@@ -1,0 +1,14 @@
+# Prints inst/COPYRIGHTS. Run it in src/rust.
+metadata <- system2("cargo", c("metadata", "--locked", "--format-version", "1"), stdout = TRUE)
+crates <- Filter(function(crate) !is.null(crate$source), jsonlite::parse_json(metadata)$packages)
+cat(
+  "The source package includes these Rust crates in src/rust/vendor.tar.xz, each with its",
+  "licence text and copyright notices.\n",
+  sep = "\n"
+)
+for (crate in crates) {
+  authors <- trimws(sub("<.*", "", unlist(crate$authors)))
+  if (length(authors) == 0) authors <- paste("the contributors to", crate$repository)
+  cat(crate$name, " ", crate$version, " (", crate$license, ")\n", sep = "")
+  cat(strwrap(toString(authors), 95, indent = 2, exdent = 2), sep = "\n")
+}
