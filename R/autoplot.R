@@ -42,7 +42,8 @@ autoplot.rs_pairs <- function(object, ...) {
     ggplot2::geom_tile(columns_aes(fill = "evidence"), colour = "white") +
     ggplot2::geom_point(data = cells[cells$significant, ], shape = 21L, fill = "white") +
     ggplot2::scale_fill_gradientn(
-      colours = heat_colours(-3:3), limits = c(-3, 3), na.value = heat_colours(NA), breaks = c(-3, 0, 3),
+      colours = heat_colours(-3:3), limits = c(-3, 3), na.value = heat_colours(NA),
+      breaks = c(-3, 0, 3),
       labels = c(paste("0.001,", words[[2L]]), "1", paste("0.001,", words[[1L]]))
     ) +
     ggplot2::labs(title = attr(cells, "title"), x = NULL, y = NULL, fill = "p") +

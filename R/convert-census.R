@@ -29,7 +29,9 @@ census_points <- function(table, status) {
   kept <- has_status(table$others, status, length(table$x))
   unmapped <- kept & (is.na(table$x) | is.na(table$y))
   if (any(unmapped)) {
-    warn("dropped", "Left out of `x` for having no coordinates: ", counted(sum(unmapped), "stem"), ".")
+    warn(
+      "dropped", "Left out of `x` for having no coordinates: ", counted(sum(unmapped), "stem"), "."
+    )
   }
   kept <- kept & !unmapped
   layer <- points_layer(table$x[kept], table$y[kept], "x", table$others[kept, , drop = FALSE])
@@ -66,7 +68,11 @@ read_habitat <- function(habitat, coords) {
     ))
   }
   if (inherits(habitat, "tess")) habitat <- habitat$image
-  layer <- if (is_table(habitat)) habitat_from_table(habitat, coords) else read_layer(habitat, "habitat")
+  layer <- if (is_table(habitat)) {
+    habitat_from_table(habitat, coords)
+  } else {
+    read_layer(habitat, "habitat")
+  }
   if (layer$kind != "fields" || length(layer$images) != 1L) {
     abort("input", "`habitat` must be one raster of categories, a tessellation or a table.")
   }
@@ -94,7 +100,8 @@ habitat_classes <- function(values) {
 habitat_from_table <- function(habitat, coords) {
   named <- if (all(coords %in% colnames(habitat))) coords
   table <- read_table(habitat, "habitat", named, coordinate_names[c(2L, 1L, 3:4)])
-  column <- which(tolower(names(table$others)) %in% c("habitats", "habitat") | ncol(table$others) == 1L)
+  is_named <- tolower(names(table$others)) %in% c("habitats", "habitat")
+  column <- which(is_named | ncol(table$others) == 1L)
   if (length(column) != 1L) {
     abort("input", "`habitat` needs one column named \"habitats\" or \"habitat\". Rename yours.")
   }
@@ -106,5 +113,6 @@ habitat_from_table <- function(habitat, coords) {
     )
   }
   check_limit(prod(cells$dim), "quadrats", "habitat")
-  c(fields_layer(list(image_from_grid(cells, table$others[[column]], cells$first))), arg = "habitat")
+  image <- image_from_grid(cells, table$others[[column]], cells$first)
+  c(fields_layer(list(image)), arg = "habitat")
 }

@@ -55,7 +55,9 @@ fields_from_stars <- function(data, arg) {
       values <- data[[attribute]][(band - 1) * prod(size) + seq_len(prod(size))]
       image_from_rows(values, rev(size), frame, steps < 0)
     }
-    labels <- c(if (count == 1L || length(data) > 1L) list(attribute), if (count > 1L) list(band_names))
+    labels <- c(
+      if (count == 1L || length(data) > 1L) list(attribute), if (count > 1L) list(band_names)
+    )
     stats::setNames(lapply(seq_len(count), band_image), do.call(paste, labels))
   })
   fields_layer(do.call(c, images), crs)

@@ -113,7 +113,8 @@ relative_intensity <- function(sites, is_point, nuisance) {
     return(rep(1, length(is_point)))
   }
   if (!is.null(nuisance$model)) {
-    return(as.double(stats::predict(nuisance$model, locations = as.data.frame(sites), type = "trend")))
+    locations <- as.data.frame(sites)
+    return(as.double(stats::predict(nuisance$model, locations = locations, type = "trend")))
   }
   if (nuisance$single) {
     return(as.double(look_up(check_numeric_image(nuisance$images[[1L]], "nuisance"), sites)))

@@ -1,6 +1,8 @@
 # The null model of a field or of marks.
 
-simulation_dim <- function(window) pmax(round(128 * rev(sides_of(window)) / max(sides_of(window))), 2)
+simulation_dim <- function(window) {
+  pmax(round(128 * rev(sides_of(window)) / max(sides_of(window))), 2)
+}
 
 # For an image, or points with numeric marks.
 gaussian_model <- function(data) {
@@ -31,7 +33,8 @@ simulate_gaussian <- function(draw, centre, sds, like) {
   field <- draw()[[1L]]
   part <- if (inherits(like, "im")) "v" else "marks"
   smooth <- if (part == "v") field$v else look_up(field, like)
-  like[[part]] <- 0 * like[[part]] + centre + sds[[2L]] * smooth + stats::rnorm(length(smooth), 0, sds[[1L]])
+  nugget <- stats::rnorm(length(smooth), 0, sds[[1L]])
+  like[[part]] <- 0 * like[[part]] + centre + sds[[2L]] * smooth + nugget
   if (part == "v") like$type <- "real"
   like
 }

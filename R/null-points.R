@@ -9,15 +9,20 @@ point_model <- function(model, points) {
   }
   if (points$n < 20L) stop("it has fewer than 20 points")
   r <- seq(0, max(default_distances(points$window)) / 0.15 / 4, length.out = 129L)
-  k <- spatstat.explore::Kest(points, r = r, correction = if (points$n > 5000L) "border" else "trans")
+  correction <- if (points$n > 5000L) "border" else "trans"
+  k <- spatstat.explore::Kest(points, r = r, correction = correction)
   excess <- (k[[attr(k, "valu")]] - pi * r^2)[-1L]
   # In standard deviations of a Poisson pattern's K, where that expects a few pairs.
   pairs <- points$n^2 * pi * r[-1L]^2 / window_area(points$window) / 2
   z <- ifelse(pairs >= 3, excess / (pi * r[-1L]^2) * sqrt(pairs), 0)
-  if (model == "auto") model <- if (max(abs(z)) < 3.5) "poisson" else if (max(z) > -min(z)) "cox" else "gibbs"
+  if (model == "auto") {
+    model <- if (max(abs(z)) < 3.5) "poisson" else if (max(z) > -min(z)) "cox" else "gibbs"
+  }
   switch(model,
     poisson = poisson_model(points),
-    gibbs = strauss_model(points, r[-1L][[which.min(sqrt(excess / pi + r[-1L]^2) - r[-1L])]], min(z)),
+    gibbs = strauss_model(
+      points, r[-1L][[which.min(sqrt(excess / pi + r[-1L]^2) - r[-1L])]], min(z)
+    ),
     cox_model(model, points, k, max(z))
   )
 }
@@ -30,7 +35,9 @@ simulate_fitted <- function(model) {
 }
 
 poisson_model <- function(points) {
-  new_model("Poisson", c(points = points$n), spatstat.random::runifpoint, list(points$n, points$window))
+  new_model(
+    "Poisson", c(points = points$n), spatstat.random::runifpoint, list(points$n, points$window)
+  )
 }
 
 strauss_model <- function(points, reach, lowest_z) {
@@ -38,7 +45,9 @@ strauss_model <- function(points, reach, lowest_z) {
   fit <- spatstat.model::ppm(points, trend = ~1, interaction = spatstat.model::Strauss(reach))
   gamma <- exp(stats::coef(fit)[[2L]])
   if (!isTRUE(gamma < 1)) stop("its points do not repel each other")
-  new_model("Strauss", c(gamma = gamma, reach = reach), simulate_strauss, list(points, gamma, reach))
+  new_model(
+    "Strauss", c(gamma = gamma, reach = reach), simulate_strauss, list(points, gamma, reach)
+  )
 }
 
 # Given the number of points, as the Poisson model is.

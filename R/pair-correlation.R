@@ -48,7 +48,9 @@ estimate_pair_correlation <- function(points, window) {
   pattern <- to_ppp(points, window)[if (n > 2000L) sample.int(n, 2000L) else TRUE]
   r <- seq(0, max(default_distances(window)) / 0.15 / 4, length.out = 129L)
   estimate <- tryCatch(
-    suppressWarnings(spatstat.explore::pcf(pattern, r = r, correction = "translate", divisor = "d")),
+    suppressWarnings(
+      spatstat.explore::pcf(pattern, r = r, correction = "translate", divisor = "d")
+    ),
     error = function(condition) NULL
   )
   if (sum(is.finite(estimate$trans)) < 2L) {

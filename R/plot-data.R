@@ -16,7 +16,9 @@ plot_data <- function(x, ...) {
   graphics::plot(spatstat.geom::as.polygonal(window), add = TRUE)
   if (x$settings$kind == "patterns") {
     colours <- c(palette_of$above, palette_of$below)
-    for (i in 1:2) graphics::points(data$points[[i]], pch = c(19L, 2L)[[i]], cex = 0.5, col = colours[[i]])
+    for (i in 1:2) {
+      graphics::points(data$points[[i]], pch = c(19L, 2L)[[i]], cex = 0.5, col = colours[[i]])
+    }
     graphics::legend(
       "bottom", data$labels,
       pch = c(19L, 2L), col = colours, horiz = TRUE, bty = "n", inset = 0.97, xpd = NA, cex = 0.85
@@ -32,7 +34,8 @@ plot_sites <- function(sites, sized) {
     return(graphics::points(sites$x, sites$y, pch = 20L, cex = 0.4))
   }
   n <- length(sites$x)
-  shown <- if (n > 1500L) unique(floor(((seq_len(1500L) * 0.6180339887) %% 1) * n) + 1) else seq_len(n)
+  evenly_spread <- (seq_len(1500L) * 0.6180339887) %% 1
+  shown <- if (n > 1500L) unique(floor(evenly_spread * n) + 1) else seq_len(n)
   size <- rank(sites$values[shown]) / length(shown)
   graphics::points(sites$x[shown], sites$y[shown], cex = 0.2 + 1.2 * size)
 }

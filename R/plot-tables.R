@@ -34,13 +34,19 @@ plot.rs_pairs <- function(x, ...) {
   )
   found <- cells$significant
   graphics::points(across[found], up[found], pch = 21L, bg = "white", cex = size)
-  graphics::axis(1L, seq_along(columns), columns, las = 2L, tick = FALSE, cex.axis = size, line = -0.5)
+  graphics::axis(
+    1L, seq_along(columns), columns, las = 2L, tick = FALSE, cex.axis = size, line = -0.5
+  )
   graphics::axis(2L, seq_along(rows), rows, las = 2L, tick = FALSE, cex.axis = size, line = -0.5)
   words <- direction_words(x)
   graphics::legend(
     length(columns) + 0.5, length(rows) + 0.5,
-    c(words[[1L]], "p = 0.001", "p = 0.01", "p = 1", "p = 0.01", "p = 0.001", words[[2L]], "significant"),
-    pch = c(NA, rep(22L, 5L), NA, 21L), pt.bg = c(NA, heat_colours(c(3, 2, 0, -2, -3)), NA, "white"),
+    c(
+      words[[1L]], "p = 0.001", "p = 0.01", "p = 1", "p = 0.01", "p = 0.001", words[[2L]],
+      "significant"
+    ),
+    pch = c(NA, rep(22L, 5L), NA, 21L),
+    pt.bg = c(NA, heat_colours(c(3, 2, 0, -2, -3)), NA, "white"),
     pt.cex = c(rep(2, 7L), 1), bty = "n", xpd = NA, cex = 0.85
   )
   invisible(x)
@@ -79,7 +85,8 @@ heat_cells <- function(x) {
   cells$row <- factor(cells$row, rev(rows))
   cells$column <- factor(cells$column, columns)
   title <- if (is.null(about$method)) "Habitat association" else about$method
-  structure(cells, title = paste0(title, if (isFALSE(about$symmetric)) ": column shifted against row"))
+  if (isFALSE(about$symmetric)) title <- paste0(title, ": column shifted against row")
+  structure(cells, title = title)
 }
 
 #' @rdname plot.rs_pairs

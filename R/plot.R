@@ -41,7 +41,8 @@ check_plot_options <- function(x, which, choices, scale) {
 
 # Opens a plot; the user's graphical parameters win over the defaults.
 open_plot <- function(x, y, defaults, ...) {
-  do.call(graphics::plot, c(list(x, y), utils::modifyList(c(list(type = "n"), defaults), list(...))),
+  do.call(
+    graphics::plot, c(list(x, y), utils::modifyList(c(list(type = "n"), defaults), list(...))),
     quote = TRUE
   )
 }

@@ -81,8 +81,9 @@ print.rs_habitat <- function(x, n = 20, ...) {
   about <- attr(x, "about")
   fields <- list(
     Plot = paste0(
-      paste(about$dim, collapse = " x "), " quadrats of ", paste(number(about$step), collapse = " x "),
-      if (about$torus) "; maps are wrapped around it" else "; no rectangle, so the count rule is used"
+      paste(about$dim, collapse = " x "), " quadrats of ",
+      paste(number(about$step), collapse = " x "), "; ",
+      if (about$torus) "maps are wrapped around it" else "no rectangle, so the count rule is used"
     ),
     Result = describe_findings(x, about, direction_words(x))
   )

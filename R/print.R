@@ -129,8 +129,8 @@ describe_departures <- function(x) {
       where <- paste(spans[runs$values == sign], collapse = ", ")
       paste0(
         "The curve is ", place, " the envelope",
-        if (is_k) paste0(" (", meaning, " close pairs) at ", length_text(x, where)) else paste(" at", where),
-        "."
+        if (is_k) paste0(" (", meaning, " close pairs)"),
+        " at ", if (is_k) length_text(x, where) else where, "."
       )
     }
   }
@@ -150,6 +150,8 @@ describe_resolution <- function(x) {
   sides <- if (is.null(x$envelope) && x$settings$side == "two.sided" && !is.null(x$shifts)) 2 else 1
   smallest <- sides / ncol(x$curve_set$funcs)
   if (smallest > x$settings$alpha) {
-    paste0("With so few shifts p cannot fall below ", number(min(smallest, 1)), "; raise `nshifts`.")
+    paste0(
+      "With so few shifts p cannot fall below ", number(min(smallest, 1)), "; raise `nshifts`."
+    )
   }
 }

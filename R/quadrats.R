@@ -1,7 +1,8 @@
 # The plot as quadrats, row by row from the lower left: their `dim` (across, up), `step`,
 # `habitats` (NA outside the plot) and `baseline`, and each stem's `species` and `quadrats`.
 lay_out_plot <- function(stems, map, quadrat, window) {
-  owin <- choose_window(window, list(stems), list(map), function(placed) rectangle(map$frame, "habitat"))
+  whole_map <- function(placed) rectangle(map$frame, "habitat")
+  owin <- choose_window(window, list(stems), list(map), whole_map)
   check_covers_window(list(xrange = map$frame[1:2], yrange = map$frame[3:4]), owin, "habitat")
   prepared <- prepare_window(owin)$pointer
   stems <- crop_to_window(stems, prepared)
@@ -13,7 +14,9 @@ lay_out_plot <- function(stems, map, quadrat, window) {
 
   mapped <- !is.na(habitats[quadrats])
   if (!any(mapped)) {
-    abort("sparse", "No stem of `x` lies where `habitat` has a value. Check the coordinates of both.")
+    abort(
+      "sparse", "No stem of `x` lies where `habitat` has a value. Check the coordinates of both."
+    )
   }
   if (!all(mapped)) {
     warn("dropped", "Left out of `x` for lying in no habitat: ", counted(sum(!mapped), "stem"), ".")
@@ -25,7 +28,8 @@ lay_out_plot <- function(stems, map, quadrat, window) {
   baseline <- counts * !is.na(habitats)
   kept <- mapped_block(habitats, grid$dim)
   list(
-    dim = dim(kept), step = grid$step, habitats = habitats[kept], baseline = as.double(baseline[kept]),
+    dim = dim(kept), step = grid$step, habitats = habitats[kept],
+    baseline = as.double(baseline[kept]),
     species = species, quadrats = match(quadrats[mapped], kept)
   )
 }

@@ -68,11 +68,13 @@ study_of_fields <- function(x, y, options) {
   pixel_of <- function(image) as.double(c(image$xstep, image$ystep))
   pixel <- pixel_of(x$images[[1L]])
   agree <- function(images, measure) {
-    all(abs(vapply(images, measure, measure(images[[1L]])) - measure(images[[1L]])) < 1e-7 * min(pixel))
+    first <- measure(images[[1L]])
+    all(abs(vapply(images, measure, first) - first) < 1e-7 * min(pixel))
   }
   same_grids <- agree(c(x$images, y$images), function(image) c(frame_of(image), pixel_of(image)))
   if (!is.null(at) || !agree(x$images, pixel_of)) pixel <- NULL
-  study <- field_study("fields", sites, checked_images(y$images, owin, y$arg), window, options, pixel)
+  shifted <- checked_images(y$images, owin, y$arg)
+  study <- field_study("fields", sites, shifted, window, options, pixel)
   study$same_sites <- !is.null(at) || same_grids
   study
 }

@@ -99,7 +99,8 @@ new_test <- function(study, found, correlation) {
       side = spec$alternative, nshifts = nshifts, radius = spec$plan$radius, alpha = spec$alpha,
       bandwidth = spec$bandwidth, cell = spec$cell, own_shifts = !is.null(study$request$shifts),
       correction = if (statistic == "K") spec$correction %||% "global",
-      peak = found$peak, keep = spec$plan$keep, region = spec$plan$region, adjusted = isTRUE(study$adjusted)
+      peak = found$peak, keep = spec$plan$keep, region = spec$plan$region,
+      adjusted = isTRUE(study$adjusted)
     ),
     data = list(
       labels = labels, n = unname(study$sizes), window = study$window,
@@ -116,7 +117,9 @@ new_test <- function(study, found, correlation) {
 # The row of `values` in which a curve departs most.
 peak_of <- function(result) result$settings$peak
 
-plotted_points <- function(layer) layer$points %||% layer[intersect(c("x", "y", "values"), names(layer))]
+plotted_points <- function(layer) {
+  layer$points %||% layer[intersect(c("x", "y", "values"), names(layer))]
+}
 
 # `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`.
 result_tables <- function(found, r) {

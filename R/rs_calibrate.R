@@ -114,7 +114,9 @@ calibration_chunk <- function(job, chunk, threads, progress) {
       arguments <- c(job$arguments, list(threads = if (threads > 0) threads))
       test <- function(method) do.call(rs_test, c(unname(data), method, arguments), quote = TRUE)
       vapply(job$method, function(method) {
-        tryCatch(quietly(test(method))$p.value, randshift_error_sparse = function(condition) NA_real_)
+        tryCatch(
+          quietly(test(method))$p.value, randshift_error_sparse = function(condition) NA_real_
+        )
       }, 0)
     })
   }

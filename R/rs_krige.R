@@ -36,7 +36,9 @@ krige_layer <- function(layer, mark, window, pixels = 128) {
   # gstat's tolerances are absolute, so it gets data of order one.
   origin <- c(window$xrange[[1L]], window$yrange[[1L]])
   side <- max(sides_of(window))
-  rescaled <- function(at) data.frame(x = (at$x - origin[[1L]]) / side, y = (at$y - origin[[2L]]) / side)
+  rescaled <- function(at) {
+    data.frame(x = (at$x - origin[[1L]]) / side, y = (at$y - origin[[2L]]) / side)
+  }
   centre <- mean(samples$z)
   spread <- stats::sd(samples$z)
   data <- cbind(rescaled(samples), z = (samples$z - centre) / spread)
@@ -105,7 +107,9 @@ best_variogram <- function(data) {
     usable <- !is.null(fit) && all(fit$psill >= 0) && fit$psill[[2L]] > 0 && fit$range[[2L]] > 0
     if (usable) fit
   }
-  fits <- if (NROW(sample) >= 3L) Map(fit_from, c(0.01, 0.03, 0.1, 0.3), rep(c(TRUE, FALSE), each = 4L))
+  fits <- if (NROW(sample) >= 3L) {
+    Map(fit_from, c(0.01, 0.03, 0.1, 0.3), rep(c(TRUE, FALSE), each = 4L))
+  }
   fits <- Filter(Negate(is.null), fits)
   if (length(fits) > 0L) {
     list(sample = sample, model = fits[[which.min(vapply(fits, attr, 0, "SSErr"))]])

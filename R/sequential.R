@@ -52,7 +52,8 @@ empty_verdicts <- function(count) {
 test_chunk <- function(job, chunk, threads, progress) {
   pairs <- job$pairs[chunk, , drop = FALSE]
   if (is.function(job$study$statistic)) {
-    return(do.call(rbind, Map(function_verdict, list(job$study), pairs[, 1L], pairs[, 2L], threads)))
+    verdicts <- Map(function_verdict, list(job$study), pairs[, 1L], pairs[, 2L], threads)
+    return(do.call(rbind, verdicts))
   }
   spec <- c(job$study$spec, list(first = pairs[, 1L], second = pairs[, 2L]))
   spec$window <- window_of(job$study)

@@ -69,10 +69,13 @@ passed_options <- function(given, own) {
   options <- formals(rs_test)
   options <- options[setdiff(names(options), c("x", "y", "...", "nshifts"))]
   for (name in names(given) %||% character(length(given))) {
-    if (!name %in% c(names(options), "nshifts")) refuse_unknown(name, c(own, names(options), "nshifts"))
+    known <- c(names(options), "nshifts")
+    if (!name %in% known) refuse_unknown(name, c(own, known))
   }
   if (anyDuplicated(names(given))) {
-    abort("argument", "`", names(given)[duplicated(names(given))][[1L]], "` is given twice. Keep one.")
+    abort(
+      "argument", "`", names(given)[duplicated(names(given))][[1L]], "` is given twice. Keep one."
+    )
   }
   options[names(given)] <- given
   check_options(options)

@@ -27,7 +27,9 @@ evaluate_on_sites <- function(study, sites, view, plan) {
   if (study$kind == "covariate") {
     return(if (length(kept) > 0L) list(value = study$statistic(field), size = length(kept)))
   }
-  if (length(kept) >= 3L) list(value = study$statistic(sites$values[kept], field), size = length(kept))
+  if (length(kept) >= 3L) {
+    list(value = study$statistic(sites$values[kept], field), size = length(kept))
+  }
 }
 
 evaluate_on_patterns <- function(study, fixed, view, plan) {
@@ -46,7 +48,9 @@ kept_region <- function(window, plan) {
     wrapped = window,
     inner = spatstat.geom::owin(plan$region[1:2], plan$region[3:4], unitname = window$units),
     overlap = spatstat.geom::intersect.owin(window, spatstat.geom::shift(window, plan$shifts)),
-    eroded = spatstat.geom::shift(spatstat.geom::erosion(window, plan$region[[3L]]), plan$region[1:2])
+    eroded = spatstat.geom::shift(
+      spatstat.geom::erosion(window, plan$region[[3L]]), plan$region[1:2]
+    )
   )
 }
 

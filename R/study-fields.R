@@ -22,7 +22,8 @@ field_study <- function(kind, sites, images, window, options, pixel = NULL) {
   )
   support <- shift_support(images, window, edge, options)
   study <- new_study(kind, edge, edge, statistic, options, window, spec, cell %||% c(0, 0), support)
-  c(study, list(pixel = pixel, sizes = sizes, images = images, adjusted = !is.null(options$nuisance)))
+  adjusted <- !is.null(options$nuisance)
+  c(study, list(pixel = pixel, sizes = sizes, images = images, adjusted = adjusted))
 }
 
 field_method <- function(kind, method) {
@@ -112,13 +113,19 @@ inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
   known <- !is.na(field)
   values <- sites$values[known]
   field <- as.double(field[known])
-  used <- if (is.null(sites$points)) sum(known) else sum(!is.na(look_up(study$images[[j]], sites$points)))
+  used <- if (is.null(sites$points)) {
+    sum(known)
+  } else {
+    sum(!is.na(look_up(study$images[[j]], sites$points)))
+  }
   paired <- study$kind != "covariate" || identical(study$statistic, "tau")
   varies <- function(z) diff(range(z)) > 1e-13 * max(abs(z))
   problem <- if (length(sites$x) > 0L && !any(known)) {
     c(args[[2L]], " is NA at every site of ", args[[1L]], ". Check that it covers the window.")
   } else if (min(used, length(field)) < 3L) {
-    c("Fewer than three sites have values of both ", args[[1L]], " and ", args[[2L]], ". Give more.")
+    c(
+      "Fewer than three sites have values of both ", args[[1L]], " and ", args[[2L]], ". Give more."
+    )
   } else if (paired && !varies(values)) {
     c(args[[1L]], " is constant, so nothing can be related to it. Check its values.")
   } else if (!varies(field) && (paired || !varies(range(study$images[[j]]$v, na.rm = TRUE)))) {

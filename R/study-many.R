@@ -65,10 +65,14 @@ pair_table <- function(study, min_points, crossed) {
     correlation = NA_real_, note = ""
   )
   if (study$kind != "fields") {
-    rare <- paste0("Too few points: \"", fixed, "\" has ", whole(study$sizes), "; see `min_points`.")
+    rare <- paste0(
+      "Too few points: \"", fixed, "\" has ", whole(study$sizes), "; see `min_points`."
+    )
     rare[study$sizes >= min_points] <- ""
     table$note <- rare[table$i]
-    if (study$kind == "patterns") table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])
+    if (study$kind == "patterns") {
+      table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])
+    }
   }
   if (study$kind != "patterns") table <- inspect_pairs(study, table)
   structure(table, symmetric = symmetric)

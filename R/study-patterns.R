@@ -101,7 +101,8 @@ lattice_cell <- function(prepared, sizes, r, engine) {
 shift_step <- function(rounding, cell) {
   if (any(rounding > 0)) {
     note(
-      "The coordinates are rounded to ", paste(unique(number(rounding[rounding > 0])), collapse = " and "),
+      "The coordinates are rounded to ",
+      paste(unique(number(rounding[rounding > 0])), collapse = " and "),
       ", so random shifts are multiples of that."
     )
   }

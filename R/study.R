@@ -30,7 +30,11 @@ window_of <- function(study) study$pointer %||% native_window(study$window_spec)
 draw_shifts <- function(study, nshifts) {
   request <- study$request
   request$nshifts <- nshifts
-  request$window <- if (is.null(request$support)) window_of(study) else native_window(request$support)
+  request$window <- if (is.null(request$support)) {
+    window_of(study)
+  } else {
+    native_window(request$support)
+  }
   study$spec$plan <- native_threaded("plan", request, 1, no_progress)
   study
 }

@@ -25,7 +25,11 @@ label_of <- function(expression, fallback) {
   if (!is.language(expression)) {
     return(fallback)
   }
-  text <- if (is.name(expression)) as.character(expression) else deparse(expression, width.cutoff = 100L, nlines = 1L)
+  text <- if (is.name(expression)) {
+    as.character(expression)
+  } else {
+    deparse(expression, width.cutoff = 100L, nlines = 1L)
+  }
   if (nchar(text) > 50L) fallback else text
 }
 

@@ -39,7 +39,9 @@ field_case <- function(sites, statistic, goal) {
     goal = goal,
     data = function() c(spatstat.data::bei.extra, list(runifpoint(sites, forest))),
     ours = function(data, threads) {
-      rs_test(data[[1]], data[[2]], "count", at = data[[3]], statistic = statistic, threads = threads)
+      rs_test(
+        data[[1]], data[[2]], "count", at = data[[3]], statistic = statistic, threads = threads
+      )
     },
     peer = function(data, nshifts) peer_fields(data, statistic, nshifts)
   )
@@ -130,7 +132,9 @@ cases <- list(
 
 for (n in 10^(3:6)) {
   for (method in c("K_torus", "G_torus")) {
-    name <- paste0("growth: ", method, ", ", format(n, big.mark = ",", scientific = FALSE), " in all")
+    name <- paste0(
+      "growth: ", method, ", ", format(n, big.mark = ",", scientific = FALSE), " in all"
+    )
     cases[[name]] <- c(alone(method, uniform(n / 2, n / 2, square(1000)), 50), threads = 2)
   }
 }

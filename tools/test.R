@@ -6,5 +6,8 @@ results <- as.data.frame(testthat::test_dir(
 ))
 failed <- results$failed > 0 | results$error | results$warning > 0
 skipped <- results$skipped & !failed
-cat("R: ", sum(!failed & !skipped), " passed, ", sum(failed), " failed, ", sum(skipped), " skipped\n", sep = "")
+cat(
+  "R: ", sum(!failed & !skipped), " passed, ", sum(failed), " failed, ", sum(skipped),
+  " skipped\n", sep = ""
+)
 quit(status = as.integer(any(failed)))

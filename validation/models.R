@@ -91,7 +91,9 @@ hard_core_clusters <- function(radius, activity = 100) {
 }
 
 thomas <- function(n, per_cluster, spread, window) {
-  parents <- rpoispp(n / per_cluster / area(window), win = grow.rectangle(Frame(window), 4 * spread))
+  parents <- rpoispp(
+    n / per_cluster / area(window), win = grow.rectangle(Frame(window), 4 * spread)
+  )
   scatter(parents, per_cluster, spread, window)
 }
 

@@ -19,7 +19,9 @@ published_rates <- function(known, folder = "../shared/paper") {
 base_method <- function(method) sub(",.*", "", method)
 
 add_published <- function(rates, published) {
-  row <- match(paste(rates$model, base_method(rates$method)), paste(published$model, published$method))
+  row <- match(
+    paste(rates$model, base_method(rates$method)), paste(published$model, published$method)
+  )
   rates$published <- ifelse(rates$study == "paper", published$published[row], NA)
   rates$z <- z_score(rates$rate, rates$runs, rates$published)
   rates
@@ -36,21 +38,34 @@ report_agreement <- function(rates) {
   compared <- rates[!is.na(rates$z), ]
   plain <- compared[compared$method == base_method(compared$method), ]
   scripted <- compared[grepl("grand total|plain mean", compared$method), ]
-  row <- match(paste(plain$model, plain$method), paste(scripted$model, base_method(scripted$method)))
+  row <- match(
+    paste(plain$model, plain$method), paste(scripted$model, base_method(scripted$method))
+  )
   plain$z_as_scripted <- ifelse(is.na(row), plain$z, scripted$z[row])
-  within <- function(z) paste0(sum(abs(z) <= 3), " of ", length(z), " (", round(100 * mean(abs(z) <= 3), 1), "%)")
+  within <- function(z) {
+    paste0(sum(abs(z) <= 3), " of ", length(z), " (", round(100 * mean(abs(z) <= 3), 1), "%)")
+  }
   cat("Cells within three standard errors:", within(plain$z), "\n")
   cat("With the authors' kernel weights and mean of G:", within(plain$z_as_scripted), "\n")
   missed <- abs(plain$z) > 3 | abs(plain$z_as_scripted) > 3
-  print(plain[missed, c("model", "method", "published", "rate", "z", "z_as_scripted")], row.names = FALSE)
+  print(
+    plain[missed, c("model", "method", "published", "rate", "z", "z_as_scripted")],
+    row.names = FALSE
+  )
 }
 
 report_own_methods <- function(rates) {
   own <- rates[rates$method %in% c("K_count", "G_count", "auto") & !startsWith(rates$model, "P"), ]
   cat("Highest false-alarm rates of K_count, G_count and auto, of", nrow(own), "cells:\n")
-  print(head(own[order(-own$rate), c("model", "window", "method", "rate", "runs")], 4), row.names = FALSE)
+  print(
+    head(own[order(-own$rate), c("model", "window", "method", "rate", "runs")], 4),
+    row.names = FALSE
+  )
   power <- function(method) {
     mean(rates$rate[rates$study == "paper" & startsWith(rates$model, "P") & rates$method == method])
   }
-  cat("Mean power on P1 to P9: K_count", round(power("K_count"), 3), "K_torus", round(power("K_torus"), 3), "\n")
+  cat(
+    "Mean power on P1 to P9: K_count", round(power("K_count"), 3), "K_torus",
+    round(power("K_torus"), 3), "\n"
+  )
 }

@@ -40,13 +40,17 @@ size_cells <- function() {
     tests <- by_method("K_count", "G_count", with = list(nshifts = 99))
     test_cell("sizes", paste0("S4, ", n, " points"), poisson_pair(c(n, n)), tests, "urkiola", 500)
   }
-  unname(c(Map(test_cell, "sizes", names(models), models, list(tests)), lapply(c(900, 19000), crowded)))
+  unname(
+    c(Map(test_cell, "sizes", names(models), models, list(tests)), lapply(c(900, 19000), crowded))
+  )
 }
 
 engine_cells <- function() {
   tests <- function(methods, engines) {
     grid <- expand.grid(method = methods, engine = engines, stringsAsFactors = FALSE)
-    setNames(Map(list, method = grid$method, engine = grid$engine, nshifts = 99), do.call(paste, grid))
+    setNames(
+      Map(list, method = grid$method, engine = grid$engine, nshifts = 99), do.call(paste, grid)
+    )
   }
   both <- tests(c("K_torus", "K_count"), c("exact", "lattice"))
   large <- function(window, methods) {

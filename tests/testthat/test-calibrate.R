@@ -2,7 +2,9 @@ test_that("the embedding is valid and has the exponential correlation at every l
   for (scale in c(0.001, 0.1, 0.5, 2, 8)) {
     embedding <- embed_exponential(c(2, 1), c(24, 40), scale)
     expect_gte(min(embedding$eigenvalues), 0)
-    covariance <- Re(stats::fft(embedding$eigenvalues, inverse = TRUE)) / length(embedding$eigenvalues)
+    covariance <- Re(
+      stats::fft(embedding$eigenvalues, inverse = TRUE)
+    ) / length(embedding$eigenvalues)
     lags <- sqrt(outer((0:23 / 24)^2, (0:39 / 20)^2, `+`))
     expect_equal(covariance[1:24, 1:40] + embedding$constant, exp(-lags / scale), tolerance = 1e-9)
   }
@@ -20,7 +22,9 @@ test_that("the torus test is found liberal on smooth fields, and fair on Poisson
   set.seed(2)
   square <- spatstat.geom::square(1)
   fields <- gaussian_sampler(c(0, 1, 0, 1), c(40, 40), 0.5)()
-  found <- rs_calibrate(fields[[1]], fields[[2]], "torus", at = uniform(100, square), nshifts = 199, runs = 1000)
+  found <- rs_calibrate(
+    fields[[1]], fields[[2]], "torus", at = uniform(100, square), nshifts = 199, runs = 1000
+  )
   expect_gt(found$low, 0.05)
   found <- rs_calibrate(uniform(150), uniform(150), "K_torus", nshifts = 99, runs = 600)
   expect_match(attr(found, "about")$models, "Poisson")
@@ -41,7 +45,9 @@ test_that("the point models recover what made the data", {
   expect_match(null_model("auto", clustered, "x")$description, "Thomas|Cox")
   cox <- null_model("lgcp", clustered[ell[box]], "x")$simulate()
   expect_true(all(inside(cox$x, cox$y, ell)))
-  expect_lt(mean(spatstat.geom::nndist(cox)), mean(spatstat.geom::nndist(uniform(cox$n, cox$window))))
+  expect_lt(
+    mean(spatstat.geom::nndist(cox)), mean(spatstat.geom::nndist(uniform(cox$n, cox$window)))
+  )
 
   regular <- spatstat.random::rStrauss(300, 0.2, 0.04, box)
   model <- null_model("auto", regular, "x")
@@ -64,15 +70,21 @@ test_that("marks, covariates and the user's own models can be calibrated", {
   expect_equal(runs(points, z), 4)
   fitted <- ppm(points, ~w, covariates = list(w = field()))
   expect_equal(runs(points, z, nuisance = fitted, model = list(fitted, "auto")), 4)
-  same <- rs_calibrate(points, near(points), model = list(function() points, function() near(points)), runs = 5)
+  same <- rs_calibrate(
+    points, near(points), model = list(function() points, function() near(points)), runs = 5
+  )
   expect_equal(same$rate, 1)
 })
 
 test_that("a model that cannot be fitted names the alternatives", {
   skip_if_not_installed("spatstat.model")
   cells <- spatstat_data("amacrine")
-  expect_refusal(rs_calibrate(cells, model = "cluster"), "model", "not clustered.*\"poisson\".*function")
+  expect_refusal(
+    rs_calibrate(cells, model = "cluster"), "model", "not clustered.*\"poisson\".*function"
+  )
   expect_refusal(rs_calibrate(cells, model = "gaussian"), "model", "another kind.*\"gibbs\"")
   expect_refusal(rs_calibrate(cells, model = "thomas"), "argument", "\"cluster\"")
-  expect_refusal(rs_calibrate(uniform(50), field(), nuisance = list(field())), "model", "must depend")
+  expect_refusal(
+    rs_calibrate(uniform(50), field(), nuisance = list(field())), "model", "must depend"
+  )
 })

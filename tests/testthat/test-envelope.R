@@ -31,7 +31,10 @@ test_that("the curve leaves the envelope exactly when the test rejects", {
   for (run in 1:60) {
     fit <- rs_test(uniform(100), uniform(100), sample(c("K_torus", "K_count"), 1), 39, alpha = 0.25)
     expect_identical(any(fit$envelope$outside != 0), fit$p.value <= 0.25)
-    with(fit$envelope, expect_true(all(outside != 0 | (observed >= low - 1e-12 & observed <= high + 1e-12))))
+    with(
+      fit$envelope,
+      expect_true(all(outside != 0 | (observed >= low - 1e-12 & observed <= high + 1e-12)))
+    )
   }
 })
 

@@ -44,8 +44,12 @@ test_that("no argument is ignored", {
 test_that("the limits are enforced before any work", {
   expect_refusal(rs_test(x, y, nshifts = 1e12), "limit", "1,000,000")
   expect_refusal(rs_test(x, y, r = seq_len(1e9)), "limit", "10,000")
-  expect_refusal(rs_test(x, y, nshifts = 1e6, r = 1:100 / 1000), "limit", "nshifts \\* length\\(r\\)")
-  many <- structure(list(x = seq_len(3e7), y = seq_len(3e7)), class = "data.frame", row.names = c(NA, -3e7L))
+  expect_refusal(
+    rs_test(x, y, nshifts = 1e6, r = 1:100 / 1000), "limit", "nshifts \\* length\\(r\\)"
+  )
+  many <- structure(
+    list(x = seq_len(3e7), y = seq_len(3e7)), class = "data.frame", row.names = c(NA, -3e7L)
+  )
   expect_refusal(rs_test(many, y), "limit", "points")
   expect_refusal(rs_calibrate(x, y, runs = 1e9), "limit", "runs")
   expect_refusal(rs_test(field(c(80, 80)), z, "viladomat"), "limit", "viladomat")
@@ -59,7 +63,9 @@ test_that("a test that does not fit in memory is refused, and R lives on", {
   output <- in_new_process(shell = "ulimit -v 1500000; OPENBLAS_NUM_THREADS=1", quote({
     points <- function() spatstat.geom::ppp(runif(50), runif(50))
     for (nshifts in c(1e9, 1e6)) {
-      cat(class(tryCatch(rs_test(points(), points(), "K_torus", nshifts), error = identity))[[1]], "")
+      cat(
+        class(tryCatch(rs_test(points(), points(), "K_torus", nshifts), error = identity))[[1]], ""
+      )
     }
     cat(class(rs_test(points(), points(), "K_torus"))[[1]], "\n")
   }))
@@ -75,26 +81,42 @@ test_that("degenerate input gives a p-value or a classed error", {
     window <- pick(box, box, ell, sliver, spatstat.geom::as.mask(ell, dimyx = 5))
     points <- function() {
       p <- uniform(pick(1, 2, 3, 40, 40, 200), spatstat.geom::Frame(window))
-      xy <- pick(cbind(p$x, p$y), cbind(p$x, p$y), cbind(p$x, 0.5), round(cbind(p$x, p$y)), cbind(0 * p$x, 0))
-      data.frame(x = unit * xy[, 1], y = unit * xy[, 2], m = pick(p$x, 0, NA_real_, round(p$y), 1e308 * p$y))
+      xy <- pick(
+        cbind(p$x, p$y), cbind(p$x, p$y), cbind(p$x, 0.5), round(cbind(p$x, p$y)), cbind(0 * p$x, 0)
+      )
+      data.frame(
+        x = unit * xy[, 1], y = unit * xy[, 2], m = pick(p$x, 0, NA_real_, round(p$y), 1e308 * p$y)
+      )
     }
     image <- function() {
-      values <- pick(rnorm(12), rnorm(12), rep(1, 12), c(1, rep(NA, 11)), 1e-310 * 1:12, 1e307 * 1:12, 1:12 > 6)
-      spatstat.geom::im(matrix(values, pick(1, 3, 12)), xrange = unit * c(0, 2), yrange = unit * c(0, 1.6))
+      values <- pick(
+        rnorm(12), rnorm(12), rep(1, 12), c(1, rep(NA, 11)), 1e-310 * 1:12, 1e307 * 1:12, 1:12 > 6
+      )
+      spatstat.geom::im(
+        matrix(values, pick(1, 3, 12)), xrange = unit * c(0, 2), yrange = unit * c(0, 1.6)
+      )
     }
     rule <- sample(c(edge_rules, "auto"), 1)
     arguments <- pick(
-      list(points(), points(), sample(pattern_methods, 1), r = pick(NULL, unit * c(0, 1e-9), unit * 0.4)),
+      list(
+        points(), points(), sample(pattern_methods, 1),
+        r = pick(NULL, unit * c(0, 1e-9), unit * 0.4)
+      ),
       list(points(), image(), rule, statistic = pick(NULL, "cwr", "tau", stats::var)),
       list(points(), image(), rule, nuisance = list(image())),
       list(points(), image(), pick(rule, "viladomat"), mark = "m"),
-      list(image(), image(), rule, statistic = pick(NULL, "kendall", "pearson"), engine = pick("auto", "lattice"))
+      list(
+        image(), image(), rule, statistic = pick(NULL, "kendall", "pearson"),
+        engine = pick("auto", "lattice")
+      )
     )
     arguments$window <- if (unit == 1) window else pick(NULL, unit * frame_of(window))
     arguments$radius <- pick(NULL, NULL, NULL, unit * 1e-9, unit * 0.9)
     tryCatch(
       quietly(do.call(rs_test, c(arguments, nshifts = pick(1, 19))))$p.value,
-      randshift_error = function(error) if (inherits(error, "randshift_error_internal")) stop(error) else NA
+      randshift_error = function(error) {
+        if (inherits(error, "randshift_error_internal")) stop(error) else NA
+      }
     )
   })
   expect_true(all(outcomes > 0 & outcomes <= 1, na.rm = TRUE))

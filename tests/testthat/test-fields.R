@@ -71,7 +71,9 @@ test_that("the transforms give what the direct sums give", {
   shifts <- cbind(sample(-9:9, 12, TRUE) * x$xstep, sample(-6:6, 12, TRUE) * x$ystep)
   for (edge in c("torus", "minus", "count", "var", "ker")) {
     for (statistic in c("covariance", "pearson")) {
-      test <- function(engine) seeded(rs_test(x, y, edge, shifts = shifts, statistic = statistic, engine = engine))
+      test <- function(engine) {
+        seeded(rs_test(x, y, edge, shifts = shifts, statistic = statistic, engine = engine))
+      }
       expect_same_test(test("lattice"), test("exact"))
     }
   }

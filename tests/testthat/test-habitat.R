@@ -4,14 +4,18 @@ plot_map <- function(nx = 8, ny = 5) {
 }
 
 census <- function(n = 400, width = 160, height = 100) {
-  data.frame(sp = sample(c("a", "b", "c"), n, TRUE), gx = runif(n, 0, width), gy = runif(n, 0, height))
+  data.frame(
+    sp = sample(c("a", "b", "c"), n, TRUE), gx = runif(n, 0, width), gy = runif(n, 0, height)
+  )
 }
 
 counts <- c("species", "habitat", "n", "greater", "less", "equal")
 
 test_that("the counts equal the reference for Luquillo", {
   trees <- shared_csv("data", "luquillo_trees.csv")
-  found <- quietly(rs_habitat(trees[which(trees$dbh >= 10), ], shared_csv("data", "luquillo_habitat.csv")))
+  found <- quietly(
+    rs_habitat(trees[which(trees$dbh >= 10), ], shared_csv("data", "luquillo_habitat.csv"))
+  )
   expected <- shared_csv("fixtures", "tt_test.csv")
   expected$habitat <- as.character(expected$habitat)
   expect_equal(plain_table(found)[counts], expected)
@@ -34,7 +38,11 @@ test_that("the counts equal a loop over the maps, in a rectangle and by the coun
     habitats <- matrix(NA, 8, 5)
     habitats[cbind(map$gx, map$gy) / 20 + 1] <- map$habitats
     stems <- stems[!is.na(habitats[cbind(stems$gx, stems$gy) %/% 20 + 1]), ]
-    maps <- if (torus) expand.grid(0:7, 0:4, 0:3) else expand.grid(c(0:7, -7:-1), c(0:4, -4:-1), 0:3)
+    maps <- if (torus) {
+      expand.grid(0:7, 0:4, 0:3)
+    } else {
+      expand.grid(c(0:7, -7:-1), c(0:4, -4:-1), 0:3)
+    }
     under <- function(map, x, y) {
       at <- function(i, n, flipped) {
         if (torus) i <- i %% n
@@ -44,13 +52,18 @@ test_that("the counts equal a loop over the maps, in a rectangle and by the coun
     }
     sums <- apply(maps, 1, function(one) {
       within <- under(one, stems$gx %/% 20, stems$gy %/% 20) %in% found$habitat
-      c(sum(within & stems$sp == found$species), sum(within), mean(!is.na(under(one, map$gx / 20, map$gy / 20))))
+      c(
+        sum(within & stems$sp == found$species), sum(within),
+        mean(!is.na(under(one, map$gx / 20, map$gy / 20)))
+      )
     })
     sums <- sums[, sums[2, ] > 0 & sums[3, ] >= 0.25]
     share <- sums[1, ] / sums[2, ]
     score <- if (torus) share else (share - mean(share)) * sqrt(sums[2, ])
     tied <- share == share[[1]]
-    expected <- c(sums[1, 1], sum(score[[1]] > score & !tied), sum(score[[1]] < score & !tied), sum(tied))
+    expected <- c(
+      sums[1, 1], sum(score[[1]] > score & !tied), sum(score[[1]] < score & !tied), sum(tied)
+    )
     expect_equal(unlist(found[counts[3:6]], use.names = FALSE), expected)
   }
 })
@@ -64,10 +77,14 @@ test_that("images, tessellations and tables give the same counts", {
   dim(values) <- c(5, 8)
   image <- spatstat.geom::im(values, xrange = c(0, 160), yrange = c(0, 100))
   pattern <- spatstat.geom::ppp(stems$gx, stems$gy, c(0, 160), c(0, 100), marks = factor(stems$sp))
-  tiles <- lapply(spatstat.geom::tiles(spatstat.geom::tess(image = image)), spatstat.geom::as.polygonal)
+  tiles <- lapply(
+    spatstat.geom::tiles(spatstat.geom::tess(image = image)), spatstat.geom::as.polygonal
+  )
   expect_equal(plain_table(rs_habitat(pattern, image)), expected)
   expect_equal(plain_table(rs_habitat(pattern, spatstat.geom::tess(image = image))), expected)
-  expect_equal(plain_table(rs_habitat(pattern, spatstat.geom::tess(tiles = tiles), quadrat = 20)), expected)
+  expect_equal(
+    plain_table(rs_habitat(pattern, spatstat.geom::tess(tiles = tiles), quadrat = 20)), expected
+  )
   skip_if_not_installed("terra")
   raster <- terra::rast(cbind(map[1:2] + 10, as.integer(factor(map$habitats))), type = "xyz")
   levels(raster) <- data.frame(id = 1:3, habitat = levels(values))
@@ -92,7 +109,9 @@ test_that("empty habitats, rare species, borders and partial quadrats lose nothi
   map <- plot_map()
   map$habitats[[1]] <- "pond"
   stems <- census()
-  stems <- rbind(stems[stems$gx > 20 | stems$gy > 20, ], data.frame(sp = "once", gx = 160, gy = 100))
+  stems <- rbind(
+    stems[stems$gx > 20 | stems$gy > 20, ], data.frame(sp = "once", gx = 160, gy = 100)
+  )
   stems$sp <- factor(stems$sp, c("a", "b", "c", "once", "never"))
   found <- rs_habitat(stems, map)
   expect_equal(sum(found$n), nrow(stems))
@@ -104,7 +123,9 @@ test_that("empty habitats, rare species, borders and partial quadrats lose nothi
   expect_message(found <- rs_habitat(short, map, window = c(0, 150, 0, 100)), "partial")
   expect_equal(sum(found$n), nrow(short))
   stems$gx[1:2] <- c(NA, 170)
-  expect_warning(expect_warning(rs_habitat(stems, map), "no coordinates: 1"), "outside the window: 1")
+  expect_warning(
+    expect_warning(rs_habitat(stems, map), "no coordinates: 1"), "outside the window: 1"
+  )
 })
 
 test_that("rs_habitat() refuses what it cannot use", {

@@ -2,7 +2,9 @@ corner <- c(6e5, 5e6)
 outline <- spatstat.geom::shift(spatstat.geom::scalardilate(ell, 100), corner)
 frame <- frame_of(outline)
 points <- seeded(uniform(300, outline))
-table <- data.frame(x = round(points$x, 2), y = round(points$y, 2), type = c("CD8+ T", "100% \u00e9/%s"))
+table <- data.frame(
+  x = round(points$x, 2), y = round(points$y, 2), type = c("CD8+ T", "100% \u00e9/%s")
+)
 pattern <- spatstat.geom::ppp(table$x, table$y, window = outline, marks = factor(table$type))
 image <- seeded(field(c(16, 25), outline, 30))
 pixels <- as.data.frame(image)
@@ -28,7 +30,9 @@ test_that("tables of points give the result of the ppp", {
   }
   odd <- stats::setNames(table, c("u m", "v m", "type"))
   expect_same_test(test(odd, coords = c("u m", "v m"), window = outline), expected)
-  expect_same_test(test(cbind(table, size = 1:300, site = "a"), mark = "type", window = outline), expected)
+  expect_same_test(
+    test(cbind(table, size = 1:300, site = "a"), mark = "type", window = outline), expected
+  )
   expect_same_test(test(transform(table, type = type == "CD8+ T"), window = outline), expected)
   halves <- lapply(split(table[1:2], table$type), function(half) unname(as.matrix(half)))
   expect_same_test(test(halves[[1]], halves[[2]], window = outline), expected)
@@ -73,7 +77,9 @@ test_that("no raster is flipped or transposed", {
 test_that("degrees and mixed systems are refused, with the call that mends them", {
   layer <- as_sf(table)
   expect_refusal(test(sf::st_transform(layer, 4326)), "crs", "st_transform\\(x")
-  expect_refusal(test(layer, sf::st_transform(layer, 32618)), "crs", "st_transform\\(y, sf::st_crs\\(x")
+  expect_refusal(
+    test(layer, sf::st_transform(layer, 32618)), "crs", "st_transform\\(y, sf::st_crs\\(x"
+  )
   expect_refusal(test(data.frame(lon = 1:9, lat = 9:1, type = "a")), "crs", "st_transform")
 })
 
@@ -87,7 +93,9 @@ test_that("an assumed window is told, and an ill-fitting one warned about", {
 
 test_that("badly read files are refused by column and cause", {
   lines <- c("x;y;type", paste0(1:9, ",5;", 9:1, ",25;", c("a", "b", "b")))
-  read <- function(lines, ...) utils::read.table(text = lines, header = TRUE, sep = ";", fill = TRUE, ...)
+  read <- function(lines, ...) {
+    utils::read.table(text = lines, header = TRUE, sep = ";", fill = TRUE, ...)
+  }
   expect_refusal(test(read(lines)), "input", "Column \"x\".*decimal commas")
   expect_refusal(test(read(c("Plot 7;;", lines))), "input", "title row")
   expect_refusal(test(utils::read.csv(text = gsub(",", ".", lines))), "input", "separator")
@@ -101,7 +109,9 @@ test_that("no point is lost without a word", {
   edge <- data.frame(x = frame[[1]] - c(0, 0.01), y = frame[[3]] + 5, type = "CD8+ T")
   expect_warning(fit <- rs_test(rbind(table, edge), window = outline), "window: 1 point")
   expect_equal(sum(fit$data$n), 301)
-  expect_warning(rs_test(transform(table, type = replace(type, 1:2, NA)), window = outline), "no type: 2")
+  expect_warning(
+    rs_test(transform(table, type = replace(type, 1:2, NA)), window = outline), "no type: 2"
+  )
 
   expect_output(print(test(table[c(1, 1:300), ], window = outline)), "1 duplicated point")
   shared <- rbind(table, transform(table[1, ], type = table$type[[2]]))
@@ -114,6 +124,10 @@ test_that("types with one point or none, and several columns of marks, are handl
   expect_same_test(test(unused, window = outline), test(pattern))
   expect_refusal(test(unused[c(1, 3, 5), ], window = outline), "sparse", "1 type")
   expect_equal(test(table[c(2, seq(1, 299, 2)), ], window = outline)$data$n, c(1, 150))
-  expect_refusal(test(cbind(table, site = "a"), window = outline), "argument", "Name one with `mark`")
-  expect_refusal(test(cbind(table, size = 1), image, mark = "girth", window = outline), "argument", "\"size\"")
+  expect_refusal(
+    test(cbind(table, site = "a"), window = outline), "argument", "Name one with `mark`"
+  )
+  expect_refusal(
+    test(cbind(table, size = 1), image, mark = "girth", window = outline), "argument", "\"size\""
+  )
 })

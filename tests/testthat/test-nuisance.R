@@ -6,7 +6,9 @@ test_that("cwr is the sum at the points less the integral against the intensity"
   intensity <- spatstat.geom::as.im(function(x, y) 100 + 50 * x, box, dimyx = c(91, 181))
   centre <- sum(z$v * intensity$v) / sum(intensity$v)
   fit <- rs_test(points, z, "torus", nuisance = intensity, shifts = cbind(4 * z$xstep, 0))
-  expected <- function(z) sum(z[points] - centre) - spatstat.geom::integral((z - centre) * intensity)
+  expected <- function(z) {
+    sum(z[points] - centre) - spatstat.geom::integral((z - centre) * intensity)
+  }
   moved <- z
   moved$v <- z$v[, c(178:181, 1:177)]
   expect_equal(fit$values, c(expected(z), expected(moved)))
@@ -32,8 +34,12 @@ test_that("fitted models and their intensities are the same nuisance", {
   terrain <- spatstat_data("bei.extra")
   test <- function(nuisance) seeded(rs_test(trees, terrain$grad, nshifts = 99, nuisance = nuisance))
   model <- ppm(trees, ~elev, covariates = terrain)
-  expect_equal(test(model)$values, test(predict(model, dimyx = c(200, 400)))$values, tolerance = 0.02)
-  expect_equal(test(kppm(trees, ~elev, covariates = terrain))$values, test(model)$values, tolerance = 0.02)
+  expect_equal(
+    test(model)$values, test(predict(model, dimyx = c(200, 400)))$values, tolerance = 0.02
+  )
+  expect_equal(
+    test(kppm(trees, ~elev, covariates = terrain))$values, test(model)$values, tolerance = 0.02
+  )
   expect_identical(test(terrain["elev"])$direction, "positive")
   expect_refusal(test(terrain$elev), "argument", "list\\(image\\)")
 })

@@ -7,7 +7,9 @@ fits <- seeded({
     fields = rs_test(z, z + field(), at = x),
     pairs = rs_pairs(list(`a/b` = x, `100%` = y, `c d` = uniform(100), rare = uniform(2))),
     habitat = rs_habitat(multitype(x, uniform(100)), cut(z, 2, labels = c("low", "high"))),
-    check = rs_calibrate(x, y, c("K_torus", "G_count"), model = function() uniform(99), runs = 20, nshifts = 39)
+    check = rs_calibrate(
+      x, y, c("K_torus", "G_count"), model = function() uniform(99), runs = 20, nshifts = 39
+    )
   )
 })
 

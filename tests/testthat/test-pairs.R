@@ -1,7 +1,9 @@
 community <- function() {
   seeded({
     first <- uniform(150)
-    list(`CD8+ T` = first, `100%` = near(first), b = uniform(120), c = uniform(90), rare = uniform(2))
+    list(
+      `CD8+ T` = first, `100%` = near(first), b = uniform(120), c = uniform(90), rare = uniform(2)
+    )
   })
 }
 
@@ -11,7 +13,9 @@ test_that("each row is the test of that pair", {
   for (method in c("K_count", "K_torus", "G_ker", "K_minus")) {
     pairs <- rs_pairs(types, method = method, shifts = shifts, adjust = "holm")
     expect_equal(nrow(pairs), if (method %in% c("K_count", "K_torus")) 6 else 12)
-    fits <- Map(function(x, y) rs_test(types[[x]], types[[y]], method, shifts = shifts), pairs$x, pairs$y)
+    fits <- Map(
+      function(x, y) rs_test(types[[x]], types[[y]], method, shifts = shifts), pairs$x, pairs$y
+    )
     for (column in c("p.value", "effect", "direction")) {
       expect_equal(pairs[[column]], unlist(lapply(fits, `[[`, column), use.names = FALSE))
     }
@@ -36,7 +40,10 @@ test_that("shifts go to the pairs that need them, and rs_pair() repeats any row"
 })
 
 test_that("rare, single and unused types give NA with a reason", {
-  table <- do.call(rbind, Map(function(p, type) data.frame(x = p$x, y = p$y, type), community(), names(community())))
+  table <- do.call(
+    rbind,
+    Map(function(p, type) data.frame(x = p$x, y = p$y, type), community(), names(community()))
+  )
   table <- rbind(table, data.frame(x = 1, y = 0.5, type = "single"))
   table$type <- factor(table$type, c(unique(table$type), "unused"))
   pairs <- seeded(rs_pairs(table, window = box))
@@ -65,7 +72,9 @@ test_that("types go against covariates, and fields against each other", {
   expect_same_test(rs_pair(pairs, "pH", "N/P"), fit)
 
   given <- rs_pairs(types, fields[1], nuisance = fields[2], shifts = shifts)
-  expect_equal(given$effect[[2]], rs_test(types$b, fields[[1]], nuisance = fields[2], shifts = shifts)$effect)
+  expect_equal(
+    given$effect[[2]], rs_test(types$b, fields[[1]], nuisance = fields[2], shifts = shifts)$effect
+  )
   own <- rs_pairs(types, fields[1], statistic = mean, shifts = shifts)
   expect_equal(own$p.value, rs_pairs(types, fields[1], shifts = shifts)$p.value)
 })
@@ -74,7 +83,9 @@ test_that("sequential p-values hold their level", {
   skip_on_cran()
   set.seed(2)
   p <- unlist(replicate(6, simplify = FALSE, {
-    rs_pairs(replicate(25, uniform(60), FALSE), method = "K_torus", r = 1:10 / 70, nshifts = 3199)$p.value
+    rs_pairs(
+      replicate(25, uniform(60), FALSE), method = "K_torus", r = 1:10 / 70, nshifts = 3199
+    )$p.value
   }))
   for (level in c(0.005, 0.02, 0.05, 0.3)) {
     expect_lt(mean(p <= level), level + 3 * sqrt(level / length(p)))

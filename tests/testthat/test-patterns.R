@@ -7,7 +7,9 @@ for (edge in c("torus", "minus", "count", "ker", "exact")) {
     y <- uniform(170)
     how <- if (edge == "exact") list(nshifts = 7) else list(shifts = some_shifts())
     k <- do.call(rs_test, c(list(x, y, paste0("K_", edge), r = r), how))
-    expect_equal(k$values, over_shifts(k, x, y, function(x, y) naive_k(x, y, k$r)), tolerance = 1e-9)
+    expect_equal(
+      k$values, over_shifts(k, x, y, function(x, y) naive_k(x, y, k$r)), tolerance = 1e-9
+    )
     g <- do.call(rs_test, c(list(x, y, paste0("G_", edge), r = r), how))
     expected <- over_shifts(g, x, y, function(x, y) {
       spacing <- if (edge == "count") sqrt(spatstat.geom::area(y$window) / y$n) else 1
@@ -43,14 +45,18 @@ test_that("K and G agree with spatstat on the shifted patterns", {
   x <- uniform(200)
   y <- uniform(150)
   for (edge in c("torus", "count")) {
-    k <- rs_test(x, y, paste0("K_", edge), r = r[-1], shifts = some_shifts(3), correction = "translate")
+    k <- rs_test(
+      x, y, paste0("K_", edge), r = r[-1], shifts = some_shifts(3), correction = "translate"
+    )
     expected <- over_shifts(k, x, y, function(x, y) {
       spatstat.explore::Kcross(multitype(x, y), r = c(0, r), correction = "translate")$trans[-(1:2)]
     })
     expect_equal(k$values, expected, tolerance = 1e-9)
     g <- rs_test(x, y, paste0("G_", edge), r = r, shifts = some_shifts(3))
     expected <- over_shifts(g, x, y, function(x, y) {
-      spatstat.explore::Gcross(multitype(x, y), r = 0:20000 / 80000, correction = "km")$km[1:10 * 1000 + 1]
+      spatstat.explore::Gcross(
+        multitype(x, y), r = 0:20000 / 80000, correction = "km"
+      )$km[1:10 * 1000 + 1]
     })
     expect_lt(max(abs(unname(g$curve_set$funcs) - expected)), 1e-3)
   }
@@ -77,7 +83,9 @@ test_that("rounded points get shifts on their grid, and one of two cut rows", {
   expect_equal(fit$shifts, round(fit$shifts))
   sizes <- quietly(rs_test(
     as.data.frame(grid), as.data.frame(grid), "count",
-    window = c(0, 20, 0, 10), shifts = rbind(c(3, 0), c(-3, 0)), statistic = function(x, y) c(x$n, y$n)
+    window = c(0, 20, 0, 10), shifts = rbind(c(3, 0), c(-3, 0)), statistic = function(x, y) {
+      c(x$n, y$n)
+    }
   ))
   expect_equal(sizes$values / 11, cbind(c(21, 21), c(18, 17), c(17, 18)))
 })
@@ -207,7 +215,11 @@ test_that("K_var's variance is that of simulated K", {
   )
   shift <- cbind(0.3, -0.2)
   for (model in models) {
-    values <- function() quietly(rs_test(model$draw(), model$draw(), "K_count", r = r[c(4, 10)], shifts = shift))$values
+    values <- function() {
+      quietly(
+        rs_test(model$draw(), model$draw(), "K_count", r = r[c(4, 10)], shifts = shift)
+      )$values
+    }
     simulated <- apply(replicate(1000, values()), 1:2, stats::var)
     fit <- rs_test(
       uniform(200, square), uniform(200, square), "K_var",
@@ -230,7 +242,11 @@ test_that("K_var estimates the pair correlations, or checks those given", {
 
 test_that("a shared trend is warned about, and one trend is not", {
   set.seed(14)
-  sloping <- function() spatstat.geom::ppp(2 * stats::runif(400)^0.3, stats::runif(400), window = box)
-  expect_warning(rs_test(sloping(), sloping(), nshifts = 19), "stationary", class = "randshift_warning_trend")
+  sloping <- function() {
+    spatstat.geom::ppp(2 * stats::runif(400)^0.3, stats::runif(400), window = box)
+  }
+  expect_warning(
+    rs_test(sloping(), sloping(), nshifts = 19), "stationary", class = "randshift_warning_trend"
+  )
   expect_silent(rs_test(sloping(), uniform(400), nshifts = 19))
 })

@@ -22,7 +22,9 @@ test_that("the portable code gives the same bits as the vectorised", {
   code <- quote(suppressWarnings({
     set.seed(1)
     trees <- split(spatstat.data::lansing)
-    fits <- lapply(c("K_torus", "K_ker", "G_count"), function(m) rs_test(trees$hickory, trees$maple, m, 39))
+    fits <- lapply(
+      c("K_torus", "K_ker", "G_count"), function(m) rs_test(trees$hickory, trees$maple, m, 39)
+    )
     fits <- c(fits, list(rs_test(spatstat.data::bei, spatstat.data::bei.extra$grad)))
     writeLines(sprintf("%a", unlist(lapply(fits, `[[`, "scores"))))
   }))

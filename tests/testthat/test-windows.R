@@ -26,7 +26,9 @@ test_that("in polygons and masks the pairs are exact and the edge weights close"
 test_that("translation weights in a polygon agree with spatstat", {
   skip_if_not_installed("spatstat.explore")
   trees <- spatstat_data("urkiola")
-  fit <- seeded(rs_test(trees, method = "K_count", nshifts = 1, r = 1:4 * 5.01, correction = "translate"))
+  fit <- seeded(
+    rs_test(trees, method = "K_count", nshifts = 1, r = 1:4 * 5.01, correction = "translate")
+  )
   expected <- spatstat.explore::Kcross(trees, r = 0:4 * 5.01, correction = "translate")$trans[-1]
   expect_lt(max(abs(fit$values[, 1] / expected - 1)), 0.01)
 })
@@ -63,7 +65,9 @@ test_that("given shifts with a tiny overlap are left out with a warning", {
   set.seed(4)
   x <- uniform(200)
   shifts <- rbind(c(0.1, 0.1), c(1.95, 0), c(5, 5))
-  expect_warning(fit <- rs_test(x, uniform(200), shifts = shifts), "2 shifts", class = "randshift_warning")
+  expect_warning(
+    fit <- rs_test(x, uniform(200), shifts = shifts), "2 shifts", class = "randshift_warning"
+  )
   expect_equal(fit$shifts, shifts[1, , drop = FALSE])
   expect_refusal(rs_test(x, uniform(200), shifts = shifts[-1, ]), "argument", "overlap")
 })

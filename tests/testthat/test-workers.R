@@ -37,7 +37,9 @@ test_that("a killed run resumes", {
   run <- bquote(function() {
     set.seed(1)
     draw <- function() {
-      if (length(list.files(.(folder))) > 2 && Sys.getenv("FATAL") == "1") tools::pskill(Sys.getpid(), 9L)
+      if (length(list.files(.(folder))) > 2 && Sys.getenv("FATAL") == "1") {
+        tools::pskill(Sys.getpid(), 9L)
+      }
       spatstat.geom::ppp(stats::runif(80), stats::runif(80))
     }
     rs_calibrate(draw(), draw(), model = draw, runs = 30, nshifts = 39, checkpoint = .(folder))
@@ -53,7 +55,9 @@ test_that("a killed run resumes", {
 test_that("a checkpoint of anything else is refused", {
   folder <- withr::local_tempdir()
   pairs(checkpoint = folder)
-  expect_refusal(pairs(checkpoint = folder, method = "G_count"), "checkpoint", "other data or settings")
+  expect_refusal(
+    pairs(checkpoint = folder, method = "G_count"), "checkpoint", "other data or settings"
+  )
   expect_refusal(pairs(checkpoint = folder, radius = 0.3), "checkpoint", "other data or settings")
   types[[3]]$x[[1]] <- types[[3]]$x[[1]] + 1e-9
   expect_refusal(rs_pairs(types, nshifts = 1999, checkpoint = folder), "checkpoint", "other data")
@@ -62,5 +66,7 @@ test_that("a checkpoint of anything else is refused", {
   expect_refusal(pairs(checkpoint = folder), "checkpoint", "later randshift")
   unlink(file.path(folder, "manifest.rds"))
   expect_refusal(pairs(checkpoint = folder), "checkpoint", "other files")
-  expect_refusal(pairs(checkpoint = file.path(folder, "round1-1.rds", "no")), "checkpoint", "written")
+  expect_refusal(
+    pairs(checkpoint = file.path(folder, "round1-1.rds", "no")), "checkpoint", "written"
+  )
 })
