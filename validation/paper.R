@@ -20,7 +20,7 @@ field_cells <- function() {
 
 pattern_cells <- function() {
   rules <- c("torus", "minus", "count", "exact")
-  tests <- c(
+  common <- c(
     by_method("auto", paste0("K_", rules), paste0("G_", rules)),
     kernel_tests("K_ker"), kernel_tests("G_ker"),
     # For the experiments in variants.R.
@@ -32,7 +32,7 @@ pattern_cells <- function() {
   )
   lapply(names(pattern_models), function(model) {
     pcf <- true_pcf(model)
-    if (!is.null(pcf)) tests$K_var <- list(method = "K_var", pcf = pcf)
+    tests <- c(common, if (!is.null(pcf)) list(K_var = list(method = "K_var", pcf = pcf)))
     test_cell("paper", model, pattern_models[[model]], tests, variants = paper_variants)
   })
 }
