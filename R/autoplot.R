@@ -3,6 +3,9 @@
 # Maps aesthetics to columns by name.
 columns_aes <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
 
+# The linter does not know the generics of suggested packages.
+# nolint start: object_name_linter.
+
 #' @rdname plot.rs_test
 #' @exportS3Method ggplot2::autoplot
 autoplot.rs_test <- function(object, which = "test", scale = "L", ...) {
@@ -65,3 +68,5 @@ autoplot.rs_calibration <- function(object, ...) {
     ggplot2::expand_limits(x = 0) +
     ggplot2::labs(x = "false-alarm rate, with its 95% interval", y = NULL)
 }
+
+# nolint end

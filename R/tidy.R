@@ -20,6 +20,9 @@
 #' @name randshift-tables
 NULL
 
+# The linter does not know the generics of suggested packages.
+# nolint start: object_name_linter.
+
 #' @rdname randshift-tables
 #' @exportS3Method generics::glance
 glance.rs_test <- function(x, ...) {
@@ -128,3 +131,5 @@ glance.rs_calibration <- function(x, ...) {
     runs = nrow(about$p.values)
   )
 }
+
+# nolint end

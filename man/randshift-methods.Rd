@@ -10,7 +10,8 @@ The definitions behind \code{\link[=rs_test]{rs_test()}}. \code{vignette("method
 \code{y} moves by +v: a point at p goes to p + v, and a field shows at s its value at s - v. Shifts
 are uniform in a disc that the window alone fixes. Where coordinates are rounded, shifts are
 multiples of the same step, since otherwise only the observed data would lie on one grid. The
-observed score is ranked among all, and ties count against rejection. A two-sided p-value is
+observed score is ranked among all. Ties, of the score or of a single number before scaling,
+count against rejection. A two-sided p-value is
 twice the smaller one-sided one. Curves take the extreme rank length test (Myllymaki et al.
 2017).
 }
@@ -29,7 +30,8 @@ a kernel-weighted mean of the squared departures at nearby shifts.
 }
 
 A random shift that keeps under a quarter of the window is drawn again. One of your own
-\code{shifts} is left out, with a warning, if it keeps under 5\%.
+\code{shifts} is left out, with a warning, if it keeps under 5\%. Of two patterns, a point exactly on
+a line where the overlap cuts its window is kept if the overlap lies above or to the right.
 
 \code{viladomat} (Viladomat et al. 2014) shifts nothing: it permutes \code{x}, smooths it until it has
 its own variogram, and ranks the absolute correlation.
@@ -50,7 +52,7 @@ of \code{x} goes unused, and the result depends on the placement, so fix the see
 Scaling goes wrong where most counts are zero, so \code{K_count}, \code{K_ker} and \code{K_var} leave out the
 distances at which the smallest overlap expects under 10 pairs. Where over 2\% of the shifts
 still find under a quarter of the usual pairs, as with tight clusters, \code{K_count} and \code{K_var}
-scale all shortfalls as they do the observed one.
+scale all shortfalls as they do the observed one; where over 25\% do, all departures.
 }
 
 \section{Statistics}{
@@ -79,7 +81,7 @@ are within half a percent of the window's longer side.
 
 For K, the lattice engine bins both patterns in cells of a 50th of the largest \code{r} (at most 4.2
 million cells), shifts by whole cells, and counts pairs by Fourier transform. Observed and
-shifted data are binned alike. It is chosen at over 30 close pairs per cell. For the covariance
+shifted data are binned alike. It is chosen at over 10 close pairs per cell. For the covariance
 or Pearson's correlation at over 50,000 pixels, it gets all whole-pixel shifts at once.
 }
 

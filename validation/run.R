@@ -2,10 +2,12 @@
 #
 # `paper` and `own` rewrite their rows of the table of rates. Finished chunks are kept in
 # out/validation and a run resumes from them, so delete that folder after changing a method.
-# `slice` repeats a few runs of a few cells and compares them with the table.
+# `paper` also repeats Table 5. `slice` repeats a few runs of a few cells and compares them with
+# the table.
 
 suppressMessages(source("validation/studies.R"))
 source("validation/report.R")
+source("validation/bci.R")
 
 table_file <- "inst/extdata/validation.csv"
 part <- match.arg(commandArgs(trailingOnly = TRUE), c("paper", "own", "slice"))
@@ -27,6 +29,9 @@ if (part == "slice") {
   rates <- add_published(rates, published_rates(known))
   rates <- rbind(known[!known$study %in% rates$study, ], rates)
   write.csv(rates[order(rates$study != "paper"), ], table_file, row.names = FALSE, na = "")
-  if (part == "paper") report_agreement(rates)
+  if (part == "paper") {
+    record_soil_results()
+    report_agreement(rates)
+  }
   report_own_methods(rates)
 }

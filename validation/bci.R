@@ -1,0 +1,18 @@
+# Runs the Barro Colorado Island vignette on the soil maps, and stores its p-values for the copy
+# that is built without them.
+
+record_soil_results <- function(folder = "../shared/data") {
+  if (!file.exists(file.path(folder, "bci_soil.csv"))) {
+    return(message("The soil maps are not in ", folder, ", so their stored results stay."))
+  }
+  # The sample of the census has too few Inga, so the two commonest species stand in.
+  params <- list(
+    folder = normalizePath(folder), census = "bci_census_sample.csv",
+    species = c("hybapr", "faraoc")
+  )
+  made <- new.env()
+  rmarkdown::render(
+    "vignettes/bci.Rmd", params = params, envir = made, output_dir = "out", quiet = TRUE
+  )
+  write.csv(made$ours, "inst/extdata/bci-soil.csv", row.names = FALSE)
+}
