@@ -39,10 +39,13 @@ census_points <- function(table, status) {
 }
 
 has_status <- function(columns, status, count) {
+  if (!is.null(status) && !is.character(status)) {
+    abort("argument", "`status` must be strings or NULL, not ", described(status), ".")
+  }
   if (is.null(status) || is.null(columns[["status"]])) {
     return(rep(TRUE, count))
   }
-  kept <- trimws(columns[["status"]]) %in% status
+  kept <- trimws(enc2utf8(as.character(columns[["status"]]))) %in% enc2utf8(status)
   if (count > 0L && !any(kept)) {
     abort(
       "argument", "No stem has the `status` ", quoted(status), ". Use some of ",
@@ -86,7 +89,7 @@ read_habitat <- function(habitat, coords) {
 }
 
 habitat_classes <- function(values) {
-  classes <- levels(values) %||% sort(unique(as.vector(values)))
+  classes <- levels(values) %||% sorted_labels(as.vector(values))
   if (length(classes) > 200L || (is.double(classes) && any(classes != round(classes)))) {
     abort(
       "input", "`habitat` holds measurements or over 200 classes. Make a few classes with cut(), ",

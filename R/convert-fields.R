@@ -5,7 +5,7 @@ fields_layer <- function(images, crs = NULL, unit = unit_of_crs(crs)) {
 
 # `values` run up each column of pixels in turn, from the left.
 new_image <- function(values, dim, frame) {
-  if (is.character(values)) values <- factor(values)
+  if (is.character(values)) values <- factor(values, sorted_labels(values))
   if (is.object(values) && !is.factor(values)) values <- as.double(values)
   dim(values) <- dim
   spatstat.geom::im(values, xrange = frame[1:2], yrange = frame[3:4])

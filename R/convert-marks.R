@@ -58,8 +58,7 @@ point_types <- function(layer, mark) {
       "with `mark`, make classes with cut(), or test them against a field with rs_test()."
     )
   }
-  # Radix order is the same in every locale.
-  if (!is.factor(types)) types <- factor(types, sort(unique(types), method = "radix"))
+  if (!is.factor(types)) types <- factor(types, sorted_labels(types))
   check_type_labels(levels(types), layer$arg)
   types <- factor(types, levels(types)[!is.na(levels(types)) & nzchar(trimws(levels(types)))])
   if (anyNA(types)) {
@@ -69,6 +68,12 @@ point_types <- function(layer, mark) {
     )
   }
   types
+}
+
+# Radix order is the same in every locale, but refuses text that does not state its encoding.
+sorted_labels <- function(values) {
+  labels <- unique(values[!is.na(values)])
+  labels[order(if (is.character(labels)) enc2utf8(labels) else labels, method = "radix")]
 }
 
 check_type_labels <- function(labels, arg) {

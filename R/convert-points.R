@@ -5,9 +5,11 @@ points_layer <- function(x, y, arg, marks = NULL, window = NULL, crs = NULL, uni
   if (!is.finite(sum(x) + sum(y))) {
     bad <- which(!is.finite(x) | !is.finite(y))
     if (length(bad) > 0L) {
+      axes <- c("x", "y")[c(!all(is.finite(x)), !all(is.finite(y)))]
       abort(
-        "input", "`", arg, "` has missing or infinite coordinates in ", counted(length(bad), "row"),
-        ", first in row ", bad[[1L]], ". Remove or correct them."
+        "input", "`", arg, "` has missing or infinite ", paste(axes, collapse = " and "),
+        " coordinates in ", counted(length(bad), "row"), ", first in row ", bad[[1L]],
+        ". Remove or correct them."
       )
     }
   }

@@ -148,6 +148,7 @@ study_of_one_pair <- function(x, y, labels, options) {
 
 exactly_two_types <- function(patterns) {
   present <- vapply(patterns, function(pattern) length(pattern$x) > 0L, NA)
+  if (!any(present)) abort("sparse", "`x` has no points with a type. Check how it was read.")
   if (sum(present) != 2L) {
     abort(
       if (sum(present) < 2L) "sparse" else "input",

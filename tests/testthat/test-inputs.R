@@ -87,7 +87,7 @@ test_that("an assumed window is told, and an ill-fitting one warned about", {
   even <- seeded(as.data.frame(multitype(uniform(200), uniform(200))))
   expect_message(expect_no_warning(rs_test(even, nshifts = 19)), "bounding rectangle")
   for (part in list(even$x < 1 | even$y < 0.5, abs(even$x - 1) > 0.5 | abs(even$y - 0.5) > 0.3)) {
-    expect_warning(suppressMessages(rs_test(even[part, ], nshifts = 19)), "empty corners")
+    expect_match(capture_warnings(suppressMessages(rs_test(even[part, ])))[[1]], "empty corners")
   }
 })
 
@@ -100,6 +100,30 @@ test_that("badly read files are refused by column and cause", {
   expect_refusal(test(read(c("Plot 7;;", lines))), "input", "title row")
   expect_refusal(test(utils::read.csv(text = gsub(",", ".", lines))), "input", "separator")
   expect_equal(test(read(lines, dec = ","), method = "G_torus")$data$n, c(3, 6))
+})
+
+test_that("accents in a file stay text, and the wrong encoding is named", {
+  skip_if_not(l10n_info()[["UTF-8"]])
+  from_file <- function(data, encoding) {
+    path <- withr::local_tempfile()
+    utils::write.csv(data, path, row.names = FALSE, fileEncoding = encoding)
+    utils::read.csv(path)
+  }
+  labels <- c("p\u00eacher", "ch\u00eane")
+  trees <- transform(table, type = labels, status = c("A", "A", "tomb\u00e9"))
+  map <- expand.grid(x = frame[[1]] + 0:3 * diff(frame[1:2]) / 4, y = frame[[3]])
+  map <- rbind(map, transform(map, y = mean(frame[3:4])))
+  map$habitat <- labels
+  habitat <- function(trees, map) quietly(rs_habitat(trees, map, mark = "type"))
+
+  fit <- test(from_file(trees, "UTF-8"), window = outline, mark = "type")
+  expect_equal(fit$data$labels, rev(labels))
+  found <- habitat(from_file(trees, "UTF-8"), from_file(map, "UTF-8"))
+  expect_equal(found, habitat(trees, map))
+  expect_equal(unique(found$habitat), rev(labels))
+  expect_refusal(test(from_file(trees, "latin1"), mark = "type"), "input", "fileEncoding")
+  expect_refusal(habitat(from_file(trees, "latin1"), map), "input", "fileEncoding")
+  expect_refusal(habitat(trees, from_file(map, "latin1")), "input", "fileEncoding")
 })
 
 test_that("no point is lost without a word", {

@@ -1,6 +1,7 @@
 test_that("the Barro Colorado Island vignette reads the census and the soil maps", {
   skip_if_not_installed("knitr")
   folder <- dirname(normalizePath(shared_file("data", "bci_soil.csv")))
+  published <- shared_csv("paper", "table5.csv")
   page <- c("../../vignettes/bci.Rmd", system.file("doc", "bci.Rmd", package = "randshift"))
   page <- normalizePath(page[file.exists(page)])
   skip_if(length(page) == 0, "the vignettes are not installed")
@@ -18,6 +19,5 @@ test_that("the Barro Colorado Island vignette reads the census and the soil maps
   expect_equal(max(made$by_k$r), 75)
   stored <- utils::read.csv(system.file("extdata", "bci-soil.csv", package = "randshift"))
   expect_equal(made$ours[-(1:3)], stored[-(1:3)])
-  published <- shared_csv("paper", "table5.csv")
   expect_equal(made$table5[names(published)], published)
 })
