@@ -54,12 +54,13 @@ strauss_pair <- function(...) {
   function(window) function() replicate(2, do.call(strauss, c(parameters, list(window))), FALSE)
 }
 
-with_jittered_copy <- function(model) {
+with_jittered_copy <- function(model, radius = 0.1) {
+  force(radius)
   function(window) {
     simulate <- model(window)
     function() {
       first <- simulate()[[1]]
-      list(first, rjitter(first, 0.1))
+      list(first, rjitter(first, radius))
     }
   }
 }

@@ -37,4 +37,4 @@ pattern_cells <- function() {
   })
 }
 
-paper_cells <- function() c(field_cells(), pattern_cells())
+paper_cells <- function() c(field_cells(), pattern_cells(), guess_cells())

@@ -22,7 +22,7 @@ add_published <- function(rates, published) {
   row <- match(
     paste(rates$model, base_method(rates$method)), paste(published$model, published$method)
   )
-  rates$published <- ifelse(rates$study == "paper", published$published[row], NA)
+  rates$published <- ifelse(rates$study %in% c("paper", "guesses"), published$published[row], NA)
   rates$z <- z_score(rates$rate, rates$runs, rates$published)
   rates
 }

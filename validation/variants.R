@@ -56,3 +56,36 @@ paper_variants <- function(fits) {
   if (!is.null(fits$K_var)) found["K_var, noisy variance"] <- on("K_var", noisy_variance)
   found
 }
+
+# Guesses at what else the paper did differently. They were made after seeing the misses.
+guess_cells <- function() {
+  guess <- function(model, name, tests, variants, simulator = pattern_models[[model]]) {
+    found <- test_cell("guesses", model, simulator, tests, variants = variants)
+    # Only the variants are new; the paper's cells have the plain tests.
+    prepare <- function() {
+      once <- found$prepare()
+      function() once()[-seq_along(tests)]
+    }
+    modifyList(found, list(prepare = prepare, name = paste0(found$name, "-", name)))
+  }
+  one_sided <- function(fits) {
+    means <- if (is.na(fits$G_minus$p.value)) NA else plain_means(fits$G_minus)
+    c("G_minus, one-sided" = mean(means >= means[[1]]))
+  }
+  translated <- function(fits) {
+    p <- unlist(Map(grand_total_k, fits, c(0.05, 0.1, 0.15)))
+    setNames(p, paste0(names(fits), ", translate and total"))
+  }
+  kernels <- lapply(kernel_tests("K_ker"), c, correction = "translate")
+  jittered <- function(fits) {
+    setNames(vapply(fits, `[[`, 0, "p.value"), paste0(names(fits), ", jitter 0.11"))
+  }
+  c(
+    lapply(names(pattern_models), guess, "sides", by_method("G_minus"), one_sided),
+    lapply(c("P1", "P6"), guess, "weights", kernels, translated),
+    list(guess(
+      "P5", "jitter", by_method("K_torus", "G_torus"), jittered,
+      with_jittered_copy(poisson_pair(), 0.11)
+    ))
+  )
+}
