@@ -45,7 +45,7 @@ has_status <- function(columns, status, count) {
   if (is.null(status) || is.null(columns[["status"]])) {
     return(rep(TRUE, count))
   }
-  kept <- trimws(enc2utf8(as.character(columns[["status"]]))) %in% enc2utf8(status)
+  kept <- trimws(valid_text(columns[["status"]])) %in% valid_text(status)
   if (count > 0L && !any(kept)) {
     abort(
       "argument", "No stem has the `status` ", quoted(status), ". Use some of ",
@@ -103,7 +103,7 @@ habitat_classes <- function(values) {
 habitat_from_table <- function(habitat, coords) {
   named <- if (all(coords %in% colnames(habitat))) coords
   table <- read_table(habitat, "habitat", named, coordinate_names[c(2L, 1L, 3:4)])
-  is_named <- tolower(names(table$others)) %in% c("habitats", "habitat")
+  is_named <- tolower(valid_text(names(table$others))) %in% c("habitats", "habitat")
   column <- which(is_named | ncol(table$others) == 1L)
   if (length(column) != 1L) {
     abort("input", "`habitat` needs one column named \"habitats\" or \"habitat\". Rename yours.")

@@ -73,7 +73,7 @@ point_types <- function(layer, mark) {
 # Radix order is the same in every locale, but refuses text that does not state its encoding.
 sorted_labels <- function(values) {
   labels <- unique(values[!is.na(values)])
-  labels[order(if (is.character(labels)) enc2utf8(labels) else labels, method = "radix")]
+  labels[order(if (is.character(labels)) valid_text(labels) else labels, method = "radix")]
 }
 
 check_type_labels <- function(labels, arg) {

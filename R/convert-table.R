@@ -46,7 +46,8 @@ read_table <- function(data, arg, coords, preferred = coordinate_names) {
 # Columns that read.csv() makes from row numbers or trailing separators.
 is_filler <- function(columns) {
   filler <- function(values) all(is.na(values)) || identical(values, seq_along(values))
-  grepl("^(X|X\\.[0-9]+|\\.\\.\\.[0-9]+|)$", names(columns)) & vapply(columns, filler, NA)
+  unnamed <- grepl("^(X|X\\.[0-9]+|\\.\\.\\.[0-9]+|)$", valid_text(names(columns)))
+  unnamed & vapply(columns, filler, NA)
 }
 
 coordinate_columns <- function(data, arg, coords, preferred) {
@@ -55,7 +56,8 @@ coordinate_columns <- function(data, arg, coords, preferred) {
     return(match(coords, names(data)))
   }
   # A byte order mark can stick to the first name.
-  plain <- tolower(trimws(sub("^(\ufeff|X\\.U\\.FEFF\\.|X\\.\\.\\.)", "", enc2utf8(names(data)))))
+  plain <- sub("^(\ufeff|X\\.U\\.FEFF\\.|X\\.\\.\\.)", "", valid_text(names(data)))
+  plain <- tolower(trimws(plain))
   plain[plain == "x" & sum(plain == "x") > 1L & is_filler(data)] <- ""
   for (pair in if (is.null(coords)) preferred else list(tolower(coords))) {
     if (!all(pair %in% plain)) next
@@ -84,7 +86,7 @@ refuse_degree_columns <- function(columns, arg) {
 }
 
 missing_columns_advice <- function(data) {
-  top <- tolower(trimws(enc2utf8(as.character(unlist(lapply(utils::head(data, 10L), as.vector))))))
+  top <- tolower(trimws(valid_text(unlist(lapply(utils::head(data, 10L), as.vector)))))
   if (any(top %in% unlist(coordinate_names))) {
     "A title row seems to have been taken as the header: read the file again with `skip`."
   } else if (ncol(data) == 1L || any(grepl("[;\t]", c(top, utils::head(rownames(data), 10L))))) {
@@ -99,7 +101,7 @@ missing_columns_advice <- function(data) {
 
 # Refuses a text column that looks like numbers gone wrong, or any text column if `always`.
 refuse_text_numbers <- function(values, column, arg, always = FALSE) {
-  text <- enc2utf8(as.character(values))
+  text <- valid_text(values)
   text <- text[!is.na(text) & nzchar(trimws(text))]
   readable <- !is.na(suppressWarnings(as.numeric(text)))
   commas <- grepl("^\\s*[-+]?[0-9.]*,[0-9]+\\s*$", text)

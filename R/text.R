@@ -1,7 +1,10 @@
 `%||%` <- function(value, default) if (is.null(value)) default else value
 
+# Text that R's string functions accept: bytes of a wrong encoding are spelt out, as in "<e9>".
+valid_text <- function(text) iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "byte")
+
 quoted <- function(text, most = 12L) {
-  shown <- paste0("\"", utils::head(text, most), "\"", collapse = ", ")
+  shown <- paste0("\"", valid_text(utils::head(text, most)), "\"", collapse = ", ")
   if (length(text) > most) paste0(shown, ", ...") else shown
 }
 

@@ -12,6 +12,8 @@ echo "options(repos = c(CRAN = 'file://$folder/repository'))" >"$folder/Rprofile
 export R_PROFILE_USER="$folder/Rprofile" RANDSHIFT_SHARED="$root/../shared" CARGO_NET_OFFLINE=true
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_FORCE_SUGGESTS_=false
 export _R_CHECK_SYSTEM_CLOCK_=false
+# conda-forge's R adds this flag to every package.
+export _R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona
 
 cd "$folder"
 R CMD check --as-cran --no-manual "$@" "$root"/out/randshift_*.tar.gz

@@ -21,6 +21,8 @@ check() {
   done
 }
 
+native_path() { if command -v cygpath >/dev/null 2>&1; then cygpath -m "$1"; else echo "$1"; fi; }
+
 build() {
   here=$(pwd)
   target_dir=${RANDSHIFT_TARGET_DIR:-$here/rust/target}
@@ -41,14 +43,14 @@ build() {
   fi
   if [ -f rust/vendor.tar.xz ]; then
     # A release: use the crates that came with it, and write nothing outside this folder.
-    (cd rust && tar -xJf vendor.tar.xz)
+    mkdir -p "$target_dir" && tar -xJf - -C "$target_dir" <rust/vendor.tar.xz
     export CARGO_HOME="$here/.cargo"
     set -- "$@" --offline --config 'source.crates-io.replace-with="vendored"' \
-      --config 'source.vendored.directory="vendor"'
+      --config "source.vendored.directory=\"$(native_path "$target_dir/vendor")\""
   fi
   (cd rust && cargo build "$@")
   cp "$built/librandshift.a" "$output"
-  rm -rf rust/vendor .cargo rust/target
+  rm -rf .cargo rust/target
 }
 
 "$@"

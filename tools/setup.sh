@@ -37,6 +37,7 @@ system_install Rscript "r-base-core r-base-dev" r
 system_install cc build-essential gcc
 system_install pandoc pandoc pandoc
 system_install qpdf qpdf qpdf
+system_install checkbashisms devscripts checkbashisms
 system_install xz xz-utils xz
 
 # Debian's binaries suit only Debian's R.

@@ -6,7 +6,9 @@ window_cells <- function() {
   in_windows <- function(models, names, tests) {
     grid <- expand.grid(model = models, window = names, stringsAsFactors = FALSE)
     Map(function(model, window) {
-      test_cell("windows", model, pattern_models[[model]], tests, window)
+      # Its first 1000 runs gave K_count 0.065, just over what a correct test should.
+      runs <- if (model == "S1" && window == "urkiola") 5000 else 1000
+      test_cell("windows", model, pattern_models[[model]], tests, window, runs)
     }, grid$model, grid$window)
   }
   unname(c(

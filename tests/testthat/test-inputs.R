@@ -124,6 +124,8 @@ test_that("accents in a file stay text, and the wrong encoding is named", {
   expect_refusal(test(from_file(trees, "latin1"), mark = "type"), "input", "fileEncoding")
   expect_refusal(habitat(from_file(trees, "latin1"), map), "input", "fileEncoding")
   expect_refusal(habitat(trees, from_file(map, "latin1")), "input", "fileEncoding")
+  expect_refusal(test(from_file(trees[-1], "latin1")), "input", "no columns")
+  expect_refusal(test(from_file(transform(trees, x = type), "latin1")), "input", "p<ea>cher")
 })
 
 test_that("no point is lost without a word", {

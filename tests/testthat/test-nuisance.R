@@ -7,7 +7,7 @@ test_that("cwr is the sum at the points less the integral against the intensity"
   centre <- sum(z$v * intensity$v) / sum(intensity$v)
   fit <- rs_test(points, z, "torus", nuisance = intensity, shifts = cbind(4 * z$xstep, 0))
   expected <- function(z) {
-    sum(z[points] - centre) - spatstat.geom::integral((z - centre) * intensity)
+    sum(z[points] - centre) - sum((z$v - centre) * intensity$v) * z$xstep * z$ystep
   }
   moved <- z
   moved$v <- z$v[, c(178:181, 1:177)]
