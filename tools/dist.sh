@@ -6,7 +6,7 @@ stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 mkdir -p out "$stage/randshift"
 tar -cf - --exclude=./out --exclude=./.git --exclude=./src/rust/target --exclude='*.o' \
-  --exclude='*.so' . | tar -xf - -C "$stage/randshift"
+  --exclude='*.so' --exclude='*.a' . | tar -xf - -C "$stage/randshift"
 
 cd "$stage/randshift/src/rust"
 cargo vendor --locked --quiet vendor >/dev/null

@@ -52,10 +52,6 @@ impl Spec {
             .collect()
     }
 
-    pub fn flag(&self, name: &str) -> bool {
-        self.get(name).as_bool().expect("a flag")
-    }
-
     pub fn text(&self, name: &str) -> String {
         self.get(name).as_str().expect("a string").to_owned()
     }
