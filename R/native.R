@@ -3,6 +3,7 @@ native <- function(routine, spec) {
   result <- switch(routine,
     window = .Call(wrap__window, spec),
     contains = .Call(wrap__contains, spec),
+    depth = .Call(wrap__depth, spec),
     diagnose = .Call(wrap__diagnose, spec),
     lattice_cell = .Call(wrap__lattice_cell, spec),
     plan = .Call(wrap__plan, spec),

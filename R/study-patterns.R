@@ -12,6 +12,9 @@ pattern_study <- function(patterns, window, options) {
   edge <- sub("^[KG]_", "", method)
   statistic <- options$statistic %||% substr(method, 1L, 1L)
   check_pattern_options(statistic, edge, options, window$owin)
+  if (identical(statistic, "G") && edge %in% c("count", "ker")) {
+    r <- distances_for_thin_overlaps(r, window, chosen = !is.null(options[["r"]]))
+  }
   check_limit(requested_shifts(options) * length(r), "values", "nshifts * length(r)")
 
   found <- native("diagnose", list(window = window$pointer, patterns = patterns))
@@ -34,6 +37,25 @@ default_distances <- function(window) {
   frame <- tight_frame(window)
   side <- min(frame[[2L]] - frame[[1L]], frame[[4L]] - frame[[3L]], sqrt(window_area(window)))
   seq_len(50L) * (0.15 * side / 50)
+}
+
+# An overlap shows no distance longer than its own depth, and counts all the longer ones as the
+# last of `r`. In a thin window that inflates the shifted means, and the data look attracted.
+# A rectangle needs no care: its overlaps keep half of each side, and `r` must fit in them.
+distances_for_thin_overlaps <- function(r, window, chosen) {
+  depth <- native("depth", list(window = window$pointer))$depth
+  if (window$owin$type == "rectangle" || max(r) <= depth / 2 || depth == 0) {
+    return(r)
+  }
+  if (chosen) {
+    warn(
+      "thin", "`r` reaches too far for G in so thin a window, which can fake attraction. ",
+      "Keep it under ", number(depth / 2, 2L), ", or use \"K_count\" or \"G_exact\"."
+    )
+    return(r)
+  }
+  note("The window is thin, so the distances are those of a rectangle of its thickness.")
+  r * (0.3 * depth / max(r))
 }
 
 pattern_method <- function(options, sizes, r, window) {

@@ -79,3 +79,14 @@ test_that("the shifts depend on the window alone", {
     expect_identical(shifts(data[[1]], data[[2]]), shifts(data[[3]], data[[4]]))
   }
 })
+
+test_that("G is not biased towards attraction in a thin window", {
+  strip <- spatstat.geom::rotate(spatstat.geom::owin(c(0, 3), c(0, 0.3)), pi / 6)
+  test <- function(...) rs_test(uniform(150, strip), uniform(150, strip), "G_count", 39, ...)
+  mean_rank <- function(...) seeded(mean(replicate(60, test(alternative = "less", ...)$p.value)))
+  # Three standard errors of the mean of 60 uniform numbers.
+  expect_lt(abs(mean_rank() - 0.5), 0.11)
+  expect_lt(mean_rank(r = 0.14), 0.39)
+  expect_equal(max(seeded(test())$r), 0.15 * 0.3, tolerance = 0.05)
+  expect_warning(withr::with_seed(1, test(r = 0.14)), class = "randshift_warning_thin")
+})

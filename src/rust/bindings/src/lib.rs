@@ -43,6 +43,19 @@ fn contains(spec: List) -> List {
     })
 }
 
+/// About the radius of the largest disc in the window.
+#[extendr]
+fn depth(spec: List) -> List {
+    guard(spec, |spec| {
+        Ok(list!(
+            depth = match spec.window() {
+                Window::Rect(rect) => rect.shorter_side() / 2.0,
+                Window::Shape(shape) => shape.depth_keeping(0.001),
+            }
+        ))
+    })
+}
+
 #[extendr]
 fn diagnose(spec: List) -> List {
     guard(spec, |spec| {
@@ -182,6 +195,7 @@ extendr_module! {
     mod randshift;
     fn window;
     fn contains;
+    fn depth;
     fn diagnose;
     fn lattice_cell;
     fn plan;
