@@ -79,6 +79,11 @@ Whether a point is in a polygon is decided exactly. Overlap areas and K's edge w
 from a raster that is finer for more points; they are within 1\% and 2\%. Distances to the edge
 are within half a percent of the window's longer side.
 
+A thin overlap cannot show long distances to a neighbour, which biases \code{G_count} and \code{G_ker}
+towards attraction. So where \code{r} passes a quarter of the window's thickness (the diameter of
+the largest disc in it), the default stops at 0.15 of the thickness, and your own \code{r} gets a
+warning.
+
 For K, the lattice engine bins both patterns in cells of a 50th of the largest \code{r} (at most 4.2
 million cells), shifts by whole cells, and counts pairs by Fourier transform. Observed and
 shifted data are binned alike. It is chosen at over 10 close pairs per cell. For the covariance

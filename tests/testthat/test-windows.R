@@ -83,7 +83,9 @@ test_that("the shifts depend on the window alone", {
 test_that("G is not biased towards attraction in a thin window", {
   strip <- spatstat.geom::rotate(spatstat.geom::owin(c(0, 3), c(0, 0.3)), pi / 6)
   test <- function(...) rs_test(uniform(150, strip), uniform(150, strip), "G_count", 39, ...)
-  mean_rank <- function(...) seeded(mean(replicate(60, test(alternative = "less", ...)$p.value)))
+  mean_rank <- function(r = NULL) {
+    seeded(mean(replicate(60, test(alternative = "less", r = r)$p.value)))
+  }
   # Three standard errors of the mean of 60 uniform numbers.
   expect_lt(abs(mean_rank() - 0.5), 0.11)
   expect_lt(mean_rank(r = 0.14), 0.39)
