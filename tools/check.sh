@@ -6,8 +6,11 @@ set -eu
 root=$(pwd)
 folder=$1
 shift
-mkdir -p "$folder/repository/src/contrib"
+# An empty repository stands in for CRAN.
+mkdir -p "$folder/repository/src/contrib" "$folder/repository/web/packages"
 : >"$folder/repository/src/contrib/PACKAGES"
+Rscript -e 'saveRDS(cbind(Package = character(), Maintainer = character()), commandArgs(TRUE))' \
+  "$folder/repository/web/packages/packages.rds"
 echo "options(repos = c(CRAN = 'file://$folder/repository'))" >"$folder/Rprofile"
 export R_PROFILE_USER="$folder/Rprofile" RANDSHIFT_SHARED="$root/../shared" CARGO_NET_OFFLINE=true
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_FORCE_SUGGESTS_=false
