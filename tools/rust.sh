@@ -49,7 +49,8 @@ build() {
       --config "source.vendored.directory=\"$(native_path "$target_dir/vendor")\""
   fi
   (cd rust && cargo build "$@")
-  cp "$built/librandshift.a" "$output"
+  # Rust's standard library brings 2 MB of debugging data, past the size that R CMD check allows.
+  strip -S -o "$output" "$built/librandshift.a" 2>/dev/null || cp "$built/librandshift.a" "$output"
   rm -rf .cargo rust/target
 }
 
