@@ -8,7 +8,7 @@ point_model <- function(model, points) {
     return(poisson_model(points))
   }
   if (points$n < 20L) stop("it has fewer than 20 points")
-  r <- seq(0, max(default_distances(points$window)) / 0.15 / 4, length.out = 129L)
+  r <- fitting_distances(points$window)
   correction <- if (points$n > 5000L) "border" else "trans"
   k <- spatstat.explore::Kest(points, r = r, correction = correction)
   excess <- (k[[attr(k, "valu")]] - pi * r^2)[-1L]

@@ -46,7 +46,7 @@ estimate_pair_correlation <- function(points, window) {
   need_package("spatstat.explore", "Estimating `pcf`")
   # Random thinning leaves the pair correlation as it is.
   pattern <- to_ppp(points, window)[if (n > 2000L) sample.int(n, 2000L) else TRUE]
-  r <- seq(0, max(default_distances(window)) / 0.15 / 4, length.out = 129L)
+  r <- fitting_distances(window)
   estimate <- tryCatch(
     suppressWarnings(
       spatstat.explore::pcf(pattern, r = r, correction = "translate", divisor = "d")

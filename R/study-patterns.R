@@ -39,12 +39,20 @@ default_distances <- function(window) {
   seq_len(50L) * (0.15 * side / 50)
 }
 
+# Where a pattern's own K or pair correlation is estimated: up to a quarter of the window's side.
+fitting_distances <- function(window) {
+  seq(0, max(default_distances(window)) / 0.15 / 4, length.out = 129L)
+}
+
 # An overlap shows no distance longer than its own depth, and counts all the longer ones as the
 # last of `r`. In a thin window that inflates the shifted means, and the data look attracted.
 # A rectangle needs no care: its overlaps keep half of each side, and `r` must fit in them.
 distances_for_thin_overlaps <- function(r, window, chosen) {
+  if (window$owin$type == "rectangle") {
+    return(r)
+  }
   depth <- native("depth", list(window = window$pointer))$depth
-  if (window$owin$type == "rectangle" || max(r) <= depth / 2 || depth == 0) {
+  if (max(r) <= depth / 2 || depth == 0) {
     return(r)
   }
   if (chosen) {
