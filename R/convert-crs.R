@@ -47,7 +47,7 @@ same_unit <- function(a, b) {
     name <- sub("meter", "metre", sub("s$", "", tolower(unit$singular)))
     switch(name, m = "metre", km = "kilometre", cm = "centimetre", ft = , feet = "foot", name)
   }
-  spelt(a) == spelt(b) && a$multiplier == b$multiplier
+  identical(a, b) || (spelt(a) == spelt(b) && a$multiplier == b$multiplier)
 }
 
 # The CRS and the unit that the layers share. Those that state none are taken to agree.

@@ -100,5 +100,8 @@ pixel_centres <- function(image) {
 
 # The same values as spatstat's image[points], with NA kept.
 look_up <- function(image, points) {
-  spatstat.geom::lookup.im(image, points$x, points$y, naok = TRUE)
+  raster <- pixels_spec(image)
+  points <- list(x = as.double(points$x), y = as.double(points$y))
+  values <- raster$values[native("pixels", list(raster = raster, points = points))$pixel]
+  if (is.integer(values)) as.double(values) else values
 }

@@ -3,6 +3,7 @@ native <- function(routine, spec) {
   result <- switch(routine,
     window = .Call(wrap__window, spec),
     contains = .Call(wrap__contains, spec),
+    pixels = .Call(wrap__pixels, spec),
     depth = .Call(wrap__depth, spec),
     diagnose = .Call(wrap__diagnose, spec),
     lattice_cell = .Call(wrap__lattice_cell, spec),
@@ -61,12 +62,18 @@ window_spec <- function(window, points = 0) {
 
 native_window <- function(spec) native("window", spec)$pointer
 
+# Stored results hold these lists, and checkpoints a hash of them: a change needs a new format.
 raster_spec <- function(image) {
-  values <- image$v
-  storage.mode(values) <- "double"
+  spec <- pixels_spec(image)
+  storage.mode(spec$values) <- "double"
+  spec
+}
+
+pixels_spec <- function(image) {
+  image <- unclass(image)
   list(
-    values = values,
-    ny = nrow(values),
+    values = image$v,
+    ny = nrow(image$v),
     frame = frame_of(image),
     first = as.double(c(image$xcol[[1L]], image$yrow[[1L]])),
     step = as.double(c(image$xstep, image$ystep))

@@ -118,7 +118,7 @@ new_test <- function(study, found, correlation) {
 peak_of <- function(result) result$settings$peak
 
 plotted_points <- function(layer) {
-  layer$points %||% layer[intersect(c("x", "y", "values"), names(layer))]
+  layer$points %||% layer[c("x", "y", if (!is.null(layer[["values"]])) "values")]
 }
 
 # `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`.

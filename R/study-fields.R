@@ -119,7 +119,7 @@ inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
     sum(!is.na(look_up(study$images[[j]], sites$points)))
   }
   paired <- study$kind != "covariate" || identical(study$statistic, "tau")
-  varies <- function(z) diff(range(z)) > 1e-13 * max(abs(z))
+  varies <- function(z) max(z) - min(z) > 1e-13 * max(abs(z))
   problem <- if (length(sites$x) > 0L && !any(known)) {
     c(args[[2L]], " is NA at every site of ", args[[1L]], ". Check that it covers the window.")
   } else if (min(used, length(field)) < 3L) {

@@ -31,7 +31,8 @@ label_of <- function(expression, fallback) {
   text <- if (is.name(expression)) {
     as.character(expression)
   } else {
-    deparse(expression, width.cutoff = 100L, nlines = 1L)
+    # Left to its default, `backtick` would deparse the call a second time.
+    deparse(expression, width.cutoff = 100L, backtick = TRUE, nlines = 1L)
   }
   if (nchar(text) > 50L) fallback else text
 }

@@ -62,6 +62,18 @@ test_that("lookup agrees with spatstat on borders and between pixels", {
   expect_output(print(fit), paste0(sum(is.na(short[at, drop = FALSE])), "\\s+of\\s+861\\s+points"))
 })
 
+test_that("each point gets spatstat's value, whatever the image holds", {
+  set.seed(3)
+  y <- field(c(10, 20))
+  y$v[2:3, 4:9] <- NA
+  points <- expand.grid(x = c(-2:42 / 20, runif(9, 0, 2), 2 + 1e-9), y = c(-2:22 / 20, runif(9)))
+  counts <- spatstat.geom::eval.im(as.integer(100 * y))
+  for (image in list(y, y > 0, counts, cut(y, 3))) {
+    expected <- spatstat.geom::lookup.im(image, points$x, points$y, naok = TRUE)
+    expect_equal(look_up(image, points), expected, tolerance = 0)
+  }
+})
+
 test_that("the transforms give what the direct sums give", {
   set.seed(4)
   x <- field(c(30, 48)) + 1e4

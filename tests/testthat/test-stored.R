@@ -1,10 +1,15 @@
-# The files in stored/ were written by `stored_calls()` in format 1. They must always open.
+# The files in stored/ were written by the functions below, in format 1. They must always open.
 stored_points <- function(k) {
   spatstat.geom::ppp((1:60 * sqrt(k)) %% 2, (1:60 * sqrt(k + 4)) %% 1, window = box)
 }
 stored_types <- lapply(c(a = 2, b = 3, c = 7), stored_points)
 stored_pairs <- function(folder) {
   rs_pairs(stored_types, r = 3:6 / 40, nshifts = 39, checkpoint = folder)
+}
+
+stored_fields <- function(folder) {
+  wave <- function(k) spatstat.geom::as.im(matrix((1:50 * k) %% 17L, 5), box)
+  rs_pairs(lapply(c(a = 3L, b = 5L, c = 7L), wave), nshifts = 39, checkpoint = folder)
 }
 
 stored_calls <- function(folder) {
@@ -34,4 +39,12 @@ test_that("a checkpoint in format 1 resumes", {
   file.copy(list.files(test_path("stored", "format-1", "checkpoint"), full.names = TRUE), folder)
   stored <- readRDS(test_path("stored", "format-1", "results.rds"))$pairs
   expect_equal(plain_table(seeded(stored_pairs(folder), seed = 2)), plain_table(stored))
+})
+
+test_that("pairs of fields in format 1 resume, and give their pairs", {
+  folder <- withr::local_tempdir()
+  file.copy(list.files(test_path("stored", "format-1", "fields"), full.names = TRUE), folder)
+  stored <- readRDS(test_path("stored", "format-1", "fields.rds"))
+  expect_equal(plain_table(seeded(stored_fields(folder), seed = 2)), plain_table(stored))
+  expect_equal(rs_pair(stored, "a", "c")$p.value, stored$p.value[[2]])
 })

@@ -4,10 +4,12 @@ use extendr_api::prelude::*;
 use randshift_core::Result;
 use randshift_core::error::require_memory;
 use randshift_core::geometry::{Grid, Outline, Point, Points, Rect, Window};
+use randshift_core::index::Pixels;
 use randshift_core::pattern_test::Engine;
 use randshift_core::ranking::Alternative;
 use randshift_core::raster::Raster;
 use randshift_core::shifts::{EdgeRule, Keep, Plan, Request};
+use randshift_core::simd::Simd;
 use randshift_core::test::{Hypothesis, Scaling};
 
 /// Entries are found by their exact names; `List::dollar` would match partial ones.
@@ -97,16 +99,15 @@ impl Spec {
         })
     }
 
+    pub fn pixels(&self) -> Pixels {
+        let size = (self.get("values").len() / self.count("ny"), self.count("ny"));
+        Pixels::new(size, self.rect("frame"), self.point("first"), self.point("step"), Simd::best())
+    }
+
     pub fn raster(&self) -> Result<Raster> {
         let values = self.numbers("values");
         require_memory(8 * values.len())?;
-        Ok(Raster::new(
-            values,
-            self.count("ny"),
-            self.rect("frame"),
-            self.point("first"),
-            self.point("step"),
-        ))
+        Ok(Raster::new(values, self.pixels()))
     }
 
     pub fn seed(&self) -> u64 {

@@ -43,6 +43,17 @@ fn contains(spec: List) -> List {
     })
 }
 
+/// The number of the pixel under each point; one more than the last, outside the image.
+#[extendr]
+fn pixels(spec: List) -> List {
+    guard(spec, |spec| {
+        let points = spec.part("points").points()?;
+        let mut found = vec![0; points.len()];
+        spec.part("raster").pixels().find_all(&points.x, &points.y, &mut found);
+        Ok(list!(pixel = output::indices(&found)))
+    })
+}
+
 /// About the radius of the largest disc in the window.
 #[extendr]
 fn depth(spec: List) -> List {
@@ -195,6 +206,7 @@ extendr_module! {
     mod randshift;
     fn window;
     fn contains;
+    fn pixels;
     fn depth;
     fn diagnose;
     fn lattice_cell;

@@ -26,6 +26,14 @@ fn column<T>(rows: &[T], read: impl Fn(&T) -> f64) -> Doubles {
     doubles(&rows.iter().map(read).collect::<Vec<_>>())
 }
 
+/// Counted from one, as R does.
+pub fn indices(indices: &[u32]) -> Integers {
+    let mut out = Integers::new(indices.len());
+    let slots = out.as_robj_mut().as_integer_slice_mut().expect("integers");
+    slots.iter_mut().zip(indices).for_each(|(slot, &index)| *slot = index as i32 + 1);
+    out
+}
+
 pub fn points(points: &Points) -> List {
     list!(x = doubles(&points.x), y = doubles(&points.y))
 }

@@ -2,31 +2,32 @@
 //!
 //! Bins are computed in single precision, eight at a time. A distance so close to a bin's edge
 //! that rounding could matter is recomputed in double precision, so the counts are exactly the
-//! scalar path's. The bins are then tallied by comparisons, which beats scattered increments.
+//! scalar path's.
 
 use super::strips::OVERREAD as BLOCK;
+use super::tally::{MAX_VECTORS, tally};
 use super::{ClosePairs, Strips};
 use crate::geometry::{Point, Points};
 use crate::simd::Simd;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-/// Bins are compared as signed bytes.
+/// Bins are packed into signed bytes.
 const MAX_BINS: usize = 126;
 /// Positions are fixed-point numbers: the bin above bit 16, the place within it below.
 const ONE: f64 = 65536.0;
-/// Blocks handled together: few enough that no byte counter overflows.
-const BATCH: usize = 512;
+/// Blocks handled together.
+const BATCH: usize = MAX_VECTORS * GROUP;
 /// Blocks listed per step, and packed into one vector of bytes.
 const GROUP: usize = 4;
+/// Queries handled together: as many as a byte can number.
 const QUERIES: usize = 256;
 
 /// Blocks of entries, each with the query to which their distances are taken. Listing them first
 /// spares the arithmetic a loop per query, whose end would be mispredicted.
 struct Batch {
     starts: [u32; BATCH + GROUP],
-    queries: [u32; BATCH + GROUP],
-    len: usize,
+    queries: [u8; BATCH + GROUP],
 }
 
 /// Some of the queries, in both precisions.
@@ -37,12 +38,8 @@ struct Queries<'a> {
     coarse_y: [f32; QUERIES],
 }
 
-struct Counts {
-    /// Per bin, the pairs in it or an earlier one.
-    within: [u64; MAX_BINS + 10],
-    /// Per bin, the pairs that were placed in double precision.
-    rechecked: [u64; MAX_BINS + 1],
-}
+/// Pairs per bin, and one more for those beyond the last.
+type Counts = [u64; MAX_BINS + 1];
 
 pub struct EvenBins {
     scale: f32,
@@ -93,43 +90,41 @@ impl EvenBins {
         out: &mut [f64],
     ) {
         let strips = pairs.strips;
-        let mut counts = Counts { within: [0; MAX_BINS + 10], rechecked: [0; MAX_BINS + 1] };
-        let mut batch = Batch { starts: [0; BATCH + GROUP], queries: [0; BATCH + GROUP], len: 0 };
+        let mut counts: Counts = [0; MAX_BINS + 1];
+        let mut batch = Batch { starts: [0; BATCH + GROUP], queries: [0; BATCH + GROUP] };
         let (mut firsts, mut ends) = ([0u32; QUERIES], [0u32; QUERIES]);
         for (x, y) in all.x[..count].chunks(QUERIES).zip(all.y[..count].chunks(QUERIES)) {
             let mut queries = Queries { x, y, coarse_x: [0.0; QUERIES], coarse_y: [0.0; QUERIES] };
             strips.coarsen(x, y, &mut queries.coarse_x, &mut queries.coarse_y);
             strips.cells_around(x, y, &mut firsts, &mut ends);
-            let mut flush = |batch: &mut Batch| {
+            let mut flush = |batch: &mut Batch, len: usize| {
                 // SAFETY: the caller vouches for AVX2.
-                unsafe { self.count_batch(pairs, coarse_x, &queries, batch, &mut counts) };
-                batch.len = 0;
+                unsafe { self.count_batch(pairs, coarse_x, &queries, (batch, len), &mut counts) };
                 pairs.control.is_cancelled()
             };
-            for i in 0..x.len() {
-                let run = strips.run_between(firsts[i], ends[i]);
-                let (mut start, mut left) = (run.start, run.len().div_ceil(BLOCK));
+            let mut len = 0;
+            for (i, (&first, &end)) in firsts.iter().zip(&ends).enumerate().take(x.len()) {
+                let run = strips.run_between(first, end);
+                let (mut start, mut left) =
+                    (run.start as u32, (run.end - run.start).div_ceil(BLOCK));
                 loop {
-                    let starts: [u32; GROUP] = std::array::from_fn(|k| (start + k * BLOCK) as u32);
-                    batch.starts[batch.len..][..GROUP].copy_from_slice(&starts);
-                    batch.queries[batch.len..][..GROUP].fill(i as u32);
-                    batch.len += left.min(GROUP);
-                    if batch.len > BATCH - GROUP && flush(&mut batch) {
+                    if len > BATCH - GROUP && flush(&mut batch, std::mem::take(&mut len)) {
                         return;
                     }
+                    let starts: [u32; GROUP] = std::array::from_fn(|k| start + (k * BLOCK) as u32);
+                    batch.starts[len..][..GROUP].copy_from_slice(&starts);
+                    batch.queries[len..][..GROUP].fill(i as u8);
                     if left <= GROUP {
+                        len += left;
                         break;
                     }
-                    (start, left) = (start + GROUP * BLOCK, left - GROUP);
+                    (start, left, len) =
+                        (start + (GROUP * BLOCK) as u32, left - GROUP, len + GROUP);
                 }
             }
-            flush(&mut batch);
+            flush(&mut batch, len);
         }
-        let Counts { within, rechecked } = counts;
-        for (bin, out) in out.iter_mut().enumerate() {
-            let earlier = if bin > 0 { within[bin - 1] } else { 0 };
-            *out = (within[bin] - earlier + rechecked[bin]) as f64;
-        }
+        out.iter_mut().zip(counts).for_each(|(out, count)| *out = count as f64);
     }
 
     #[target_feature(enable = "avx2,popcnt")]
@@ -138,17 +133,17 @@ impl EvenBins {
         pairs: &ClosePairs,
         coarse_x: &[f32],
         queries: &Queries,
-        batch: &mut Batch,
+        (batch, len): (&mut Batch, usize),
         counts: &mut Counts,
     ) {
-        let (strips, groups) = (pairs.strips, batch.len.div_ceil(GROUP));
+        let (strips, groups) = (pairs.strips, len.div_ceil(GROUP));
         // The last strip's padding fills the last group.
-        batch.starts[batch.len..][..GROUP].fill((coarse_x.len() - BLOCK) as u32);
-        batch.queries[batch.len..][..GROUP].fill(0);
+        batch.starts[len..][..GROUP].fill((coarse_x.len() - BLOCK) as u32);
+        batch.queries[len..][..GROUP].fill(0);
         // SAFETY: a strip is followed by a block of padding, so a block that starts in a run ends
         // within the arrays.
         unsafe {
-            let mut bytes = [const { MaybeUninit::<__m256i>::uninit() }; BATCH / GROUP];
+            let mut bytes = [const { MaybeUninit::<__m256i>::uninit() }; MAX_VECTORS];
             let (scale, offset) = (_mm256_set1_ps(self.scale), _mm256_set1_ps(self.offset));
             let (nearest, beyond) = (_mm256_set1_ps(ONE as f32 / 2.0), _mm256_set1_ps(self.beyond));
             let fraction = _mm256_set1_epi32(0xFFFF);
@@ -158,7 +153,7 @@ impl EvenBins {
                 let mut bins = [_mm256_setzero_si256(); GROUP];
                 let mut doubts = bins;
                 for k in 0..GROUP {
-                    let (start, id) = (starts[k] as usize, ids[k] as usize % QUERIES);
+                    let (start, id) = (starts[k] as usize, ids[k] as usize);
                     let x = _mm256_loadu_ps(coarse_x.as_ptr().add(start));
                     let y = _mm256_loadu_ps(strips.coarse_y.as_ptr().add(start));
                     let dx = _mm256_sub_ps(x, _mm256_set1_ps(queries.coarse_x[id]));
@@ -181,14 +176,14 @@ impl EvenBins {
                     let (k, lane) = (byte / 4 % GROUP, byte / 16 * 4 + byte % 4);
                     let query = Point::new(queries.x[ids[k] as usize], queries.y[ids[k] as usize]);
                     let entry = strips.entries.at(starts[k] as usize + lane);
-                    counts.rechecked[pairs.bins.find((entry - query).squared())] += 1;
+                    counts[pairs.bins.find((entry - query).squared())] += 1;
                     lanes &= lanes - 1;
                 }
                 let out_of_range = _mm256_and_si256(doubts, _mm256_set1_epi8(i8::MAX));
                 bytes.write(_mm256_or_si256(pack(bins), out_of_range));
             }
             let bytes = std::slice::from_raw_parts(bytes.as_ptr().cast(), groups);
-            tally(bytes, pairs.bins.count(), &mut counts.within);
+            tally(bytes, &mut counts[..pairs.bins.count()]);
         }
     }
 }
@@ -202,30 +197,5 @@ unsafe fn pack(blocks: [__m256i; GROUP]) -> __m256i {
     unsafe {
         let [a, b, c, d] = blocks;
         _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d))
-    }
-}
-
-/// Adds to `within[k]` the entries of `buffer` that are at most k, for each k below `bins`.
-#[target_feature(enable = "avx2,popcnt")]
-unsafe fn tally(buffer: &[__m256i], bins: usize, within: &mut [u64]) {
-    const AT_ONCE: usize = 5;
-    // SAFETY: the caller vouches for AVX2.
-    unsafe {
-        for first in (0..bins).step_by(AT_ONCE) {
-            let zero = _mm256_setzero_si256();
-            let (mut limits, mut counts) = ([zero; AT_ONCE], [zero; AT_ONCE]);
-            for (k, limit) in limits.iter_mut().enumerate() {
-                *limit = _mm256_set1_epi8((first + k + 1).min(127) as i8);
-            }
-            for &values in buffer {
-                for (count, &limit) in counts.iter_mut().zip(&limits) {
-                    *count = _mm256_sub_epi8(*count, _mm256_cmpgt_epi8(limit, values));
-                }
-            }
-            for (within, &count) in within[first..].iter_mut().zip(&counts) {
-                let sums: [u64; 4] = std::mem::transmute(_mm256_sad_epu8(count, zero));
-                *within += sums.iter().sum::<u64>();
-            }
-        }
     }
 }

@@ -1,43 +1,15 @@
 //! The extreme rank length test and its global envelope (Myllymäki et al. 2017).
 
-use super::{Alternative, sort_key};
+use super::Alternative;
+use super::pointwise::extremeness;
 use crate::{Control, Result};
-use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Envelope {
     pub low: Vec<f64>,
     pub high: Vec<f64>,
-}
-
-/// Twice each value's pointwise rank, so that shared ranks stay whole. Small is extreme.
-fn extremeness(column: ArrayView1<f64>, alternative: Alternative, out: &mut [u32]) {
-    let n = column.len();
-    let keys: Vec<u64> = column.iter().map(|&value| sort_key(value)).collect();
-    // One word sorts twice as fast as a pair: the key's last bits make way for the index,
-    // and the rare keys that differ only there are put in order afterwards.
-    let index_bits = n.next_power_of_two() as u64 - 1;
-    let mut order: Vec<u64> = keys.iter().zip(0..).map(|(key, i)| key & !index_bits | i).collect();
-    order.sort_unstable();
-    let key_of = |entry: &u64| keys[(entry & index_bits) as usize];
-    let mut start = 0;
-    for close in order.chunk_by_mut(|a, b| (a ^ b) <= index_bits) {
-        if close.len() > 1 {
-            close.sort_unstable_by_key(key_of);
-        }
-        for tied in close.chunk_by(|a, b| key_of(a) == key_of(b)) {
-            let from_below = 2 * start + tied.len() + 1;
-            let from_above = 2 * (n + 1) - from_below;
-            let rank = match alternative {
-                Alternative::Less => from_below,
-                Alternative::Greater => from_above,
-                Alternative::TwoSided => from_below.min(from_above),
-            };
-            tied.iter().for_each(|entry| out[(entry & index_bits) as usize] = rank as u32);
-            start += tied.len();
-        }
-    }
 }
 
 /// How many of `n` curves the envelope may leave out. The arithmetic is GET's, so that the

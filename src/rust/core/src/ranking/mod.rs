@@ -1,6 +1,7 @@
 //! Monte Carlo p-values. The observed data always come first, and ties count against rejection.
 
 mod erl;
+mod pointwise;
 mod scalar;
 
 pub use erl::{Envelope, erl_test};

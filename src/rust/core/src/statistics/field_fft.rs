@@ -2,8 +2,7 @@
 //!
 //! Each of the six sums behind them is a cross-correlation of two masked images.
 
-use super::sites::Moments;
-use super::{SiteStatistic, Statistic, Summary};
+use super::{Moments, SiteStatistic, Statistic, Summary};
 use crate::error::require_memory;
 use crate::fft::{Fft2, Spectrum, fast_length};
 use crate::geometry::{Point, Rect};
@@ -133,7 +132,7 @@ impl Statistic for FieldFft {
         let (value, size) = if view.shift == Point::ZERO {
             self.observed?
         } else {
-            (moments.association(self.summary, self.noise)?, moments.0[0])
+            (self.summary.association(moments, self.noise)?, moments.0[0])
         };
         out[0] = value;
         Some(size)

@@ -37,7 +37,9 @@ impl KaplanMeier {
         }
         self.breaks.extend(later.map(|&time| (time, true)));
 
-        let top = f64::from_bits(events.iter().map(|time| time.to_bits()).max().unwrap_or(0));
+        // The upper half of the bits is close enough for a hint, and is quicker to compare.
+        let upper = events.iter().map(|time| (time.to_bits() >> 32) as i32).max().unwrap_or(0);
+        let top = f64::from_bits((upper as u64) << 32);
         let limits = self.breaks.iter().map(|(time, _)| time + tolerance);
         self.bins.rebuild(limits, top, 6 * self.breaks.len() + 1);
         self.intervals.clear();

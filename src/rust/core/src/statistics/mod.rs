@@ -5,12 +5,14 @@ mod cross_k;
 mod field_fft;
 mod kaplan_meier;
 mod lattice_k;
+mod moments;
 mod nearest_g;
 mod sites;
 
 pub use cross_k::{Correction, CrossK};
 pub use field_fft::FieldFft;
 pub use lattice_k::{Lattice, LatticeK};
+pub use moments::Moments;
 pub use nearest_g::{NearestG, nearest_index};
 pub use sites::{SiteStatistic, Sites, Summary};
 

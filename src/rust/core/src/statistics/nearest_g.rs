@@ -78,17 +78,23 @@ impl Statistic for NearestG<'_> {
             #[inline(always)]
             || {
                 // Short loops with one job each keep many points in flight at once.
-                let mut n = 0;
-                for (i, p) in self.fixed.iter().enumerate() {
-                    let source = positions.at(i);
-                    (kept.x[n], kept.y[n], positions.x[n], positions.y[n]) =
-                        (p.x, p.y, source.x, source.y);
-                    n += usize::from(!source.x.is_nan());
-                }
-                self.index.distances(positions, &mut events[..n]);
-                view.edge_distances(kept, &mut censored[..n]);
+                let kept = if n_fixed == self.fixed.len() {
+                    self.fixed
+                } else {
+                    let mut n = 0;
+                    for (i, p) in self.fixed.iter().enumerate() {
+                        let source = positions.at(i);
+                        (kept.x[n], kept.y[n], positions.x[n], positions.y[n]) =
+                            (p.x, p.y, source.x, source.y);
+                        n += usize::from(!source.x.is_nan());
+                    }
+                    kept
+                };
+                let (events, censored) = (&mut events[..n_fixed], &mut censored[..n_fixed]);
+                self.index.distances(positions, events);
+                view.edge_distances(kept, censored);
                 let (mut n_events, mut n_censored) = (0, 0);
-                for i in 0..n {
+                for i in 0..n_fixed {
                     let (distance, edge) =
                         (events[i], if censored[i] > 0.0 { censored[i] } else { 0.0 });
                     let seen = (distance <= edge + tolerance) & (distance <= reach + tolerance);

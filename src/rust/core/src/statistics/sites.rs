@@ -1,11 +1,11 @@
 //! Statistics of values at fixed sites and a moving field.
 
-use super::Statistic;
 use super::concordance::Concordance;
+use super::{Moments, Statistic};
 use crate::geometry::Points;
 use crate::raster::Raster;
 use crate::shifts::View;
-use crate::simd::vectorised;
+use crate::simd::Simd;
 
 const MIN_SITES: usize = 3;
 
@@ -25,6 +25,18 @@ pub enum Summary {
 impl Summary {
     fn uses_ranks(self) -> bool {
         matches!(self, Self::Kendall | Self::Spearman)
+    }
+
+    /// Covariance or Pearson's correlation. Sums of squares up to `noise` count as zero.
+    pub(super) fn association(self, moments: Moments, noise: (f64, f64)) -> Option<f64> {
+        let [n, a, b, ab, aa, bb] = moments.0;
+        let (products, squares_a, squares_b) = (ab - a * b / n, aa - a * a / n, bb - b * b / n);
+        let varies = squares_a > 1e-12 * aa + noise.0 && squares_b > 1e-12 * bb + noise.1;
+        match self {
+            _ if n < MIN_SITES as f64 => None,
+            Self::Covariance => Some(if varies { products / (n - 1.0) } else { 0.0 }),
+            _ => varies.then(|| products / (squares_a.sqrt() * squares_b.sqrt())),
+        }
     }
 }
 
@@ -49,63 +61,6 @@ impl Sites {
         Self {
             points: self.points.select(indices),
             values: indices.iter().map(|&i| self.values[i]).collect(),
-        }
-    }
-}
-
-/// n, Σa, Σb, Σab, Σa², Σb² over the pairs that are known.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Moments(pub [f64; 6]);
-
-const LANES: usize = 16;
-
-#[inline(always)]
-fn add_products(a: &[f64], b: &[f64], sums: &mut [f64; LANES]) {
-    let mut own = *sums;
-    for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
-        for lane in 0..LANES {
-            own[lane] += a[lane] * b[lane];
-        }
-    }
-    *sums = own;
-}
-
-impl Moments {
-    #[inline(always)]
-    fn of(a: &[f64], b: &[f64], centres: (f64, f64)) -> Self {
-        const CHUNK: usize = 256;
-        let (mut sums, mut terms) = ([[0.0; LANES]; 6], [[0.0; CHUNK]; 3]);
-        // Short loops with one job each, which the compiler turns into vector instructions.
-        for (a, b) in a.chunks(CHUNK).zip(b.chunks(CHUNK)) {
-            let ([ones, left, right], n) = (&mut terms, a.len().min(b.len()).min(CHUNK));
-            for i in 0..n {
-                let known = u64::from(b[i].is_nan()).wrapping_sub(1);
-                let if_known = |value: f64| f64::from_bits(value.to_bits() & known);
-                (ones[i], left[i], right[i]) =
-                    (if_known(1.0), if_known(a[i] - centres.0), if_known(b[i] - centres.1));
-            }
-            let end = n.next_multiple_of(LANES);
-            for terms in &mut terms {
-                terms[n..end].fill(0.0);
-            }
-            for (sums, (i, j)) in
-                sums.iter_mut().zip([(0, 0), (1, 0), (2, 0), (1, 2), (1, 1), (2, 2)])
-            {
-                add_products(&terms[i][..end], &terms[j][..end], sums);
-            }
-        }
-        Self(sums.map(|lanes| lanes.iter().sum()))
-    }
-
-    /// Covariance or Pearson's correlation. Sums of squares up to `noise` count as zero.
-    pub fn association(&self, summary: Summary, noise: (f64, f64)) -> Option<f64> {
-        let [n, a, b, ab, aa, bb] = self.0;
-        let (products, squares_a, squares_b) = (ab - a * b / n, aa - a * a / n, bb - b * b / n);
-        let varies = squares_a > 1e-12 * aa + noise.0 && squares_b > 1e-12 * bb + noise.1;
-        match summary {
-            _ if n < MIN_SITES as f64 => None,
-            Summary::Covariance => Some(if varies { products / (n - 1.0) } else { 0.0 }),
-            _ => varies.then(|| products / (squares_a.sqrt() * squares_b.sqrt())),
         }
     }
 }
@@ -168,10 +123,7 @@ impl<'a> SiteStatistic<'a> {
     }
 
     fn moment_statistic(&self, shifted: &[f64]) -> Option<(f64, f64)> {
-        let moments = vectorised(
-            #[inline(always)]
-            || Moments::of(&self.sites.values, shifted, self.centres),
-        );
+        let moments = Moments::of(&self.sites.values, shifted, self.centres, Simd::best());
         let [n, _, field_sum, products, ..] = moments.0;
         match self.summary {
             Summary::Mean => (n > 0.0).then(|| (self.centres.1 + field_sum / n, n)),
@@ -181,7 +133,7 @@ impl<'a> SiteStatistic<'a> {
                 // A sum's variance grows with its region, where a mean's falls.
                 (expected > 0.0).then(|| (products, 1.0 / expected))
             }
-            summary => Some((moments.association(summary, (0.0, 0.0))?, n)),
+            summary => Some((summary.association(moments, (0.0, 0.0))?, n)),
         }
     }
 }

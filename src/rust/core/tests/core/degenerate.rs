@@ -1,13 +1,14 @@
 //! Whatever the input, a test ends in a p-value or an `Error`.
 
-use crate::{corners, frame, pattern, polygon, star};
+use crate::{corners, frame, pattern, pixels, polygon, star};
 use rand::Rng;
 use randshift_core::field_test::{Comparison, FieldStudy};
-use randshift_core::geometry::{Grid, Point, Points, Rect, Window};
+use randshift_core::geometry::{Point, Points, Rect, Window};
 use randshift_core::pattern_test::{Engine, Function, Pattern, PatternStudy};
 use randshift_core::ranking::Alternative;
 use randshift_core::raster::Raster;
 use randshift_core::shifts::{EdgeRule, Regions, Request, draw, stream};
+use randshift_core::simd::Simd;
 use randshift_core::statistics::{Correction, Sites, Summary};
 use randshift_core::test::{Hypothesis, Scaling, Study, run_test};
 use randshift_core::{Control, Result};
@@ -51,17 +52,16 @@ fn field_study<'a>(
     use Summary::*;
     let summary = pick(rng, &[Covariance, Pearson, Kendall, Spearman, Mean, Residual]);
     let frame = regions.window.frame();
-    let (grid, missing) =
-        (Grid::new(&frame, pick(rng, &[1, 9]), pick(rng, &[1, 6])), pick(rng, &[0.0, 0.5, 1.0]));
-    let mut pixels = values(rng, grid.cells());
-    pixels.iter_mut().filter(|_| rng.random_bool(missing)).for_each(|pixel| *pixel = f64::NAN);
+    let pixels = pixels(&frame, (pick(rng, &[1, 9]), pick(rng, &[1, 6])), Simd::best());
+    let (missing, mut field) = (pick(rng, &[0.0, 0.5, 1.0]), values(rng, pixels.count()));
+    field.iter_mut().filter(|_| rng.random_bool(missing)).for_each(|value| *value = f64::NAN);
     let points = points(rng, regions.window);
     let scaling =
         if scaling == Scaling::Count { pick(rng, &[scaling, Scaling::Model]) } else { scaling };
     let shifts = Comparison::Shifts { scaling, pixel: None };
     FieldStudy {
         sites: vec![Sites::new(points.clone(), values(rng, points.len()), summary)],
-        fields: vec![Raster::new(&pixels, grid.ny, frame, grid.centre(0), grid.step)],
+        fields: vec![Raster::new(&field, pixels)],
         summary,
         comparison: pick(rng, &[shifts, shifts, shifts, Comparison::Viladomat { two_sided: true }]),
         seed: 1,

@@ -1,13 +1,16 @@
 //! Every fast path against a naive one, on seeded random input.
 
 mod degenerate;
+mod fields;
 mod geometry;
 mod indexes;
 mod ranking;
 mod surrogates;
 
 use rand::Rng;
-use randshift_core::geometry::{Outline, Point, Points, Rect, Shape, Window};
+use randshift_core::geometry::{Grid, Outline, Point, Points, Rect, Shape, Window};
+use randshift_core::index::Pixels;
+use randshift_core::simd::Simd;
 
 fn uniform(rng: &mut impl Rng, frame: &Rect) -> Point {
     frame.min
@@ -47,6 +50,11 @@ fn corners(rect: &Rect) -> Points {
         x: vec![rect.min.x, rect.max.x, rect.max.x, rect.min.x],
         y: vec![rect.min.y, rect.min.y, rect.max.y, rect.max.y],
     }
+}
+
+fn pixels(frame: &Rect, size: (usize, usize), simd: Simd) -> Pixels {
+    let grid = Grid::new(frame, size.0, size.1);
+    Pixels::new(size, *frame, grid.centre(0), grid.step, simd)
 }
 
 const FRAMES: [[f64; 4]; 4] = [

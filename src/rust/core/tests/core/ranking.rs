@@ -35,11 +35,17 @@ fn erl_equals_its_definition() {
     for case in 0..150 {
         let rng = &mut stream(11, case);
         let (n, width) = ([20, 40, 100][rng.random_range(0..3)], rng.random_range(1..8));
-        // Coarse values tie, and the finest differ only in the bits that the sort borrows.
+        // Coarse values tie, and the finest differ only in their last bits.
         let (levels, unit) =
             [(3, 1.0), (1 << 30, 1.0), (50, f64::EPSILON)][(case / 3 % 3) as usize];
+        // These squeeze the rest into one slot, make the range overflow, or equal zero.
+        let outliers = [1e15, f64::MAX, f64::MIN, -0.0];
         let curves = Array2::from_shape_fn((n, width), |_| {
-            unit * f64::from(rng.random_range(0..levels)) - 1.0
+            if case % 2 == 0 && rng.random_bool(0.05) {
+                outliers[rng.random_range(0..outliers.len())]
+            } else {
+                unit * f64::from(rng.random_range(0..levels)) - 1.0
+            }
         });
         let alternative = ALTERNATIVES[case as usize % 3];
         let (p, envelope) =

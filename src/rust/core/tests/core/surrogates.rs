@@ -1,8 +1,9 @@
-use crate::{frame, pattern};
+use crate::{frame, pattern, pixels};
 use randshift_core::Control;
 use randshift_core::geometry::Point;
 use randshift_core::raster::Raster;
 use randshift_core::shifts::stream;
+use randshift_core::simd::Simd;
 use randshift_core::statistics::{Sites, Summary};
 use randshift_core::variogram::BinnedPairs;
 use randshift_core::viladomat::Viladomat;
@@ -12,13 +13,7 @@ fn surrogates_keep_the_variogram() {
     let points = pattern(&mut stream(12, 0), &frame(0), 300, 0);
     let wave = |p: Point| (9.0 * p.x + 2.0 * p.y).sin() + (7.0 * p.y - 3.0 * p.x).cos();
     let sites = Sites::new(points.clone(), points.iter().map(wave).collect(), Summary::Pearson);
-    let field = Raster::new(
-        &[1.0, 2.0, 4.0, 3.0],
-        2,
-        frame(0),
-        Point::new(0.25, 0.25),
-        Point::new(0.5, 0.5),
-    );
+    let field = Raster::new(&[1.0, 2.0, 4.0, 3.0], pixels(&frame(0), (2, 2), Simd::best()));
     let surrogates = Viladomat::new(&sites, &field, true, 1)
         .unwrap()
         .surrogates(1..101, &Control::default())

@@ -1,0 +1,77 @@
+//! Which pixel of an image holds a location.
+
+use crate::geometry::{Point, Rect};
+use crate::simd::Simd;
+
+/// How far outside its frame spatstat still reads an image.
+const FRAME_SLACK: f64 = 1.4901161193847656e-8;
+
+/// Pixels are numbered column by column, as in an R matrix, and `count()` stands for "outside".
+pub struct Pixels {
+    pub first_centre: Point,
+    pub step: Point,
+    pub nx: usize,
+    pub ny: usize,
+    pub(super) bounds: Rect,
+    #[cfg(target_arch = "x86_64")]
+    fixed_point: Option<super::fixed_point::FixedPoint>,
+}
+
+impl Pixels {
+    pub fn new(
+        (nx, ny): (usize, usize),
+        frame: Rect,
+        first_centre: Point,
+        step: Point,
+        simd: Simd,
+    ) -> Self {
+        assert!(nx > 0 && ny > 0 && nx * ny < i32::MAX as usize, "the number of pixels");
+        let pixels = Self {
+            first_centre,
+            step,
+            nx,
+            ny,
+            bounds: frame.grown(FRAME_SLACK),
+            #[cfg(target_arch = "x86_64")]
+            fixed_point: None,
+        };
+        #[cfg(target_arch = "x86_64")]
+        let pixels =
+            Self { fixed_point: super::fixed_point::FixedPoint::new(&pixels, simd), ..pixels };
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = simd;
+        pixels
+    }
+
+    pub fn count(&self) -> usize {
+        self.nx * self.ny
+    }
+
+    /// The arithmetic is spatstat's, so that a point between two pixels gets the same one.
+    #[inline(always)]
+    pub fn find(&self, p: Point) -> u32 {
+        // Adding 2^52 rounds to the nearest whole number, ties to even, and leaves it in the low bits.
+        const WHOLE: f64 = 4_503_599_627_370_496.0;
+        let nearest = |offset: f64, step: f64, count: usize| {
+            let position = 1.0 + offset / step;
+            let above = if position > 1.0 { position } else { 1.0 };
+            let within = if above < count as f64 { above } else { count as f64 };
+            (within + WHOLE).to_bits() as u32 - 1
+        };
+        let offset = p - self.first_centre;
+        let column = nearest(offset.x, self.step.x, self.nx);
+        let pixel = column * self.ny as u32 + nearest(offset.y, self.step.y, self.ny);
+        if self.bounds.contains(p) { pixel } else { self.count() as u32 }
+    }
+
+    /// `find` for as many locations as `out` holds.
+    pub fn find_all(&self, x: &[f64], y: &[f64], out: &mut [u32]) {
+        #[cfg(target_arch = "x86_64")]
+        let done = self.fixed_point.as_ref().map_or(0, |quick| quick.find(self, x, y, out));
+        #[cfg(not(target_arch = "x86_64"))]
+        let done = 0;
+        for ((out, &x), &y) in out[done..].iter_mut().zip(&x[done..]).zip(&y[done..]) {
+            *out = self.find(Point::new(x, y));
+        }
+    }
+}
