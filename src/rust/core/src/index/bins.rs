@@ -18,6 +18,7 @@ impl Bins {
         bins
     }
 
+    #[inline(always)]
     pub fn rebuild(&mut self, limits: impl Iterator<Item = f64>, top: f64, slots: usize) {
         self.per_unit = (slots as f64 / top).min(f64::MAX);
         self.last_slot = slots as f64;
@@ -57,10 +58,25 @@ impl Bins {
     /// `value` must not be negative.
     #[inline(always)]
     pub fn find(&self, value: f64) -> usize {
+        self.find_from(self.slot(value), value)
+    }
+
+    /// `find` for each of `values`.
+    #[inline(always)]
+    pub fn find_all(&self, values: &[f64], out: &mut Vec<u32>) {
+        out.resize(values.len(), 0);
+        out.iter_mut().zip(values).for_each(|(out, &value)| *out = self.slot(value) as u32);
+        for (out, &value) in out.iter_mut().zip(values) {
+            *out = self.find_from(*out as usize, value) as u32;
+        }
+    }
+
+    #[inline(always)]
+    fn find_from(&self, slot: usize, value: f64) -> usize {
         // SAFETY: `first` has an entry for every slot, each at most `count()`, and no value
         // exceeds the infinite limit at that position.
         unsafe {
-            let mut bin = *self.first.get_unchecked(self.slot(value)) as usize;
+            let mut bin = *self.first.get_unchecked(slot) as usize;
             bin += usize::from(value > *self.limits.get_unchecked(bin));
             while value > *self.limits.get_unchecked(bin) {
                 bin += 1;

@@ -31,7 +31,7 @@ pub fn erl_test(
 ) -> Result<(f64, Envelope)> {
     let (n, width) = curves.dim();
     let mut ranks = vec![0u32; n * width];
-    ranks.par_chunks_mut(n).enumerate().try_for_each(|(k, out)| {
+    ranks.par_chunks_mut(n).enumerate().with_max_len(1).try_for_each(|(k, out)| {
         extremeness(curves.column(k), alternative, out);
         control.check()
     })?;

@@ -18,6 +18,7 @@ impl KaplanMeier {
     /// Of `total` observations, those not in `events` or `censored` outlast the last of `r`.
     /// Writes the distribution function at `r` to `curve`, as far as that reaches, and returns
     /// the mean restricted to the last of `r`. An event within `tolerance` of a break precedes it.
+    #[inline(always)]
     pub fn estimate(
         &mut self,
         (events, censored, total): (&[f64], &mut [f64], usize),
@@ -44,15 +45,14 @@ impl KaplanMeier {
         self.bins.rebuild(limits, top, 6 * self.breaks.len() + 1);
         self.intervals.clear();
         self.intervals.resize(self.breaks.len() + 1, (0.0, 0.0));
-        self.found.clear();
-        self.found.extend(events.iter().map(|&time| self.bins.find(time) as u32));
+        self.bins.find_all(events, &mut self.found);
         for (&time, &found) in events.iter().zip(&self.found) {
             let interval = &mut self.intervals[found as usize];
             *interval = (interval.0 + 1.0, interval.1 + time);
         }
 
         let (mut at_risk, mut weight) = (total as f64, 1.0 / total as f64);
-        let (mut failed, mut mean, mut curve) = (0.0f64, 0.0, curve.iter_mut());
+        let (mut failed, mut mean, mut shares) = (0.0f64, 0.0, curve.iter_mut());
         for (k, &(count, sum)) in self.intervals.iter().enumerate() {
             mean += weight * sum;
             failed += weight * count;
@@ -62,17 +62,12 @@ impl KaplanMeier {
                     weight *= at_risk / (at_risk - 1.0).max(1.0);
                     at_risk -= 1.0;
                 }
-                // Rounded, so that curves that have all reached 1 tie.
-                Some((_, false)) => {
-                    curve.next().into_iter().for_each(|g| *g = to_twelve_digits(failed))
-                }
+                Some((_, false)) => shares.next().into_iter().for_each(|share| *share = failed),
                 None => {}
             }
         }
+        // Rounded, so that curves that have all reached 1 tie.
+        curve.iter_mut().for_each(|share| *share = (*share * 1e12 + 0.5).floor() / 1e12);
         mean + (1.0 - failed).max(0.0) * r[r.len() - 1]
     }
-}
-
-fn to_twelve_digits(share: f64) -> f64 {
-    (share * 1e12 + 0.5) as i64 as f64 / 1e12
 }

@@ -67,7 +67,8 @@ pub fn tabulate<S: Statistic>(
     let spare = || spare.lock().expect("nothing panics under the lock");
     let values = table.values.par_chunks_mut(SHIFTS_PER_TASK * width);
     let tasks = values.zip(table.sizes.par_chunks_mut(SHIFTS_PER_TASK));
-    tasks.enumerate().try_for_each(|(task, (values, sizes))| {
+    // Left to itself, rayon would deal out quarters, and one core would wait for the other.
+    tasks.enumerate().with_max_len(1).try_for_each(|(task, (values, sizes))| {
         let reused = spare().pop();
         let mut scratch = reused.unwrap_or_else(|| statistic.scratch());
         for (i, (out, size)) in values.chunks_mut(width).zip(sizes.iter_mut()).enumerate() {

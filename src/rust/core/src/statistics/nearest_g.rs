@@ -74,7 +74,7 @@ impl Statistic for NearestG<'_> {
         }
         let (reach, tolerance) =
             (self.r[self.r.len() - 1], self.regions.window.frame().tolerance());
-        let (n_events, n_censored) = vectorised(
+        out[0] = vectorised(
             #[inline(always)]
             || {
                 // Short loops with one job each keep many points in flight at once.
@@ -103,11 +103,10 @@ impl Statistic for NearestG<'_> {
                     censored[n_censored] = edge;
                     n_censored += usize::from(!seen & (edge < reach - tolerance));
                 }
-                (n_events, n_censored)
+                let sample = (&events[..n_events], &mut censored[..n_censored], n_fixed);
+                estimator.estimate(sample, self.r, tolerance, &mut out[1..])
             },
         );
-        let sample = (&events[..n_events], &mut censored[..n_censored], n_fixed);
-        out[0] = estimator.estimate(sample, self.r, tolerance, &mut out[1..]);
         if !self.per_spacing {
             return Some(n_fixed as f64);
         }

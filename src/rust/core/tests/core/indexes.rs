@@ -87,8 +87,13 @@ fn bins_equal_a_binary_search() {
             (0..60).map(|_| (rng.random::<f64>() * 30.0).round() / 25.0).collect();
         limits.sort_by(f64::total_cmp);
         let bins = Bins::new(limits.iter().copied(), 1.0, slots);
-        for value in (0..=150).map(|k| f64::from(k) / 100.0) {
-            assert_eq!(bins.find(value), limits.partition_point(|&limit| limit < value));
+        let (values, mut found): (Vec<f64>, _) =
+            ((0..=150).map(|k| f64::from(k) / 100.0).collect(), vec![7; 200]);
+        bins.find_all(&values, &mut found);
+        assert_eq!(found.len(), values.len());
+        for (value, found) in values.into_iter().zip(found) {
+            let expected = limits.partition_point(|&limit| limit < value);
+            assert_eq!([bins.find(value), found as usize], [expected; 2]);
         }
     }
 }
