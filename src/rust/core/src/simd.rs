@@ -1,5 +1,5 @@
 //! Run-time choice of the instruction set. Every choice gives the same numbers:
-//! no kernel fuses or reorders floating-point operations.
+//! a kernel that fuses or reorders floating-point operations rechecks what that could change.
 
 use std::sync::LazyLock;
 
@@ -19,7 +19,10 @@ static BEST: LazyLock<Simd> = LazyLock::new(|| {
         return Simd::PORTABLE;
     }
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
+    if is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("fma")
+        && is_x86_feature_detected!("popcnt")
+    {
         return Simd(Level::Avx2);
     }
     Simd::PORTABLE

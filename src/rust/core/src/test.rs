@@ -136,18 +136,21 @@ fn conclude(
     } else {
         hypothesis.alternative
     };
-    let (p_value, envelopes) = if test.is_curve() {
+    let rank = || {
+        if !test.is_curve() {
+            let scores = scored.scores.column(0).to_vec();
+            return Ok((scalar_test(&scores, &first_column, alternative), None));
+        }
         let (p_value, envelope) =
             erl_test(scored.scores.view(), alternative, hypothesis.alpha, control)?;
         let in_units = |scores: &[f64]| {
             scores.iter().enumerate().map(|(k, &s)| scored.to_value(k, s)).collect()
         };
         let of_values = Envelope { low: in_units(&envelope.low), high: in_units(&envelope.high) };
-        (p_value, Some([envelope, of_values]))
-    } else {
-        (scalar_test(&scored.scores.column(0).to_vec(), &first_column, alternative), None)
+        Ok((p_value, Some([envelope, of_values])))
     };
-    let peak = peak(&scored.scores, alternative);
+    let (ranked, peak) = rayon::join(rank, || peak(&scored.scores, alternative));
+    let (p_value, envelopes) = ranked?;
     Ok(Outcome { p_value, rows, scores: scored.scores, expected, peak, envelopes })
 }
 

@@ -77,11 +77,11 @@ impl EvenBins {
         out: &mut [f64],
     ) {
         assert_eq!(coarse_x.len(), pairs.strips.coarse_y.len());
-        // SAFETY: `new` saw that the processor has AVX2.
+        // SAFETY: `new` saw that the processor has AVX2 and FMA.
         unsafe { self.count_avx2(pairs, coarse_x, queries, out) }
     }
 
-    #[target_feature(enable = "avx2,popcnt")]
+    #[target_feature(enable = "avx2,fma")]
     unsafe fn count_avx2(
         &self,
         pairs: &ClosePairs,
@@ -92,27 +92,25 @@ impl EvenBins {
         let strips = pairs.strips;
         let mut counts: Counts = [0; MAX_BINS + 1];
         let mut batch = Batch { starts: [0; BATCH + GROUP], queries: [0; BATCH + GROUP] };
-        let (mut firsts, mut ends) = ([0u32; QUERIES], [0u32; QUERIES]);
+        let (mut starts, mut ends) = ([0u32; QUERIES], [0u32; QUERIES]);
         for (x, y) in all.x[..count].chunks(QUERIES).zip(all.y[..count].chunks(QUERIES)) {
             let mut queries = Queries { x, y, coarse_x: [0.0; QUERIES], coarse_y: [0.0; QUERIES] };
             strips.coarsen(x, y, &mut queries.coarse_x, &mut queries.coarse_y);
-            strips.cells_around(x, y, &mut firsts, &mut ends);
+            strips.runs(x, y, &mut starts, &mut ends);
             let mut flush = |batch: &mut Batch, len: usize| {
                 // SAFETY: the caller vouches for AVX2.
                 unsafe { self.count_batch(pairs, coarse_x, &queries, (batch, len), &mut counts) };
                 pairs.control.is_cancelled()
             };
             let mut len = 0;
-            for (i, (&first, &end)) in firsts.iter().zip(&ends).enumerate().take(x.len()) {
-                let run = strips.run_between(first, end);
-                let (mut start, mut left) =
-                    (run.start as u32, (run.end - run.start).div_ceil(BLOCK));
+            for (i, (&start, &end)) in starts.iter().zip(&ends).enumerate().take(x.len()) {
+                let (mut start, mut left) = (start, ((end - start) as usize).div_ceil(BLOCK));
                 loop {
                     if len > BATCH - GROUP && flush(&mut batch, std::mem::take(&mut len)) {
                         return;
                     }
-                    let starts: [u32; GROUP] = std::array::from_fn(|k| start + (k * BLOCK) as u32);
-                    batch.starts[len..][..GROUP].copy_from_slice(&starts);
+                    let blocks: [u32; GROUP] = std::array::from_fn(|k| start + (k * BLOCK) as u32);
+                    batch.starts[len..][..GROUP].copy_from_slice(&blocks);
                     batch.queries[len..][..GROUP].fill(i as u8);
                     if left <= GROUP {
                         len += left;
@@ -127,7 +125,7 @@ impl EvenBins {
         out.iter_mut().zip(counts).for_each(|(out, count)| *out = count as f64);
     }
 
-    #[target_feature(enable = "avx2,popcnt")]
+    #[target_feature(enable = "avx2,fma")]
     unsafe fn count_batch(
         &self,
         pairs: &ClosePairs,
@@ -137,6 +135,7 @@ impl EvenBins {
         counts: &mut Counts,
     ) {
         let (strips, groups) = (pairs.strips, len.div_ceil(GROUP));
+        let coarse_y = strips.coarse_y.as_slice();
         // The last strip's padding fills the last group.
         batch.starts[len..][..GROUP].fill((coarse_x.len() - BLOCK) as u32);
         batch.queries[len..][..GROUP].fill(0);
@@ -145,42 +144,50 @@ impl EvenBins {
         unsafe {
             let mut bytes = [const { MaybeUninit::<__m256i>::uninit() }; MAX_VECTORS];
             let (scale, offset) = (_mm256_set1_ps(self.scale), _mm256_set1_ps(self.offset));
-            let (nearest, beyond) = (_mm256_set1_ps(ONE as f32 / 2.0), _mm256_set1_ps(self.beyond));
+            let (beyond, zero) = (_mm256_set1_ps(self.beyond), _mm256_setzero_si256());
             let fraction = _mm256_set1_epi32(0xFFFF);
             let doubtful_below = _mm256_set1_epi32(self.doubtful_below);
+            let in_doubt =
+                |position| _mm256_cmpgt_epi32(doubtful_below, _mm256_and_si256(position, fraction));
             let blocks = batch.starts.chunks_exact(GROUP).zip(batch.queries.chunks_exact(GROUP));
             for (bytes, (starts, ids)) in bytes[..groups].iter_mut().zip(blocks) {
-                let mut bins = [_mm256_setzero_si256(); GROUP];
-                let mut doubts = bins;
+                let mut positions = [zero; GROUP];
                 for k in 0..GROUP {
                     let (start, id) = (starts[k] as usize, ids[k] as usize);
                     let x = _mm256_loadu_ps(coarse_x.as_ptr().add(start));
-                    let y = _mm256_loadu_ps(strips.coarse_y.as_ptr().add(start));
-                    let dx = _mm256_sub_ps(x, _mm256_set1_ps(queries.coarse_x[id]));
-                    let dy = _mm256_sub_ps(y, _mm256_set1_ps(queries.coarse_y[id]));
-                    let squared = _mm256_add_ps(_mm256_mul_ps(dx, dx), _mm256_mul_ps(dy, dy));
-                    let position =
-                        _mm256_add_ps(_mm256_mul_ps(_mm256_sqrt_ps(squared), scale), offset);
+                    let y = _mm256_loadu_ps(coarse_y.as_ptr().add(start));
+                    let dx = _mm256_sub_ps(_mm256_set1_ps(queries.coarse_x[id]), x);
+                    let dy = _mm256_sub_ps(_mm256_set1_ps(queries.coarse_y[id]), y);
+                    let squared = _mm256_fmadd_ps(dx, dx, _mm256_mul_ps(dy, dy));
+                    let position = _mm256_fmadd_ps(_mm256_sqrt_ps(squared), scale, offset);
                     // Given a NaN, min returns its second argument.
-                    let position = _mm256_max_ps(_mm256_min_ps(position, beyond), nearest);
-                    let position = _mm256_cvttps_epi32(position);
-                    doubts[k] =
-                        _mm256_cmpgt_epi32(doubtful_below, _mm256_and_si256(position, fraction));
-                    bins[k] = _mm256_srli_epi32::<16>(position);
+                    positions[k] = _mm256_cvttps_epi32(_mm256_min_ps(position, beyond));
                 }
-                let doubts = pack(doubts);
-                let mut lanes = _mm256_movemask_epi8(doubts) as u32;
-                while lanes != 0 {
-                    // Packing interleaves the halves of the four blocks.
-                    let byte = lanes.trailing_zeros() as usize;
-                    let (k, lane) = (byte / 4 % GROUP, byte / 16 * 4 + byte % 4);
-                    let query = Point::new(queries.x[ids[k] as usize], queries.y[ids[k] as usize]);
-                    let entry = strips.entries.at(starts[k] as usize + lane);
-                    counts[pairs.bins.find((entry - query).squared())] += 1;
-                    lanes &= lanes - 1;
+                let [a, b, c, d] = positions;
+                let bins = pack([
+                    _mm256_srai_epi32::<16>(a),
+                    _mm256_srai_epi32::<16>(b),
+                    _mm256_srai_epi32::<16>(c),
+                    _mm256_srai_epi32::<16>(d),
+                ]);
+                let mut bins = _mm256_max_epi8(bins, zero);
+                let closest = _mm256_min_epu16(_mm256_min_epu16(a, b), _mm256_min_epu16(c, d));
+                if _mm256_movemask_epi8(in_doubt(closest)) != 0 {
+                    let doubts = pack([in_doubt(a), in_doubt(b), in_doubt(c), in_doubt(d)]);
+                    let mut lanes = _mm256_movemask_epi8(doubts) as u32;
+                    while lanes != 0 {
+                        // Packing interleaves the halves of the four blocks.
+                        let byte = lanes.trailing_zeros() as usize;
+                        let (k, lane) = (byte / 4 % GROUP, byte / 16 * 4 + byte % 4);
+                        let id = ids[k] as usize;
+                        let entry = strips.entries.at(starts[k] as usize + lane);
+                        let lag = entry - Point::new(queries.x[id], queries.y[id]);
+                        counts[pairs.bins.find(lag.squared())] += 1;
+                        lanes &= lanes - 1;
+                    }
+                    bins = _mm256_blendv_epi8(bins, _mm256_set1_epi8(i8::MAX), doubts);
                 }
-                let out_of_range = _mm256_and_si256(doubts, _mm256_set1_epi8(i8::MAX));
-                bytes.write(_mm256_or_si256(pack(bins), out_of_range));
+                bytes.write(bins);
             }
             let bytes = std::slice::from_raw_parts(bytes.as_ptr().cast(), groups);
             tally(bytes, &mut counts[..pairs.bins.count()]);
@@ -189,7 +196,7 @@ impl EvenBins {
 }
 
 #[inline]
-#[target_feature(enable = "avx2,popcnt")]
+#[target_feature(enable = "avx2,fma")]
 unsafe fn pack(blocks: [__m256i; GROUP]) -> __m256i {
     // Later compilers take these to be safe here.
     #[allow(unused_unsafe)]

@@ -79,25 +79,26 @@ impl Strips {
     /// The entries that may be within reach of `p`, a location in the frame.
     #[inline(always)]
     pub fn run(&self, p: Point) -> Range<usize> {
-        let (mut first, mut end) = ([0], [0]);
-        self.cells_around(&[p.x], &[p.y], &mut first, &mut end);
-        self.run_between(first[0], end[0])
+        let (mut start, mut end) = ([0], [0]);
+        self.runs(&[p.x], &[p.y], &mut start, &mut end);
+        start[0] as usize..end[0] as usize
     }
 
-    /// The first half of `run`, for many locations at once.
+    /// `run`, for many locations at once.
     #[inline(always)]
-    pub fn cells_around(&self, x: &[f64], y: &[f64], firsts: &mut [u32], ends: &mut [u32]) {
-        let (grid, margin) = (self.grid, self.margin);
-        for ((first, end), (&x, &y)) in firsts.iter_mut().zip(ends).zip(x.iter().zip(y)) {
+    pub fn runs(&self, x: &[f64], y: &[f64], starts: &mut [u32], ends: &mut [u32]) {
+        let (grid, margin, of_cell) = (self.grid, self.margin, self.starts.as_slice());
+        let (y, starts, ends) = (&y[..x.len()], &mut starts[..x.len()], &mut ends[..x.len()]);
+        for ((first, last), (&x, &y)) in starts.iter_mut().zip(&mut *ends).zip(x.iter().zip(y)) {
             let strip = grid.row(y) as u32 * (grid.nx as u32 + 1);
             *first = strip + grid.column(x - margin) as u32;
-            *end = strip + grid.column(x + margin) as u32 + 1;
+            *last = strip + grid.column(x + margin) as u32 + 1;
         }
-    }
-
-    #[inline(always)]
-    pub fn run_between(&self, first: u32, end: u32) -> Range<usize> {
-        self.starts[first as usize] as usize..self.starts[end as usize] as usize
+        // SAFETY: rows and columns are clamped to the grid, and each row has one start more.
+        let start_of = |cell: u32| unsafe { *of_cell.get_unchecked(cell as usize) };
+        for (start, end) in starts.iter_mut().zip(ends) {
+            (*start, *end) = (start_of(*start), start_of(*end));
+        }
     }
 
     /// Copies `coarse_x`, with NaN for each point whose `flags` entry is NaN.

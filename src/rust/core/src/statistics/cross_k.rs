@@ -4,7 +4,7 @@ use super::Statistic;
 use crate::Control;
 use crate::geometry::Points;
 use crate::index::{ClosePairs, Strips};
-use crate::shifts::{Regions, View};
+use crate::shifts::{Keep, Regions, View};
 use crate::simd::Simd;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +29,8 @@ pub struct Scratch {
     sources: Points,
     masked_x: Vec<f32>,
     moved: Points,
+    /// Per distance, what turns the share of close pairs into K.
+    weights: Vec<f64>,
 }
 
 impl<'a> CrossK<'a> {
@@ -70,6 +72,7 @@ impl Statistic for CrossK<'_> {
             sources: Points::zeros(masking * self.fixed.len()),
             masked_x: vec![0.0; masking * self.strips.entries.len()],
             moved: Points::zeros(self.moving.len()),
+            weights: Vec::with_capacity(self.r.len()),
         }
     }
 
@@ -94,13 +97,18 @@ impl Statistic for CrossK<'_> {
                 self.close_pairs.sum(x, queries, |lag| region.share(lag).recip(), out)
             }
         }
-        let (mut total, area) = (0.0, region.area());
-        for (out, &r) in out.iter_mut().zip(self.r) {
+        // Only overlaps differ from shift to shift.
+        if scratch.weights.is_empty() || self.regions.plan.keep == Keep::Overlap {
+            let (area, global) = (region.area(), self.correction == Correction::Global);
+            let weight = |&r: &f64| if global { area / region.disc_share(r) } else { area };
+            scratch.weights.clear();
+            scratch.weights.extend(self.r.iter().map(weight));
+        }
+        let mut total = 0.0;
+        for (out, weight) in out.iter_mut().zip(&scratch.weights) {
             total += *out;
-            let share =
-                if self.correction == Correction::Global { region.disc_share(r) } else { 1.0 };
             // Dividing first makes equal shares of close pairs tie exactly.
-            *out = total / pairs * (area / share);
+            *out = total / pairs * weight;
         }
         Some(pairs.sqrt())
     }

@@ -31,6 +31,8 @@ fn pair_counts_equal_a_double_loop_on_every_instruction_set() {
             (1..=bins).map(|k| reach * (f64::from(k) / f64::from(bins)).powi(power)).collect();
         if case % 7 == 0 && bins < 100 {
             r.insert(0, 0.0);
+        } else if case % 7 == 1 {
+            r.drain(..r.len() / 2);
         }
         let strips = Strips::new(&fixed, &frame, reach, [2.0, 4.0][rng.random_range(0..2)]);
 
