@@ -23,6 +23,13 @@ stored_calls <- function(folder) {
   )
 }
 
+# A copy, because resuming may write to it.
+local_checkpoint <- function(name, test = parent.frame()) {
+  folder <- withr::local_tempdir(.local_envir = test)
+  file.copy(list.files(test_path("stored", "format-1", name), full.names = TRUE), folder)
+  folder
+}
+
 test_that("results in format 1 print, plot and give their pairs", {
   stored <- readRDS(test_path("stored", "format-1", "results.rds"))
   withr::local_pdf(NULL)
@@ -35,15 +42,13 @@ test_that("results in format 1 print, plot and give their pairs", {
 })
 
 test_that("a checkpoint in format 1 resumes", {
-  folder <- withr::local_tempdir()
-  file.copy(list.files(test_path("stored", "format-1", "checkpoint"), full.names = TRUE), folder)
+  folder <- local_checkpoint("checkpoint")
   stored <- readRDS(test_path("stored", "format-1", "results.rds"))$pairs
   expect_equal(plain_table(seeded(stored_pairs(folder), seed = 2)), plain_table(stored))
 })
 
 test_that("pairs of fields in format 1 resume, and give their pairs", {
-  folder <- withr::local_tempdir()
-  file.copy(list.files(test_path("stored", "format-1", "fields"), full.names = TRUE), folder)
+  folder <- local_checkpoint("fields")
   stored <- readRDS(test_path("stored", "format-1", "fields.rds"))
   expect_equal(plain_table(seeded(stored_fields(folder), seed = 2)), plain_table(stored))
   expect_equal(rs_pair(stored, "a", "c")$p.value, stored$p.value[[2]])

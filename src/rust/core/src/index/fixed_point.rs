@@ -82,10 +82,9 @@ impl FixedPoint {
     }
 }
 
+/// Marked as rare, which keeps the vector loop quick.
 #[cold]
 #[inline(never)]
 fn recheck(pixels: &Pixels, x: &[f64], y: &[f64], out: &mut [u32]) {
-    for ((out, &x), &y) in out.iter_mut().zip(x).zip(y) {
-        *out = pixels.find(Point::new(x, y));
-    }
+    pixels.find_each(x, y, out);
 }

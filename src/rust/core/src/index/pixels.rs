@@ -10,8 +10,8 @@ const FRAME_SLACK: f64 = 1.4901161193847656e-8;
 pub struct Pixels {
     pub first_centre: Point,
     pub step: Point,
-    pub nx: usize,
-    pub ny: usize,
+    pub(super) nx: usize,
+    pub(super) ny: usize,
     pub(super) bounds: Rect,
     #[cfg(target_arch = "x86_64")]
     fixed_point: Option<super::fixed_point::FixedPoint>,
@@ -70,7 +70,11 @@ impl Pixels {
         let done = self.fixed_point.as_ref().map_or(0, |quick| quick.find(self, x, y, out));
         #[cfg(not(target_arch = "x86_64"))]
         let done = 0;
-        for ((out, &x), &y) in out[done..].iter_mut().zip(&x[done..]).zip(&y[done..]) {
+        self.find_each(&x[done..], &y[done..], &mut out[done..]);
+    }
+
+    pub(super) fn find_each(&self, x: &[f64], y: &[f64], out: &mut [u32]) {
+        for ((out, &x), &y) in out.iter_mut().zip(x).zip(y) {
             *out = self.find(Point::new(x, y));
         }
     }
