@@ -54,7 +54,12 @@ describe_statistic <- function(x) {
       ", in a global envelope test"
     ),
     G = c(
-      " from the first pattern to the second, up to ", length_text(x, number(max(x$r))),
+      " from the first pattern to the second, ",
+      if (identical(settings$correction, "unrestricted")) {
+        "unrestricted"
+      } else {
+        c("up to ", length_text(x, number(max(x$r))))
+      },
       if (settings$edge == "count") ", relative to the second's spacing"
     )
   )
@@ -134,11 +139,19 @@ describe_departures <- function(x) {
       )
     }
   }
-  paste(c(side(1, "above", "more"), side(-1, "below", "fewer")), collapse = " ")
+  effects <- if (x$direction == "both") {
+    paste0(
+      "Close pairs are ", paste0(
+        number(100 * abs(x$departures$effect), 2L), c("% more", "% fewer"), " within ",
+        length_text(x, number(x$departures$r)), collapse = ", and "
+      ), "."
+    )
+  }
+  paste(c(side(1, "above", "more"), side(-1, "below", "fewer"), effects), collapse = " ")
 }
 
 describe_distances_left_out <- function(x) {
-  if (length(x$r_dropped) > 0L) {
+  if (length(x$r_dropped) > 0L && x$settings$statistic == "K") {
     paste0(
       "Distances of ", length_text(x, range_text(x$r_dropped)), " were left out: the smallest ",
       "overlap expects fewer than 10 pairs there."

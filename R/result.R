@@ -28,8 +28,9 @@ test_pair <- function(study, i, j, threads) {
   } else if (!is.null(spec$cell)) {
     study$spec$cell <- lattice_cell(spec$window, study$sizes, spec$r, spec$engine)
   }
-  if (is.function(study$statistic)) spec[c("values", "sizes")] <- function_values(study, spec)
-  new_test(study, native_threaded("test", spec, threads), correlation)
+  table <- if (is.function(study$statistic)) function_values(study, spec)
+  spec[names(table)] <- table
+  new_test(study, native_threaded("test", spec, threads), correlation, table$defined)
 }
 
 note_missing_values <- function(study, used) {
@@ -55,21 +56,30 @@ effect_size <- function(statistic, observed, expected, correlation) {
   )
 }
 
-# The side of the shifted values on which the observed one lies, in words.
-direction_of <- function(statistic, observed, expected) {
+# The side of the shifted values on which the observed one lies, in words. A K curve may leave its
+# envelope on `both`.
+direction_of <- function(statistic, observed, expected, both = FALSE) {
   words <- switch(statistic,
     K = c("repulsion", "none", "attraction"),
     G = c("attraction", "none", "repulsion"),
     c("negative", "none", "positive")
   )
-  words[sign(observed - expected) + 2]
+  replace(words[sign(observed - expected) + 2], both, "both")
 }
 
-new_test <- function(study, found, correlation) {
+# Where a K curve lies farthest above its envelope and farthest below, and the effect there.
+departures_of <- function(envelope, rows) {
+  list2DF(list(
+    direction = c("attraction", "repulsion"), r = envelope$r[rows],
+    effect = envelope$observed[rows] / envelope$expected[rows] - 1
+  ))
+}
+
+new_test <- function(study, found, correlation, defined) {
   spec <- study$spec
   statistic <- statistic_name(study)
   labels <- c(names(study$sizes), names(study$images))
-  tables <- result_tables(found, spec[["r"]])
+  tables <- result_tables(found, spec[["r"]], defined)
   observed <- found$values[[found$peak]]
   expected <- found$expected[[found$peak]]
   nshifts <- nrow(spec$plan$shifts)
@@ -91,14 +101,17 @@ new_test <- function(study, found, correlation) {
     alternative = study$alternative,
     data.name = paste(labels, collapse = " and "),
     effect = effect_size(statistic, observed, expected, correlation),
-    direction = direction_of(statistic, observed, expected),
+    direction = direction_of(
+      statistic, observed, expected, statistic == "K" && !anyNA(found$departures)
+    ),
+    departures = if (statistic == "K") departures_of(tables$envelope, found$departures),
     expected = expected,
     shifts = if (study$method != "viladomat") spec$plan$shifts,
     settings = list(
       kind = study$kind, method = study$method, edge = spec$edge, statistic = statistic,
       side = spec$alternative, nshifts = nshifts, radius = spec$plan$radius, alpha = spec$alpha,
       bandwidth = spec$bandwidth, cell = spec$cell, own_shifts = !is.null(study$request$shifts),
-      correction = if (statistic == "K") spec$correction %||% "global",
+      correction = spec$correction %||% if (statistic == "K") "global",
       peak = found$peak, keep = spec$plan$keep, region = spec$plan$region,
       adjusted = isTRUE(study$adjusted)
     ),
@@ -121,8 +134,9 @@ plotted_points <- function(layer) {
   layer$points %||% layer[c("x", "y", if (!is.null(layer[["values"]])) "values")]
 }
 
-# `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`.
-result_tables <- function(found, r) {
+# `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`. `kept` says which elements of
+# a user's curve were tested.
+result_tables <- function(found, r, kept) {
   values <- found$values
   ranked <- found$scores
   scores <- ranked
@@ -137,8 +151,8 @@ result_tables <- function(found, r) {
       curve_set = new_curve_set(r %||% 0, found$curves), envelope = NULL
     ))
   }
-  r <- r %||% as.double(seq_len(nrow(values)))
-  kept <- seq_along(r) > length(r) - nrow(values)
+  r <- r %||% as.double(seq_along(kept))
+  kept <- kept %||% (seq_along(r) > length(r) - nrow(values))
   bounds <- found$envelope
   list(
     values = values, scores = scores, r = r[kept], r_dropped = r[!kept],

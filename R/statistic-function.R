@@ -69,12 +69,30 @@ tabulate_results <- function(results, r) {
     }
     as.double(value)
   }
-  values <- as.vector(vapply(results, read, numeric(width)))
+  values <- matrix(vapply(results, read, numeric(width)), width)
   if (!is.null(r) && !is.null(results[[1L]]) && length(r) != width) {
     abort(
       "argument", "`r` has ", counted(length(r), "distance"), " but `statistic` returns ",
       counted(width, "number"), ". Make them agree, or leave `r` out."
     )
   }
-  list(values = values, sizes = vapply(results, function(result) as.double(result$size %||% 0), 0))
+  defined <- defined_elements(values, r)
+  list(
+    values = as.vector(values[defined, ]), defined = defined,
+    sizes = vapply(results, function(result) as.double(result$size %||% 0), 0)
+  )
+}
+
+# A curve loses the elements that the data or many shifts lack. A rarer gap costs its shift.
+defined_elements <- function(values, r) {
+  known <- is.finite(values)
+  defined <- known[, 1L] & rowMeans(known[, colSums(known) > 0, drop = FALSE]) >= 0.95
+  if (all(defined) || !any(defined)) {
+    return(!logical(nrow(values)))
+  }
+  note(
+    "`statistic` is NA or infinite at ", if (is.null(r)) "position " else "r = ",
+    toString(number((r %||% seq_along(defined))[!defined]), width = 60L), ", which was left out."
+  )
+  defined
 }

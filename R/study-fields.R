@@ -2,7 +2,7 @@
 # `kind` is "fields", "marks" or "covariate". `pixel` is the sites' spacing if they are pixels.
 field_study <- function(kind, sites, images, window, options, pixel = NULL) {
   refuse_unused(options[["r"]], "r", "two point patterns")
-  refuse_unused(options$correction, "correction", "the K methods")
+  refuse_unused(options$correction, "correction", "the K and G methods")
   refuse_unused(options$pcf, "pcf", "method = \"K_var\"")
   edge <- field_method(kind, options$method)
   statistic <- field_statistic(kind, edge, options)

@@ -105,10 +105,13 @@ check_pattern_options <- function(statistic, edge, options, window) {
   check_edge(edge, options, window)
   if (edge != "var") refuse_unused(options$pcf, "pcf", "method = \"K_var\"")
   if (!identical(statistic, "K")) {
-    refuse_unused(options$correction, "correction", "the K methods")
     refuse_unused(if (options$engine != "auto") TRUE, "engine", "the K methods")
+  }
+  if (is.function(statistic)) {
+    refuse_unused(options$correction, "correction", "the K and G methods")
   } else if (!is.null(options$correction)) {
-    check_choice(options$correction, c("global", "translate"), "correction")
+    choices <- if (statistic == "K") c("global", "translate") else c("restricted", "unrestricted")
+    check_choice(options$correction, choices, "correction", c(" for the ", statistic, " methods"))
   }
 }
 

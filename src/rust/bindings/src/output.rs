@@ -88,6 +88,7 @@ pub fn test(table: &Table, outcome: &Outcome) -> List {
         defined = column(&outcome.rows, |&row| row as f64 + 1.0),
         expected = doubles(&outcome.expected),
         peak = outcome.peak as i32 + 1,
+        departures = column(&outcome.departures, |side| side.map_or(f64::na(), |k| k as f64 + 1.0)),
         envelope = envelope.unwrap_or_else(|| List::new(0))
     )
 }
@@ -99,17 +100,27 @@ pub fn verdicts(verdicts: &[Result<Verdict>], skipped: impl Fn(usize) -> usize) 
     let note = |verdict: &Result<Verdict>| {
         verdict.as_ref().err().map(ToString::to_string).unwrap_or_default()
     };
-    let peak = |(i, verdict): (usize, &Result<Verdict>)| {
-        verdict.as_ref().map_or(f64::na(), |verdict| (skipped(i) + verdict.peak + 1) as f64)
+    let numbered: Vec<_> = verdicts.iter().enumerate().collect();
+    let distance = |index: &dyn Fn(&Verdict) -> Option<usize>| {
+        column(&numbered, |(i, verdict)| {
+            verdict
+                .as_ref()
+                .ok()
+                .and_then(index)
+                .map_or(f64::na(), |k| (skipped(*i) + k + 1) as f64)
+        })
     };
-    let peaks: Vec<f64> = verdicts.iter().enumerate().map(peak).collect();
     list!(
         p_value = read(|v| v.p_value),
         nshifts = read(|v| v.shifts as f64),
-        peak = column(&peaks, |&peak| peak),
+        peak = distance(&|v| Some(v.peak)),
         observed = read(|v| v.observed),
         expected = read(|v| v.expected),
-        note = verdicts.iter().map(note).collect::<Vec<_>>()
+        note = verdicts.iter().map(note).collect::<Vec<_>>(),
+        above = distance(&|v| v.departures[0].map(|side| side.0)),
+        above_effect = read(|v| v.departures[0].map_or(f64::na(), |side| side.1)),
+        below = distance(&|v| v.departures[1].map(|side| side.0)),
+        below_effect = read(|v| v.departures[1].map_or(f64::na(), |side| side.1))
     )
 }
 

@@ -1,6 +1,7 @@
 //! Builds the study that a list from R describes.
 
 use crate::input::Spec;
+use extendr_api::Length;
 use randshift_core::error::require_memory;
 use randshift_core::field_test::{Comparison, FieldStudy};
 use randshift_core::pattern_test::{Function, Pattern, PatternStudy};
@@ -14,7 +15,7 @@ use randshift_core::{Control, Result};
 pub enum AnyStudy<'a> {
     Patterns(PatternStudy<'a>, usize),
     Fields(FieldStudy<'a>),
-    Values(Table, Scaling, &'a Regions<'a>),
+    Values(Table, bool, Scaling, &'a Regions<'a>),
 }
 
 impl AnyStudy<'_> {
@@ -36,9 +37,11 @@ impl Study for AnyStudy<'_> {
         match self {
             Self::Patterns(study, _) => study.test(x, y, control),
             Self::Fields(study) => study.test(x, y, control),
-            Self::Values(table, scaling, regions) => {
-                Ok(Box::new(Tabulated { table: table.clone(), scoring: scaling.generic(regions) }))
-            }
+            Self::Values(table, is_curve, scaling, regions) => Ok(Box::new(Tabulated {
+                table: table.clone(),
+                scoring: scaling.generic(regions),
+                is_curve: *is_curve,
+            })),
         }
     }
 }
@@ -47,7 +50,8 @@ impl Study for AnyStudy<'_> {
 pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<T>) -> Result<T> {
     let plan = spec.part("plan").plan();
     let r = if spec.has("r") { spec.numbers("r") } else { &[] };
-    let translate = spec.has("correction") && spec.text("correction") == "translate";
+    let corrects = |how: &str| spec.has("correction") && spec.text("correction") == how;
+    let translate = corrects("translate");
     // The values, scores, variances and ranks, and R's copies of the first two.
     require_memory(plan.shifts.len() * (48 * r.len() + 400))?;
     let directional = translate || spec.has("cell");
@@ -58,6 +62,7 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<
             let (values, sizes) = (spec.numbers("values").to_vec(), spec.numbers("sizes").to_vec());
             AnyStudy::Values(
                 Table { width: values.len() / sizes.len(), values, sizes },
+                spec.get("defined").len() > 1,
                 spec.scaling(),
                 regions,
             )
@@ -66,7 +71,10 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<
             let correction = if translate { Correction::Translate } else { Correction::Global };
             let function = match name {
                 "K" => Function::K { correction, engine: spec.engine() },
-                _ => Function::G { with_curve: !spec.has("first") },
+                _ => Function::G {
+                    with_curve: !spec.has("first"),
+                    restricted: !corrects("unrestricted"),
+                },
             };
             let patterns = spec.each("patterns", |layer| pattern(layer, regions))?;
             AnyStudy::Patterns(

@@ -15,6 +15,8 @@ pub struct Verdict {
     pub peak: usize,
     pub observed: f64,
     pub expected: f64,
+    /// Above and below the envelope: the column that departs most, and its relative excess.
+    pub departures: [Option<(usize, f64)>; 2],
 }
 
 /// A pair that cannot be tested gets its own error, and the others go on.
@@ -34,7 +36,9 @@ pub fn test_pairs(
             let verdict = run_test(study, pair, rows, hypothesis, &quiet).map(|(table, found)| {
                 let (p_value, peak) = (found.p_value, found.peak);
                 let (observed, expected) = (table.row(0)[peak], found.expected[peak]);
-                Verdict { p_value, shifts: rows - 1, peak, observed, expected }
+                let excess = |k: usize| (k, table.row(0)[k] / found.expected[k] - 1.0);
+                let departures = found.departures.map(|side| side.map(excess));
+                Verdict { p_value, shifts: rows - 1, peak, observed, expected, departures }
             });
             match verdict {
                 Err(error) if !error.is_local() => return Err(error),

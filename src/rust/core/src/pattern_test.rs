@@ -44,7 +44,7 @@ impl Engine {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Function {
     K { correction: Correction, engine: Engine },
-    G { with_curve: bool },
+    G { with_curve: bool, restricted: bool },
 }
 
 pub struct Pattern {
@@ -117,14 +117,16 @@ impl Study for PatternStudy<'_> {
         let mut scoring = self.scaling.generic(regions);
         let (correction, engine) = match self.function {
             Function::K { correction, engine } => (correction, engine),
-            Function::G { with_curve } => {
+            Function::G { with_curve, restricted } => {
+                // No point is farther than this from the edge, which censors its distance.
+                let reach = if restricted { self.reach() } else { frame.shorter_side() / 2.0 };
                 let statistic = NearestG {
                     fixed: &x.points,
                     moving: &y.points,
-                    index: y
-                        .nearest
-                        .get_or_init(|| nearest_index(&y.points, regions, self.reach())),
+                    index: y.nearest.get_or_init(|| nearest_index(&y.points, regions, reach)),
                     r,
+                    reach,
+                    restricted,
                     with_curve,
                     per_spacing: self.scaling == Scaling::Count,
                     regions,

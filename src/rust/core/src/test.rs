@@ -51,6 +51,7 @@ impl<S: Statistic> Test for ShiftTest<'_, S> {
 pub struct Tabulated<'a> {
     pub table: Table,
     pub scoring: Scoring<'a>,
+    pub is_curve: bool,
 }
 
 impl Test for Tabulated<'_> {
@@ -67,7 +68,7 @@ impl Test for Tabulated<'_> {
     }
 
     fn is_curve(&self) -> bool {
-        self.table.width > 1
+        self.is_curve
     }
 }
 
@@ -86,6 +87,8 @@ pub struct Outcome {
     pub expected: Vec<f64>,
     /// The column where the observed score lies farthest out, in standard deviations.
     pub peak: usize,
+    /// The same among the columns above the envelope, and among those below it.
+    pub departures: [Option<usize>; 2],
     /// For a curve: the envelope of the scores, and the same in the statistic's units.
     pub envelopes: Option<[Envelope; 2]>,
 }
@@ -149,12 +152,29 @@ fn conclude(
         let of_values = Envelope { low: in_units(&envelope.low), high: in_units(&envelope.high) };
         Ok((p_value, Some([envelope, of_values])))
     };
-    let (ranked, peak) = rayon::join(rank, || peak(&scored.scores, alternative));
+    let (ranked, z) = rayon::join(rank, || standardised_observed(&scored.scores));
     let (p_value, envelopes) = ranked?;
-    Ok(Outcome { p_value, rows, scores: scored.scores, expected, peak, envelopes })
+    let farthest = |side: Alternative, among: &dyn Fn(usize) -> bool| {
+        let departure = |&k: &usize| match side {
+            Alternative::TwoSided => z[k].abs(),
+            Alternative::Greater => z[k],
+            Alternative::Less => -z[k],
+        };
+        (0..width).filter(|&k| among(k)).max_by(|a, b| departure(a).total_cmp(&departure(b)))
+    };
+    let peak = farthest(alternative, &|_| true).unwrap_or(0);
+    let observed = scored.scores.row(0);
+    let departures = envelopes.as_ref().map_or([None; 2], |[envelope, _]| {
+        [
+            farthest(Alternative::Greater, &|k| observed[k] > envelope.high[k]),
+            farthest(Alternative::Less, &|k| observed[k] < envelope.low[k]),
+        ]
+    });
+    Ok(Outcome { p_value, rows, scores: scored.scores, expected, peak, departures, envelopes })
 }
 
-fn peak(scores: &Array2<f64>, alternative: Alternative) -> usize {
+/// The observed score's distance from the mean in each column, in proportion to the spread.
+fn standardised_observed(scores: &Array2<f64>) -> Vec<f64> {
     let mean = scores.mean_axis(Axis(0)).expect("the observed row is there");
     let mut squares = vec![f64::MIN_POSITIVE; scores.ncols()];
     for row in scores.rows() {
@@ -164,15 +184,7 @@ fn peak(scores: &Array2<f64>, alternative: Alternative) -> usize {
             .zip(&mean)
             .for_each(|((sum, s), mean)| *sum += (s - mean) * (s - mean));
     }
-    let departure = |k: &usize| {
-        let z = (scores[[0, *k]] - mean[*k]) / squares[*k].sqrt();
-        match alternative {
-            Alternative::TwoSided => z.abs(),
-            Alternative::Greater => z,
-            Alternative::Less => -z,
-        }
-    };
-    (0..scores.ncols()).max_by(|a, b| departure(a).total_cmp(&departure(b))).unwrap_or(0)
+    (0..scores.ncols()).map(|k| (scores[[0, k]] - mean[k]) / squares[k].sqrt()).collect()
 }
 
 /// Layers that can be tested in pairs under one plan, sharing their indexes and geometry.

@@ -15,9 +15,9 @@ pub struct KaplanMeier {
 }
 
 impl KaplanMeier {
-    /// Of `total` observations, those not in `events` or `censored` outlast the last of `r`.
-    /// Writes the distribution function at `r` to `curve`, as far as that reaches, and returns
-    /// the mean restricted to the last of `r`. An event within `tolerance` of a break precedes it.
+    /// Of `total` observations, those not in `events` or `censored` outlast them all. Writes the
+    /// distribution function G at `r` to `curve`, as far as that reaches, and returns ∫ r dG and
+    /// the mass that no event took. An event within `tolerance` of a break precedes it.
     #[inline(always)]
     pub fn estimate(
         &mut self,
@@ -25,7 +25,7 @@ impl KaplanMeier {
         r: &[f64],
         tolerance: f64,
         curve: &mut [f64],
-    ) -> f64 {
+    ) -> (f64, f64) {
         // Times are not negative, so their bits sort as they do.
         censored.sort_unstable_by_key(|time| time.to_bits());
         self.breaks.clear();
@@ -68,6 +68,6 @@ impl KaplanMeier {
         }
         // Rounded, so that curves that have all reached 1 tie.
         curve.iter_mut().for_each(|share| *share = (*share * 1e12 + 0.5).floor() / 1e12);
-        mean + (1.0 - failed).max(0.0) * r[r.len() - 1]
+        (mean, (1.0 - failed).max(0.0))
     }
 }

@@ -29,6 +29,10 @@ pub struct NearestG<'a> {
     pub moving: &'a Points,
     pub index: &'a NearestIndex,
     pub r: &'a [f64],
+    /// No longer distance is seen.
+    pub reach: f64,
+    /// Count the distances that were not seen as `reach`. Otherwise their mass is lost.
+    pub restricted: bool,
     /// Write the curve G after the mean.
     pub with_curve: bool,
     /// Measure the mean in units of the moving pattern's spacing within the region.
@@ -72,8 +76,7 @@ impl Statistic for NearestG<'_> {
         if n_fixed == 0 || n_moving == 0 {
             return None;
         }
-        let (reach, tolerance) =
-            (self.r[self.r.len() - 1], self.regions.window.frame().tolerance());
+        let (reach, tolerance) = (self.reach, self.regions.window.frame().tolerance());
         out[0] = vectorised(
             #[inline(always)]
             || {
@@ -104,7 +107,8 @@ impl Statistic for NearestG<'_> {
                     n_censored += usize::from(!seen & (edge < reach - tolerance));
                 }
                 let sample = (&events[..n_events], &mut censored[..n_censored], n_fixed);
-                estimator.estimate(sample, self.r, tolerance, &mut out[1..])
+                let (mean, unseen) = estimator.estimate(sample, self.r, tolerance, &mut out[1..]);
+                if self.restricted { mean + unseen * reach } else { mean }
             },
         );
         if !self.per_spacing {
