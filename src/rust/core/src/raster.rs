@@ -16,6 +16,15 @@ impl Raster {
         Self { values: [values, &[f64::NAN]].concat(), pixels }
     }
 
+    /// One for each pixel, column by column.
+    pub fn values(&self) -> &[f64] {
+        &self.values[..self.pixels.count()]
+    }
+
+    pub fn pixels(&self) -> &Pixels {
+        &self.pixels
+    }
+
     pub fn at(&self, p: Point) -> f64 {
         self.values[self.pixels.find(p) as usize]
     }

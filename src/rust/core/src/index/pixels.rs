@@ -43,6 +43,11 @@ impl Pixels {
         pixels
     }
 
+    /// Columns and rows.
+    pub fn size(&self) -> (usize, usize) {
+        (self.nx, self.ny)
+    }
+
     pub fn count(&self) -> usize {
         self.nx * self.ny
     }
