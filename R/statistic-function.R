@@ -11,7 +11,9 @@ function_values <- function(study, spec) {
     progress$update(i / nrow(shifts))
     plan <- spec$plan
     plan$shifts <- shifts[i, ]
-    view <- native("view", list(window = spec$window, plan = plan, fixed = fixed, moving = moving))
+    view <- native("view", list(
+      window = spec$window, edge = spec$edge, plan = plan, fixed = fixed, moving = moving
+    ))
     result <- evaluate(study, fixed, view, plan)
     if (i == 1L) check_limit(nrow(shifts) * length(result$value), "values", "statistic")
     result

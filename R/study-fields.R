@@ -14,11 +14,12 @@ field_study <- function(kind, sites, images, window, options, pixel = NULL) {
 
   sizes <- vapply(sites, function(layer) as.double(length(layer$x)), 0)
   if (edge == "viladomat") check_limit(max(sizes), "viladomat", "x")
+  spots <- if (kind == "covariate" && !edge %in% c("torus", "exact")) spots_of_points(sites, window)
   sites <- lapply(adjust_for_nuisance(kind, sites, statistic, window, options), known_sites)
   cell <- pixel_lattice(pixel, max(sizes), statistic, edge, options)
   spec <- list(
     sites = sites, fields = lapply(images, raster_spec), alternative = options$alternative,
-    cell = cell
+    cell = cell, spots = spots
   )
   support <- shift_support(images, window, edge, options)
   study <- new_study(kind, edge, edge, statistic, options, window, spec, cell %||% c(0, 0), support)

@@ -12,13 +12,17 @@ pattern_study <- function(patterns, window, options) {
   edge <- sub("^[KG]_", "", method)
   statistic <- options$statistic %||% substr(method, 1L, 1L)
   check_pattern_options(statistic, edge, options, window$owin)
-  if (identical(statistic, "G") && edge %in% c("count", "ker")) {
+  found <- native("diagnose", list(window = window$pointer, patterns = patterns))
+  settled <- settle_on_lattice(patterns, window, found, edge)
+  patterns <- settled$patterns
+  window <- settled$window
+  if (identical(statistic, "G") && edge %in% c("count", "ker") && !found$intricate) {
     r <- distances_for_thin_overlaps(r, window, chosen = !is.null(options[["r"]]))
   }
   check_limit(requested_shifts(options) * length(r), "values", "nshifts * length(r)")
 
-  found <- native("diagnose", list(window = window$pointer, patterns = patterns))
   spec <- list(
+    lattice = settled$lattice, crowded = if (settled$crowded) TRUE,
     patterns = patterns, engine = options$engine, correction = options$correction,
     alternative = pattern_alternative(options$alternative, statistic),
     r = if (is.function(statistic)) options[["r"]] else r
@@ -28,8 +32,9 @@ pattern_study <- function(patterns, window, options) {
     spec$cell <- lattice_cell(window$pointer, largest, r, options$engine)
   }
   if (edge == "var") spec$patterns <- add_pair_correlations(patterns, options$pcf, window$owin)
-  step <- shift_step(found$step, spec$cell)
-  study <- new_study("patterns", method, edge, statistic, options, window, spec, step)
+  step <- if (settled$oblique) c(0, 0) else shift_step(found$step, spec$cell)
+  spots <- if (settled$oblique || settled$crowded) settled$lattice
+  study <- new_study("patterns", method, edge, statistic, options, window, spec, step, NULL, spots)
   c(study, list(sizes = sizes, found = found))
 }
 
@@ -155,13 +160,18 @@ warn_about_trends <- function(study) {
 
 remark_on_coincidences <- function(study) {
   found <- study$found
+  spots <- study$request$lattice
+  if (isTRUE(study$spec$crowded)) {
+    return(invisible())
+  }
   for (i in which(found$duplicated > 0)) {
     note(
       quoted(names(study$sizes)[[i]]), " has ", counted(found$duplicated[[i]], "duplicated point"),
       "; all were kept."
     )
   }
-  by_chance <- prod(study$sizes, found$step) / window_area(study$window)
+  by_chance <- prod(study$sizes, if (is.null(spots)) found$step else det(lattice_steps(spots))) /
+    window_area(study$window)
   if (found$shared > stats::qpois(0.999, 3 * by_chance)) {
     warn(
       "coincident", "The two patterns share ", counted(found$shared, "location"), ", which ",

@@ -3,14 +3,15 @@
 # What studies of patterns and of fields have in common. `spec` is what Rust reads. Drawn shifts
 # are multiples of `step`, where that is not zero, and their overlaps are judged by `support`, a
 # window's spec, if there is one.
-new_study <- function(kind, method, edge, statistic, options, window, spec, step, support = NULL) {
+new_study <- function(kind, method, edge, statistic, options, window, spec, step, support = NULL,
+                      lattice = NULL) {
   spec$edge <- edge
   spec$statistic <- if (is.function(statistic)) "values" else statistic
   spec$seed <- draw_seed()
   spec$alpha <- options$alpha
   request <- list(
     edge = edge, radius = options$radius, shifts = options[["shifts"]], step = step,
-    seed = spec$seed, support = support
+    seed = spec$seed, support = support, lattice = lattice
   )
   study <- list(
     kind = kind, method = method, statistic = statistic, alternative = options$alternative,

@@ -3,9 +3,9 @@
 use extendr_api::prelude::*;
 use randshift_core::Result;
 use randshift_core::error::require_memory;
-use randshift_core::geometry::{Grid, Outline, Point, Points, Rect, Window};
+use randshift_core::geometry::{Grid, Outline, Point, Points, Rect, Tiling, Window};
 use randshift_core::index::Pixels;
-use randshift_core::pattern_test::Engine;
+use randshift_core::pattern_test::{Engine, Ground};
 use randshift_core::ranking::Alternative;
 use randshift_core::raster::Raster;
 use randshift_core::shifts::{EdgeRule, Keep, Plan, Request};
@@ -140,15 +140,29 @@ impl Spec {
         Hypothesis { alternative, alpha: self.number("alpha") }
     }
 
-    pub fn request(&self) -> Request {
-        let rule = match self.text("edge").as_str() {
+    fn edge_rule(&self) -> EdgeRule {
+        match self.text("edge").as_str() {
             "torus" | "viladomat" => EdgeRule::Torus,
             "minus" => EdgeRule::Minus,
             "exact" => EdgeRule::Exact,
             _ => EdgeRule::Overlap,
-        };
+        }
+    }
+
+    /// From its origin and its two steps.
+    pub fn lattice(&self) -> Option<Tiling> {
+        let at = |i: usize| Point::new(self.numbers("lattice")[i], self.numbers("lattice")[i + 1]);
+        self.has("lattice").then(|| Tiling { origin: at(0), a: at(2), b: at(4) })
+    }
+
+    pub fn ground(&self) -> Ground<'_> {
+        Ground { window: self.window(), lattice: self.lattice(), crowded: self.has("crowded") }
+    }
+
+    pub fn request(&self) -> Request {
         Request {
-            rule,
+            rule: self.edge_rule(),
+            lattice: self.lattice(),
             count: self.count("nshifts"),
             radius: self.has("radius").then(|| self.number("radius")),
             given: self.has("shifts").then(|| self.vectors("shifts")),
@@ -159,6 +173,10 @@ impl Spec {
 
     /// The inverse of `output::plan`.
     pub fn plan(&self) -> Plan {
+        self.part("plan").plan_under(self.edge_rule())
+    }
+
+    fn plan_under(&self, rule: EdgeRule) -> Plan {
         let keep = match self.text("keep").as_str() {
             "wrapped" => Keep::Wrapped,
             "inner" => Keep::Inner(self.rect("region")),
@@ -168,6 +186,7 @@ impl Spec {
             _ => Keep::Overlap,
         };
         Plan {
+            rule,
             shifts: [Point::ZERO].into_iter().chain(self.vectors("shifts")).collect(),
             keep,
             radius: self.number("radius"),

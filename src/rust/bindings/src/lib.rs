@@ -15,6 +15,7 @@ use randshift_core::many::test_pairs;
 use randshift_core::pattern_test::Engine;
 use randshift_core::ranking::erl_test;
 use randshift_core::shifts::{View, draw};
+use randshift_core::spots::find_lattice;
 use randshift_core::statistics::Lattice;
 use randshift_core::test::run_test;
 use randshift_core::{Control, error::require_memory};
@@ -80,6 +81,8 @@ fn diagnose(spec: List) -> List {
         };
         Ok(list!(
             step = [step.x, step.y],
+            lattice = find_lattice(&patterns).map_or(vec![], |found| output::tiling(&found)),
+            intricate = window.is_intricate(),
             trend = patterns.iter().map(|points| finder.is_strong(points)).collect::<Vec<_>>(),
             duplicated = [repeated[0] as f64, repeated[1] as f64],
             shared = repeated[2] as f64
@@ -101,6 +104,37 @@ fn lattice_cell(spec: List) -> List {
         );
         let step = Lattice::new(&frame, reach).grid.step;
         Ok(if used { list!(cell = [step.x, step.y]) } else { list!() })
+    })
+}
+
+/// How a pair of these `sizes` is estimated: the `cell` of the residual K if it takes that, and
+/// whether G is `mapped`.
+#[extendr]
+fn estimator(spec: List) -> List {
+    guard(spec, |spec| {
+        let (ground, reach, sizes) = (spec.ground(), spec.number("reach"), spec.numbers("sizes"));
+        let sizes = (sizes[0] as usize, sizes[1] as usize);
+        let cells = ground.residual_cells(sizes, reach, spec.scaling(), spec.engine());
+        Ok(list!(
+            cell = cells.map_or(vec![], |cells| vec![cells.a.length(), cells.b.length()]),
+            mapped = ground.maps_distances(sizes, spec.scaling())
+        ))
+    })
+}
+
+#[extendr]
+fn lattice(spec: List) -> List {
+    guard(spec, |spec| {
+        let found = find_lattice(&spec.each("patterns", Spec::points)?);
+        Ok(list!(lattice = found.map_or(vec![], |found| output::tiling(&found))))
+    })
+}
+
+/// The boundary of the pixels that are `inside`, as rings.
+#[extendr]
+fn rings(spec: List) -> List {
+    guard(spec, |spec| {
+        Ok(list!(rings = List::from_values(spec.mask_outline().rings().iter().map(output::points))))
     })
 }
 
@@ -151,7 +185,7 @@ fn pairs(spec: List) -> List {
 #[extendr]
 fn view(spec: List) -> List {
     guard(spec, |spec| {
-        let (window, plan) = (spec.window(), spec.part("plan").plan());
+        let (window, plan) = (spec.window(), spec.plan());
         let view = View::new(window, &plan, plan.shifts.len() - 1);
         let (fixed, moving) = (spec.part("fixed").points()?, spec.part("moving").points()?);
         let (mut sources, mut moved) = (Points::zeros(fixed.len()), Points::zeros(moving.len()));
@@ -210,6 +244,9 @@ extendr_module! {
     fn depth;
     fn diagnose;
     fn lattice_cell;
+    fn estimator;
+    fn lattice;
+    fn rings;
     fn plan;
     fn test;
     fn pairs;

@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use randshift_core::Result;
-use randshift_core::geometry::Points;
+use randshift_core::geometry::{Points, Tiling};
 use randshift_core::habitat::Tally;
 use randshift_core::many::Verdict;
 use randshift_core::shifts::{Keep, Plan};
@@ -36,6 +36,10 @@ pub fn indices(indices: &[u32]) -> Integers {
 
 pub fn points(points: &Points) -> List {
     list!(x = doubles(&points.x), y = doubles(&points.y))
+}
+
+pub fn tiling(tiling: &Tiling) -> Vec<f64> {
+    [tiling.origin, tiling.a, tiling.b].iter().flat_map(|p| [p.x, p.y]).collect()
 }
 
 pub fn plan(plan: &Plan) -> List {
@@ -88,6 +92,7 @@ pub fn test(table: &Table, outcome: &Outcome) -> List {
         defined = column(&outcome.rows, |&row| row as f64 + 1.0),
         expected = doubles(&outcome.expected),
         peak = outcome.peak as i32 + 1,
+        rebased = outcome.rebased,
         departures = column(&outcome.departures, |side| side.map_or(f64::na(), |k| k as f64 + 1.0)),
         envelope = envelope.unwrap_or_else(|| List::new(0))
     )

@@ -3,19 +3,28 @@
 use crate::input::Spec;
 use extendr_api::Length;
 use randshift_core::error::require_memory;
-use randshift_core::field_test::{Comparison, FieldStudy};
+use randshift_core::field_test::{Comparison, Field, FieldStudy};
 use randshift_core::pattern_test::{Function, Pattern, PatternStudy};
 use randshift_core::ranking::Alternative;
-use randshift_core::scoring::PairCorrelation;
+use randshift_core::scoring::{Noise, PairCorrelation, Rebase};
 use randshift_core::shifts::Regions;
-use randshift_core::statistics::{Correction, Sites, Summary, Table};
+use randshift_core::statistics::{Amount, Baseline, Correction, Sites, Summary, Table};
 use randshift_core::test::{Scaling, Study, Tabulated, Test};
 use randshift_core::{Control, Result};
+
+/// What a function written in R has returned.
+pub struct Values {
+    table: Table,
+    is_curve: bool,
+    gaps: bool,
+    rebase: Rebase,
+    scaling: Scaling,
+}
 
 pub enum AnyStudy<'a> {
     Patterns(PatternStudy<'a>, usize),
     Fields(FieldStudy<'a>),
-    Values(Table, bool, Scaling, &'a Regions<'a>),
+    Values(Values, &'a Regions<'a>),
 }
 
 impl AnyStudy<'_> {
@@ -37,18 +46,19 @@ impl Study for AnyStudy<'_> {
         match self {
             Self::Patterns(study, _) => study.test(x, y, control),
             Self::Fields(study) => study.test(x, y, control),
-            Self::Values(table, is_curve, scaling, regions) => Ok(Box::new(Tabulated {
-                table: table.clone(),
-                scoring: scaling.generic(regions),
-                is_curve: *is_curve,
-            })),
+            Self::Values(values, regions) => {
+                let mut scoring = values.scaling.generic(regions, Noise::Unknown, values.gaps);
+                scoring.rebase = values.rebase;
+                let (table, is_curve) = (values.table.clone(), values.is_curve);
+                Ok(Box::new(Tabulated { table, scoring, is_curve }))
+            }
         }
     }
 }
 
 /// Calls `work` with the study and its rows: the observed data and the shifts.
 pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<T>) -> Result<T> {
-    let plan = spec.part("plan").plan();
+    let plan = spec.plan();
     let r = if spec.has("r") { spec.numbers("r") } else { &[] };
     let corrects = |how: &str| spec.has("correction") && spec.text("correction") == how;
     let translate = corrects("translate");
@@ -58,15 +68,7 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<
     let regions =
         &Regions::new(spec.window(), &plan, r.last().copied().unwrap_or(0.0), directional);
     let study = match spec.text("statistic").as_str() {
-        "values" => {
-            let (values, sizes) = (spec.numbers("values").to_vec(), spec.numbers("sizes").to_vec());
-            AnyStudy::Values(
-                Table { width: values.len() / sizes.len(), values, sizes },
-                spec.get("defined").len() > 1,
-                spec.scaling(),
-                regions,
-            )
-        }
+        "values" => AnyStudy::Values(values(spec), regions),
         name @ ("K" | "G") => {
             let correction = if translate { Correction::Translate } else { Correction::Global };
             let function = match name {
@@ -78,13 +80,36 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<
             };
             let patterns = spec.each("patterns", |layer| pattern(layer, regions))?;
             AnyStudy::Patterns(
-                PatternStudy::new(patterns, function, spec.scaling(), r.to_vec(), regions)?,
+                PatternStudy::new(
+                    patterns,
+                    function,
+                    spec.scaling(),
+                    r.to_vec(),
+                    spec.ground(),
+                    regions,
+                )?,
                 r.len(),
             )
         }
         name => AnyStudy::Fields(field_study(spec, name, regions)?),
     };
     work(&study, plan.shifts.len())
+}
+
+fn values(spec: &Spec) -> Values {
+    let amounts: Vec<Amount> = spec.numbers("sizes").iter().map(|&n| Amount::of(n)).collect();
+    let mut table = Table::new(spec.numbers("values").to_vec(), &amounts);
+    if spec.has("centres") {
+        let pairs = spec.numbers("centres").iter().zip(spec.numbers("spreads"));
+        table.baselines = pairs.map(|(&centre, &spread)| Baseline { centre, spread }).collect();
+    }
+    Values {
+        table,
+        is_curve: spec.get("defined").len() > 1,
+        gaps: spec.has("gaps"),
+        rebase: if spec.has("centres") { Rebase::Always } else { Rebase::Never },
+        scaling: spec.scaling(),
+    }
 }
 
 fn pattern(layer: &Spec, regions: &Regions) -> Result<Pattern> {
@@ -122,9 +147,11 @@ fn field_study<'a>(
     let sites = spec.each("sites", |layer| {
         Ok(Sites::new(layer.points()?, layer.numbers("values").to_vec(), summary))
     })?;
+    let spots = spec.has("spots").then(|| spec.part("spots").points()).transpose()?;
     Ok(FieldStudy {
         sites,
-        fields: spec.each("fields", Spec::raster)?,
+        fields: spec.each("fields", |field| field.raster().map(Field::new))?,
+        spots: spots.map(|points| Sites { values: vec![0.0; points.len()], points }),
         summary,
         comparison,
         seed: spec.seed(),

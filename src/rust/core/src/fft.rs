@@ -155,6 +155,24 @@ impl Fft2 {
         }
     }
 
+    /// The cross-correlation at lags of up to `margin` to either side, row by row.
+    pub fn centred_correlation(
+        &self,
+        spectra: (&Spectrum, &Spectrum),
+        margin: (usize, usize),
+    ) -> Vec<f64> {
+        let around = |margin: usize, length: usize| {
+            let lags = -(margin as isize)..=margin as isize;
+            lags.map(|lag| lag.rem_euclid(length as isize) as usize).collect::<Vec<_>>()
+        };
+        let (columns, rows) = (around(margin.0, self.nx), around(margin.1, self.ny));
+        let mut out = Vec::with_capacity(columns.len() * rows.len());
+        self.correlate(spectra, &rows, &mut self.scratch(), |_, row| {
+            out.extend(columns.iter().map(|&x| row[x]));
+        });
+        out
+    }
+
     /// The first `height` rows and `width` columns of the cross-correlation.
     pub fn correlation(
         &self,

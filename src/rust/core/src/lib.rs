@@ -18,6 +18,7 @@ pub mod raster;
 pub mod scoring;
 pub mod shifts;
 pub mod simd;
+pub mod spots;
 pub mod statistics;
 pub mod test;
 pub mod variogram;

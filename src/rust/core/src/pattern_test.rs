@@ -1,12 +1,15 @@
 //! Tests between point patterns.
 
 use crate::error::require_memory;
-use crate::geometry::{Grid, Points, Rect};
+use crate::geometry::{Grid, Points, Rect, Shape, Tiling, Window};
 use crate::index::{NearestIndex, Strips};
-use crate::scoring::{KVariance, PairCorrelation, Scale};
+use crate::scoring::{KVariance, Noise, PairCorrelation, Rebase, Scale};
 use crate::shifts::Regions;
-use crate::statistics::{Correction, CrossK, Lattice, LatticeK, NearestG, nearest_index};
-use crate::test::{Scaling, ShiftTest, Study, Test};
+use crate::statistics::{
+    Canvas, Correction, CrossK, DistanceMap, Lattice, LatticeK, MappedG, NearestG, ResidualK,
+    Residuals, Sites, choose_cells, nearest_index,
+};
+use crate::test::{Scaling, ShiftTest, Study, Test, shared};
 use crate::{Control, Error, Result};
 use std::f64::consts::PI;
 use std::sync::OnceLock;
@@ -41,6 +44,57 @@ impl Engine {
     }
 }
 
+/// What a test of two patterns has to allow for beyond their window's outline.
+#[derive(Clone, Copy)]
+pub struct Ground<'a> {
+    pub window: &'a Window,
+    /// The sites that coordinates can take, and whether the points occupy many of them.
+    pub lattice: Option<Tiling>,
+    pub crowded: bool,
+}
+
+impl Ground<'_> {
+    /// Whether K within each overlap would be biased by the error of its edge weights.
+    pub fn defeats_edge_weights(&self, (n_x, n_y): (usize, usize), reach: f64) -> bool {
+        // In standard deviations of K.
+        const TOLERABLE: f64 = 0.15;
+        let per_length = (PI * n_x as f64 * n_y as f64 / self.window.area()).sqrt();
+        let misfits = |shape: &Shape| shape.misfit(reach) * per_length > TOLERABLE;
+        self.crowded
+            || self.window.is_intricate()
+            || matches!(self.window, Window::Shape(shape) if misfits(shape))
+    }
+
+    /// The cells of the residual K, if the test of this pair takes that estimate.
+    pub fn residual_cells(
+        &self,
+        sizes: (usize, usize),
+        reach: f64,
+        scaling: Scaling,
+        engine: Engine,
+    ) -> Option<Tiling> {
+        // From here on K varies less by counting than by which points lie near the edge. The
+        // count rule does not foresee that, and all but never rejects.
+        const MANY_POINTS: f64 = 10_000.0;
+        let cells = || choose_cells(self.window, self.lattice, reach);
+        let many = (sizes.0 as f64 * sizes.1 as f64).sqrt() >= MANY_POINTS;
+        match scaling {
+            Scaling::None => None,
+            _ if self.defeats_edge_weights(sizes, reach) => Some(cells()),
+            Scaling::Count if many && engine != Engine::Exact => {
+                Some(cells()).filter(|cells| cells.cell_area().sqrt() < reach / 8.0)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether G is read from a map of distances.
+    pub fn maps_distances(&self, (n_x, n_y): (usize, usize), scaling: Scaling) -> bool {
+        const HANDFUL: usize = 4;
+        scaling != Scaling::None && (n_x.min(n_y) <= HANDFUL || self.window.is_intricate())
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Function {
     K { correction: Correction, engine: Engine },
@@ -52,6 +106,7 @@ pub struct Pattern {
     pair_correlation: Option<PairCorrelation>,
     strips: OnceLock<Strips>,
     nearest: OnceLock<NearestIndex>,
+    residuals: OnceLock<Residuals>,
 }
 
 impl Pattern {
@@ -65,6 +120,7 @@ impl Pattern {
             pair_correlation,
             strips: OnceLock::new(),
             nearest: OnceLock::new(),
+            residuals: OnceLock::new(),
         }
     }
 }
@@ -74,6 +130,8 @@ pub struct PatternStudy<'a> {
     function: Function,
     scaling: Scaling,
     r: Vec<f64>,
+    ground: Ground<'a>,
+    canvas: OnceLock<Canvas>,
     regions: &'a Regions<'a>,
 }
 
@@ -83,6 +141,7 @@ impl<'a> PatternStudy<'a> {
         function: Function,
         scaling: Scaling,
         r: Vec<f64>,
+        ground: Ground<'a>,
         regions: &'a Regions<'a>,
     ) -> Result<Self> {
         let limit = regions.plan.shortest_side(regions.window);
@@ -91,7 +150,7 @@ impl<'a> PatternStudy<'a> {
         }
         let points: usize = patterns.iter().map(|pattern| pattern.points.len()).sum();
         require_memory(points * (250 + 50 * rayon::current_num_threads()))?;
-        Ok(Self { patterns, function, scaling, r, regions })
+        Ok(Self { patterns, function, scaling, r, ground, canvas: OnceLock::new(), regions })
     }
 
     /// The distances that the test of this pair uses: the last of those asked for.
@@ -105,6 +164,31 @@ impl<'a> PatternStudy<'a> {
         &self.r[self.r.partition_point(|r| per_squared_r * r * r < MIN_EXPECTED_PAIRS)..]
     }
 
+    fn residual_test<'s>(
+        &'s self,
+        pair: [&Pattern; 2],
+        r: &'s [f64],
+        canvas: &Canvas,
+        control: &Control,
+    ) -> Result<Box<dyn Test + 's>> {
+        const CACHE_BYTES: usize = 600 << 20;
+        let cached = self.patterns.len() * canvas.bytes_per_pattern() <= CACHE_BYTES;
+        let own = [OnceLock::new(), OnceLock::new()];
+        let residuals = |i: usize| {
+            let Pattern { points, pair_correlation, residuals, .. } = pair[i];
+            let make = || Ok(Residuals::new(points, pair_correlation.as_ref(), canvas));
+            shared(if cached { residuals } else { &own[i] }, make)
+        };
+        let ((x, y), regions) = (rayon::join(|| residuals(0), || residuals(1)), self.regions);
+        let statistic = ResidualK::new((x?, y?), (r, self.r.len()), canvas, regions, control)?;
+        let mut scoring = self.scaling.generic(regions, Noise::Unknown, false);
+        if !matches!(self.scaling, Scaling::Kernel { .. }) {
+            scoring.scale = Scale::RootOfPairs;
+            scoring.variance = Some(Box::new(statistic.clone()));
+        }
+        Ok(Box::new(ShiftTest { statistic, regions, scoring, is_curve: true }))
+    }
+
     fn reach(&self) -> f64 {
         self.r[self.r.len() - 1]
     }
@@ -114,12 +198,14 @@ impl Study for PatternStudy<'_> {
     fn test<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Test + 's>> {
         let (r, regions) = (self.distances(x, y), self.regions);
         let (x, y, frame) = (&self.patterns[x], &self.patterns[y], regions.window.frame());
-        let mut scoring = self.scaling.generic(regions);
+        let mut scoring = self.scaling.generic(regions, Noise::Known(1.0), false);
+        let sizes = (x.points.len(), y.points.len());
         let (correction, engine) = match self.function {
             Function::K { correction, engine } => (correction, engine),
             Function::G { with_curve, restricted } => {
                 // No point is farther than this from the edge, which censors its distance.
                 let reach = if restricted { self.reach() } else { frame.shorter_side() / 2.0 };
+                let mapped = self.ground.maps_distances(sizes, self.scaling);
                 let statistic = NearestG {
                     fixed: &x.points,
                     moving: &y.points,
@@ -127,15 +213,32 @@ impl Study for PatternStudy<'_> {
                     r,
                     reach,
                     restricted,
+                    censored: !(mapped && regions.window.is_intricate()),
                     with_curve,
                     per_spacing: self.scaling == Scaling::Count,
                     regions,
                 };
+                if mapped {
+                    let fixed = Sites { points: x.points.clone(), values: vec![0.0; sizes.0] };
+                    let map = DistanceMap::new(&statistic, regions, control)?;
+                    let statistic = MappedG { nearest: statistic, fixed, map };
+                    scoring.rebase = Rebase::Always;
+                    return Ok(Box::new(ShiftTest {
+                        statistic,
+                        regions,
+                        scoring,
+                        is_curve: false,
+                    }));
+                }
                 return Ok(Box::new(ShiftTest { statistic, regions, scoring, is_curve: false }));
             }
         };
         if r.is_empty() {
             return Err(Error::TooFewPairs);
+        }
+        if let Some(cells) = self.ground.residual_cells(sizes, self.reach(), self.scaling, engine) {
+            let canvas = shared(&self.canvas, || Canvas::new(cells, &self.r, correction, regions))?;
+            return self.residual_test([x, y], r, canvas, control);
         }
         match (self.scaling, &x.pair_correlation, &y.pair_correlation) {
             (Scaling::Count, ..) => scoring.scale = Scale::RootOfPairs,
@@ -145,7 +248,6 @@ impl Study for PatternStudy<'_> {
             }
             _ => {}
         }
-        let sizes = (x.points.len(), y.points.len());
         if engine.uses_lattice(sizes, &frame, regions.window.area(), self.reach()) {
             let cells = Lattice::new(&frame, self.reach()).padded_cells();
             require_memory(24 * cells * rayon::current_num_threads())?;

@@ -1,11 +1,12 @@
 //! One test, from the statistic's values to a p-value.
 
 use crate::ranking::{Alternative, Envelope, erl_test, scalar_test};
-use crate::scoring::{Scale, Scoring};
+use crate::scoring::{Noise, Scale, Scoring};
 use crate::shifts::Regions;
 use crate::statistics::{Statistic, Table, tabulate};
 use crate::{Control, Error, Result};
 use ndarray::{Array2, Axis};
+use std::sync::OnceLock;
 
 pub trait Test: Sync {
     /// The statistic in `rows` rows, of which the first is the observed data's.
@@ -91,6 +92,8 @@ pub struct Outcome {
     pub departures: [Option<usize>; 2],
     /// For a curve: the envelope of the scores, and the same in the statistic's units.
     pub envelopes: Option<[Envelope; 2]>,
+    /// Whether each shift's value was measured against its own region's baseline.
+    pub rebased: bool,
 }
 
 /// Tests fixed layer `x` against moving layer `y`.
@@ -125,11 +128,12 @@ fn conclude(
     }
     let mut values = Vec::with_capacity(rows.len() * width);
     rows.iter().for_each(|&row| values.extend_from_slice(ranked(row)));
-    let values = Array2::from_shape_vec((rows.len(), width), values).expect("whole rows");
+    let mut values = Array2::from_shape_vec((rows.len(), width), values).expect("whole rows");
+    let first_column = values.column(0).to_vec();
+    let rebased = scoring.rebase.apply(&mut values, &rows, table);
     let expected =
         values.slice(ndarray::s![1.., ..]).mean_axis(Axis(0)).expect("a shift is there").to_vec();
-    let first_column = values.column(0).to_vec();
-    let scored = scoring.score(values, &rows, &table.sizes, control)?;
+    let scored = scoring.score(values, &rows, table, control)?;
     if !scored.scores.iter().fold(true, |all, score| all & score.is_finite()) {
         return Err(Error::ObservedUndefined);
     }
@@ -170,7 +174,16 @@ fn conclude(
             farthest(Alternative::Less, &|k| observed[k] < envelope.low[k]),
         ]
     });
-    Ok(Outcome { p_value, rows, scores: scored.scores, expected, peak, departures, envelopes })
+    Ok(Outcome {
+        p_value,
+        rows,
+        scores: scored.scores,
+        expected,
+        peak,
+        departures,
+        envelopes,
+        rebased,
+    })
 }
 
 /// The observed score's distance from the mean in each column, in proportion to the spread.
@@ -193,6 +206,15 @@ pub trait Study: Sync {
     fn test<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Test + 's>>;
 }
 
+/// Work that pairs share. It is done outside the lock, because a thread that waits for rayon may
+/// take up another pair, which would wait for the lock.
+pub(crate) fn shared<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(made) => Ok(made),
+        None => make().map(|made| cell.get_or_init(|| made)),
+    }
+}
+
 /// How overlaps of different sizes are made comparable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scaling {
@@ -203,16 +225,19 @@ pub enum Scaling {
 }
 
 impl Scaling {
-    /// The corrections that need no model of the data.
-    pub fn generic<'a>(self, regions: &Regions<'a>) -> Scoring<'a> {
-        use crate::scoring::{CountVariance, KernelVariance, Variance};
+    /// The corrections that need no model of the data. `gaps` says whether they lack some values.
+    pub fn generic<'a>(self, regions: &'a Regions<'a>, noise: Noise, gaps: bool) -> Scoring<'a> {
+        use crate::scoring::{CountVariance, KernelVariance, PatchyVariance, Variance};
         let variance: Option<Box<dyn Variance>> = match self {
+            Self::Count if gaps || regions.window.is_intricate() => {
+                Some(Box::new(PatchyVariance { noise, regions }))
+            }
             Self::Count => Some(Box::new(CountVariance)),
             Self::Kernel { bandwidth } => {
                 Some(Box::new(KernelVariance { shifts: &regions.plan.shifts, bandwidth }))
             }
             Self::None | Self::Model => None,
         };
-        Scoring { scale: Scale::Plain, variance }
+        Scoring { variance, ..Scoring::default() }
     }
 }

@@ -4,10 +4,10 @@
 use crate::error::require_memory;
 use crate::geometry::Points;
 use crate::raster::Raster;
-use crate::scoring::{Scale, Scoring};
+use crate::scoring::{Rebase, Scale, Scoring};
 use crate::shifts::stream;
 use crate::simd::vectorised;
-use crate::statistics::{Sites, Table};
+use crate::statistics::{Amount, Sites, Table};
 use crate::test::Test;
 use crate::variogram::{BinnedPairs, distances, subsample};
 use crate::{Control, Error, Result};
@@ -74,6 +74,7 @@ impl Viladomat {
             pairs,
             seed,
             scoring: Scoring {
+                rebase: Rebase::Never,
                 scale: if two_sided { Scale::Absolute } else { Scale::Plain },
                 variance: None,
             },
@@ -185,7 +186,7 @@ impl Test for Viladomat {
             let surrogates = self.surrogates(first..rows.min(first + ROUND), control)?;
             values.extend(surrogates.columns().into_iter().map(|column| self.correlation(column)));
         }
-        Ok(Table { width: 1, values, sizes: vec![self.values.len() as f64; rows] })
+        Ok(Table::new(values, &vec![Amount::of(self.values.len() as f64); rows]))
     }
 
     fn scoring(&self) -> &Scoring<'_> {

@@ -8,6 +8,7 @@ mod outline;
 mod primitives;
 mod set_covariance;
 mod shape;
+mod tiling;
 mod window;
 
 pub use bitmask::BitMask;
@@ -16,4 +17,5 @@ pub use outline::Outline;
 pub use primitives::{Point, Points, Rect, smaller};
 pub use set_covariance::{Lags, SetCovariance};
 pub use shape::Shape;
+pub use tiling::Tiling;
 pub use window::Window;

@@ -1,6 +1,7 @@
 //! The boundary of a window as a set of edges, with the inside on their left.
 
 use super::{Grid, Point, Points, Rect};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
@@ -69,6 +70,19 @@ impl Outline {
             push_straight_runs(&mut edges, grid.ny, side, |y| corner(x, y));
         }
         Self { edges }
+    }
+
+    /// The edges joined end to end.
+    pub fn rings(&self) -> Vec<Points> {
+        let key = |p: Point| (p.x.to_bits(), p.y.to_bits());
+        let mut onward = BTreeMap::<_, Vec<&Edge>>::new();
+        self.edges.iter().for_each(|edge| onward.entry(key(edge.from)).or_default().push(edge));
+        let mut follow = |from: Point| onward.get_mut(&key(from))?.pop();
+        let ring = |start: &Edge| {
+            let edges = std::iter::successors(follow(start.from), |edge| follow(edge.to));
+            edges.map(|edge| edge.from).collect::<Points>()
+        };
+        self.edges.iter().map(ring).filter(|ring| !ring.is_empty()).collect()
     }
 
     pub fn frame(&self) -> Rect {

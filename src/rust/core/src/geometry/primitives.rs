@@ -31,6 +31,17 @@ impl Point {
         self.x * other.x + self.y * other.y
     }
 
+    /// Positive if `other` points to the left.
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> f64 {
+        self.x * other.y - self.y * other.x
+    }
+
+    #[inline]
+    pub fn rounded(self) -> Self {
+        Self::new(self.x.round(), self.y.round())
+    }
+
     #[inline(always)]
     pub fn squared(self) -> f64 {
         self.dot(self)

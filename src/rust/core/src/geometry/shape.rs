@@ -2,7 +2,7 @@
 
 use super::edge_distance::EdgeDistance;
 use super::membership::Membership;
-use super::{BitMask, Grid, Lags, Outline, Point, Rect};
+use super::{BitMask, Grid, Lags, Outline, Point, Rect, SetCovariance};
 use crate::Result;
 use crate::error::require_memory;
 use std::sync::OnceLock;
@@ -25,7 +25,8 @@ const DETAILS: [Detail; 3] = [
 pub struct Shape {
     pub frame: Rect,
     pub area: f64,
-    outline: Outline,
+    pub(super) perimeter: f64,
+    pub(super) outline: Outline,
     membership: Membership,
     detail: Detail,
     mask: BitMask,
@@ -49,7 +50,17 @@ impl Shape {
             BitMask::sample(Grid::with_cells(&frame, detail.cells), |p| membership.contains(p));
         let mask_cells = mask.count().max(1) as f64;
         let edge_distance = OnceLock::new();
-        Ok(Self { frame, area, outline, membership, detail, mask, mask_cells, edge_distance })
+        Ok(Self {
+            frame,
+            area,
+            perimeter,
+            outline,
+            membership,
+            detail,
+            mask,
+            mask_cells,
+            edge_distance,
+        })
     }
 
     #[inline(always)]
@@ -65,6 +76,22 @@ impl Shape {
     pub fn lags(&self, reach: f64, directional: bool) -> Lags {
         let directions = if directional { 32 } else { self.detail.directions };
         Lags::new(&self.mask.grid, reach, self.detail.rings, directions)
+    }
+
+    /// The largest error of the interpolated set covariance at short lags, each error multiplied
+    /// by its lag. Small holes show here, because the rings of `lags` step over them.
+    pub fn misfit(&self, reach: f64) -> f64 {
+        let fitted = SetCovariance::measure(&self.mask, self.area, &self.lags(reach, false));
+        let error_at = |cells: isize| {
+            let lags = [(cells, 0), (cells, cells), (0, cells), (-cells, cells)];
+            let errors = lags.map(|(dx, dy)| {
+                let lag = self.mask.grid.in_units(dx as f64, dy as f64);
+                let measured = self.mask.count_overlap(dx, dy) as f64 / self.mask_cells;
+                (measured - fitted.share(lag)) * lag.length().min(reach)
+            });
+            (errors.iter().sum::<f64>() / 4.0).abs()
+        };
+        error_at(1).max(error_at(2))
     }
 
     /// The area of a mask on this shape's grid.

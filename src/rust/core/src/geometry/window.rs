@@ -1,6 +1,12 @@
 //! The region in which the data were observed.
 
+use super::outline::Edge;
 use super::{Point, Rect, Shape};
+use std::borrow::Cow;
+
+/// An outline longer than this many roots of the area is intricate. A square has 4, a ring or a
+/// strip ten times as long as wide about 7.
+const PLAIN_PERIMETER: f64 = 11.0;
 
 pub enum Window {
     Rect(Rect),
@@ -20,6 +26,35 @@ impl Window {
             Self::Rect(rect) => rect.area(),
             Self::Shape(shape) => shape.area,
         }
+    }
+
+    /// The boundary, with the inside on its left.
+    pub(super) fn edges(&self) -> Cow<'_, [Edge]> {
+        match self {
+            Self::Rect(Rect { min, max }) => {
+                let corners = [*min, Point::new(max.x, min.y), *max, Point::new(min.x, max.y)];
+                (0..4).map(|i| Edge { from: corners[i], to: corners[(i + 1) % 4] }).collect()
+            }
+            Self::Shape(shape) => Cow::Borrowed(&shape.outline.edges),
+        }
+    }
+
+    /// Whether the window is so holed or so thin that short shifts already change its overlap.
+    pub fn is_intricate(&self) -> bool {
+        match self {
+            Self::Rect(_) => false,
+            Self::Shape(shape) => shape.perimeter > PLAIN_PERIMETER * shape.area.sqrt(),
+        }
+    }
+
+    /// The unit vector along which most of the boundary runs.
+    pub fn main_direction(&self) -> Point {
+        let doubled_angle = |edge: &Edge| {
+            let v = edge.to - edge.from;
+            Point::new(v.x * v.x - v.y * v.y, 2.0 * v.x * v.y) * v.length().recip()
+        };
+        let sum = self.edges().iter().fold(Point::ZERO, |sum, edge| sum + doubled_angle(edge));
+        Point::polar(1.0, sum.y.atan2(sum.x) / 2.0)
     }
 
     pub fn contains(&self, p: Point) -> bool {

@@ -33,7 +33,7 @@ pub struct PairCorrelation {
 impl PairCorrelation {
     /// g − 1.
     #[inline]
-    fn excess(&self, distance: f64) -> f64 {
+    pub(crate) fn excess(&self, distance: f64) -> f64 {
         let position = distance / self.step;
         let at = position as usize;
         match self.values.get(at..at.saturating_add(2)) {

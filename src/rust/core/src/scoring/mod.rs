@@ -1,13 +1,18 @@
 //! Turns the statistic's values into scores that can be compared across shifts.
 
+mod baseline;
 mod field_variance;
 mod k_variance;
 mod kernel;
+mod patchy;
 
+pub use baseline::Rebase;
 pub use field_variance::FieldVariance;
 pub use k_variance::{KVariance, PairCorrelation};
 pub use kernel::KernelVariance;
+pub use patchy::{Noise, PatchyVariance};
 
+use crate::statistics::Table;
 use crate::{Control, Result};
 use ndarray::{Array1, Array2, ArrayView2, Axis, Zip};
 
@@ -15,6 +20,8 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, Zip};
 pub struct Deviations<'a> {
     pub shifts: &'a [usize],
     pub sizes: &'a [f64],
+    /// That of the observed data's baseline.
+    pub spread: f64,
     /// The values less their mean over these shifts; one row per shift.
     pub values: ArrayView2<'a, f64>,
 }
@@ -49,6 +56,7 @@ pub enum Scale {
 
 #[derive(Default)]
 pub struct Scoring<'a> {
+    pub rebase: Rebase,
     pub scale: Scale,
     pub variance: Option<Box<dyn Variance + 'a>>,
 }
@@ -80,7 +88,7 @@ impl Scoring<'_> {
         &self,
         mut values: Array2<f64>,
         shifts: &[usize],
-        sizes: &[f64],
+        table: &Table,
         control: &Control,
     ) -> Result<Scores> {
         match self.scale {
@@ -98,7 +106,8 @@ impl Scoring<'_> {
         values -= &offset;
         let centre = first + offset;
 
-        let deviations = Deviations { shifts, sizes, values: values.view() };
+        let (sizes, spread) = (&table.sizes, table.baselines[0].spread);
+        let deviations = Deviations { shifts, sizes, spread, values: values.view() };
         let weights = variance
             .of(&deviations, control)?
             .mapv_into(|v| if v > 0.0 { 1.0 / v.sqrt() } else { 0.0 });

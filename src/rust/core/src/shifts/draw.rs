@@ -1,7 +1,7 @@
 //! Draws the shifts of each edge rule. Nothing here looks at the data.
 
 use super::{Keep, Plan};
-use crate::geometry::{Point, Rect, Shape, Window};
+use crate::geometry::{Point, Rect, Shape, Tiling, Window};
 use crate::{Control, Error, Result};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -23,6 +23,14 @@ pub enum EdgeRule {
     Exact,
 }
 
+impl EdgeRule {
+    /// Whether the observed data see a special part of the moving layer. A torus shows all of it
+    /// to every shift, and the exact rule draws the observed part like the others.
+    pub fn changes_region(self) -> bool {
+        matches!(self, Self::Overlap | Self::Minus)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Request {
     pub rule: EdgeRule,
@@ -31,7 +39,19 @@ pub struct Request {
     pub given: Option<Vec<Point>>,
     /// Drawn shifts are whole multiples of this; 0 leaves an axis continuous.
     pub step: Point,
+    /// All shifts, the user's too, are moved to the nearest of its steps.
+    pub lattice: Option<Tiling>,
     pub seed: u64,
+}
+
+impl Request {
+    fn on_lattice(&self, v: Point) -> Point {
+        self.lattice.map_or(v, |lattice| lattice.in_units(lattice.in_cells(v).rounded()))
+    }
+
+    fn given(&self) -> Option<Vec<Point>> {
+        Some(self.given.as_ref()?.iter().map(|&v| self.on_lattice(v)).collect())
+    }
 }
 
 /// Independent random numbers for each `index`, so that threads need not share a generator.
@@ -68,14 +88,19 @@ impl Support {
         }
     }
 
-    /// Uniform on the support, or on the multiples of `step` in it.
-    fn sample(self, step: Point, rng: &mut Pcg64Mcg) -> Point {
+    /// Uniform on the support, or on the request's steps in it.
+    fn sample(self, request: &Request, rng: &mut Pcg64Mcg) -> Point {
+        let step = request.step;
+        // Beyond the support lie draws that the lattice brings into it.
+        let off_axes = request.lattice.filter(|_| step == Point::ZERO);
+        let pad = off_axes.map_or(0.0, |lattice| (lattice.a.length() + lattice.b.length()) / 2.0);
         let mut along = |half: f64, step: f64| {
-            let value = (2.0 * rng.random::<f64>() - 1.0) * (half + step / 2.0);
+            let value = (2.0 * rng.random::<f64>() - 1.0) * (half + pad + step / 2.0);
             if step > 0.0 { (value / step).round() * step } else { value }
         };
         loop {
             let v = Point::new(along(self.extent().x, step.x), along(self.extent().y, step.y));
+            let v = if off_axes.is_some() { request.on_lattice(v) } else { v };
             if self.contains(v) {
                 return v;
             }
@@ -95,18 +120,18 @@ pub fn draw(window: &Window, request: &Request, control: &Control) -> Result<Pla
     Ok(plan)
 }
 
-fn plan_of(shifts: Vec<Point>, keep: Keep, radius: f64) -> Plan {
-    Plan { shifts, keep, radius, smallest_share: 1.0, rejected: 0 }
+fn plan_of(request: &Request, shifts: Vec<Point>, keep: Keep, radius: f64) -> Plan {
+    Plan { rule: request.rule, shifts, keep, radius, smallest_share: 1.0, rejected: 0 }
 }
 
 fn given_or_drawn(support: Support, request: &Request, rng: &mut Pcg64Mcg) -> Vec<Point> {
-    let drawn = || (0..request.count).map(|_| support.sample(request.step, rng)).collect();
-    request.given.clone().unwrap_or_else(drawn)
+    let drawn = || (0..request.count).map(|_| support.sample(request, rng)).collect();
+    request.given().unwrap_or_else(drawn)
 }
 
 fn torus(window: &Window, request: &Request, rng: &mut Pcg64Mcg) -> Plan {
     let radius = request.radius.unwrap_or(window.frame().shorter_side() / 2.0);
-    plan_of(given_or_drawn(Support::Disc(radius), request, rng), Keep::Wrapped, radius)
+    plan_of(request, given_or_drawn(Support::Disc(radius), request, rng), Keep::Wrapped, radius)
 }
 
 fn overlap(
@@ -116,7 +141,7 @@ fn overlap(
     control: &Control,
 ) -> Result<Plan> {
     let radius = request.radius.unwrap_or_else(|| overlap_radius(window));
-    let mut plan = plan_of(Vec::new(), Keep::Overlap, radius);
+    let mut plan = plan_of(request, Vec::new(), Keep::Overlap, radius);
     let offer = |plan: &mut Plan, v: Point, needed: f64| {
         let share = window.overlap_share(v);
         if share >= needed {
@@ -127,14 +152,14 @@ fn overlap(
         }
         control.check()
     };
-    if let Some(given) = &request.given {
+    if let Some(given) = request.given() {
         given.iter().try_for_each(|&v| offer(&mut plan, v, TINY_SHARE))?;
     } else {
         while plan.shifts.len() < request.count {
             if plan.rejected > 5000 + 200 * plan.shifts.len() {
                 return Err(Error::NoUsableOverlap);
             }
-            offer(&mut plan, Support::Disc(radius).sample(request.step, rng), USEFUL_SHARE)?;
+            offer(&mut plan, Support::Disc(radius).sample(request, rng), USEFUL_SHARE)?;
         }
     }
     if plan.shifts.is_empty() { Err(Error::NoUsableOverlap) } else { Ok(plan) }
@@ -186,17 +211,17 @@ fn minus(window: &Window, request: &Request, rng: &mut Pcg64Mcg) -> Result<Plan>
         }
         Window::Shape(shape) => eroded(shape, longest, Point::ZERO)?,
     };
-    Ok(plan_of(shifts, keep, longest))
+    Ok(plan_of(request, shifts, keep, longest))
 }
 
 /// The observed placement is drawn like all the others, which is what makes the test exact.
 fn exact(window: &Window, request: &Request, rng: &mut Pcg64Mcg) -> Result<Plan> {
     let support = room_to_move(window, EXACT_SIDE, request.radius.map(|radius| radius / 2.0));
-    let observed = support.sample(request.step, rng);
-    let shifts = (0..request.count).map(|_| observed - support.sample(request.step, rng)).collect();
+    let observed = support.sample(request, rng);
+    let shifts = (0..request.count).map(|_| observed - support.sample(request, rng)).collect();
     let keep = match window {
         Window::Rect(rect) => inner_rect(rect.inset(support.extent()).moved(observed))?,
         Window::Shape(shape) => eroded(shape, support.radius(), observed)?,
     };
-    Ok(plan_of(shifts, keep, 2.0 * support.radius()))
+    Ok(plan_of(request, shifts, keep, 2.0 * support.radius()))
 }

@@ -1,5 +1,6 @@
 //! The shifts of one test and the part of the window that each one keeps.
 
+use super::EdgeRule;
 use crate::geometry::{Point, Rect, Window};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +17,7 @@ pub enum Keep {
 
 #[derive(Clone, Debug)]
 pub struct Plan {
+    pub rule: EdgeRule,
     /// The zero shift, then the others.
     pub shifts: Vec<Point>,
     pub keep: Keep,

@@ -1,6 +1,6 @@
 //! The cross K function by exact pair counting.
 
-use super::Statistic;
+use super::{Amount, Statistic};
 use crate::Control;
 use crate::geometry::Points;
 use crate::index::{ClosePairs, Strips};
@@ -76,7 +76,7 @@ impl Statistic for CrossK<'_> {
         }
     }
 
-    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
+    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<Amount> {
         let n_moving = view.move_points(self.moving, &mut scratch.moved);
         let (n_fixed, x) = if view.keeps_all() {
             (self.fixed.len(), &self.strips.coarse_x)
@@ -110,6 +110,6 @@ impl Statistic for CrossK<'_> {
             // Dividing first makes equal shares of close pairs tie exactly.
             *out = total / pairs * weight;
         }
-        Some(pairs.sqrt())
+        Some(Amount::of(pairs.sqrt()))
     }
 }

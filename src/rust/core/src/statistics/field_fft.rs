@@ -2,7 +2,7 @@
 //!
 //! Each of the six sums behind them is a cross-correlation of two masked images.
 
-use super::{Moments, SiteStatistic, Statistic, Summary};
+use super::{Amount, Moments, SiteStatistic, Statistic, Summary};
 use crate::error::require_memory;
 use crate::fft::{Fft2, Spectrum, fast_length};
 use crate::geometry::{Point, Rect};
@@ -16,7 +16,7 @@ pub struct FieldFft {
     /// What rounding in the transforms can add to each sum of squares.
     noise: (f64, f64),
     /// The unshifted value and size, computed directly: nothing is wrapped or cut there.
-    observed: Option<(f64, f64)>,
+    observed: Option<(f64, Amount)>,
 }
 
 /// The powers of the site's value and of the field in each of the `Moments`.
@@ -127,12 +127,12 @@ impl Statistic for FieldFft {
 
     fn scratch(&self) {}
 
-    fn evaluate(&self, view: &View, (): &mut (), out: &mut [f64]) -> Option<f64> {
+    fn evaluate(&self, view: &View, (): &mut (), out: &mut [f64]) -> Option<Amount> {
         let moments = self.moments[view.index];
         let (value, size) = if view.shift == Point::ZERO {
             self.observed?
         } else {
-            (self.summary.association(moments, self.noise)?, moments.0[0])
+            self.summary.association(moments, self.noise)?
         };
         out[0] = value;
         Some(size)

@@ -3,7 +3,7 @@
 //! Each shift is binned after the edge rule has acted, and correlated with zero padding, so no
 //! pair reaches across a seam or out of an overlap. The cost hardly depends on the points.
 
-use super::{Correction, Statistic};
+use super::{Amount, Correction, Statistic};
 use crate::fft::{Fft2, FftScratch, Spectrum, fast_length};
 use crate::geometry::{Grid, Point, Points, Rect};
 use crate::shifts::{Keep, Regions, View};
@@ -127,7 +127,7 @@ impl Statistic for LatticeK<'_> {
         }
     }
 
-    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
+    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<Amount> {
         let Scratch { positions, counts, fixed, n_fixed, moving, fft, shares } = scratch;
         if n_fixed.is_none() || self.regions.plan.keep == Keep::Overlap {
             *n_fixed = Some(view.fixed_points(self.fixed, positions));
@@ -159,6 +159,6 @@ impl Statistic for LatticeK<'_> {
             total_share += shares[bin];
             *out = total / pairs * (region.area() * self.discs[bin] / total_share);
         }
-        Some(pairs.sqrt())
+        Some(Amount::of(pairs.sqrt()))
     }
 }

@@ -1,19 +1,27 @@
 //! The statistics, and the one loop that evaluates any of them under any edge rule.
 
+mod canvas;
 mod concordance;
 mod cross_k;
 mod field_fft;
 mod kaplan_meier;
 mod lattice_k;
+mod map_moments;
+mod mapped_g;
 mod moments;
 mod nearest_g;
+mod residual_k;
 mod sites;
 
+pub use canvas::{Canvas, choose_cells};
 pub use cross_k::{Correction, CrossK};
 pub use field_fft::FieldFft;
 pub use lattice_k::{Lattice, LatticeK};
+pub use map_moments::MapMoments;
+pub use mapped_g::{DistanceMap, MappedG};
 pub use moments::Moments;
 pub use nearest_g::{NearestG, nearest_index};
+pub use residual_k::{ResidualK, Residuals};
 pub use sites::{SiteStatistic, Sites, Summary};
 
 use crate::shifts::{Regions, View};
@@ -30,9 +38,34 @@ pub trait Statistic: Sync {
 
     fn scratch(&self) -> Self::Scratch;
 
-    /// Fills `out` and returns the amount of data behind it, such that the count rule's
-    /// variance is its inverse. `None` if the statistic is undefined under this shift.
-    fn evaluate(&self, view: &View, scratch: &mut Self::Scratch, out: &mut [f64]) -> Option<f64>;
+    /// Fills `out` and says what data lie behind it. `None` if it is undefined under this shift.
+    fn evaluate(&self, view: &View, scratch: &mut Self::Scratch, out: &mut [f64])
+    -> Option<Amount>;
+}
+
+/// What a shift's region would show with no relation: the statistic's mean, and a number in
+/// proportion to the standard deviation of one site's part in it.
+#[derive(Clone, Copy, Debug)]
+pub struct Baseline {
+    pub centre: f64,
+    pub spread: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Amount {
+    /// The count rule's variance is its inverse.
+    pub size: f64,
+    pub baseline: Baseline,
+}
+
+impl Amount {
+    pub fn of(size: f64) -> Self {
+        Self::with(size, 0.0, 1.0)
+    }
+
+    pub fn with(size: f64, centre: f64, spread: f64) -> Self {
+        Self { size, baseline: Baseline { centre, spread } }
+    }
 }
 
 /// One row of `width` values per shift, NaN where undefined.
@@ -41,9 +74,20 @@ pub struct Table {
     pub width: usize,
     pub values: Vec<f64>,
     pub sizes: Vec<f64>,
+    /// One per shift, or one per value.
+    pub baselines: Vec<Baseline>,
 }
 
 impl Table {
+    pub fn new(values: Vec<f64>, amounts: &[Amount]) -> Self {
+        Self {
+            width: values.len() / amounts.len(),
+            values,
+            sizes: amounts.iter().map(|amount| amount.size).collect(),
+            baselines: amounts.iter().map(|amount| amount.baseline).collect(),
+        }
+    }
+
     pub fn rows(&self) -> usize {
         self.sizes.len()
     }
@@ -62,11 +106,11 @@ pub fn tabulate<S: Statistic>(
 ) -> Result<Table> {
     const SHIFTS_PER_TASK: usize = 8;
     let width = statistic.width();
-    let mut table = Table { width, values: vec![0.0; rows * width], sizes: vec![0.0; rows] };
+    let (mut values, mut amounts) = (vec![0.0; rows * width], vec![Amount::of(0.0); rows]);
     let spare = Mutex::new(Vec::new());
     let spare = || spare.lock().expect("nothing panics under the lock");
-    let values = table.values.par_chunks_mut(SHIFTS_PER_TASK * width);
-    let tasks = values.zip(table.sizes.par_chunks_mut(SHIFTS_PER_TASK));
+    let tasks =
+        values.par_chunks_mut(SHIFTS_PER_TASK * width).zip(amounts.par_chunks_mut(SHIFTS_PER_TASK));
     // Left to itself, rayon would deal out quarters, and one core would wait for the other.
     tasks.enumerate().with_max_len(1).try_for_each(|(task, (values, sizes))| {
         let reused = spare().pop();
@@ -84,5 +128,5 @@ pub fn tabulate<S: Statistic>(
         // A statistic that saw the cancellation may have left a partial count.
         control.check()
     })?;
-    Ok(table)
+    Ok(Table::new(values, &amounts))
 }

@@ -3,8 +3,8 @@
 //! A distance counts only if it is shorter than the way to the edge. Such a neighbour lies in
 //! the region whatever the edge rule, so one index of the unshifted pattern serves every shift.
 
-use super::Statistic;
 use super::kaplan_meier::KaplanMeier;
+use super::{Amount, Statistic};
 use crate::geometry::{Point, Points};
 use crate::index::NearestIndex;
 use crate::shifts::{Regions, View};
@@ -33,6 +33,8 @@ pub struct NearestG<'a> {
     pub reach: f64,
     /// Count the distances that were not seen as `reach`. Otherwise their mass is lost.
     pub restricted: bool,
+    /// Whether the region's edge censors the distances.
+    pub censored: bool,
     /// Write the curve G after the mean.
     pub with_curve: bool,
     /// Measure the mean in units of the moving pattern's spacing within the region.
@@ -65,7 +67,7 @@ impl Statistic for NearestG<'_> {
         }
     }
 
-    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
+    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<Amount> {
         let Scratch { positions, kept, events, censored, estimator } = scratch;
         let n_moving = if view.keeps_all() {
             self.moving.len()
@@ -95,7 +97,11 @@ impl Statistic for NearestG<'_> {
                 };
                 let (events, censored) = (&mut events[..n_fixed], &mut censored[..n_fixed]);
                 self.index.distances(positions, events);
-                view.edge_distances(kept, censored);
+                if self.censored {
+                    view.edge_distances(kept, censored);
+                } else {
+                    censored.fill(f64::INFINITY);
+                }
                 let (mut n_events, mut n_censored) = (0, 0);
                 for i in 0..n_fixed {
                     let (distance, edge) =
@@ -112,10 +118,10 @@ impl Statistic for NearestG<'_> {
             },
         );
         if !self.per_spacing {
-            return Some(n_fixed as f64);
+            return Some(Amount::of(n_fixed as f64));
         }
         let area = self.regions.area(view);
         out[0] *= (n_moving as f64 / area).sqrt();
-        Some(area)
+        Some(Amount::of(area))
     }
 }

@@ -1,9 +1,10 @@
 //! Statistics of values at fixed sites and a moving field.
 
 use super::concordance::Concordance;
-use super::{Moments, Statistic};
+use super::{Amount, MapMoments, Moments, Statistic};
 use crate::geometry::Points;
 use crate::raster::Raster;
+use crate::scoring::Noise;
 use crate::shifts::View;
 use crate::simd::Simd;
 
@@ -27,15 +28,27 @@ impl Summary {
         matches!(self, Self::Kendall | Self::Spearman)
     }
 
+    pub(crate) fn noise(self) -> Noise {
+        match self {
+            Self::Kendall => Noise::Known(4.0 / 9.0),
+            Self::Residual => Noise::OfSum,
+            _ => Noise::Known(1.0),
+        }
+    }
+
     /// Covariance or Pearson's correlation. Sums of squares up to `noise` count as zero.
-    pub(super) fn association(self, moments: Moments, noise: (f64, f64)) -> Option<f64> {
+    pub(super) fn association(self, moments: Moments, noise: (f64, f64)) -> Option<(f64, Amount)> {
         let [n, a, b, ab, aa, bb] = moments.0;
         let (products, squares_a, squares_b) = (ab - a * b / n, aa - a * a / n, bb - b * b / n);
         let varies = squares_a > 1e-12 * aa + noise.0 && squares_b > 1e-12 * bb + noise.1;
+        let spread = squares_a.sqrt() * squares_b.sqrt();
         match self {
             _ if n < MIN_SITES as f64 => None,
-            Self::Covariance => Some(if varies { products / (n - 1.0) } else { 0.0 }),
-            _ => varies.then(|| products / (squares_a.sqrt() * squares_b.sqrt())),
+            Self::Covariance if !varies => Some((0.0, Amount::with(n, 0.0, 0.0))),
+            Self::Covariance => {
+                Some((products / (n - 1.0), Amount::with(n, 0.0, spread / (n - 1.0))))
+            }
+            _ => varies.then(|| (products / spread, Amount::of(n))),
         }
     }
 }
@@ -71,6 +84,8 @@ pub struct SiteStatistic<'a> {
     pub(super) summary: Summary,
     /// Taken off before any product, so that a large mean costs no digits.
     pub(super) centres: (f64, f64),
+    /// The baseline of the field's mean.
+    pub map_moments: Option<&'a MapMoments>,
 }
 
 pub struct Scratch {
@@ -96,7 +111,13 @@ impl<'a> SiteStatistic<'a> {
             Summary::Residual => 0.0,
             _ => weighted_mean(sites.values.iter().map(|&value| (value, 1.0))),
         };
-        Self { sites, field, summary, centres: (centre, weighted_mean(weighted)) }
+        Self {
+            sites,
+            field,
+            summary,
+            centres: (centre, weighted_mean(weighted)),
+            map_moments: None,
+        }
     }
 
     /// The shifted field at each site, NaN where the site is not kept.
@@ -106,7 +127,7 @@ impl<'a> SiteStatistic<'a> {
         &scratch.field
     }
 
-    fn rank_correlation(&self, scratch: &mut Scratch) -> Option<(f64, f64)> {
+    fn rank_correlation(&self, scratch: &mut Scratch) -> Option<(f64, Amount)> {
         let mut n = 0;
         for (i, &value) in self.sites.values.iter().enumerate() {
             let shifted = scratch.field[i];
@@ -119,21 +140,25 @@ impl<'a> SiteStatistic<'a> {
             Summary::Kendall => scratch.concordance.kendall(a, b),
             _ => scratch.concordance.spearman(a, b),
         };
-        Some((correlation?, n as f64))
+        Some((correlation?, Amount::of(n as f64)))
     }
 
-    fn moment_statistic(&self, shifted: &[f64]) -> Option<(f64, f64)> {
+    fn moment_statistic(&self, view: &View, shifted: &[f64]) -> Option<(f64, Amount)> {
         let moments = Moments::of(&self.sites.values, shifted, self.centres, Simd::best());
         let [n, _, field_sum, products, ..] = moments.0;
         match self.summary {
-            Summary::Mean => (n > 0.0).then(|| (self.centres.1 + field_sum / n, n)),
+            Summary::Mean => {
+                let (centre, spread) = self.map_moments.map_or((0.0, 1.0), |map| map.0[view.index]);
+                let amount = Amount::with(n, centre, spread);
+                (n > 0.0 && !centre.is_nan()).then(|| (self.centres.1 + field_sum / n, amount))
+            }
             Summary::Residual => {
                 let kept = self.sites.values.iter().zip(shifted).filter(|(_, z)| !z.is_nan());
                 let expected: f64 = kept.map(|(weight, _)| (-weight).max(0.0)).sum();
                 // A sum's variance grows with its region, where a mean's falls.
-                (expected > 0.0).then(|| (products, 1.0 / expected))
+                (expected > 0.0).then(|| (products, Amount::of(1.0 / expected)))
             }
-            summary => Some((summary.association(moments, (0.0, 0.0))?, n)),
+            summary => summary.association(moments, (0.0, 0.0)),
         }
     }
 }
@@ -155,13 +180,13 @@ impl Statistic for SiteStatistic<'_> {
         }
     }
 
-    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<f64> {
+    fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<Amount> {
         self.shifted(view, scratch);
         let size;
         (out[0], size) = if self.summary.uses_ranks() {
             self.rank_correlation(scratch)?
         } else {
-            self.moment_statistic(&scratch.field)?
+            self.moment_statistic(view, &scratch.field)?
         };
         Some(size)
     }

@@ -1,0 +1,95 @@
+//! Finds the lattice, square, hexagonal or turned, on which points may lie.
+//!
+//! Shifted off their lattice, two patterns lose the distances that they had by construction.
+
+use crate::geometry::{Point, Points, Tiling};
+use crate::ranking::sort_key;
+
+/// A point this near to a site, in cells, is on it. Exports round the sites to whole pixels.
+const SLACK: f64 = 0.12;
+/// The lattice is sought among this many neighbours, and then extended.
+const PATCH: usize = 100;
+const FEWEST: usize = 12;
+const SAMPLE: usize = 20_000;
+
+/// The site of `lattice` that `p` lies on, in cells.
+pub fn site_of(lattice: &Tiling, p: Point) -> Option<Point> {
+    let cells = lattice.locate(p);
+    let off = cells - cells.rounded();
+    (off.x.abs() < SLACK && off.y.abs() < SLACK).then(|| cells.rounded())
+}
+
+/// The lattice whose sites, at whole cells from its origin, hold nine in ten of the points.
+pub fn find_lattice(patterns: &[Points]) -> Option<Tiling> {
+    let total: usize = patterns.iter().map(Points::len).sum();
+    let mut points: Vec<Point> =
+        patterns.iter().flat_map(Points::iter).step_by(total / SAMPLE + 1).collect();
+    let seed = *points.get(points.len() / 2)?;
+    let key = |p: &Point| (sort_key((*p - seed).squared()), sort_key(p.x), sort_key(p.y));
+    // Outwards from the seed, and no further than needed: most patterns fail at once.
+    let (mut nearest, mut rest) = (Vec::new(), points.as_mut_slice());
+    let mut take = |nearest: &mut Vec<Point>, count: usize| {
+        while nearest.len() < count && !rest.is_empty() {
+            let last = count.min(rest.len()) - 1;
+            rest.select_nth_unstable_by_key(last, key);
+            let (next, later) = std::mem::take(&mut rest).split_at_mut(last + 1);
+            next.sort_unstable_by_key(key);
+            nearest.extend_from_slice(next);
+            nearest.dedup();
+            rest = later;
+        }
+        nearest.len().min(count)
+    };
+    let patch = take(&mut nearest, PATCH);
+    let mut lattice = shortest_steps(&nearest[..patch]).filter(|_| patch >= FEWEST)?;
+    let mut wanted = FEWEST;
+    loop {
+        let count = take(&mut nearest, wanted);
+        lattice = refit(&lattice, &nearest[..count])?;
+        if count < wanted {
+            return Some(lattice);
+        }
+        wanted *= 2;
+    }
+}
+
+/// The shortest step between two points and the shortest across it, each averaged over its likes.
+fn shortest_steps(patch: &[Point]) -> Option<Tiling> {
+    let steps: Vec<Point> =
+        (1..patch.len()).flat_map(|i| patch[..i].iter().map(move |&q| patch[i] - q)).collect();
+    let shortest = |admit: &dyn Fn(Point) -> bool| {
+        let admitted = steps.iter().filter(|&&step| admit(step));
+        let found = *admitted.min_by(|a, b| a.squared().total_cmp(&b.squared()))?;
+        let alike = steps.iter().map(|&step| step * step.dot(found).signum());
+        let alike = alike.filter(|&step| (step - found).squared() < 0.09 * found.squared());
+        let (sum, count) = alike.fold((Point::ZERO, 0.0), |(sum, n), step| (sum + step, n + 1.0));
+        Some(sum * f64::recip(count))
+    };
+    let a = shortest(&|_| true)?;
+    let b = shortest(&|step| a.cross(step).powi(2) > 0.25 * a.squared() * step.squared())?;
+    Some(Tiling { origin: patch[0], a, b: b * a.cross(b).signum() })
+}
+
+/// Least squares on the points that lie on the lattice; `None` if too few do.
+fn refit(lattice: &Tiling, points: &[Point]) -> Option<Tiling> {
+    let on_sites: Vec<(Point, Point)> =
+        points.iter().filter_map(|&p| Some((site_of(lattice, p)?, p - lattice.origin))).collect();
+    if 10 * on_sites.len() < 9 * points.len() {
+        return None;
+    }
+    let mean = |term: &dyn Fn(Point, Point) -> Point| {
+        on_sites.iter().fold(Point::ZERO, |sum, &(site, p)| sum + term(site, p))
+            * (on_sites.len() as f64).recip()
+    };
+    let (middle, centre) = (mean(&|site, _| site), mean(&|_, p| p));
+    let with_i = mean(&|site, _| (site - middle) * (site.x - middle.x));
+    let with_j = mean(&|site, _| (site - middle) * (site.y - middle.y));
+    let determinant = with_i.cross(with_j);
+    if determinant < 1e-9 {
+        return Some(*lattice);
+    }
+    let along_i = mean(&|site, p| (p - centre) * (site.x - middle.x)) * determinant.recip();
+    let along_j = mean(&|site, p| (p - centre) * (site.y - middle.y)) * determinant.recip();
+    let (a, b) = (along_i * with_j.y - along_j * with_i.y, along_j * with_i.x - along_i * with_i.y);
+    Some(Tiling { origin: lattice.origin + centre - a * middle.x - b * middle.y, a, b })
+}
