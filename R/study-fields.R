@@ -100,7 +100,8 @@ shift_support <- function(images, window, edge, options) {
   inside <- in_window(centres, window$pointer)
   known <- inside & Reduce(`|`, lapply(images, function(image) !is.na(look_up(image, centres))))
   # Blocks of probes, so that scattered gaps do not count.
-  blocks <- apply(array(known, c(3L, 64L, 3L, 64L)), c(2L, 4L), any)
+  block <- rep(seq_len(64L), each = 3L)
+  blocks <- unname(t(rowsum(t(rowsum(matrix(known + 0, 192L), block)), block)) > 0)
   if (!any(known) || 9 * sum(blocks) > 0.9 * sum(inside)) {
     return(NULL)
   }

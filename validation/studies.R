@@ -1,5 +1,8 @@
 # Loads every study. Run from the project's root.
-parts <- c("models", "runner", "variants", "paper", "windows", "sides", "fields", "communities")
+parts <- c(
+  "models", "runner", "variants", "paper", "windows", "sides", "fields", "communities",
+  "real-layers", "battery"
+)
 for (part in parts) source(file.path("validation", paste0(part, ".R")))
 
 own_cells <- function() {

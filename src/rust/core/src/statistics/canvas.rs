@@ -9,7 +9,6 @@ use crate::shifts::Regions;
 use ndarray::{Array2, Axis};
 use std::f64::consts::PI;
 
-const CELLS_PER_REACH: f64 = 25.0;
 const MAX_CELLS: f64 = 1.5e6;
 
 /// A lag within the largest r: its place relative to a shift's, its bin, and its weight.
@@ -43,7 +42,9 @@ pub fn choose_cells(window: &Window, lattice: Option<Tiling>, reach: f64) -> Til
         if saves { turned } else { upright }
     });
     let bounds = axes.bounds(window);
-    let side = (reach / CELLS_PER_REACH).max((bounds.area() * axes.cell_area() / MAX_CELLS).sqrt());
+    // A rectangle comes here with many points, an irregular window often with few and a wide frame.
+    let per_reach = if matches!(window, Window::Rect(_)) { 50.0 } else { 16.0 };
+    let side = (reach / per_reach).max((bounds.area() * axes.cell_area() / MAX_CELLS).sqrt());
     let along = |step: Point, low: f64, high: f64| {
         let wanted = side.max((high - low) * step.length() / MAX_CELLS) / step.length();
         match lattice {

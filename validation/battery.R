@@ -1,0 +1,203 @@
+# The battery of real nulls: pairs that cannot be related, of which at least one is real or lies in
+# a difficult window. Every method must reject at most `highest_rate` in every cell.
+
+highest_rate <- 0.064
+battery_shifts <- 199
+
+default_test <- by_method("auto")
+k_tests <- by_method("auto", "K_var", "K_ker", "K_minus", "K_exact")
+g_tests <- by_method("G_count", "G_ker", "G_minus", "G_exact")
+rule_tests <- by_method("auto", "torus", "minus", "ker", "exact")
+by_statistic <- function(...) lapply(setNames(nm = c(...)), function(name) list(statistic = name))
+
+# `prepare()` returns a simulator of rs_test()'s first arguments.
+null_cell <- function(model, window, prepare, tests = default_test, study = "battery") {
+  force(list(prepare, tests))
+  found <- cell(study, model, window = window, function() {
+    simulate <- prepare()
+    function() {
+      data <- simulate()
+      if (inherits(data[[1]], "ppp") && is.marked(data[[1]])) data$mark <- TRUE
+      test <- function(arguments) try_test(c(data, arguments, nshifts = battery_shifts))$p.value
+      vapply(tests, test, 0)
+    }
+  })
+  c(found, if (study == "battery") list(at_most = highest_rate))
+}
+
+# Two partners in the window that `outline()` gives.
+partners_cell <- function(model, window, outline, x, y, tests = default_test, ...) {
+  force(list(outline, x, y))
+  null_cell(model, window, tests = tests, ..., function() {
+    window <- outline()
+    simulators <- list(x(window), y(window))
+    function() lapply(simulators, function(simulate) simulate())
+  })
+}
+
+map_cells <- function(name, read) {
+  delayedAssign("map", rescaled(read()))
+  outline <- function() randshift:::tidy_window(Window(map), "map")
+  against <- function(model, partner, tests = default_test) {
+    partners_cell(paste(model, "against the map"), name, outline, partner, fixed(map), tests)
+  }
+  as_marks <- function(window) {
+    places <- uniform_points(100)(window)
+    function() marked_by(places(), map)
+  }
+  usual <- list(
+    against("300 uniform points", uniform_points(300)),
+    against("clustered points", clustered_points(300)),
+    against("patchy points", patchy_points(300)),
+    against("5 uniform points", uniform_points(5)),
+    against("smooth marks", smooth_marks(100, 0.5)),
+    against("rough marks", smooth_marks(300, 0.02)),
+    partners_cell("the map as marks against a smooth field", name, outline, as_marks, smooth_field(0.3)),
+    partners_cell("the map as marks against a rough field", name, outline, as_marks, smooth_field(0.02))
+  )
+  if (!name %in% c("distance to faults", "BCI elevation")) {
+    return(usual)
+  }
+  point_tests <- c(rule_tests[-1], by_statistic("cwr", "tau"), list(median = list(statistic = median)))
+  mark_tests <- c(
+    rule_tests[-1], by_method("var"), by_statistic("pearson", "kendall"),
+    list("own covariance" = list(statistic = cov))
+  )
+  c(usual, list(
+    against("100 uniform points", uniform_points(100), point_tests),
+    against("marks at scale 0.3", smooth_marks(100, 0.3), mark_tests),
+    against("3 uniform points", uniform_points(3)),
+    against("100,000 uniform points", uniform_points(1e5)),
+    against("a smooth field", smooth_field(0.5))
+  ))
+}
+
+outline_cells <- function(name, read) {
+  pair <- function(model, x, y = x, tests = default_test) {
+    partners_cell(model, name, function() rescaled(read(), read()), x, y, tests)
+  }
+  all_methods <- name %in% c("30% of pixels missing", "strip of 0.01")
+  tests <- if (all_methods) c(k_tests, g_tests) else c(default_test, g_tests[1])
+  list(
+    pair("500 uniform points each", uniform_points(500), tests = tests),
+    pair("clustered points", clustered_points(300), tests = tests),
+    pair("patchy points", patchy_points(200)),
+    pair("patchy points against a field", patchy_points(200), smooth_field(0.2)),
+    pair("smooth marks against a field", smooth_marks(200, 0.2), smooth_field(0.2))
+  )
+}
+
+pattern_null_cells <- function(name, read) {
+  delayedAssign("points", rescaled(read()))
+  pair <- function(model, x, y) partners_cell(model, name, function() Window(points), x, y)
+  list(
+    pair("against uniform points", fixed(points), uniform_points(200)),
+    pair("against clustered points", fixed(points), clustered_points(200)),
+    pair("patchy points against it", patchy_points(200), fixed(points)),
+    pair("against a smooth field", fixed(points), smooth_field(0.3)),
+    pair("against a rough field", fixed(points), smooth_field(0.02))
+  )
+}
+
+count_cells <- function() {
+  pair <- function(n_x, n_y, tests = default_test, window = "square") {
+    model <- paste(format(c(n_x, n_y), big.mark = ",", scientific = FALSE, trim = TRUE), collapse = " and ")
+    outline <- function() windows[[window]]
+    partners_cell(paste(model, "uniform points"), window, outline, uniform_points(n_x), uniform_points(n_y), tests)
+  }
+  few <- c(default_test, g_tests, by_method("G_torus"))
+  in_square <- function(model, x, y) partners_cell(model, "square", function() square(1), x, y)
+  c(
+    Map(pair, c(1, 300), c(300, 1), list(few)),
+    Map(pair, c(1, 2, 2, 300, 4, 5, 5, 300, 3000, 3000), c(1, 2, 300, 2, 4, 5, 300, 5, 1, 5)),
+    Map(pair, c(1e4, 2e4, 1e5), c(1e4, 2e4, 1e5)),
+    list(
+      pair(300, 1, window = "urkiola"), pair(5000, 5000, window = "urkiola"),
+      pair(2e4, 2e4, window = "urkiola"),
+      in_square("clustered points and 1 point", clustered_points(300), uniform_points(1)),
+      in_square("2 points and clustered points", uniform_points(2), clustered_points(300)),
+      in_square("20,000 clustered points each", clustered_points(2e4, 50), clustered_points(2e4, 50)),
+      in_square("12,000 patchy points each", patchy_points(12000), patchy_points(12000))
+    )
+  )
+}
+
+# No window is given, as none is with a table of spots.
+spot_cells <- function(name, read) {
+  counts <- function(model, mean, scale = NULL, tests = default_test) {
+    null_cell(model, paste(name, "lattice"), tests = tests, function() {
+      cells <- cells_at_spots(read(), mean, scale)
+      function() list(cells(), cells())
+    })
+  }
+  against_map <- null_cell("0.5 cells to a spot against a map", paste(name, "lattice"), function() {
+    spots <- read()
+    cells <- cells_at_spots(spots, 0.5)
+    faults <- real_maps[["distance to faults"]]()
+    map <- im(faults$v, xrange = range(spots$x), yrange = range(spots$y))
+    function() list(with(cells(), ppp(x, y, window = Frame(map), check = FALSE)), map)
+  })
+  tests <- c(k_tests[-2], g_tests[1], if (name != "turned") by_method("K_torus", "G_torus"))
+  list(
+    counts("0.5 cells to a spot", 0.5, tests = tests), counts("0.05 cells to a spot", 0.05),
+    counts("5 cells to a spot", 5), counts("patchy counts", 1, 0.1), against_map
+  )
+}
+
+halves_cells <- function() {
+  halves <- function(model, x, y) {
+    null_cell(model, "BCI, east on west", function() {
+      simulators <- list(x(), y())
+      function() lapply(simulators, function(simulate) simulate())
+    })
+  }
+  species <- function(half, fewest, most) function() species_in_half(half, fewest, most)
+  soil <- function(half) function() soil_in_half(half)
+  list(
+    halves("two species of 1 to 30 trees", species(0, 1, 30), species(1, 1, 30)),
+    halves("two species of 30 to 2000 trees", species(0, 30, 2000), species(1, 30, 2000)),
+    halves("a species of 3 to 30 trees against a soil map", species(0, 3, 30), soil(1)),
+    halves("a species of over 30 trees against a soil map", species(0, 30, Inf), soil(1)),
+    halves("two soil maps", soil(0), soil(1))
+  )
+}
+
+# What the repairs must not have cost.
+power_cells <- function() {
+  following <- function(name) {
+    null_cell("about 300 points with intensity exp(0.3 Z)", name, study = "battery power", function() {
+      map <- real_maps[[name]]()
+      log_intensity <- 0.3 * (map - mean(map)) / sd(map$v)
+      log_intensity <- log_intensity + log(300 / integral(exp(log_intensity)))
+      function() list(cox_points(log_intensity, Frame(map)), map)
+    })
+  }
+  jittered <- function(name) {
+    model <- "300 uniform points, a fifth of them near the others"
+    null_cell(model, name, study = "battery power", tests = by_method("auto", "G_count"), function() {
+      window <- rescaled(outlines[[name]](), outlines[[name]]())
+      places <- uniform_points(300)(window)
+      keep <- cropper(window)
+      function() {
+        x <- places()
+        y <- places()[1:240]
+        list(x, keep(c(y$x, rnorm(60, x$x[1:60], 0.01)), c(y$y, rnorm(60, x$y[1:60], 0.01))))
+      }
+    })
+  }
+  c(
+    lapply(c("BCI elevation", "BCI slope", "distance to faults"), following),
+    lapply(c("30% of pixels missing", "25 holes", "heather", "strip of 0.01"), jittered)
+  )
+}
+
+# The cells that need the reference data are left out without them.
+battery_cells <- function() {
+  has_shared <- dir.exists(shared_data)
+  each <- function(make, layers) do.call(c, unname(Map(make, names(layers), layers)))
+  c(
+    each(map_cells, c(real_maps, if (has_shared) shared_maps)), each(outline_cells, outlines),
+    each(pattern_null_cells, real_patterns), count_cells(), each(spot_cells, spot_lattices),
+    if (has_shared) halves_cells(), power_cells()
+  )
+}
