@@ -41,8 +41,19 @@ autoplot.rs_pairs <- function(object, ...) {
   check_dots_empty(...)
   cells <- heat_cells(object)
   words <- direction_words(object)
+  # The fill's scale is taken, so these tiles get their legend through another aesthetic.
+  both <- if (any(cells$both)) {
+    list(
+      ggplot2::geom_tile(
+        columns_aes(alpha = "both"), cells[cells$both, ],
+        fill = both_colour, colour = "white", width = 1, height = 1
+      ),
+      ggplot2::scale_alpha_manual(NULL, values = 1, labels = "both")
+    )
+  }
   ggplot2::ggplot(cells, columns_aes(x = "column", y = "row")) +
     ggplot2::geom_tile(columns_aes(fill = "evidence"), colour = "white") +
+    both +
     ggplot2::geom_point(data = cells[cells$significant, ], shape = 21L, fill = "white") +
     ggplot2::scale_fill_gradientn(
       colours = heat_colours(-3:3), limits = c(-3, 3), na.value = heat_colours(NA),

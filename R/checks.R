@@ -96,13 +96,45 @@ check_shifts <- function(shifts) {
   matrix(as.double(shifts), ncol = 2L)
 }
 
+# A count that is only what this process was `granted` says so, and a worker then uses its own.
 check_threads <- function(threads) {
-  threads <- threads %||% getOption("randshift.threads")
-  # Zero stands for every core.
-  threads <- if (is.null(threads)) 0 else min(check_count(threads, "threads"), 256)
+  asked <- threads %||% getOption("randshift.threads")
   checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
     !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  if (checking && threads != 1) 2 else threads
+  threads <- min(check_count(asked %||% granted_cores(), "threads"), if (checking) 2 else 256)
+  attr(threads, "granted") <- if (is.null(asked)) TRUE
+  threads
+}
+
+# availableCores() takes longer than a small test, so it is asked again only when a setting that
+# it reads has changed.
+granted <- new.env(parent = emptyenv())
+
+granted_cores <- function() {
+  settings <- c(
+    options(
+      "parallelly.availableCores.custom", "parallelly.availableCores.methods",
+      "parallelly.availableCores.fallback", "parallelly.availableCores.system",
+      "parallelly.availableCores.logical", "parallelly.availableCores.omit",
+      "parallelly.availableCores.min", "parallelly.availableCores.max", "mc.cores"
+    ),
+    list(Sys.getenv(names = FALSE, c(
+      "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_JOB_NUM_NODES", "SLURM_NNODES",
+      "SLURM_TASKS_PER_NODE", "SLURM_JOB_CPUS_PER_NODE", "PBS_NUM_PPN", "NCPUS", "NSLOTS",
+      "LSB_DJOB_NUMPROC", "PJM_VNODE_CORE", "PJM_PROC_BY_NODE", "BIOCPARALLEL_WORKER_NUMBER",
+      "OMP_NUM_THREADS", "_R_CHECK_LIMIT_CORES_"
+    )))
+  )
+  if (!identical(settings, granted$settings) || is.function(settings[[1L]])) {
+    granted$cores <- tryCatch(parallelly::availableCores(), error = function(condition) {
+      abort(
+        "argument", "`threads` has no default, because parallelly::availableCores() failed: ",
+        conditionMessage(condition), ". Give `threads`, or mend that setting."
+      )
+    })
+    granted$settings <- settings
+  }
+  granted$cores
 }
 
 refuse_unused <- function(value, arg, use) {

@@ -14,20 +14,17 @@ cut_into_chunks <- function(items, smallest) {
 # `label` are read and the others are added to it.
 run_chunks <- function(work, job, chunks, threads, store, label, progress) {
   names(chunks) <- paste0(label, "-", seq_along(chunks))
-  stored <- function(name, chunk) {
-    file <- read_chunk(store, name)
-    if (is.list(file) && identical(file$items, chunk)) file$result
-  }
-  results <- unname(Map(stored, names(chunks), chunks))
+  results <- unname(Map(read_chunk, list(store), names(chunks), chunks))
   finished <- function() sum(lengths(results) > 0L)
   keep <- function(i, result) {
     results[[i]] <<- result
-    write_chunk(store, names(chunks)[[i]], list(items = chunks[[i]], result = result))
+    write_chunk(store, names(chunks)[[i]], chunks[[i]], result)
     progress$update(finished() / length(chunks))
   }
   waiting <- which(lengths(results) == 0L)
   if (has_workers()) {
-    run_on_workers(work, job, chunks, waiting, threads, keep)
+    failure <- run_on_workers(work, job, chunks, waiting, threads, keep)
+    if (!is.null(failure)) report_failure(failure, store$folder)
   } else {
     for (i in waiting) {
       within <- part_of_progress(progress, finished() / length(chunks), 1 / length(chunks))
@@ -37,29 +34,66 @@ run_chunks <- function(work, job, chunks, threads, store, label, progress) {
   results
 }
 
-# A chunk is kept as soon as it arrives, and a free worker takes the next.
+# A chunk is kept as soon as it arrives, and a free worker takes the next. After an error the
+# chunks under way are still collected; then it is returned.
 run_on_workers <- function(work, job, chunks, waiting, threads, keep) {
   unlimited <- options(future.globals.maxSize = Inf)
   on.exit(options(unlimited))
+  needs <- unfold(job, reduce = function(value) NULL)
+  launch <- function(chunk) {
+    task <- list(on_worker, work, job, chunk, threads, if (needs$has_code) rev(.packages()))
+    # The user's globals are put beside this one, and may mask any other name.
+    future::future(
+      quote(base::do.call(.randshift_task[[1L]], .randshift_task[-1L])),
+      substitute = FALSE, seed = NULL, packages = "randshift",
+      globals = c(needs$globals, list(.randshift_task = task))
+    )
+  }
+  failure <- NULL
+  attempt <- function(code) {
+    tryCatch(code, error = function(condition) {
+      failure <<- failure %||% condition
+      waiting <<- NULL
+    })
+  }
   running <- list()
   while (length(waiting) + length(running) > 0L) {
     if (length(waiting) > 0L && length(running) < future::nbrOfWorkers()) {
-      arguments <- list(work = work, job = job, chunk = chunks[[waiting[[1L]]]], threads = threads)
-      running[[as.character(waiting[[1L]])]] <- future::future(
-        quote(do.call(on_worker, arguments)),
-        substitute = FALSE, seed = NULL, packages = "randshift",
-        globals = list(on_worker = on_worker, arguments = arguments)
-      )
+      i <- waiting[[1L]]
       waiting <- waiting[-1L]
+      running[[as.character(i)]] <- attempt(launch(chunks[[i]]))
       next
     }
-    done <- names(running)[vapply(running, future::resolved, NA)]
-    for (i in done) keep(as.integer(i), future::value(running[[i]]))
+    done <- Filter(function(i) !isFALSE(attempt(future::resolved(running[[i]]))), names(running))
+    for (i in done) {
+      result <- attempt(future::value(running[[i]]))
+      if (!is.null(result)) keep(as.integer(i), result)
+    }
     running[done] <- NULL
     if (length(done) == 0L) Sys.sleep(0.02)
   }
+  failure
 }
 
-on_worker <- function(work, job, chunk, threads) {
-  work(job, chunk, if (threads == 0) as.double(future::availableCores()) else threads, no_progress)
+# The caller's packages are attached for their methods, which no search of code can find.
+on_worker <- function(work, job, chunk, threads, packages) {
+  for (package in setdiff(packages, .packages())) {
+    suppressWarnings(suppressMessages(require(package, character.only = TRUE, quietly = TRUE)))
+  }
+  if (isTRUE(attr(threads, "granted"))) threads <- check_threads(granted_cores())
+  work(job, chunk, threads, no_progress)
+}
+
+report_failure <- function(failure, folder) {
+  if (!inherits(failure, "FutureError")) stop(failure)
+  abort(
+    "worker", "A worker died or could not be reached, as when it runs out of memory. Set ",
+    "future::plan() again and repeat the call",
+    if (is.null(folder)) {
+      ", with a `checkpoint` to keep finished work."
+    } else {
+      c(": it resumes from the finished chunks in `checkpoint` ", quoted(folder), ".")
+    },
+    "\nfuture reported: ", conditionMessage(failure)
+  )
 }

@@ -8,9 +8,16 @@ check_models <- function(model, options) {
     abort("argument", "`model` must be one model, or a list of one for `x` and one for `y`.")
   }
   for (model in Filter(function(model) !is_own_model(model), models)) {
-    check_choice(model, c("auto", point_models, "gaussian"), "model", " (or give a function)")
+    choices <- c("auto", point_models, "gaussian", "fixed")
+    check_choice(model, choices, "model", " (or give a function)")
   }
-  if (!is.null(options$nuisance) && !is_own_model(models[[1L]])) {
+  if (all(is_model(models, "fixed"))) {
+    abort(
+      "model", "`model` holds both inputs fixed, which leaves nothing to simulate. Hold one: ",
+      "model = c(\"auto\", \"fixed\")."
+    )
+  }
+  if (!is.null(options$nuisance) && !is_own_model(models[[1L]]) && models[[1L]] != "fixed") {
     abort(
       "model", "With `nuisance`, the null `model` of `x` must depend on it. Give a fitted ppm ",
       "or kppm, or a function: model = list(yours, \"auto\")."
@@ -21,7 +28,24 @@ check_models <- function(model, options) {
 
 is_own_model <- function(model) is.function(model) || inherits(model, c("ppm", "kppm"))
 
+is_model <- function(models, names) {
+  vapply(models, function(model) is.character(model) && model %in% names, NA)
+}
+
+# A stationary model of a real map would hide the false alarms that the map causes.
+hold_map <- function(models, data) {
+  # A model of points that was given for both inputs cannot be meant for a map.
+  of_points <- is_model(models, point_models) | vapply(models, inherits, NA, c("ppm", "kppm"))
+  shared <- identical(models[[1L]], models[[2L]]) && inherits(data[[1L]], "ppp")
+  maps <- which(vapply(data, inherits, NA, "im") & (is_model(models, "auto") | shared & of_points))
+  if (length(maps) > 0L && !any(is_model(models, "fixed"))) models[[max(maps)]] <- "fixed"
+  models
+}
+
 null_model <- function(model, data, arg) {
+  if (identical(model, "fixed")) {
+    return(new_model("held fixed, as observed", NULL, identity, list(data)))
+  }
   if (is.function(model)) {
     return(list(description = "your function", simulate = model))
   }

@@ -2,8 +2,9 @@
 #'
 #' Results of [rs_pairs()] and [rs_habitat()] are drawn as a heat map: red for attraction or a
 #' positive association, blue for the opposite, darker for a smaller p-value, with a dot where
-#' it is significant after adjustment, and grey where there is no test. A result of
-#' [rs_calibrate()] is drawn as false-alarm rates with their intervals.
+#' it is significant after adjustment, and grey where there is no test. Purple is for `"both"`:
+#' attraction at some distances and repulsion at others. A result of [rs_calibrate()] is drawn as
+#' false-alarm rates with their intervals.
 #'
 #' @param x,object A result of [rs_pairs()], [rs_habitat()] or [rs_calibrate()].
 #' @param n Whole number: the most rows to print.
@@ -30,7 +31,8 @@ plot.rs_pairs <- function(x, ...) {
   up <- as.integer(cells$row)
   graphics::rect(
     across - 0.5, up - 0.5, across + 0.5, up + 0.5,
-    col = heat_colours(cells$evidence), border = if (size == 1) "white" else NA
+    col = replace(heat_colours(cells$evidence), cells$both, both_colour),
+    border = if (size == 1) "white" else NA
   )
   found <- cells$significant
   graphics::points(across[found], up[found], pch = 21L, bg = "white", cex = size)
@@ -39,15 +41,18 @@ plot.rs_pairs <- function(x, ...) {
   )
   graphics::axis(2L, seq_along(rows), rows, las = 2L, tick = FALSE, cex.axis = size, line = -0.5)
   words <- direction_words(x)
-  graphics::legend(
-    length(columns) + 0.5, length(rows) + 0.5,
-    c(
-      words[[1L]], "p = 0.001", "p = 0.01", "p = 1", "p = 0.01", "p = 0.001", words[[2L]],
+  key <- data.frame(
+    text = c(
+      words[[1L]], "p = 0.001", "p = 0.01", "p = 1", "p = 0.01", "p = 0.001", words[[2L]], "both",
       "significant"
     ),
-    pch = c(NA, rep(22L, 5L), NA, 21L),
-    pt.bg = c(NA, heat_colours(c(3, 2, 0, -2, -3)), NA, "white"),
-    pt.cex = c(rep(2, 7L), 1), bty = "n", xpd = NA, cex = 0.85
+    pch = c(NA, rep(22L, 5L), NA, 22L, 21L), size = c(rep(2, 8L), 1),
+    fill = c(NA, heat_colours(c(3, 2, 0, -2, -3)), NA, both_colour, "white")
+  )
+  key <- key[key$text != "both" | any(cells$both), ]
+  graphics::legend(
+    length(columns) + 0.5, length(rows) + 0.5, key$text,
+    pch = key$pch, pt.bg = key$fill, pt.cex = key$size, bty = "n", xpd = NA, cex = 0.85
   )
   invisible(x)
 }
@@ -55,6 +60,8 @@ plot.rs_pairs <- function(x, ...) {
 #' @rdname plot.rs_pairs
 #' @export
 plot.rs_habitat <- plot.rs_pairs
+
+both_colour <- "#9B59B6"
 
 heat_colours <- function(evidence) {
   colours <- grDevices::hcl.colors(61L, "Blue-Red 3")[round(31 + 9 * evidence)]
@@ -75,10 +82,10 @@ heat_cells <- function(x) {
   side <- ifelse(x$direction == direction_words(x)[[1L]], 1, -1)
   cells <- data.frame(
     row = x[[names[[1L]]]], column = x[[names[[2L]]]], evidence = side * pmin(-log10(x$p.value), 3),
-    significant = (x$p.adjusted <= about$alpha) %in% TRUE
+    significant = (x$p.adjusted <= about$alpha) %in% TRUE, both = x$direction %in% "both"
   )
   if (isTRUE(about$symmetric)) {
-    cells <- rbind(cells, stats::setNames(cells[c(2L, 1L, 3L, 4L)], names(cells)))
+    cells <- rbind(cells, stats::setNames(cells[c(2L, 1L, 3:5)], names(cells)))
   }
   rows <- unique(cells$row)
   columns <- unique(c(if (!is.null(about$symmetric)) intersect(rows, cells$column), cells$column))

@@ -22,7 +22,7 @@ describe_findings <- function(x, about, words) {
     whole(length(found)), " of ", counted(nrow(x) - untested, "test"), " significant at ",
     number(about$alpha), " after adjustment (", about$adjust, ")",
     if (length(found) > 0L) {
-      sides <- table(factor(x$direction[found], words))
+      sides <- table(factor(x$direction[found], c(words, intersect("both", x$direction[found]))))
       paste0(": ", paste(whole(sides), names(sides), collapse = ", "))
     },
     ".", if (untested > 0L) paste0(" Not tested: ", whole(untested), "; see the column `note`.")
@@ -35,7 +35,7 @@ print_rows <- function(x, n) {
     cat("The", whole(n), "smallest p-values of", whole(nrow(x)), "rows:\n")
     shown <- shown[order(x$p.value, -abs(x$effect))[seq_len(n)], ]
   }
-  shown$note <- NULL
+  shown[c("note", if (!"both" %in% shown$direction) departure_columns)] <- NULL
   print(shown, digits = 3L)
   invisible(x)
 }

@@ -1,8 +1,9 @@
 #' False-alarm rate of a test on data like yours
 #'
-#' Fits a null model to each input on its own, simulates independent pairs in your window, and
-#' runs [rs_test()] on each. A method that rejects much more often than `alpha` is not to be
-#' trusted on such data; its calibrated p-value allows for that, as far as the models are right.
+#' Fits a null model to each input on its own, or holds one input fixed, simulates independent
+#' pairs in your window, and runs [rs_test()] on each. A method that rejects much more often than
+#' `alpha` is not to be trusted on such data; its calibrated p-value allows for that, as far as the
+#' models are right.
 #'
 #' | `model` | for | fitted by |
 #' |---|---|---|
@@ -11,10 +12,17 @@
 #' | `"lgcp"` | points | minimum contrast: a log-Gaussian Cox process with exponential covariance |
 #' | `"gibbs"` | points | pseudolikelihood: a Strauss process, reaching to the minimum of L(r) - r |
 #' | `"gaussian"` | fields, marks | an exponential variogram with a nugget, through gstat |
+#' | `"fixed"` | any one input | nothing: every run has the input as observed |
 #'
-#' `"auto"` takes `"poisson"` unless the K function departs clearly from it, and then `"gibbs"`
-#' for regular points or whichever of `"cluster"` and `"lgcp"` fits better. Marks are simulated
-#' at the observed sites. Fields are simulated on at most 128 pixels a side, with their gaps.
+#' `"auto"` holds a raster fixed, because a real map is not stationary, and a stationary stand-in
+#' would hide the false alarms that it causes. Of two rasters it holds `y`, or `x` if you name
+#' another model for `y`. If you hold the other input fixed, the raster is simulated. The printout
+#' says which is held.
+#'
+#' For points, `"auto"` takes `"poisson"` unless the K function departs clearly from it, and then
+#' `"gibbs"` for regular points or whichever of `"cluster"` and `"lgcp"` fits better. Marks are
+#' simulated at the observed sites. Fields are simulated on at most 128 pixels a side, with their
+#' gaps.
 #'
 #' @inheritSection rs_pairs Workers and checkpoints
 #' @inheritParams rs_test
@@ -22,7 +30,8 @@
 #' @param ... Other named arguments of [rs_test()].
 #' @param model One model for both inputs, or a list or vector of two. Each is a string from the
 #'   table, a fitted `ppm` or `kppm`, or a function of no arguments that returns a simulated
-#'   input. With `nuisance`, the model of `x` must be your own, and depend on the nuisance.
+#'   input. One model of points, against a raster, is for the points alone. With `nuisance`, the
+#'   model of `x` must be `"fixed"`, or your own and depend on the nuisance.
 #' @param runs Whole number of simulated pairs.
 #' @inheritParams rs_pairs
 #' @return A data frame of class `rs_calibration` with one row per `method`: the `rate` at which
@@ -49,11 +58,14 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
   store <- open_checkpoint(checkpoint)
   made <- with_notes(with_seed(store$seed, {
+    identify_run(store, list("rs_calibrate", x, y, method, models, runs), options)
     test <- function(method) test_under_labels(list(x, y), labels, c(method = method, given))
     fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
     inputs <- quietly(null_inputs(x, y, fits[[1L]], options))
+    chosen <- hold_map(models, inputs$data)
     list(
-      fits = fits, inputs = inputs, models = Map(null_model, models, inputs$data, c("x", "y")),
+      fits = fits, inputs = inputs, models = Map(null_model, chosen, inputs$data, c("x", "y")),
+      holds_map = !identical(chosen, models),
       seeds = sample.int(.Machine$integer.max, runs)
     )
   }))
@@ -63,7 +75,10 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
     simulators = lapply(found$models, `[[`, "simulate"), method = method, seeds = found$seeds,
     arguments = given[names(given) != "threads"]
   )
-  claim_checkpoint(store, list("rs_calibrate", calibration_contents(job, found, models)))
+  claim_checkpoint(
+    store, found$holds_map || any(vapply(found$fits, corrected_since_format_1, NA)),
+    calibration_contents_1(job, found, models)
+  )
   progress <- progress_bar()
   on.exit(progress$close())
   chunks <- cut_into_chunks(seq_len(runs), 5)
@@ -111,7 +126,7 @@ calibration_chunk <- function(job, chunk, threads, progress) {
     progress$update((run - chunk[[1L]]) / length(chunk))
     with_seed(job$seeds[[run]], {
       data <- lapply(job$simulators, function(simulate) simulate())
-      arguments <- c(job$arguments, list(threads = if (threads > 0) threads))
+      arguments <- c(job$arguments, list(threads = threads))
       test <- function(method) do.call(rs_test, c(unname(data), method, arguments), quote = TRUE)
       vapply(job$method, function(method) {
         tryCatch(
@@ -121,30 +136,6 @@ calibration_chunk <- function(job, chunk, threads, progress) {
     })
   }
   do.call(rbind, lapply(chunk, once))
-}
-
-calibration_contents <- function(job, found, models) {
-  plain <- function(value) {
-    if (inherits(value, "ppp")) {
-      list(value$x, value$y, value[["marks"]], window_contents(value$window))
-    } else if (inherits(value, "im")) {
-      list(value$v, frame_of(value))
-    } else if (inherits(value, c("ppm", "kppm"))) {
-      list(stats::coef(value), value[["par"]])
-    } else if (inherits(value, "owin")) {
-      window_contents(value)
-    } else if (is_plain_list(value)) {
-      lapply(value, plain)
-    } else if (is.atomic(value) || is.function(value) || is.data.frame(value)) {
-      value
-    }
-  }
-  arguments <- job$arguments[sort(names(job$arguments), method = "radix")]
-  observed <- lapply(found$fits, function(fit) signif(fit$values, 8L))
-  list(
-    job$method, length(job$seeds), names(arguments), observed,
-    plain(list(arguments, found$inputs$data, models))
-  )
 }
 
 new_calibration <- function(method, fits, p, about) {
@@ -164,6 +155,6 @@ new_calibration <- function(method, fits, p, about) {
     p.calibrated = (1 + rowSums(t(p) <= observed + 1e-12, na.rm = TRUE)) / (runs + 1),
     row.names = NULL
   )
-  about <- c(about, list(format = 1L, alpha = alpha, p.values = p))
+  about <- c(about, list(format = stored_format, alpha = alpha, p.values = p))
   structure(result, about = about, class = c("rs_calibration", "data.frame"))
 }

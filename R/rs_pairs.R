@@ -2,7 +2,7 @@
 #'
 #' Runs [rs_test()] on every pair of types of a pattern, every type against each of several
 #' fields, or every pair of fields. All pairs see the same shifts. `rs_pair()` returns the full
-#' test behind one row.
+#' test behind one row. It refuses a row that was edited, or bound in from another result.
 #'
 #' @section Orders:
 #' K and the correlations are symmetric, and each pair has one row. Both orders are tested for
@@ -22,11 +22,21 @@
 #'
 #' @section Workers and checkpoints:
 #' Under a [future::plan()] the work is spread over its workers, with the same result. Each worker
-#' needs this package, and uses the cores that [future::availableCores()] grants it.
+#' needs this package, and uses the cores that [parallelly::availableCores()] grants it. Your own
+#' functions go there with the objects that they use, and your attached packages are attached. If
+#' a worker dies, the error has class `randshift_error_worker`.
 #'
 #' With `checkpoint`, finished chunks are kept in a folder, and the same call resumes there under
 #' any plan. It takes over the first call's random numbers. A folder with other data or settings
-#' is refused.
+#' is refused, also when another job has only just taken it, or when an object that your function
+#' uses has changed. If the disk fills, the run goes on with a warning.
+#'
+#' The objects that a function uses are those that [globals::globalsOf()] finds in its code. It
+#' cannot see a file, a name in a string, as in `get("name")`, or an S3 method of your own.
+#'
+#' A checkpoint of version 0.1.0 resumes, unless its test was since corrected. Then it is computed
+#' again, with a message, and the old files move to the subfolder `format-1`. `rs_pair()` on a
+#' table of such tests gives the corrected test, and says so.
 #'
 #' @param x Points with types, a list of patterns, or several fields; see [randshift-inputs].
 #' @param y Optional fields, each tested against each type or field of `x`.
@@ -45,9 +55,13 @@
 #'   close pairs at the distance `r` where the curve departs most. For G, the share by which the
 #'   mean distance is shorter than under shifts. For fields, the correlation. Otherwise the
 #'   statistic less its mean under shifts.
-#' * `direction`: the side on which the data lie, in words, significant or not.
+#' * `direction`: the side on which the data lie, in words, significant or not. It is
+#'   `"both"` where a K curve leaves its envelope above at some distances and below at others.
 #' * `p.value`, `p.adjusted`, and `nshifts`, the shifts used.
 #' * `note`: why a pair that has `NA` could not be tested.
+#' * For K, `r_attraction` and `effect_attraction`: the distance at which the curve lies farthest
+#'   above its envelope, and the effect there; `NA` if it stays under it. `r_repulsion` and
+#'   `effect_repulsion` say the same of the lower side.
 #' @references Besag, J. and Clifford, P. (1991) Sequential Monte Carlo p-values. *Biometrika* 78,
 #'   301-304.
 #' @seealso [plot.rs_pairs()], `vignette("communities")`.
@@ -71,13 +85,18 @@ rs_pairs <- function(x, y = NULL, ..., adjust = "BH", min_points = 5, sequential
   if (sequential) options$nshifts <- min(most, first_round - 1)
 
   made <- with_notes({
-    study <- with_seed(store$seed, study_of_many(x, y, labels, options))
+    study <- with_seed(store$seed, {
+      identify_run(store, list("rs_pairs", x, y, most, sequential, adjust), options)
+      study_of_many(x, y, labels, options)
+    })
     table <- pair_table(study, options$min_points, crossed = !is.null(y))
   })
   tested <- !nzchar(table$note)
   sizes <- round_sizes(most_shifts(most, study, sum(tested)), sequential)
   pairs <- cbind(table$i, table$j)[tested, , drop = FALSE]
-  claim_checkpoint(store, list("rs_pairs", study_contents(study), pairs, sizes, adjust))
+  claim_checkpoint(
+    store, corrected_since_format_1(study), pairs_contents_1(study, pairs, sizes, adjust)
+  )
   verdicts <- empty_verdicts(nrow(table))
   verdicts[tested, ] <- run_rounds(
     study, pairs, sizes, function(p) stats::p.adjust(p, adjust), options$threads, store
@@ -95,32 +114,28 @@ most_shifts <- function(asked, study, tests) {
   min(needed, limits$nshifts$most, limits$values$most %/% distances) - 1
 }
 
-study_contents <- function(study) {
-  spec <- study$spec
-  list(
-    study$method, study$statistic, window_contents(study$window), names(study$sizes),
-    names(study$images), spec$patterns, spec$sites, spec$fields, spec[["r"]], spec$alternative,
-    spec$alpha, spec$correction, spec$engine, spec$cell, spec$bandwidth, study$request$radius,
-    study$request$shifts
-  )
-}
+departure_columns <- c("r_attraction", "effect_attraction", "r_repulsion", "effect_repulsion")
 
 new_pairs <- function(study, table, verdicts, about) {
   statistic <- statistic_name(study)
+  r <- if (statistic == "K") study$spec$r else NA_real_
+  both <- !is.na(verdicts$above + verdicts$below)
   result <- data.frame(
     table[c("x", "y", "n_x", "n_y")],
     effect = effect_size(statistic, verdicts$observed, verdicts$expected, table$correlation),
-    direction = direction_of(statistic, verdicts$observed, verdicts$expected),
-    r = if (statistic == "K") study$spec$r[verdicts$peak] else NA_real_,
+    direction = direction_of(statistic, verdicts$observed, verdicts$expected, both),
+    r = r[verdicts$peak],
     p.value = verdicts$p_value, p.adjusted = stats::p.adjust(verdicts$p_value, about$adjust),
-    nshifts = verdicts$nshifts, note = paste0(table$note, verdicts$note)
+    nshifts = verdicts$nshifts, note = paste0(table$note, verdicts$note),
+    r_attraction = r[verdicts$above], effect_attraction = verdicts$above_effect,
+    r_repulsion = r[verdicts$below], effect_repulsion = verdicts$below_effect
   )
   result$effect[is.na(result$p.value)] <- NA
-  if (statistic != "K") result$r <- NULL
+  if (statistic != "K") result[c("r", departure_columns)] <- NULL
   about$smallest_p <- smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE))
   study$pointer <- NULL
   about <- c(about, list(
-    format = 1L, method = study$method, alpha = study$spec$alpha,
+    format = stored_format, method = study$method, alpha = study$spec$alpha,
     symmetric = attr(table, "symmetric"), study = study
   ))
   structure(result, about = about, class = c("rs_pairs", "data.frame"))
@@ -143,25 +158,80 @@ smallest_trusted_p <- function(study, nshifts) {
 #' @param first,second Strings: the names of the pair.
 #' @export
 rs_pair <- function(pairs, first, second) {
-  study <- attr(pairs, "about")$study
-  if (!inherits(pairs, "rs_pairs") || is.null(study) || is.null(pairs[["nshifts"]])) {
-    abort("input", "`pairs` must be a result of rs_pairs() with all its columns.")
+  about <- stored_about(pairs)
+  study <- about$study
+  if (!inherits(pairs, "rs_pairs") || is.null(study) || !all(row_columns %in% names(pairs))) {
+    abort(
+      "input", "`pairs` must be a result of rs_pairs() with all its columns, among them ",
+      quoted(row_columns), ". Give it as it came."
+    )
   }
   if (missing(first) || missing(second)) {
     abort("argument", "`first` or `second` is missing. Give the two names of a pair.")
   }
-  check_choice(first, unique(c(pairs$x, pairs$y)), "first")
-  check_choice(second, unique(c(pairs$x, pairs$y)), "second")
-  row <- c(which(pairs$x == first & pairs$y == second), which(pairs$x == second & pairs$y == first))
-  if (length(row) == 0L) {
-    abort("argument", "`pairs` has no row for ", quoted(c(first, second)), ". Name a pair it has.")
+  row <- row_of_pair(pairs, first, second)
+  if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
+  i <- match(row$x, names(study$sizes))
+  j <- match(row$y, names(study$images %||% study$sizes))
+  if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
+  made <- with_notes({
+    shifted <- draw_shifts(study, row$nshifts)
+    fit <- with_seed(study$spec$seed, test_pair(shifted, i, j, check_threads(NULL)))
+    # A table keeps its study whatever is done to its rows, so the test has to reproduce the row.
+    same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))
+    if (!same(row$n_x, fit$data$n[[1L]])) refuse_row()
+    if (is_outdated(about, fit)) {
+      inform(
+        "corrected", "`pairs` is from randshift 0.1.0, and this test was since corrected, so it ",
+        "can differ from its row. Run rs_pairs() again."
+      )
+    } else if (!same(row$p.value, fit$p.value) || !same(row$effect, fit$effect)) {
+      refuse_row()
+    }
+  })
+  fit$notes <- c(about$notes, made$notes)
+  fit
+}
+
+# The columns that tell one test from another.
+row_columns <- c("x", "y", "n_x", "effect", "p.value", "nshifts")
+
+row_keys <- function(rows) do.call(paste, unclass(rows)[row_columns])
+
+row_of_pair <- function(pairs, first, second) {
+  names <- union(as.character(pairs$x), as.character(pairs$y))
+  check_choice(first, names, "first")
+  check_choice(second, names, "second")
+  rows <- which(pairs$x == first & pairs$y == second)
+  if (length(rows) == 0L) rows <- which(pairs$x == second & pairs$y == first)
+  count <- length(unique(row_keys(pairs[rows, ])))
+  if (count != 1L) {
+    abort(
+      "argument", "`pairs` has ", if (count == 0L) "no row" else "several rows", " for ",
+      quoted(c(first, second)), ". ", if (count == 0L) "Name a pair it has." else "Keep one."
+    )
   }
-  row <- pairs[row[[1L]], ]
-  if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row$note)
-  made <- with_notes(with_seed(study$spec$seed, test_pair(
-    draw_shifts(study, row$nshifts), match(row$x, names(study$sizes)),
-    match(row$y, names(study$images %||% study$sizes)), check_threads(NULL)
-  )))
-  made$value$notes <- c(attr(pairs, "about")$notes, made$notes)
-  made$value
+  pairs[rows[[1L]], ]
+}
+
+refuse_row <- function() {
+  abort(
+    "input", "This row of `pairs` is not from the data that the table holds: it was edited or ",
+    "bound from another result, or a function in `statistic` has changed. Use the result of ",
+    "rs_pairs() as it came."
+  )
+}
+
+# The first table's study stays. Rows of the others are remembered, since two methods can give one
+# pair the same numbers.
+#' @export
+rbind.rs_pairs <- function(...) {
+  bound <- rbind.data.frame(...)
+  about <- attr(bound, "about")
+  for (table in if (!is.null(about)) Filter(is.data.frame, list(...))) {
+    own <- attr(table, "about")
+    other <- !is.null(own) && !identical(own$study, about$study)
+    about$foreign <- union(about$foreign, if (other) row_keys(table) else own$foreign)
+  }
+  structure(bound, about = about)
 }

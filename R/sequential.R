@@ -17,25 +17,38 @@ round_sizes <- function(most, sequential) {
 run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
   progress <- progress_bar()
   on.exit(progress$close())
+  run_round <- function(rows, round, label, progress) {
+    job <- list(study = draw_shifts(study, sizes[[round]]), pairs = pairs)
+    job$study$pointer <- NULL
+    whole <- is.null(store$folder) && !has_workers()
+    chunks <- if (whole) list(rows) else cut_into_chunks(rows, ceiling(1600 / sizes[[round]]))
+    found <- run_chunks(test_chunk, job, chunks, threads, store, paste0(label, round), progress)
+    do.call(rbind, lapply(found, with_sides))
+  }
   verdicts <- empty_verdicts(nrow(pairs))
-  open <- seq_len(nrow(pairs))
+  open <- last <- seq_len(nrow(pairs))
   # A later round has a tenth of the first's pairs at four times the shifts, and so on.
   weights <- c(1, rep(0.4, length(sizes) - 1L)) / (0.6 + 0.4 * length(sizes))
   for (round in seq_along(sizes)) {
     if (length(open) == 0L) break
-    job <- list(study = draw_shifts(study, sizes[[round]]), pairs = pairs)
-    job$study$pointer <- NULL
-    whole <- is.null(store$folder) && !has_workers()
-    chunks <- if (whole) list(open) else cut_into_chunks(open, ceiling(1600 / sizes[[round]]))
     part <- part_of_progress(progress, sum(weights[seq_len(round - 1L)]), weights[[round]])
-    found <- run_chunks(test_chunk, job, chunks, threads, store, paste0("round", round), part)
-    verdicts[open, ] <- do.call(rbind, found)
+    verdicts[open, ] <- run_round(open, round, "round", part)
+    last[open] <- round
 
     threshold <- enough_as_extreme / (sizes[[round]] + 1)
     open <- open[which(verdicts$p_value[open] < threshold * (1 - 1e-9))]
     # More shifts would change no decision once the open pairs pass even at the threshold.
     passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$spec$alpha
     if (all(passes) && round > 1L) break
+  }
+  # Only a significant K curve can leave its envelope.
+  lacking <- which(
+    identical(study$statistic, "K") & !verdicts$has_sides &
+      verdicts$p_value <= study$spec$alpha + 1e-12
+  )
+  for (rows in split(lacking, last[lacking])) {
+    found <- run_round(rows, last[[rows[[1L]]]], "sides", no_progress)
+    verdicts[rows, side_columns] <- found[side_columns]
   }
   progress$update(1)
   verdicts
@@ -45,8 +58,18 @@ empty_verdicts <- function(count) {
   unknown <- rep(NA_real_, count)
   list2DF(list(
     p_value = unknown, nshifts = unknown, peak = unknown, observed = unknown, expected = unknown,
-    note = character(count)
+    note = character(count), above = unknown, above_effect = unknown, below = unknown,
+    below_effect = unknown, has_sides = !logical(count)
   ))
+}
+
+# The index of the distance at which a K curve lies farthest outside on each side, and the effect.
+side_columns <- c("above", "above_effect", "below", "below_effect")
+
+# Chunks of format 1 lack these columns.
+with_sides <- function(found) {
+  verdicts <- replace(empty_verdicts(nrow(found)), names(found), found)
+  replace(verdicts, "has_sides", all(side_columns %in% names(found)))
 }
 
 test_chunk <- function(job, chunk, threads, progress) {

@@ -40,8 +40,9 @@ autoplot.rs_calibration(object, ...)
 \description{
 Results of \code{\link[=rs_pairs]{rs_pairs()}} and \code{\link[=rs_habitat]{rs_habitat()}} are drawn as a heat map: red for attraction or a
 positive association, blue for the opposite, darker for a smaller p-value, with a dot where
-it is significant after adjustment, and grey where there is no test. A result of
-\code{\link[=rs_calibrate]{rs_calibrate()}} is drawn as false-alarm rates with their intervals.
+it is significant after adjustment, and grey where there is no test. Purple is for \code{"both"}:
+attraction at some distances and repulsion at others. A result of \code{\link[=rs_calibrate]{rs_calibrate()}} is drawn as
+false-alarm rates with their intervals.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

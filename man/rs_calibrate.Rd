@@ -27,7 +27,8 @@ samples of a field, which \code{\link[=rs_krige]{rs_krige()}} interpolates.}
 
 \item{model}{One model for both inputs, or a list or vector of two. Each is a string from the
 table, a fitted \code{ppm} or \code{kppm}, or a function of no arguments that returns a simulated
-input. With \code{nuisance}, the model of \code{x} must be your own, and depend on the nuisance.}
+input. One model of points, against a raster, is for the points alone. With \code{nuisance}, the
+model of \code{x} must be \code{"fixed"}, or your own and depend on the nuisance.}
 
 \item{runs}{Whole number of simulated pairs.}
 
@@ -40,9 +41,10 @@ could test, its \code{p.value} on your data, and \code{p.calibrated}, the share 
 that are at most yours. \code{attr(, "about")$p.values} holds the simulated ones.
 }
 \description{
-Fits a null model to each input on its own, simulates independent pairs in your window, and
-runs \code{\link[=rs_test]{rs_test()}} on each. A method that rejects much more often than \code{alpha} is not to be
-trusted on such data; its calibrated p-value allows for that, as far as the models are right.
+Fits a null model to each input on its own, or holds one input fixed, simulates independent
+pairs in your window, and runs \code{\link[=rs_test]{rs_test()}} on each. A method that rejects much more often than
+\code{alpha} is not to be trusted on such data; its calibrated p-value allows for that, as far as the
+models are right.
 }
 \details{
 \tabular{lll}{
@@ -52,21 +54,38 @@ trusted on such data; its calibrated p-value allows for that, as far as the mode
    \code{"lgcp"} \tab points \tab minimum contrast: a log-Gaussian Cox process with exponential covariance \cr
    \code{"gibbs"} \tab points \tab pseudolikelihood: a Strauss process, reaching to the minimum of L(r) - r \cr
    \code{"gaussian"} \tab fields, marks \tab an exponential variogram with a nugget, through gstat \cr
+   \code{"fixed"} \tab any one input \tab nothing: every run has the input as observed \cr
 }
 
 
-\code{"auto"} takes \code{"poisson"} unless the K function departs clearly from it, and then \code{"gibbs"}
-for regular points or whichever of \code{"cluster"} and \code{"lgcp"} fits better. Marks are simulated
-at the observed sites. Fields are simulated on at most 128 pixels a side, with their gaps.
+\code{"auto"} holds a raster fixed, because a real map is not stationary, and a stationary stand-in
+would hide the false alarms that it causes. Of two rasters it holds \code{y}, or \code{x} if you name
+another model for \code{y}. If you hold the other input fixed, the raster is simulated. The printout
+says which is held.
+
+For points, \code{"auto"} takes \code{"poisson"} unless the K function departs clearly from it, and then
+\code{"gibbs"} for regular points or whichever of \code{"cluster"} and \code{"lgcp"} fits better. Marks are
+simulated at the observed sites. Fields are simulated on at most 128 pixels a side, with their
+gaps.
 }
 \section{Workers and checkpoints}{
 
 Under a \code{\link[future:plan]{future::plan()}} the work is spread over its workers, with the same result. Each worker
-needs this package, and uses the cores that \code{\link[future:re-exports]{future::availableCores()}} grants it.
+needs this package, and uses the cores that \code{\link[parallelly:availableCores]{parallelly::availableCores()}} grants it. Your own
+functions go there with the objects that they use, and your attached packages are attached. If
+a worker dies, the error has class \code{randshift_error_worker}.
 
 With \code{checkpoint}, finished chunks are kept in a folder, and the same call resumes there under
 any plan. It takes over the first call's random numbers. A folder with other data or settings
-is refused.
+is refused, also when another job has only just taken it, or when an object that your function
+uses has changed. If the disk fills, the run goes on with a warning.
+
+The objects that a function uses are those that \code{\link[globals:globalsOf]{globals::globalsOf()}} finds in its code. It
+cannot see a file, a name in a string, as in \code{get("name")}, or an S3 method of your own.
+
+A checkpoint of version 0.1.0 resumes, unless its test was since corrected. Then it is computed
+again, with a message, and the old files move to the subfolder \code{format-1}. \code{rs_pair()} on a
+table of such tests gives the corrected test, and says so.
 }
 
 \examples{

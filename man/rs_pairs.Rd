@@ -47,15 +47,19 @@ pixels.
 close pairs at the distance \code{r} where the curve departs most. For G, the share by which the
 mean distance is shorter than under shifts. For fields, the correlation. Otherwise the
 statistic less its mean under shifts.
-\item \code{direction}: the side on which the data lie, in words, significant or not.
+\item \code{direction}: the side on which the data lie, in words, significant or not. It is
+\code{"both"} where a K curve leaves its envelope above at some distances and below at others.
 \item \code{p.value}, \code{p.adjusted}, and \code{nshifts}, the shifts used.
 \item \code{note}: why a pair that has \code{NA} could not be tested.
+\item For K, \code{r_attraction} and \code{effect_attraction}: the distance at which the curve lies farthest
+above its envelope, and the effect there; \code{NA} if it stays under it. \code{r_repulsion} and
+\code{effect_repulsion} say the same of the lower side.
 }
 }
 \description{
 Runs \code{\link[=rs_test]{rs_test()}} on every pair of types of a pattern, every type against each of several
 fields, or every pair of fields. All pairs see the same shifts. \code{rs_pair()} returns the full
-test behind one row.
+test behind one row. It refuses a row that was edited, or bound in from another result.
 }
 \section{Orders}{
 
@@ -80,11 +84,21 @@ has been measured. Read anything smaller as "below that".
 \section{Workers and checkpoints}{
 
 Under a \code{\link[future:plan]{future::plan()}} the work is spread over its workers, with the same result. Each worker
-needs this package, and uses the cores that \code{\link[future:re-exports]{future::availableCores()}} grants it.
+needs this package, and uses the cores that \code{\link[parallelly:availableCores]{parallelly::availableCores()}} grants it. Your own
+functions go there with the objects that they use, and your attached packages are attached. If
+a worker dies, the error has class \code{randshift_error_worker}.
 
 With \code{checkpoint}, finished chunks are kept in a folder, and the same call resumes there under
 any plan. It takes over the first call's random numbers. A folder with other data or settings
-is refused.
+is refused, also when another job has only just taken it, or when an object that your function
+uses has changed. If the disk fills, the run goes on with a warning.
+
+The objects that a function uses are those that \code{\link[globals:globalsOf]{globals::globalsOf()}} finds in its code. It
+cannot see a file, a name in a string, as in \code{get("name")}, or an S3 method of your own.
+
+A checkpoint of version 0.1.0 resumes, unless its test was since corrected. Then it is computed
+again, with a message, and the old files move to the subfolder \code{format-1}. \code{rs_pair()} on a
+table of such tests gives the corrected test, and says so.
 }
 
 \examples{

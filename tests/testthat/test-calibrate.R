@@ -23,7 +23,8 @@ test_that("the torus test is found liberal on smooth fields, and fair on Poisson
   square <- spatstat.geom::square(1)
   fields <- gaussian_sampler(c(0, 1, 0, 1), c(40, 40), 0.5)()
   found <- rs_calibrate(
-    fields[[1]], fields[[2]], "torus", at = uniform(100, square), nshifts = 199, runs = 1000
+    fields[[1]], fields[[2]], "torus", at = uniform(100, square), nshifts = 199, runs = 1000,
+    model = "gaussian"
   )
   expect_gt(found$low, 0.05)
   found <- rs_calibrate(uniform(150), uniform(150), "K_torus", nshifts = 99, runs = 600)
@@ -87,4 +88,46 @@ test_that("a model that cannot be fitted names the alternatives", {
   expect_refusal(
     rs_calibrate(uniform(50), field(), nuisance = list(field())), "model", "must depend"
   )
+})
+
+test_that("a map is held fixed, unless the models say otherwise", {
+  skip_if_not_installed("gstat")
+  skip_if_not_installed("spatstat.model")
+  set.seed(5)
+  points <- uniform(60)
+  z <- field()
+  w <- field()
+  marked <- spatstat.geom::setmarks(points, w[points])
+  held <- function(...) {
+    found <- quietly(rs_calibrate(..., runs = 2, nshifts = 9))
+    grep("held fixed", attr(found, "about")$models)
+  }
+  expect_equal(held(points, z), 2)
+  expect_equal(held(points, z, model = "poisson"), 2)
+  expect_equal(held(marked, z, mark = TRUE), 2)
+  expect_equal(held(w, z), 2)
+  expect_equal(held(w, z, model = list(field, "auto")), 2)
+  expect_equal(held(w, z, model = c("auto", "gaussian")), 1)
+  expect_equal(held(points, z, model = c("fixed", "auto"), nuisance = list(w)), 1)
+  expect_equal(held(points, uniform(60), model = c("poisson", "fixed")), 2)
+  expect_length(held(w, z, model = "gaussian"), 0)
+  expect_length(held(points, z, model = c("auto", "gaussian")), 0)
+  expect_length(held(points, uniform(60)), 0)
+  expect_refusal(held(points, z, model = "fixed"), "model", "both inputs fixed")
+  expect_refusal(held(w, z, model = c("fixed", "fixed")), "model", "both inputs fixed")
+})
+
+test_that("every run has the observed map, and new points", {
+  skip_if_not_installed("spatstat.model")
+  set.seed(6)
+  z <- field()
+  log <- new.env()
+  record <- function(values) {
+    log$values <- c(log$values, list(values))
+    mean(values)
+  }
+  found <- quietly(rs_calibrate(uniform(60), z, "torus", statistic = record, runs = 4, nshifts = 1))
+  expect_length(unique(log$values), 10)
+  expect_true(all(unlist(log$values) %in% z$v))
+  expect_output(print(found), "z: held fixed")
 })

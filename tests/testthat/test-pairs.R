@@ -101,3 +101,69 @@ test_that("rs_pairs() refuses what it cannot use", {
   expect_refusal(rs_pairs(field()), "input", "single field")
   expect_refusal(rs_pairs(spatstat_data("longleaf"), mark = TRUE), "input", "measurements")
 })
+
+test_that("a curve that leaves its envelope on both sides is called both", {
+  types <- seeded(c(shared_patches(), list(c = uniform(200))))
+  types$d <- seeded(near(types$c))
+  pairs <- seeded(rs_pairs(types, r = 1:12 / 100, nshifts = 799))
+  expect_identical(utils::tail(names(pairs), 5), c("note", departure_columns))
+  expect_identical(pairs$direction[c(1, 6)], c("both", "attraction"))
+  for (row in seq_len(nrow(pairs))) {
+    fit <- rs_pair(pairs, pairs$x[[row]], pairs$y[[row]])
+    expect_identical(pairs$direction[[row]], fit$direction)
+    sides <- unlist(pairs[row, departure_columns], use.names = FALSE)
+    expect_equal(sides, c(t(fit$departures[c("r", "effect")])))
+  }
+  expect_true(pairs$r_repulsion[[1]] < 0.03 && pairs$r_attraction[[1]] > 0.03)
+  expect_true(pairs$effect_repulsion[[1]] < 0 && pairs$effect_attraction[[1]] > 0)
+  expect_output(print(pairs), "1\\s+both.*r_repulsion")
+  expect_false(any(departure_columns %in% names(seeded(rs_pairs(types, method = "G_count")))))
+
+  drawing <- function(table) {
+    path <- withr::local_tempfile()
+    withr::with_pdf(path, plot(table), compress = FALSE)
+    readLines(path, warn = FALSE)
+  }
+  fill <- paste(c(sprintf("%.3f", grDevices::col2rgb(both_colour) / 255), "scn"), collapse = " ")
+  count <- function(text, table) sum(grepl(text, drawing(table), fixed = TRUE, useBytes = TRUE))
+  # The pair's two cells, and the legend.
+  expect_equal(c(count(fill, pairs), count("(both)", pairs)), c(3, 1))
+  expect_equal(c(count(fill, pairs[-1, ]), count("(both)", pairs[-1, ])), c(0, 0))
+
+  skip_if_not_installed("ggplot2")
+  built <- ggplot2::ggplot_build(ggplot2::autoplot(pairs))
+  expect_identical(built$data[[2]]$fill, rep(both_colour, 2))
+  expect_identical(unlist(built$plot$scales$get_scales("alpha")$get_labels()), "both")
+})
+
+test_that("rs_pair() gives the test of that very row, or refuses", {
+  types <- community()[1:3]
+  names(types) <- c("a", "b", "c")
+  one <- seeded(rs_pairs(types, nshifts = 39))
+  other <- seeded(rs_pairs(replace(types, "b", seeded(list(uniform(150)), 2)), nshifts = 39))
+  bound <- rbind(one, other)
+  expect_same_test(rs_pair(bound[1:3, ], "a", "b"), rs_pair(one, "a", "b"))
+  expect_same_test(rs_pair(rbind(one[3, ], one), "b", "c"), rs_pair(one, "b", "c"))
+  expect_refusal(rs_pair(bound, "a", "b"), "argument", "several rows")
+  expect_refusal(rs_pair(bound[4:6, ], "a", "b"), "input", "bound from another")
+  renamed <- one
+  renamed$x <- toupper(renamed$x)
+  expect_refusal(rs_pair(renamed, "A", "b"), "input", "edited")
+  one[1, ] <- other[1, ]
+  expect_refusal(rs_pair(one, "a", "b"), "input", "bound from another")
+
+  # Two methods that give the same row.
+  maps <- seeded(list(a = field(), noise = field()))
+  maps <- list(a = maps$a, b = maps$a + maps$noise / 10)
+  by_method <- function(method) seeded(rs_pairs(maps, method = method, nshifts = 19))
+  tables <- lapply(c("count", "torus"), by_method)
+  expect_identical(row_keys(tables[[1]]), row_keys(tables[[2]]))
+  expect_refusal(rs_pair(do.call(rbind, tables)[2, ], "a", "b"), "input", "bound from another")
+
+  skip_if_not_installed("dplyr")
+  sorted <- dplyr::filter(dplyr::arrange(other, -effect), x == "a")
+  expect_same_test(rs_pair(sorted, "a", "c"), rs_pair(other, "a", "c"))
+  bound <- dplyr::bind_rows(other, bound[1:3, ])
+  expect_refusal(rs_pair(dplyr::slice(bound, 4:6), "a", "b"), "input", "as it came")
+  expect_refusal(rs_pair(dplyr::rename(other, p = p.value), "a", "b"), "input", "all its columns")
+})

@@ -1,4 +1,4 @@
-# The files in stored/ were written by the functions below, in format 1. They must always open.
+# The files in stored/ were written by the functions below. They must always open.
 stored_points <- function(k) {
   spatstat.geom::ppp((1:60 * sqrt(k)) %% 2, (1:60 * sqrt(k + 4)) %% 1, window = box)
 }
@@ -23,33 +23,250 @@ stored_calls <- function(folder) {
   )
 }
 
+stored_map <- spatstat.geom::as.im(function(x, y) sin(7 * x) + y, box, dimyx = c(10, 20))
+
+# Each is stored as a folder, and its result in "runs.rds".
+stored_runs <- list(
+  both = function(folder) {
+    types <- c(seeded(shared_patches()), seeded(list(c = uniform(200)), seed = 2))
+    rs_pairs(types, r = 1:12 / 100, nshifts = 799, checkpoint = folder)
+  },
+  covariate = function(folder) {
+    rs_pairs(stored_types, stored_map, nshifts = 39, checkpoint = folder)
+  },
+  patterns = function(folder) {
+    rs_calibrate(
+      stored_types$a, stored_types$b, model = "poisson", runs = 9, nshifts = 39, checkpoint = folder
+    )
+  },
+  map = function(folder) {
+    rs_calibrate(
+      stored_types$a, stored_map, "torus", model = c("poisson", "auto"), runs = 9, nshifts = 39,
+      checkpoint = folder
+    )
+  }
+)
+
+read_stored <- function(name, format = 1) {
+  readRDS(test_path("stored", paste0("format-", format), paste0(name, ".rds")))
+}
+
 # A copy, because resuming may write to it.
-local_checkpoint <- function(name, test = parent.frame()) {
+local_checkpoint <- function(name, format = 1, test = parent.frame()) {
   folder <- withr::local_tempdir(.local_envir = test)
-  file.copy(list.files(test_path("stored", "format-1", name), full.names = TRUE), folder)
+  stored <- test_path("stored", paste0("format-", format), name)
+  file.copy(list.files(stored, full.names = TRUE), folder)
   folder
 }
 
-test_that("results in format 1 print, plot and give their pairs", {
-  stored <- readRDS(test_path("stored", "format-1", "results.rds"))
+# Puts a p-value that no test gives in the last row of a chunk, to show whether it is read.
+mark_chunk <- function(folder, name = "round1-1") {
+  path <- file.path(folder, paste0(name, ".rds"))
+  chunk <- readRDS(path)
+  chunk$result[nrow(chunk$result), 1] <- 0.987
+  saveRDS(chunk, path)
+}
+
+p_values <- function(result) c(attr(result, "about")$p.values %||% result$p.value)
+
+old_columns <- function(result, stored) plain_table(result)[names(stored)]
+
+test_that("results in either format print, plot and give their pairs", {
   withr::local_pdf(NULL)
-  for (result in stored) {
+  stored <- read_stored("results")
+  for (result in c(stored, read_stored("runs"), read_stored("runs", 2))) {
     expect_output(print(result), number(result$p.value[[1]]), fixed = TRUE)
     expect_identical(plot(result), result)
   }
   expect_equal(as_curve_set(stored$curve)$r, 3:6 / 40)
-  expect_equal(rs_pair(stored$pairs, "a", "c")$p.value, stored$pairs$p.value[[2]])
+  for (pairs in list(stored$pairs, read_stored("fields"), read_stored("runs", 2)$both)) {
+    expect_equal(expect_silent(rs_pair(pairs, "a", "c"))$p.value, pairs$p.value[[2]])
+  }
+  attr(pairs, "about")$format <- 99L
+  expect_refusal(rs_pair(pairs, "a", "c"), "input", "later randshift")
 })
 
-test_that("a checkpoint in format 1 resumes", {
-  folder <- local_checkpoint("checkpoint")
-  stored <- readRDS(test_path("stored", "format-1", "results.rds"))$pairs
-  expect_equal(plain_table(seeded(stored_pairs(folder), seed = 2)), plain_table(stored))
+test_that("a checkpoint in format 1 is read, and becomes one in format 2", {
+  runs <- list(checkpoint = stored_pairs, fields = stored_fields, patterns = stored_runs$patterns)
+  stored <- list(read_stored("results")$pairs, read_stored("fields"), read_stored("runs")$patterns)
+  for (i in seq_along(runs)) {
+    folder <- local_checkpoint(names(runs)[[i]])
+    resumed <- seeded(runs[[i]](folder), seed = 2)
+    expect_equal(old_columns(resumed, stored[[i]]), plain_table(stored[[i]]))
+
+    folder <- local_checkpoint(names(runs)[[i]])
+    mark_chunk(folder, if (i == 3) "runs-1" else "round1-1")
+    for (format in 1:2) {
+      expect_equal(readRDS(file.path(folder, "manifest.rds"))$format, format)
+      expect_equal(sum(p_values(seeded(runs[[i]](folder), seed = 2)) == 0.987), 1)
+    }
+  }
 })
 
-test_that("pairs of fields in format 1 resume, and give their pairs", {
+test_that("a checkpoint in format 1 of other data is refused, and left as it is", {
   folder <- local_checkpoint("fields")
-  stored <- readRDS(test_path("stored", "format-1", "fields.rds"))
-  expect_equal(plain_table(seeded(stored_fields(folder), seed = 2)), plain_table(stored))
-  expect_equal(rs_pair(stored, "a", "c")$p.value, stored$p.value[[2]])
+  before <- tools::md5sum(list.files(folder, full.names = TRUE))
+  expect_refusal(stored_pairs(folder), "checkpoint", "other data")
+  expect_identical(tools::md5sum(list.files(folder, full.names = TRUE)), before)
+})
+
+test_that("a checkpoint in format 1 gains the sides of its significant curves", {
+  folder <- local_checkpoint("both")
+  fresh <- seeded(stored_runs$both(NULL))
+  expect_equal(seeded(stored_runs$both(folder), seed = 2), fresh)
+  expect_equal(fresh$direction[[1]], "both")
+  filled <- lapply(list.files(folder, "^sides", full.names = TRUE), readRDS)
+  expect_equal(unlist(lapply(filled, `[[`, "items")), which(fresh$p.value <= 0.05))
+})
+
+test_that("a checkpoint in format 1 of a corrected test is computed again", {
+  skip_if_not_installed("spatstat.random")
+  for (name in c("covariate", "map")) for (same_fingerprint in c(TRUE, FALSE)) {
+    folder <- local_checkpoint(name)
+    mark_chunk(folder, if (name == "map") "runs-1" else "round1-1")
+    manifest <- readRDS(file.path(folder, "manifest.rds"))
+    if (!same_fingerprint) manifest$fingerprint <- "changed by the correction"
+    saveRDS(manifest, file.path(folder, "manifest.rds"))
+    files <- list.files(folder)
+    expect_message(
+      again <- stored_runs[[name]](folder), "computed again", class = "randshift_message_corrected"
+    )
+    expect_equal(p_values(again), p_values(seeded(stored_runs[[name]](NULL))))
+    expect_identical(list.files(file.path(folder, "format-1")), files)
+    expect_identical(expect_silent(stored_runs[[name]](folder)), again)
+  }
+})
+
+test_that("a table in format 1 of a corrected test gives the corrected test, and says so", {
+  stored <- read_stored("runs")$covariate
+  expect_message(
+    fit <- rs_pair(stored, "b", "stored_map"), "corrected", class = "randshift_message_corrected"
+  )
+  fresh <- seeded(stored_runs$covariate(NULL))
+  expect_same_test(fit, expect_silent(rs_pair(fresh, "b", "stored_map")))
+  expect_output(print(fit), "corrected")
+})
+
+test_that("a checkpoint in format 2 is read", {
+  skip_if_not_installed("spatstat.random")
+  stored <- read_stored("runs", 2)
+  for (name in names(stored)) {
+    folder <- local_checkpoint(name, 2)
+    expect_equal(p_values(seeded(stored_runs[[name]](folder), seed = 2)), p_values(stored[[name]]))
+    mark_chunk(folder, if (name == "both") "round1-1" else "runs-1")
+    expect_equal(sum(p_values(seeded(stored_runs[[name]](folder))) == 0.987), 1)
+  }
+})
+
+test_that("of two jobs that open one empty folder, the second is refused", {
+  # Arguments are evaluated once the folder is open, so the first job runs in between.
+  second <- function(types, folder) {
+    force(folder)
+    after_first <- function() {
+      seeded(stored_pairs(folder), seed = 2)
+      types
+    }
+    seeded(rs_pairs(after_first(), r = 3:6 / 40, nshifts = 39, checkpoint = folder))
+  }
+  expect_refusal(second(rev(stored_types), withr::local_tempdir()), "checkpoint", "other data")
+  expect_refusal(second(stored_types, withr::local_tempdir()), "checkpoint", "another job")
+
+  store <- open_checkpoint(withr::local_tempdir())
+  expect_true(write_file(store, "manifest", "first", place_if_absent))
+  expect_false(write_file(store, "manifest", "second", place_if_absent))
+  expect_identical(lapply(list.files(store$folder, full.names = TRUE), readRDS), list("first"))
+})
+
+test_that("a chunk of another run is not read", {
+  folder <- withr::local_tempdir()
+  ours <- seeded(stored_pairs(folder))
+  others <- c(withr::local_tempdir(), withr::local_tempdir(), local_checkpoint("checkpoint"))
+  seeded(stored_pairs(others[[1]]), seed = 2)
+  seeded(rs_pairs(rev(stored_types), r = 3:6 / 40, nshifts = 39, checkpoint = others[[2]]))
+  for (other in others) {
+    mark_chunk(other)
+    file.copy(file.path(other, "round1-1.rds"), folder, overwrite = TRUE)
+    expect_identical(seeded(stored_pairs(folder)), ours)
+  }
+})
+
+test_that("a checkpoint is refused when anything that a function uses has changed", {
+  define <- function() {
+    power <- 1
+    inner <- function(z) if (length(z) < 0) inner(z) else z^power
+    tools <- list(centre = function(z) z - offset)
+    offset <- 0
+    weights <- data.frame(a = 1, b = NA_real_)
+    state <- list2env(list(scale = 1))
+    state$self <- state
+    form <- ~ 0 + bias
+    bias <- 0
+    default <- 1
+    make <- function(k, unused) function(z) k * z
+    times <- list(make(1), make(2))
+    statistic <- function(z, w = default) {
+      z <- times[[2]](times[[1]](tools$centre(inner(z))))
+      w * mean(z) * weights$a * state$scale + eval(form[[2]], environment(form))
+    }
+    environment()
+  }
+  folder <- withr::local_tempdir()
+  run <- function(place, seed = 1) {
+    seeded(seed = seed, rs_pairs(
+      stored_types[1], stored_map, statistic = place$statistic, nshifts = 9, checkpoint = folder
+    ))
+  }
+  run(define())
+  mark_chunk(folder)
+  expect_equal(run(define(), seed = 2)$p.value, 0.987)
+  changes <- alist(
+    power <- 2, inner <- abs, tools$centre <- function(z) z, offset <- 1, weights$a <- 2,
+    weights$b <- Inf, names(weights) <- c("a", "c"), state$scale <- 2, bias <- 1, default <- 2,
+    times[[1]] <- make(3), times[[2]] <- make(3)
+  )
+  for (change in changes) {
+    place <- define()
+    eval(change, place)
+    expect_refusal(run(place), "checkpoint", "other functions")
+  }
+})
+
+test_that("sf and terra data are known by their values", {
+  skip_if_not_installed("sf")
+  skip_if_not_installed("terra")
+  run <- function(folder, dx = 0, dz = 0) {
+    table <- data.frame(x = stored_types$a$x + dx, y = stored_types$a$y)
+    map <- terra::rast(stored_map$v + dz, extent = terra::ext(0, 2, 0, 1))
+    points <- sf::st_as_sf(table, coords = 1:2)
+    seeded(rs_pairs(points, map, window = terra::ext(map), nshifts = 9, checkpoint = folder))
+  }
+  folder <- withr::local_tempdir()
+  run(folder)
+  mark_chunk(folder)
+  expect_equal(run(folder)$p.value, 0.987)
+  expect_refusal(run(folder, dx = 1e-9), "checkpoint", "other data")
+  expect_refusal(run(folder, dz = 1e-9), "checkpoint", "other data")
+})
+
+test_that("a run whose chunks cannot be written gives its result, and one warning", {
+  skip_if_not_installed("spatstat.random")
+  folder <- withr::local_tempdir()
+  expected <- seeded(stored_runs$patterns(folder))
+  chunks <- list.files(folder, "^runs", full.names = TRUE)
+  unlink(chunks)
+  for (chunk in chunks) dir.create(chunk)
+  warnings <- capture_warnings(result <- stored_runs$patterns(folder))
+  expect_match(warnings, "disk may be full")
+  expect_length(warnings, 1)
+  expect_identical(result, expected)
+  expect_length(list.files(folder, "part$"), 0)
+})
+
+test_that("a file that a full disk cuts short does not count as written", {
+  short <- list(saveRDS = function(value, path) file.create(path))
+  write <- write_file
+  environment(write) <- list2env(short, parent = environment(write_file))
+  store <- open_checkpoint(withr::local_tempdir())
+  expect_false(write(store, "runs-1", 1:3))
+  expect_length(list.files(store$folder), 0)
 })

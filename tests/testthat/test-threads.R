@@ -57,3 +57,18 @@ test_that("an interrupt stops hours of work, after a progress bar, and leaves R 
   expect_match(output[[1]], "0%")
   expect_identical(output[[length(output)]], " interrupted rs_test ")
 })
+
+test_that("the default threads are those granted, as the settings stand now", {
+  skip_if(parallelly::availableCores() < 2, "only one core is granted")
+  withr::local_options(randshift.threads = NULL)
+  threads <- function(...) c(check_threads(...))
+  expect_gte(threads(NULL), 2)
+  expect_equal(withr::with_envvar(c(SLURM_CPUS_PER_TASK = "1"), threads(NULL)), 1)
+  expect_gte(threads(NULL), 2)
+  withr::local_options(mc.cores = 1)
+  expect_equal(threads(NULL), 1)
+  expect_equal(threads(2), 2)
+  expect_equal(withr::with_options(list(randshift.threads = 2), threads(NULL)), 2)
+  withr::local_options(parallelly.availableCores.custom = function() stop("broken"))
+  expect_refusal(threads(NULL), "argument", "Give `threads`")
+})

@@ -2,19 +2,95 @@ types <- seeded(c(replicate(7, uniform(100, ell), FALSE), list(uniform(100, ell)
 pairs <- function(..., seed = 1) seeded(rs_pairs(types, nshifts = 1999, ...), seed)
 check <- function(...) seeded(rs_calibrate(types[[1]], types[[2]], runs = 12, nshifts = 39, ...))
 
-test_that("worker processes give the results of one process", {
+local_workers <- function(plan = "multisession", test = parent.frame()) {
   skip_if_not_installed("future")
-  skip_if_not_installed("spatstat.model")
   skip_on_cran()
+  before <- future::plan(getExportedValue("future", plan), workers = 2)
+  withr::defer(future::plan(before), test)
+}
+
+# As a user's script does, which workers cannot see.
+local_globals <- function(code, test = parent.frame()) {
+  before <- ls(globalenv())
+  eval(substitute(code), globalenv())
+  made <- setdiff(ls(globalenv()), before)
+  withr::defer(rm(list = made, envir = globalenv()), test)
+}
+
+test_that("worker processes do the work, and give the results of one process", {
+  skip_if_not_installed("spatstat.model")
   alone <- list(pairs(), check())
-  before <- future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(before))
+  local_workers()
   expect_identical(list(pairs(), check()), alone)
-  process <- function(values) Sys.getpid()
-  elsewhere <- rs_pairs(types, field(window = ell), statistic = process, nshifts = 999)
-  expect_true(all(elsewhere$p.value == 1))
-  ids <- run_chunks(function(...) Sys.getpid(), NULL, as.list(1:6), 1, list(), "", no_progress)
-  expect_length(setdiff(unlist(ids), Sys.getpid()), 2)
+  log <- withr::local_tempdir()
+  sign <- function(values) file.create(file.path(log, Sys.getpid())) * mean(values)
+  seeded(rs_pairs(types, field(window = ell), statistic = sign, nshifts = 399, sequential = FALSE))
+  expect_length(list.files(log), 2)
+  expect_false(Sys.getpid() %in% list.files(log))
+
+  threads <- function(asked) {
+    work <- function(job, chunk, threads, progress) c(threads)
+    run_chunks(work, NULL, list(1), asked, list(), "", no_progress)[[1]]
+  }
+  # A worker of a local plan is granted one core.
+  expect_equal(c(threads(check_threads(NULL)), threads(check_threads(2))), 1:2)
+})
+
+test_that("a user's functions find their globals and packages under any plan", {
+  skip_if_not_installed("future")
+  withr::local_package("splines")
+  local_globals({
+    power <- 3
+    scale <- function(v) bs(rank(v))[, 1]^power
+    job <- list(weigh = function(v) v * arguments(1))
+    arguments <- (function(k) function(v) k * v)(2)
+    statistic <- function(a, b) mean(job$weigh(scale(a)) * scale(b))
+    count <- 60
+    model <- function() spatstat.geom::ppp(runif(count), runif(count))
+  })
+  maps <- seeded(list(a = field(), b = field()))
+  run <- function() {
+    own <- mget(c("statistic", "model"), globalenv())
+    seeded(list(
+      rs_pairs(maps, statistic = own$statistic, nshifts = 19),
+      rs_calibrate(own$model(), own$model(), model = own$model, runs = 10, nshifts = 19)
+    ))
+  }
+  alone <- run()
+  for (plan in c("multisession", if (future::supportsMulticore()) "multicore")) {
+    local({
+      local_workers(plan)
+      expect_identical(run(), alone)
+    })
+  }
+})
+
+test_that("a dead worker gives an error that says how to resume, and finished chunks stay", {
+  skip_on_os("windows")
+  folder <- withr::local_tempdir()
+  fatal <- withr::local_tempfile(lines = "")
+  run <- function(...) {
+    draw <- function() {
+      if (length(list.files(folder, "^runs.*rds$")) >= 2 && file.exists(fatal)) {
+        tools::pskill(Sys.getpid(), 9L)
+      }
+      spatstat.geom::ppp(stats::runif(80), stats::runif(80))
+    }
+    seeded(rs_calibrate(draw(), draw(), model = draw, runs = 40, nshifts = 39, ...))
+  }
+  local({
+    local_workers()
+    expect_refusal(run(checkpoint = folder), "worker", "repeat the call: it resumes")
+  })
+  unlink(fatal)
+  expect_gte(length(list.files(folder, "^runs")), 2)
+  expect_identical(run(checkpoint = folder), run())
+})
+
+test_that("an error in a user's function comes back from a worker as it is", {
+  local_workers()
+  fail <- function(values) stop(errorCondition("no", class = "mine"))
+  expect_error(seeded(rs_pairs(types, field(window = ell), statistic = fail)), class = "mine")
 })
 
 test_that("a checkpoint resumes with its own seed, and recomputes only what is missing", {
@@ -46,8 +122,11 @@ test_that("a killed run resumes", {
   })
   suppressWarnings(in_new_process(bquote((.(run))()), "FATAL=1"))
   expect_length(list.files(folder), 3)
+  kept <- list.files(folder, full.names = TRUE)
+  Sys.setFileTime(kept, "2001-01-01")
   resumed <- eval(run)()
   expect_length(list.files(folder), 7)
+  expect_true(all(file.mtime(kept) < "2002-01-01"))
   unlink(folder, recursive = TRUE)
   expect_identical(eval(run)(), resumed)
 })
