@@ -110,28 +110,30 @@ check_threads <- function(threads) {
 # it reads has changed.
 granted <- new.env(parent = emptyenv())
 
+core_options <- as.list(c("mc.cores", paste0("parallelly.availableCores.", c(
+  "custom", "fallback", "fraction", "logical", "max", "methods", "methods.excludes", "min", "omit",
+  "system"
+))))
+
+core_variables <- c(
+  "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_JOB_NUM_NODES", "SLURM_NNODES",
+  "SLURM_TASKS_PER_NODE", "PBS_NUM_PPN", "NCPUS", "NSLOTS", "LSB_DJOB_NUMPROC", "PJM_VNODE_CORE",
+  "PJM_PROC_BY_NODE", "BIOCPARALLEL_WORKER_NUMBER", "_R_CHECK_LIMIT_CORES_"
+)
+
 granted_cores <- function() {
-  settings <- c(
-    options(
-      "parallelly.availableCores.custom", "parallelly.availableCores.methods",
-      "parallelly.availableCores.fallback", "parallelly.availableCores.system",
-      "parallelly.availableCores.logical", "parallelly.availableCores.omit",
-      "parallelly.availableCores.min", "parallelly.availableCores.max", "mc.cores"
-    ),
-    list(Sys.getenv(names = FALSE, c(
-      "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_JOB_NUM_NODES", "SLURM_NNODES",
-      "SLURM_TASKS_PER_NODE", "SLURM_JOB_CPUS_PER_NODE", "PBS_NUM_PPN", "NCPUS", "NSLOTS",
-      "LSB_DJOB_NUMPROC", "PJM_VNODE_CORE", "PJM_PROC_BY_NODE", "BIOCPARALLEL_WORKER_NUMBER",
-      "OMP_NUM_THREADS", "_R_CHECK_LIMIT_CORES_"
-    )))
-  )
-  if (!identical(settings, granted$settings) || is.function(settings[[1L]])) {
-    granted$cores <- tryCatch(parallelly::availableCores(), error = function(condition) {
+  settings <- list(do.call(options, core_options), Sys.getenv(core_variables, names = FALSE))
+  custom <- settings[[1L]]$parallelly.availableCores.custom
+  if (!identical(settings, granted$settings) || !is.null(custom)) {
+    cores <- tryCatch(parallelly::availableCores(), error = function(condition) {
       abort(
         "argument", "`threads` has no default, because parallelly::availableCores() failed: ",
         conditionMessage(condition), ". Give `threads`, or mend that setting."
       )
     })
+    # Recent versions of parallelly read Slurm's two limits only once in a session.
+    slurm <- strtoi(settings[[2L]][1:2], 10L)
+    granted$cores <- min(cores, slurm[slurm > 0L], na.rm = TRUE)
     granted$settings <- settings
   }
   granted$cores

@@ -31,7 +31,7 @@
 #' is refused, also when another job has only just taken it, or when an object that your function
 #' uses has changed. If the disk fills, the run goes on with a warning.
 #'
-#' The objects that a function uses are those that [globals::globalsOf()] finds in its code. It
+#' The objects that a function uses are those that [globals::findGlobals()] finds in its code. It
 #' cannot see a file, a name in a string, as in `get("name")`, or an S3 method of your own.
 #'
 #' A checkpoint of version 0.1.0 resumes, unless its test was since corrected. Then it is computed

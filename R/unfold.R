@@ -10,11 +10,18 @@ unfold <- function(value, reduce = foreign_values) {
     if (is.null(environment(f)) || isNamespace(environment(f))) {
       return(NULL)
     }
-    found <- globals_of(f)
-    for (name in names(found)) {
-      if (position_in(attached, attr(found, "where")[[name]]) > 0L) globals[name] <<- found[name]
+    found <- list()
+    for (name in globals::findGlobals(f, environment(f), dotdotdot = "return")) {
+      # An argument that was never given has no value.
+      global <- tryCatch(
+        globals::cleanup(globals::globalsByName(name, environment(f), mustExist = FALSE)),
+        error = function(condition) NULL
+      )
+      if (length(global) == 0L) next
+      found[name] <- list(global[[1L]])
+      if (position_in(attached, attr(global, "where")[[1L]]) > 0L) globals[name] <<- found[name]
     }
-    by_name(unclass(found)[names(found)])
+    by_name(found)
   }
   visit <- function(value) {
     if (inherits(value, foreign_classes)) value <- reduce(value)
@@ -32,12 +39,6 @@ unfold <- function(value, reduce = foreign_values) {
     list(names(marks), lapply(marks, visit), parts)
   }
   list(plain = visit(value), globals = globals, has_code = length(seen) > 0L)
-}
-
-globals_of <- function(f) {
-  globals::cleanup(globals::globalsOf(
-    f, environment(f), mustExist = FALSE, recursive = FALSE, dotdotdot = "return"
-  ))
 }
 
 position_in <- function(items, item) Position(function(x) identical(x, item), items, nomatch = 0L)

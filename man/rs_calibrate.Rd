@@ -80,7 +80,7 @@ any plan. It takes over the first call's random numbers. A folder with other dat
 is refused, also when another job has only just taken it, or when an object that your function
 uses has changed. If the disk fills, the run goes on with a warning.
 
-The objects that a function uses are those that \code{\link[globals:globalsOf]{globals::globalsOf()}} finds in its code. It
+The objects that a function uses are those that \code{\link[globals:globalsOf]{globals::findGlobals()}} finds in its code. It
 cannot see a file, a name in a string, as in \code{get("name")}, or an S3 method of your own.
 
 A checkpoint of version 0.1.0 resumes, unless its test was since corrected. Then it is computed

@@ -202,7 +202,7 @@ test_that("a checkpoint is refused when anything that a function uses has change
     form <- ~ 0 + bias
     bias <- 0
     default <- 1
-    make <- function(k, unused) function(z) k * z
+    make <- function(k, unused) function(z) if (k > 0) k * z else unused
     times <- list(make(1), make(2))
     statistic <- function(z, w = default) {
       z <- times[[2]](times[[1]](tools$centre(inner(z))))

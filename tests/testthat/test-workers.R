@@ -5,7 +5,8 @@ check <- function(...) seeded(rs_calibrate(types[[1]], types[[2]], runs = 12, ns
 local_workers <- function(plan = "multisession", test = parent.frame()) {
   skip_if_not_installed("future")
   skip_on_cran()
-  before <- future::plan(getExportedValue("future", plan), workers = 2)
+  strategy <- getExportedValue("future", plan)
+  before <- future::plan(strategy, workers = 2)
   withr::defer(future::plan(before), test)
 }
 
