@@ -70,11 +70,11 @@ test_that("a dead worker gives an error that says how to resume, and finished ch
   skip_on_os("windows")
   folder <- withr::local_tempdir()
   fatal <- withr::local_tempfile(lines = "")
+  main <- Sys.getpid()
   run <- function(...) {
     draw <- function() {
-      if (length(list.files(folder, "^runs.*rds$")) >= 2 && file.exists(fatal)) {
-        tools::pskill(Sys.getpid(), 9L)
-      }
+      due <- length(list.files(folder, "^runs.*rds$")) >= 2 && file.exists(fatal)
+      if (due && Sys.getpid() != main) tools::pskill(Sys.getpid(), 9L)
       spatstat.geom::ppp(stats::runif(80), stats::runif(80))
     }
     seeded(rs_calibrate(draw(), draw(), model = draw, runs = 40, nshifts = 39, ...))
