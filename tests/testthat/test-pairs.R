@@ -75,8 +75,8 @@ test_that("types go against covariates, and fields against each other", {
   expect_equal(
     given$effect[[2]], rs_test(types$b, fields[[1]], nuisance = fields[2], shifts = shifts)$effect
   )
-  own <- rs_pairs(types, fields[1], statistic = mean, shifts = shifts)
-  expect_equal(own$p.value, rs_pairs(types, fields[1], shifts = shifts)$p.value)
+  torus <- function(...) rs_pairs(types, fields[1], method = "torus", shifts = shifts, ...)$p.value
+  expect_equal(torus(statistic = mean), torus())
 })
 
 test_that("sequential p-values hold their level", {
