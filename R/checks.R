@@ -96,13 +96,47 @@ check_shifts <- function(shifts) {
   matrix(as.double(shifts), ncol = 2L)
 }
 
+# A count that is only what this process was `granted` says so, and a worker then uses its own.
 check_threads <- function(threads) {
-  threads <- threads %||% getOption("randshift.threads")
-  # Zero stands for every core.
-  threads <- if (is.null(threads)) 0 else min(check_count(threads, "threads"), 256)
+  asked <- threads %||% getOption("randshift.threads")
   checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
     !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  if (checking && threads != 1) 2 else threads
+  threads <- min(check_count(asked %||% granted_cores(), "threads"), if (checking) 2 else 256)
+  attr(threads, "granted") <- if (is.null(asked)) TRUE
+  threads
+}
+
+# availableCores() takes longer than a small test, so it is asked again only when a setting that
+# it reads has changed.
+granted <- new.env(parent = emptyenv())
+
+core_options <- as.list(c("mc.cores", paste0("parallelly.availableCores.", c(
+  "custom", "fallback", "fraction", "logical", "max", "methods", "methods.excludes", "min", "omit",
+  "system"
+))))
+
+core_variables <- c(
+  "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_JOB_NUM_NODES", "SLURM_NNODES",
+  "SLURM_TASKS_PER_NODE", "PBS_NUM_PPN", "NCPUS", "NSLOTS", "LSB_DJOB_NUMPROC", "PJM_VNODE_CORE",
+  "PJM_PROC_BY_NODE", "BIOCPARALLEL_WORKER_NUMBER", "_R_CHECK_LIMIT_CORES_"
+)
+
+granted_cores <- function() {
+  settings <- list(do.call(options, core_options), Sys.getenv(core_variables, names = FALSE))
+  custom <- settings[[1L]]$parallelly.availableCores.custom
+  if (!identical(settings, granted$settings) || !is.null(custom)) {
+    cores <- tryCatch(parallelly::availableCores(), error = function(condition) {
+      abort(
+        "argument", "`threads` has no default, because parallelly::availableCores() failed: ",
+        conditionMessage(condition), ". Give `threads`, or mend that setting."
+      )
+    })
+    # Recent versions of parallelly read Slurm's two limits only once in a session.
+    slurm <- strtoi(settings[[2L]][1:2], 10L)
+    granted$cores <- min(cores, slurm[slurm > 0L], na.rm = TRUE)
+    granted$settings <- settings
+  }
+  granted$cores
 }
 
 refuse_unused <- function(value, arg, use) {
