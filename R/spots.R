@@ -48,7 +48,9 @@ settle_on_lattice <- function(patterns, window, found, edge) {
     )
   }
   if (oblique) settled$patterns <- lapply(patterns, snap_to_lattice, lattice)
-  spots <- if (settled$crowded) possible_spots(lattice, patterns, window, hull = edge != "torus")
+  # A turned lattice fills no rectangle, which even a few points on it can show.
+  outlined <- is_crowded(lattice, sqrt(prod(sizes[1:2])) * if (oblique) 20 else 1, window$owin)
+  spots <- if (outlined) possible_spots(lattice, patterns, window, hull = edge != "torus")
   if (!is.null(spots)) {
     remark_on_exclusion(lattice, patterns, nrow(spots))
     settled$window <- window_of_spots(lattice, spots, window, edge)
@@ -170,6 +172,9 @@ spots_of_points <- function(patterns, window) {
   }
   if (!is.null(spots)) {
     note("The points lie on a lattice, so they are compared with its ", counted(nrow(spots), "spot"), ".")
-    lattice_points(lattice, spots)
+    # A fitted site on the window's edge may lie just off the map.
+    sites <- lattice_points(lattice, spots)
+    frame <- tight_frame(window$owin)
+    list(x = pmin(pmax(sites$x, frame[[1L]]), frame[[2L]]), y = pmin(pmax(sites$y, frame[[3L]]), frame[[4L]]))
   }
 }

@@ -76,7 +76,7 @@ impl Study for FieldStudy<'_> {
             match self.summary {
                 Summary::Mean => {
                     statistic.map_moments = Some(self.map_moments(&self.fields[y], control)?);
-                    scoring.rebase = Rebase::Always;
+                    scoring.rebase = Rebase::FromCentre;
                 }
                 Summary::Covariance if matches!(scaling, Scaling::Count | Scaling::None) => {
                     scoring.rebase = Rebase::IfUneven;

@@ -198,7 +198,6 @@ impl Study for PatternStudy<'_> {
     fn test<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Test + 's>> {
         let (r, regions) = (self.distances(x, y), self.regions);
         let (x, y, frame) = (&self.patterns[x], &self.patterns[y], regions.window.frame());
-        let mut scoring = self.scaling.generic(regions, Noise::Known(1.0), false);
         let sizes = (x.points.len(), y.points.len());
         let (correction, engine) = match self.function {
             Function::K { correction, engine } => (correction, engine),
@@ -206,6 +205,8 @@ impl Study for PatternStudy<'_> {
                 // No point is farther than this from the edge, which censors its distance.
                 let reach = if restricted { self.reach() } else { frame.shorter_side() / 2.0 };
                 let mapped = self.ground.maps_distances(sizes, self.scaling);
+                let noise = if mapped { Noise::OfPoints } else { Noise::Unknown };
+                let mut scoring = self.scaling.generic(regions, noise, false);
                 let statistic = NearestG {
                     fixed: &x.points,
                     moving: &y.points,
@@ -222,7 +223,7 @@ impl Study for PatternStudy<'_> {
                     let fixed = Sites { points: x.points.clone(), values: vec![0.0; sizes.0] };
                     let map = DistanceMap::new(&statistic, regions, control)?;
                     let statistic = MappedG { nearest: statistic, fixed, map };
-                    scoring.rebase = Rebase::Always;
+                    scoring.rebase = Rebase::FromCentre;
                     return Ok(Box::new(ShiftTest {
                         statistic,
                         regions,
@@ -240,6 +241,7 @@ impl Study for PatternStudy<'_> {
             let canvas = shared(&self.canvas, || Canvas::new(cells, &self.r, correction, regions))?;
             return self.residual_test([x, y], r, canvas, control);
         }
+        let mut scoring = self.scaling.generic(regions, Noise::Unknown, false);
         match (self.scaling, &x.pair_correlation, &y.pair_correlation) {
             (Scaling::Count, ..) => scoring.scale = Scale::RootOfPairs,
             (Scaling::Model, Some(first), Some(second)) => {

@@ -227,12 +227,9 @@ pub enum Scaling {
 impl Scaling {
     /// The corrections that need no model of the data. `gaps` says whether they lack some values.
     pub fn generic<'a>(self, regions: &'a Regions<'a>, noise: Noise, gaps: bool) -> Scoring<'a> {
-        use crate::scoring::{CountVariance, KernelVariance, PatchyVariance, Variance};
+        use crate::scoring::{CountVariance, KernelVariance, Variance};
         let variance: Option<Box<dyn Variance>> = match self {
-            Self::Count if gaps || regions.window.is_intricate() => {
-                Some(Box::new(PatchyVariance { noise, regions }))
-            }
-            Self::Count => Some(Box::new(CountVariance)),
+            Self::Count => Some(Box::new(CountVariance { noise, gaps, regions })),
             Self::Kernel { bandwidth } => {
                 Some(Box::new(KernelVariance { shifts: &regions.plan.shifts, bandwidth }))
             }

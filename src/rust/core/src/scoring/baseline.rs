@@ -15,6 +15,8 @@ pub enum Rebase {
     #[default]
     Never,
     Always,
+    /// Always, and scores are departures from the baseline's centre and not from the shifts' mean.
+    FromCentre,
     IfUneven,
 }
 

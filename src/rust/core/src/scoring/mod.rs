@@ -1,16 +1,16 @@
 //! Turns the statistic's values into scores that can be compared across shifts.
 
 mod baseline;
+mod count;
 mod field_variance;
 mod k_variance;
 mod kernel;
-mod patchy;
 
 pub use baseline::Rebase;
+pub use count::{CountVariance, Noise};
 pub use field_variance::FieldVariance;
 pub use k_variance::{KVariance, PairCorrelation};
 pub use kernel::KernelVariance;
-pub use patchy::{Noise, PatchyVariance};
 
 use crate::statistics::Table;
 use crate::{Control, Result};
@@ -30,16 +30,6 @@ pub struct Deviations<'a> {
 pub trait Variance: Sync {
     /// One row per shift, and either one column or one per column of the values.
     fn of(&self, deviations: &Deviations, control: &Control) -> Result<Array2<f64>>;
-}
-
-/// The variance is inverse to the amount of data in the overlap.
-pub struct CountVariance;
-
-impl Variance for CountVariance {
-    fn of(&self, deviations: &Deviations, _: &Control) -> Result<Array2<f64>> {
-        let shifts = deviations.shifts;
-        Ok(Array2::from_shape_fn((shifts.len(), 1), |(i, _)| 1.0 / deviations.sizes[shifts[i]]))
-    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -102,7 +92,10 @@ impl Scoring<'_> {
         // Through the observed row, so that equal values leave exactly nothing.
         let first = values.row(0).to_owned();
         values -= &first;
-        let offset = values.mean_axis(Axis(0)).expect("the observed row is there");
+        let offset = match self.rebase {
+            Rebase::FromCentre => table.baselines[0].centre - &first,
+            _ => values.mean_axis(Axis(0)).expect("the observed row is there"),
+        };
         values -= &offset;
         let centre = first + offset;
 

@@ -24,7 +24,8 @@ impl DistanceMap {
         let (window, frame) = (regions.window, regions.window.frame());
         let spacing = (window.area() / nearest.moving.len() as f64).sqrt();
         let pixel = spacing.min(nearest.reach) / PIXELS_PER_DISTANCE;
-        let grid = Grid::with_cells(&frame, (frame.area() / (pixel * pixel)).clamp(1e4, 1e6));
+        let most = (16.0 * nearest.moving.len() as f64).clamp(2e5, 4e6);
+        let grid = Grid::with_cells(&frame, (frame.area() / (pixel * pixel)).clamp(1e4, most));
         let by_column = |i: usize| grid.centre(i % grid.ny * grid.nx + i / grid.ny);
         let centres: Points = (0..grid.cells()).map(by_column).collect();
         let mut distances = vec![0.0; centres.len()];

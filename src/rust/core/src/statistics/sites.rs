@@ -30,9 +30,10 @@ impl Summary {
 
     pub(crate) fn noise(self) -> Noise {
         match self {
-            Self::Kendall => Noise::Known(4.0 / 9.0),
+            Self::Kendall => Noise::OfSites(4.0 / 9.0),
+            Self::Mean => Noise::OfPoints,
             Self::Residual => Noise::OfSum,
-            _ => Noise::Known(1.0),
+            _ => Noise::OfSites(1.0),
         }
     }
 
