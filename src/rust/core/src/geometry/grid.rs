@@ -1,24 +1,46 @@
 //! A rectangle cut into equal cells.
 
 use super::{Point, Rect};
+use std::ops::Deref;
 
+/// Its layout can be read but not changed, because an unchecked cast relies on the sizes.
+///
+/// ```compile_fail,E0594
+/// fn empty(grid: &mut randshift_core::geometry::Grid) {
+///     grid.nx = 0;
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Grid {
+    layout: Layout,
+    per_unit: Point,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
     pub origin: Point,
     pub step: Point,
     pub nx: usize,
     pub ny: usize,
-    per_unit: Point,
+}
+
+impl Deref for Grid {
+    type Target = Layout;
+
+    #[inline(always)]
+    fn deref(&self) -> &Layout {
+        &self.layout
+    }
 }
 
 impl Grid {
     pub fn new(frame: &Rect, nx: usize, ny: usize) -> Self {
+        let fits = |side: usize| (1..=i32::MAX as usize).contains(&side);
+        assert!(fits(nx) && fits(ny) && nx.checked_mul(ny).is_some(), "the size of a grid");
         let size = frame.size();
+        let step = Point::new(size.x / nx as f64, size.y / ny as f64);
         Self {
-            origin: frame.min,
-            step: Point::new(size.x / nx as f64, size.y / ny as f64),
-            nx,
-            ny,
+            layout: Layout { origin: frame.min, step, nx, ny },
             per_unit: Point::new(nx as f64 / size.x, ny as f64 / size.y),
         }
     }
@@ -76,12 +98,13 @@ impl Grid {
     }
 }
 
+/// `count` is a side of a `Grid`.
 #[inline(always)]
 fn floor_within(value: f64, count: usize) -> usize {
     let last = (count as i32 - 1) as f64;
     let above = if value > 0.0 { value } else { 0.0 };
     let within = if above < last { above } else { last };
-    // SAFETY: the comparisons send NaN to 0 and leave a number in [0, count - 1], and no grid
-    // has 2^31 cells a side. A checked cast costs several times as much on every hot path.
+    // SAFETY: the comparisons send NaN to 0 and leave a number in [0, count - 1], and `Grid::new`
+    // admits only sides that fit an i32. A checked cast costs several times as much.
     unsafe { within.to_int_unchecked::<i32>() as usize }
 }

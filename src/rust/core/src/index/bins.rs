@@ -1,6 +1,7 @@
 //! Finds the first of some ascending limits that a value does not exceed, in constant time.
 
-#[derive(Default)]
+/// Every state, even after a panic in `rebuild`, has an entry of `first` for each slot and the
+/// infinite limit. The unchecked reads rely on both.
 pub struct Bins {
     /// Ends with infinity, which stops every search.
     limits: Vec<f64>,
@@ -8,6 +9,16 @@ pub struct Bins {
     first: Vec<u32>,
     per_unit: f64,
     last_slot: f64,
+    /// Where `rebuild` gathers the next limits.
+    spare: Vec<f64>,
+}
+
+impl Default for Bins {
+    /// No limits, so every value is beyond them all.
+    fn default() -> Self {
+        let (limits, first) = (vec![f64::INFINITY], vec![0]);
+        Self { limits, first, per_unit: 0.0, last_slot: 0.0, spare: Vec::new() }
+    }
 }
 
 impl Bins {
@@ -20,13 +31,20 @@ impl Bins {
 
     #[inline(always)]
     pub fn rebuild(&mut self, limits: impl Iterator<Item = f64>, top: f64, slots: usize) {
-        self.per_unit = (slots as f64 / top).min(f64::MAX);
+        // All that can panic comes before the first change to what `find` reads.
+        assert!(slots < i32::MAX as usize, "the number of slots");
+        self.spare.clear();
+        self.spare.extend(limits);
+        assert!(self.spare.len() < u32::MAX as usize, "the number of limits");
+        self.spare.push(f64::INFINITY);
+        self.first.reserve((slots + 2).saturating_sub(self.first.len()));
+
+        std::mem::swap(&mut self.limits, &mut self.spare);
+        self.per_unit = (slots as f64 / top.abs()).min(f64::MAX);
         self.last_slot = slots as f64;
-        self.limits.clear();
-        self.limits.extend(limits);
         self.first.clear();
         self.first.resize(slots + 2, 0);
-        for i in 0..self.limits.len() {
+        for i in 0..self.count() {
             let slot = self.slot(self.limits[i]);
             self.first[slot + 1] += 1;
         }
@@ -35,7 +53,6 @@ impl Bins {
             total += *first;
             *first = total;
         }
-        self.limits.push(f64::INFINITY);
     }
 
     /// The number of limits; `find` returns it for a value beyond them all.
@@ -51,7 +68,8 @@ impl Bins {
     fn slot(&self, value: f64) -> usize {
         let scaled = value.abs() * self.per_unit;
         let within = if scaled < self.last_slot { scaled } else { self.last_slot };
-        // SAFETY: `within` is a number in [0, slots]; NaN fails the comparison.
+        // SAFETY: neither factor is negative and NaN fails the comparison, so `within` is a number
+        // in [0, slots], which `rebuild` saw to fit an i32.
         unsafe { within.to_int_unchecked::<i32>() as usize }
     }
 

@@ -81,6 +81,8 @@ impl EvenBins {
         unsafe { self.count_avx2(pairs, coarse_x, queries, out) }
     }
 
+    /// # Safety
+    /// The processor has AVX2 and FMA, and `coarse_x` is as long as the strips' own.
     #[target_feature(enable = "avx2,fma")]
     unsafe fn count_avx2(
         &self,
@@ -98,13 +100,15 @@ impl EvenBins {
             strips.coarsen(x, y, &mut queries.coarse_x, &mut queries.coarse_y);
             strips.runs(x, y, &mut starts, &mut ends);
             let mut flush = |batch: &mut Batch, len: usize| {
-                // SAFETY: the caller vouches for AVX2.
+                // SAFETY: the caller vouches for AVX2, and the loop below lists blocks of runs.
                 unsafe { self.count_batch(pairs, coarse_x, &queries, (batch, len), &mut counts) };
                 pairs.control.is_cancelled()
             };
             let mut len = 0;
             for (i, (&start, &end)) in starts.iter().zip(&ends).enumerate().take(x.len()) {
-                let (mut start, mut left) = (start, ((end - start) as usize).div_ceil(BLOCK));
+                // With a negative reach a run ends before it starts, and must list no block.
+                let entries = end.saturating_sub(start) as usize;
+                let (mut start, mut left) = (start, entries.div_ceil(BLOCK));
                 loop {
                     if len > BATCH - GROUP && flush(&mut batch, std::mem::take(&mut len)) {
                         return;
@@ -125,6 +129,8 @@ impl EvenBins {
         out.iter_mut().zip(counts).for_each(|(out, count)| *out = count as f64);
     }
 
+    /// # Safety
+    /// As for `count_avx2`, and each of the first `len` blocks starts within a run.
     #[target_feature(enable = "avx2,fma")]
     unsafe fn count_batch(
         &self,

@@ -22,6 +22,7 @@ pub struct FixedPoint {
 impl FixedPoint {
     /// `None` unless the processor and the image suit it.
     pub fn new(pixels: &Pixels, simd: Simd) -> Option<Self> {
+        let (nx, ny) = pixels.size();
         let scale = Point::new(f64::from(ONE) / pixels.step.x, f64::from(ONE) / pixels.step.y);
         // The margin must also cover any gap between the frame and the outer pixels' edges.
         let gap = |corner: Point, column: f64, row: f64| {
@@ -29,8 +30,8 @@ impl FixedPoint {
             (offset.x * scale.x - column * one).abs() + (offset.y * scale.y - row * one).abs()
         };
         let gaps = gap(pixels.bounds.min, -0.5, -0.5)
-            + gap(pixels.bounds.max, pixels.nx as f64 - 0.5, pixels.ny as f64 - 0.5);
-        let fits = pixels.nx.max(pixels.ny) < (i32::MAX >> BITS) as usize;
+            + gap(pixels.bounds.max, nx as f64 - 0.5, ny as f64 - 0.5);
+        let fits = nx.max(ny) < (i32::MAX >> BITS) as usize;
         (simd.has_avx2() && fits && gaps < 0.01 * f64::from(ONE))
             .then(|| Self { scale, margin: gaps as i32 + 3 })
     }
@@ -47,8 +48,8 @@ impl FixedPoint {
     unsafe fn find_avx2(&self, pixels: &Pixels, x: &[f64], y: &[f64], out: &mut [u32]) {
         // SAFETY: the caller vouches for AVX2, and each chunk is one block long.
         unsafe {
-            let [nx, ny, outside] =
-                [pixels.nx, pixels.ny, pixels.count()].map(|n| _mm256_set1_epi32(n as i32));
+            let (nx, ny) = pixels.size();
+            let [nx, ny, outside] = [nx, ny, pixels.count()].map(|n| _mm256_set1_epi32(n as i32));
             let to_edge = _mm256_set1_epi32(ONE / 2 + self.margin);
             let doubtful_below = _mm256_set1_epi32(2 * self.margin + 1);
             // NaN and overflow convert to the lowest integer, which is outside and not in doubt.

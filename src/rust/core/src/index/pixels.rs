@@ -2,19 +2,40 @@
 
 use crate::geometry::{Point, Rect};
 use crate::simd::Simd;
+use std::ops::Deref;
 
 /// How far outside its frame spatstat still reads an image.
 const FRAME_SLACK: f64 = 1.4901161193847656e-8;
 
 /// Pixels are numbered column by column, as in an R matrix, and `count()` stands for "outside".
+/// Their spacing can be read but not changed, because the vector path is prepared for it.
+///
+/// ```compile_fail,E0594
+/// fn stretch(pixels: &mut randshift_core::index::Pixels) {
+///     pixels.step.x = 2.0;
+/// }
+/// ```
 pub struct Pixels {
-    pub first_centre: Point,
-    pub step: Point,
-    pub(super) nx: usize,
-    pub(super) ny: usize,
+    spacing: Spacing,
+    nx: usize,
+    ny: usize,
     pub(super) bounds: Rect,
     #[cfg(target_arch = "x86_64")]
     fixed_point: Option<super::fixed_point::FixedPoint>,
+}
+
+pub struct Spacing {
+    pub first_centre: Point,
+    pub step: Point,
+}
+
+impl Deref for Pixels {
+    type Target = Spacing;
+
+    #[inline(always)]
+    fn deref(&self) -> &Spacing {
+        &self.spacing
+    }
 }
 
 impl Pixels {
@@ -25,10 +46,9 @@ impl Pixels {
         step: Point,
         simd: Simd,
     ) -> Self {
-        assert!(nx > 0 && ny > 0 && nx * ny < i32::MAX as usize, "the number of pixels");
+        assert!((1..i32::MAX as usize).contains(&nx.saturating_mul(ny)), "the number of pixels");
         let pixels = Self {
-            first_centre,
-            step,
+            spacing: Spacing { first_centre, step },
             nx,
             ny,
             bounds: frame.grown(FRAME_SLACK),
@@ -71,6 +91,7 @@ impl Pixels {
 
     /// `find` for as many locations as `out` holds.
     pub fn find_all(&self, x: &[f64], y: &[f64], out: &mut [u32]) {
+        let (x, y) = (&x[..out.len()], &y[..out.len()]);
         #[cfg(target_arch = "x86_64")]
         let done = self.fixed_point.as_ref().map_or(0, |quick| quick.find(self, x, y, out));
         #[cfg(not(target_arch = "x86_64"))]

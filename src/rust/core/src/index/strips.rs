@@ -4,24 +4,44 @@
 //! reach of it, so a point is stored several times and a search has a single loop.
 
 use crate::geometry::{Grid, Point, Points, Rect};
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 /// Entries that may be read past the end of any run. They are never within reach.
 pub const OVERREAD: usize = 8;
 /// The id of the entries that pad a strip; their coordinates are NaN.
 const PADDING: u32 = u32::MAX;
 
+/// Its contents can be read but not changed, because unchecked loads rely on their padding.
+///
+/// ```compile_fail,E0596
+/// fn shorten(strips: &mut randshift_core::index::Strips) {
+///     strips.coarse_y.clear();
+/// }
+/// ```
 pub struct Strips {
+    contents: Contents,
+    grid: Grid,
+    /// Per strip: where each column starts, then where its padding does.
+    starts: Vec<u32>,
+    margin: f64,
+}
+
+pub struct Contents {
     pub entries: Points,
     pub ids: Vec<u32>,
     /// The entries in single precision, measured from the frame's corner in `coarse_unit`.
     pub coarse_x: Vec<f32>,
     pub coarse_y: Vec<f32>,
     pub coarse_unit: f64,
-    grid: Grid,
-    /// Per strip: where each column starts, then where its padding does.
-    starts: Vec<u32>,
-    margin: f64,
+}
+
+impl Deref for Strips {
+    type Target = Contents;
+
+    #[inline(always)]
+    fn deref(&self) -> &Contents {
+        &self.contents
+    }
 }
 
 impl Strips {
@@ -34,17 +54,21 @@ impl Strips {
         let size = frame.size();
         let grid = Grid::new(frame, count(size.x, height / 4.0), count(size.y, height));
         let stride = grid.nx + 1;
+        // Cells, ids and entries are numbered in 32 bits.
+        let cells = stride.saturating_mul(grid.ny);
+        assert!(cells.max(points.len()) < u32::MAX as usize, "the number of cells and points");
         let cells_of = |p: Point| {
             let column = grid.column(p.x);
             (grid.row(p.y - margin)..=grid.row(p.y + margin)).map(move |row| row * stride + column)
         };
 
-        let mut starts = vec![0u32; stride * grid.ny];
+        let mut starts = vec![0u32; cells];
         points.iter().flat_map(cells_of).for_each(|cell| starts[cell] += 1);
         starts.iter_mut().skip(grid.nx).step_by(stride).for_each(|pad| *pad = OVERREAD as u32);
-        let mut total = 0;
+        let mut total = 0u32;
         for start in &mut starts {
-            total += std::mem::replace(start, total);
+            let count = std::mem::replace(start, total);
+            total = total.checked_add(count).expect("the number of entries");
         }
 
         let total = total as usize;
@@ -59,10 +83,12 @@ impl Strips {
             }
         }
         let (coarse_x, coarse_y, coarse_unit) = (Vec::new(), Vec::new(), frame.longer_side());
-        let strips = Self { entries, ids, coarse_x, coarse_y, coarse_unit, grid, starts, margin };
+        let contents = Contents { entries, ids, coarse_x, coarse_y, coarse_unit };
+        let mut strips = Self { contents, grid, starts, margin };
         let (mut coarse_x, mut coarse_y) = (vec![0.0; total], vec![0.0; total]);
         strips.coarsen(&strips.entries.x, &strips.entries.y, &mut coarse_x, &mut coarse_y);
-        Self { coarse_x, coarse_y, ..strips }
+        (strips.contents.coarse_x, strips.contents.coarse_y) = (coarse_x, coarse_y);
+        strips
     }
 
     /// Locations in the form of `coarse_x` and `coarse_y`.

@@ -10,9 +10,12 @@ const TABLES: usize = 5;
 const ROUND: usize = 15;
 
 /// Adds to `counts[k]` the number of bytes that equal k. Bytes beyond `counts` are passed over.
+///
+/// # Safety
+/// The processor has AVX2.
 #[target_feature(enable = "avx2")]
 pub unsafe fn tally(bytes: &[__m256i], counts: &mut [u64]) {
-    debug_assert!(bytes.len() <= MAX_VECTORS && counts.len() <= 128);
+    assert!(bytes.len() <= MAX_VECTORS && counts.len() <= 128);
     // SAFETY: the caller vouches for AVX2.
     unsafe {
         let zero = _mm256_setzero_si256();

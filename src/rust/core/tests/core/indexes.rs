@@ -1,11 +1,13 @@
-use crate::{frame, pattern};
+use crate::{frame, pattern, pixels};
 use rand::Rng;
 use randshift_core::Control;
 use randshift_core::fft::Fft2;
-use randshift_core::geometry::Points;
-use randshift_core::index::{Bins, ClosePairs, NearestIndex, Strips};
+use randshift_core::geometry::{Grid, Point, Points, Rect};
+use randshift_core::index::{Bins, ClosePairs, NearestIndex, Pixels, Strips};
+use randshift_core::raster::Raster;
 use randshift_core::shifts::stream;
 use randshift_core::simd::Simd;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 fn naive_counts(fixed: &Points, queries: &Points, r: &[f64], tolerance: f64) -> Vec<f64> {
     let mut counts = vec![0.0; r.len()];
@@ -113,5 +115,110 @@ fn fft_correlation_equals_the_sum() {
             let sum: f64 = (0..nx * ny).map(|i| a[moved(i)] * b[i]).sum();
             assert!((found - sum).abs() < 1e-10);
         }
+    }
+}
+
+const EXTREMES: [f64; 9] =
+    [0.0, -0.0, 0.4, -3.0, 1e300, -1e300, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
+
+fn extreme_points() -> Points {
+    EXTREMES.iter().flat_map(|&x| EXTREMES.map(|y| Point::new(x, y))).collect()
+}
+
+fn panics<T>(work: impl FnOnce() -> T) -> bool {
+    catch_unwind(AssertUnwindSafe(work)).is_err()
+}
+
+#[test]
+fn bins_without_limits_put_every_value_beyond_them() {
+    let (bins, mut found) = (Bins::default(), Vec::new());
+    bins.find_all(&EXTREMES, &mut found);
+    assert_eq!((bins.count(), bins.find(1.0), found), (0, 0, vec![0; EXTREMES.len()]));
+}
+
+#[test]
+fn bins_are_right_whatever_the_hint() {
+    for (top, slots) in EXTREMES.into_iter().flat_map(|top| [(top, 0), (top, 9)]) {
+        let bins = Bins::new([1.0, 2.0].into_iter(), top, slots);
+        assert_eq!([0.0, 1.5, 2.5, f64::INFINITY].map(|value| bins.find(value)), [0, 1, 2, 2]);
+        assert!(EXTREMES.iter().all(|&value| bins.find(value) <= 2));
+    }
+}
+
+#[test]
+fn a_failed_rebuild_leaves_the_bins_as_they_were() {
+    let mut bins = Bins::new([1.0, 2.0, 3.0].into_iter(), 3.0, 4);
+    let failing = (0..2).map(|k| if k == 0 { 9.0 } else { panic!("no second limit") });
+    assert!(panics(|| bins.rebuild(failing, 9.0, 1000)));
+    assert!(panics(|| bins.rebuild([9.0].into_iter(), 9.0, usize::MAX)));
+    assert_eq!((bins.count(), bins.find(2.5), bins.find(8.0)), (3, 2, 3));
+}
+
+#[test]
+fn a_grid_refuses_sizes_that_it_cannot_number() {
+    for (nx, ny) in [(0, 1), (1, 0), (1 << 31, 1), (1, usize::MAX)] {
+        assert!(panics(|| Grid::new(&frame(0), nx, ny)), "{nx} by {ny}");
+    }
+    let widest = Grid::new(&frame(0), i32::MAX as usize, 1);
+    assert_eq!(widest.column(f64::INFINITY), widest.nx - 1);
+}
+
+#[test]
+fn every_location_has_a_cell_in_any_frame() {
+    for corner in extreme_points().iter() {
+        let grid = Grid::new(&Rect { min: Point::ZERO, max: corner }, 3, 5);
+        assert!(extreme_points().iter().all(|p| grid.cell(p) < 15));
+    }
+}
+
+#[test]
+fn a_negative_reach_finds_no_pairs() {
+    let (frame, control) = (frame(0), Control::default());
+    let points = pattern(&mut stream(6, 0), &frame, 500, 0);
+    // A frame lower than the reach has one strip, which holds every point.
+    let strips = Strips::new(&points, &Rect::new(0.0, 1.0, 2.0, 2.001), -0.2, 2.0);
+    for simd in [Simd::PORTABLE, Simd::best()] {
+        let mut counts = [-1.0; 2];
+        let pairs = ClosePairs::new(&strips, &[0.1, 0.2], 0.0, simd, &control);
+        pairs.count(&strips.coarse_x, (&points, points.len()), &mut counts);
+        assert_eq!(counts, [0.0; 2]);
+    }
+}
+
+#[test]
+fn pair_counting_refuses_arrays_that_are_too_short() {
+    let (frame, control) = (frame(0), Control::default());
+    let points = pattern(&mut stream(7, 0), &frame, 100, 0);
+    let strips = Strips::new(&points, &frame, 0.2, 2.0);
+    for simd in [Simd::PORTABLE, Simd::best()] {
+        let pairs = ClosePairs::new(&strips, &[0.1, 0.2], 0.0, simd, &control);
+        assert!(panics(|| pairs.count(&strips.coarse_x[..8], (&points, 100), &mut [0.0; 2])));
+    }
+}
+
+#[test]
+fn pixels_refuse_sizes_whose_product_wraps() {
+    let step = Point::new(1.0, 1.0);
+    for size in [(0, 1), (usize::MAX / 2 + 2, 2), (1 << 16, 1 << 15)] {
+        let made = catch_unwind(|| Pixels::new(size, frame(0), Point::ZERO, step, Simd::best()));
+        // An overflow panics too, but only in a build that checks for it.
+        assert_eq!(made.err().unwrap().downcast_ref(), Some(&"the number of pixels"));
+    }
+}
+
+#[test]
+fn a_raster_reads_only_its_own_values() {
+    let (values, points) = ([1.0, 2.0, 3.0, 4.0, 5.0, 6.0], extreme_points());
+    for simd in [Simd::PORTABLE, Simd::best()] {
+        let raster = Raster::new(&values, pixels(&frame(0), (3, 2), simd));
+        assert_eq!((raster.values(), raster.pixels().size()), (&values[..], (3, 2)));
+        let mut found = vec![0.0; points.len()];
+        raster.look_up(&points, &mut found);
+        for (p, found) in points.iter().zip(found) {
+            assert!(if frame(0).contains(p) { values.contains(&found) } else { found.is_nan() });
+        }
+        let ragged = Points { x: vec![0.5; 3], y: vec![0.5; 2] };
+        assert!(panics(|| raster.look_up(&ragged, &mut [0.0; 3])));
+        assert!(panics(|| Raster::new(&values[1..], pixels(&frame(0), (3, 2), simd))));
     }
 }
