@@ -43,7 +43,8 @@ tessellation the default is a 25th of the shorter side.}
 
 \item{adjust}{String: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 
-\item{window}{The surveyed region, as in \code{\link[=rs_test]{rs_test()}}. By default that of \code{x}, or else the map.}
+\item{window}{The surveyed region, as in \code{\link[=rs_test]{rs_test()}}. By default that of \code{x}, or else the part
+of the map that the stems fill.}
 
 \item{coords}{Two strings: the coordinate columns of data frames.}
 
@@ -69,6 +70,18 @@ to avoid it. A map that puts no stem at all in the habitat is not counted.
 In a plot that is no rectangle nothing is wrapped. The maps that cover at least a quarter of
 the plot are used, with the count rule: each share's departure from their mean is multiplied by
 the root of the number of stems behind it.
+
+A table of stems does not say where the plot ends, and ground that was never surveyed would
+count as avoided. So if neither \code{window} nor \code{x} gives the plot, and the stems leave more of the
+map empty than chance would, there is a warning of class \code{randshift_warning_window}. It says what
+was taken as the plot:
+\itemize{
+\item the stems' rectangle, if the map reaches beyond it;
+\item the quadrats among and around the stems, if they evenly fill some other outline;
+\item the whole map, if clustering or a single species' habitats may explain the gaps.
+}
+
+This is a guess: one patch of a species looks like a small plot. Give \code{window} to settle it.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
