@@ -19,19 +19,20 @@ test_that("printouts read well", {
   expect_output(print(fits$pairs[c("x", "y")]), "100%")
 })
 
-# The text on the page.
+# The text on the page, without the numbers that place it.
 drawn <- function(code) {
   path <- withr::local_tempfile()
   withr::with_pdf(path, code, compress = FALSE, useKerning = FALSE)
   text <- grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  text <- sub("^[^(]*[(](.*)[)] Tj$", "\\1", text, useBytes = TRUE)
   gsub("\\", "", paste(text, collapse = " "), fixed = TRUE)
 }
 
 test_that("plots show what they should", {
-  expect_match(drawn(plot(fits$k)), "L.r. - r.*attraction")
-  expect_match(drawn(plot(fits$k, scale = "K", main = "50% of it")), "50% of it.*K.r")
+  expect_match(drawn(plot(fits$k)), "L\\(r\\) - r.*attraction")
+  expect_match(drawn(plot(fits$k, scale = "K", main = "50% of it")), "50% of it.*K\\(r\\)")
   expect_match(drawn(plot(fits$g)), "nearest-neighbour.*observed")
-  expect_match(drawn(plot(fits$g, "curves")), "G.r")
+  expect_match(drawn(plot(fits$g, "curves")), "G(r)", fixed = TRUE)
   for (fit in fits[1:4]) {
     expect_match(drawn(plot(fit, "shifts")), "shift in x")
     expect_match(drawn(plot(fit, "data")), fit$data.name, fixed = TRUE)
@@ -46,9 +47,30 @@ test_that("plots show what they should", {
 
 test_that("autoplot() draws the same data", {
   skip_if_not_installed("ggplot2")
-  for (fit in fits) expect_match(drawn(print(ggplot2::autoplot(fit))), "Tj")
-  curve <- ggplot2::layer_data(ggplot2::autoplot(fits$k), 3)
-  expect_equal(curve$y, sqrt(fits$k$values[, 1] / pi) - fits$k$r)
+  layer <- function(fit, i) ggplot2::layer_data(ggplot2::autoplot(fit), i)
+  page <- function(fit) drawn(print(ggplot2::autoplot(fit)))
+  for (fit in fits[1:4]) {
+    expect_match(page(fit), paste0(fit$settings$method, ", p = ", fit$p.value), fixed = TRUE)
+  }
+  as_l <- function(k) sqrt(k / pi) - fits$k$r
+  expect_equal(layer(fits$k, 1)$ymax, as_l(fits$k$envelope$high))
+  expect_equal(layer(fits$k, 3)$y, as_l(fits$k$values[, 1]))
+  expect_equal(layer(fits$k, 4)$x, fits$k$r[fits$k$envelope$outside != 0])
+  for (fit in fits[2:4]) {
+    expect_equal(sum(layer(fit, 1)$count), sum(!is.na(fit$scores[-1])))
+    expect_equal(layer(fit, 2)$xintercept, fit$scores[[1]])
+  }
+
+  # Each of the six pairs has a tile in both orders, and the one planted pair a dot.
+  expect_equal(nrow(layer(fits$pairs, 1)), 12)
+  expect_equal(lapply(layer(fits$pairs, 2)[c("x", "y")], as.integer), list(x = 2:1, y = 4:3))
+  expect_match(page(fits$pairs), "a/b.*repulsion.*attraction")
+  tiles <- grDevices::col2rgb(layer(fits$habitat, 1)$fill)
+  expect_identical(tiles["red", ] > tiles["blue", ], fits$habitat$direction == "positive")
+  expect_match(page(fits$habitat), "low high")
+  bars <- layer(fits$check, 2)
+  expect_equal(c(bars$x, bars$xmin, bars$xmax), with(fits$check, c(rate, low, high)))
+  expect_match(page(fits$check), "K_torus")
 })
 
 test_that("results become tables", {
@@ -65,7 +87,11 @@ test_that("results become tables", {
   skip_if_not_installed("spatstat.explore")
   curve <- spatstat.explore::as.fv(fits$k)
   expect_equal(curve$obs, fits$k$values[, 1])
-  expect_match(drawn(plot(curve)), "Tj")
+  expect_equal(c(curve$lo, curve$hi), c(fits$k$envelope$low, fits$k$envelope$high))
+  expect_identical(spatstat.explore::fvnames(curve, ".s"), c("lo", "hi"))
+  # spatstat draws a label in pieces.
+  legend <- gsub(" ", "", drawn(plot(curve)))
+  for (line in c("Kobs(r)", "Klo(r)", "Khi(r)")) expect_match(legend, line, fixed = TRUE)
 })
 
 test_that("the package can be cited", {
