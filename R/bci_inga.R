@@ -26,4 +26,8 @@
 #' fit <- rs_test(bci_inga, method = "K_torus")
 #' fit
 #' plot(fit, which = "data")
-"bci_inga"
+#' @name bci_inga
+#' @docType data
+#' @usage bci_inga
+#' @keywords datasets
+NULL

@@ -5,11 +5,7 @@ record_soil_results <- function(folder = "../shared/data") {
   if (!file.exists(file.path(folder, "bci_soil.csv"))) {
     return(message("The soil maps are not in ", folder, ", so their stored results stay."))
   }
-  # The sample of the census has too few Inga, so two commoner species stand in.
-  params <- list(
-    folder = normalizePath(folder), census = "bci_census_sample.csv",
-    species = c("hybapr", "faraoc")
-  )
+  params <- list(folder = normalizePath(folder))
   made <- new.env()
   rmarkdown::render(
     "vignettes/bci.Rmd", params = params, envir = made, output_dir = "out", quiet = TRUE
