@@ -90,7 +90,8 @@ test_that("results become tables", {
   expect_equal(c(curve$lo, curve$hi), c(fits$k$envelope$low, fits$k$envelope$high))
   expect_identical(spatstat.explore::fvnames(curve, ".s"), c("lo", "hi"))
   # spatstat draws a label in pieces.
-  legend <- gsub(" ", "", drawn(plot(curve)))
+  legend <- gsub(" ", "", drawn(key <- plot(curve)))
+  expect_setequal(rownames(key), c("obs", "mmean", "lo", "hi"))
   for (line in c("Kobs(r)", "Klo(r)", "Khi(r)")) expect_match(legend, line, fixed = TRUE)
 })
 
