@@ -48,7 +48,8 @@ other_layers <- function(options) Filter(Negate(is.null), list(options$at, optio
 
 # The study of points against the images of `y`. `sites_of` makes the named sets of sites.
 study_of_points <- function(kind, x, y, options, sites_of) {
-  guess <- if (kind == "marks") bounding_window else guess_window
+  whole_map <- isTRUE(options$method %in% c("torus", "exact"))
+  guess <- if (kind == "marks") bounding_window else if (whole_map) guess_window else roomy_window
   owin <- choose_window(options$window, list(x), c(list(y), other_layers(options)), guess)
   window <- prepare_window(owin)
   sites <- sites_of(crop_to_window(x, window$pointer))

@@ -1,36 +1,78 @@
 # Evaluates a statistic written in R under each shift. Rust says what each shift keeps.
 function_values <- function(study, spec) {
-  on_patterns <- study$kind == "patterns"
-  fixed <- if (on_patterns) spec$patterns[[1L]] else spec$sites[[1L]]
-  moving <- if (on_patterns) spec$patterns[[2L]] else list(x = double(), y = double())
-  evaluate <- if (on_patterns) evaluate_on_patterns else evaluate_on_sites
   shifts <- rbind(0, spec$plan$shifts)
   progress <- progress_bar()
   on.exit(progress$close())
-  results <- lapply(seq_len(nrow(shifts)), function(i) {
-    progress$update(i / nrow(shifts))
-    plan <- spec$plan
-    plan$shifts <- shifts[i, ]
-    view <- native("view", list(
-      window = spec$window, edge = spec$edge, plan = plan, fixed = fixed, moving = moving
-    ))
-    result <- evaluate(study, fixed, view, plan)
-    if (i == 1L) check_limit(nrow(shifts) * length(result$value), "values", "statistic")
-    result
-  })
-  tabulate_results(results, spec[["r"]])
+  # `evaluate(view, plan, observed)` under each shift; `view(fixed, moving)` is what it keeps.
+  over_shifts <- function(evaluate) {
+    lapply(seq_len(nrow(shifts)), function(i) {
+      progress$update(i / nrow(shifts))
+      plan <- spec$plan
+      plan$shifts <- shifts[i, ]
+      view <- function(fixed, moving = list(x = double(), y = double())) {
+        native("view", list(
+          window = spec$window, edge = spec$edge, plan = plan, fixed = fixed, moving = moving
+        ))
+      }
+      result <- evaluate(view, plan, i == 1L)
+      if (i == 1L) check_limit(nrow(shifts) * length(result$value), "values", "statistic")
+      result
+    })
+  }
+  if (study$kind == "patterns") {
+    return(tabulate_results(spec[["r"]], over_shifts(function(view, plan, observed) {
+      evaluate_on_patterns(study, spec$patterns[[1L]], do.call(view, unname(spec$patterns)), plan)
+    })))
+  }
+  image <- study$images[[1L]]
+  kept <- function(view, sites = spec$sites[[1L]]) {
+    field <- as.double(look_up(image, view(sites)$sources))
+    c(if (study$kind != "covariate") list(sites$values[!is.na(field)]), list(field[!is.na(field)]))
+  }
+  results <- over_shifts(function(view, ...) evaluate_on_sites(study$statistic, kept(view)))
+  table <- c(tabulate_results(NULL, results), list(gaps = if (anyNA(image$v)) TRUE))
+  c(table, function_baselines(study, spec, table, results, over_shifts, kept))
 }
 
-evaluate_on_sites <- function(study, sites, view, plan) {
-  kept <- which(!is.na(view$sources$x))
-  field <- as.double(look_up(study$images[[1L]], lapply(view$sources, `[`, kept)))
-  kept <- kept[!is.na(field)]
-  field <- field[!is.na(field)]
-  if (study$kind == "covariate") {
-    return(if (length(kept) > 0L) list(value = study$statistic(field), size = length(kept)))
+evaluate_on_sites <- function(statistic, data) {
+  size <- length(data[[1L]])
+  if (size >= c(1L, 3L)[[length(data)]]) {
+    list(value = do.call(statistic, data), size = size, spread = prod(vapply(data, stats::sd, 0)))
   }
-  if (length(kept) >= 3L) {
-    list(value = study$statistic(sites$values[kept], field), size = length(kept))
+}
+
+# What the function would return in each region with no relation: its mean and spread over values
+# drawn from the map there or, for fields and marks, over permutations.
+function_baselines <- function(study, spec, table, results, over_shifts, kept) {
+  uneven <- function(spreads) isTRUE(sqrt(mean(spreads^2, na.rm = TRUE)) < 0.95 * spreads[[1L]])
+  of_map <- study$kind == "covariate"
+  spreads <- vapply(results, function(result) result$spread %||% NA_real_, 0)
+  needed <- spec$edge %in% c("count", "minus", "ker") && (of_map || uneven(spreads))
+  if (!needed || is.null(results[[1L]])) {
+    return(NULL)
+  }
+  ground <- if (of_map) {
+    spec$spots %||% quadrature(list(owin = study$window, pointer = spec$window), table$sizes[[1L]])
+  }
+  width <- length(table$defined)
+  found <- with_seed(spec$seed, over_shifts(function(view, plan, observed) {
+    data <- kept(view)
+    last <- length(data)
+    size <- length(data[[last]])
+    pool <- if (of_map) kept(view, ground)[[1L]] else data[[last]]
+    draw <- function(i) {
+      data[[last]] <- pool[sample.int(length(pool), size, replace = of_map)]
+      as.double(evaluate_on_sites(study$statistic, data)$value %||% NA)[seq_len(width)]
+    }
+    draws <- seq_len(if (length(pool) == 0L) 0L else if (observed) 400L else 24L)
+    draws <- matrix(vapply(draws, draw, numeric(width)), width)[table$defined, , drop = FALSE]
+    centre <- rowMeans(draws, na.rm = TRUE)
+    spread <- sqrt(size * rowSums((draws - centre)^2, na.rm = TRUE) / (ncol(draws) - 1))
+    list(centre = replace(centre, !is.finite(centre), 0), spread = spread)
+  }))
+  spreads <- vapply(found, `[[`, found[[1L]]$spread, "spread")
+  if (of_map || any(apply(rbind(spreads), 1L, function(own) uneven(own[table$sizes > 0])))) {
+    list(centres = unlist(lapply(found, `[[`, "centre")), spreads = as.vector(spreads))
   }
 }
 
@@ -56,7 +98,7 @@ kept_region <- function(window, plan) {
   )
 }
 
-tabulate_results <- function(results, r) {
+tabulate_results <- function(r, results) {
   width <- max(length(results[[1L]]$value), 1L)
   read <- function(result) {
     if (is.null(result)) {

@@ -37,6 +37,7 @@ draw_shifts <- function(study, nshifts) {
     native_window(request$support)
   }
   study$spec$plan <- native_threaded("plan", request, 1, no_progress)
+  if (!is.null(request$shifts)) study$spec$plan$given <- TRUE
   study
 }
 

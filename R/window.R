@@ -136,6 +136,19 @@ guess_window <- function(layers) {
   window
 }
 
+# Of a few points, the outermost lie on their bounding rectangle, where a map is seldom typical. So
+# it is widened by their usual gap.
+roomy_window <- function(layers) {
+  window <- guess_window(layers)
+  points <- length(pooled(layers, "x"))
+  if (points >= 50L) {
+    return(window)
+  }
+  gap <- sides_of(window) / (points - 1)
+  note("With so few points, that rectangle was widened by their usual gap on each side.")
+  rectangle(frame_of(window) + rep(gap, each = 2L) * c(-1, 1), layers[[1L]]$arg)
+}
+
 fills_unit_square <- function(x, y) {
   n <- length(x)
   hull <- grDevices::chull(x, y)

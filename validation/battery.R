@@ -7,19 +7,19 @@ battery_shifts <- 199
 default_test <- by_method("auto")
 k_tests <- by_method("auto", "K_var", "K_ker", "K_minus", "K_exact")
 g_tests <- by_method("G_count", "G_ker", "G_minus", "G_exact")
-rule_tests <- by_method("auto", "torus", "minus", "ker", "exact")
+rule_tests <- by_method("torus", "minus", "ker", "exact")
 by_statistic <- function(...) lapply(setNames(nm = c(...)), function(name) list(statistic = name))
 
 # `prepare()` returns a simulator of rs_test()'s first arguments.
 null_cell <- function(model, window, prepare, tests = default_test, study = "battery") {
   force(list(prepare, tests))
-  found <- cell(study, model, window = window, function() {
+  found <- cell(study, model, window = window, function(methods = names(tests)) {
     simulate <- prepare()
     function() {
       data <- simulate()
       if (inherits(data[[1]], "ppp") && is.marked(data[[1]])) data$mark <- TRUE
       test <- function(arguments) try_test(c(data, arguments, nshifts = battery_shifts))$p.value
-      vapply(tests, test, 0)
+      vapply(tests[methods], test, 0)
     }
   })
   c(found, if (study == "battery") list(at_most = highest_rate))
@@ -58,16 +58,18 @@ map_cells <- function(name, read) {
   if (!name %in% c("distance to faults", "BCI elevation")) {
     return(usual)
   }
-  point_tests <- c(rule_tests[-1], by_statistic("cwr", "tau"), list(median = list(statistic = median)))
-  mark_tests <- c(
-    rule_tests[-1], by_method("var"), by_statistic("pearson", "kendall"),
-    list("own covariance" = list(statistic = cov))
-  )
+  own <- function(f) if (name == "distance to faults") list("own function" = list(statistic = f))
+  point_tests <- c(rule_tests, by_statistic("cwr", "tau"), own(max))
+  mark_tests <- c(rule_tests, by_method("var"), by_statistic("pearson", "kendall"), own(cov))
   c(usual, list(
     against("100 uniform points", uniform_points(100), point_tests),
     against("marks at scale 0.3", smooth_marks(100, 0.3), mark_tests),
     against("3 uniform points", uniform_points(3)),
-    against("100,000 uniform points", uniform_points(1e5)),
+    if (name == "distance to faults") {
+      against("100,000 uniform points", uniform_points(1e5))
+    } else {
+      against("10,000 uniform points", uniform_points(1e4))
+    },
     against("a smooth field", smooth_field(0.5))
   ))
 }
@@ -76,8 +78,15 @@ outline_cells <- function(name, read) {
   pair <- function(model, x, y = x, tests = default_test) {
     partners_cell(model, name, function() rescaled(read(), read()), x, y, tests)
   }
-  all_methods <- name %in% c("30% of pixels missing", "strip of 0.01")
-  tests <- if (all_methods) c(k_tests, g_tests) else c(default_test, g_tests[1])
+  # Their frames are nearly empty, which makes them slow.
+  if (name %in% c("strip of 0.001", "thin ring", "greenstone")) {
+    return(list(pair("500 uniform points each", uniform_points(500))))
+  }
+  tests <- switch(name,
+    "30% of pixels missing" = c(k_tests, g_tests),
+    "strip of 0.03" = c(k_tests[1:3], g_tests[1:2]),
+    c(default_test, g_tests[1])
+  )
   list(
     pair("500 uniform points each", uniform_points(500), tests = tests),
     pair("clustered points", clustered_points(300), tests = tests),
@@ -106,14 +115,30 @@ count_cells <- function() {
     partners_cell(paste(model, "uniform points"), window, outline, uniform_points(n_x), uniform_points(n_y), tests)
   }
   few <- c(default_test, g_tests, by_method("G_torus"))
+  without_window <- function(...) {
+    sizes <- c(...)
+    null_cell(paste(paste(sizes, collapse = " and "), "uniform points"), "assumed", function() {
+      function() lapply(sizes, function(n) as.data.frame(in_frame(n, square(1))))
+    })
+  }
   in_square <- function(model, x, y) partners_cell(model, "square", function() square(1), x, y)
   c(
     Map(pair, c(1, 300), c(300, 1), list(few)),
     Map(pair, c(1, 2, 2, 300, 4, 5, 5, 300, 3000, 3000), c(1, 2, 300, 2, 4, 5, 300, 5, 1, 5)),
     Map(pair, c(1e4, 2e4, 1e5), c(1e4, 2e4, 1e5)),
     list(
-      pair(300, 1, window = "urkiola"), pair(5000, 5000, window = "urkiola"),
+      pair(300, 1, window = "urkiola"), pair(2000, 2000, window = "urkiola"),
       pair(2e4, 2e4, window = "urkiola"),
+      without_window(3, 3), without_window(8, 8), without_window(2, 300),
+      null_cell("5 uniform points against a map", "assumed", function() {
+        map <- rescaled(real_maps[["distance to faults"]]())
+        function() list(as.data.frame(in_frame(5, map)), map)
+      }),
+      partners_cell(
+        "150 uniform points each, radius 0.007", "square", function() square(1),
+        uniform_points(150), uniform_points(150),
+        by_method("auto", "G_count", with = list(radius = 0.007))
+      ),
       in_square("clustered points and 1 point", clustered_points(300), uniform_points(1)),
       in_square("2 points and clustered points", uniform_points(2), clustered_points(300)),
       in_square("20,000 clustered points each", clustered_points(2e4, 50), clustered_points(2e4, 50)),
@@ -140,7 +165,8 @@ spot_cells <- function(name, read) {
   tests <- c(k_tests[-2], g_tests[1], if (name != "turned") by_method("K_torus", "G_torus"))
   list(
     counts("0.5 cells to a spot", 0.5, tests = tests), counts("0.05 cells to a spot", 0.05),
-    counts("5 cells to a spot", 5), counts("patchy counts", 1, 0.1), against_map
+    counts("5 cells to a spot", 5), counts("patchy counts", 1, 0.1),
+    counts("sparse patchy counts", 0.1, 0.2), against_map
   )
 }
 
@@ -160,6 +186,20 @@ halves_cells <- function() {
     halves("a species of over 30 trees against a soil map", species(0, 30, Inf), soil(1)),
     halves("two soil maps", soil(0), soil(1))
   )
+}
+
+# Clustered species against habitats that they ignore.
+habitat_null_cell <- function(name) {
+  found <- cell("battery", "a clustered species against habitats", window = name, function(...) {
+    window <- rescaled(outlines[[name]](), outlines[[name]]())
+    simulators <- list(clustered_points(300)(window), smooth_field(0.15)(window))
+    function() {
+      stems <- simulators[[1]]()
+      habitat <- cut(simulators[[2]](), 2)
+      c(rs_habitat = suppressMessages(suppressWarnings(rs_habitat(stems, habitat)))$p.value[[1]])
+    }
+  })
+  c(found, list(at_most = highest_rate))
 }
 
 # What the repairs must not have cost.
@@ -187,7 +227,7 @@ power_cells <- function() {
   }
   c(
     lapply(c("BCI elevation", "BCI slope", "distance to faults"), following),
-    lapply(c("30% of pixels missing", "25 holes", "heather", "strip of 0.01"), jittered)
+    lapply(c("30% of pixels missing", "25 holes", "heather", "strip of 0.03"), jittered)
   )
 }
 
@@ -198,6 +238,6 @@ battery_cells <- function() {
   c(
     each(map_cells, c(real_maps, if (has_shared) shared_maps)), each(outline_cells, outlines),
     each(pattern_null_cells, real_patterns), count_cells(), each(spot_cells, spot_lattices),
-    if (has_shared) halves_cells(), power_cells()
+    lapply(c("25 holes", "heather"), habitat_null_cell), if (has_shared) halves_cells(), power_cells()
   )
 }

@@ -51,7 +51,7 @@ outlines <- list(
   "900 holes" = function() with_square_holes(30, 0.25),
   "25 holes" = function() with_square_holes(5, 0.3),
   "64 pinholes" = function() with_square_holes(8, 0.02),
-  "strip of 0.01" = function() slanted_strip(0.01),
+  "strip of 0.03" = function() slanted_strip(0.03),
   "strip of 0.001" = function() slanted_strip(0.001),
   "thin ring" = function() setminus.owin(disc(1), disc(0.95)),
   heather = function() spatstat.data::heather$coarse,

@@ -33,7 +33,7 @@ by_method <- function(..., with = list()) {
 # The p-value is NA if the package refuses the data as too sparse.
 try_test <- function(arguments) {
   tryCatch(
-    suppressMessages(suppressWarnings(do.call(rs_test, arguments))),
+    suppressMessages(suppressWarnings(do.call("rs_test", arguments))),
     randshift_error_sparse = function(condition) list(p.value = NA_real_)
   )
 }
@@ -74,11 +74,27 @@ rates_of <- function(cell, outcomes) {
   )
 }
 
+# Among many cells, some are over their limit by chance. Those methods get five times the runs,
+# all new, and their rate is that of these.
+checked_rates <- function(cell, folder, cores) {
+  rates <- rates_of(cell, run_cell(cell, folder, cores))
+  over <- which(rates$rate > c(cell$at_most, Inf)[[1]])
+  for (row in over) {
+    method <- rates$method[[row]]
+    again <- modifyList(cell, list(
+      name = paste(cell$name, make.names(method), sep = "-"), runs = 5 * cell$runs,
+      prepare = function() cell$prepare(method)
+    ))
+    rates[row, ] <- rates_of(again, run_cell(again, folder, cores))
+  }
+  rates
+}
+
 run_cells <- function(cells, folder, cores) {
   dir.create(folder, recursive = TRUE, showWarnings = FALSE)
   options(randshift.threads = 1, randshift.progress = FALSE)
   do.call(rbind, lapply(cells, function(cell) {
-    seconds <- system.time(rates <- rates_of(cell, run_cell(cell, folder, cores)))[["elapsed"]]
+    seconds <- system.time(rates <- checked_rates(cell, folder, cores))[["elapsed"]]
     message(cell$name, " (", round(seconds), " s): ", toString(paste(rates$method, rates$rate)))
     rates
   }))

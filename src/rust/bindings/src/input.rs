@@ -187,6 +187,7 @@ impl Spec {
         };
         Plan {
             rule,
+            given: self.has("given"),
             shifts: [Point::ZERO].into_iter().chain(self.vectors("shifts")).collect(),
             keep,
             radius: self.number("radius"),

@@ -68,7 +68,12 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<
     let regions =
         &Regions::new(spec.window(), &plan, r.last().copied().unwrap_or(0.0), directional);
     let study = match spec.text("statistic").as_str() {
-        "values" => AnyStudy::Values(values(spec), regions),
+        "values" => {
+            if spec.has("patterns") {
+                spec.scaling().check_shifts(regions, spec.numbers("sizes")[0], f64::INFINITY)?;
+            }
+            AnyStudy::Values(values(spec), regions)
+        }
         name @ ("K" | "G") => {
             let correction = if translate { Correction::Translate } else { Correction::Global };
             let function = match name {

@@ -12,6 +12,7 @@ pub enum Error {
     NoUsableOverlap,
     NoSubWindow,
     DistanceTooLarge { limit: f64 },
+    ShiftsTooShort { least: f64 },
     TooFewPairs,
     ObservedUndefined,
     ShiftsUndefined,
@@ -63,7 +64,14 @@ impl fmt::Display for Error {
                 f,
                 "`r` must stay below {}, the shortest side of the region that is compared. \
                  Use smaller distances `r` or a smaller `radius`.",
-                format!("{limit:.2e}").parse().unwrap_or(*limit)
+                rounded(*limit)
+            ),
+            Self::ShiftsTooShort { least } => write!(
+                f,
+                "The shifts are too short for so few points: they change the overlap's area and \
+                 little else, which would decide the test. Use a `radius` or `shifts` of at \
+                 least {}, or the default.",
+                rounded(*least * 1.01)
             ),
             Self::TooFewPairs => write!(
                 f,
@@ -88,6 +96,10 @@ impl fmt::Display for Error {
             ),
         }
     }
+}
+
+fn rounded(length: f64) -> f64 {
+    format!("{length:.2e}").parse().unwrap_or(length)
 }
 
 impl std::error::Error for Error {}

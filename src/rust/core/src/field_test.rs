@@ -78,7 +78,7 @@ impl Study for FieldStudy<'_> {
                     statistic.map_moments = Some(self.map_moments(&self.fields[y], control)?);
                     scoring.rebase = Rebase::FromCentre;
                 }
-                Summary::Covariance if matches!(scaling, Scaling::Count | Scaling::None) => {
+                Summary::Covariance if scaling != Scaling::Model => {
                     scoring.rebase = Rebase::IfUneven;
                 }
                 _ => {}

@@ -199,6 +199,11 @@ impl Study for PatternStudy<'_> {
         let (r, regions) = (self.distances(x, y), self.regions);
         let (x, y, frame) = (&self.patterns[x], &self.patterns[y], regions.window.frame());
         let sizes = (x.points.len(), y.points.len());
+        let range = match self.function {
+            Function::K { .. } => self.reach(),
+            Function::G { .. } => self.reach().min((regions.window.area() / sizes.1 as f64).sqrt()),
+        };
+        self.scaling.check_shifts(regions, sizes.0.min(sizes.1) as f64, range)?;
         let (correction, engine) = match self.function {
             Function::K { correction, engine } => (correction, engine),
             Function::G { with_curve, restricted } => {

@@ -2,7 +2,7 @@
 
 use crate::ranking::{Alternative, Envelope, erl_test, scalar_test};
 use crate::scoring::{Noise, Scale, Scoring};
-use crate::shifts::Regions;
+use crate::shifts::{Plan, Regions};
 use crate::statistics::{Statistic, Table, tabulate};
 use crate::{Control, Error, Result};
 use ndarray::{Array2, Axis};
@@ -225,6 +225,25 @@ pub enum Scaling {
 }
 
 impl Scaling {
+    /// Refuses shifts that leave patterns much as they were. `points` is the smaller one's size,
+    /// and `range` the distance over which the statistic changes little.
+    pub fn check_shifts(self, regions: &Regions, points: f64, range: f64) -> Result<()> {
+        let side = regions.window.area().sqrt();
+        let least = match self {
+            Self::None => return Ok(()),
+            // Below this the usual shift cuts off no point at all.
+            Self::Count | Self::Model => side / points,
+            Self::Kernel { .. } => range.max(side / points),
+        };
+        // However few the points, shifts across a good part of the window do move them.
+        let least = least.min(0.15 * side.min(regions.window.frame().shorter_side()));
+        // A few random shifts may all be short by chance, so those are judged by their radius.
+        let Plan { shifts, radius, given, .. } = regions.plan;
+        let long =
+            if *given { shifts.iter().any(|v| v.length() >= least) } else { *radius >= least };
+        if !long { Err(Error::ShiftsTooShort { least }) } else { Ok(()) }
+    }
+
     /// The corrections that need no model of the data. `gaps` says whether they lack some values.
     pub fn generic<'a>(self, regions: &'a Regions<'a>, noise: Noise, gaps: bool) -> Scoring<'a> {
         use crate::scoring::{CountVariance, KernelVariance, Variance};

@@ -121,7 +121,15 @@ pub fn draw(window: &Window, request: &Request, control: &Control) -> Result<Pla
 }
 
 fn plan_of(request: &Request, shifts: Vec<Point>, keep: Keep, radius: f64) -> Plan {
-    Plan { rule: request.rule, shifts, keep, radius, smallest_share: 1.0, rejected: 0 }
+    Plan {
+        rule: request.rule,
+        given: request.given.is_some(),
+        shifts,
+        keep,
+        radius,
+        smallest_share: 1.0,
+        rejected: 0,
+    }
 }
 
 fn given_or_drawn(support: Support, request: &Request, rng: &mut Pcg64Mcg) -> Vec<Point> {

@@ -20,6 +20,8 @@ pub struct Plan {
     pub rule: EdgeRule,
     /// The zero shift, then the others.
     pub shifts: Vec<Point>,
+    /// Whether they are the user's own.
+    pub given: bool,
     pub keep: Keep,
     /// The greatest length a drawn shift can have.
     pub radius: f64,
