@@ -1,26 +1,3 @@
-# Replaces each set of sites by what the nuisance covariates leave unexplained.
-adjust_for_nuisance <- function(kind, sites, statistic, window, options) {
-  nuisance <- options$nuisance
-  if (kind != "covariate") {
-    if (is.null(nuisance)) {
-      return(sites)
-    }
-    if (is.null(nuisance$images)) {
-      abort("argument", "For fields and marks `nuisance` must be fields, not a fitted model.")
-    }
-    return(lapply(sites, field_residuals, nuisance$images))
-  }
-  if (!identical(statistic, "cwr") && !identical(statistic, "tau")) {
-    return(sites)
-  }
-  grid <- quadrature(window, max(vapply(sites, function(points) length(points$x), 1L)))
-  at <- if (statistic == "tau") test_points(options$at, grid, window)
-  lapply(sites, function(points) {
-    residual <- residual_measure(points, grid, nuisance)
-    if (statistic == "cwr") residual else smooth_residuals(residual, grid, at, window$owin)
-  })
-}
-
 # A fitted model, or a layer of fields that is marked as `single` if it came bare.
 read_nuisance <- function(nuisance, coords) {
   if (is.null(nuisance)) {
@@ -61,7 +38,11 @@ nuisance_design <- function(images, sites, n) {
   list(known = known, matrix = do.call(cbind, c(list(rep(1, sum(known))), terms)))
 }
 
+# What the nuisance covariates leave unexplained of the sites' values.
 field_residuals <- function(sites, images) {
+  if (is.null(images)) {
+    abort("argument", "For fields and marks `nuisance` must be fields, not a fitted model.")
+  }
   sites <- known_sites(sites)
   if (length(sites$x) == 0L) {
     return(sites)
@@ -136,33 +117,4 @@ check_intensity_image <- function(expected, total, observed) {
       ". If it is a covariate, put it in a list: nuisance = list(image)."
     )
   }
-}
-
-test_points <- function(at, grid, window) {
-  if (!is.null(at)) {
-    return(crop_to_window(at, window$pointer)[c("x", "y")])
-  }
-  chosen <- sample.int(length(grid$x), min(length(grid$x), 1000L))
-  list(x = grid$x[chosen], y = grid$y[chosen])
-}
-
-# The residuals under a Gaussian kernel, corrected for the edge, at the test points.
-smooth_residuals <- function(residual, grid, at, window) {
-  mask <- grid$mask
-  cell_of <- function(sites) {
-    nearest <- spatstat.geom::nearest.raster.point(sites$x, sites$y, mask)
-    nearest$row + (nearest$col - 1) * mask$dim[[1L]]
-  }
-  gridded <- function(cells, values) {
-    sums <- rowsum(values, cells)
-    replace(matrix(0, mask$dim[[1L]], mask$dim[[2L]]), sort(unique(cells)), sums)
-  }
-  kernel <- function(axis) stats::dnorm(outer(axis, axis, `-`), sd = sqrt(window_area(window)) / 20)
-  blur <- function(image) kernel(mask$yrow) %*% image %*% kernel(mask$xcol)
-  known <- known_sites(residual)
-  cells <- cell_of(known)
-  covered <- gridded(cells, as.double(known$values <= 0))
-  smooth <- blur(gridded(cells, known$values)) / blur(covered)
-  smooth[!is.finite(smooth) | (covered == 0 & grid$inside)] <- NA
-  list(x = at$x, y = at$y, values = smooth[cell_of(at)], points = residual$points)
 }

@@ -3,7 +3,7 @@ curve_table <- function(x) {
   if (!is.null(x$envelope)) {
     return(x$envelope)
   }
-  if (x$settings$statistic != "G") {
+  if (is.null(statistic_of(x$settings)$curve)) {
     abort("argument", "`x` tests a single number and has no curves. Use plot(x) or x$scores.")
   }
   curves <- x$curve_set$funcs
@@ -22,12 +22,11 @@ drawn_curve <- function(x, scale) {
   check_choice(scale, c("L", "K"), "scale")
   table <- curve_table(x)
   unit <- x$data$window$units
-  statistic <- x$settings$statistic
-  ylab <- switch(statistic, K = "K(r)", G = "G(r)", "statistic")
-  if (statistic == "K" && scale == "L") {
-    to_l <- function(k) sign(k) * sqrt(abs(k) / pi) - table$r
+  curve <- statistic_of(x$settings)$curve
+  ylab <- curve$label %||% "statistic"
+  if (!is.null(curve$to_l) && scale == "L") {
     columns <- c("observed", "expected", "low", "high")
-    table[columns] <- lapply(table[columns], to_l)
+    table[columns] <- lapply(table[columns], curve$to_l, table$r)
     ylab <- axis_label("L(r) - r", unit)
   }
   xlab <- if (x$settings$kind == "patterns") axis_label("distance r", unit) else "position"
@@ -35,7 +34,7 @@ drawn_curve <- function(x, scale) {
 }
 
 departure_words <- function(x) {
-  if (x$settings$statistic == "function") c("above", "below") else c("attraction", "repulsion")
+  if (is_own(statistic_of(x$settings))) c("above", "below") else c("attraction", "repulsion")
 }
 
 plot_envelope <- function(x, scale, ...) {

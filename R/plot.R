@@ -33,7 +33,7 @@ plot.rs_test <- function(x, which = "test", scale = "L", ...) {
 # The test of a curve is drawn as its curves.
 check_plot_options <- function(x, which, choices, scale) {
   check_choice(which, choices, "which")
-  if (x$settings$statistic != "K" || !which %in% c("test", "curves")) {
+  if (is.null(statistic_of(x$settings)$curve$to_l) || !which %in% c("test", "curves")) {
     refuse_unused(scale, "scale", "the envelope of a K function")
   }
   if (which == "test" && !is.null(x$envelope)) "curves" else which
@@ -50,14 +50,15 @@ open_plot <- function(x, y, defaults, ...) {
 plot_title <- function(x) paste0(x$data.name, "\n", x$settings$method, ", p = ", number(x$p.value))
 
 score_label <- function(x) {
-  title <- statistic_title(x)
-  if (x$settings$edge %in% c("count", "var", "ker")) {
-    return(paste0(title, ", standardised"))
+  statistic <- statistic_of(x$settings)
+  edge <- edge_of(x$settings)
+  if (edge$overlaps) {
+    return(paste0(statistic$title, ", standardised"))
   }
-  if (x$settings$edge == "viladomat" && x$settings$side == "two.sided") {
-    return(paste("absolute value of", title))
+  if (edge$permutes && x$settings$side == "two.sided") {
+    return(paste("absolute value of", statistic$title))
   }
-  if (x$settings$statistic == "G") axis_label(title, x$data$window$units) else title
+  axis_label(statistic$title, if (!is.null(statistic$curve)) x$data$window$units)
 }
 
 plot_histogram <- function(x, ...) {

@@ -42,10 +42,11 @@ print_rows <- function(x, n) {
 
 finding_columns <- c("effect", "direction", "p.value", "p.adjusted")
 
+# The word for a positive effect, then that for a negative one.
 direction_words <- function(x) {
-  patterns <- identical(attr(x, "about")$study$kind, "patterns")
-  is_function <- is.function(attr(x, "about")$study$statistic)
-  if (patterns && !is_function) c("attraction", "repulsion") else c("positive", "negative")
+  statistic <- statistics[[stored_statistic(stored_about(x)) %||% "function"]]
+  words <- statistic$words %||% c("negative", "positive")
+  if (isTRUE(statistic$effect(2, 1, 1) < 0)) words else rev(words)
 }
 
 #' @rdname plot.rs_pairs

@@ -28,82 +28,43 @@ describe_data <- function(x) {
   )
 }
 
-statistic_title <- function(x) {
-  switch(x$settings$statistic,
-    K = "cross K function",
-    G = "mean nearest-neighbour distance",
-    covariance = "covariance",
-    pearson = "Pearson's correlation",
-    kendall = "Kendall's tau",
-    spearman = "Spearman's correlation",
-    mean = "mean of the covariate at the points",
-    cwr = "covariate-weighted residual",
-    tau = "Kendall's tau with the smoothed residuals",
-    "your function"
-  )
-}
-
 range_text <- function(r) paste(unique(number(range(r))), collapse = " to ")
 
 describe_statistic <- function(x) {
   settings <- x$settings
-  detail <- switch(settings$statistic,
-    K = c(
-      " at ", length_text(x, range_text(x$r)),
-      if (settings$correction == "translate") ", with translation weights",
-      ", in a global envelope test"
-    ),
-    G = c(
-      " from the first pattern to the second, ",
-      if (identical(settings$correction, "unrestricted")) {
-        "unrestricted"
-      } else {
-        c("up to ", length_text(x, number(max(x$r))))
-      },
-      if (settings$edge == "count") ", relative to the second's spacing"
-    )
-  )
   engine <- if (!is.null(settings$cell)) {
-    cell <- paste(number(settings$cell), collapse = " x ")
-    c("; lattice engine with cells of ", length_text(x, cell))
+    c(
+      if (is.null(settings$estimator)) "; lattice engine with" else "; binned with the window in",
+      " cells of ", length_text(x, paste(number(settings$cell), collapse = " x "))
+    )
   }
-  paste(c(statistic_title(x), detail, engine), collapse = "")
+  statistic <- statistic_of(settings)
+  paste(c(statistic$title, statistic$detail(x), engine), collapse = "")
 }
 
 describe_shifts <- function(x) {
   settings <- x$settings
-  if (settings$edge == "viladomat") {
-    return(paste(
-      "none;", counted(settings$nshifts, "permutation"), "of", x$data$labels[[1L]],
-      "smoothed to match its variogram"
-    ))
+  edge <- edge_of(settings)
+  rule <- paste(edge$words(settings), collapse = "")
+  if (edge$permutes) {
+    return(paste("none;", counted(settings$nshifts, "permutation"), "of", x$data$labels[[1L]], rule))
   }
-  rule <- switch(settings$edge,
-    torus = "wrapped around the rectangle",
-    minus = "compared in a central part of the window",
-    exact = "compared in a part of the window placed at random, on which the result depends",
-    count = "compared in the overlap and scaled by its size",
-    var = "compared in the overlap and scaled by a modelled variance",
-    ker = paste(
-      "compared in the overlap and scaled by the variance of shifts within",
-      number(settings$bandwidth)
-    )
-  )
   longest <- if (settings$own_shifts) sqrt(max(rowSums(x$shifts^2))) else settings$radius
   paste0(
     counted(settings$nshifts, if (settings$own_shifts) "given shift" else "random shift"), " of ",
-    x$data$labels[[2L]], " by up to ", length_text(x, number(longest)), ", ", rule
+    x$data$labels[[2L]], " by up to ", length_text(x, number(longest)), ", ", rule,
+    if (isTRUE(settings$rebased)) ", allowing for the mean and spread of the values there"
   )
 }
 
 describe_result <- function(x) {
   level <- paste0(" at the ", number(100 * x$settings$alpha), "% level. ")
-  finding <- switch(x$direction,
+  statistic <- statistic_of(x$settings)
+  finding <- switch(if (is_own(statistic)) "none" else x$direction,
     attraction = "Attraction", repulsion = "Repulsion",
     positive = "A positive association", negative = "A negative association", "A relation"
   )
-  if (x$settings$statistic == "function") finding <- "A relation"
-  if (x$settings$statistic == "K" && all(c(-1, 1) %in% x$envelope$outside)) {
+  if (is_envelope_test(statistic) && all(c(-1, 1) %in% x$envelope$outside)) {
     finding <- "Both attraction and repulsion"
   }
   if (x$p.value > x$settings$alpha) finding <- "No evidence of a relation"
@@ -117,7 +78,7 @@ describe_effect <- function(x) {
   paste0(
     "Observed ", number(unname(x$statistic), digits), ", against ", number(x$expected, digits),
     " on average under ", if (is.null(x$shifts)) "permutation." else "shifts.",
-    if (x$settings$statistic == "covariance") paste0(" The correlation is ", number(x$effect), ".")
+    paste(statistic_of(x$settings)$remark(x), collapse = "")
   )
 }
 
@@ -128,14 +89,14 @@ describe_departures <- function(x) {
   }
   last <- cumsum(runs$lengths)
   spans <- mapply(function(from, to) range_text(x$r[from:to]), last - runs$lengths + 1L, last)
-  is_k <- x$settings$statistic == "K"
+  of_pairs <- is_envelope_test(statistic_of(x$settings))
   side <- function(sign, place, meaning) {
     if (sign %in% runs$values) {
       where <- paste(spans[runs$values == sign], collapse = ", ")
       paste0(
         "The curve is ", place, " the envelope",
-        if (is_k) paste0(" (", meaning, " close pairs)"),
-        " at ", if (is_k) length_text(x, where) else where, "."
+        if (of_pairs) paste0(" (", meaning, " close pairs)"),
+        " at ", if (of_pairs) length_text(x, where) else where, "."
       )
     }
   }
@@ -151,7 +112,7 @@ describe_departures <- function(x) {
 }
 
 describe_distances_left_out <- function(x) {
-  if (length(x$r_dropped) > 0L && x$settings$statistic == "K") {
+  if (length(x$r_dropped) > 0L && is_envelope_test(statistic_of(x$settings))) {
     paste0(
       "Distances of ", length_text(x, range_text(x$r_dropped)), " were left out: the smallest ",
       "overlap expects fewer than 10 pairs there."

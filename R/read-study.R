@@ -48,8 +48,8 @@ other_layers <- function(options) Filter(Negate(is.null), list(options$at, optio
 
 # The study of points against the images of `y`. `sites_of` makes the named sets of sites.
 study_of_points <- function(kind, x, y, options, sites_of) {
-  whole_map <- isTRUE(options$method %in% c("torus", "exact"))
-  guess <- if (kind == "marks") bounding_window else if (whole_map) guess_window else roomy_window
+  fair <- isTRUE(options$method %in% names(Filter(function(edge) edge$fair, edge_rules)))
+  guess <- if (kind == "marks") bounding_window else if (fair) guess_window else roomy_window
   owin <- choose_window(options$window, list(x), c(list(y), other_layers(options)), guess)
   window <- prepare_window(owin)
   sites <- sites_of(crop_to_window(x, window$pointer))
@@ -75,7 +75,7 @@ study_of_fields <- function(x, y, options) {
   same_grids <- agree(c(x$images, y$images), function(image) c(frame_of(image), pixel_of(image)))
   if (!is.null(at) || !agree(x$images, pixel_of)) pixel <- NULL
   shifted <- checked_images(y$images, owin, y$arg)
-  study <- field_study("fields", sites, shifted, window, options, pixel)
-  study$same_sites <- !is.null(at) || same_grids
-  study
+  field_study(
+    "fields", sites, shifted, window, options, pixel = pixel, aligned = !is.null(at) || same_grids
+  )
 }

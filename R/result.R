@@ -2,127 +2,87 @@
 
 # The study cut down to fixed layer `i` and moving layer `j`.
 select_pair <- function(study, i, j) {
-  if (study$kind == "patterns") {
-    study$spec$patterns <- study$spec$patterns[c(i, j)]
-    study$sizes <- study$sizes[c(i, j)]
-  } else {
-    study$spec$sites <- study$spec$sites[i]
-    study$spec$fields <- study$spec$fields[j]
-    study$images <- study$images[j]
-    study$sizes <- study$sizes[i]
-  }
-  study
+  unit <- only_unit(study)
+  if (is.null(unit$images)) i <- c(i, j) else unit$images <- unit$images[j]
+  unit[c("layers", "sizes")] <- list(unit$layers[i], unit$sizes[i])
+  replace(study, "units", list(list(unit)))
 }
 
 test_pair <- function(study, i, j, threads) {
   study <- select_pair(study, i, j)
-  spec <- study$spec
-  spec$window <- window_of(study)
-  correlation <- NA_real_
-  if (study$kind != "patterns") {
-    found <- inspect_pair(study, 1L, 1L)
-    if (nzchar(found$problem)) abort("sparse", found$problem)
-    note_missing_values(study, found$used)
-    study$sizes[] <- found$used
-    correlation <- found$correlation
-  } else if (!is.null(spec$cell)) {
-    study$spec$cell <- lattice_cell(spec$window, study$sizes, spec$r, spec$engine)
-  }
-  table <- if (is.function(study$statistic)) function_values(study, spec)
-  spec[names(table)] <- table
-  new_test(study, native_threaded("test", spec, threads), correlation, table$defined)
+  spec <- native_spec(study)
+  sites <- if (study$method$kind != "patterns") usable_sites(study)
+  own <- statistic_of(study$method)$inspect(study, spec)
+  spec[names(own)] <- own
+  new_test(study, spec, native_threaded("test", spec, threads), sites)
 }
 
-note_missing_values <- function(study, used) {
-  if (used < study$sizes) {
-    noun <- if (study$kind == "covariate") "point" else "site"
+usable_sites <- function(study) {
+  found <- inspect_pair(study, 1L, 1L)
+  if (nzchar(found$problem)) abort("sparse", found$problem)
+  given <- only_unit(study)$sizes
+  if (found$used < given) {
+    noun <- if (study$method$kind == "covariate") "point" else "site"
     note(
       "Dropped from the observed statistic for a missing value (NA) or for lying off the raster: ",
-      whole(study$sizes - used), " of ", counted(study$sizes, noun), "."
+      whole(given - found$used), " of ", counted(given, noun), "."
     )
   }
+  found
 }
 
-statistic_name <- function(study) if (is.function(study$statistic)) "function" else study$statistic
-
-# The size of a relation, positive for attraction or a positive association.
-effect_size <- function(statistic, observed, expected, correlation) {
-  switch(statistic,
-    K = ifelse(observed == expected, 0, observed / expected - 1),
-    G = ifelse(observed == expected, 0, 1 - observed / expected),
-    covariance = correlation,
-    pearson = , kendall = , spearman = , tau = observed,
-    observed - expected
-  )
-}
-
-# The side of the shifted values on which the observed one lies, in words. A K curve may leave its
-# envelope on `both`.
-direction_of <- function(statistic, observed, expected, both = FALSE) {
-  words <- switch(statistic,
-    K = c("repulsion", "none", "attraction"),
-    G = c("attraction", "none", "repulsion"),
-    c("negative", "none", "positive")
-  )
-  replace(words[sign(observed - expected) + 2], both, "both")
-}
-
-# Where a K curve lies farthest above its envelope and farthest below, and the effect there.
-departures_of <- function(envelope, rows) {
-  list2DF(list(
-    direction = c("attraction", "repulsion"), r = envelope$r[rows],
-    effect = envelope$observed[rows] / envelope$expected[rows] - 1
-  ))
-}
-
-new_test <- function(study, found, correlation, defined) {
-  spec <- study$spec
-  statistic <- statistic_name(study)
-  labels <- c(names(study$sizes), names(study$images))
-  tables <- result_tables(found, spec[["r"]], defined)
+new_test <- function(study, spec, found, sites) {
+  method <- study$method
+  unit <- only_unit(study)
+  statistic <- statistic_of(method)
+  shifted <- !edge_of(method)$permutes
+  labels <- c(names(unit$layers), names(unit$images))
+  tables <- result_tables(found, method$r, spec$defined)
   observed <- found$values[[found$peak]]
   expected <- found$expected[[found$peak]]
-  nshifts <- nrow(spec$plan$shifts)
+  nshifts <- nrow(unit$plan$shifts)
   if (length(found$defined) <= nshifts) {
     note(
       "Not ranked, because the statistic is undefined for the data they keep: ",
       counted(nshifts + 1 - length(found$defined), "shift"), "."
     )
   }
-  subject <- switch(study$kind,
+  subject <- switch(method$kind,
     patterns = "two point patterns", fields = "two fields",
     marks = "marks against a field", covariate = "points against a covariate"
   )
-  family <- if (study$method == "viladomat") "Smoothed permutation" else "Random shift"
+  family <- if (shifted) "Random shift" else "Smoothed permutation"
+  sides <- if (is_envelope_test(statistic)) lapply(tables$envelope, `[`, found$departures)
+  settings <- list(
+    kind = method$kind, method = method$name, edge = method$edge, statistic = method$statistic,
+    side = method$side, nshifts = nshifts, radius = unit$plan$radius, alpha = method$alpha,
+    bandwidth = spec$bandwidth, cell = unit$cell, own_shifts = !is.null(method$shifts),
+    correction = method$correction %||% statistic$corrections[1L], peak = found$peak,
+    keep = unit$plan$keep, region = unit$plan$region, adjusted = method$adjusted,
+    rebased = found$rebased, on_spots = unit$on_spots || !is.null(unit$spots)
+  )
   result <- list(
-    statistic = stats::setNames(observed, if (statistic == "G") "mean distance" else statistic),
+    statistic = stats::setNames(observed, statistic$label),
     p.value = found$p_value,
-    method = paste0(family, " test of ", subject, " (", study$method, ")"),
-    alternative = study$alternative,
+    method = paste0(family, " test of ", subject, " (", method$name, ")"),
+    alternative = method$alternative,
     data.name = paste(labels, collapse = " and "),
-    effect = effect_size(statistic, observed, expected, correlation),
-    direction = direction_of(
-      statistic, observed, expected, statistic == "K" && !anyNA(found$departures)
-    ),
-    departures = if (statistic == "K") departures_of(tables$envelope, found$departures),
+    effect = statistic$effect(observed, expected, sites$correlation),
+    direction = direction_of(statistic$words, observed, expected, !anyNA(sides$r %||% NA)),
+    departures = if (!is.null(sides)) {
+      effect <- statistic$effect(sides$observed, sides$expected)
+      list2DF(list(direction = rev(statistic$words), r = sides$r, effect = effect))
+    },
     expected = expected,
-    shifts = if (study$method != "viladomat") spec$plan$shifts,
-    settings = list(
-      kind = study$kind, method = study$method, edge = spec$edge, statistic = statistic,
-      side = spec$alternative, nshifts = nshifts, radius = spec$plan$radius, alpha = spec$alpha,
-      bandwidth = spec$bandwidth, cell = spec$cell, own_shifts = !is.null(study$request$shifts),
-      correction = spec$correction %||% if (statistic == "K") "global",
-      peak = found$peak, keep = spec$plan$keep, region = spec$plan$region,
-      adjusted = isTRUE(study$adjusted)
-    ),
+    shifts = if (shifted) unit$plan$shifts,
+    settings = replace(settings, names(spec$settings), spec$settings),
     data = list(
-      labels = labels, n = unname(study$sizes), window = study$window,
-      points = unname(lapply(spec$patterns %||% spec$sites, plotted_points)),
-      image = study$images[[1L]]
+      labels = labels, n = as.double(sites$used %||% unit$sizes), window = unit$window$owin,
+      points = unname(lapply(unit$layers, plotted_points)), image = unit$images[[1L]]
     ),
-    variogram = attr(study$images[[1L]], "variogram"),
+    variogram = attr(unit$images[[1L]], "variogram"),
     notes = character(),
-    format = 1L
+    format = stored_format
   )
   structure(c(result, tables), class = c("rs_test", "htest"))
 }

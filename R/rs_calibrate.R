@@ -59,7 +59,7 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   store <- open_checkpoint(checkpoint)
   made <- with_notes(with_seed(store$seed, {
     identify_run(store, list("rs_calibrate", x, y, method, models, runs), options)
-    test <- function(method) test_under_labels(list(x, y), labels, c(method = method, given))
+    test <- function(name) test_inputs(x, y, make.unique(labels), replace(options, "method", name))
     fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
     inputs <- quietly(null_inputs(x, y, fits[[1L]], options))
     chosen <- hold_map(models, inputs$data)
@@ -76,7 +76,7 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
     arguments = given[names(given) != "threads"]
   )
   claim_checkpoint(
-    store, found$holds_map || any(vapply(found$fits, corrected_since_format_1, NA)),
+    store, found$holds_map || any(vapply(found$fits, has_corrected_runs, NA)),
     calibration_contents_1(job, found, models)
   )
   progress <- progress_bar()
@@ -86,13 +86,6 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   if (is.null(y)) labels <- found$fits[[1L]]$data$labels
   models <- stats::setNames(vapply(found$models, `[[`, "", "description"), labels)
   new_calibration(method, found$fits, do.call(rbind, p), list(models = models, notes = made$notes))
-}
-
-# So that the test's remarks use the caller's names for the data.
-test_under_labels <- function(data, labels, arguments) {
-  labels <- make.unique(labels)
-  call <- as.call(c(rs_test, lapply(labels, as.name), lapply(arguments, enquote)))
-  eval(call, stats::setNames(data, labels))
 }
 
 # The two inputs as spatstat objects in the test's window, and the arguments that must change
@@ -122,16 +115,16 @@ null_inputs <- function(x, y, fit, options) {
 calibration_chunk <- function(job, chunk, threads, progress) {
   hidden <- options(randshift.progress = FALSE)
   on.exit(options(hidden))
+  given <- passed_options(c(job$arguments, list(threads = threads)), NULL)
   once <- function(run) {
     progress$update((run - chunk[[1L]]) / length(chunk))
     with_seed(job$seeds[[run]], {
       data <- lapply(job$simulators, function(simulate) simulate())
-      arguments <- c(job$arguments, list(threads = threads))
-      test <- function(method) do.call(rs_test, c(unname(data), method, arguments), quote = TRUE)
-      vapply(job$method, function(method) {
+      vapply(job$method, function(name) {
         tryCatch(
-          quietly(test(method))$p.value, randshift_error_sparse = function(condition) NA_real_
-        )
+          quietly(test_inputs(data[[1L]], data[[2L]], c("x", "y"), replace(given, "method", name))),
+          randshift_error_sparse = function(condition) list(p.value = NA_real_)
+        )$p.value
       }, 0)
     })
   }

@@ -100,7 +100,7 @@ habitat_table <- function(plot, found, alternative, adjust) {
     species = colnames(counts)[col(counts)], habitat = rownames(counts)[row(counts)],
     n = as.vector(counts), greater = as.integer(found$greater), less = as.integer(found$less),
     equal = as.integer(found$equal), effect = known(share / found$expected - 1),
-    direction = known(direction_of("share", share, found$expected)),
+    direction = known(direction_of(NULL, share, found$expected)),
     p.value = known(p), p.adjusted = stats::p.adjust(known(p), adjust), note = unname(note)
   )
 }

@@ -95,7 +95,8 @@ rs_pairs <- function(x, y = NULL, ..., adjust = "BH", min_points = 5, sequential
   sizes <- round_sizes(most_shifts(most, study, sum(tested)), sequential)
   pairs <- cbind(table$i, table$j)[tested, , drop = FALSE]
   claim_checkpoint(
-    store, corrected_since_format_1(study), pairs_contents_1(study, pairs, sizes, adjust)
+    store, has_corrected_pairs(study, pairs),
+    pairs_contents_1(study, pairs, sizes, adjust)
   )
   verdicts <- empty_verdicts(nrow(table))
   verdicts[tested, ] <- run_rounds(
@@ -105,25 +106,25 @@ rs_pairs <- function(x, y = NULL, ..., adjust = "BH", min_points = 5, sequential
 }
 
 most_shifts <- function(asked, study, tests) {
-  distances <- max(length(study$spec[["r"]]), 1)
+  distances <- max(length(study$method$r), 1)
   if (!is.null(asked)) {
     check_limit(asked * distances, "values", "nshifts * length(r)")
     return(asked)
   }
-  needed <- 1000 * max(ceiling(4 * tests / study$spec$alpha / 1000), 1)
+  needed <- 1000 * max(ceiling(4 * tests / study$method$alpha / 1000), 1)
   min(needed, limits$nshifts$most, limits$values$most %/% distances) - 1
 }
 
 departure_columns <- c("r_attraction", "effect_attraction", "r_repulsion", "effect_repulsion")
 
 new_pairs <- function(study, table, verdicts, about) {
-  statistic <- statistic_name(study)
-  r <- if (statistic == "K") study$spec$r else NA_real_
+  statistic <- statistic_of(study$method)
+  r <- if (is_envelope_test(statistic)) study$method$r else NA_real_
   both <- !is.na(verdicts$above + verdicts$below)
   result <- data.frame(
     table[c("x", "y", "n_x", "n_y")],
-    effect = effect_size(statistic, verdicts$observed, verdicts$expected, table$correlation),
-    direction = direction_of(statistic, verdicts$observed, verdicts$expected, both),
+    effect = statistic$effect(verdicts$observed, verdicts$expected, table$correlation),
+    direction = direction_of(statistic$words, verdicts$observed, verdicts$expected, both),
     r = r[verdicts$peak],
     p.value = verdicts$p_value, p.adjusted = stats::p.adjust(verdicts$p_value, about$adjust),
     nshifts = verdicts$nshifts, note = paste0(table$note, verdicts$note),
@@ -131,25 +132,23 @@ new_pairs <- function(study, table, verdicts, about) {
     r_repulsion = r[verdicts$below], effect_repulsion = verdicts$below_effect
   )
   result$effect[is.na(result$p.value)] <- NA
-  if (statistic != "K") result[c("r", departure_columns)] <- NULL
+  if (!is_envelope_test(statistic)) result[c("r", departure_columns)] <- NULL
   about$smallest_p <- smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE))
-  study$pointer <- NULL
   about <- c(about, list(
-    format = stored_format, method = study$method, alpha = study$spec$alpha,
-    symmetric = attr(table, "symmetric"), study = study
+    format = stored_format, method = study$method$name, alpha = study$method$alpha,
+    symmetric = attr(table, "symmetric"), study = without_pointers(study)
   ))
   structure(result, about = about, class = c("rs_pairs", "data.frame"))
 }
 
 smallest_trusted_p <- function(study, nshifts) {
-  request <- study$request
-  two_tails <- study$spec$alternative == "two.sided" && !identical(study$statistic, "K") &&
-    study$method != "viladomat"
-  distinct <- if (is.null(request$shifts)) {
-    pi * study$spec$plan$radius^2 / prod(study$pixel %||% request$step)
-  } else {
-    nrow(unique(request$shifts)) + 1
-  }
+  method <- study$method
+  unit <- only_unit(study)
+  two_tails <- method$side == "two.sided" && !is_envelope_test(statistic_of(method)) &&
+    !edge_of(method)$permutes
+  site <- if (unit$on_spots) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
+  given <- method$shifts
+  distinct <- if (is.null(given)) pi * unit$plan$radius^2 / site else nrow(unique(given)) + 1
   min(max((1 + two_tails) / min(nshifts + 1, distinct), 1e-4), 1)
 }
 
@@ -159,8 +158,7 @@ smallest_trusted_p <- function(study, nshifts) {
 #' @export
 rs_pair <- function(pairs, first, second) {
   about <- stored_about(pairs)
-  study <- about$study
-  if (!inherits(pairs, "rs_pairs") || is.null(study) || !all(row_columns %in% names(pairs))) {
+  if (!inherits(pairs, "rs_pairs") || !is_whole(pairs, row_columns)) {
     abort(
       "input", "`pairs` must be a result of rs_pairs() with all its columns, among them ",
       quoted(row_columns), ". Give it as it came."
@@ -171,16 +169,17 @@ rs_pair <- function(pairs, first, second) {
   }
   row <- row_of_pair(pairs, first, second)
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
-  i <- match(row$x, names(study$sizes))
-  j <- match(row$y, names(study$images %||% study$sizes))
+  study <- stored_study(about)
+  i <- match(row$x, names(only_unit(study)$layers))
+  j <- match(row$y, moving_names(only_unit(study)))
   if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
   made <- with_notes({
     shifted <- draw_shifts(study, row$nshifts)
-    fit <- with_seed(study$spec$seed, test_pair(shifted, i, j, check_threads(NULL)))
+    fit <- with_seed(study$seed, test_pair(shifted, i, j, check_threads(NULL)))
     # A table keeps its study whatever is done to its rows, so the test has to reproduce the row.
     same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))
     if (!same(row$n_x, fit$data$n[[1L]])) refuse_row()
-    if (is_outdated(about, fit)) {
+    if (about$format == 1L && corrected_since_format_1(fit)) {
       inform(
         "corrected", "`pairs` is from randshift 0.1.0, and this test was since corrected, so it ",
         "can differ from its row. Run rs_pairs() again."

@@ -102,15 +102,19 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
     bandwidth = bandwidth, pcf = pcf, at = at, mark = mark, nuisance = nuisance, window = window,
     shifts = shifts, threads = threads, engine = engine, coords = coords
   ))
-  if (missing(y)) y <- NULL
+  test_inputs(x, if (!missing(y)) y, labels, options)
+}
+
+test_inputs <- function(x, y, labels, options) {
   made <- with_notes({
     inputs <- read_inputs(x, y, options, function(table) is.null(y) && has_categories(table))
     study <- study_of_one_pair(inputs$x, inputs$y, labels, inputs$options)
-    if (study$kind == "patterns") {
-      warn_about_trends(study)
-      remark_on_coincidences(study)
+    of_patterns <- study$method$kind == "patterns"
+    if (of_patterns) {
+      warn_about_trends(only_unit(study))
+      remark_on_coincidences(only_unit(study))
     }
-    test_pair(study, 1L, if (study$kind == "patterns") 2L else 1L, options$threads)
+    test_pair(study, 1L, 1L + of_patterns, options$threads)
   })
   made$value$notes <- made$notes
   made$value

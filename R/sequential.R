@@ -18,8 +18,7 @@ run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
   progress <- progress_bar()
   on.exit(progress$close())
   run_round <- function(rows, round, label, progress) {
-    job <- list(study = draw_shifts(study, sizes[[round]]), pairs = pairs)
-    job$study$pointer <- NULL
+    job <- list(study = without_pointers(draw_shifts(study, sizes[[round]])), pairs = pairs)
     whole <- is.null(store$folder) && !has_workers()
     chunks <- if (whole) list(rows) else cut_into_chunks(rows, ceiling(1600 / sizes[[round]]))
     found <- run_chunks(test_chunk, job, chunks, threads, store, paste0(label, round), progress)
@@ -38,13 +37,13 @@ run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
     threshold <- enough_as_extreme / (sizes[[round]] + 1)
     open <- open[which(verdicts$p_value[open] < threshold * (1 - 1e-9))]
     # More shifts would change no decision once the open pairs pass even at the threshold.
-    passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$spec$alpha
+    passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$method$alpha
     if (all(passes) && round > 1L) break
   }
   # Only a significant K curve can leave its envelope.
   lacking <- which(
-    identical(study$statistic, "K") & !verdicts$has_sides &
-      verdicts$p_value <= study$spec$alpha + 1e-12
+    is_envelope_test(statistic_of(study$method)) & !verdicts$has_sides &
+      verdicts$p_value <= study$method$alpha + 1e-12
   )
   for (rows in split(lacking, last[lacking])) {
     found <- run_round(rows, last[[rows[[1L]]]], "sides", no_progress)
@@ -68,25 +67,26 @@ side_columns <- c("above", "above_effect", "below", "below_effect")
 
 # Chunks of format 1 lack these columns.
 with_sides <- function(found) {
-  verdicts <- replace(empty_verdicts(nrow(found)), names(found), found)
+  verdicts <- empty_verdicts(nrow(found))
+  known <- intersect(names(verdicts), names(found))
+  verdicts[known] <- found[known]
   replace(verdicts, "has_sides", all(side_columns %in% names(found)))
 }
 
 test_chunk <- function(job, chunk, threads, progress) {
   pairs <- job$pairs[chunk, , drop = FALSE]
-  if (is.function(job$study$statistic)) {
+  if (is_own(statistic_of(job$study$method))) {
     verdicts <- Map(function_verdict, list(job$study), pairs[, 1L], pairs[, 2L], threads)
     return(do.call(rbind, verdicts))
   }
-  spec <- c(job$study$spec, list(first = pairs[, 1L], second = pairs[, 2L]))
-  spec$window <- window_of(job$study)
+  spec <- c(native_spec(job$study), list(first = pairs[, 1L], second = pairs[, 2L]))
   list2DF(native_threaded("pairs", spec, threads, progress))
 }
 
 function_verdict <- function(study, i, j, threads) {
   verdict <- empty_verdicts(1L)
   fit <- tryCatch(
-    with_seed(study$spec$seed, test_pair(study, i, j, threads)),
+    with_seed(study$seed, test_pair(study, i, j, threads)),
     randshift_error_sparse = conditionMessage
   )
   if (is.character(fit)) {

@@ -1,5 +1,3 @@
-edge_rules <- c("torus", "minus", "count", "var", "ker", "exact")
-
 # Checks the arguments that need no data. `options` is the list of rs_test()'s arguments.
 check_options <- function(options) {
   options$shifts <- check_shifts(options[["shifts"]])
@@ -35,31 +33,6 @@ single_mark <- function(mark) {
     abort("argument", "`mark` takes two names only for two sets of samples. Give one.")
   }
   mark
-}
-
-# Checks that the edge rule suits the window and the other arguments.
-check_edge <- function(edge, options, window) {
-  if (edge == "torus" && window$type != "rectangle") {
-    abort(
-      "window", "`method` ", quoted(options$method), " needs a rectangular window, and this one ",
-      "is not. Use method = ", quoted(sub("torus", "count", options$method)), "."
-    )
-  }
-  if (edge != "ker") refuse_unused(options$bandwidth, "bandwidth", "the \"ker\" methods")
-  if (edge %in% c("exact", "viladomat")) {
-    refuse_unused(options[["shifts"]], "shifts", "other methods; this one makes its own draws")
-  }
-  if (edge == "viladomat" || (!is.null(options[["shifts"]]) && !edge %in% c("minus", "ker"))) {
-    refuse_unused(options$radius, "radius", "drawing random shifts")
-  }
-  diagonal <- sqrt(sum(sides_of(window)^2))
-  longest <- if (edge == "exact") diagonal else max(diagonal / 2, 0.9 * min(sides_of(window)))
-  if (isTRUE(options$radius > longest)) {
-    abort(
-      "argument", "`radius` is ", number(options$radius), ", too large for this window. Use at ",
-      "most ", number(longest), ", or leave it out for the default."
-    )
-  }
 }
 
 requested_shifts <- function(options) nrow(options[["shifts"]]) %||% options$nshifts %||% 999

@@ -17,52 +17,55 @@ lattice_points <- function(lattice, cells) {
   list(x = xy[1L, ], y = xy[2L, ])
 }
 
-# The grid of a `rounding` step in each axis; an axis that is not rounded gets a very fine one.
-rounding_lattice <- function(rounding, patterns, window) {
-  step <- ifelse(rounding > 0, rounding, sides_of(window) / 2^30)
-  middle <- function(axis) stats::quantile(pooled(patterns, axis), 0.5, names = FALSE, type = 1L)
+# The grid to which the coordinates were rounded; an axis that was not gets a very fine one.
+rounding_lattice <- function(unit) {
+  step <- ifelse(unit$found$step > 0, unit$found$step, sides_of(unit$window$owin) / 2^30)
+  middle <- function(axis) stats::quantile(pooled(unit$layers, axis), 0.5, names = FALSE, type = 1L)
   c(middle("x"), middle("y"), step[[1L]], 0, 0, step[[2L]])
 }
 
-is_crowded <- function(lattice, points, window) {
-  points * det(lattice_steps(lattice)) / window_area(window) >= crowded_lattice
+site_area <- function(lattice) det(lattice_steps(lattice))
+
+occupancy <- function(lattice, points, window) points * site_area(lattice) / window_area(window)
+
+# Whether the lattice that `diagnose` found is more than the grid of rounded coordinates.
+is_oblique <- function(found) {
+  length(found$lattice) > 0L && site_area(found$lattice) > 1.5 * prod(found$step)
 }
 
-# Sets two or more patterns on the lattice that they lie on. Returns the `patterns`, the `window`,
-# the `lattice` if there is one, and whether it is `crowded` or `oblique` (no plain rounding).
-settle_on_lattice <- function(patterns, window, found, edge) {
-  oblique <- length(found$lattice) > 0L &&
-    det(lattice_steps(found$lattice)) > 1.5 * prod(found$step)
-  settled <- list(patterns = patterns, window = window, oblique = oblique, crowded = FALSE)
-  if (!oblique && all(found$step == 0)) {
-    return(settled)
+# Sets a unit's patterns and window on the lattice that the points lie on, if there is one.
+settle_on_lattice <- function(unit, edge) {
+  oblique <- is_oblique(unit$found)
+  if (!oblique && all(unit$found$step == 0)) {
+    return(unit)
   }
-  lattice <- if (oblique) found$lattice else rounding_lattice(found$step, patterns, window$owin)
-  sizes <- sort(lengths(lapply(patterns, `[[`, "x")), decreasing = TRUE)
-  settled$lattice <- lattice
-  settled$crowded <- is_crowded(lattice, sqrt(prod(sizes[1:2])), window$owin)
-  if (oblique || settled$crowded) {
+  lattice <- unit$lattice <- if (oblique) unit$found$lattice else rounding_lattice(unit)
+  largest <- sort(unit$sizes, decreasing = TRUE)[1:2]
+  taken <- occupancy(lattice, sqrt(prod(largest)), unit$window$owin)
+  unit$crowded <- taken >= crowded_lattice
+  unit$on_spots <- oblique || unit$crowded
+  if (unit$on_spots) {
     note(
       "The points lie on a lattice of spots ", number(sqrt(sum(lattice[3:4]^2))),
       " apart, so all shifts are whole steps of it."
     )
   }
-  if (oblique) settled$patterns <- lapply(patterns, snap_to_lattice, lattice)
+  if (oblique) unit$layers <- lapply(unit$layers, snap_to_lattice, lattice)
   # A turned lattice fills no rectangle, which even a few points on it can show.
-  outlined <- is_crowded(lattice, sqrt(prod(sizes[1:2])) * if (oblique) 20 else 1, window$owin)
-  spots <- if (outlined) possible_spots(lattice, patterns, window, hull = edge != "torus")
+  outlined <- taken >= crowded_lattice / if (oblique) 20 else 1
+  spots <- if (outlined) possible_spots(lattice, unit$layers, unit$window, hull = !edge$wraps)
   if (!is.null(spots)) {
-    remark_on_exclusion(lattice, patterns, nrow(spots))
-    settled$window <- window_of_spots(lattice, spots, window, edge)
+    remark_on_exclusion(lattice, unit$layers, nrow(spots))
+    unit$window <- window_of_spots(lattice, spots, unit$window, edge)
   }
-  settled
+  unit
 }
 
 snap_to_lattice <- function(points, lattice) {
   cells <- lattice_cells(lattice, points)
   near <- rowSums(abs(cells - round(cells)) < spot_slack) == 2L
   cells[near, ] <- round(cells[near, ])
-  lattice_points(lattice, cells)
+  replace(points, c("x", "y"), lattice_points(lattice, cells))
 }
 
 occupied_cells <- function(lattice, patterns) {
@@ -74,7 +77,7 @@ occupied_cells <- function(lattice, patterns) {
 possible_spots <- function(lattice, patterns, window, hull = TRUE) {
   occupied <- occupied_cells(lattice, patterns)
   frame <- tight_frame(window$owin)
-  corners <- lattice_cells(lattice, list(x = frame[c(1L, 2L, 1L, 2L)], y = frame[c(3L, 3L, 4L, 4L)]))
+  corners <- lattice_cells(lattice, expand.grid(x = frame[1:2], y = frame[3:4]))
   along <- function(axis) floor(min(corners[, axis]) - 1):ceiling(max(corners[, axis]) + 1)
   cells <- as.matrix(expand.grid(along(1L), along(2L)))
   counts <- tabulate(
@@ -90,13 +93,13 @@ possible_spots <- function(lattice, patterns, window, hull = TRUE) {
     if (unseen > 5 * log(nrow(occupied))) kept & within else kept
   }
   sites <- lattice_points(lattice, cells)
-  spanned <- function(z) abs(z - mean(range(z[counts > 0L]))) <= 0.5001 * diff(range(z[counts > 0L]))
+  spanned <- function(z, ends = range(z[counts > 0L])) abs(z - mean(ends)) <= 0.5001 * diff(ends)
   kept <- trim(kept, spanned(sites$x) & spanned(sites$y))
   if (hull) kept <- trim(kept, in_convex_hull(cells, occupied))
   on_edge <- kept & inside < 4L
+  to_frame <- do.call(pmin, Map(function(z, end) abs(z - end), sites[c(1L, 1L, 2L, 2L)], frame))
   halved <- isTRUE(mean(counts[on_edge]) < 0.75 * mean(counts[kept & !on_edge])) &&
-    all(pmin(abs(sites$x - frame[[1L]]), abs(sites$x - frame[[2L]]),
-             abs(sites$y - frame[[3L]]), abs(sites$y - frame[[4L]]))[on_edge] < 1e-6 * diff(frame[1:2]))
+    all(to_frame[on_edge] < 1e-6 * diff(frame[1:2]))
   if (!halved) cells[kept, , drop = FALSE]
 }
 
@@ -111,7 +114,7 @@ in_convex_hull <- function(points, of) {
 
 # Each spot stands for the cell around it, so that every overlap has the area of its spots.
 window_of_spots <- function(lattice, spots, window, edge) {
-  owin <- if (edge == "torus") torus_of_spots(lattice, spots) else cells_of_spots(lattice, spots)
+  owin <- if (edge$wraps) torus_of_spots(lattice, spots) else cells_of_spots(lattice, spots)
   owin <- tidy_window(owin, "window")
   if (owin$type == "rectangle" && same_window(owin, window$owin)) {
     return(window)
@@ -164,17 +167,17 @@ remark_on_exclusion <- function(lattice, patterns, spots) {
 }
 
 # The spots at which points tested against a map could have been, or NULL if they could be anywhere.
-spots_of_points <- function(patterns, window) {
-  lattice <- native("lattice", list(patterns = patterns))$lattice
-  points <- max(lengths(lapply(patterns, `[[`, "x")))
-  spots <- if (length(lattice) > 0L && is_crowded(lattice, points, window$owin)) {
-    possible_spots(lattice, patterns, window)
+spots_of_points <- function(unit) {
+  lattice <- native("lattice", list(patterns = unit$layers))$lattice
+  window <- unit$window
+  if (length(lattice) == 0L || occupancy(lattice, max(unit$sizes), window$owin) < crowded_lattice) {
+    return(NULL)
   }
+  spots <- possible_spots(lattice, unit$layers, window)
   if (!is.null(spots)) {
-    note("The points lie on a lattice, so they are compared with its ", counted(nrow(spots), "spot"), ".")
+    note("The points lie on a lattice, and are compared with its ", whole(nrow(spots)), " spots.")
     # A fitted site on the window's edge may lie just off the map.
-    sites <- lattice_points(lattice, spots)
-    frame <- tight_frame(window$owin)
-    list(x = pmin(pmax(sites$x, frame[[1L]]), frame[[2L]]), y = pmin(pmax(sites$y, frame[[3L]]), frame[[4L]]))
+    onto <- function(z, ends) pmin(pmax(z, ends[[1L]]), ends[[2L]])
+    Map(onto, lattice_points(lattice, spots), split(tight_frame(window$owin), c(1, 1, 2, 2)))
   }
 }

@@ -1,5 +1,14 @@
+statistic_function <- function() {
+  new_statistic(
+    "function", "your function", c("patterns", "fields", "marks", "covariate"), native = "values",
+    edges = without_model, words = NULL, inspect = function_values
+  )
+}
+
 # Evaluates a statistic written in R under each shift. Rust says what each shift keeps.
 function_values <- function(study, spec) {
+  method <- study$method
+  unit <- only_unit(study)
   shifts <- rbind(0, spec$plan$shifts)
   progress <- progress_bar()
   on.exit(progress$close())
@@ -19,17 +28,17 @@ function_values <- function(study, spec) {
       result
     })
   }
-  if (study$kind == "patterns") {
+  if (method$kind == "patterns") {
     return(tabulate_results(spec[["r"]], over_shifts(function(view, plan, observed) {
-      evaluate_on_patterns(study, spec$patterns[[1L]], do.call(view, unname(spec$patterns)), plan)
+      evaluate_on_patterns(method$fun, unit, do.call(view, unname(unit$layers)), plan)
     })))
   }
-  image <- study$images[[1L]]
+  image <- unit$images[[1L]]
   kept <- function(view, sites = spec$sites[[1L]]) {
     field <- as.double(look_up(image, view(sites)$sources))
-    c(if (study$kind != "covariate") list(sites$values[!is.na(field)]), list(field[!is.na(field)]))
+    c(if (method$kind != "covariate") list(sites$values[!is.na(field)]), list(field[!is.na(field)]))
   }
-  results <- over_shifts(function(view, ...) evaluate_on_sites(study$statistic, kept(view)))
+  results <- over_shifts(function(view, ...) evaluate_on_sites(study$method$fun, kept(view)))
   table <- c(tabulate_results(NULL, results), list(gaps = if (anyNA(image$v)) TRUE))
   c(table, function_baselines(study, spec, table, results, over_shifts, kept))
 }
@@ -45,14 +54,14 @@ evaluate_on_sites <- function(statistic, data) {
 # drawn from the map there or, for fields and marks, over permutations.
 function_baselines <- function(study, spec, table, results, over_shifts, kept) {
   uneven <- function(spreads) isTRUE(sqrt(mean(spreads^2, na.rm = TRUE)) < 0.95 * spreads[[1L]])
-  of_map <- study$kind == "covariate"
+  of_map <- study$method$kind == "covariate"
   spreads <- vapply(results, function(result) result$spread %||% NA_real_, 0)
-  needed <- spec$edge %in% c("count", "minus", "ker") && (of_map || uneven(spreads))
+  needed <- !edge_of(spec)$fair && (of_map || uneven(spreads))
   if (!needed || is.null(results[[1L]])) {
     return(NULL)
   }
   ground <- if (of_map) {
-    spec$spots %||% quadrature(list(owin = study$window, pointer = spec$window), table$sizes[[1L]])
+    spec$spots %||% quadrature(list(owin = only_unit(study)$window$owin, pointer = spec$window), table$sizes[[1L]])
   }
   width <- length(table$defined)
   found <- with_seed(spec$seed, over_shifts(function(view, plan, observed) {
@@ -62,7 +71,7 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
     pool <- if (of_map) kept(view, ground)[[1L]] else data[[last]]
     draw <- function(i) {
       data[[last]] <- pool[sample.int(length(pool), size, replace = of_map)]
-      as.double(evaluate_on_sites(study$statistic, data)$value %||% NA)[seq_len(width)]
+      as.double(evaluate_on_sites(study$method$fun, data)$value %||% NA)[seq_len(width)]
     }
     draws <- seq_len(if (length(pool) == 0L) 0L else if (observed) 400L else 24L)
     draws <- matrix(vapply(draws, draw, numeric(width)), width)[table$defined, , drop = FALSE]
@@ -76,13 +85,13 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
   }
 }
 
-evaluate_on_patterns <- function(study, fixed, view, plan) {
-  x <- lapply(fixed[c("x", "y")], `[`, !is.na(view$sources$x))
+evaluate_on_patterns <- function(statistic, unit, view, plan) {
+  x <- lapply(unit$layers[[1L]][c("x", "y")], `[`, !is.na(view$sources$x))
   y <- lapply(view$moved, `[`, !is.na(view$moved$x))
   size <- sqrt(as.double(length(x$x)) * length(y$x))
   if (size > 0) {
-    region <- kept_region(study$window, plan)
-    list(value = study$statistic(to_ppp(x, region), to_ppp(y, region)), size = size)
+    region <- kept_region(unit$window$owin, plan)
+    list(value = statistic(to_ppp(x, region), to_ppp(y, region)), size = size)
   }
 }
 

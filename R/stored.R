@@ -5,13 +5,6 @@
 # `items`, their `result`, and the seed and fingerprint of its `run`.
 stored_format <- 2L
 
-# Whether format 1 gave other results for `x`, a study or a result of rs_test().
-corrected_since_format_1 <- function(x) {
-  if (inherits(x, "rs_test")) x <- c(x$settings, list(spec = x$settings))
-  edges <- switch(x$kind, covariate = c("minus", "count", "ker"), marks = "count")
-  isTRUE(x[["corrected"]]) || x$spec$edge %in% edges
-}
-
 # The store of a run: its `seed`, which a resumed run takes over, and its `folder`, if any.
 open_checkpoint <- function(folder) {
   store <- list2env(list(seed = draw_seed(), folder = folder), parent = emptyenv())
@@ -170,13 +163,67 @@ stored_about <- function(pairs) {
   about
 }
 
-# Whether a row of such a table predates a correction of `fit`, its test.
-is_outdated <- function(about, fit) {
-  about$format == 1L && (corrected_since_format_1(about$study) || corrected_since_format_1(fit))
+stored_study <- function(about) if (about$format == 1L) study_from_1(about$study) else about$study
+
+# The name of its statistic; a table of habitats has none.
+stored_statistic <- function(about) {
+  if (about$format > 1L) about$study$method$statistic else statistic_from_1(about$study)
 }
 
 # Format 1 --------------------------------------------------------------------------------------
-# Its chunks do not name their run, and its fingerprint is of the contents below.
+# Its study is one flat list, its chunks do not name their run, and its fingerprint is of the
+# contents below.
+
+statistic_from_1 <- function(old) if (is.function(old$statistic)) "function" else old$statistic
+
+study_from_1 <- function(old) {
+  spec <- old$spec
+  options <- c(
+    old[c("statistic", "alternative")], old$request[c("radius", "shifts")],
+    list(nuisance = if (isTRUE(old$adjusted)) TRUE), spec
+  )
+  method <- new_method(
+    old$kind, old$method, statistics[[statistic_from_1(old)]], spec$edge, options, spec[["r"]]
+  )
+  window <- prepare_window(old$window, old$window_spec$points)
+  unit <- if (old$kind == "patterns") {
+    quietly(pattern_unit(spec$patterns, window, edge_of(method)))
+  } else {
+    new_unit(window, spec$sites, old$images, old$sizes, support = old$request$support)
+  }
+  if (old$kind == "covariate" && !edge_of(method)$fair) unit["spots"] <- list(spots_of_points(unit))
+  unit[c("cell", "step")] <- list(spec$cell, old$request$step * !is_oblique(unit$found))
+  quietly(new_study(method, list(unit), 1, spec$seed))
+}
+
+# Whether format 1 gave another result for this test.
+corrected_since_format_1 <- function(fit) {
+  settings <- fit$settings
+  edge <- edge_of(settings)
+  window <- list(window = prepare_window(fit$data$window)$pointer, patterns = list())
+  holed <- edge$overlaps && (anyNA(fit$data$image$v) || native("diagnose", window)$intricate)
+  holed || settings$rebased || settings$on_spots || !is.null(settings$estimator) ||
+    (settings$kind == "covariate" && !edge$fair)
+}
+
+# A calibration's simulated fields may have uneven spreads where the observed ones have not.
+has_corrected_runs <- function(fit) {
+  corrected_since_format_1(fit) || (fit$settings$kind != "patterns" && !edge_of(fit$settings)$fair)
+}
+
+# Of patterns, only the rarest and the commonest pair need to be tried.
+has_corrected_pairs <- function(study, pairs) {
+  sizes <- matrix(only_unit(study)$sizes[pairs], ncol = 2L)
+  ends <- c(which.min(pmin(sizes[, 1L], sizes[, 2L])), which.max(sizes[, 1L] * sizes[, 2L]))
+  corrected <- function(row) {
+    tryCatch(
+      corrected_since_format_1(quietly(test_pair(study, pairs[row, 1L], pairs[row, 2L], 1))),
+      randshift_error_sparse = function(refusal) grepl("too short", conditionMessage(refusal))
+    )
+  }
+  rows <- if (study$method$kind == "patterns") ends else seq_len(nrow(pairs))
+  with_seed(study$seed, !is.null(Find(corrected, rows)))
+}
 
 chunk_names <- function(store) {
   sub("[.]rds$", "", list.files(store$folder, "^(round[0-9]+|runs)-[0-9]+[.]rds$"))
@@ -210,12 +257,14 @@ set_aside <- function(store) {
 }
 
 pairs_contents_1 <- function(study, pairs, sizes, adjust) {
-  spec <- study$spec
+  method <- study$method
+  unit <- only_unit(study)
+  spec <- native_spec(study)
   described <- list(
-    study$method, study$statistic, window_contents_1(study$window), names(study$sizes),
-    names(study$images), spec$patterns, spec$sites, spec$fields, spec[["r"]], spec$alternative,
-    spec$alpha, spec$correction, spec$engine, spec$cell, spec$bandwidth, study$request$radius,
-    study$request$shifts
+    method$name, method$fun %||% method$statistic, window_contents_1(unit$window$owin),
+    names(unit$layers), names(unit$images), spec$patterns, spec$sites, spec$fields, method$r,
+    method$side, method$alpha, method$correction, if (is.null(unit$images)) method$engine,
+    unit$cell, spec$bandwidth, method$radius, method$shifts
   )
   list("rs_pairs", described, pairs, sizes, adjust)
 }

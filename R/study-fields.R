@@ -1,63 +1,54 @@
-# `sites` is a named list of lists with `x`, `y` and, but for plain points, `values`.
-# `kind` is "fields", "marks" or "covariate". `pixel` is the sites' spacing if they are pixels.
-field_study <- function(kind, sites, images, window, options, pixel = NULL) {
+# `sites` is a named list of lists with `x`, `y` and, but for plain points, `values`. `kind` is
+# "fields", "marks" or "covariate". `...` goes to new_unit().
+field_study <- function(kind, sites, images, window, options, ...) {
+  method <- field_method(kind, options, window$owin)
+  edge <- edge_of(method)
+  unit <- new_unit(window, sites, images, ...)
+  if (edge$permutes) check_limit(max(unit$sizes), "viladomat", "x")
+  if (kind == "covariate" && !edge$fair) unit["spots"] <- list(spots_of_points(unit))
+  if (kind != "covariate" && method$adjusted) {
+    unit$layers <- lapply(sites, field_residuals, options$nuisance$images)
+  }
+  unit <- statistic_of(method)$prepare(unit, method, options)
+  unit$layers <- lapply(unit$layers, known_sites)
+  unit["cell"] <- list(pixel_lattice(unit, method, options))
+  unit$step <- unit$cell %||% c(0, 0)
+  unit["support"] <- list(shift_support(images, window, method))
+  new_study(method, list(unit), requested_shifts(options))
+}
+
+field_method <- function(kind, options, window) {
   refuse_unused(options[["r"]], "r", "two point patterns")
-  refuse_unused(options$correction, "correction", "the K and G methods")
   refuse_unused(options$pcf, "pcf", "method = \"K_var\"")
-  edge <- field_method(kind, options$method)
-  statistic <- field_statistic(kind, edge, options)
-  check_edge(edge, options, window$owin)
-  check_choice(options$alternative, c("two.sided", "less", "greater"), "alternative")
-  if (kind != "fields" && !identical(statistic, "tau")) {
+  of_map <- kind == "covariate"
+  offered <- statistics_for(kind)
+  name <- check_choice(
+    options$method, c("auto", unique(unlist(lapply(offered, edges_for)))), "method",
+    if (of_map) " for points and a field" else " for fields or marks"
+  )
+  if (name == "auto") {
+    note(
+      "\"auto\" chose count: it works in any window, and in simulations it had nearly the torus ",
+      "test's power with fewer false alarms."
+    )
+  }
+  edge <- edge_rules[[if (name == "auto") "count" else name]]
+  suits <- function(statistic) {
+    statistic$edges(edge) &&
+      (!of_map || is.null(options$nuisance) || "nuisance" %in% statistic$options)
+  }
+  statistic <- statistics[["function"]]
+  if (!is.function(options$statistic) || !suits(statistic)) {
+    choices <- names(Filter(suits, offered))
+    chosen <- options$statistic %||% choices[[1L]]
+    statistic <- offered[[check_choice(chosen, choices, "statistic", " for these inputs")]]
+  }
+  check_correction(statistic, options$correction)
+  check_edge(edge, options, window)
+  if (kind != "fields" && !"at" %in% statistic$options) {
     refuse_unused(options$at, "at", "a field as `x`, or statistic = \"tau\"")
   }
-
-  sizes <- vapply(sites, function(layer) as.double(length(layer$x)), 0)
-  if (edge == "viladomat") check_limit(max(sizes), "viladomat", "x")
-  spots <- if (kind == "covariate" && !edge %in% c("torus", "exact")) spots_of_points(sites, window)
-  sites <- lapply(adjust_for_nuisance(kind, sites, statistic, window, options), known_sites)
-  cell <- pixel_lattice(pixel, max(sizes), statistic, edge, options)
-  spec <- list(
-    sites = sites, fields = lapply(images, raster_spec), alternative = options$alternative,
-    cell = cell, spots = spots
-  )
-  support <- shift_support(images, window, edge, options)
-  study <- new_study(kind, edge, edge, statistic, options, window, spec, cell %||% c(0, 0), support)
-  adjusted <- !is.null(options$nuisance)
-  c(study, list(pixel = pixel, sizes = sizes, images = images, adjusted = adjusted))
-}
-
-field_method <- function(kind, method) {
-  if (kind == "covariate") {
-    check_choice(method, c("auto", setdiff(edge_rules, "var")), "method", " for points and a field")
-  } else {
-    check_choice(method, c("auto", edge_rules, "viladomat"), "method", " for fields or marks")
-  }
-  if (method != "auto") {
-    return(method)
-  }
-  note(
-    "\"auto\" chose count: it works in any window, and in simulations it had nearly the torus ",
-    "test's power with fewer false alarms."
-  )
-  "count"
-}
-
-field_statistic <- function(kind, edge, options) {
-  correlations <- c("covariance", "pearson", "kendall", "spearman")
-  if (edge == "viladomat") {
-    return(check_choice(options$statistic %||% "pearson", "pearson", "statistic", " here"))
-  }
-  takes_function <- edge != "var" && (kind != "covariate" || is.null(options$nuisance))
-  if (is.function(options$statistic) && takes_function) {
-    return(options$statistic)
-  }
-  choices <- if (kind != "covariate") {
-    correlations
-  } else {
-    c(if (is.null(options$nuisance)) "mean", "cwr", "tau")
-  }
-  check_choice(options$statistic %||% choices[[1L]], choices, "statistic", " for these inputs")
+  new_method(kind, edge$name, statistic, edge$name, options)
 }
 
 known_sites <- function(sites) {
@@ -71,9 +62,9 @@ known_sites <- function(sites) {
 }
 
 # The spacing of the lattice on which all shifts are computed at once by FFT, or NULL.
-pixel_lattice <- function(pixel, sites, statistic, edge, options) {
-  possible <- !is.null(pixel) && edge != "viladomat" &&
-    is.character(statistic) && statistic %in% c("covariance", "pearson")
+pixel_lattice <- function(unit, method, options) {
+  pixel <- unit$pixel
+  possible <- !is.null(pixel) && !edge_of(method)$permutes && statistic_of(method)$fourier
   if (possible && !is.null(options[["shifts"]])) {
     pixels <- t(options$shifts) / pixel
     possible <- max(abs(pixels - round(pixels))) < 1e-6
@@ -84,13 +75,13 @@ pixel_lattice <- function(pixel, sites, statistic, edge, options) {
       "at every pixel, and shifts by whole pixels. Use engine = \"auto\"."
     )
   }
-  worthwhile <- sites > 5e4 && requested_shifts(options) > 100
+  worthwhile <- max(unit$sizes) > 5e4 && requested_shifts(options) > 100
   if (options$engine == "lattice" || (options$engine == "auto" && possible && worthwhile)) pixel
 }
 
 # Where much of the window has no values, overlaps are judged by the part that has.
-shift_support <- function(images, window, edge, options) {
-  gappy <- edge %in% c("count", "var", "ker") && is.null(options[["shifts"]]) &&
+shift_support <- function(images, window, method) {
+  gappy <- edge_of(method)$overlaps && is.null(method$shifts) &&
     all(vapply(images, function(image) anyNA(image$v), NA))
   if (!gappy) {
     return(NULL)
@@ -110,17 +101,14 @@ shift_support <- function(images, window, edge, options) {
 
 # How many sites a pair can use, their correlation, and the `problem` that bars a test, if any.
 inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
-  sites <- study$spec$sites[[i]]
-  field <- look_up(study$images[[j]], sites)
+  sites <- only_unit(study)$layers[[i]]
+  image <- only_unit(study)$images[[j]]
+  field <- look_up(image, sites)
   known <- !is.na(field)
   values <- sites$values[known]
   field <- as.double(field[known])
-  used <- if (is.null(sites$points)) {
-    sum(known)
-  } else {
-    sum(!is.na(look_up(study$images[[j]], sites$points)))
-  }
-  paired <- study$kind != "covariate" || identical(study$statistic, "tau")
+  used <- sum(if (is.null(sites$points)) known else !is.na(look_up(image, sites$points)))
+  paired <- study$method$kind != "covariate" || statistic_of(study$method)$paired
   varies <- function(z) max(z) - min(z) > 1e-13 * max(abs(z))
   problem <- if (length(sites$x) > 0L && !any(known)) {
     c(args[[2L]], " is NA at every site of ", args[[1L]], ". Check that it covers the window.")
@@ -130,7 +118,7 @@ inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
     )
   } else if (paired && !varies(values)) {
     c(args[[1L]], " is constant, so nothing can be related to it. Check its values.")
-  } else if (!varies(field) && (paired || !varies(range(study$images[[j]]$v, na.rm = TRUE)))) {
+  } else if (!varies(field) && (paired || !varies(range(image$v, na.rm = TRUE)))) {
     c(args[[2L]], " is constant at the sites, so nothing can be related to it. Check its values.")
   }
   list(

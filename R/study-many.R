@@ -16,7 +16,7 @@ study_of_many <- function(x, y, labels, options) {
     study_of_fields(x, y %||% x, inputs$options)
   } else if (is.null(y)) {
     study <- study_of_types(x, inputs$options, at_least_two_types)
-    warn_about_trends(study)
+    warn_about_trends(only_unit(study))
     study
   } else {
     study_of_points("covariate", x, y, inputs$options, function(x) {
@@ -43,38 +43,37 @@ at_least_two_types <- function(patterns) {
 }
 
 is_symmetric <- function(study) {
-  if (is.function(study$statistic) || study$spec$edge %in% c("minus", "exact", "viladomat")) {
-    return(FALSE)
-  }
-  if (study$kind == "patterns") study$statistic == "K" else study$same_sites && !study$adjusted
+  method <- study$method
+  statistic_of(method)$symmetric && edge_of(method)$symmetric && only_unit(study)$aligned &&
+    !method$adjusted
 }
 
 # One row per test, with a `note` where there can be none. `crossed` layers are two sets.
 pair_table <- function(study, min_points, crossed) {
-  fixed <- names(study$sizes)
-  moving <- names(study$images %||% study$sizes)
+  unit <- only_unit(study)
+  kind <- study$method$kind
+  fixed <- names(unit$layers)
+  moving <- moving_names(unit)
   check_limit(length(fixed) * as.double(length(moving)) / (2 - crossed), "pairs", "x")
   symmetric <- if (!crossed) is_symmetric(study)
   table <- expand.grid(j = seq_along(moving), i = seq_along(fixed), KEEP.OUT.ATTRS = FALSE)
   if (!crossed) table <- table[if (symmetric) table$i < table$j else table$i != table$j, ]
   known_pixels <- function(image) as.double(sum(!is.na(image$v)))
-  n_moving <- if (study$kind == "patterns") study$sizes else vapply(study$images, known_pixels, 0)
+  n_moving <- if (kind == "patterns") unit$sizes else vapply(unit$images, known_pixels, 0)
   table <- data.frame(
     i = table$i, j = table$j, x = fixed[table$i], y = moving[table$j],
-    n_x = unname(study$sizes)[table$i], n_y = unname(n_moving)[table$j],
+    n_x = unname(unit$sizes)[table$i], n_y = unname(n_moving)[table$j],
     correlation = NA_real_, note = ""
   )
-  if (study$kind != "fields") {
+  if (kind != "fields") {
     rare <- paste0(
-      "Too few points: \"", fixed, "\" has ", whole(study$sizes), "; see `min_points`."
+      "Too few points: \"", fixed, "\" has ", whole(unit$sizes), "; see `min_points`."
     )
-    rare[study$sizes >= min_points] <- ""
+    rare[unit$sizes >= min_points] <- ""
     table$note <- rare[table$i]
-    if (study$kind == "patterns") {
-      table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])
-    }
+    if (kind == "patterns") table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])
   }
-  if (study$kind != "patterns") table <- inspect_pairs(study, table)
+  if (kind != "patterns") table <- inspect_pairs(study, table)
   structure(table, symmetric = symmetric)
 }
 

@@ -1,41 +1,22 @@
-pattern_methods <- c(
-  "auto", paste0("K_", edge_rules), paste0("G_", setdiff(edge_rules, "var"))
-)
-
 # `patterns` is a named list of lists with `x` and `y`; `window` comes from prepare_window().
 pattern_study <- function(patterns, window, options) {
   refuse_unused(options$at, "at", "fields")
   refuse_unused(options$nuisance, "nuisance", "tests against a field")
-  sizes <- vapply(patterns, function(pattern) as.double(length(pattern$x)), 0)
   r <- options[["r"]] %||% default_distances(window$owin)
-  method <- pattern_method(options, sizes, r, window$owin)
-  edge <- sub("^[KG]_", "", method)
-  statistic <- options$statistic %||% substr(method, 1L, 1L)
-  check_pattern_options(statistic, edge, options, window$owin)
-  found <- native("diagnose", list(window = window$pointer, patterns = patterns))
-  settled <- settle_on_lattice(patterns, window, found, edge)
-  patterns <- settled$patterns
-  window <- settled$window
-  if (identical(statistic, "G") && edge %in% c("count", "ker") && !found$intricate) {
-    r <- distances_for_thin_overlaps(r, window, chosen = !is.null(options[["r"]]))
-  }
+  method <- pattern_method(options, layer_sizes(patterns), r, window$owin)
+  statistic <- statistic_of(method)
+  unit <- pattern_unit(patterns, window, edge_of(method))
+  r <- statistic$distances(r, unit, method, options)
   check_limit(requested_shifts(options) * length(r), "values", "nshifts * length(r)")
+  method["r"] <- list(if (is_own(statistic)) options[["r"]] else r)
+  unit <- statistic$prepare(unit, method, options)
+  unit$step <- shift_step(unit)
+  new_study(method, list(unit), requested_shifts(options))
+}
 
-  spec <- list(
-    lattice = settled$lattice, crowded = if (settled$crowded) TRUE,
-    patterns = patterns, engine = options$engine, correction = options$correction,
-    alternative = pattern_alternative(options$alternative, statistic),
-    r = if (is.function(statistic)) options[["r"]] else r
-  )
-  if (identical(statistic, "K")) {
-    largest <- c(max(sizes), max(sizes[-which.max(sizes)]))
-    spec$cell <- lattice_cell(window$pointer, largest, r, options$engine)
-  }
-  if (edge == "var") spec$patterns <- add_pair_correlations(patterns, options$pcf, window$owin)
-  step <- if (settled$oblique) c(0, 0) else shift_step(found$step, spec$cell)
-  spots <- if (settled$oblique || settled$crowded) settled$lattice
-  study <- new_study("patterns", method, edge, statistic, options, window, spec, step, NULL, spots)
-  c(study, list(sizes = sizes, found = found))
+pattern_unit <- function(patterns, window, edge) {
+  found <- native("diagnose", list(window = window$pointer, patterns = patterns))
+  settle_on_lattice(new_unit(window, patterns, found = found), edge)
 }
 
 default_distances <- function(window) {
@@ -49,42 +30,41 @@ fitting_distances <- function(window) {
   seq(0, max(default_distances(window)) / 0.15 / 4, length.out = 129L)
 }
 
-# An overlap shows no distance longer than its own depth, and counts all the longer ones as the
-# last of `r`. In a thin window that inflates the shifted means, and the data look attracted.
-# A rectangle needs no care: in simulations it kept its level with `r` at 0.45 of its side.
-distances_for_thin_overlaps <- function(r, window, chosen) {
-  if (window$owin$type == "rectangle") {
-    return(r)
-  }
-  depth <- native("depth", list(window = window$pointer))$depth
-  if (max(r) <= depth / 2 || depth == 0) {
-    return(r)
-  }
-  if (chosen) {
-    warn(
-      "thin", "`r` reaches too far for G in so thin a window, which can fake attraction. ",
-      "Keep it under ", number(depth / 2, 2L), ", or use \"K_count\" or \"G_exact\"."
-    )
-    return(r)
-  }
-  note("The window is thin, so the distances are those of a rectangle of its thickness.")
-  r * (0.3 * depth / max(r))
+# Each is a statistic and an edge rule, as in "K_count".
+pattern_methods <- function() {
+  named <- function(statistic) paste0(statistic$name, "_", edges_for(statistic))
+  c("auto", unlist(lapply(statistics_for("patterns"), named), use.names = FALSE))
 }
 
 pattern_method <- function(options, sizes, r, window) {
+  edge_in <- function(names) sub("^auto$", "count", sub(".*_", "", names))
   if (is.function(options$statistic)) {
-    methods <- c(setdiff(edge_rules, "var"), setdiff(pattern_methods, "K_var"))
-    method <- check_choice(options$method, methods, "method", " with a function as `statistic`")
-    return(if (method == "auto") "count" else sub("^[KG]_", "", method))
-  }
-  if (!is.null(options$statistic)) {
+    statistic <- statistics[["function"]]
+    edges <- edges_for(statistic)
+    methods <- c(edges, pattern_methods()[edge_in(pattern_methods()) %in% edges])
+    name <- edge_in(check_choice(options$method, methods, "method", " with a function as `statistic`"))
+  } else if (is.null(options$statistic)) {
+    name <- check_choice(options$method, pattern_methods(), "method", " for two point patterns")
+    if (name == "auto") name <- auto_pattern_method(sizes, r, window, options$min_points)
+    statistic <- statistics[[sub("_[^_]*$", "", name)]]
+  } else {
     abort(
       "argument", "For two point patterns `statistic` must be a function. ",
       "Choose between K and G with `method`."
     )
   }
-  method <- check_choice(options$method, pattern_methods, "method", " for two point patterns")
-  if (method == "auto") auto_pattern_method(sizes, r, window, options$min_points) else method
+  edge <- edge_rules[[edge_in(name)]]
+  check_edge(edge, options, window)
+  if (!edge$modelled) refuse_unused(options$pcf, "pcf", "method = \"K_var\"")
+  if (!statistic$fourier && options$engine != "auto") refuse_unused(TRUE, "engine", "the K methods")
+  check_correction(statistic, options$correction)
+  new_method("patterns", name, statistic, edge$name, options)
+}
+
+check_correction <- function(statistic, correction) {
+  if (is.null(statistic$corrections)) refuse_unused(correction, "correction", "the K and G methods")
+  context <- c(" for the ", statistic$name, " methods")
+  if (!is.null(correction)) check_choice(correction, statistic$corrections, "correction", context)
 }
 
 # Only the window and the numbers of points are consulted, never where the points lie.
@@ -106,49 +86,27 @@ auto_pattern_method <- function(sizes, r, window, min_points) {
   "K_count"
 }
 
-check_pattern_options <- function(statistic, edge, options, window) {
-  check_edge(edge, options, window)
-  if (edge != "var") refuse_unused(options$pcf, "pcf", "method = \"K_var\"")
-  if (!identical(statistic, "K")) {
-    refuse_unused(if (options$engine != "auto") TRUE, "engine", "the K methods")
-  }
-  if (is.function(statistic)) {
-    refuse_unused(options$correction, "correction", "the K and G methods")
-  } else if (!is.null(options$correction)) {
-    choices <- if (statistic == "K") c("global", "translate") else c("restricted", "unrestricted")
-    check_choice(options$correction, choices, "correction", c(" for the ", statistic, " methods"))
-  }
-}
-
-# The side of the statistic's distribution that is tested. Attraction shortens G's distances.
-pattern_alternative <- function(alternative, statistic) {
-  choices <- c("two.sided", "less", "greater", "attraction", "repulsion")
-  if (is.function(statistic)) choices <- choices[1:3]
-  check_choice(alternative, choices, "alternative")
-  sides <- if (identical(statistic, "G")) c("less", "greater") else c("greater", "less")
-  switch(alternative, attraction = sides[[1L]], repulsion = sides[[2L]], alternative)
-}
-
-# The lattice engine's cell for two `sizes`, or NULL if pairs are counted exactly.
-lattice_cell <- function(prepared, sizes, r, engine) {
-  spec <- list(window = prepared, sizes = sizes, reach = max(r), engine = engine)
-  native("lattice_cell", spec)$cell
-}
+# How a pair of these `sizes` is estimated on the ground that `spec` describes.
+estimator <- function(spec, sizes) native("estimator", c(spec, list(sizes = sizes, reach = max(spec$r))))
 
 # Shifts move rounded points onto their own grid, and binned points by whole cells.
-shift_step <- function(rounding, cell) {
-  if (any(rounding > 0)) {
+shift_step <- function(unit) {
+  rounding <- unit$found$step
+  if (is_oblique(unit$found)) {
+    return(c(0, 0))
+  }
+  if (any(rounding > 0) && !unit$on_spots) {
     note(
       "The coordinates are rounded to ",
       paste(unique(number(rounding[rounding > 0])), collapse = " and "),
       ", so random shifts are multiples of that."
     )
   }
-  ifelse(rounding > 0, rounding, cell %||% 0)
+  ifelse(rounding > 0, rounding, unit$cell %||% 0)
 }
 
-warn_about_trends <- function(study) {
-  trending <- names(study$sizes)[study$found$trend]
+warn_about_trends <- function(unit) {
+  trending <- names(unit$layers)[unit$found$trend]
   if (length(trending) >= 2L) {
     warn(
       "trend", "The density of each of ", quoted(trending), " changes strongly across the window. ",
@@ -158,21 +116,18 @@ warn_about_trends <- function(study) {
   }
 }
 
-remark_on_coincidences <- function(study) {
-  found <- study$found
-  spots <- study$request$lattice
-  if (isTRUE(study$spec$crowded)) {
-    return(invisible())
-  }
-  for (i in which(found$duplicated > 0)) {
+# On a crowded lattice, points share their places as a matter of course.
+remark_on_coincidences <- function(unit) {
+  found <- unit$found
+  for (i in which(found$duplicated > 0 & !unit$crowded)) {
     note(
-      quoted(names(study$sizes)[[i]]), " has ", counted(found$duplicated[[i]], "duplicated point"),
+      quoted(names(unit$layers)[[i]]), " has ", counted(found$duplicated[[i]], "duplicated point"),
       "; all were kept."
     )
   }
-  by_chance <- prod(study$sizes, if (is.null(spots)) found$step else det(lattice_steps(spots))) /
-    window_area(study$window)
-  if (found$shared > stats::qpois(0.999, 3 * by_chance)) {
+  site <- if (unit$on_spots) site_area(unit$lattice) else prod(found$step)
+  by_chance <- prod(unit$sizes, site) / window_area(unit$window$owin)
+  if (!unit$crowded && found$shared > stats::qpois(0.999, 3 * by_chance)) {
     warn(
       "coincident", "The two patterns share ", counted(found$shared, "location"), ", which ",
       "counts as attraction. If one object was recorded in both, remove it from one."

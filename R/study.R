@@ -1,49 +1,109 @@
-# A study holds layers that can be tested in pairs under one plan of shifts.
+# A study is what every test runs on: a method, a seed, and one or more units.
 
-# What studies of patterns and of fields have in common. `spec` is what Rust reads. Drawn shifts
-# are multiples of `step`, where that is not zero, and their overlaps are judged by `support`, a
-# window's spec, if there is one.
-new_study <- function(kind, method, edge, statistic, options, window, spec, step, support = NULL,
-                      lattice = NULL) {
-  spec$edge <- edge
-  spec$statistic <- if (is.function(statistic)) "values" else statistic
-  spec$seed <- draw_seed()
-  spec$alpha <- options$alpha
-  request <- list(
-    edge = edge, radius = options$radius, shifts = options[["shifts"]], step = step,
-    seed = spec$seed, support = support, lattice = lattice
-  )
-  study <- list(
-    kind = kind, method = method, statistic = statistic, alternative = options$alternative,
-    window = window$owin, window_spec = window$spec, pointer = window$pointer, spec = spec,
-    request = request
-  )
-  study <- draw_shifts(study, requested_shifts(options))
-  if (edge == "ker") study$spec$bandwidth <- options$bandwidth %||% (study$spec$plan$radius / 5)
-  remark_on_overlaps(study)
-  study
+#' A unit: a window, and the layers that can be tested in pairs in it under one plan of shifts
+#'
+#' @param window List from `prepare_window()`.
+#' @param layers Named list of patterns or of sites: lists with `x`, `y` and perhaps `values`.
+#' @param images Named list of the `im` that move against the sites. Patterns move themselves.
+#' @param sizes Numeric vector: the points or sites of each layer, as they came.
+#' @param found List: what Rust's `diagnose` found in the patterns.
+#' @param cell,pixel,step Two numbers each: the lattice engine's cell, the spacing of sites that are
+#'   pixels, and what drawn shifts are multiples of (0 for an axis that is free).
+#' @param lattice,on_spots,crowded The patterns' lattice, and flags: all shifts are its steps; many
+#'   of its sites are taken. See spots.R.
+#' @param spots List of `x` and `y`: the only places where points tested against a map can lie.
+#' @param support A window's spec, by which overlaps are judged where the images have gaps.
+#' @param aligned Flag: each image has its pixels at the sites.
+#' @param plan List: the shifts, from `draw_shifts()`.
+#' @noRd
+new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
+                     cell = NULL, pixel = NULL, step = c(0, 0), lattice = NULL, on_spots = FALSE,
+                     crowded = FALSE, spots = NULL, support = NULL, aligned = TRUE, plan = NULL) {
+  structure(mget(names(formals())), class = "rs_unit")
 }
 
-# A study that was stored or sent to a worker has no pointer.
-window_of <- function(study) study$pointer %||% native_window(study$window_spec)
+layer_sizes <- function(layers) vapply(layers, function(layer) as.double(length(layer$x)), 0)
 
-# The shifts of a smaller `nshifts` are the first of a larger one's.
-draw_shifts <- function(study, nshifts) {
-  request <- study$request
-  request$nshifts <- nshifts
-  request$window <- if (is.null(request$support)) {
-    window_of(study)
-  } else {
-    native_window(request$support)
+moving_names <- function(unit) names(unit$images %||% unit$layers)
+
+# `statistic` is an object; the method holds only its name, so that stored studies hold no code.
+new_method <- function(kind, name, statistic, edge, options, r = NULL) {
+  check_choice(options$alternative, c("two.sided", "less", "greater", if (kind == "patterns") {
+    sort(statistic$words)
+  }), "alternative")
+  side <- c("less", "greater")[match(options$alternative, statistic$words)]
+  structure(class = "rs_method", list(
+    kind = kind, name = name, statistic = statistic$name, edge = edge, r = r,
+    fun = if (is_own(statistic)) options$statistic, alternative = options$alternative,
+    side = if (is.na(side)) options$alternative else side, alpha = options$alpha,
+    correction = options$correction, engine = options$engine, bandwidth = options$bandwidth,
+    radius = options$radius, shifts = options[["shifts"]], adjusted = !is.null(options$nuisance)
+  ))
+}
+
+new_study <- function(method, units, nshifts, seed = draw_seed()) {
+  fits <- function(unit) {
+    inherits(unit, "rs_unit") && identical(names(unit$layers), names(unit$sizes)) &&
+      is.null(unit$images) == (method$kind == "patterns")
   }
-  study$spec$plan <- native_threaded("plan", request, 1, no_progress)
-  if (!is.null(request$shifts)) study$spec$plan$given <- TRUE
+  if (!inherits(method, "rs_method") || length(units) == 0L || !all(vapply(units, fits, NA))) {
+    abort("internal", "A study's method and units do not fit together. Please report this.")
+  }
+  study <- structure(list(method = method, units = units, seed = seed), class = "rs_study")
+  study <- draw_shifts(study, nshifts)
+  for (unit in study$units) remark_on_overlaps(unit$plan)
   study
 }
 
-remark_on_overlaps <- function(study) {
-  plan <- study$spec$plan
-  if (plan$rejected > 0 && is.null(study$request$shifts)) {
+only_unit <- function(study) {
+  if (length(study$units) != 1L) abort("internal", "This step takes one unit. Please report this.")
+  study$units[[1L]]
+}
+
+# A study that is stored or sent to a worker leaves its pointers behind.
+without_pointers <- function(study) {
+  for (i in seq_along(study$units)) study$units[[i]]$window$pointer <- NULL
+  study
+}
+
+window_of <- function(unit) unit$window$pointer %||% native_window(unit$window$spec)
+
+# Each unit has shifts of its own. Those of a smaller `nshifts` are the first of a larger one's.
+draw_shifts <- function(study, nshifts) {
+  for (i in seq_along(study$units)) {
+    unit <- study$units[[i]]
+    request <- c(study$method[c("edge", "radius", "shifts")], list(
+      nshifts = nshifts, step = unit$step, seed = study$seed + (i - 1),
+      lattice = if (unit$on_spots) unit$lattice,
+      window = if (is.null(unit$support)) window_of(unit) else native_window(unit$support)
+    ))
+    plan <- native_threaded("plan", request, 1, no_progress)
+    study$units[[i]]$plan <- c(plan, list(given = if (!is.null(request$shifts)) TRUE))
+  }
+  study
+}
+
+# What Rust reads of a study and one of its units.
+native_spec <- function(study, unit = only_unit(study)) {
+  method <- study$method
+  layers <- if (is.null(unit$images)) {
+    list(patterns = unit$layers)
+  } else {
+    list(sites = unit$layers, fields = lapply(unit$images, raster_spec))
+  }
+  c(
+    layers, method[c("edge", "alpha", "r", "correction", "engine")],
+    edge_of(method)$spec(method, unit$plan),
+    list(
+      statistic = statistic_of(method)$native, alternative = method$side, seed = study$seed,
+      window = window_of(unit), plan = unit$plan, cell = unit$cell, lattice = unit$lattice,
+      crowded = if (unit$crowded) TRUE, spots = unit$spots
+    )
+  )
+}
+
+remark_on_overlaps <- function(plan) {
+  if (plan$rejected > 0 && is.null(plan$given)) {
     note(
       "Shifts that keep under a quarter of the window were drawn again (",
       round(100 * plan$rejected / (plan$rejected + nrow(plan$shifts))), "% of the draws)."

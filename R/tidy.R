@@ -76,7 +76,7 @@ print.summary.rs_test <- function(x, ...) {
 #' @exportS3Method spatstat.explore::as.fv
 as.fv.rs_test <- function(x) {
   table <- curve_table(x)[c("r", "observed", "expected", "low", "high")]
-  name <- if (x$settings$statistic == "function") "T" else x$settings$statistic
+  name <- if (is_own(statistic_of(x$settings))) "T" else x$settings$statistic
   curve <- spatstat.explore::fv(
     stats::setNames(table, c("r", "obs", "mmean", "lo", "hi")),
     argu = "r", ylab = call(name, as.name("r")), valu = "obs", fmla = . ~ r, alim = range(table$r),

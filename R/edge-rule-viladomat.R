@@ -1,0 +1,4 @@
+edge_viladomat <- function() {
+  words <- function(x) "smoothed to match its variogram"
+  new_edge_rule("viladomat", words, options = NULL, fair = TRUE, symmetric = FALSE, permutes = TRUE)
+}

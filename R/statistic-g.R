@@ -1,0 +1,47 @@
+statistic_g <- function() {
+  new_statistic(
+    "G", "mean nearest-neighbour distance", "patterns", label = "mean distance",
+    edges = without_model, corrections = c("restricted", "unrestricted"),
+    words = c("attraction", "repulsion"), curve = list(label = "G(r)"),
+    effect = function(observed, expected, ...) {
+      ifelse(observed == expected, 0, 1 - observed / expected)
+    },
+    detail = function(x) {
+      mapped <- !is.null(x$settings$estimator)
+      whole <- identical(x$settings$correction, "unrestricted")
+      c(
+        " from the first pattern to the second, ",
+        if (whole) "unrestricted" else c("up to ", length_text(x, number(max(x$r)))),
+        if (mapped) ", read from a map of that distance",
+        if (!mapped && x$settings$edge == "count") ", relative to the second's spacing"
+      )
+    },
+    distances = distances_for_thin_overlaps,
+    inspect = function(study, spec) {
+      if (estimator(spec, only_unit(study)$sizes)$mapped) list(settings = list(estimator = "map"))
+    }
+  )
+}
+
+# An overlap shows no distance longer than its own depth, and counts all the longer ones as the
+# last of `r`. In a thin window that inflates the shifted means, and the data look attracted.
+# A rectangle needs no care: in simulations it kept its level with `r` at 0.45 of its side. Nor
+# does an intricate window, where no distance is censored.
+distances_for_thin_overlaps <- function(r, unit, method, options) {
+  if (!edge_of(method)$overlaps || unit$window$owin$type == "rectangle" || unit$found$intricate) {
+    return(r)
+  }
+  depth <- native("depth", list(window = unit$window$pointer))$depth
+  if (max(r) <= depth / 2 || depth == 0) {
+    return(r)
+  }
+  if (!is.null(options[["r"]])) {
+    warn(
+      "thin", "`r` reaches too far for G in so thin a window, which can fake attraction. ",
+      "Keep it under ", number(depth / 2, 2L), ", or use \"K_count\" or \"G_exact\"."
+    )
+    return(r)
+  }
+  note("The window is thin, so the distances are those of a rectangle of its thickness.")
+  r * (0.3 * depth / max(r))
+}

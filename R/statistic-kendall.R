@@ -1,0 +1,1 @@
+statistic_kendall <- function() new_correlation("kendall", "Kendall's tau")

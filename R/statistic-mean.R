@@ -1,0 +1,3 @@
+statistic_mean <- function() {
+  new_statistic("mean", "mean of the covariate at the points", "covariate", edges = without_model)
+}

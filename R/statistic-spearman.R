@@ -1,0 +1,1 @@
+statistic_spearman <- function() new_correlation("spearman", "Spearman's correlation")

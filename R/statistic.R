@@ -1,0 +1,58 @@
+#' A statistic: what is computed from the data under each shift
+#'
+#' @param name,title,label,native Strings: its name in `method` or `statistic`, in the printout,
+#'   in the result's `statistic`, and in Rust.
+#' @param kinds Strings: the inputs that it takes, of "patterns", "fields", "marks" and "covariate".
+#' @param edges Function of an edge rule: whether it can be used with it.
+#' @param options Strings: which of `at` and `nuisance` it takes for points against a map.
+#' @param corrections Strings: the values of `correction` that it takes.
+#' @param symmetric,paired,fourier Flags: it treats both layers alike; it needs both to vary; it
+#'   has a lattice engine.
+#' @param effect Function of the observed and expected values and the sites' correlation.
+#' @param words Strings: what a low and a high value mean. `NULL` if that is not known.
+#' @param curve List, for a curve of distance: the axis `label`, and `tested`, whether it is ranked.
+#' @param detail,remark Functions of a result: what the printout adds to the title, and to the
+#'   finding.
+#' @param distances Function of the distances, a unit, a method and the options: those to use.
+#' @param prepare Function of a unit, a method and the options: the unit as Rust needs it.
+#' @param inspect Function of a study of one pair and its spec: a list of entries for the spec, and
+#'   of `settings` for the result.
+#' @noRd
+new_statistic <- function(name, title, kinds, label = name, native = name,
+                          edges = function(edge) !edge$permutes, options = NULL, corrections = NULL,
+                          symmetric = FALSE, paired = FALSE, fourier = FALSE,
+                          effect = function(observed, expected, ...) observed - expected,
+                          words = c("negative", "positive"), curve = NULL,
+                          detail = function(x) NULL, remark = function(x) NULL,
+                          distances = function(r, ...) r, prepare = function(unit, ...) unit,
+                          inspect = function(study, spec) NULL) {
+  structure(mget(names(formals())), class = "rs_statistic")
+}
+
+new_correlation <- function(name, title, ..., effect = function(observed, ...) observed) {
+  kinds <- c("fields", "marks")
+  new_statistic(name, title, kinds, symmetric = TRUE, paired = TRUE, effect = effect, ...)
+}
+
+without_model <- function(edge) !edge$modelled && !edge$permutes
+
+# `x` is a method, or a result's settings.
+statistic_of <- function(x) statistics[[x$statistic]]
+
+# Those that can be asked for by name.
+statistics_for <- function(kind) {
+  Filter(function(statistic) kind %in% statistic$kinds && !is_own(statistic), statistics)
+}
+
+is_own <- function(statistic) is.null(statistic$words)
+
+is_envelope_test <- function(statistic) isTRUE(statistic$curve$tested)
+
+edges_for <- function(statistic) names(Filter(statistic$edges, edge_rules))
+
+# The side of the shifted values on which the observed one lies, in words. A curve may leave its
+# envelope on `both`.
+direction_of <- function(words, observed, expected, both = FALSE) {
+  words <- words %||% c("negative", "positive")
+  replace(c(words[[1L]], "none", words[[2L]])[sign(observed - expected) + 2], both, "both")
+}

@@ -1,0 +1,5 @@
+# For each kind of input, the first that suits it is the default.
+statistics <- registry(
+  statistic_k(), statistic_g(), statistic_covariance(), statistic_pearson(), statistic_kendall(),
+  statistic_spearman(), statistic_mean(), statistic_cwr(), statistic_tau(), statistic_function()
+)
