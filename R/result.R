@@ -43,7 +43,8 @@ new_test <- function(study, spec, found, sites) {
   nshifts <- nrow(unit$plan$shifts)
   if (length(found$defined) <= nshifts) {
     note(
-      "Not ranked, because the statistic is undefined for the data they keep: ",
+      "Not ranked, because ", spec$unranked %||% "the statistic is undefined for the data they keep",
+      ": ",
       counted(nshifts + 1 - length(found$defined), "shift"), "."
     )
   }

@@ -147,90 +147,12 @@ smallest_trusted_p <- function(study, nshifts) {
   two_tails <- method$side == "two.sided" && !is_envelope_test(statistic_of(method)) &&
     !edge_of(method)$permutes
   site <- if (unit$on_spots) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
+  if (method$kind == "patterns" && !is_own(statistic_of(method))) {
+    largest <- select_pair(study, which.max(unit$sizes), order(-unit$sizes)[[2L]])
+    cell <- quietly(statistic_of(method)$inspect(largest, native_spec(largest)))$settings$cell
+    site <- max(site, if (!is.null(cell)) prod(cell))
+  }
   given <- method$shifts
   distinct <- if (is.null(given)) pi * unit$plan$radius^2 / site else nrow(unique(given)) + 1
   min(max((1 + two_tails) / min(nshifts + 1, distinct), 1e-4), 1)
-}
-
-#' @rdname rs_pairs
-#' @param pairs A result of `rs_pairs()`.
-#' @param first,second Strings: the names of the pair.
-#' @export
-rs_pair <- function(pairs, first, second) {
-  about <- stored_about(pairs)
-  if (!inherits(pairs, "rs_pairs") || !is_whole(pairs, row_columns)) {
-    abort(
-      "input", "`pairs` must be a result of rs_pairs() with all its columns, among them ",
-      quoted(row_columns), ". Give it as it came."
-    )
-  }
-  if (missing(first) || missing(second)) {
-    abort("argument", "`first` or `second` is missing. Give the two names of a pair.")
-  }
-  row <- row_of_pair(pairs, first, second)
-  if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
-  study <- stored_study(about)
-  i <- match(row$x, names(only_unit(study)$layers))
-  j <- match(row$y, moving_names(only_unit(study)))
-  if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
-  made <- with_notes({
-    shifted <- draw_shifts(study, row$nshifts)
-    fit <- with_seed(study$seed, test_pair(shifted, i, j, check_threads(NULL)))
-    # A table keeps its study whatever is done to its rows, so the test has to reproduce the row.
-    same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))
-    if (!same(row$n_x, fit$data$n[[1L]])) refuse_row()
-    if (about$format == 1L && corrected_since_format_1(fit)) {
-      inform(
-        "corrected", "`pairs` is from randshift 0.1.0, and this test was since corrected, so it ",
-        "can differ from its row. Run rs_pairs() again."
-      )
-    } else if (!same(row$p.value, fit$p.value) || !same(row$effect, fit$effect)) {
-      refuse_row()
-    }
-  })
-  fit$notes <- c(about$notes, made$notes)
-  fit
-}
-
-# The columns that tell one test from another.
-row_columns <- c("x", "y", "n_x", "effect", "p.value", "nshifts")
-
-row_keys <- function(rows) do.call(paste, unclass(rows)[row_columns])
-
-row_of_pair <- function(pairs, first, second) {
-  names <- union(as.character(pairs$x), as.character(pairs$y))
-  check_choice(first, names, "first")
-  check_choice(second, names, "second")
-  rows <- which(pairs$x == first & pairs$y == second)
-  if (length(rows) == 0L) rows <- which(pairs$x == second & pairs$y == first)
-  count <- length(unique(row_keys(pairs[rows, ])))
-  if (count != 1L) {
-    abort(
-      "argument", "`pairs` has ", if (count == 0L) "no row" else "several rows", " for ",
-      quoted(c(first, second)), ". ", if (count == 0L) "Name a pair it has." else "Keep one."
-    )
-  }
-  pairs[rows[[1L]], ]
-}
-
-refuse_row <- function() {
-  abort(
-    "input", "This row of `pairs` is not from the data that the table holds: it was edited or ",
-    "bound from another result, or a function in `statistic` has changed. Use the result of ",
-    "rs_pairs() as it came."
-  )
-}
-
-# The first table's study stays. Rows of the others are remembered, since two methods can give one
-# pair the same numbers.
-#' @export
-rbind.rs_pairs <- function(...) {
-  bound <- rbind.data.frame(...)
-  about <- attr(bound, "about")
-  for (table in if (!is.null(about)) Filter(is.data.frame, list(...))) {
-    own <- attr(table, "about")
-    other <- !is.null(own) && !identical(own$study, about$study)
-    about$foreign <- union(about$foreign, if (other) row_keys(table) else own$foreign)
-  }
-  structure(bound, about = about)
 }

@@ -12,7 +12,7 @@ function_values <- function(study, spec) {
   shifts <- rbind(0, spec$plan$shifts)
   progress <- progress_bar()
   on.exit(progress$close())
-  # `evaluate(view, plan, observed)` under each shift; `view(fixed, moving)` is what it keeps.
+  # `evaluate(view, plan)` under each shift; `view(fixed, moving)` is what it keeps.
   over_shifts <- function(evaluate) {
     lapply(seq_len(nrow(shifts)), function(i) {
       progress$update(i / nrow(shifts))
@@ -23,13 +23,13 @@ function_values <- function(study, spec) {
           window = spec$window, edge = spec$edge, plan = plan, fixed = fixed, moving = moving
         ))
       }
-      result <- evaluate(view, plan, i == 1L)
+      result <- evaluate(view, plan)
       if (i == 1L) check_limit(nrow(shifts) * length(result$value), "values", "statistic")
       result
     })
   }
   if (method$kind == "patterns") {
-    return(tabulate_results(spec[["r"]], over_shifts(function(view, plan, observed) {
+    return(tabulate_results(spec[["r"]], over_shifts(function(view, plan) {
       evaluate_on_patterns(method$fun, unit, do.call(view, unname(unit$layers)), plan)
     })))
   }
@@ -64,7 +64,7 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
     spec$spots %||% quadrature(list(owin = only_unit(study)$window$owin, pointer = spec$window), table$sizes[[1L]])
   }
   width <- length(table$defined)
-  found <- with_seed(spec$seed, over_shifts(function(view, plan, observed) {
+  found <- with_seed(spec$seed, over_shifts(function(view, plan) {
     data <- kept(view)
     last <- length(data)
     size <- length(data[[last]])
@@ -73,15 +73,25 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
       data[[last]] <- pool[sample.int(length(pool), size, replace = of_map)]
       as.double(evaluate_on_sites(study$method$fun, data)$value %||% NA)[seq_len(width)]
     }
-    draws <- seq_len(if (length(pool) == 0L) 0L else if (observed) 400L else 24L)
-    draws <- matrix(vapply(draws, draw, numeric(width)), width)[table$defined, , drop = FALSE]
+    draws <- vapply(seq_len(if (length(pool) > 0L) 24L else 0L), draw, numeric(width))
+    draws <- matrix(draws, width)[table$defined, , drop = FALSE]
     centre <- rowMeans(draws, na.rm = TRUE)
-    spread <- sqrt(size * rowSums((draws - centre)^2, na.rm = TRUE) / (ncol(draws) - 1))
-    list(centre = replace(centre, !is.finite(centre), 0), spread = spread)
+    list(
+      centre = replace(centre, !is.finite(centre), 0),
+      spread = sqrt(size * rowMeans((draws - centre)^2, na.rm = TRUE)),
+      of_data = if (of_map) stats::sd(pool) else prod(vapply(data, stats::sd, 0))
+    )
   }))
-  spreads <- vapply(found, `[[`, found[[1L]]$spread, "spread")
-  if (of_map || any(apply(rbind(spreads), 1L, function(own) uneven(own[table$sizes > 0])))) {
-    list(centres = unlist(lapply(found, `[[`, "centre")), spreads = as.vector(spreads))
+  part <- function(name) do.call(cbind, lapply(found, `[[`, name))
+  # So few draws leave each spread noisy, so it is fitted to that of the data and to their number.
+  terms <- cbind(1, log(t(part("of_data"))), log(table$sizes))
+  spreads <- apply(log(part("spread")), 1L, function(own) {
+    known <- is.finite(own + rowSums(terms))
+    if (any(known)) own[known] <- stats::lm.fit(terms[known, , drop = FALSE], own[known])$fitted
+    exp(own)
+  })
+  if (of_map || any(apply(spreads, 2L, uneven))) {
+    list(centres = as.vector(part("centre")), spreads = as.vector(t(spreads)))
   }
 }
 

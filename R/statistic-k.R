@@ -34,7 +34,10 @@ statistic_k <- function() {
           "that keeps the test's level. Leave `engine` out."
         )
       }
-      list(settings = list(cell = residual, estimator = "residual"))
+      list(
+        settings = list(cell = residual, estimator = "residual"),
+        unranked = "they end in another shift's cell or keep too little"
+      )
     }
   )
 }

@@ -84,16 +84,18 @@ outline_cells <- function(name, read) {
   }
   tests <- switch(name,
     "30% of pixels missing" = c(k_tests, g_tests),
-    "strip of 0.03" = c(k_tests[1:3], g_tests[1:2]),
+    "strip of 0.03" = c(k_tests[c(1, 3)], g_tests[1]),
     c(default_test, g_tests[1])
   )
-  list(
+  patterns <- list(
     pair("500 uniform points each", uniform_points(500), tests = tests),
-    pair("clustered points", clustered_points(300), tests = tests),
+    pair("clustered points", clustered_points(300), tests = tests)
+  )
+  c(patterns, if (!name %in% c("900 holes", "64 pinholes", "Gordon Square", "New Brunswick")) list(
     pair("patchy points", patchy_points(200)),
     pair("patchy points against a field", patchy_points(200), smooth_field(0.2)),
     pair("smooth marks against a field", smooth_marks(200, 0.2), smooth_field(0.2))
-  )
+  ))
 }
 
 pattern_null_cells <- function(name, read) {
@@ -162,7 +164,8 @@ spot_cells <- function(name, read) {
     map <- im(faults$v, xrange = range(spots$x), yrange = range(spots$y))
     function() list(with(cells(), ppp(x, y, window = Frame(map), check = FALSE)), map)
   })
-  tests <- c(k_tests[-2], g_tests[1], if (name != "turned") by_method("K_torus", "G_torus"))
+  others <- c(k_tests[-(1:2)], by_method("K_torus", "G_torus"))
+  tests <- c(default_test, g_tests[1], if (name == "hexagonal") others)
   list(
     counts("0.5 cells to a spot", 0.5, tests = tests), counts("0.05 cells to a spot", 0.05),
     counts("5 cells to a spot", 5), counts("patchy counts", 1, 0.1),

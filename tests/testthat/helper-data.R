@@ -65,3 +65,14 @@ in_new_process <- function(code, shell = "", wait = TRUE) {
   command <- paste(shell, shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script), "2>&1")
   withr::with_envvar(c(R_TESTS = ""), system(command, intern = wait, wait = wait))
 }
+
+# The text on the page, without the numbers that place it.
+drawn <- function(code) {
+  path <- withr::local_tempfile()
+  withr::with_pdf(path, code, compress = FALSE, useKerning = FALSE)
+  text <- grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  text <- sub("^[^(]*[(](.*)[)] Tj$", "\\1", text, useBytes = TRUE)
+  gsub("\\", "", paste(text, collapse = " "), fixed = TRUE)
+}
+
+sieve <- seeded(spatstat.geom::owin(0:1, 0:1, mask = matrix(stats::runif(48^2) > 0.3, 48)))

@@ -26,7 +26,8 @@ test_that("bad arguments say what to do", {
 test_that("no argument is ignored", {
   ignored <- function(...) expect_refusal(rs_test(...), "argument", "would be ignored")
   ignored(x, y, "K_torus", bandwidth = 0.1)
-  ignored(x, y, "G_torus", correction = "translate")
+  ignored(x, z, correction = "translate")
+  expect_refusal(rs_test(x, y, "G_torus", correction = "translate"), "argument", "unrestricted")
   ignored(x, y, "G_torus", engine = "lattice")
   ignored(x, y, pcf = list(NULL, NULL))
   ignored(x, y, at = x)
@@ -41,7 +42,7 @@ test_that("no argument is ignored", {
   ignored(z, z, "viladomat", radius = 0.1)
 })
 
-test_that("the limits are enforced before any work", {
+test_that("the limits are enforced", {
   expect_refusal(rs_test(x, y, nshifts = 1e12), "limit", "1,000,000")
   expect_refusal(rs_test(x, y, r = seq_len(1e9)), "limit", "10,000")
   expect_refusal(

@@ -1,4 +1,4 @@
-statistics <- list(
+correlations <- list(
   covariance = stats::cov, pearson = stats::cor,
   kendall = function(a, b) stats::cor(a, b, method = "kendall"),
   spearman = function(a, b) stats::cor(a, b, method = "spearman")
@@ -16,21 +16,28 @@ for (edge in c("torus", "minus", "count", "ker", "exact")) {
       list(method = edge), if (edge == "ker") list(bandwidth = 0.25),
       if (edge == "exact") list(nshifts = 15) else list(shifts = some_shifts(15))
     )
-    check <- function(fit, statistic) {
+    check <- function(fit, statistic, spread = NULL) {
       values <- over_site_shifts(fit, at, y, statistic)
       n <- over_site_shifts(fit, at, y, function(kept, z) length(z))
-      scores <- switch(edge,
-        count = (values - mean(values)) * sqrt(n),
-        ker = kernel_scores(values, fit$shifts, 0.25),
-        values
-      )
       expect_equal(fit$values, values, tolerance = 1e-9)
+      if (fit$settings$rebased && is.null(spread)) {
+        # test-real-maps.R has these scores.
+        return(expect_equal(fit$p.value, two_sided(fit$scores, values)))
+      }
+      spreads <- if (fit$settings$rebased) over_site_shifts(fit, at, y, spread) else 1
+      levelled <- values * spreads[[1]] / spreads
+      scores <- switch(edge,
+        count = (levelled - mean(levelled)) * sqrt(n),
+        ker = kernel_scores(levelled, fit$shifts, 0.25),
+        levelled
+      )
       expect_equal(fit$scores, scores, tolerance = 1e-9)
       expect_equal(fit$p.value, two_sided(scores, values))
     }
-    for (name in names(statistics)) {
+    for (name in names(correlations)) {
       fit <- do.call(rs_test, c(list(x, y, at = at, statistic = name), how))
-      check(fit, function(kept, z) statistics[[name]](x[at][kept], z))
+      spread <- function(kept, z) if (name == "covariance") sd(x[at][kept]) * sd(z) else 1
+      check(fit, function(kept, z) correlations[[name]](x[at][kept], z), spread)
     }
     marked <- spatstat.geom::setmarks(at, x[at])
     own <- function(a, b) sum(a * b^2)

@@ -40,7 +40,8 @@ test_that("fitted models and their intensities are the same nuisance", {
   expect_equal(
     test(kppm(trees, ~elev, covariates = terrain))$values, test(model)$values, tolerance = 0.02
   )
-  expect_identical(test(terrain["elev"])$direction, "positive")
+  # Allowing for the tested map itself leaves nothing of its effect.
+  expect_lt(abs(test(terrain["grad"])$statistic / test(terrain["elev"])$statistic), 0.1)
   expect_refusal(test(terrain$elev), "argument", "list\\(image\\)")
 })
 

@@ -19,15 +19,6 @@ test_that("printouts read well", {
   expect_output(print(fits$pairs[c("x", "y")]), "100%")
 })
 
-# The text on the page, without the numbers that place it.
-drawn <- function(code) {
-  path <- withr::local_tempfile()
-  withr::with_pdf(path, code, compress = FALSE, useKerning = FALSE)
-  text <- grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
-  text <- sub("^[^(]*[(](.*)[)] Tj$", "\\1", text, useBytes = TRUE)
-  gsub("\\", "", paste(text, collapse = " "), fixed = TRUE)
-}
-
 test_that("plots show what they should", {
   expect_match(drawn(plot(fits$k)), "L\\(r\\) - r.*attraction")
   expect_match(drawn(plot(fits$k, scale = "K", main = "50% of it")), "50% of it.*K\\(r\\)")

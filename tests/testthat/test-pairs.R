@@ -88,7 +88,7 @@ test_that("sequential p-values hold their level", {
     )$p.value
   }))
   for (level in c(0.005, 0.02, 0.05, 0.3)) {
-    expect_lt(mean(p <= level), level + 3 * sqrt(level / length(p)))
+    expect_lt(abs(mean(p <= level) - level), 3 * sqrt(level / length(p)))
   }
 })
 

@@ -77,17 +77,31 @@ test_that("a distance exactly at r counts at r, for rounded coordinates", {
 
 test_that("rounded points get shifts on their grid, and one of two cut rows", {
   set.seed(4)
-  grid <- as.matrix(expand.grid(x = 0:20, y = 0:10))
-  points <- function(n) grid[sample(nrow(grid), n), ] + 0
-  fit <- quietly(rs_test(points(90), points(80), "K_torus", window = c(0, 20, 0, 10)))
+  grid <- as.matrix(expand.grid(x = 0:200, y = 0:100)) + 0
+  points <- function(n) grid[sample(nrow(grid), n), ]
+  fit <- quietly(rs_test(points(90), points(80), "K_torus", window = c(0, 200, 0, 100)))
   expect_equal(fit$shifts, round(fit$shifts))
+  rows <- as.data.frame(grid[grid[, "y"] %in% c(3, 4, 9, 20, 45, 71, 80, 92), ])
   sizes <- quietly(rs_test(
-    as.data.frame(grid), as.data.frame(grid), "count",
-    window = c(0, 20, 0, 10), shifts = rbind(c(3, 0), c(-3, 0)), statistic = function(x, y) {
-      c(x$n, y$n)
-    }
+    rows, rows, "count", window = c(0, 200, 0, 100), shifts = rbind(c(30, 0), c(-30, 0)),
+    statistic = function(x, y) c(x$n, y$n)
   ))
-  expect_equal(sizes$values / 11, cbind(c(21, 21), c(18, 17), c(17, 18)))
+  expect_equal(sizes$values / 8, cbind(c(201, 201), c(171, 170), c(170, 171)))
+})
+
+test_that("the unrestricted G is the plain mean of the Kaplan-Meier estimate", {
+  set.seed(15)
+  x <- uniform(40)
+  y <- uniform(12)
+  fit <- rs_test(x, y, "G_torus", shifts = some_shifts(), correction = "unrestricted")
+  expected <- over_shifts(fit, x, y, function(x, y) {
+    # The restricted mean gives the last distance all the mass that the estimate leaves.
+    near <- naive_mean_distance(x, y, 1)
+    near - (naive_mean_distance(x, y, 2) - near)
+  })
+  expect_equal(fit$values, expected, tolerance = 1e-9)
+  expect_equal(fit$curve_set, rs_test(x, y, "G_torus", shifts = fit$shifts)$curve_set)
+  expect_output(print(fit), "unrestricted")
 })
 
 test_that("moving the data or changing their unit changes no p-value", {
@@ -236,6 +250,15 @@ test_that("K_var estimates the pair correlations, or checks those given", {
   set.seed(13)
   x <- uniform(150)
   expect_lte(rs_test(x, near(x), "K_var", 99)$p.value, 0.02)
+  clusters <- near(uniform(20)[rep(1:20, 10)], 0.03)
+  spread <- function(pcf) {
+    fit <- rs_test(clusters, x, "K_var", r = 0.1, shifts = cbind(0.3, 0.1), pcf = pcf)
+    (fit$values[[1]] - mean(fit$values)) / fit$scores[[1]]
+  }
+  flat <- function(r) 1
+  thomas <- function(r) 1 + exp(-r^2 / 0.0036) / (10 * pi * 0.0036)
+  expect_equal(spread(NULL) / spread(list(thomas, flat)), 1, tolerance = 0.25)
+  expect_gt(spread(NULL) / spread(list(flat, flat)), 2)
   expect_refusal(rs_test(x, near(x), "K_var", pcf = list(sqrt)), "argument", "list of 2")
   expect_refusal(rs_test(x, near(x), "K_var", pcf = list(log, log)), "argument", "below zero")
 })

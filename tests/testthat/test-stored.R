@@ -72,11 +72,10 @@ p_values <- function(result) c(attr(result, "about")$p.values %||% result$p.valu
 old_columns <- function(result, stored) plain_table(result)[names(stored)]
 
 test_that("results in either format print, plot and give their pairs", {
-  withr::local_pdf(NULL)
   stored <- read_stored("results")
   for (result in c(stored, read_stored("runs"), read_stored("runs", 2))) {
     expect_output(print(result), number(result$p.value[[1]]), fixed = TRUE)
-    expect_identical(plot(result), result)
+    expect_match(drawn(plot(result)), result[["settings"]]$method %||% "significant|False alarms")
   }
   expect_equal(as_curve_set(stored$curve)$r, 3:6 / 40)
   for (pairs in list(stored$pairs, read_stored("fields"), read_stored("runs", 2)$both)) {

@@ -6,6 +6,7 @@ test_that("the seed fixes a result at any thread count", {
   marked <- spatstat.geom::setmarks(x, z[x])
   calls <- list(
     list(x, y), list(x, y, "G_ker"), list(x, y, "K_count", nshifts = 9, engine = "lattice"),
+    list(x, z), list(x, y[1:2]), list(uniform(200, sieve), uniform(200, sieve)),
     list(marked, z, "var", mark = TRUE), list(marked, z, "viladomat", 99, mark = TRUE)
   )
   for (call in calls) {
@@ -13,6 +14,21 @@ test_that("the seed fixes a result at any thread count", {
     expect_identical(test(1), test(2))
     expect_identical(test(1), test(5))
     expect_false(identical(test(1)$values, test(1, seed = 2)$values))
+  }
+})
+
+test_that("as many threads run as were asked for", {
+  skip_if_not(dir.exists("/proc/self/task"))
+  running <- function() length(list.files("/proc/self/task"))
+  layers <- lapply(seeded(list(uniform(3000), uniform(3000))), read_layer, "x")
+  options <- passed_options(list(nshifts = 99999), NULL)
+  spec <- native_spec(study_of_two_patterns(layers[[1]], layers[[2]], c("a", "b"), options))
+  for (threads in 1:2) {
+    # Those of the last call end a moment after it.
+    Sys.sleep(0.2)
+    before <- running()
+    count <- list(update = function(share) stop(running() - before, " more"), close = list)
+    expect_error(native_threaded("test", spec, threads, count), paste0("^", threads, " more"))
   }
 })
 

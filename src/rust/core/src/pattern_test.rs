@@ -168,7 +168,7 @@ impl<'a> PatternStudy<'a> {
         &'s self,
         pair: [&Pattern; 2],
         r: &'s [f64],
-        canvas: &Canvas,
+        canvas: &'s Canvas,
         control: &Control,
     ) -> Result<Box<dyn Test + 's>> {
         const CACHE_BYTES: usize = 600 << 20;

@@ -7,6 +7,7 @@ use crate::fft::{Fft2, Spectrum, fast_length};
 use crate::geometry::{Point, Points, Tiling, Window};
 use crate::shifts::Regions;
 use ndarray::{Array2, Axis};
+use std::collections::HashSet;
 use std::f64::consts::PI;
 
 const MAX_CELLS: f64 = 1.5e6;
@@ -25,6 +26,8 @@ pub struct Canvas {
     pub(super) lags: Vec<Lag>,
     /// The cover's correlation with itself, and the same with its fine structure blurred away.
     pub(super) registered: [Vec<f64>; 2],
+    /// Per shift, whether it ends in the same cell as an earlier one.
+    pub(super) repeats: Vec<bool>,
     fft: Fft2,
     /// Correlations are kept for this many cells to either side.
     margin: (usize, usize),
@@ -81,10 +84,14 @@ impl Canvas {
             cover: tiling.cover(regions.window, (nx, ny)),
             lags: Vec::new(),
             registered: Default::default(),
+            repeats: Vec::new(),
             fft: Fft2::new(padded.0, padded.1),
             margin,
             reach,
         };
+        let mut seen = HashSet::new();
+        canvas.repeats =
+            regions.plan.shifts.iter().map(|&v| !seen.insert(canvas.place(v))).collect();
         let with_itself = |image: &Array2<f64>| {
             let spectrum = canvas.spectrum(image);
             canvas.correlation(&spectrum, &spectrum)

@@ -59,6 +59,7 @@ const BLURRED: usize = 3;
 #[derive(Clone)]
 pub struct ResidualK<'a> {
     r: &'a [f64],
+    repeats: &'a [bool],
     /// By shift, distance and kind of sum.
     sums: Arc<Array3<f64>>,
     /// The pairs that two full cells expect.
@@ -70,7 +71,7 @@ impl<'a> ResidualK<'a> {
     pub fn new(
         (fixed, moving): (&Residuals, &Residuals),
         (r, distances): (&'a [f64], usize),
-        canvas: &Canvas,
+        canvas: &'a Canvas,
         regions: &Regions,
         control: &Control,
     ) -> Result<Self> {
@@ -95,7 +96,12 @@ impl<'a> ResidualK<'a> {
         let mut sums = Array3::from_shape_vec((shifts.len(), r.len(), 4), sums.into_flattened())
             .expect("four sums per shift and distance");
         sums.accumulate_axis_inplace(Axis(1), |&within, ring| *ring += within);
-        Ok(Self { r, sums: Arc::new(sums), pairs_per_cell: fixed.per_cell * moving.per_cell })
+        Ok(Self {
+            r,
+            repeats: &canvas.repeats,
+            sums: Arc::new(sums),
+            pairs_per_cell: fixed.per_cell * moving.per_cell,
+        })
     }
 }
 
@@ -110,8 +116,9 @@ impl Statistic for ResidualK<'_> {
 
     fn evaluate(&self, view: &View, (): &mut (), out: &mut [f64]) -> Option<Amount> {
         let sums = self.sums.index_axis(Axis(0), view.index);
-        // Rounded to whole cells, a shift may all but miss a thin window.
-        if sums[[0, EXPECTED]] < 0.02 * self.sums[[0, 0, EXPECTED]] {
+        // Rounded to whole cells, a shift may all but miss a thin window. Or it may repeat the
+        // data, whose shared rank would then lose to any curve that is the most extreme somewhere.
+        if self.repeats[view.index] || sums[[0, EXPECTED]] < 0.02 * self.sums[[0, 0, EXPECTED]] {
             return None;
         }
         for ((out, sums), r) in out.iter_mut().zip(sums.rows()).zip(self.r) {
