@@ -9,7 +9,7 @@ RUST := $(shell find src/rust/core/src src/rust/bindings/src -name '*.rs') \
 	$(wildcard src/rust/Cargo.* src/rust/*/Cargo.toml)
 CARGO := --manifest-path src/rust/Cargo.toml
 
-.PHONY: demo test lint bench validate validate-own document dist setup clean
+.PHONY: demo test lint bench validate validate-own battery document dist setup clean
 
 demo: $(INSTALLED)
 	Rscript tools/demo.R
@@ -33,6 +33,9 @@ validate: $(INSTALLED)
 validate-own: $(INSTALLED)
 	Rscript validation/run.R own
 
+battery: $(INSTALLED)
+	Rscript validation/run.R battery
+
 document: setup
 	Rscript tools/document.R
 
@@ -45,6 +48,6 @@ setup:
 clean:
 	rm -rf out src/*.o src/*.so
 
-$(INSTALLED): DESCRIPTION NAMESPACE $(RUST) $(wildcard R/* man/*.Rd inst/* inst/extdata/*) | setup
+$(INSTALLED): DESCRIPTION NAMESPACE $(RUST) $(wildcard R/* data/* man/*.Rd inst/* inst/extdata/*) | setup
 	mkdir -p out/library
 	R CMD INSTALL --preclean --library=out/library .

@@ -48,13 +48,48 @@
 #'   `correction = "translate"` each pair has its own weight, as in `Kcross()`. A pair exactly at
 #'   r, to within the rounding of its coordinates, counts at r. Distances do not cross a seam.
 #' * G is the mean distance from a point of `x` to the nearest of `y`, from the Kaplan-Meier
-#'   estimate censored at the region's edge, and restricted to the largest `r`.
+#'   estimate censored at the region's edge, and restricted to the largest `r`. With
+#'   `correction = "unrestricted"` it is the paper's plain mean of that estimate.
 #' * `"mean"` is the mean of the field at the points (Dvorak et al. 2022).
 #' * `"cwr"` is the sum of the centred field over the points, less its integral against the
 #'   intensity that `nuisance` predicts. `"tau"` is Kendall's tau between the field and the
 #'   smoothed residuals at 1000 random test points (Dvorak and Mrkvicka, arXiv:2210.05424). A
 #'   list of nuisance fields enters through additive splines; for fields and marks, their
 #'   residuals take the place of `x`.
+#'
+#' @section Real maps:
+#' Under `count`, `ker` and `minus` each shift sees another part of the map. So the mean at the
+#' points is measured from the map's mean in that part, in units of its standard deviation there.
+#' For `count`, the variance of this is 1/n + c/sqrt(n) at n points, where c, the part of the
+#' points' patches, is fitted to all the shifts. A covariance is divided by the two standard
+#' deviations of its region, if the regions have under 95% of the observed product. A function as
+#' `statistic` gets its centre and spread from 24 draws of the map's values, or permutations, in
+#' each region, and so runs 25 times per shift.
+#'
+#' @section Holes, strips and lattices:
+#' A window is intricate if its outline is over 11 times the root of its area. Shifts there lose
+#' sites faster than ground, as they do where sites and map share their gaps. `count` then scales
+#' only the part of the variance that independent sites would have.
+#'
+#' In an intricate window, on a lattice, where small holes would bias the edge weights by over 0.15
+#' standard deviations, and for `K_count` from 10,000 points in each pattern (their geometric mean),
+#' the overlap rules estimate K from residuals (Landy and Szalay 1993). Points and window are
+#' binned alike, in cells of a 16th of the largest `r` (a 50th in a rectangle, and at most 1.5
+#' million). With Z a cell's count over the mean count, less its share in the window,
+#' K is pi r^2 (1 + T/E): T sums the products of the two Z over the cells within r, and E those of
+#' the shares. Its variance follows each pattern's local patchiness, or `pcf`. Shifts are rounded to
+#' whole cells, and each cell is ranked once.
+#'
+#' In an intricate window, and if a pattern has under five points, `G_count` and `G_ker` test `x`
+#' against the map of distances to `y`, as above.
+#'
+#' Points that lie on a lattice, square, hexagonal or turned, are moved by whole steps of it, your
+#' own `shifts` too. The window becomes the cells of the spots in it, less any large empty part
+#' outside their convex hull. Give the outline of a tissue that is not convex as `window`.
+#'
+#' The overlap rules refuse a `radius` that would cut off no point of the smaller pattern, `K_ker`
+#' one below the largest `r`, and `G_ker` one below the spacing of `y`, unless it is at least 0.15 of
+#' the window's side.
 #'
 #' @section Irregular windows and large data:
 #' Whether a point is in a polygon is decided exactly. Overlap areas and K's edge weights come
@@ -75,6 +110,7 @@
 #' Mrkvicka, T., Dvorak, J., Gonzalez, J.A. and Mateu, J. (2021) Revisiting the random shift
 #' approach for testing in spatial statistics. *Spatial Statistics* 42, 100430.
 #'
+#' Landy and Szalay (1993) *The Astrophysical Journal* 412.
 #' Myllymaki et al. (2017) *Journal of the Royal Statistical Society B* 79. Viladomat et al.
 #' (2014) *Biometrics* 70. Dvorak et al. (2022) *International Statistical Review* 90.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)

@@ -4,7 +4,7 @@
 #' communities, and [rs_calibrate()] measures a method's false-alarm rate on data like yours.
 #'
 #' @section Options:
-#' * `randshift.threads`: the default number of threads; every core if unset.
+#' * `randshift.threads`: the default number of threads, in place of [parallelly::availableCores()].
 #' * `randshift.progress`: `FALSE` hides the bar that appears after two seconds of work.
 #'
 #' `set.seed()` fixes a result at any number of threads or workers. Setting the environment

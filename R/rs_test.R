@@ -40,7 +40,7 @@
 #'   of the statistic. For two patterns also `"attraction"` or `"repulsion"`.
 #' @param alpha Number: the level of the envelope and of the printed conclusion.
 #' @param correction String, for K: `"global"` (the default) has one edge weight per distance,
-#'   `"translate"` one per pair.
+#'   `"translate"` one per pair. For G: `"restricted"` (the default) or `"unrestricted"`.
 #' @param bandwidth Number, for `ker`: the kernel's radius. By default a fifth of `radius`.
 #' @param pcf List of two pair correlation functions for `"K_var"`, each a function of distance,
 #'   an `fv` object, or `NULL` to estimate it.
@@ -53,8 +53,8 @@
 #' @param window The surveyed region: an `owin`, sf or terra polygons, a bounding box, or
 #'   `c(xmin, xmax, ymin, ymax)`. By default that of the data.
 #' @param shifts Numeric matrix with two columns: your own shifts, in place of random ones.
-#' @param threads Whole number. By default `getOption("randshift.threads")`, or every core. The
-#'   result does not depend on it.
+#' @param threads Whole number. By default `getOption("randshift.threads")`, or the cores that
+#'   [parallelly::availableCores()] grants. The result does not depend on it.
 #' @param engine String: `"exact"` handles every pair of points or every site, `"lattice"` uses
 #'   Fourier transforms on a grid, and `"auto"` takes the one predicted to be faster. For K, and
 #'   for covariance or Pearson's correlation at every pixel.
@@ -64,12 +64,14 @@
 #'
 #' * `p.value`, `statistic`, `method`, `alternative` and `data.name`, as in any `htest`. For a
 #'   curve, `statistic` is its value where it departs most.
-#' * `effect` and `direction`: the size of the relation (see [rs_pairs()]) and its sign in words.
+#' * `effect` and `direction`: the size of the relation (see [rs_pairs()]) and its sign in words,
+#'   or `"both"`. For K, `departures` has the distance and the effect where the curve lies farthest
+#'   above its envelope, and farthest below.
 #' * `shifts`: a matrix with one row per shift.
 #' * `values`: the statistic for the data, then for each shift; for a curve, a matrix with one
 #'   row per distance. `NA` where a shift leaves too little data; such shifts are not ranked.
 #' * `scores`: the same after the edge rule's standardisation. These are what is ranked.
-#' * `r` and `r_dropped`: the distances used, and those left out for having too few pairs.
+#' * `r` and `r_dropped`: the distances used, and those left out for too few pairs or an `NA`.
 #' * `curve_set`: see [as_curve_set()].
 #' * `envelope`: for a curve, a data frame of `r`, `observed`, `expected`, `low`, `high` and
 #'   `outside` (-1 below, 1 above, otherwise 0).

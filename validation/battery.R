@@ -244,3 +244,18 @@ battery_cells <- function() {
     lapply(c("25 holes", "heather"), habitat_null_cell), if (has_shared) halves_cells(), power_cells()
   )
 }
+
+# One cell for each way in which a test has been fooled.
+battery_slice <- function() {
+  wanted <- c(
+    "300 uniform points against the map: distance to faults",
+    "smooth marks against the map: distance to gold", "500 uniform points each: 900 holes",
+    "patchy points: strip of 0.03", "smooth marks against a field: heather",
+    "300 and 1 uniform points: square", "20,000 and 20,000 uniform points: square",
+    "5 cells to a spot: hexagonal lattice", "5 cells to a spot: turned lattice",
+    "0.5 cells to a spot against a map: hexagonal lattice",
+    "about 300 points with intensity exp(0.3 Z): BCI elevation"
+  )
+  cells <- battery_cells()
+  cells[match(wanted, vapply(cells, function(cell) paste0(cell$model, ": ", cell$window), ""))]
+}

@@ -26,7 +26,7 @@ pattern_cells <- function() {
     # For the experiments in variants.R.
     list(
       "K_torus, translate" = list(method = "K_torus", correction = "translate"),
-      G_torus_wide = list(method = "G_torus", r = wide_distances),
+      "G_torus, plain mean" = list(method = "G_torus", correction = "unrestricted"),
       G_ker_wide = list(method = "G_ker", r = wide_distances)
     )
   )

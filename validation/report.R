@@ -55,7 +55,8 @@ report_agreement <- function(rates) {
 }
 
 report_own_methods <- function(rates) {
-  own <- rates[rates$method %in% c("K_count", "G_count", "auto") & !startsWith(rates$model, "P"), ]
+  null <- !startsWith(rates$model, "P") & !startsWith(rates$study, "battery")
+  own <- rates[rates$method %in% c("K_count", "G_count", "auto") & null, ]
   cat("Highest false-alarm rates of K_count, G_count and auto, of", nrow(own), "cells:\n")
   print(
     head(own[order(-own$rate), c("model", "window", "method", "rate", "runs")], 4),
@@ -68,4 +69,17 @@ report_own_methods <- function(rates) {
     "Mean power on P1 to P9: K_count", round(power("K_count"), 3), "K_torus",
     round(power("K_torus"), 3), "\n"
   )
+}
+
+# Fails if a default is over its limit.
+report_battery <- function(rates) {
+  rates <- rates[rates$study == "battery", c("model", "window", "method", "rate", "runs")]
+  default <- rates$method %in% c("auto", "rs_habitat")
+  cat(
+    "Battery:", sum(default), "rates of defaults, mean", round(mean(rates$rate[default]), 3),
+    "and at most", max(rates$rate[default]), "\n"
+  )
+  over <- rates$rate > highest_rate
+  if (any(over)) print(rates[over, ], row.names = FALSE)
+  stopifnot(any(default), !over[default])
 }

@@ -47,7 +47,7 @@ paper_variants <- function(fits) {
   on <- function(name, variant, ...) {
     if (is.na(fits[[name]]$p.value)) NA_real_ else variant(fits[[name]], ...)
   }
-  found <- c("G_torus, plain mean" = on("G_torus_wide", function(fit) rank_p(plain_means(fit))))
+  found <- double()
   for (h in c("0.05", "0.10", "0.15")) {
     name <- paste0("_ker_", h)
     found[paste0("K", name, ", grand total")] <- on(paste0("K", name), grand_total_k, as.numeric(h))
