@@ -1,7 +1,9 @@
 //! Keeps panics and threads away from R.
 
+use crate::boundary::asks_to_go_on;
 use crate::input::Spec;
-use extendr_api::prelude::*;
+use crate::value::{Value, named};
+use extendr_api::Robj;
 use randshift_core::{Control, Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Once;
@@ -10,22 +12,23 @@ use std::time::Duration;
 
 const POLL: Duration = Duration::from_millis(50);
 
-/// Failures come back as a plain list, and R raises the condition: extendr would read the
-/// message as a printf format.
-pub fn guard(spec: List, work: impl FnOnce(&Spec) -> Result<List>) -> List {
+pub type Routine = fn(&Spec) -> Result<Value>;
+
+/// Failures come back as a plain list, and R raises the condition once Rust has returned.
+pub fn guard(spec: Robj, routine: Routine) -> Value {
     static QUIET: Once = Once::new();
     QUIET.call_once(|| std::panic::set_hook(Box::new(|_| {})));
-    match catch_unwind(AssertUnwindSafe(|| work(&Spec::new(&spec)))) {
+    match catch_unwind(AssertUnwindSafe(|| routine(&Spec::new(&spec)))) {
         Ok(Ok(result)) => result,
-        Ok(Err(error)) => list!(error = error.kind(), message = error.to_string()),
+        Ok(Err(error)) => named!(error = error.kind().to_owned(), message = error.to_string()),
         Err(panic) => {
             let text = panic
                 .downcast_ref::<String>()
                 .map(String::as_str)
                 .or(panic.downcast_ref::<&str>().copied());
             let cause = text.unwrap_or("unknown cause");
-            list!(
-                error = "internal",
+            named!(
+                error = "internal".to_owned(),
                 message = format!("randshift failed inside ({cause}). Please report this.")
             )
         }
@@ -39,7 +42,7 @@ pub fn run<T: Send>(
     steps: usize,
     work: impl FnOnce(&Control) -> Result<T> + Send,
 ) -> Result<T> {
-    let threads = spec.count("threads");
+    let (threads, poll) = (spec.count("threads"), spec.get("poll"));
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build()
@@ -52,8 +55,7 @@ pub fn run<T: Send>(
                 Err(RecvTimeoutError::Timeout) if control.is_cancelled() => {}
                 Err(RecvTimeoutError::Timeout) => {
                     let share = control.done() as f64 / steps.max(1) as f64;
-                    let reply = spec.get("poll").call(pairlist!(share));
-                    if reply.ok().and_then(|reply| reply.as_bool()) != Some(true) {
+                    if !asks_to_go_on(poll, share) {
                         control.cancel();
                     }
                 }

@@ -1,22 +1,21 @@
 //! Reads the named lists that R sends. A missing or mistyped entry is a bug, and panics.
 
+use crate::boundary::window_behind;
+use crate::names::{Edge, KeepKind, Named};
 use extendr_api::prelude::*;
-use randshift_core::Result;
-use randshift_core::error::require_memory;
 use randshift_core::geometry::{Grid, Outline, Point, Points, Rect, Tiling, Window};
 use randshift_core::index::Pixels;
-use randshift_core::pattern_test::{Engine, Ground};
-use randshift_core::ranking::Alternative;
-use randshift_core::raster::Raster;
+use randshift_core::inference::Hypothesis;
 use randshift_core::shifts::{EdgeRule, Keep, Plan, Request};
-use randshift_core::simd::Simd;
-use randshift_core::test::{Hypothesis, Scaling};
+use randshift_core::study::{Ground, Scaling};
+use randshift_core::{Raster, Result, Simd, require_memory};
 
 /// Entries are found by their exact names; `List::dollar` would match partial ones.
 pub struct Spec(Vec<(&'static str, Robj)>);
 
 impl Spec {
-    pub fn new(list: &List) -> Self {
+    pub fn new(list: &Robj) -> Self {
+        let list = list.as_list().expect("a list");
         Self(list.iter().filter(|(_, value)| !value.is_null()).collect())
     }
 
@@ -54,17 +53,26 @@ impl Spec {
             .collect()
     }
 
-    pub fn text(&self, name: &str) -> String {
-        self.get(name).as_str().expect("a string").to_owned()
+    pub fn choice<T: Named>(&self, name: &str) -> T {
+        T::from_name(name, self.get(name).as_str().unwrap_or_else(|| panic!("{name} is no string")))
+    }
+
+    pub fn optional_choice<T: Named>(&self, name: &str) -> Option<T> {
+        self.has(name).then(|| self.choice(name))
+    }
+
+    /// The numbers of points in two patterns.
+    pub fn sizes(&self) -> (usize, usize) {
+        (self.numbers("sizes")[0] as usize, self.numbers("sizes")[1] as usize)
     }
 
     pub fn part(&self, name: &str) -> Self {
-        Self::new(&self.get(name).as_list().expect("a list"))
+        Self::new(self.get(name))
     }
 
     pub fn each<T>(&self, name: &str, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
         let parts = self.get(name).as_list().expect("a list");
-        parts.values().map(|part| read(&Self::new(&part.as_list().expect("a list")))).collect()
+        parts.values().map(|part| read(&Self::new(&part))).collect()
     }
 
     pub fn point(&self, name: &str) -> Point {
@@ -88,7 +96,7 @@ impl Spec {
     }
 
     pub fn window(&self) -> &Window {
-        <&ExternalPtr<Window>>::try_from(self.get("window")).expect("a prepared window")
+        window_behind(self.get("window")).expect("a prepared window")
     }
 
     pub fn mask_outline(&self) -> Outline {
@@ -114,38 +122,25 @@ impl Spec {
         self.number("seed") as u64
     }
 
-    pub fn engine(&self) -> Engine {
-        match self.text("engine").as_str() {
-            "exact" => Engine::Exact,
-            "lattice" => Engine::Lattice,
-            _ => Engine::Auto,
-        }
-    }
-
     pub fn scaling(&self) -> Scaling {
-        match self.text("edge").as_str() {
-            "count" => Scaling::Count,
-            "ker" => Scaling::Kernel { bandwidth: self.number("bandwidth") },
-            "var" => Scaling::Model,
-            _ => Scaling::None,
+        match self.choice("edge") {
+            Edge::Count => Scaling::Count,
+            Edge::Ker => Scaling::Kernel { bandwidth: self.number("bandwidth") },
+            Edge::Var => Scaling::Model,
+            Edge::Torus | Edge::Minus | Edge::Exact | Edge::Viladomat => Scaling::None,
         }
     }
 
     pub fn hypothesis(&self) -> Hypothesis {
-        let alternative = match self.text("alternative").as_str() {
-            "less" => Alternative::Less,
-            "greater" => Alternative::Greater,
-            _ => Alternative::TwoSided,
-        };
-        Hypothesis { alternative, alpha: self.number("alpha") }
+        Hypothesis { alternative: self.choice("alternative"), alpha: self.number("alpha") }
     }
 
     fn edge_rule(&self) -> EdgeRule {
-        match self.text("edge").as_str() {
-            "torus" | "viladomat" => EdgeRule::Torus,
-            "minus" => EdgeRule::Minus,
-            "exact" => EdgeRule::Exact,
-            _ => EdgeRule::Overlap,
+        match self.choice("edge") {
+            Edge::Torus | Edge::Viladomat => EdgeRule::Torus,
+            Edge::Minus => EdgeRule::Minus,
+            Edge::Exact => EdgeRule::Exact,
+            Edge::Count | Edge::Var | Edge::Ker => EdgeRule::Overlap,
         }
     }
 
@@ -177,13 +172,13 @@ impl Spec {
     }
 
     fn plan_under(&self, rule: EdgeRule) -> Plan {
-        let keep = match self.text("keep").as_str() {
-            "wrapped" => Keep::Wrapped,
-            "inner" => Keep::Inner(self.rect("region")),
-            "eroded" => {
+        let keep = match self.choice("keep") {
+            KeepKind::Wrapped => Keep::Wrapped,
+            KeepKind::Inner => Keep::Inner(self.rect("region")),
+            KeepKind::Eroded => {
                 Keep::Eroded { depth: self.numbers("region")[2], offset: self.point("region") }
             }
-            _ => Keep::Overlap,
+            KeepKind::Overlap => Keep::Overlap,
         };
         Plan {
             rule,

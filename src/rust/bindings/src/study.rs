@@ -1,120 +1,70 @@
 //! Builds the study that a list from R describes.
 
 use crate::input::Spec;
+use crate::names::Edge;
 use extendr_api::Length;
-use randshift_core::error::require_memory;
-use randshift_core::field_test::{Comparison, Field, FieldStudy};
-use randshift_core::pattern_test::{Function, Pattern, PatternStudy};
-use randshift_core::ranking::Alternative;
-use randshift_core::scoring::{Noise, PairCorrelation, Rebase};
+use randshift_core::inference::{Alternative, PairCorrelation};
 use randshift_core::shifts::Regions;
-use randshift_core::statistics::{Amount, Baseline, Correction, Sites, Summary, Table};
-use randshift_core::test::{Scaling, Study, Tabulated, Test};
-use randshift_core::{Control, Result};
+use randshift_core::statistics::{Statistic, Surrogates, Values};
+use randshift_core::study::{Correction, Field, Fields, Pattern, PatternOptions, Patterns, Study};
+use randshift_core::{Amount, Baseline, Result, Sites, Table, require_memory};
 
-/// What a function written in R has returned.
-pub struct Values {
-    table: Table,
-    is_curve: bool,
-    gaps: bool,
-    rebase: Rebase,
-    scaling: Scaling,
-}
-
-pub enum AnyStudy<'a> {
-    Patterns(PatternStudy<'a>, usize),
-    Fields(FieldStudy<'a>),
-    Values(Values, &'a Regions<'a>),
-}
-
-impl AnyStudy<'_> {
-    /// The moving layer of a study of one pair.
-    pub fn last_layer(&self) -> usize {
-        usize::from(matches!(self, Self::Patterns(..)))
-    }
-
-    pub fn skipped_distances(&self, (x, y): (usize, usize)) -> usize {
-        match self {
-            Self::Patterns(study, distances) => distances - study.distances(x, y).len(),
-            _ => 0,
-        }
-    }
-}
-
-impl Study for AnyStudy<'_> {
-    fn test<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Test + 's>> {
-        match self {
-            Self::Patterns(study, _) => study.test(x, y, control),
-            Self::Fields(study) => study.test(x, y, control),
-            Self::Values(values, regions) => {
-                let mut scoring = values.scaling.generic(regions, Noise::Unknown, values.gaps);
-                scoring.rebase = values.rebase;
-                let (table, is_curve) = (values.table.clone(), values.is_curve);
-                Ok(Box::new(Tabulated { table, scoring, is_curve }))
-            }
-        }
-    }
+/// The fixed and the moving layer in a study of one pair. Patterns are numbered in one list, and
+/// sites and fields in two.
+pub fn only_pair(spec: &Spec) -> (usize, usize) {
+    (0, usize::from(matches!(spec.choice("statistic"), Statistic::OfPatterns(_))))
 }
 
 /// Calls `work` with the study and its rows: the observed data and the shifts.
-pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&AnyStudy, usize) -> Result<T>) -> Result<T> {
+pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&dyn Study, usize) -> Result<T>) -> Result<T> {
     let plan = spec.plan();
     let r = if spec.has("r") { spec.numbers("r") } else { &[] };
-    let corrects = |how: &str| spec.has("correction") && spec.text("correction") == how;
-    let translate = corrects("translate");
+    let options = PatternOptions {
+        correction: spec.optional_choice("correction"),
+        engine: spec.optional_choice("engine"),
+        display: !spec.has("first"),
+    };
     // The values, scores, variances and ranks, and R's copies of the first two.
     require_memory(plan.shifts.len() * (48 * r.len() + 400))?;
-    let directional = translate || spec.has("cell");
+    let directional = options.correction == Some(Correction::Translate) || spec.has("cell");
     let regions =
         &Regions::new(spec.window(), &plan, r.last().copied().unwrap_or(0.0), directional);
-    let study = match spec.text("statistic").as_str() {
-        "values" => {
-            if spec.has("patterns") {
-                spec.scaling().check_shifts(regions, spec.numbers("sizes")[0], f64::INFINITY)?;
-            }
-            AnyStudy::Values(values(spec), regions)
-        }
-        name @ ("K" | "G") => {
-            let correction = if translate { Correction::Translate } else { Correction::Global };
-            let function = match name {
-                "K" => Function::K { correction, engine: spec.engine() },
-                _ => Function::G {
-                    with_curve: !spec.has("first"),
-                    restricted: !corrects("unrestricted"),
-                },
-            };
-            let patterns = spec.each("patterns", |layer| pattern(layer, regions))?;
-            AnyStudy::Patterns(
-                PatternStudy::new(
-                    patterns,
-                    function,
-                    spec.scaling(),
-                    r.to_vec(),
-                    spec.ground(),
-                    regions,
-                )?,
-                r.len(),
+    let study: Box<dyn Study> = match spec.choice("statistic") {
+        Statistic::Given => Box::new(values(spec, regions)?),
+        Statistic::OfPatterns(study) => {
+            let layers = spec.each("patterns", |layer| pattern(layer, regions))?;
+            study(
+                Patterns::new(layers, spec.scaling(), r.to_vec(), spec.ground(), regions)?,
+                options,
             )
         }
-        name => AnyStudy::Fields(field_study(spec, name, regions)?),
+        Statistic::OfFields(_) if spec.choice::<Edge>("edge") == Edge::Viladomat => {
+            let two_sided = spec.hypothesis().alternative == Alternative::TwoSided;
+            Box::new(Surrogates { data: fields(spec, regions)?, two_sided })
+        }
+        Statistic::OfFields(study) => study(fields(spec, regions)?),
     };
-    work(&study, plan.shifts.len())
+    work(study.as_ref(), plan.shifts.len())
 }
 
-fn values(spec: &Spec) -> Values {
+fn values<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Values<'a>> {
+    if spec.has("patterns") {
+        spec.scaling().check_shifts(regions, spec.numbers("sizes")[0], f64::INFINITY)?;
+    }
     let amounts: Vec<Amount> = spec.numbers("sizes").iter().map(|&n| Amount::of(n)).collect();
     let mut table = Table::new(spec.numbers("values").to_vec(), &amounts);
     if spec.has("centres") {
         let pairs = spec.numbers("centres").iter().zip(spec.numbers("spreads"));
         table.baselines = pairs.map(|(&centre, &spread)| Baseline { centre, spread }).collect();
     }
-    Values {
+    Ok(Values {
         table,
         is_curve: spec.get("defined").len() > 1,
         gaps: spec.has("gaps"),
-        rebase: if spec.has("centres") { Rebase::Always } else { Rebase::Never },
+        has_baselines: spec.has("centres"),
         scaling: spec.scaling(),
-    }
+        regions,
+    })
 }
 
 fn pattern(layer: &Spec, regions: &Regions) -> Result<Pattern> {
@@ -127,38 +77,17 @@ fn pattern(layer: &Spec, regions: &Regions) -> Result<Pattern> {
     Ok(Pattern::new(&points, &regions.window.frame(), pair_correlation))
 }
 
-fn field_study<'a>(
-    spec: &Spec,
-    statistic: &str,
-    regions: &'a Regions<'a>,
-) -> Result<FieldStudy<'a>> {
-    let summary = match statistic {
-        "covariance" => Summary::Covariance,
-        "pearson" => Summary::Pearson,
-        "kendall" | "tau" => Summary::Kendall,
-        "spearman" => Summary::Spearman,
-        "mean" => Summary::Mean,
-        "cwr" => Summary::Residual,
-        other => panic!("no statistic {other}"),
+fn fields<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Fields<'a>> {
+    let sites = |layer: &Spec| {
+        Ok(Sites { points: layer.points()?, values: layer.numbers("values").to_vec() })
     };
-    let comparison = if spec.text("edge") == "viladomat" {
-        Comparison::Viladomat { two_sided: spec.hypothesis().alternative == Alternative::TwoSided }
-    } else {
-        Comparison::Shifts {
-            scaling: spec.scaling(),
-            pixel: spec.has("cell").then(|| spec.point("cell")),
-        }
-    };
-    let sites = spec.each("sites", |layer| {
-        Ok(Sites::new(layer.points()?, layer.numbers("values").to_vec(), summary))
-    })?;
     let spots = spec.has("spots").then(|| spec.part("spots").points()).transpose()?;
-    Ok(FieldStudy {
-        sites,
+    Ok(Fields {
+        sites: spec.each("sites", sites)?,
         fields: spec.each("fields", |field| field.raster().map(Field::new))?,
-        spots: spots.map(|points| Sites { values: vec![0.0; points.len()], points }),
-        summary,
-        comparison,
+        spots: spots.map(Sites::unmarked),
+        scaling: spec.scaling(),
+        pixel: spec.has("cell").then(|| spec.point("cell")),
         seed: spec.seed(),
         regions,
     })

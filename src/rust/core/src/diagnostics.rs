@@ -1,7 +1,7 @@
 //! Features of point patterns that bear on whether a shift test can be trusted.
 
 use crate::geometry::{Grid, Point, Points, Window};
-use crate::ranking::sort_key;
+use crate::inference::sort_key;
 use ndarray::Array1;
 
 /// The step to which each coordinate of all the patterns was rounded, or 0.

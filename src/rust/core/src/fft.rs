@@ -142,7 +142,7 @@ impl Fft2 {
                 }
             }
             for (i, from) in block.chunks_mut(frequencies).take(count).enumerate() {
-                // Rounding leaves imaginary dust where a real signal has none.
+                // These terms are real but for rounding, and the inverse transform insists on it.
                 from[0].im = 0.0;
                 if self.nx % 2 == 0 {
                     from[frequencies - 1].im = 0.0;

@@ -1,28 +1,31 @@
 //! Random shift tests, free of R.
 //!
-//! Data flows one way: [`geometry`] → [`shifts`] → [`statistics`] on each shift →
-//! [`scoring`] → [`ranking`]. [`test`] joins the steps.
+//! Data flows one way. A [`study`] holds layers in a window ([`geometry`]) and a plan of
+//! [`shifts`]. One of the [`statistics`] picks an estimator, which fills a table with a row per
+//! shift. [`inference`] scores that table, combines the scores of one or more units, and ranks them.
 
-pub mod control;
-pub mod diagnostics;
-pub mod error;
-pub mod fft;
-pub mod field_test;
+mod control;
+mod diagnostics;
+mod error;
+mod estimators;
+mod fft;
 pub mod geometry;
-pub mod habitat;
 pub mod index;
-pub mod many;
-pub mod pattern_test;
-pub mod ranking;
-pub mod raster;
-pub mod scoring;
+pub mod inference;
+mod raster;
 pub mod shifts;
-pub mod simd;
-pub mod spots;
+mod simd;
+mod spots;
 pub mod statistics;
-pub mod test;
-pub mod variogram;
-pub mod viladomat;
+pub mod study;
+#[cfg(test)]
+mod tests;
+mod variogram;
 
 pub use control::Control;
-pub use error::{Error, Result};
+pub use diagnostics::{TrendFinder, coincidences, rounding_step};
+pub use error::{Error, Result, require_memory};
+pub use estimators::{Amount, Baseline, Sites, Table};
+pub use raster::Raster;
+pub use simd::Simd;
+pub use spots::find_lattice;

@@ -3,7 +3,7 @@
 //! Shifted off their lattice, two patterns lose the distances that they had by construction.
 
 use crate::geometry::{Point, Points, Tiling};
-use crate::ranking::sort_key;
+use crate::inference::sort_key;
 
 /// A point this near to a site, in cells, is on it. Exports round the sites to whole pixels.
 const SLACK: f64 = 0.12;
@@ -53,7 +53,8 @@ pub fn find_lattice(patterns: &[Points]) -> Option<Tiling> {
     }
 }
 
-/// The shortest step between two points and the shortest across it, each averaged over its likes.
+/// The shortest step between two points and the shortest across it, each averaged over the steps
+/// that are nearly equal to it.
 fn shortest_steps(patch: &[Point]) -> Option<Tiling> {
     let steps: Vec<Point> =
         (1..patch.len()).flat_map(|i| patch[..i].iter().map(move |&q| patch[i] - q)).collect();

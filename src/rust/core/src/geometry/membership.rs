@@ -51,6 +51,10 @@ impl Membership {
         index
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.cells[..]) + size_of_val(&self.runs[..]) + size_of_val(&self.edges[..])
+    }
+
     fn fill_row(&mut self, row: usize, spans: &[(u32, u32, u32)], outline: &Outline) {
         let middle = self.grid.position(0.0, row as f64 + 0.5).y;
         let cells = &mut self.cells[row * self.grid.nx..][..self.grid.nx];

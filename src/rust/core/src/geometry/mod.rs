@@ -11,11 +11,12 @@ mod shape;
 mod tiling;
 mod window;
 
-pub use bitmask::BitMask;
+pub(crate) use bitmask::BitMask;
 pub use grid::Grid;
 pub use outline::Outline;
-pub use primitives::{Point, Points, Rect, smaller};
-pub use set_covariance::{Lags, SetCovariance};
+pub(crate) use primitives::smaller;
+pub use primitives::{Point, Points, Rect};
+pub(crate) use set_covariance::{Lags, SetCovariance};
 pub use shape::Shape;
 pub use tiling::Tiling;
 pub use window::Window;

@@ -114,9 +114,18 @@ impl Shape {
         along_row(0) * (1.0 - (cells.y - y)) + along_row(1) * (cells.y - y)
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        let rasters = self.detail.cells / 8.0 + 8.0 * self.distance_cells();
+        size_of_val(&self.outline.edges[..]) + self.membership.bytes() + rasters as usize
+    }
+
+    fn distance_cells(&self) -> f64 {
+        (4.0 * self.detail.cells).min(1e6)
+    }
+
     fn distances(&self) -> &EdgeDistance {
         self.edge_distance.get_or_init(|| {
-            let grid = Grid::with_cells(&self.frame, (4.0 * self.detail.cells).min(1e6));
+            let grid = Grid::with_cells(&self.frame, self.distance_cells());
             EdgeDistance::new(&self.outline, &self.membership, grid)
         })
     }

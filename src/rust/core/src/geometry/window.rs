@@ -28,6 +28,14 @@ impl Window {
         }
     }
 
+    /// About how much memory it holds, once all its tables are made.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Rect(_) => 0,
+            Self::Shape(shape) => shape.bytes(),
+        }
+    }
+
     /// The boundary, with the inside on its left.
     pub(super) fn edges(&self) -> Cow<'_, [Edge]> {
         match self {

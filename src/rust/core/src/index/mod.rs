@@ -12,8 +12,8 @@ mod strips;
 #[cfg(target_arch = "x86_64")]
 mod tally;
 
-pub use bins::Bins;
-pub use close_pairs::ClosePairs;
-pub use nearest::NearestIndex;
+pub(crate) use bins::Bins;
+pub(crate) use close_pairs::ClosePairs;
+pub(crate) use nearest::NearestIndex;
 pub use pixels::Pixels;
 pub use strips::Strips;

@@ -7,8 +7,8 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use std::f64::consts::PI;
 
-/// A drawn shift must keep this share of the window, or it is drawn again.
-const USEFUL_SHARE: f64 = 0.25;
+/// A drawn shift must keep this share of the window. A smaller overlap says little of the whole.
+pub const USEFUL_SHARE: f64 = 0.25;
 /// The user's own shifts are left out only below this share.
 const TINY_SHARE: f64 = 0.05;
 /// Each side of the sub-window, as a share of the window's.

@@ -5,7 +5,8 @@ mod plan;
 mod regions;
 mod view;
 
-pub use draw::{EdgeRule, Request, draw, stream};
+pub use draw::{EdgeRule, Request, draw};
+pub(crate) use draw::{USEFUL_SHARE, stream};
 pub use plan::{Keep, Plan};
 pub use regions::Regions;
 pub use view::View;

@@ -1,132 +1,40 @@
-//! The statistics, and the one loop that evaluates any of them under any edge rule.
+//! One file per statistic: the estimator that it takes, how it is scored, and what it caches.
 
-mod canvas;
-mod concordance;
-mod cross_k;
-mod field_fft;
-mod kaplan_meier;
-mod lattice_k;
-mod map_moments;
-mod mapped_g;
-mod moments;
-mod nearest_g;
-mod residual_k;
-mod sites;
+mod covariance;
+mod g;
+mod k;
+mod kendall;
+mod mean;
+mod pearson;
+mod residual_sum;
+mod spearman;
+mod surrogates;
+mod values;
 
-pub use canvas::{Canvas, choose_cells};
-pub use cross_k::{Correction, CrossK};
-pub use field_fft::FieldFft;
-pub use lattice_k::{Lattice, LatticeK};
-pub use map_moments::MapMoments;
-pub use mapped_g::{DistanceMap, MappedG};
-pub use moments::Moments;
-pub use nearest_g::{NearestG, nearest_index};
-pub use residual_k::{ResidualK, Residuals};
-pub use sites::{SiteStatistic, Sites, Summary};
+pub use surrogates::Surrogates;
+pub use values::Values;
 
-use crate::shifts::{Regions, View};
-use crate::{Control, Result};
-use rayon::prelude::*;
-use std::sync::Mutex;
+use crate::study::{Fields, PatternOptions, Patterns, Study};
 
-pub trait Statistic: Sync {
-    /// Memory that one thread reuses from shift to shift.
-    type Scratch: Send;
-
-    /// The numbers written per shift.
-    fn width(&self) -> usize;
-
-    fn scratch(&self) -> Self::Scratch;
-
-    /// Fills `out` and says what data lie behind it. `None` if it is undefined under this shift.
-    fn evaluate(&self, view: &View, scratch: &mut Self::Scratch, out: &mut [f64])
-    -> Option<Amount>;
+/// What a statistic is made from, and the function that makes its study.
+#[derive(Clone, Copy)]
+pub enum Statistic {
+    OfPatterns(for<'a> fn(Patterns<'a>, PatternOptions) -> Box<dyn Study + 'a>),
+    OfFields(for<'a> fn(Fields<'a>) -> Box<dyn Study + 'a>),
+    /// Computed by the caller, and handed over as [`Values`].
+    Given,
 }
 
-/// What a shift's region would show with no relation: the statistic's mean, and a number in
-/// proportion to the standard deviation of one site's part in it.
-#[derive(Clone, Copy, Debug)]
-pub struct Baseline {
-    pub centre: f64,
-    pub spread: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Amount {
-    /// The count rule's variance is its inverse.
-    pub size: f64,
-    pub baseline: Baseline,
-}
-
-impl Amount {
-    pub fn of(size: f64) -> Self {
-        Self::with(size, 0.0, 1.0)
-    }
-
-    pub fn with(size: f64, centre: f64, spread: f64) -> Self {
-        Self { size, baseline: Baseline { centre, spread } }
-    }
-}
-
-/// One row of `width` values per shift, NaN where undefined.
-#[derive(Clone, Debug)]
-pub struct Table {
-    pub width: usize,
-    pub values: Vec<f64>,
-    pub sizes: Vec<f64>,
-    /// One per shift, or one per value.
-    pub baselines: Vec<Baseline>,
-}
-
-impl Table {
-    pub fn new(values: Vec<f64>, amounts: &[Amount]) -> Self {
-        Self {
-            width: values.len() / amounts.len(),
-            values,
-            sizes: amounts.iter().map(|amount| amount.size).collect(),
-            baselines: amounts.iter().map(|amount| amount.baseline).collect(),
-        }
-    }
-
-    pub fn rows(&self) -> usize {
-        self.sizes.len()
-    }
-
-    pub fn row(&self, index: usize) -> &[f64] {
-        &self.values[index * self.width..][..self.width]
-    }
-}
-
-/// The statistic under the first `rows` shifts.
-pub fn tabulate<S: Statistic>(
-    statistic: &S,
-    regions: &Regions,
-    rows: usize,
-    control: &Control,
-) -> Result<Table> {
-    const SHIFTS_PER_TASK: usize = 8;
-    let width = statistic.width();
-    let (mut values, mut amounts) = (vec![0.0; rows * width], vec![Amount::of(0.0); rows]);
-    let spare = Mutex::new(Vec::new());
-    let spare = || spare.lock().expect("nothing panics under the lock");
-    let tasks =
-        values.par_chunks_mut(SHIFTS_PER_TASK * width).zip(amounts.par_chunks_mut(SHIFTS_PER_TASK));
-    // Left to itself, rayon would deal out quarters, and one core would wait for the other.
-    tasks.enumerate().with_max_len(1).try_for_each(|(task, (values, sizes))| {
-        let reused = spare().pop();
-        let mut scratch = reused.unwrap_or_else(|| statistic.scratch());
-        for (i, (out, size)) in values.chunks_mut(width).zip(sizes.iter_mut()).enumerate() {
-            control.check()?;
-            let view = regions.view(task * SHIFTS_PER_TASK + i);
-            match statistic.evaluate(&view, &mut scratch, out) {
-                Some(amount) => *size = amount,
-                None => out.fill(f64::NAN),
-            }
-        }
-        control.advance(sizes.len());
-        spare().push(scratch);
-        // A statistic that saw the cancellation may have left a partial count.
-        control.check()
-    })?;
-    Ok(Table::new(values, &amounts))
-}
+/// Every statistic, under the name by which it is asked for.
+pub const STATISTICS: &[(&str, Statistic)] = &[
+    ("K", Statistic::OfPatterns(k::study)),
+    ("G", Statistic::OfPatterns(g::study)),
+    ("covariance", Statistic::OfFields(covariance::study)),
+    ("pearson", Statistic::OfFields(pearson::study)),
+    ("kendall", Statistic::OfFields(kendall::study)),
+    ("tau", Statistic::OfFields(kendall::study)),
+    ("spearman", Statistic::OfFields(spearman::study)),
+    ("mean", Statistic::OfFields(mean::study)),
+    ("cwr", Statistic::OfFields(residual_sum::study)),
+    ("values", Statistic::Given),
+];

@@ -1,0 +1,236 @@
+//! The calls into R that can jump.
+//!
+//! R leaves by `longjmp` on an error, and on an interrupt, which any allocation can notice. A jump
+//! runs no destructor. So each call here is made while Rust owns nothing, or has the jump caught,
+//! or gives R a function that cleans up. extendr's own entry points would keep hold of the
+//! argument during a jump, so the routines are registered here.
+
+use crate::guard::{Routine, guard};
+use crate::value::Value;
+use extendr_api::prelude::{GetSexp, Robj};
+use extendr_ffi::{
+    ALTREP, DllInfo, INTEGER, LOGICAL, R_BaseEnv, R_CallMethodDef, R_ClearExternalPtr, R_DimSymbol,
+    R_ExternalPtrAddr, R_ExternalPtrTag, R_MakeExternalPtr, R_NamesSymbol, R_NilValue,
+    R_RegisterCFinalizerEx, R_SetExternalPtrAddr, R_registerRoutines, R_useDynamicSymbols, REAL,
+    Rboolean, Rf_allocVector, Rf_install, Rf_mkCharLenCE, Rf_protect, Rf_setAttrib, Rf_unprotect,
+    SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH, cetype_t,
+};
+use randshift_core::geometry::Window;
+use std::ffi::{CStr, c_int, c_void};
+use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+
+#[allow(improper_ctypes, reason = "a SEXP is an opaque pointer")]
+unsafe extern "C" {
+    fn R_ExecWithCleanup(
+        run: unsafe extern "C" fn(*mut c_void) -> SEXP,
+        data: *mut c_void,
+        clean: unsafe extern "C" fn(*mut c_void),
+        clean_data: *mut c_void,
+    ) -> SEXP;
+    fn R_ToplevelExec(run: unsafe extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
+    fn Rf_asLogical(value: SEXP) -> c_int;
+    fn Rf_eval(call: SEXP, environment: SEXP) -> SEXP;
+    fn Rf_lang2(function: SEXP, argument: SEXP) -> SEXP;
+    fn Rf_ScalarReal(value: f64) -> SEXP;
+}
+
+/// The symbol that marks an external pointer as a window.
+static WINDOW_TAG: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
+
+pub type Entry = unsafe extern "C" fn(SEXP) -> SEXP;
+
+/// Defines the function that `entrypoint.c` calls, which offers each routine to R under a name.
+macro_rules! register {
+    ($($routine:path as $name:literal,)+) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn R_init_randshift_extendr(dll: *mut extendr_ffi::DllInfo) {
+            let entries = [$({
+                unsafe extern "C" fn entry(spec: extendr_ffi::SEXP) -> extendr_ffi::SEXP {
+                    // SAFETY: only `.Call` calls this.
+                    unsafe { boundary::enter(spec, $routine) }
+                }
+                ($name, entry as boundary::Entry)
+            }),+];
+            // SAFETY: R calls this as it loads the library.
+            unsafe { boundary::offer(dll, &entries) }
+        }
+    };
+}
+pub(crate) use register;
+
+/// # Safety
+/// `dll` is what R gave to the library's initialiser.
+pub unsafe fn offer(dll: *mut DllInfo, entries: &[(&CStr, Entry)]) {
+    // SAFETY: R copies the table, which ends in a null row, and calls each entry with one argument.
+    unsafe {
+        WINDOW_TAG.store(Rf_install(c"randshift_window".as_ptr()).cast(), Relaxed);
+        let row = |&(name, entry): &(&CStr, Entry)| R_CallMethodDef {
+            name: name.as_ptr(),
+            fun: Some(std::mem::transmute::<Entry, unsafe extern "C" fn() -> *mut c_void>(entry)),
+            numArgs: 1,
+        };
+        let end = R_CallMethodDef { name: null(), fun: None, numArgs: 0 };
+        let table: Vec<_> = entries.iter().map(row).chain([end]).collect();
+        R_registerRoutines(dll, null(), table.as_ptr(), null(), null());
+        R_useDynamicSymbols(dll, Rboolean::FALSE);
+    }
+}
+
+/// # Safety
+/// On R's thread, with a protected `spec`, and from a frame that owns nothing.
+pub unsafe fn enter(spec: SEXP, routine: Routine) -> SEXP {
+    unsafe extern "C" fn convert(value: *mut c_void) -> SEXP {
+        // SAFETY: this is the box made below, and `free` has not run.
+        unsafe { to_r(&*value.cast()) }
+    }
+    unsafe extern "C" fn free(value: *mut c_void) {
+        // SAFETY: R calls this once, after `convert` has returned or as it jumps.
+        drop(unsafe { Box::<Value>::from_raw(value.cast()) });
+    }
+    // SAFETY: nothing is owned during `expand`, and only the box after `guard`.
+    unsafe {
+        expand(spec);
+        let value = Box::into_raw(Box::new(guard(Robj::from_sexp(spec), routine))).cast();
+        R_ExecWithCleanup(convert, value, free, value)
+    }
+}
+
+/// Writes out lazy vectors such as `1:n`, which would otherwise allocate when they are first read.
+unsafe fn expand(object: SEXP) {
+    // SAFETY: each accessor is called for its own type, and within the length.
+    unsafe {
+        match TYPEOF(object) {
+            SEXPTYPE::VECSXP => (0..XLENGTH(object)).for_each(|i| expand(VECTOR_ELT(object, i))),
+            _ if ALTREP(object) == 0 => {}
+            SEXPTYPE::REALSXP => _ = REAL(object),
+            SEXPTYPE::INTSXP => _ = INTEGER(object),
+            SEXPTYPE::LGLSXP => _ = LOGICAL(object),
+            _ => {}
+        }
+    }
+}
+
+/// Whether `function(share)` returns TRUE. An error or interrupt in it counts as no.
+pub fn asks_to_go_on(function: &Robj, share: f64) -> bool {
+    unsafe extern "C" fn ask(data: *mut c_void) {
+        // SAFETY: `data` is the tuple below. This frame owns nothing.
+        unsafe {
+            let (function, share, reply) = &mut *data.cast::<(SEXP, f64, bool)>();
+            let call = Rf_protect(Rf_lang2(*function, Rf_protect(Rf_ScalarReal(*share))));
+            *reply = Rf_asLogical(Rf_protect(Rf_eval(call, R_BaseEnv))) == 1;
+            Rf_unprotect(3);
+        }
+    }
+    // SAFETY: an `Robj` cannot leave R's thread, and no jump passes `R_ToplevelExec`.
+    unsafe {
+        let mut data = (function.get(), share, false);
+        R_ToplevelExec(ask, (&raw mut data).cast());
+        data.2
+    }
+}
+
+/// `None` for any other object, and for a pointer that was saved and read back.
+pub fn window_behind(pointer: &Robj) -> Option<&Window> {
+    // SAFETY: only `to_r` sets this tag, and its window lives as long as the pointer does.
+    unsafe {
+        let pointer = pointer.get();
+        let ours = TYPEOF(pointer) == SEXPTYPE::EXTPTRSXP
+            && R_ExternalPtrTag(pointer).cast() == WINDOW_TAG.load(Relaxed);
+        if ours { R_ExternalPtrAddr(pointer).cast::<Window>().as_ref() } else { None }
+    }
+}
+
+/// May jump, so neither this nor its helpers may own anything.
+unsafe fn to_r(value: &Value) -> SEXP {
+    // SAFETY: each vector is written as its own type and within its length, and is protected
+    // while others are allocated.
+    unsafe {
+        match value {
+            Value::Doubles(values) => numbers(SEXPTYPE::REALSXP, REAL, values, |&value| value),
+            Value::Integers(values) => numbers(SEXPTYPE::INTSXP, INTEGER, values, |&value| value),
+            Value::Logicals(values) => numbers(SEXPTYPE::LGLSXP, LOGICAL, values, |&b| b.into()),
+            Value::Matrix { values, rows } => {
+                let out = Rf_protect(numbers(SEXPTYPE::REALSXP, REAL, values, |&value| value));
+                let dim = [*rows, values.len().checked_div(*rows).unwrap_or(0)];
+                let dim = Rf_protect(numbers(SEXPTYPE::INTSXP, INTEGER, &dim, |&n| n as i32));
+                Rf_setAttrib(out, R_DimSymbol, dim);
+                Rf_unprotect(2);
+                out
+            }
+            Value::Strings(texts) => strings(texts, |text| text),
+            Value::List(parts) => {
+                let out = Rf_protect(Rf_allocVector(SEXPTYPE::VECSXP, parts.len() as _));
+                for (i, part) in parts.iter().enumerate() {
+                    SET_VECTOR_ELT(out, i as _, to_r(part));
+                }
+                Rf_unprotect(1);
+                out
+            }
+            Value::Named(entries) => {
+                let out = Rf_protect(Rf_allocVector(SEXPTYPE::VECSXP, entries.len() as _));
+                for (i, (_, part)) in entries.iter().enumerate() {
+                    let same =
+                        |(name, _): &(&str, _)| matches!(part, Value::SameAs(of) if of == name);
+                    let earlier = entries[..i].iter().position(same);
+                    let part = earlier.map_or_else(|| to_r(part), |j| VECTOR_ELT(out, j as _));
+                    SET_VECTOR_ELT(out, i as _, part);
+                }
+                Rf_setAttrib(out, R_NamesSymbol, Rf_protect(strings(entries, |entry| entry.0)));
+                Rf_unprotect(2);
+                out
+            }
+            Value::SameAs(_) => R_NilValue,
+            Value::Window { window, bytes } => {
+                // R's collector runs when R's own heap fills, and cannot see a window's memory. A
+                // vector of that size, never written or kept, counts in its place.
+                Rf_allocVector(SEXPTYPE::RAWSXP, *bytes as _);
+                let tag = WINDOW_TAG.load(Relaxed).cast();
+                let out = Rf_protect(R_MakeExternalPtr(null_mut(), tag, R_NilValue));
+                R_RegisterCFinalizerEx(out, Some(free_window), Rboolean::FALSE);
+                R_SetExternalPtrAddr(out, window.take().map_or(null_mut(), Box::into_raw).cast());
+                Rf_unprotect(1);
+                out
+            }
+        }
+    }
+}
+
+unsafe fn numbers<T, U>(
+    kind: SEXPTYPE,
+    start: unsafe extern "C" fn(SEXP) -> *mut U,
+    values: &[T],
+    convert: impl Fn(&T) -> U + Copy,
+) -> SEXP {
+    // SAFETY: the caller pairs `kind` with its accessor, and the vector has one slot per value.
+    unsafe {
+        let out = Rf_allocVector(kind, values.len() as _);
+        let start = start(out);
+        values.iter().enumerate().for_each(|(i, value)| start.add(i).write(convert(value)));
+        out
+    }
+}
+
+unsafe fn strings<T>(items: &[T], text: impl Fn(&T) -> &str + Copy) -> SEXP {
+    // SAFETY: the vector has one slot per item, and R copies each text by its length.
+    unsafe {
+        let out = Rf_protect(Rf_allocVector(SEXPTYPE::STRSXP, items.len() as _));
+        for (i, text) in items.iter().map(text).enumerate() {
+            let text = Rf_mkCharLenCE(text.as_ptr().cast(), text.len() as _, cetype_t::CE_UTF8);
+            SET_STRING_ELT(out, i as _, text);
+        }
+        Rf_unprotect(1);
+        out
+    }
+}
+
+unsafe extern "C" fn free_window(pointer: SEXP) {
+    // SAFETY: the address is null or the box from `to_r`, and is cleared so that it is freed once.
+    unsafe {
+        let window = R_ExternalPtrAddr(pointer).cast::<Window>();
+        R_ClearExternalPtr(pointer);
+        if !window.is_null() {
+            drop(Box::from_raw(window));
+        }
+    }
+}

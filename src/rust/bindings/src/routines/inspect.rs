@@ -1,0 +1,50 @@
+//! What R asks about the data before a test.
+
+use crate::input::Spec;
+use crate::output;
+use crate::value::{Value, named};
+use randshift_core::geometry::Points;
+use randshift_core::study::Engine;
+use randshift_core::{Result, TrendFinder, coincidences, find_lattice, rounding_step};
+
+pub fn diagnose(spec: &Spec) -> Result<Value> {
+    let (window, patterns): (_, Vec<Points>) =
+        (spec.window(), spec.each("patterns", Spec::points)?);
+    let (step, finder) =
+        (rounding_step(&patterns, window.frame().tolerance()), TrendFinder::new(window));
+    let repeated = match &patterns[..] {
+        [x, y] => coincidences(x, y),
+        _ => [0; 3],
+    };
+    Ok(named!(
+        step = vec![step.x, step.y],
+        lattice = find_lattice(&patterns).map_or(vec![], |found| output::tiling(&found)),
+        intricate = window.is_intricate(),
+        trend = patterns.iter().map(|points| finder.is_strong(points)).collect::<Vec<_>>(),
+        duplicated = vec![repeated[0] as f64, repeated[1] as f64],
+        shared = repeated[2] as f64
+    ))
+}
+
+pub fn lattice(spec: &Spec) -> Result<Value> {
+    let found = find_lattice(&spec.each("patterns", Spec::points)?);
+    Ok(named!(lattice = found.map_or(vec![], |found| output::tiling(&found))))
+}
+
+/// The lattice engine's cell, or nothing if the exact engine is to count the pairs.
+pub fn lattice_cell(spec: &Spec) -> Result<Value> {
+    let engine: Engine = spec.choice("engine");
+    let grid = engine.grid(spec.sizes(), spec.window(), spec.number("reach"));
+    Ok(grid.map_or(Value::List(vec![]), |grid| named!(cell = vec![grid.step.x, grid.step.y])))
+}
+
+/// How a pair of these `sizes` is estimated: the `cell` of the residual K if it takes that, and
+/// whether G is `mapped`.
+pub fn estimator(spec: &Spec) -> Result<Value> {
+    let (ground, reach, sizes) = (spec.ground(), spec.number("reach"), spec.sizes());
+    let cells = ground.residual_cells(sizes, reach, spec.scaling(), spec.choice("engine"));
+    Ok(named!(
+        cell = cells.map_or(vec![], |cells| vec![cells.a.length(), cells.b.length()]),
+        mapped = ground.maps_distances(sizes, spec.scaling())
+    ))
+}

@@ -1,0 +1,6 @@
+//! The routines that R can call.
+
+pub mod inspect;
+pub mod shifts;
+pub mod verdicts;
+pub mod windows;

@@ -1,0 +1,57 @@
+//! The routines that end in a p-value, or in the counts behind one.
+
+use crate::guard::run;
+use crate::input::Spec;
+use crate::output;
+use crate::study::{only_pair, with_study};
+use crate::value::{Value, named};
+use randshift_core::Result;
+use randshift_core::inference::erl_test;
+use randshift_core::study::{HabitatMap, run_test, test_pairs};
+
+/// One pair in full.
+pub fn test(spec: &Spec) -> Result<Value> {
+    let (pair, hypothesis) = (only_pair(spec), spec.hypothesis());
+    with_study(spec, |study, rows| {
+        run(spec, rows, |control| run_test(study, pair, rows, hypothesis, control))
+            .map(output::test)
+    })
+}
+
+pub fn pairs(spec: &Spec) -> Result<Value> {
+    let pairs: Vec<_> = spec.indices("first").into_iter().zip(spec.indices("second")).collect();
+    with_study(spec, |study, rows| {
+        let hypothesis = spec.hypothesis();
+        let verdicts =
+            run(spec, pairs.len(), |control| test_pairs(study, &pairs, rows, hypothesis, control))?;
+        Ok(output::verdicts(&verdicts, |i| study.skipped_distances(pairs[i].0, pairs[i].1)))
+    })
+}
+
+pub fn envelope(spec: &Spec) -> Result<Value> {
+    let (values, width, hypothesis) =
+        (spec.numbers("curves"), spec.count("width"), spec.hypothesis());
+    let curves =
+        ndarray::ArrayView2::from_shape((values.len() / width, width), values).expect("a matrix");
+    let (p_value, envelope) = run(spec, 0, |control| {
+        erl_test(curves, hypothesis.alternative, hypothesis.alpha, control)
+    })?;
+    Ok(named!(p_value = p_value, low = envelope.low, high = envelope.high))
+}
+
+pub fn habitat(spec: &Spec) -> Result<Value> {
+    let quadrats = spec.numbers("quadrats").iter().map(|&h| (!h.is_nan()).then(|| h as usize - 1));
+    let map = HabitatMap {
+        nx: spec.count("nx"),
+        quadrats: quadrats.collect(),
+        habitats: spec.count("habitats"),
+    };
+    let baseline = spec.numbers("baseline");
+    let mut species = vec![Vec::new(); spec.count("species")];
+    for (kind, quadrat) in
+        spec.indices("stem_species").into_iter().zip(spec.indices("stem_quadrats"))
+    {
+        species[kind].push(quadrat);
+    }
+    Ok(output::tallies(&run(spec, species.len(), |control| map.test(&species, baseline, control))?))
+}

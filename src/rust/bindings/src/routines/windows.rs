@@ -1,0 +1,50 @@
+//! Windows and pixels.
+
+use crate::input::Spec;
+use crate::names::WindowKind;
+use crate::output;
+use crate::value::{Value, named};
+use randshift_core::Result;
+use randshift_core::geometry::{Outline, Shape, Window};
+
+/// A prepared window, to be passed to the other functions as `window`.
+pub fn window(spec: &Spec) -> Result<Value> {
+    let shape = |outline| Shape::new(outline, spec.count("points")).map(Box::new);
+    let window = match spec.choice("type") {
+        WindowKind::Rectangle => Window::Rect(spec.rect("frame")),
+        WindowKind::Polygonal => {
+            Window::Shape(shape(Outline::from_rings(&spec.each("rings", Spec::points)?))?)
+        }
+        WindowKind::Mask => Window::Shape(shape(spec.mask_outline())?),
+    };
+    Ok(named!(pointer = window))
+}
+
+pub fn contains(spec: &Spec) -> Result<Value> {
+    let window = spec.window();
+    Ok(named!(inside = spec.points()?.iter().map(|p| window.contains(p)).collect::<Vec<_>>()))
+}
+
+/// The number of the pixel under each point; one more than the last, outside the image.
+pub fn pixels(spec: &Spec) -> Result<Value> {
+    let points = spec.part("points").points()?;
+    let mut found = vec![0; points.len()];
+    spec.part("raster").pixels().find_all(&points.x, &points.y, &mut found);
+    Ok(named!(pixel = output::indices(found)))
+}
+
+/// About the radius of the largest disc in the window.
+pub fn depth(spec: &Spec) -> Result<Value> {
+    Ok(named!(
+        depth = match spec.window() {
+            Window::Rect(rect) => rect.shorter_side() / 2.0,
+            Window::Shape(shape) => shape.depth_keeping(0.001),
+        }
+    ))
+}
+
+/// The boundary of the pixels that are `inside`, as rings.
+pub fn rings(spec: &Spec) -> Result<Value> {
+    let rings = spec.mask_outline().rings().into_iter().map(output::points);
+    Ok(named!(rings = Value::List(rings.collect())))
+}

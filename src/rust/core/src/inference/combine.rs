@@ -1,0 +1,154 @@
+//! The second step: pool the units' deviations T and variances V, and only then divide.
+//!
+//! S_i = Σ_j w_j T_ij / sqrt(Σ_j w_j² V_ij), with w_j one over the root of unit j's mean V, in each
+//! column. Adding up the units' own scores instead would add up their small biases.
+
+use super::score::{Scale, Scored, Spread, subtract_centre};
+use crate::{Error, Result};
+use ndarray::{Array1, Array2, Axis, Zip, aview1};
+
+/// Scores that can be compared across shifts. Values of several units are their weighted means.
+pub struct Combined {
+    /// The rows at which the statistic is defined in every unit. Only those are ranked.
+    pub rows: Vec<usize>,
+    pub scores: Array2<f64>,
+    /// Per column, the mean value under the shifts.
+    pub expected: Vec<f64>,
+    /// Whether any unit's shifts were measured against their own regions' baselines.
+    pub rebased: bool,
+    pub(super) first_column: Vec<f64>,
+    pub(super) scale: Scale,
+    /// Per column, the centre and standard deviation that made the observed score.
+    observed: Option<(Array1<f64>, Array1<f64>)>,
+}
+
+impl Combined {
+    /// The value that would have given the observed data this score.
+    pub(crate) fn to_value(&self, column: usize, score: f64) -> f64 {
+        let Some((centre, spread)) = self.observed.as_ref().filter(|_| score.is_finite()) else {
+            return score;
+        };
+        let value = centre[column] + score * spread[column];
+        match self.scale {
+            Scale::RootOfPairs => value.max(0.0).powi(2),
+            Scale::Pairs => value.max(0.0),
+            _ => value,
+        }
+    }
+}
+
+/// Row i of each unit is that unit's own shift i.
+///
+/// # Panics
+/// If there is no unit, or if the units differ in their columns or their scale.
+pub fn combine(units: Vec<Scored>) -> Result<Combined> {
+    let Scored { rows, deviations: mut scores, spread, first_column, expected, scale, rebased } =
+        pool(units)?;
+    let observed = spread.map(|spread| divide(&mut scores, spread, scale));
+    if !scores.iter().fold(true, |all, score| all & score.is_finite()) {
+        return Err(Error::ObservedUndefined);
+    }
+    Ok(Combined { rows, scores, expected, rebased, first_column, scale, observed })
+}
+
+fn inverse_root(variance: f64) -> f64 {
+    if variance > 0.0 { 1.0 / variance.sqrt() } else { 0.0 }
+}
+
+fn pool(mut units: Vec<Scored>) -> Result<Scored> {
+    // A lone unit's weight cancels.
+    if units.len() == 1 {
+        return Ok(units.remove(0));
+    }
+    let first = units.first().expect("a unit to combine");
+    let (width, scale, mut rows) = (first.deviations.ncols(), first.scale, first.rows.clone());
+    for unit in &units {
+        assert!(unit.deviations.ncols() == width && unit.scale == scale, "units of one statistic");
+        rows.retain(|row| unit.rows.binary_search(row).is_ok());
+    }
+    if rows.len() == 1 {
+        return Err(Error::ShiftsUndefined);
+    }
+    let shape = (rows.len(), width);
+    let (mut deviations, mut variances) = (Array2::zeros(shape), Array2::zeros(shape));
+    let [mut total, mut centre, mut expected] = [(); 3].map(|()| Array1::<f64>::zeros(width));
+    let (mut first_column, mut rebased) = (vec![0.0; rows.len()], false);
+    for mut unit in units {
+        let spread = unit.spread.take().unwrap_or_else(|| even_spread(&mut unit.deviations));
+        let kept: Vec<usize> =
+            rows.iter().map(|row| unit.rows.partition_point(|r| r < row)).collect();
+        let own = spread.variances.broadcast(unit.deviations.dim()).expect("one column, or all");
+        let own = own.select(Axis(0), &kept).mapv_into(|variance| variance.max(0.0));
+        let weights = own.mean_axis(Axis(0)).expect("the observed row is there").mapv(inverse_root);
+        deviations += &(unit.deviations.select(Axis(0), &kept) * &weights);
+        variances += &(own * weights.pow2());
+        centre += &(spread.centre * &weights);
+        expected += &(&aview1(&unit.expected) * &weights);
+        for (sum, &i) in first_column.iter_mut().zip(&kept) {
+            *sum += weights[0] * unit.first_column[i];
+        }
+        total += &weights;
+        rebased |= unit.rebased;
+    }
+    // Weights that sum to one leave the scores as they are, and keep the statistic's units.
+    let share = total.mapv(|total| if total > 0.0 { total.recip() } else { 0.0 });
+    let spread = Some(Spread { centre: centre * &share, variances: variances * share.pow2() });
+    let (deviations, expected) = (deviations * &share, (expected * &share).to_vec());
+    Ok(Scored { rows, deviations, spread, first_column, expected, scale, rebased })
+}
+
+/// For edge rules that keep regions of one size: each column's variance over all the shifts.
+fn even_spread(values: &mut Array2<f64>) -> Spread {
+    let centre = subtract_centre(values, None);
+    let variance = values.pow2().mean_axis(Axis(0)).expect("the observed row is there");
+    Spread { centre, variances: Array2::from_shape_fn(values.dim(), |(_, k)| variance[k]) }
+}
+
+/// Turns deviations into scores, and returns the observed row's centre and standard deviation.
+fn divide(
+    deviations: &mut Array2<f64>,
+    Spread { centre, variances }: Spread,
+    scale: Scale,
+) -> (Array1<f64>, Array1<f64>) {
+    let weights = variances.mapv_into(inverse_root);
+    let weights = weights.broadcast(deviations.dim()).expect("one column, or one per column");
+    let unscaled_below = unscaled_below(deviations, &centre, scale);
+    Zip::from(deviations)
+        .and(weights)
+        .and_broadcast(weights.row(0))
+        .and_broadcast(&unscaled_below)
+        .for_each(|value, &own, &observed, &limit| {
+            *value *= if *value < limit { observed } else { own }
+        });
+    (centre, weights.row(0).mapv(|weight| if weight > 0.0 { 1.0 / weight } else { 0.0 }))
+}
+
+/// Per distance, the deviations below which all shifts get the observed data's weight.
+///
+/// With tight clusters, many shifts find few or no pairs. A small overlap cannot fall further
+/// than zero, so scaling its shortfall down would leave the observed data, with the largest
+/// overlap, looking the most repulsive. Where clusters seldom meet at all, the largest overlap
+/// also has the best chance of a meeting, and would look the most attractive.
+fn unscaled_below(deviations: &Array2<f64>, centre: &Array1<f64>, scale: Scale) -> Array1<f64> {
+    // Shares of the shifts that fall far short: above `SOME` no shortfall is scaled by its own
+    // overlap, and above `MANY` nothing is.
+    const SOME: f64 = 0.02;
+    const MANY: f64 = 0.25;
+    // Far short is a quarter of the usual pairs or less.
+    let shortfall = match scale {
+        Scale::RootOfPairs => 0.5,
+        Scale::Pairs => 0.75,
+        _ => return Array1::from_elem(centre.len(), f64::NEG_INFINITY),
+    };
+    let mut few = Array1::<u32>::zeros(centre.len());
+    for row in deviations.rows() {
+        Zip::from(&mut few).and(row).and(centre).for_each(|few, &deviation, &centre| {
+            *few += u32::from(deviation <= -shortfall * centre);
+        });
+    }
+    few.mapv(|few| match f64::from(few) / deviations.nrows() as f64 {
+        share if share > MANY => f64::INFINITY,
+        share if share > SOME => 0.0,
+        _ => f64::NEG_INFINITY,
+    })
+}

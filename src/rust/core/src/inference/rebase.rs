@@ -1,0 +1,42 @@
+//! Gives each shift's value the mean and spread that the observed data's region has.
+//!
+//! A shift shows another part of a real map, with another mean and another spread. Left in the
+//! values, these decide the ranks, and the whole map is seldom a typical part of itself.
+
+use crate::estimators::Table;
+use ndarray::Array2;
+
+/// The published rules take the spread to be the same in all regions. They hold their level
+/// while the shifts' regions have this share of the observed one's.
+const EVEN_SPREAD: f64 = 0.95;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Rebase {
+    #[default]
+    Never,
+    Always,
+    /// Always, and scores are departures from the baseline's centre and not from the shifts' mean.
+    FromCentre,
+    IfUneven,
+}
+
+impl Rebase {
+    /// `values` holds these `rows` of the table. Says whether it was changed.
+    pub fn apply(self, values: &mut Array2<f64>, rows: &[usize], table: &Table) -> bool {
+        let per_row = table.baselines.len() / table.rows();
+        let baseline = |row: usize, k: usize| table.baselines[row * per_row + k.min(per_row - 1)];
+        let uneven = || {
+            let squares: f64 = rows.iter().map(|&row| baseline(row, 0).spread.powi(2)).sum();
+            (squares / rows.len() as f64).sqrt() < EVEN_SPREAD * baseline(0, 0).spread
+        };
+        if self == Self::Never || (self == Self::IfUneven && !uneven()) {
+            return false;
+        }
+        for ((i, k), value) in values.indexed_iter_mut().filter(|((i, _), _)| *i > 0) {
+            let (own, observed) = (baseline(rows[i], k), baseline(0, k));
+            let stretch = if own.spread > 0.0 { observed.spread / own.spread } else { 1.0 };
+            *value = observed.centre + (*value - own.centre) * stretch;
+        }
+        true
+    }
+}

@@ -1,0 +1,102 @@
+//! The first step: one unit's deviations from what no relation would give, and their variances.
+
+use super::{Deviations, Rebase, Variance};
+use crate::estimators::Table;
+use crate::{Control, Error, Result};
+use ndarray::{Array1, Array2, Axis, s};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Scale {
+    #[default]
+    Plain,
+    /// Ranked by absolute value.
+    Absolute,
+    /// Counts of close pairs, which cannot fall below zero.
+    Pairs,
+    /// The same, standardised as square roots.
+    RootOfPairs,
+}
+
+/// How a statistic's values are made comparable across shifts.
+#[derive(Default)]
+pub struct Scoring<'a> {
+    pub(crate) rebase: Rebase,
+    pub(crate) scale: Scale,
+    pub(crate) variance: Option<Box<dyn Variance + 'a>>,
+}
+
+/// One unit's evidence, not yet divided. It borrows nothing, so the unit's data can be dropped.
+#[derive(Clone)]
+pub struct Scored {
+    /// The table's rows at which the statistic is defined, ascending from 0.
+    pub(crate) rows: Vec<usize>,
+    /// One row for each of `rows`. Without a `spread` these are the values themselves.
+    pub(crate) deviations: Array2<f64>,
+    pub(crate) spread: Option<Spread>,
+    /// The first column as it was estimated. Equal values tie whatever their scores.
+    pub(crate) first_column: Vec<f64>,
+    /// Per column, the mean value under the shifts.
+    pub(crate) expected: Vec<f64>,
+    pub(crate) scale: Scale,
+    pub(crate) rebased: bool,
+}
+
+#[derive(Clone)]
+pub struct Spread {
+    /// Per column, what the deviations are measured from.
+    pub centre: Array1<f64>,
+    /// One row per shift, and either one column or one per column of the deviations.
+    pub variances: Array2<f64>,
+}
+
+/// Scores the first `width` columns of the table.
+pub fn score(table: &Table, width: usize, scoring: &Scoring, control: &Control) -> Result<Scored> {
+    let ranked = |row: usize| &table.row(row)[..width];
+    let defined =
+        |row: &usize| ranked(*row).iter().fold(true, |all, value| all & value.is_finite());
+    let rows: Vec<usize> = (0..table.rows()).filter(defined).collect();
+    if rows.first() != Some(&0) {
+        return Err(Error::ObservedUndefined);
+    } else if rows.len() == 1 {
+        return Err(Error::ShiftsUndefined);
+    }
+    let mut values = Vec::with_capacity(rows.len() * width);
+    rows.iter().for_each(|&row| values.extend_from_slice(ranked(row)));
+    let mut values = Array2::from_shape_vec((rows.len(), width), values).expect("whole rows");
+    let first_column = values.column(0).to_vec();
+    let rebased = scoring.rebase.apply(&mut values, &rows, table);
+    let expected = values.slice(s![1.., ..]).mean_axis(Axis(0)).expect("a shift is there").to_vec();
+    match scoring.scale {
+        Scale::Absolute => values.mapv_inplace(f64::abs),
+        Scale::RootOfPairs => values.mapv_inplace(f64::sqrt),
+        _ => {}
+    }
+    let mut spread = None;
+    if let Some(variance) = &scoring.variance {
+        let baseline = table.baselines[0];
+        let given = (scoring.rebase == Rebase::FromCentre).then_some(baseline.centre);
+        let centre = subtract_centre(&mut values, given);
+        let deviations = Deviations {
+            shifts: &rows,
+            sizes: &table.sizes,
+            spread: baseline.spread,
+            values: values.view(),
+        };
+        spread = Some(Spread { centre, variances: variance.of(&deviations, control)? });
+    }
+    let scale = scoring.scale;
+    Ok(Scored { rows, deviations: values, spread, first_column, expected, scale, rebased })
+}
+
+/// Takes the `given` centre, or else its mean, from each column, and returns what it took.
+pub(super) fn subtract_centre(values: &mut Array2<f64>, given: Option<f64>) -> Array1<f64> {
+    // The observed row goes first, so that equal values leave exactly zero.
+    let first = values.row(0).to_owned();
+    *values -= &first;
+    let offset = match given {
+        Some(centre) => centre - &first,
+        None => values.mean_axis(Axis(0)).expect("the observed row is there"),
+    };
+    *values -= &offset;
+    first + offset
+}

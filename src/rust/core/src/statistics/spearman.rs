@@ -1,0 +1,20 @@
+//! Spearman's rank correlation of the sites' values and the field.
+
+use crate::estimators::{SiteEstimator, Summary};
+use crate::inference::Noise;
+use crate::study::{Fields, Study, Unit};
+use crate::{Control, Result};
+
+struct Spearman<'a>(Fields<'a>);
+
+pub fn study(data: Fields<'_>) -> Box<dyn Study + '_> {
+    Box::new(Spearman(data.sorted_by_value()))
+}
+
+impl Study for Spearman<'_> {
+    fn unit<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Unit + 's>> {
+        let (data, (sites, field)) = (&self.0, self.0.pair(x, y)?);
+        let scoring = data.scoring(x, y, Noise::OfSites(1.0))?;
+        data.unit(SiteEstimator::new(sites, field, Summary::Spearman), scoring, control)
+    }
+}

@@ -1,0 +1,65 @@
+//! Layers in a window, and the tests of their pairs under one plan of shifts.
+
+mod fields;
+mod ground;
+mod habitats;
+mod pairs;
+mod patterns;
+mod scaling;
+mod unit;
+
+pub use fields::{Field, Fields};
+pub use ground::{Engine, Ground};
+pub use habitats::{HabitatMap, Tally};
+pub use pairs::{Verdict, test_pairs};
+pub use patterns::{Correction, Pattern, PatternOptions, Patterns};
+pub use scaling::Scaling;
+pub(crate) use unit::ShiftUnit;
+pub use unit::Unit;
+
+use crate::estimators::Table;
+use crate::inference::{Combined, Hypothesis, Ranking, combine, rank, score};
+use crate::{Control, Result};
+use std::sync::OnceLock;
+
+/// A statistic with the layers that it can test in pairs, and the indexes that those pairs share.
+pub trait Study: Sync {
+    /// Fixed layer `x` against moving layer `y`.
+    fn unit<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Unit + 's>>;
+
+    /// How many of the first distances this pair leaves out.
+    fn skipped_distances(&self, _x: usize, _y: usize) -> usize {
+        0
+    }
+}
+
+pub struct Outcome {
+    pub table: Table,
+    pub combined: Combined,
+    pub ranking: Ranking,
+}
+
+/// Tests fixed layer `x` against moving layer `y`, as a cohort of one unit.
+pub fn run_test(
+    study: &dyn Study,
+    (x, y): (usize, usize),
+    rows: usize,
+    hypothesis: Hypothesis,
+    control: &Control,
+) -> Result<Outcome> {
+    let unit = study.unit(x, y, control)?;
+    let table = unit.table(rows, control)?;
+    let scored = score(&table, unit.ranked_columns(), unit.scoring(), control)?;
+    let combined = combine(vec![scored])?;
+    let ranking = rank(&combined, unit.is_curve(), hypothesis, control)?;
+    Ok(Outcome { table, combined, ranking })
+}
+
+/// Work that pairs share. It is done outside the lock, because a thread that waits for rayon may
+/// take up another pair, which would wait for the lock.
+pub(crate) fn shared<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(made) => Ok(made),
+        None => make().map(|made| cell.get_or_init(|| made)),
+    }
+}

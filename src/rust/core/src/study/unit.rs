@@ -1,0 +1,46 @@
+//! One pair of layers in one window, ready to be evaluated under the shifts.
+
+use crate::estimators::{Estimator, Table, tabulate};
+use crate::inference::Scoring;
+use crate::shifts::Regions;
+use crate::{Control, Result};
+
+pub trait Unit: Sync {
+    /// The statistic in `rows` rows, of which the first is the observed data's.
+    fn table(&self, rows: usize, control: &Control) -> Result<Table>;
+
+    fn scoring(&self) -> &Scoring<'_>;
+
+    /// How many of the table's first columns are ranked; any others are only for display.
+    fn ranked_columns(&self) -> usize;
+
+    /// Whether the ranked columns are a curve, which takes the envelope test even if it has one point.
+    fn is_curve(&self) -> bool {
+        false
+    }
+}
+
+pub struct ShiftUnit<'a, S> {
+    pub estimator: S,
+    pub regions: &'a Regions<'a>,
+    pub scoring: Scoring<'a>,
+    pub is_curve: bool,
+}
+
+impl<S: Estimator> Unit for ShiftUnit<'_, S> {
+    fn table(&self, rows: usize, control: &Control) -> Result<Table> {
+        tabulate(&self.estimator, self.regions, rows, control)
+    }
+
+    fn scoring(&self) -> &Scoring<'_> {
+        &self.scoring
+    }
+
+    fn ranked_columns(&self) -> usize {
+        if self.is_curve { self.estimator.width() } else { 1 }
+    }
+
+    fn is_curve(&self) -> bool {
+        self.is_curve
+    }
+}
