@@ -21,11 +21,13 @@ const MIN_CELLS: f64 = 16_000.0;
 type Sums = [f64; 3];
 
 /// Per shift, the mean and the standard deviation; NaN where no value is known.
-pub struct MapMoments(pub(super) Vec<(f64, f64)>);
+pub struct MapMoments(pub(crate) Vec<(f64, f64)>);
 
 struct Cells {
     tiling: Tiling,
     sums: Array2<Sums>,
+    /// How far the pixels reach, in cells. The last block of a row or column may be partly empty.
+    filled: Point,
 }
 
 impl MapMoments {
@@ -115,6 +117,7 @@ impl Cells {
         Ok(Self {
             tiling: Tiling { a: fine.a * block as f64, b: fine.b * block as f64, origin },
             sums,
+            filled: Point::new(nx as f64 / block as f64, ny as f64 / block as f64),
         })
     }
 
@@ -128,7 +131,15 @@ impl Cells {
             (0, _) | (_, 0) => [0.0; 3],
             (x, y) => self.sums[[y - 1, x - 1]],
         };
-        let up_to = |x: f64, y: f64| between(self.tiling.locate(Point::new(x, y)), corner);
+        // All of a last block's sum lies in the part of it that is filled.
+        let stretch = |at: f64, filled: f64| match (filled.floor(), filled.fract()) {
+            (whole, part) if part > 0.0 && at > whole => whole + (at - whole) / part,
+            _ => at,
+        };
+        let up_to = |x: f64, y: f64| {
+            let at = self.tiling.locate(Point::new(x, y));
+            between(Point::new(stretch(at.x, self.filled.x), stretch(at.y, self.filled.y)), corner)
+        };
         let in_region = |&v: &Point| {
             let Rect { min, max } = match regions.plan.keep {
                 Keep::Inner(rect) => rect.moved(-v),
