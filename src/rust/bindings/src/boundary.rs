@@ -9,14 +9,16 @@ use crate::guard::{Routine, guard};
 use crate::value::Value;
 use extendr_api::prelude::{GetSexp, Robj};
 use extendr_ffi::{
-    ALTREP, DllInfo, INTEGER, LOGICAL, R_BaseEnv, R_CallMethodDef, R_ClearExternalPtr, R_DimSymbol,
-    R_ExternalPtrAddr, R_ExternalPtrTag, R_MakeExternalPtr, R_NamesSymbol, R_NilValue,
+    ALTREP, DllInfo, INTEGER, LOGICAL, R_BaseEnv, R_CHAR, R_CallMethodDef, R_ClearExternalPtr,
+    R_DimSymbol, R_ExternalPtrAddr, R_ExternalPtrTag, R_MakeExternalPtr, R_NamesSymbol, R_NilValue,
     R_RegisterCFinalizerEx, R_SetExternalPtrAddr, R_registerRoutines, R_useDynamicSymbols, REAL,
-    Rboolean, Rf_allocVector, Rf_install, Rf_mkCharLenCE, Rf_protect, Rf_setAttrib, Rf_unprotect,
-    SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH, cetype_t,
+    Rboolean, Rf_allocVector, Rf_asChar, Rf_install, Rf_mkCharLenCE, Rf_protect, Rf_setAttrib,
+    Rf_unprotect, SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH,
+    cetype_t,
 };
 use randshift_core::geometry::Window;
-use std::ffi::{CStr, c_int, c_void};
+use randshift_core::{Error, Result};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
@@ -29,6 +31,13 @@ unsafe extern "C" {
         clean_data: *mut c_void,
     ) -> SEXP;
     fn R_ToplevelExec(run: unsafe extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
+    fn R_withCallingErrorHandler(
+        run: unsafe extern "C" fn(*mut c_void) -> SEXP,
+        data: *mut c_void,
+        handle: unsafe extern "C" fn(SEXP, *mut c_void) -> SEXP,
+        handle_data: *mut c_void,
+    ) -> SEXP;
+    fn Rf_mkString(text: *const c_char) -> SEXP;
     fn Rf_asLogical(value: SEXP) -> c_int;
     fn Rf_eval(call: SEXP, environment: SEXP) -> SEXP;
     fn Rf_lang2(function: SEXP, argument: SEXP) -> SEXP;
@@ -111,22 +120,51 @@ unsafe fn expand(object: SEXP) {
     }
 }
 
-/// Whether `function(share)` returns TRUE. An error or interrupt in it counts as no.
-pub fn asks_to_go_on(function: &Robj, share: f64) -> bool {
-    unsafe extern "C" fn ask(data: *mut c_void) {
-        // SAFETY: `data` is the tuple below. This frame owns nothing.
+struct Poll {
+    function: SEXP,
+    share: f64,
+    reply: Result<()>,
+}
+
+/// Calls `function(share)`. Any reply but TRUE cancels the work, and so does an interrupt.
+///
+/// A time limit can strike before the function has set up its own handlers. That error is caught
+/// here, because R ends a script at an error that reaches a top level, even this inner one.
+pub fn poll(function: &Robj, share: f64) -> Result<()> {
+    unsafe extern "C" fn ask(data: *mut c_void) -> SEXP {
+        let poll = data.cast::<Poll>();
+        // SAFETY: `data` is the `Poll` below. This frame owns nothing.
         unsafe {
-            let (function, share, reply) = &mut *data.cast::<(SEXP, f64, bool)>();
-            let call = Rf_protect(Rf_lang2(*function, Rf_protect(Rf_ScalarReal(*share))));
-            *reply = Rf_asLogical(Rf_protect(Rf_eval(call, R_BaseEnv))) == 1;
+            let share = Rf_protect(Rf_ScalarReal((*poll).share));
+            let call = Rf_protect(Rf_lang2((*poll).function, share));
+            if Rf_asLogical(Rf_protect(Rf_eval(call, R_BaseEnv))) == 1 {
+                (*poll).reply = Ok(());
+            }
             Rf_unprotect(3);
+            R_NilValue
         }
+    }
+    unsafe extern "C" fn on_error(condition: SEXP, data: *mut c_void) -> SEXP {
+        // SAFETY: the message is moved to the `Poll`, which lies beyond the jump's target.
+        unsafe {
+            if TYPEOF(condition) == SEXPTYPE::VECSXP && XLENGTH(condition) > 0 {
+                let message = CStr::from_ptr(R_CHAR(Rf_asChar(VECTOR_ELT(condition, 0))));
+                (*data.cast::<Poll>()).reply =
+                    Err(Error::CallerLimit(message.to_string_lossy().into_owned()));
+            }
+            let restart = Rf_protect(Rf_mkString(c"abort".as_ptr()));
+            Rf_eval(Rf_protect(Rf_lang2(Rf_install(c"invokeRestart".as_ptr()), restart)), R_BaseEnv)
+        }
+    }
+    unsafe extern "C" fn with_handler(data: *mut c_void) {
+        // SAFETY: both functions expect this `data`.
+        unsafe { R_withCallingErrorHandler(ask, data, on_error, data) };
     }
     // SAFETY: an `Robj` cannot leave R's thread, and no jump passes `R_ToplevelExec`.
     unsafe {
-        let mut data = (function.get(), share, false);
-        R_ToplevelExec(ask, (&raw mut data).cast());
-        data.2
+        let mut poll = Poll { function: function.get(), share, reply: Err(Error::Cancelled) };
+        R_ToplevelExec(with_handler, (&raw mut poll).cast());
+        poll.reply
     }
 }
 

@@ -1,6 +1,6 @@
 //! Keeps panics and threads away from R.
 
-use crate::boundary::asks_to_go_on;
+use crate::boundary;
 use crate::input::Spec;
 use crate::value::{Value, named};
 use extendr_api::Robj;
@@ -48,6 +48,7 @@ pub fn run<T: Send>(
         .build()
         .map_err(|_| Error::NoThreads)?;
     let (control, (sender, receiver)) = (&Control::default(), channel());
+    let mut reply = Ok(());
     let result = pool.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(control))))));
         loop {
@@ -55,7 +56,8 @@ pub fn run<T: Send>(
                 Err(RecvTimeoutError::Timeout) if control.is_cancelled() => {}
                 Err(RecvTimeoutError::Timeout) => {
                     let share = control.done() as f64 / steps.max(1) as f64;
-                    if !asks_to_go_on(poll, share) {
+                    reply = boundary::poll(poll, share);
+                    if reply.is_err() {
                         control.cancel();
                     }
                 }
@@ -65,5 +67,5 @@ pub fn run<T: Send>(
     });
     let value =
         result.expect("the worker always sends").unwrap_or_else(|panic| resume_unwind(panic));
-    control.check().and(value)
+    reply.and(value)
 }

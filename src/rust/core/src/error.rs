@@ -7,12 +7,20 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Error {
     Cancelled,
-    OutOfMemory { bytes: usize },
+    OutOfMemory {
+        bytes: usize,
+    },
     NoThreads,
+    /// The caller has met a limit of its own, of time or memory, and says so in these words.
+    CallerLimit(String),
     NoUsableOverlap,
     NoSubWindow,
-    DistanceTooLarge { limit: f64 },
-    ShiftsTooShort { least: f64 },
+    DistanceTooLarge {
+        limit: f64,
+    },
+    ShiftsTooShort {
+        least: f64,
+    },
     TooFewPairs,
     ObservedUndefined,
     ShiftsUndefined,
@@ -24,9 +32,13 @@ impl Error {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Cancelled => "cancelled",
-            Self::OutOfMemory { .. } | Self::NoThreads => "limit",
+            Self::OutOfMemory { .. } | Self::NoThreads | Self::CallerLimit(_) => "limit",
             Self::NoUsableOverlap | Self::NoSubWindow | Self::DistanceTooLarge { .. } => "argument",
-            _ => "sparse",
+            Self::ShiftsTooShort { .. }
+            | Self::TooFewPairs
+            | Self::ObservedUndefined
+            | Self::ShiftsUndefined
+            | Self::FlatVariogram => "sparse",
         }
     }
 
@@ -50,6 +62,7 @@ impl fmt::Display for Error {
                 f,
                 "The system refuses to start a thread. Use fewer `threads`, or free some memory."
             ),
+            Self::CallerLimit(message) => f.write_str(message),
             Self::NoUsableOverlap => write!(
                 f,
                 "Hardly any shift leaves the window overlapping itself. \
