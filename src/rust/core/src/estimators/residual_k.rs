@@ -138,3 +138,6 @@ impl Variance for ResidualK<'_> {
         Ok(raised * variance / expected.pow2())
     }
 }
+
+#[cfg(test)]
+mod tests;

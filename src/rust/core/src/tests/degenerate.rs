@@ -1,16 +1,15 @@
 //! Whatever the input, a test ends in a p-value or an `Error`.
 
-use super::{corners, frame, pattern, pixels, polygon, star};
-use crate::estimators::{Correction, Sites, Summary};
-use crate::field_test::{Comparison, FieldStudy};
-use crate::geometry::{Point, Points, Rect, Window};
-use crate::inference::Alternative;
-use crate::pattern_test::{Engine, Function, Pattern, PatternStudy};
-use crate::raster::Raster;
+use super::{corners, frame, hexagonal, pattern, pixels, polygon, sieve, star};
+use crate::geometry::{Point, Points, Rect, Tiling, Window};
+use crate::inference::{Alternative, Hypothesis, PairCorrelation};
 use crate::shifts::{EdgeRule, Regions, Request, draw, stream};
-use crate::simd::Simd;
-use crate::test::{Hypothesis, Scaling, Study, run_test};
-use crate::{Control, Result};
+use crate::statistics::{STATISTICS, Statistic, Surrogates};
+use crate::study::{
+    Correction, Engine, Field, Fields, Ground, Pattern, PatternOptions, Patterns, Scaling, Study,
+    run_test,
+};
+use crate::{Control, Raster, Result, Simd, Sites, find_lattice};
 use rand::Rng;
 
 fn pick<T: Copy>(rng: &mut impl Rng, choices: &[T]) -> T {
@@ -25,17 +24,22 @@ fn window(rng: &mut impl Rng, frame: Rect) -> Window {
         0 => polygon(&[star(rng, centre, (0.01 * side, 0.5 * side), 30)]),
         1 => polygon(&[sliver.into_iter().collect()]),
         2 => polygon(&[speck(frame.min), speck(centre)]),
+        3 => sieve(&frame, 6),
         _ => Window::Rect(frame),
     }
 }
 
-fn points(rng: &mut impl Rng, window: &Window) -> Points {
-    let (n, kind) = (pick(rng, &[0, 1, 2, 3, 30, 200]), rng.random());
-    pattern(rng, &window.frame(), 40 * n, kind)
-        .iter()
-        .filter(|&p| window.contains(p))
-        .take(n)
-        .collect()
+fn lattice(rng: &mut impl Rng, frame: &Rect) -> Option<Tiling> {
+    let step = frame.shorter_side() * pick(rng, &[0.03, 0.1, 3.0]);
+    let square = Tiling::upright(frame.min, Point::new(step, step));
+    pick(rng, &[None, None, None, Some(square), Some(hexagonal(frame.min, step, 0.3))])
+}
+
+fn points(rng: &mut impl Rng, ground: &Ground) -> Points {
+    let (n, kind) = (pick(rng, &[0, 1, 2, 4, 30, 200, 200]), rng.random());
+    let on_site = |p| ground.lattice.map_or(p, |sites| sites.position(sites.locate(p).rounded()));
+    let drawn = pattern(rng, &ground.window.frame(), 40 * n, kind);
+    drawn.iter().map(on_site).filter(|&p| ground.window.contains(p)).take(n).collect()
 }
 
 fn values(rng: &mut impl Rng, n: usize) -> Vec<f64> {
@@ -44,79 +48,118 @@ fn values(rng: &mut impl Rng, n: usize) -> Vec<f64> {
     (0..n).map(|_| offset + unit * f64::from(rng.random_range(0..levels))).collect()
 }
 
-fn field_study<'a>(
+/// The map may be smaller or larger than the window, or lie beside it.
+fn fields<'a>(
     rng: &mut impl Rng,
+    ground: &Ground,
     scaling: Scaling,
     regions: &'a Regions<'a>,
-) -> FieldStudy<'a> {
-    use Summary::*;
-    let summary = pick(rng, &[Covariance, Pearson, Kendall, Spearman, Mean, Residual]);
+) -> Fields<'a> {
     let frame = regions.window.frame();
-    let pixels = pixels(&frame, (pick(rng, &[1, 9]), pick(rng, &[1, 6])), Simd::best());
-    let (missing, mut field) = (pick(rng, &[0.0, 0.5, 1.0]), values(rng, pixels.count()));
+    let extent = frame.inset(frame.size() * pick(rng, &[0.0, 0.0, 0.3, -2.0]));
+    let extent = extent.moved(frame.size() * pick(rng, &[0.0, 0.0, 0.0, 0.4, -1.5, 1.5]));
+    let pixels = pixels(&extent, (pick(rng, &[1, 9]), pick(rng, &[1, 6])), Simd::best());
+    let (missing, mut field) = (pick(rng, &[0.0, 0.0, 0.5, 1.0]), values(rng, pixels.count()));
     field.iter_mut().filter(|_| rng.random_bool(missing)).for_each(|value| *value = f64::NAN);
-    let points = points(rng, regions.window);
-    let scaling =
-        if scaling == Scaling::Count { pick(rng, &[scaling, Scaling::Model]) } else { scaling };
-    let shifts = Comparison::Shifts { scaling, pixel: None };
-    FieldStudy {
-        sites: vec![Sites::new(points.clone(), values(rng, points.len()), summary)],
-        fields: vec![Raster::new(&field, pixels)],
-        summary,
-        comparison: pick(rng, &[shifts, shifts, shifts, Comparison::Viladomat { two_sided: true }]),
+    let (spots, points) = (ground.lattice.map(|_| points(rng, ground)), points(rng, ground));
+    let sign = pick(rng, &[1.0, -1.0]);
+    let values = values(rng, points.len()).into_iter().map(|value| sign * value).collect();
+    Fields {
+        sites: vec![Sites { points, values }],
+        fields: vec![Field::new(Raster::new(&field, pixels))],
+        spots: spots.map(Sites::unmarked),
+        scaling,
+        pixel: None,
         seed: 1,
         regions,
     }
 }
 
-fn p_value(case: u64) -> Result<f64> {
+/// One for each statistic, in a random window under a random plan.
+fn p_values(case: u64) -> Result<Vec<Result<f64>>> {
     let (rng, control) = (&mut stream(13, case), Control::default());
-    let window = window(rng, frame(case));
+    let shape = rng.random_range(0..16);
+    let window = window(rng, frame(shape));
     let (frame, side) = (window.frame(), window.frame().shorter_side());
-    let rules = [EdgeRule::Overlap, EdgeRule::Minus, EdgeRule::Exact, EdgeRule::Torus];
-    let rule = pick(rng, &rules[..if matches!(window, Window::Rect(_)) { 4 } else { 3 }]);
-    let radius = pick(rng, &[None, None, Some(1e-9 * side), Some(0.9 * side)]);
-    let request = Request {
-        rule,
-        count: pick(rng, &[1, 19]),
-        radius,
-        given: None,
-        step: Point::ZERO,
-        seed: case,
-    };
+    let lattice = lattice(rng, &frame);
+    let ground = Ground { window: &window, lattice, crowded: lattice.is_some() && rng.random() };
+    use EdgeRule::*;
+    let rules = [Overlap, Overlap, Overlap, Minus, Exact, Torus];
+    let rule = pick(rng, &rules[..if matches!(window, Window::Rect(_)) { 6 } else { 5 }]);
+    let radius = pick(rng, &[None, None, None, Some(1e-9 * side), Some(0.9 * side)]);
+    let count = pick(rng, &[1, 19]);
+    let request =
+        Request { rule, count, radius, given: None, step: Point::ZERO, lattice, seed: case };
     let plan = draw(&window, &request, &control)?;
     let kernel = Scaling::Kernel { bandwidth: side * pick(rng, &[1e-9, 0.1, 100.0]) };
-    let scaling = if rule == EdgeRule::Overlap {
-        pick(rng, &[Scaling::Count, kernel])
-    } else {
-        Scaling::None
+    let scaling = match rule {
+        Overlap => pick(rng, &[Scaling::Count, Scaling::Count, kernel, Scaling::Model]),
+        _ => Scaling::None,
     };
-    let reach = side * pick(rng, &[1e-9, 0.1, 0.1, 0.9]);
+    let reach = side * pick(rng, &[1e-9, 0.3, 0.3, 0.9]);
     let regions = &Regions::new(&window, &plan, reach, true);
 
-    let (study, moving): (Box<dyn Study>, _) = if rng.random_bool(0.5) {
-        let correction = pick(rng, &[Correction::Global, Correction::Translate]);
-        let engine = if plan.shifts.len() == 2 && reach > 0.5 * side {
-            Engine::Lattice
-        } else {
-            Engine::Exact
-        };
-        let function =
-            pick(rng, &[Function::K { correction, engine }, Function::G { with_curve: true }]);
-        let patterns = [0, 1].map(|_| Pattern::new(&points(rng, &window), &frame, None));
-        let r = vec![0.0, reach / 2.0, reach];
-        (Box::new(PatternStudy::new(patterns.into(), function, scaling, r, regions)?), 1)
-    } else {
-        (Box::new(field_study(rng, scaling, regions)), 0)
+    Ok(STATISTICS
+        .iter()
+        .map(|&named| p_value(rng, named, ground, scaling, reach, regions))
+        .collect())
+}
+
+fn p_value<'a>(
+    rng: &mut impl Rng,
+    (name, statistic): (&str, Statistic),
+    ground: Ground<'a>,
+    scaling: Scaling,
+    reach: f64,
+    regions: &'a Regions<'a>,
+) -> Result<f64> {
+    let (window, plan, control) = (regions.window, regions.plan, Control::default());
+    let (frame, side) = (window.frame(), window.frame().shorter_side());
+    let (study, moving): (Box<dyn Study>, _) = match statistic {
+        Statistic::OfPatterns(study) => {
+            let other = match name {
+                "K" => Some(Correction::Translate),
+                "G" => Some(Correction::Unrestricted),
+                _ => None,
+            };
+            let coarse = plan.shifts.len() == 2 && reach > 0.5 * side;
+            let engine = Some(if coarse { Engine::Lattice } else { Engine::Exact });
+            let options =
+                PatternOptions { correction: pick(rng, &[None, other]), engine, display: true };
+            let layers = [0, 1].map(|_| points(rng, &ground));
+            assert!(find_lattice(&layers).is_none_or(|found| found.cell_area() > 0.0));
+            let layers = layers.map(|points| {
+                let (values, intensity) =
+                    (vec![3.0, 0.0, 1.0], points.len() as f64 / window.area());
+                let model = PairCorrelation { step: side / 20.0, values, intensity };
+                Pattern::new(&points, &frame, (scaling == Scaling::Model).then_some(model))
+            });
+            let r = vec![0.0, reach / 2.0, reach];
+            (study(Patterns::new(layers.into(), scaling, r, ground, regions)?, options), 1)
+        }
+        Statistic::OfFields(study) => (study(fields(rng, &ground, scaling, regions)), 0),
+        // Given values need no estimator, so surrogates take their turn.
+        Statistic::Given => (
+            Box::new(Surrogates { data: fields(rng, &ground, scaling, regions), two_sided: true }),
+            0,
+        ),
     };
     let hypothesis =
         Hypothesis { alternative: Alternative::TwoSided, alpha: pick(rng, &[1e-9, 0.05, 0.999]) };
-    Ok(run_test(study.as_ref(), (0, moving), plan.shifts.len(), hypothesis, &control)?.1.p_value)
+    let outcome = run_test(study.as_ref(), (0, moving), plan.shifts.len(), hypothesis, &control)?;
+    Ok(outcome.ranking.p_value)
 }
 
 #[test]
 fn degenerate_input_gives_a_p_value_or_an_error() {
-    let p_values: Vec<f64> = (0..1200).filter_map(|case| p_value(case).ok()).collect();
-    assert!(p_values.iter().all(|&p| p > 0.0 && p <= 1.0));
-    assert!(p_values.len() > 100, "only {} cases could be tested", p_values.len());
+    let mut tested = vec![0; STATISTICS.len()];
+    for case in 0..400 {
+        let found =
+            std::panic::catch_unwind(|| p_values(case)).unwrap_or_else(|_| panic!("case {case}"));
+        for (tested, p) in tested.iter_mut().zip(found.unwrap_or_default()) {
+            assert!(p.iter().all(|&p| p > 0.0 && p <= 1.0), "case {case}");
+            *tested += usize::from(p.is_ok());
+        }
+    }
+    assert!(tested.iter().all(|&count| count > 0), "too few cases could be tested: {tested:?}");
 }

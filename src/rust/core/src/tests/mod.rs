@@ -4,11 +4,16 @@ mod degenerate;
 mod fields;
 mod geometry;
 mod indexes;
+mod inference;
+mod maps;
 mod ranking;
+mod spots;
 mod surrogates;
+mod tilings;
 
-use crate::geometry::{Grid, Outline, Point, Points, Rect, Shape, Window};
+use crate::geometry::{Grid, Outline, Point, Points, Rect, Shape, Tiling, Window};
 use crate::index::Pixels;
+use crate::shifts::{EdgeRule, Keep, Plan};
 use crate::simd::Simd;
 use rand::Rng;
 
@@ -18,7 +23,7 @@ fn uniform(rng: &mut impl Rng, frame: &Rect) -> Point {
 }
 
 /// Uniform, clustered, rounded or collinear points, by `kind`.
-fn pattern(rng: &mut impl Rng, frame: &Rect, n: usize, kind: u64) -> Points {
+pub fn pattern(rng: &mut impl Rng, frame: &Rect, n: usize, kind: u64) -> Points {
     let (centre, step) = (uniform(rng, frame), frame.shorter_side() / 20.0);
     let down = |value: f64| (value / step).floor() * step;
     let one = |_| {
@@ -67,4 +72,29 @@ const FRAMES: [[f64; 4]; 4] = [
 fn frame(case: u64) -> Rect {
     let [x0, x1, y0, y1] = FRAMES[(case / 4 % 4) as usize];
     Rect::new(x0, x1, y0, y1)
+}
+
+/// The frame with `count` by `count` holes: an intricate window from 5 on.
+pub fn sieve(frame: &Rect, count: usize) -> Window {
+    let grid = Grid::new(frame, 2 * count + 1, 2 * count + 1);
+    let outline = Outline::from_pixels(&grid, |x, y| x % 2 == 0 || y % 2 == 0);
+    Window::Shape(Box::new(Shape::new(outline, 0).unwrap()))
+}
+
+/// Hexagonal, and turned by `angle`.
+pub fn hexagonal(origin: Point, step: f64, angle: f64) -> Tiling {
+    let b = Point::polar(step, angle + std::f64::consts::FRAC_PI_3);
+    Tiling { origin, a: Point::polar(step, angle), b }
+}
+
+/// The zero shift, and then these.
+pub fn plan_of(keep: Keep, shifts: &[(f64, f64)]) -> Plan {
+    let shifts = [(0.0, 0.0)].iter().chain(shifts).map(|&(x, y)| Point::new(x, y)).collect();
+    let rule = if keep == Keep::Overlap { EdgeRule::Overlap } else { EdgeRule::Minus };
+    Plan { rule, shifts, given: true, keep, radius: 0.5, smallest_share: 0.25, rejected: 0 }
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64, what: impl std::fmt::Debug) {
+    assert!((found - expected).abs() <= tolerance, "{what:?}: {found}, not {expected}");
 }

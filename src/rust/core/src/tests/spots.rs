@@ -1,0 +1,77 @@
+use super::{frame, hexagonal, pattern};
+use crate::find_lattice;
+use crate::geometry::{Point, Points, Tiling};
+use crate::shifts::stream;
+use crate::spots::site_of;
+use rand::Rng;
+
+/// The seeds for which the lattice is missed. Each of 50 by 50 sites is `occupied` with that
+/// chance, by up to `most` points, which are `placed` and dealt to two patterns.
+fn misses(
+    truth: impl Fn(u64) -> Tiling,
+    occupied: f64,
+    most: usize,
+    placed: fn(Point) -> Point,
+) -> Vec<u64> {
+    let missed = |&seed: &u64| {
+        let (rng, truth) = (&mut stream(40, seed), truth(seed));
+        let mut patterns = [Vec::new(), Vec::new()];
+        for site in (0..2500).map(|k| Point::new(f64::from(k % 50), f64::from(k / 50))) {
+            let count = if rng.random_bool(occupied) { rng.random_range(1..=most) } else { 0 };
+            (0..count)
+                .for_each(|_| patterns[rng.random_range(0..2)].push(placed(truth.position(site))));
+        }
+        let patterns = patterns.map(Points::from_iter);
+        !find_lattice(&patterns).is_some_and(|found| {
+            (found.cell_area() / truth.cell_area() - 1.0).abs() < 2e-3
+                && patterns.iter().flat_map(Points::iter).all(|p| site_of(&found, p).is_some())
+        })
+    };
+    (0..30).filter(missed).collect()
+}
+
+fn square(_: u64) -> Tiling {
+    Tiling::upright(Point::new(6e5, 5e6), Point::new(2.5, 2.5))
+}
+
+fn turned(seed: u64) -> Tiling {
+    hexagonal(Point::new(100.3, -7.0), 14.3 + seed as f64, 0.21 * seed as f64)
+}
+
+#[test]
+fn square_oblong_and_turned_lattices_are_found() {
+    let oblong = |_| Tiling::upright(Point::ZERO, Point::new(1e-4, 3e-4));
+    assert_eq!(misses(square, 0.9, 1, |p| p), []);
+    assert_eq!(misses(oblong, 0.9, 1, |p| p), []);
+    assert_eq!(misses(turned, 0.9, 1, |p| p), []);
+}
+
+#[test]
+fn a_hexagonal_lattice_is_found_though_rounded_to_pixels() {
+    assert_eq!(misses(turned, 0.9, 1, Point::rounded), []);
+}
+
+#[test]
+fn a_sparse_lattice_is_found() {
+    assert_eq!(misses(square, 0.05, 1, |p| p), []);
+    assert_eq!(misses(turned, 0.05, 1, |p| p), []);
+}
+
+#[test]
+fn a_sparse_and_rounded_lattice_is_found() {
+    assert_eq!(misses(turned, 0.15, 1, Point::rounded), []);
+}
+
+#[test]
+fn a_lattice_is_found_with_many_points_per_spot() {
+    assert_eq!(misses(turned, 0.5, 60, Point::rounded), []);
+}
+
+#[test]
+fn uniform_clustered_and_collinear_points_have_no_lattice() {
+    for case in (0..400).filter(|case| case % 4 != 2) {
+        let n = [0, 1, 11, 12, 13, 50, 1000][case as usize % 7];
+        let points = pattern(&mut stream(41, case), &frame(case), n, case);
+        assert_eq!(find_lattice(&[points]), None, "case {case}");
+    }
+}
