@@ -43,7 +43,8 @@ fn points(rng: &mut impl Rng, ground: &Ground) -> Points {
 }
 
 fn values(rng: &mut impl Rng, n: usize) -> Vec<f64> {
-    let (offset, unit) = (pick(rng, &[0.0, 1e9]), pick(rng, &[0.0, 1e-300, 1.0, 1.0, 1e300]));
+    let (offset, unit) =
+        (pick(rng, &[0.0, 1e9]), pick(rng, &[0.0, 1e-300, 1.0, 1.0, 1.0, 1.0, 1.0, 1e300]));
     let levels = pick(rng, &[2, 1000]);
     (0..n).map(|_| offset + unit * f64::from(rng.random_range(0..levels))).collect()
 }
@@ -161,5 +162,5 @@ fn degenerate_input_gives_a_p_value_or_an_error() {
             *tested += usize::from(p.is_ok());
         }
     }
-    assert!(tested.iter().all(|&count| count > 0), "too few cases could be tested: {tested:?}");
+    assert!(tested.iter().all(|&count| count >= 5), "too few cases could be tested: {tested:?}");
 }
