@@ -2,7 +2,8 @@
 //!
 //! Data flows one way. A [`study`] holds layers in a window ([`geometry`]) and a plan of
 //! [`shifts`]. One of the [`statistics`] picks an estimator, which fills a table with a row per
-//! shift. [`inference`] scores that table, combines the scores of one or more units, and ranks them.
+//! shift. [`inference`] scores that table, combines the scores of one or more units, and ranks
+//! them.
 
 mod control;
 mod diagnostics;

@@ -97,7 +97,7 @@ impl Cells {
         let origin = of_pixels.position(first * parts.recip());
         let fine = Tiling::upright(origin, pixels.step * parts.recip());
         let block = ((nx * ny) as f64 / MAX_CELLS).sqrt().ceil() as usize;
-        // A rectangle needs no cover: `in_rectangles` already takes only a part of each border cell.
+        // A rectangle needs no cover: `in_rectangles` takes only a part of each border cell.
         let cover = matches!(window, Window::Shape(_)).then(|| fine.cover(window, (nx, ny)));
         let along = |first: f64, count: usize, pixels: usize| {
             let place = |i: usize| ((first as usize + i) / split, i / block);

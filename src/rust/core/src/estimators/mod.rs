@@ -1,4 +1,4 @@
-//! The estimators behind the statistics, and the one loop that evaluates any of them under any edge rule.
+//! The estimators behind the statistics, and the one loop that evaluates them under any edge rule.
 
 mod canvas;
 mod concordance;
