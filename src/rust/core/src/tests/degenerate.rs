@@ -1,0 +1,166 @@
+//! Whatever the input, a test ends in a p-value or an `Error`.
+
+use super::{corners, frame, hexagonal, pattern, pixels, polygon, sieve, star};
+use crate::geometry::{Point, Points, Rect, Tiling, Window};
+use crate::inference::{Alternative, Hypothesis, PairCorrelation};
+use crate::shifts::{EdgeRule, Regions, Request, draw, stream};
+use crate::statistics::{STATISTICS, Statistic, Surrogates};
+use crate::study::{
+    Correction, Engine, Field, Fields, Ground, Pattern, PatternOptions, Patterns, Scaling, Study,
+    run_test,
+};
+use crate::{Control, Raster, Result, Simd, Sites, find_lattice};
+use rand::Rng;
+
+fn pick<T: Copy>(rng: &mut impl Rng, choices: &[T]) -> T {
+    choices[rng.random_range(0..choices.len())]
+}
+
+fn window(rng: &mut impl Rng, frame: Rect) -> Window {
+    let (side, centre) = (frame.shorter_side(), frame.min + frame.size() * 0.5);
+    let speck = |at: Point| corners(&Rect { min: at, max: at + Point::new(side, side) * 0.02 });
+    let sliver = [frame.min, frame.max - Point::new(0.0, 0.01 * side), frame.max];
+    match rng.random_range(0..8) {
+        0 => polygon(&[star(rng, centre, (0.01 * side, 0.5 * side), 30)]),
+        1 => polygon(&[sliver.into_iter().collect()]),
+        2 => polygon(&[speck(frame.min), speck(centre)]),
+        3 => sieve(&frame, 6),
+        _ => Window::Rect(frame),
+    }
+}
+
+fn lattice(rng: &mut impl Rng, frame: &Rect) -> Option<Tiling> {
+    let step = frame.shorter_side() * pick(rng, &[0.03, 0.1, 3.0]);
+    let square = Tiling::upright(frame.min, Point::new(step, step));
+    pick(rng, &[None, None, None, Some(square), Some(hexagonal(frame.min, step, 0.3))])
+}
+
+fn points(rng: &mut impl Rng, ground: &Ground) -> Points {
+    let (n, kind) = (pick(rng, &[0, 1, 2, 4, 30, 200, 200]), rng.random());
+    let on_site = |p| ground.lattice.map_or(p, |sites| sites.position(sites.locate(p).rounded()));
+    let drawn = pattern(rng, &ground.window.frame(), 40 * n, kind);
+    drawn.iter().map(on_site).filter(|&p| ground.window.contains(p)).take(n).collect()
+}
+
+fn values(rng: &mut impl Rng, n: usize) -> Vec<f64> {
+    let (offset, unit) =
+        (pick(rng, &[0.0, 1e9]), pick(rng, &[0.0, 1e-300, 1.0, 1.0, 1.0, 1.0, 1.0, 1e300]));
+    let levels = pick(rng, &[2, 1000]);
+    (0..n).map(|_| offset + unit * f64::from(rng.random_range(0..levels))).collect()
+}
+
+/// The map may be smaller or larger than the window, or lie beside it.
+fn fields<'a>(
+    rng: &mut impl Rng,
+    ground: &Ground,
+    scaling: Scaling,
+    regions: &'a Regions<'a>,
+) -> Fields<'a> {
+    let frame = regions.window.frame();
+    let extent = frame.inset(frame.size() * pick(rng, &[0.0, 0.0, 0.3, -2.0]));
+    let extent = extent.moved(frame.size() * pick(rng, &[0.0, 0.0, 0.0, 0.4, -1.5, 1.5]));
+    let pixels = pixels(&extent, (pick(rng, &[1, 9]), pick(rng, &[1, 6])), Simd::best());
+    let (missing, mut field) = (pick(rng, &[0.0, 0.0, 0.5, 1.0]), values(rng, pixels.count()));
+    field.iter_mut().filter(|_| rng.random_bool(missing)).for_each(|value| *value = f64::NAN);
+    let (spots, points) = (ground.lattice.map(|_| points(rng, ground)), points(rng, ground));
+    let sign = pick(rng, &[1.0, -1.0]);
+    let values = values(rng, points.len()).into_iter().map(|value| sign * value).collect();
+    Fields {
+        sites: vec![Sites { points, values }],
+        fields: vec![Field::new(Raster::new(&field, pixels))],
+        spots: spots.map(Sites::unmarked),
+        scaling,
+        pixel: None,
+        seed: 1,
+        regions,
+    }
+}
+
+/// One for each statistic, in a random window under a random plan.
+fn p_values(case: u64) -> Result<Vec<Result<f64>>> {
+    let (rng, control) = (&mut stream(13, case), Control::default());
+    let shape = rng.random_range(0..16);
+    let window = window(rng, frame(shape));
+    let (frame, side) = (window.frame(), window.frame().shorter_side());
+    let lattice = lattice(rng, &frame);
+    let ground = Ground { window: &window, lattice, crowded: lattice.is_some() && rng.random() };
+    use EdgeRule::*;
+    let rules = [Overlap, Overlap, Overlap, Minus, Exact, Torus];
+    let rule = pick(rng, &rules[..if matches!(window, Window::Rect(_)) { 6 } else { 5 }]);
+    let radius = pick(rng, &[None, None, None, Some(1e-9 * side), Some(0.9 * side)]);
+    let count = pick(rng, &[1, 19]);
+    let request =
+        Request { rule, count, radius, given: None, step: Point::ZERO, lattice, seed: case };
+    let plan = draw(&window, &request, &control)?;
+    let kernel = Scaling::Kernel { bandwidth: side * pick(rng, &[1e-9, 0.1, 100.0]) };
+    let scaling = match rule {
+        Overlap => pick(rng, &[Scaling::Count, Scaling::Count, kernel, Scaling::Model]),
+        _ => Scaling::None,
+    };
+    let reach = side * pick(rng, &[1e-9, 0.3, 0.3, 0.9]);
+    let regions = &Regions::new(&window, &plan, reach, true);
+
+    Ok(STATISTICS
+        .iter()
+        .map(|&named| p_value(rng, named, ground, scaling, reach, regions))
+        .collect())
+}
+
+fn p_value<'a>(
+    rng: &mut impl Rng,
+    (name, statistic): (&str, Statistic),
+    ground: Ground<'a>,
+    scaling: Scaling,
+    reach: f64,
+    regions: &'a Regions<'a>,
+) -> Result<f64> {
+    let (window, plan, control) = (regions.window, regions.plan, Control::default());
+    let (frame, side) = (window.frame(), window.frame().shorter_side());
+    let (study, moving): (Box<dyn Study>, _) = match statistic {
+        Statistic::OfPatterns(study) => {
+            let other = match name {
+                "K" => Some(Correction::Translate),
+                "G" => Some(Correction::Unrestricted),
+                _ => None,
+            };
+            let coarse = plan.shifts.len() == 2 && reach > 0.5 * side;
+            let engine = Some(if coarse { Engine::Lattice } else { Engine::Exact });
+            let options =
+                PatternOptions { correction: pick(rng, &[None, other]), engine, display: true };
+            let layers = [0, 1].map(|_| points(rng, &ground));
+            assert!(find_lattice(&layers).is_none_or(|found| found.cell_area() > 0.0));
+            let layers = layers.map(|points| {
+                let (values, intensity) =
+                    (vec![3.0, 0.0, 1.0], points.len() as f64 / window.area());
+                let model = PairCorrelation { step: side / 20.0, values, intensity };
+                Pattern::new(&points, &frame, (scaling == Scaling::Model).then_some(model))
+            });
+            let r = vec![0.0, reach / 2.0, reach];
+            (study(Patterns::new(layers.into(), scaling, r, ground, regions)?, options), 1)
+        }
+        Statistic::OfFields(study) => (study(fields(rng, &ground, scaling, regions)), 0),
+        // Given values need no estimator, so surrogates take their turn.
+        Statistic::Given => (
+            Box::new(Surrogates { data: fields(rng, &ground, scaling, regions), two_sided: true }),
+            0,
+        ),
+    };
+    let hypothesis =
+        Hypothesis { alternative: Alternative::TwoSided, alpha: pick(rng, &[1e-9, 0.05, 0.999]) };
+    let outcome = run_test(study.as_ref(), (0, moving), plan.shifts.len(), hypothesis, &control)?;
+    Ok(outcome.ranking.p_value)
+}
+
+#[test]
+fn degenerate_input_gives_a_p_value_or_an_error() {
+    let mut tested = vec![0; STATISTICS.len()];
+    for case in 0..400 {
+        let found =
+            std::panic::catch_unwind(|| p_values(case)).unwrap_or_else(|_| panic!("case {case}"));
+        for (tested, p) in tested.iter_mut().zip(found.unwrap_or_default()) {
+            assert!(p.iter().all(|&p| p > 0.0 && p <= 1.0), "case {case}");
+            *tested += usize::from(p.is_ok());
+        }
+    }
+    assert!(tested.iter().all(|&count| count >= 5), "too few cases could be tested: {tested:?}");
+}
