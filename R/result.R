@@ -60,7 +60,7 @@ new_test <- function(study, spec, found, sites) {
     bandwidth = spec$bandwidth, cell = unit$cell, own_shifts = !is.null(method$shifts),
     correction = method$correction %||% statistic$corrections[1L], peak = found$peak,
     keep = unit$plan$keep, region = unit$plan$region, adjusted = method$adjusted,
-    rebased = found$rebased, on_spots = unit$on_spots || !is.null(unit$spots)
+    rebased = found$rebased, on_spots = on_spots(unit) || !is.null(unit$spots)
   )
   result <- list(
     statistic = stats::setNames(observed, statistic$label),

@@ -146,7 +146,7 @@ smallest_trusted_p <- function(study, nshifts) {
   unit <- only_unit(study)
   two_tails <- method$side == "two.sided" && !is_envelope_test(statistic_of(method)) &&
     !edge_of(method)$permutes
-  site <- if (unit$on_spots) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
+  site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
   if (method$kind == "patterns" && !is_own(statistic_of(method))) {
     largest <- select_pair(study, which.max(unit$sizes), order(-unit$sizes)[[2L]])
     cell <- quietly(statistic_of(method)$inspect(largest, native_spec(largest)))$settings$cell

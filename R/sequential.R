@@ -67,9 +67,7 @@ side_columns <- c("above", "above_effect", "below", "below_effect")
 
 # Chunks of format 1 lack these columns.
 with_sides <- function(found) {
-  verdicts <- empty_verdicts(nrow(found))
-  known <- intersect(names(verdicts), names(found))
-  verdicts[known] <- found[known]
+  verdicts <- replace(empty_verdicts(nrow(found)), names(found), found)
   replace(verdicts, "has_sides", all(side_columns %in% names(found)))
 }
 

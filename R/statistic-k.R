@@ -14,8 +14,7 @@ statistic_k <- function() {
       )
     },
     prepare = function(unit, method, options) {
-      largest <- sort(unit$sizes, decreasing = TRUE)[1:2]
-      unit$cell <- lattice_cell(unit$window$pointer, largest, method)
+      unit$cell <- lattice_cell(unit$window$pointer, two_largest(unit$sizes), method)
       if (edge_of(method)$modelled) {
         unit$layers <- add_pair_correlations(unit$layers, options$pcf, unit$window$owin)
       }

@@ -192,7 +192,7 @@ study_from_1 <- function(old) {
     new_unit(window, spec$sites, old$images, old$sizes, support = old$request$support)
   }
   if (old$kind == "covariate" && !edge_of(method)$fair) unit["spots"] <- list(spots_of_points(unit))
-  unit[c("cell", "step")] <- list(spec$cell, old$request$step * !is_oblique(unit$found))
+  unit[c("cell", "step")] <- list(spec$cell, old$request$step * !unit$oblique)
   quietly(new_study(method, list(unit), 1, spec$seed))
 }
 

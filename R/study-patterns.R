@@ -92,10 +92,10 @@ estimator <- function(spec, sizes) native("estimator", c(spec, list(sizes = size
 # Shifts move rounded points onto their own grid, and binned points by whole cells.
 shift_step <- function(unit) {
   rounding <- unit$found$step
-  if (is_oblique(unit$found)) {
+  if (unit$oblique) {
     return(c(0, 0))
   }
-  if (any(rounding > 0) && !unit$on_spots) {
+  if (any(rounding > 0) && !on_spots(unit)) {
     note(
       "The coordinates are rounded to ",
       paste(unique(number(rounding[rounding > 0])), collapse = " and "),
@@ -125,7 +125,7 @@ remark_on_coincidences <- function(unit) {
       "; all were kept."
     )
   }
-  site <- if (unit$on_spots) site_area(unit$lattice) else prod(found$step)
+  site <- if (on_spots(unit)) site_area(unit$lattice) else prod(found$step)
   by_chance <- prod(unit$sizes, site) / window_area(unit$window$owin)
   if (!unit$crowded && found$shared > stats::qpois(0.999, 3 * by_chance)) {
     warn(

@@ -9,20 +9,22 @@
 #' @param found List: what Rust's `diagnose` found in the patterns.
 #' @param cell,pixel,step Two numbers each: the lattice engine's cell, the spacing of sites that are
 #'   pixels, and what drawn shifts are multiples of (0 for an axis that is free).
-#' @param lattice,on_spots,crowded The patterns' lattice, and flags: all shifts are its steps; many
-#'   of its sites are taken. See spots.R.
+#' @param lattice,oblique,crowded The patterns' lattice, and flags: it is more than the grid of
+#'   rounded coordinates; many of its sites are taken.
 #' @param spots List of `x` and `y`: the only places where points tested against a map can lie.
 #' @param support A window's spec, by which overlaps are judged where the images have gaps.
 #' @param aligned Flag: each image has its pixels at the sites.
 #' @param plan List: the shifts, from `draw_shifts()`.
 #' @noRd
 new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
-                     cell = NULL, pixel = NULL, step = c(0, 0), lattice = NULL, on_spots = FALSE,
+                     cell = NULL, pixel = NULL, step = c(0, 0), lattice = NULL, oblique = FALSE,
                      crowded = FALSE, spots = NULL, support = NULL, aligned = TRUE, plan = NULL) {
   structure(mget(names(formals())), class = "rs_unit")
 }
 
 layer_sizes <- function(layers) vapply(layers, function(layer) as.double(length(layer$x)), 0)
+
+two_largest <- function(sizes) c(max(sizes), max(sizes[-which.max(sizes)]))
 
 moving_names <- function(unit) names(unit$images %||% unit$layers)
 
@@ -74,7 +76,7 @@ draw_shifts <- function(study, nshifts) {
     unit <- study$units[[i]]
     request <- c(study$method[c("edge", "radius", "shifts")], list(
       nshifts = nshifts, step = unit$step, seed = study$seed + (i - 1),
-      lattice = if (unit$on_spots) unit$lattice,
+      lattice = if (on_spots(unit)) unit$lattice,
       window = if (is.null(unit$support)) window_of(unit) else native_window(unit$support)
     ))
     plan <- native_threaded("plan", request, 1, no_progress)

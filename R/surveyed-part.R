@@ -104,41 +104,9 @@ empty_ground <- function(plot) {
   if (!large(plot$counts == 0L)) {
     return(FALSE)
   }
-  dim <- plot$grid$dim
-  expected <- expected_stems(plot, mapped)
-  n <- sum(expected)
-  # The hull of uniform stems leaves room for about 8 log(n) / 3 more, and about n squares can
-  # be the empty one.
-  corners <- beyond_hull(plot$counts > 0L, dim)
-  corners <- corners & sum(expected[corners]) > beyond_chance + 4 * log(n)
-  needed <- beyond_chance + log(n)
-  reach <- ceiling((sqrt(1.25 * needed * sum(mapped) / n) - 1) / 2)
-  centres <- square_sums(plot$counts, dim, reach) == 0 & square_sums(expected, dim, reach) > needed
-  gaps <- mapped & (corners | square_sums(centres, dim, reach) > 0)
+  gaps <- mapped & native("gaps", list(
+    counts = as.double(plot$counts), expected = expected_stems(plot, mapped),
+    nx = plot$grid$dim[[1L]], mapped = sum(mapped), evidence = beyond_chance
+  ))$gaps
   gaps & large(gaps)
-}
-
-beyond_hull <- function(occupied, dim) {
-  at <- arrayInd(seq_along(occupied), dim)
-  hull <- at[occupied, , drop = FALSE]
-  hull <- hull[grDevices::chull(hull), , drop = FALSE]
-  sides <- hull[c(seq_len(nrow(hull))[-1L], 1L), , drop = FALSE] - hull
-  beyond <- logical(length(occupied))
-  for (i in seq_len(nrow(hull))) {
-    # The hull runs clockwise, so the outside is on the left.
-    left <- sides[i, 1L] * (at[, 2L] - hull[i, 2L]) > sides[i, 2L] * (at[, 1L] - hull[i, 1L])
-    beyond <- beyond | left
-  }
-  beyond
-}
-
-# For each quadrat, the sum over those at most `reach` rows and columns away.
-square_sums <- function(values, dim, reach) {
-  down_columns <- function(values) {
-    rows <- seq_len(nrow(values))
-    running <- c(0, cumsum(values))
-    upto <- function(row) running[outer(row, (seq_len(ncol(values)) - 1) * nrow(values) + 1, `+`)]
-    matrix(upto(pmin(rows + reach, nrow(values))) - upto(pmax(rows - reach - 1, 0)), nrow(values))
-  }
-  as.vector(t(down_columns(t(down_columns(matrix(as.double(values), dim[[1L]]))))))
 }

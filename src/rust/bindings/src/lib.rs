@@ -11,16 +11,17 @@ mod routines;
 mod study;
 mod value;
 
-use routines::{inspect, shifts, verdicts, windows};
+use routines::{inspect, shifts, spots, verdicts, windows};
 
 boundary::register! {
     windows::window as c"wrap__window",
     windows::contains as c"wrap__contains",
     windows::pixels as c"wrap__pixels",
     windows::depth as c"wrap__depth",
-    windows::rings as c"wrap__rings",
+    spots::settle as c"wrap__settle",
+    spots::spots as c"wrap__spots",
     inspect::diagnose as c"wrap__diagnose",
-    inspect::lattice as c"wrap__lattice",
+    inspect::gaps as c"wrap__gaps",
     inspect::lattice_cell as c"wrap__lattice_cell",
     inspect::estimator as c"wrap__estimator",
     shifts::plan as c"wrap__plan",

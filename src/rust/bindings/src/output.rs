@@ -117,8 +117,7 @@ pub fn verdicts(verdicts: &[Result<Verdict>], skipped: impl Fn(usize) -> usize) 
         above = distance(&|v| v.departures[0].map(|side| side.0)),
         above_effect = read(|v| v.departures[0].map_or(f64::na(), |side| side.1)),
         below = distance(&|v| v.departures[1].map(|side| side.0)),
-        below_effect = read(|v| v.departures[1].map_or(f64::na(), |side| side.1)),
-        rebased = verdicts.iter().map(|v| v.as_ref().is_ok_and(|v| v.rebased)).collect::<Vec<_>>()
+        below_effect = read(|v| v.departures[1].map_or(f64::na(), |side| side.1))
     )
 }
 

@@ -29,4 +29,4 @@ pub use error::{Error, Result, require_memory};
 pub use estimators::{Amount, Baseline, Sites, Table};
 pub use raster::Raster;
 pub use simd::Simd;
-pub use spots::find_lattice;
+pub use spots::{Footing, Spots};

@@ -1,11 +1,11 @@
 //! What R asks about the data before a test.
 
 use crate::input::Spec;
-use crate::output;
 use crate::value::{Value, named};
+use ndarray::Array2;
 use randshift_core::geometry::Points;
-use randshift_core::study::Engine;
-use randshift_core::{Result, TrendFinder, coincidences, find_lattice, rounding_step};
+use randshift_core::study::{Engine, empty_ground};
+use randshift_core::{Result, TrendFinder, coincidences, rounding_step};
 
 pub fn diagnose(spec: &Spec) -> Result<Value> {
     let (window, patterns): (_, Vec<Points>) =
@@ -18,7 +18,6 @@ pub fn diagnose(spec: &Spec) -> Result<Value> {
     };
     Ok(named!(
         step = vec![step.x, step.y],
-        lattice = find_lattice(&patterns).map_or(vec![], |found| output::tiling(&found)),
         intricate = window.is_intricate(),
         trend = patterns.iter().map(|points| finder.is_strong(points)).collect::<Vec<_>>(),
         duplicated = vec![repeated[0] as f64, repeated[1] as f64],
@@ -26,9 +25,15 @@ pub fn diagnose(spec: &Spec) -> Result<Value> {
     ))
 }
 
-pub fn lattice(spec: &Spec) -> Result<Value> {
-    let found = find_lattice(&spec.each("patterns", Spec::points)?);
-    Ok(named!(lattice = found.map_or(vec![], |found| output::tiling(&found))))
+/// The quadrats, `nx` to a row, that lie in gaps among the stems.
+pub fn gaps(spec: &Spec) -> Result<Value> {
+    let by_row = |name: &str| {
+        let (values, nx) = (spec.numbers(name), spec.count("nx"));
+        Array2::from_shape_vec((values.len() / nx, nx), values.to_vec()).expect("whole rows")
+    };
+    let (counts, expected) = (by_row("counts"), by_row("expected"));
+    let gaps = empty_ground(&counts, &expected, spec.number("mapped"), spec.number("evidence"));
+    Ok(named!(gaps = gaps.iter().copied().collect::<Vec<_>>()))
 }
 
 /// The lattice engine's cell, or nothing if the exact engine is to count the pairs.

@@ -2,5 +2,6 @@
 
 pub mod inspect;
 pub mod shifts;
+pub mod spots;
 pub mod verdicts;
 pub mod windows;

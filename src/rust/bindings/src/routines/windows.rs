@@ -42,9 +42,3 @@ pub fn depth(spec: &Spec) -> Result<Value> {
         }
     ))
 }
-
-/// The boundary of the pixels that are `inside`, as rings.
-pub fn rings(spec: &Spec) -> Result<Value> {
-    let rings = spec.mask_outline().rings().into_iter().map(output::points);
-    Ok(named!(rings = Value::List(rings.collect())))
-}

@@ -3,6 +3,7 @@
 mod bitmask;
 mod edge_distance;
 mod grid;
+mod hull;
 mod membership;
 mod outline;
 mod primitives;
@@ -13,6 +14,7 @@ mod window;
 
 pub(crate) use bitmask::BitMask;
 pub use grid::Grid;
+pub(crate) use hull::in_convex_hull;
 pub use outline::Outline;
 pub(crate) use primitives::smaller;
 pub use primitives::{Point, Points, Rect};

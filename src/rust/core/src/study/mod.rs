@@ -1,5 +1,6 @@
 //! Layers in a window, and the tests of their pairs under one plan of shifts.
 
+mod empty_ground;
 mod fields;
 mod ground;
 mod habitats;
@@ -8,6 +9,7 @@ mod patterns;
 mod scaling;
 mod unit;
 
+pub use empty_ground::empty_ground;
 pub use fields::{Field, Fields};
 pub use ground::{Engine, Ground};
 pub use habitats::{HabitatMap, Tally};

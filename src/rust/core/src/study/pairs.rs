@@ -18,7 +18,6 @@ pub struct Verdict {
     pub expected: f64,
     /// Above and below the envelope: the column that departs most, and its relative excess.
     pub departures: [Option<(usize, f64)>; 2],
-    pub rebased: bool,
 }
 
 impl Verdict {
@@ -32,7 +31,6 @@ impl Verdict {
             observed: observed[peak],
             expected: expected[peak],
             departures: ranking.departures.map(|side| side.map(excess)),
-            rebased: combined.rebased,
         }
     }
 }

@@ -1,8 +1,7 @@
 use super::{frame, hexagonal, pattern};
-use crate::find_lattice;
 use crate::geometry::{Point, Points, Tiling};
 use crate::shifts::stream;
-use crate::spots::site_of;
+use crate::spots::{find_lattice, site_of};
 use rand::Rng;
 
 /// The seeds for which the lattice is missed. Each of 50 by 50 sites is `occupied` with that

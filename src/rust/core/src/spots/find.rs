@@ -1,23 +1,13 @@
 //! Finds the lattice, square, hexagonal or turned, on which points may lie.
-//!
-//! Shifted off their lattice, two patterns lose the distances that they had by construction.
 
+use super::site_of;
 use crate::geometry::{Point, Points, Tiling};
 use crate::inference::sort_key;
 
-/// A point this near to a site, in cells, is on it. Exports round the sites to whole pixels.
-const SLACK: f64 = 0.12;
 /// The lattice is sought among this many neighbours, and then extended.
 const PATCH: usize = 100;
 const FEWEST: usize = 12;
 const SAMPLE: usize = 20_000;
-
-/// The site of `lattice` that `p` lies on, in cells.
-pub fn site_of(lattice: &Tiling, p: Point) -> Option<Point> {
-    let cells = lattice.locate(p);
-    let off = cells - cells.rounded();
-    (off.x.abs() < SLACK && off.y.abs() < SLACK).then(|| cells.rounded())
-}
 
 /// The lattice whose sites, at whole cells from its origin, hold nine in ten of the points.
 pub fn find_lattice(patterns: &[Points]) -> Option<Tiling> {
