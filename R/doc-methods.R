@@ -88,8 +88,8 @@
 #' outside their convex hull. Give the outline of a tissue that is not convex as `window`.
 #'
 #' The overlap rules refuse a `radius` that would cut off no point of the smaller pattern, `K_ker`
-#' one below the largest `r`, and `G_ker` one below the spacing of `y`, unless it is at least 0.15 of
-#' the window's side.
+#' one below the largest `r`, and `G_ker` one below the spacing of `y`, unless it is at least 0.15
+#' of the window's side.
 #'
 #' @section Irregular windows and large data:
 #' Whether a point is in a polygon is decided exactly. Overlap areas and K's edge weights come

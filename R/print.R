@@ -47,7 +47,8 @@ describe_shifts <- function(x) {
   edge <- edge_of(settings)
   rule <- paste(edge$words(settings), collapse = "")
   if (edge$permutes) {
-    return(paste("none;", counted(settings$nshifts, "permutation"), "of", x$data$labels[[1L]], rule))
+    count <- counted(settings$nshifts, "permutation")
+    return(paste("none;", count, "of", x$data$labels[[1L]], rule))
   }
   longest <- if (settings$own_shifts) sqrt(max(rowSums(x$shifts^2))) else settings$radius
   paste0(

@@ -42,11 +42,9 @@ new_test <- function(study, spec, found, sites) {
   expected <- found$expected[[found$peak]]
   nshifts <- nrow(unit$plan$shifts)
   if (length(found$defined) <= nshifts) {
-    note(
-      "Not ranked, because ", spec$unranked %||% "the statistic is undefined for the data they keep",
-      ": ",
-      counted(nshifts + 1 - length(found$defined), "shift"), "."
-    )
+    cause <- spec$unranked %||% "the statistic is undefined for the data they keep"
+    unranked <- counted(nshifts + 1 - length(found$defined), "shift")
+    note("Not ranked, because ", cause, ": ", unranked, ".")
   }
   subject <- switch(method$kind,
     patterns = "two point patterns", fields = "two fields",

@@ -147,10 +147,8 @@ smallest_trusted_p <- function(study, nshifts) {
   two_tails <- method$side == "two.sided" && !is_envelope_test(statistic_of(method)) &&
     !edge_of(method)$permutes
   site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
-  if (method$kind == "patterns" && !is_own(statistic_of(method))) {
-    largest <- select_pair(study, which.max(unit$sizes), order(-unit$sizes)[[2L]])
-    cell <- quietly(statistic_of(method)$inspect(largest, native_spec(largest)))$settings$cell
-    site <- max(site, if (!is.null(cell)) prod(cell))
+  if (is_envelope_test(statistic_of(method))) {
+    site <- max(site, prod(estimator(unit, method)$residual %||% 0))
   }
   given <- method$shifts
   distinct <- if (is.null(given)) pi * unit$plan$radius^2 / site else nrow(unique(given)) + 1

@@ -22,7 +22,9 @@ run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
     whole <- is.null(store$folder) && !has_workers()
     chunks <- if (whole) list(rows) else cut_into_chunks(rows, ceiling(1600 / sizes[[round]]))
     found <- run_chunks(test_chunk, job, chunks, threads, store, paste0(label, round), progress)
-    do.call(rbind, lapply(found, with_sides))
+    # Chunks of format 1 lack the sides.
+    filled <- function(chunk) replace(empty_verdicts(nrow(chunk)), names(chunk), chunk)
+    do.call(rbind, lapply(found, filled))
   }
   verdicts <- empty_verdicts(nrow(pairs))
   open <- last <- seq_len(nrow(pairs))
@@ -40,9 +42,9 @@ run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
     passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$method$alpha
     if (all(passes) && round > 1L) break
   }
-  # Only a significant K curve can leave its envelope.
+  # A curve is significant when it leaves its envelope, so these rows are from such chunks.
   lacking <- which(
-    is_envelope_test(statistic_of(study$method)) & !verdicts$has_sides &
+    is_envelope_test(statistic_of(study$method)) & is.na(verdicts$above) & is.na(verdicts$below) &
       verdicts$p_value <= study$method$alpha + 1e-12
   )
   for (rows in split(lacking, last[lacking])) {
@@ -54,22 +56,13 @@ run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
 }
 
 empty_verdicts <- function(count) {
-  unknown <- rep(NA_real_, count)
-  list2DF(list(
-    p_value = unknown, nshifts = unknown, peak = unknown, observed = unknown, expected = unknown,
-    note = character(count), above = unknown, above_effect = unknown, below = unknown,
-    below_effect = unknown, has_sides = !logical(count)
-  ))
+  columns <- c("p_value", "nshifts", "peak", "observed", "expected", "note", side_columns)
+  unknown <- lapply(stats::setNames(nm = columns), function(name) rep(NA_real_, count))
+  list2DF(replace(unknown, "note", list(character(count))))
 }
 
 # The index of the distance at which a K curve lies farthest outside on each side, and the effect.
 side_columns <- c("above", "above_effect", "below", "below_effect")
-
-# Chunks of format 1 lack these columns.
-with_sides <- function(found) {
-  verdicts <- replace(empty_verdicts(nrow(found)), names(found), found)
-  replace(verdicts, "has_sides", all(side_columns %in% names(found)))
-}
 
 test_chunk <- function(job, chunk, threads, progress) {
   pairs <- job$pairs[chunk, , drop = FALSE]

@@ -56,8 +56,6 @@ window_of_spots <- function(found, window, edge) {
 spots_of_points <- function(unit) {
   spec <- list(window = unit$window$pointer, patterns = unit$layers, size = max(unit$sizes))
   spots <- native("spots", spec)$spots
-  if (!is.null(spots)) {
-    note("The points lie on a lattice, and are compared with its ", whole(length(spots$x)), " spots.")
-  }
+  if (!is.null(spots)) note("The map is read at the lattice's ", whole(length(spots$x)), " spots.")
   spots
 }

@@ -9,6 +9,7 @@ statistic_function <- function() {
 function_values <- function(study, spec) {
   method <- study$method
   unit <- only_unit(study)
+  place <- spec[c("window", "edge")]
   shifts <- rbind(0, spec$plan$shifts)
   progress <- progress_bar()
   on.exit(progress$close())
@@ -19,9 +20,7 @@ function_values <- function(study, spec) {
       plan <- spec$plan
       plan$shifts <- shifts[i, ]
       view <- function(fixed, moving = list(x = double(), y = double())) {
-        native("view", list(
-          window = spec$window, edge = spec$edge, plan = plan, fixed = fixed, moving = moving
-        ))
+        native("view", c(place, list(plan = plan, fixed = fixed, moving = moving)))
       }
       result <- evaluate(view, plan)
       if (i == 1L) check_limit(nrow(shifts) * length(result$value), "values", "statistic")
@@ -60,9 +59,8 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
   if (!needed || is.null(results[[1L]])) {
     return(NULL)
   }
-  ground <- if (of_map) {
-    spec$spots %||% quadrature(list(owin = only_unit(study)$window$owin, pointer = spec$window), table$sizes[[1L]])
-  }
+  window <- replace(only_unit(study)$window, "pointer", list(spec$window))
+  ground <- if (of_map) spec$spots %||% quadrature(window, table$sizes[[1L]])
   width <- length(table$defined)
   found <- with_seed(spec$seed, over_shifts(function(view, plan) {
     data <- kept(view)

@@ -3,9 +3,7 @@ statistic_g <- function() {
     "G", "mean nearest-neighbour distance", "patterns", label = "mean distance",
     edges = without_model, corrections = c("restricted", "unrestricted"),
     words = c("attraction", "repulsion"), curve = list(label = "G(r)"),
-    effect = function(observed, expected, ...) {
-      ifelse(observed == expected, 0, 1 - observed / expected)
-    },
+    effect = function(...) -relative_excess(...),
     detail = function(x) {
       mapped <- !is.null(x$settings$estimator)
       whole <- identical(x$settings$correction, "unrestricted")
@@ -18,7 +16,7 @@ statistic_g <- function() {
     },
     distances = distances_for_thin_overlaps,
     inspect = function(study, spec) {
-      if (estimator(spec, only_unit(study)$sizes)$mapped) list(settings = list(estimator = "map"))
+      list(settings = list(estimator = if (estimator(only_unit(study), study$method)$mapped) "map"))
     }
   )
 }

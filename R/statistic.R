@@ -34,6 +34,10 @@ new_correlation <- function(name, title, ..., effect = function(observed, ...) o
   new_statistic(name, title, kinds, symmetric = TRUE, paired = TRUE, effect = effect, ...)
 }
 
+relative_excess <- function(observed, expected, ...) {
+  ifelse(observed == expected, 0, observed / expected - 1)
+}
+
 without_model <- function(edge) !edge$modelled && !edge$permutes
 
 # `x` is a method, or a result's settings.

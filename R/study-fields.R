@@ -11,9 +11,9 @@ field_study <- function(kind, sites, images, window, options, ...) {
   }
   unit <- statistic_of(method)$prepare(unit, method, options)
   unit$layers <- lapply(unit$layers, known_sites)
-  unit["cell"] <- list(pixel_lattice(unit, method, options))
+  unit$cell <- pixel_lattice(unit, method, options)
   unit$step <- unit$cell %||% c(0, 0)
-  unit["support"] <- list(shift_support(images, window, method))
+  unit$support <- shift_support(images, window, method)
   new_study(method, list(unit), requested_shifts(options))
 }
 

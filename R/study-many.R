@@ -9,10 +9,10 @@ study_of_many <- function(x, y, labels, options) {
   if (identical(y$kind, "points")) {
     abort("input", "`y` must be fields. Give several patterns as a named list in `x`.")
   }
+  if (is.null(y) && length(x$images) == 1L) {
+    abort("input", "`x` is a single field. Give several, or others as `y`.")
+  }
   if (x$kind == "fields") {
-    if (is.null(y) && length(x$images) < 2L) {
-      abort("input", "`x` is a single field. Give several, or others as `y`.")
-    }
     study_of_fields(x, y %||% x, inputs$options)
   } else if (is.null(y)) {
     study <- study_of_types(x, inputs$options, at_least_two_types)
@@ -42,10 +42,8 @@ at_least_two_types <- function(patterns) {
   patterns
 }
 
-is_symmetric <- function(study) {
-  method <- study$method
-  statistic_of(method)$symmetric && edge_of(method)$symmetric && only_unit(study)$aligned &&
-    !method$adjusted
+is_symmetric <- function(method, unit) {
+  statistic_of(method)$symmetric && edge_of(method)$symmetric && unit$aligned && !method$adjusted
 }
 
 # One row per test, with a `note` where there can be none. `crossed` layers are two sets.
@@ -55,7 +53,7 @@ pair_table <- function(study, min_points, crossed) {
   fixed <- names(unit$layers)
   moving <- moving_names(unit)
   check_limit(length(fixed) * as.double(length(moving)) / (2 - crossed), "pairs", "x")
-  symmetric <- if (!crossed) is_symmetric(study)
+  symmetric <- if (!crossed) is_symmetric(study$method, unit)
   table <- expand.grid(j = seq_along(moving), i = seq_along(fixed), KEEP.OUT.ATTRS = FALSE)
   if (!crossed) table <- table[if (symmetric) table$i < table$j else table$i != table$j, ]
   known_pixels <- function(image) as.double(sum(!is.na(image$v)))
@@ -66,9 +64,7 @@ pair_table <- function(study, min_points, crossed) {
     correlation = NA_real_, note = ""
   )
   if (kind != "fields") {
-    rare <- paste0(
-      "Too few points: \"", fixed, "\" has ", whole(unit$sizes), "; see `min_points`."
-    )
+    rare <- paste0("Too few points: \"", fixed, "\" has ", whole(unit$sizes), "; see `min_points`.")
     rare[unit$sizes >= min_points] <- ""
     table$note <- rare[table$i]
     if (kind == "patterns") table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])

@@ -42,7 +42,7 @@ pattern_method <- function(options, sizes, r, window) {
     statistic <- statistics[["function"]]
     edges <- edges_for(statistic)
     methods <- c(edges, pattern_methods()[edge_in(pattern_methods()) %in% edges])
-    name <- edge_in(check_choice(options$method, methods, "method", " with a function as `statistic`"))
+    name <- edge_in(check_choice(options$method, methods, "method", " for your `statistic`"))
   } else if (is.null(options$statistic)) {
     name <- check_choice(options$method, pattern_methods(), "method", " for two point patterns")
     if (name == "auto") name <- auto_pattern_method(sizes, r, window, options$min_points)
@@ -86,23 +86,22 @@ auto_pattern_method <- function(sizes, r, window, min_points) {
   "K_count"
 }
 
-# How a pair of these `sizes` is estimated on the ground that `spec` describes.
-estimator <- function(spec, sizes) native("estimator", c(spec, list(sizes = sizes, reach = max(spec$r))))
+# How the unit's two largest patterns are estimated. The kernel's bandwidth plays no part.
+estimator <- function(unit, method) {
+  native("estimator", c(method[c("edge", "engine")], list(
+    window = window_of(unit), lattice = unit$lattice, crowded = if (unit$crowded) TRUE,
+    sizes = two_largest(unit$sizes), reach = max(method$r), bandwidth = 1
+  )))
+}
 
 # Shifts move rounded points onto their own grid, and binned points by whole cells.
 shift_step <- function(unit) {
   rounding <- unit$found$step
-  if (unit$oblique) {
-    return(c(0, 0))
-  }
   if (any(rounding > 0) && !on_spots(unit)) {
-    note(
-      "The coordinates are rounded to ",
-      paste(unique(number(rounding[rounding > 0])), collapse = " and "),
-      ", so random shifts are multiples of that."
-    )
+    steps <- paste(unique(number(rounding[rounding > 0])), collapse = " and ")
+    note("The coordinates are rounded to ", steps, ", so random shifts are multiples of that.")
   }
-  ifelse(rounding > 0, rounding, unit$cell %||% 0)
+  if (unit$oblique) c(0, 0) else ifelse(rounding > 0, rounding, unit$cell %||% 0)
 }
 
 warn_about_trends <- function(unit) {
@@ -120,10 +119,8 @@ warn_about_trends <- function(unit) {
 remark_on_coincidences <- function(unit) {
   found <- unit$found
   for (i in which(found$duplicated > 0 & !unit$crowded)) {
-    note(
-      quoted(names(unit$layers)[[i]]), " has ", counted(found$duplicated[[i]], "duplicated point"),
-      "; all were kept."
-    )
+    repeated <- counted(found$duplicated[[i]], "duplicated point")
+    note(quoted(names(unit$layers)[[i]]), " has ", repeated, "; all were kept.")
   }
   site <- if (on_spots(unit)) site_area(unit$lattice) else prod(found$step)
   by_chance <- prod(unit$sizes, site) / window_area(unit$window$owin)

@@ -30,9 +30,8 @@ moving_names <- function(unit) names(unit$images %||% unit$layers)
 
 # `statistic` is an object; the method holds only its name, so that stored studies hold no code.
 new_method <- function(kind, name, statistic, edge, options, r = NULL) {
-  check_choice(options$alternative, c("two.sided", "less", "greater", if (kind == "patterns") {
-    sort(statistic$words)
-  }), "alternative")
+  sides <- c("two.sided", "less", "greater", if (kind == "patterns") sort(statistic$words))
+  check_choice(options$alternative, sides, "alternative")
   side <- c("less", "greater")[match(options$alternative, statistic$words)]
   structure(class = "rs_method", list(
     kind = kind, name = name, statistic = statistic$name, edge = edge, r = r,

@@ -15,8 +15,7 @@ surveyed_part <- function(plot, map, quadrat) {
   taken <- if (left_out) {
     paste("the", counted(sum(!is.na(plot$habitats)), "quadrat"), "among and around them")
   } else if (is.numeric(frame)) {
-    ends <- format(frame, trim = TRUE, drop0trailing = TRUE, digits = 9L)
-    paste0("their rectangle, [", ends[[1L]], ", ", ends[[2L]], "] x [", toString(ends[3:4]), "]")
+    paste("their rectangle,", frame_text(frame))
   } else if (any(gaps) || !is.null(frame)) {
     "the whole map all the same, since clustering or the habitats may explain the gaps"
   }

@@ -12,6 +12,11 @@ number <- function(value, digits = 3L) {
   vapply(signif(value, digits), format, "", digits = digits, scientific = 4L)
 }
 
+frame_text <- function(frame) {
+  ends <- format(frame, trim = TRUE, drop0trailing = TRUE, digits = 9L)
+  paste0("[", toString(ends[1:2]), "] x [", toString(ends[3:4]), "]")
+}
+
 whole <- function(count) formatC(count, format = "f", digits = 0L, big.mark = ",")
 
 counted <- function(count, noun) paste0(whole(count), " ", noun, if (count != 1) "s")

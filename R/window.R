@@ -116,11 +116,8 @@ bounding_window <- function(layers) {
   }
   frame <- c(range(pooled(layers, "x")), range(pooled(layers, "y")))
   window <- rectangle(frame, layers[[1L]]$arg)
-  ends <- format(frame, trim = TRUE, drop0trailing = TRUE, digits = 9L)
-  inform(
-    "window", "No `window` was given, so the points' bounding rectangle is assumed: [",
-    ends[[1L]], ", ", ends[[2L]], "] x [", ends[[3L]], ", ", ends[[4L]], "]."
-  )
+  assumed <- "No `window` was given, so the points' bounding rectangle is assumed: "
+  inform("window", assumed, frame_text(frame), ".")
   window
 }
 

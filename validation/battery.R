@@ -41,9 +41,13 @@ map_cells <- function(name, read) {
   against <- function(model, partner, tests = default_test) {
     partners_cell(paste(model, "against the map"), name, outline, partner, fixed(map), tests)
   }
-  as_marks <- function(window) {
-    places <- uniform_points(100)(window)
-    function() marked_by(places(), map)
+  as_marks <- function(kind, scale) {
+    marks <- function(window) {
+      places <- uniform_points(100)(window)
+      function() marked_by(places(), map)
+    }
+    model <- paste("the map as marks against a", kind, "field")
+    partners_cell(model, name, outline, marks, smooth_field(scale))
   }
   usual <- list(
     against("300 uniform points", uniform_points(300)),
@@ -52,8 +56,7 @@ map_cells <- function(name, read) {
     against("5 uniform points", uniform_points(5)),
     against("smooth marks", smooth_marks(100, 0.5)),
     against("rough marks", smooth_marks(300, 0.02)),
-    partners_cell("the map as marks against a smooth field", name, outline, as_marks, smooth_field(0.3)),
-    partners_cell("the map as marks against a rough field", name, outline, as_marks, smooth_field(0.02))
+    as_marks("smooth", 0.3), as_marks("rough", 0.02)
   )
   if (!name %in% c("distance to faults", "BCI elevation")) {
     return(usual)
@@ -112,9 +115,10 @@ pattern_null_cells <- function(name, read) {
 
 count_cells <- function() {
   pair <- function(n_x, n_y, tests = default_test, window = "square") {
-    model <- paste(format(c(n_x, n_y), big.mark = ",", scientific = FALSE, trim = TRUE), collapse = " and ")
+    counts <- format(c(n_x, n_y), big.mark = ",", scientific = FALSE, trim = TRUE)
+    model <- paste(counts[[1]], "and", counts[[2]], "uniform points")
     outline <- function() windows[[window]]
-    partners_cell(paste(model, "uniform points"), window, outline, uniform_points(n_x), uniform_points(n_y), tests)
+    partners_cell(model, window, outline, uniform_points(n_x), uniform_points(n_y), tests)
   }
   few <- c(default_test, g_tests, by_method("G_torus"))
   without_window <- function(...) {
@@ -123,7 +127,7 @@ count_cells <- function() {
       function() lapply(sizes, function(n) as.data.frame(in_frame(n, square(1))))
     })
   }
-  in_square <- function(model, x, y) partners_cell(model, "square", function() square(1), x, y)
+  in_square <- function(model, x, y = x) partners_cell(model, "square", function() square(1), x, y)
   c(
     Map(pair, c(1, 300), c(300, 1), list(few)),
     Map(pair, c(1, 2, 2, 300, 4, 5, 5, 300, 3000, 3000), c(1, 2, 300, 2, 4, 5, 300, 5, 1, 5)),
@@ -143,8 +147,8 @@ count_cells <- function() {
       ),
       in_square("clustered points and 1 point", clustered_points(300), uniform_points(1)),
       in_square("2 points and clustered points", uniform_points(2), clustered_points(300)),
-      in_square("20,000 clustered points each", clustered_points(2e4, 50), clustered_points(2e4, 50)),
-      in_square("12,000 patchy points each", patchy_points(12000), patchy_points(12000))
+      in_square("20,000 clustered points each", clustered_points(2e4, 50)),
+      in_square("12,000 patchy points each", patchy_points(12000))
     )
   )
 }
@@ -208,7 +212,8 @@ habitat_null_cell <- function(name) {
 # What the repairs must not have cost.
 power_cells <- function() {
   following <- function(name) {
-    null_cell("about 300 points with intensity exp(0.3 Z)", name, study = "battery power", function() {
+    model <- "about 300 points with intensity exp(0.3 Z)"
+    null_cell(model, name, study = "battery power", function() {
       map <- real_maps[[name]]()
       log_intensity <- 0.3 * (map - mean(map)) / sd(map$v)
       log_intensity <- log_intensity + log(300 / integral(exp(log_intensity)))
@@ -217,7 +222,8 @@ power_cells <- function() {
   }
   jittered <- function(name) {
     model <- "300 uniform points, a fifth of them near the others"
-    null_cell(model, name, study = "battery power", tests = by_method("auto", "G_count"), function() {
+    tests <- by_method("auto", "G_count")
+    null_cell(model, name, study = "battery power", tests = tests, function() {
       window <- rescaled(outlines[[name]](), outlines[[name]]())
       places <- uniform_points(300)(window)
       keep <- cropper(window)
@@ -241,7 +247,8 @@ battery_cells <- function() {
   c(
     each(map_cells, c(real_maps, if (has_shared) shared_maps)), each(outline_cells, outlines),
     each(pattern_null_cells, real_patterns), count_cells(), each(spot_cells, spot_lattices),
-    lapply(c("25 holes", "heather"), habitat_null_cell), if (has_shared) halves_cells(), power_cells()
+    lapply(c("25 holes", "heather"), habitat_null_cell),
+    if (has_shared) halves_cells(), power_cells()
   )
 }
 

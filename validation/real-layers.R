@@ -46,7 +46,8 @@ outlines <- list(
     owin(0:1, 0:1, mask = withr::with_seed(1, matrix(runif(64^2) > 0.3, 64)))
   },
   "half of it sieved" = function() {
-    owin(0:1, 0:1, mask = withr::with_seed(1, matrix(runif(64^2) > rep(c(0, 0.6), each = 2048), 64)))
+    missing <- rep(c(0, 0.6), each = 64^2 / 2)
+    owin(0:1, 0:1, mask = withr::with_seed(1, matrix(runif(64^2) > missing, 64)))
   },
   "900 holes" = function() with_square_holes(30, 0.25),
   "25 holes" = function() with_square_holes(5, 0.3),
@@ -82,7 +83,7 @@ cropper <- function(window) {
 }
 
 in_frame <- function(n, frame) {
-  list(x = runif(n, frame$xrange[1], frame$xrange[2]), y = runif(n, frame$yrange[1], frame$yrange[2]))
+  lapply(list(x = frame$xrange, y = frame$yrange), function(ends) runif(n, ends[[1]], ends[[2]]))
 }
 
 uniform_points <- function(n) {
@@ -104,7 +105,7 @@ clustered_points <- function(n, per_cluster = 10, spread = 0.03) {
     function() {
       parents <- in_frame(rpois(1, count), frame)
       parent <- rep(seq_along(parents$x), rpois(length(parents$x), per_cluster))
-      do.call(keep, lapply(parents, function(centres) rnorm(length(parent), centres[parent], spread)))
+      do.call(keep, lapply(parents, function(at) rnorm(length(parent), at[parent], spread)))
     }
   }
 }
@@ -170,7 +171,7 @@ cells_at_spots <- function(spots, mean, scale = NULL) {
 species_in_half <- function(half, fewest, most) {
   trees <- read_shared("bci_2010.csv.gz")
   trees <- trees[which(trees$gx %/% 500 == half), ]
-  species <- Filter(function(rows) nrow(rows) >= fewest && nrow(rows) <= most, split(trees, trees$sp))
+  species <- Filter(function(one) nrow(one) >= fewest && nrow(one) <= most, split(trees, trees$sp))
   function() with(sample(species, 1)[[1]], ppp(gx %% 500, gy, c(0, 500), c(0, 500), check = FALSE))
 }
 

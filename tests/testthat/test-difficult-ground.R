@@ -67,7 +67,7 @@ test_that("shifts far shorter than the points' spacing are refused, pair by pair
   x <- uniform(150)
   y <- uniform(150)
   for (method in c("K_count", "G_count", "K_ker")) {
-    expect_refusal(rs_test(x, y, method, radius = 1e-3), "sparse", "`radius` or `shifts` of at least")
+    expect_refusal(rs_test(x, y, method, radius = 1e-3), "sparse", "`shifts` of at least")
   }
   expect_refusal(rs_test(x, y, shifts = some_shifts(most = 1e-3)), "sparse", "too short")
   own <- function(x, y) x$n
@@ -124,9 +124,10 @@ test_that("coordinates that were only rounded keep their window", {
 
 test_that("points on a lattice are compared with the map at its spots", {
   set.seed(6)
-  map <- spatstat.geom::as.im(function(x, y) (x - 600)^2, spatstat.geom::owin(c(50, 1200), c(50, 1200)))
-  fit <- quietly(rs_test(cells_on(square), map, "minus", shifts = cbind(0, 0.1), radius = 1))
-  every <- spatstat.geom::ppp(Re(square), Im(square), window = spatstat.geom::Frame(map))
+  frame <- spatstat.geom::square(c(50, 1200))
+  map <- spatstat.geom::as.im(function(x, y) (x - 600)^2, frame)
+  fit <- quietly(rs_test(cells_on(square), map, nshifts = 19))
+  every <- spatstat.geom::ppp(Re(square), Im(square), window = frame)
   expect_output(print(fit), "576\\s+spots")
   expect_equal(max(abs(rs_test(every, map, nshifts = 19)$scores)), 0, tolerance = 1e-6)
 })
@@ -134,7 +135,9 @@ test_that("points on a lattice are compared with the map at its spots", {
 test_that("one label per spot is said to exclude itself", {
   set.seed(7)
   labelled <- cbind(table_of(hexagon), type = sample(c("a", "b", "c"), 576, TRUE))
-  said <- function(code) expect_warning(suppressMessages(code), class = "randshift_warning_exclusive")
+  said <- function(code) {
+    expect_warning(suppressMessages(code), class = "randshift_warning_exclusive")
+  }
   said(rs_test(labelled[labelled$type != "c", ], nshifts = 9))
   said(rs_pairs(labelled, nshifts = 9))
   expect_no_warning(suppressMessages(rs_test(cells_on(hexagon), cells_on(hexagon), nshifts = 9)))

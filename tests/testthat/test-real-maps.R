@@ -20,7 +20,8 @@ test_that("a map's mean is measured against that map's mean and spread in each r
     z <- (fit$values - centre) / spread
     n <- over_site_shifts(fit, x, map, function(kept, z) length(z))
     patches <- max(sum(z^2 - 1 / n), 0) / sum(n^-0.5) * n^-0.5
-    expected <- if (case[[2]] == "count") z / sqrt(1 / n + patches) else centre[[1]] + z * spread[[1]]
+    expected <- z / sqrt(1 / n + patches)
+    if (case[[2]] == "minus") expected <- centre[[1]] + z * spread[[1]]
     expect_equal(fit$scores, expected, tolerance = 0.02)
     expect_output(print(fit), "mean\\s+and\\s+spread")
   }
@@ -45,14 +46,17 @@ test_that("a covariance is put on the data's spread only where the overlaps have
   at <- uniform(400)
   marked <- spatstat.geom::setmarks(at, stats::rnorm(400))
   test <- function(map, ...) seeded(rs_test(marked, map, mark = TRUE, nshifts = 39, ...))
-  under <- function(fit, map, f) over_site_shifts(fit, at, map, function(i, z) f(marked$marks[i], z))
+  under <- function(fit, map, f) {
+    over_site_shifts(fit, at, map, function(kept, z) f(marked$marks[kept], z))
+  }
   ramp <- spatstat.geom::as.im(function(x, y) y, box)
   for (map in list(ramp, field(scale = 0.01))) {
     fit <- test(map)
     spread <- under(fit, map, function(a, b) stats::sd(a) * stats::sd(b))
     values <- fit$values * if (identical(map, ramp)) spread[[1]] / spread else 1
     expect_equal(fit$values, under(fit, map, stats::cov))
-    expect_equal(fit$scores, (values - mean(values)) * sqrt(under(fit, map, function(a, b) length(b))))
+    n <- under(fit, map, function(a, b) length(b))
+    expect_equal(fit$scores, (values - mean(values)) * sqrt(n))
   }
   expect_true(test(ramp, statistic = stats::cov)$settings$rebased)
   expect_same_test(test(ramp, statistic = stats::cor), test(ramp, statistic = "pearson"))

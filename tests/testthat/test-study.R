@@ -32,7 +32,7 @@ test_that("every registered statistic runs under each of its edge rules, and is 
       how <- list(method = edge, statistic = statistic$name)
       if (kind == "patterns") how <- list(method = paste0(statistic$name, "_", edge))
       fit <- do.call(rs_test, c(inputs[[kind]], how, nshifts = 9))
-      expect_identical(unlist(fit$settings[c("statistic", "edge")], use.names = FALSE), c(statistic$name, edge))
+      expect_identical(c(fit$settings$statistic, fit$settings$edge), c(statistic$name, edge))
       expect_true(fit$direction %in% c(statistic$words, "both"))
       expect_match(describe_statistic(fit), statistic$title, fixed = TRUE)
     }
@@ -44,6 +44,6 @@ test_that("Rust refuses a name that it does not know", {
   layers <- lapply(seeded(list(a = uniform(99), b = uniform(99))), read_layer, "x")
   spec <- native_spec(seeded(study_of_two_patterns(layers$a, layers$b, c("a", "b"), options)))
   for (name in c("edge", "statistic", "engine", "alternative", "correction")) {
-    expect_error(native_threaded("test", replace(spec, name, "odd"), 1), "odd", class = "randshift_error")
+    expect_refusal(native_threaded("test", replace(spec, name, "odd"), 1), "internal", "odd")
   }
 })

@@ -22,7 +22,6 @@ boundary::register! {
     spots::spots as c"wrap__spots",
     inspect::diagnose as c"wrap__diagnose",
     inspect::gaps as c"wrap__gaps",
-    inspect::lattice_cell as c"wrap__lattice_cell",
     inspect::estimator as c"wrap__estimator",
     shifts::plan as c"wrap__plan",
     shifts::view as c"wrap__view",

@@ -36,20 +36,17 @@ pub fn gaps(spec: &Spec) -> Result<Value> {
     Ok(named!(gaps = gaps.iter().copied().collect::<Vec<_>>()))
 }
 
-/// The lattice engine's cell, or nothing if the exact engine is to count the pairs.
-pub fn lattice_cell(spec: &Spec) -> Result<Value> {
-    let engine: Engine = spec.choice("engine");
-    let grid = engine.grid(spec.sizes(), spec.window(), spec.number("reach"));
-    Ok(grid.map_or(Value::List(vec![]), |grid| named!(cell = vec![grid.step.x, grid.step.y])))
-}
-
-/// How a pair of these `sizes` is estimated: the `cell` of the residual K if it takes that, and
-/// whether G is `mapped`.
+/// How a pair of these `sizes` is estimated: the lattice engine's `cell` if that would count K's
+/// pairs, the `residual` K's cell if it takes that, and whether G is `mapped`.
 pub fn estimator(spec: &Spec) -> Result<Value> {
     let (ground, reach, sizes) = (spec.ground(), spec.number("reach"), spec.sizes());
-    let cells = ground.residual_cells(sizes, reach, spec.scaling(), spec.choice("engine"));
-    Ok(named!(
-        cell = cells.map_or(vec![], |cells| vec![cells.a.length(), cells.b.length()]),
-        mapped = ground.maps_distances(sizes, spec.scaling())
-    ))
+    let engine: Engine = spec.choice("engine");
+    let mut found = vec![("mapped", ground.maps_distances(sizes, spec.scaling()).into())];
+    if let Some(grid) = engine.grid(sizes, spec.window(), reach) {
+        found.push(("cell", vec![grid.step.x, grid.step.y].into()));
+    }
+    if let Some(cells) = ground.residual_cells(sizes, reach, spec.scaling(), engine) {
+        found.push(("residual", vec![cells.a.length(), cells.b.length()].into()));
+    }
+    Ok(Value::Named(found))
 }
