@@ -84,8 +84,8 @@
 #' against the map of distances to `y`, as above.
 #'
 #' Points that lie on a lattice, square, hexagonal or turned, are moved by whole steps of it, your
-#' own `shifts` too. The window becomes the cells of the spots in it, less any large empty part
-#' outside their convex hull. Give the outline of a tissue that is not convex as `window`.
+#' own `shifts` too. The window becomes the cells of the spots in it, less the empty corners and
+#' bays that chance does not explain. Give a torn tissue's outline as `window`.
 #'
 #' The overlap rules refuse a `radius` that would cut off no point of the smaller pattern, `K_ker`
 #' one below the largest `r`, and `G_ker` one below the spacing of `y`, unless it is at least 0.15

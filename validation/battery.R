@@ -90,11 +90,12 @@ outline_cells <- function(name, read) {
     "strip of 0.03" = c(k_tests[c(1, 3)], g_tests[1]),
     c(default_test, g_tests[1])
   )
+  patterns_only <- c("900 holes", "64 pinholes", "transect", "Gordon Square", "New Brunswick")
   patterns <- list(
     pair("500 uniform points each", uniform_points(500), tests = tests),
     pair("clustered points", clustered_points(300), tests = tests)
   )
-  c(patterns, if (!name %in% c("900 holes", "64 pinholes", "Gordon Square", "New Brunswick")) list(
+  c(patterns, if (!name %in% patterns_only) list(
     pair("patchy points", patchy_points(200)),
     pair("patchy points against a field", patchy_points(200), smooth_field(0.2)),
     pair("smooth marks against a field", smooth_marks(200, 0.2), smooth_field(0.2))
@@ -177,6 +178,48 @@ spot_cells <- function(name, read) {
   )
 }
 
+# Clusters with sharp edges, whose gaps must not be taken for holes in the tissue.
+spot_cluster_cells <- function() {
+  lapply(c(8, 40), function(clusters) {
+    null_cell(paste(clusters, "discs of spots"), "hexagonal lattice", function() {
+      spots <- spot_lattices$hexagonal()
+      frame <- grow.rectangle(owin(range(spots$x), range(spots$y)), 500)
+      discs <- function() {
+        centres <- in_frame(clusters * 1.5, frame)
+        covers <- rowSums(crossdist(spots$x, spots$y, centres$x, centres$y) < 500)
+        spots[rep(seq_along(covers), rpois(length(covers), covers)), ]
+      }
+      function() list(discs(), discs())
+    })
+  })
+}
+
+# The spots under a section of mouse brain, whose outline is not convex.
+tissue_cells <- function() {
+  counts <- function(model, ...) {
+    null_cell(model, "Visium brain lattice", function() {
+      cells <- cells_at_spots(visium_spots(), ...)
+      function() list(cells(), cells())
+    })
+  }
+  list(
+    counts("0.5 cells to a spot", 0.5), counts("1.5 cells to a spot", 1.5),
+    counts("3 cells to a spot", 3),
+    counts("patchy counts", 1, 0.1), counts("dense patchy counts", 10, 0.1)
+  )
+}
+
+plain_mean_cells <- function() {
+  tests <- by_method("G_torus", "G_count", "G_ker", with = list(correction = "unrestricted"))
+  names(tests) <- paste0(names(tests), ", plain mean")
+  pair <- function(model, x, y = x) partners_cell(model, "square", function() square(1), x, y, tests)
+  list(
+    pair("150 uniform points each", uniform_points(150)),
+    pair("150 patchy points each", patchy_points(150)),
+    pair("300 and 15 uniform points", uniform_points(300), uniform_points(15))
+  )
+}
+
 halves_cells <- function() {
   halves <- function(model, x, y) {
     null_cell(model, "BCI, east on west", function() {
@@ -248,7 +291,8 @@ battery_cells <- function() {
     each(map_cells, c(real_maps, if (has_shared) shared_maps)), each(outline_cells, outlines),
     each(pattern_null_cells, real_patterns), count_cells(), each(spot_cells, spot_lattices),
     lapply(c("25 holes", "heather"), habitat_null_cell),
-    if (has_shared) halves_cells(), power_cells()
+    if (has_shared) c(halves_cells(), tissue_cells()),
+    spot_cluster_cells(), plain_mean_cells(), power_cells()
   )
 }
 

@@ -54,6 +54,7 @@ outlines <- list(
   "64 pinholes" = function() with_square_holes(8, 0.02),
   "strip of 0.03" = function() slanted_strip(0.03),
   "strip of 0.001" = function() slanted_strip(0.001),
+  transect = function() owin(c(0, 60), c(0, 1)),
   "thin ring" = function() setminus.owin(disc(1), disc(0.95)),
   heather = function() spatstat.data::heather$coarse,
   greenstone = function() spatstat.data::murchison$greenstone,
@@ -155,6 +156,11 @@ spot_lattices <- list(
     data.frame(x = round(Re(sites)), y = round(Im(sites)))
   }
 )
+
+visium_spots <- function() {
+  spots <- subset(read_shared("visium_brain.csv.gz"), in_tissue == 1)
+  data.frame(x = spots$pxl_col, y = spots$pxl_row)
+}
 
 # A table of the cells at each of the `spots`: `mean` to a spot, in patches if they have a `scale`.
 cells_at_spots <- function(spots, mean, scale = NULL) {

@@ -115,6 +115,16 @@ test_that("counts on a lattice are unrelated unless they share their spots", {
   }
 })
 
+test_that("a bay in the tissue is left out of the window, and a gap between patches is not", {
+  set.seed(8)
+  spots <- function(x, y) window_area(quietly(rs_test(x, y, nshifts = 9))$data$window) / 50^2
+  from_bay <- Mod(square - (600 + 1200i))
+  tissue <- rep(square[from_bay > 280], 4)
+  expect_equal(spots(cells_on(tissue), cells_on(tissue)), sum(from_bay > 280), tolerance = 0.01)
+  fading <- function() table_of(rep(square, stats::rpois(576, 3 * pmin(from_bay / 700, 1)^4)))
+  expect_equal(spots(fading(), fading()), 576)
+})
+
 test_that("coordinates that were only rounded keep their window", {
   set.seed(5)
   rounded <- function(p = uniform(1500)) round(cbind(x = p$x, y = p$y) * 20) / 20

@@ -9,6 +9,7 @@ mod outline;
 mod primitives;
 mod set_covariance;
 mod shape;
+mod square_sums;
 mod tiling;
 mod window;
 
@@ -20,5 +21,6 @@ pub(crate) use primitives::smaller;
 pub use primitives::{Point, Points, Rect};
 pub(crate) use set_covariance::{Lags, SetCovariance};
 pub use shape::Shape;
+pub(crate) use square_sums::square_sums;
 pub use tiling::Tiling;
 pub use window::Window;

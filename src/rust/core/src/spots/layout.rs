@@ -1,7 +1,9 @@
 //! The sites of a lattice at which points could have been, and the window that they stand for.
 
 use super::SLACK;
-use crate::geometry::{Grid, Outline, Point, Points, Rect, Tiling, Window, in_convex_hull};
+use crate::geometry::{
+    Grid, Outline, Point, Points, Rect, Tiling, Window, in_convex_hull, square_sums,
+};
 use crate::{Result, require_memory};
 use ndarray::{Array2, Zip};
 
@@ -18,7 +20,7 @@ fn cell((j, i): (usize, usize)) -> Point {
 
 impl Spots {
     /// `None` if the sites on the frame's sides hold only half the points of the others: the
-    /// coordinates were then rounded, and the window stands. With `hull`, large empty corners go.
+    /// coordinates were then rounded, and the window stands. With `hull`, large empty corners and bays go.
     pub fn new(
         lattice: Tiling,
         patterns: &[Points],
@@ -48,6 +50,7 @@ impl Spots {
         spots.trim(&Array2::from_shape_fn(dim, |at| span.contains(lattice.position(cell(at)))));
         if hull {
             spots.trim(&in_convex_hull(&occupied));
+            spots.trim_bays();
         }
         let on_edge =
             Zip::from(&spots.possible).and(&corners_inside).map_collect(|&p, &c| p && c < 4);
@@ -75,6 +78,39 @@ impl Spots {
         // Uniform points leave about 3 log(n) points' worth of ground outside their hull.
         if unseen > 5.0 * f64::from(self.counts.sum()).ln() {
             self.possible = kept;
+        }
+    }
+
+    /// Drops the bays and holes of a tissue. They are a small part of it and have full counts at
+    /// their rim, whereas patches of points thin out towards their gaps.
+    fn trim_bays(&mut self) {
+        const SMALL_PART: f64 = 0.15;
+        const FULL_RIM: f64 = 0.7;
+        // With this many points to a site, an empty one beside a gap is likelier a part of it.
+        const SELDOM_EMPTY: f64 = 2.3;
+        const NOTCH_DEPTH: usize = 3;
+        let near = |sites: &Array2<bool>, reach: usize| {
+            square_sums(&sites.mapv(f64::from), reach).mapv(|count| count > 0.0)
+        };
+        // Chance leaves hardly any square of this size empty.
+        let sites = (f64::from(self.counts.sum()).ln() + 4.0) / self.mean_count(&self.possible);
+        let reach = ((sites.sqrt() - 1.0) / 2.0).ceil().max(1.0) as usize;
+        let occupied = self.counts.mapv(|count| count > 0);
+        let gaps = near(&!near(&occupied, reach), reach) & &self.possible;
+        let kept = &self.possible ^ &gaps;
+        let rim = near(&gaps, reach) & &kept;
+        let small = (self.sites(&gaps).count() as f64) < SMALL_PART * self.count() as f64;
+        if small && self.mean_count(&rim) > FULL_RIM * self.mean_count(&kept) {
+            self.trim(&kept);
+        }
+        // An outline with bays has notches too, which are too small to show by themselves.
+        if self.possible == kept
+            && gaps.iter().any(|&gap| gap)
+            && self.mean_count(&kept) > SELDOM_EMPTY
+        {
+            for _ in 0..NOTCH_DEPTH {
+                self.possible = !(near(&!&self.possible, 1) & !&occupied) & &self.possible;
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Finds the quadrats of a map in which no stem was looked for.
 
-use crate::geometry::in_convex_hull;
-use ndarray::{Array2, Axis, Zip, s};
+use crate::geometry::{in_convex_hull, square_sums};
+use ndarray::{Array2, Zip};
 
 /// The quadrats in gaps too large for chance: corners beyond the stems' hull, bays and holes. A gap
 /// is that large if chance leaves it empty with a probability below exp(-`evidence`).
@@ -26,20 +26,4 @@ pub fn empty_ground(
     Zip::from(&inside)
         .and(&square_sums(&centres, reach))
         .map_collect(|&inside, &squares| (corners_count && !inside) || squares > 0.0)
-}
-
-/// For each quadrat, the sum over those at most `reach` rows and columns away.
-fn square_sums(values: &Array2<f64>, reach: usize) -> Array2<f64> {
-    let (rows, columns) = values.dim();
-    let mut before = Array2::zeros((rows + 1, columns + 1));
-    before.slice_mut(s![1.., 1..]).assign(values);
-    for axis in [Axis(0), Axis(1)] {
-        before.accumulate_axis_inplace(axis, |&earlier, own: &mut f64| *own += earlier);
-    }
-    let ends = |at: usize, count: usize| (at.saturating_sub(reach), (at + reach + 1).min(count));
-    Array2::from_shape_fn((rows, columns), |(row, column)| {
-        let ((top, bottom), (left, right)) = (ends(row, rows), ends(column, columns));
-        before[[bottom, right]] - before[[top, right]] - before[[bottom, left]]
-            + before[[top, left]]
-    })
 }
