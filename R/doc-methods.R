@@ -30,7 +30,8 @@
 #'
 #' @section This package's own methods:
 #' * `K_count` scores sqrt(K), less its mean over the shifts, times (n1 n2)^(1/4), the counts
-#'   being those in the overlap.
+#'   being those in the overlap. The power is 1/8 if a pattern keeps to a small part of the
+#'   window: it clearly has 1.8 times a uniform one's pairs within 0.15 of the root of the area.
 #' * `G_count` multiplies the mean distance by the root of `y`'s density in the overlap, and its
 #'   departure from the mean by the root of the overlap's area.
 #' * `exact` places a sub-window (60% of each side, or 36% of the area) at random for `x`, and

@@ -200,10 +200,13 @@ study_from_1 <- function(old) {
 corrected_since_format_1 <- function(fit) {
   settings <- fit$settings
   edge <- edge_of(settings)
-  window <- list(window = prepare_window(fit$data$window)$pointer, patterns = list())
-  holed <- edge$overlaps && (anyNA(fit$data$image$v) || native("diagnose", window)$intricate)
-  holed || settings$rebased || settings$on_spots || !is.null(settings$estimator) ||
-    (settings$kind == "covariate" && !edge$fair)
+  window <- prepare_window(fit$data$window)$pointer
+  found <- native("diagnose", list(window = window, patterns = fit$data$points))
+  any(
+    edge$overlaps & c(anyNA(fit$data$image$v), found$intricate), !is.null(settings$estimator),
+    settings$rebased, settings$on_spots, settings$kind == "covariate" && !edge$fair,
+    settings$method == "K_count" & found$concentrated
+  )
 }
 
 # A calibration's simulated fields may have uneven spreads where the observed ones have not.
@@ -211,10 +214,11 @@ has_corrected_runs <- function(fit) {
   corrected_since_format_1(fit) || (fit$settings$kind != "patterns" && !edge_of(fit$settings)$fair)
 }
 
-# Of patterns, only the rarest and the commonest pair need to be tried.
+# Of patterns, only the rarest, the commonest and a concentrated pair need to be tried.
 has_corrected_pairs <- function(study, pairs) {
   sizes <- matrix(only_unit(study)$sizes[pairs], ncol = 2L)
-  ends <- c(which.min(pmin(sizes[, 1L], sizes[, 2L])), which.max(sizes[, 1L] * sizes[, 2L]))
+  bunched <- pairs %in% which(only_unit(study)$found$concentrated %||% FALSE)
+  ends <- c(row(pairs)[c(which.min(sizes), which.max(bunched))], which.max(rowSums(log(sizes))))
   corrected <- function(row) {
     tryCatch(
       corrected_since_format_1(quietly(test_pair(study, pairs[row, 1L], pairs[row, 2L], 1))),

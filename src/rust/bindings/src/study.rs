@@ -74,7 +74,7 @@ fn pattern(layer: &Spec, regions: &Regions) -> Result<Pattern> {
         values: layer.numbers("pcf").to_vec(),
         intensity: points.len() as f64 / regions.window.area(),
     });
-    Ok(Pattern::new(&points, &regions.window.frame(), pair_correlation))
+    Ok(Pattern::new(&points, regions.window, pair_correlation))
 }
 
 fn fields<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Fields<'a>> {

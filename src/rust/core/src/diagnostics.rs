@@ -65,6 +65,24 @@ pub fn coincidences(x: &Points, y: &Points) -> [usize; 3] {
     [x.len() - in_x.len(), y.len() - in_y.len(), shared]
 }
 
+/// Whether a pattern keeps to a small part of its window, as towns and ore do: it clearly has 1.8
+/// times the pairs of a uniform one within 0.15 of the window's side.
+pub fn is_concentrated(points: &Points, window: &Window) -> bool {
+    const SAMPLE: usize = 256;
+    const EXCESS: f64 = 1.8;
+    const SQUARED_REACH: f64 = 0.15 * 0.15;
+    let sample: Points = points.iter().step_by(points.len() / SAMPLE + 1).collect();
+    let limit = SQUARED_REACH * window.area();
+    let close_to = |i: usize| {
+        let p = sample.at(i);
+        sample.iter().take(i).filter(|&q| (q - p).squared() <= limit).count()
+    };
+    let pairs = (0..sample.len()).map(close_to).sum::<usize>() as f64;
+    let n = sample.len() as f64;
+    let uniform = std::f64::consts::PI * SQUARED_REACH * n * (n - 1.0) / 2.0;
+    pairs > EXCESS * uniform + 2.0 * uniform.sqrt()
+}
+
 /// Looks for a trend in the density of points over about 36 quadrats.
 pub struct TrendFinder {
     grid: Grid,

@@ -24,7 +24,7 @@ mod tests;
 mod variogram;
 
 pub use control::Control;
-pub use diagnostics::{TrendFinder, coincidences, rounding_step};
+pub use diagnostics::{TrendFinder, coincidences, is_concentrated, rounding_step};
 pub use error::{Error, Result, require_memory};
 pub use estimators::{Amount, Baseline, Sites, Table};
 pub use raster::Raster;

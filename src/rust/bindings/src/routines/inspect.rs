@@ -5,7 +5,7 @@ use crate::value::{Value, named};
 use ndarray::Array2;
 use randshift_core::geometry::Points;
 use randshift_core::study::{Engine, empty_ground};
-use randshift_core::{Result, TrendFinder, coincidences, rounding_step};
+use randshift_core::{Result, TrendFinder, coincidences, is_concentrated, rounding_step};
 
 pub fn diagnose(spec: &Spec) -> Result<Value> {
     let (window, patterns): (_, Vec<Points>) =
@@ -18,6 +18,7 @@ pub fn diagnose(spec: &Spec) -> Result<Value> {
     };
     Ok(named!(
         step = vec![step.x, step.y],
+        concentrated = patterns.iter().map(|p| is_concentrated(p, window)).collect::<Vec<_>>(),
         intricate = window.is_intricate(),
         trend = patterns.iter().map(|points| finder.is_strong(points)).collect::<Vec<_>>(),
         duplicated = vec![repeated[0] as f64, repeated[1] as f64],

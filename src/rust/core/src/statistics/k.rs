@@ -85,7 +85,9 @@ impl K<'_> {
     /// For the estimators that count pairs within each overlap.
     fn scoring<'s>(&'s self, x: usize, y: usize, r: &'s [f64]) -> Scoring<'s> {
         let Patterns { layers, scaling, regions, .. } = &self.data;
-        let mut scoring = scaling.generic(regions, Noise::Unknown, false);
+        let concentrated = layers[x].concentrated || layers[y].concentrated;
+        let noise = if concentrated { Noise::OfFewPatches } else { Noise::Unknown };
+        let mut scoring = scaling.generic(regions, noise, false);
         match (scaling, &layers[x].pair_correlation, &layers[y].pair_correlation) {
             (Scaling::Count, ..) => scoring.scale = Scale::RootOfPairs,
             (Scaling::Model, Some(first), Some(second)) => {
@@ -109,7 +111,7 @@ impl K<'_> {
         let cached = data.layers.len() * canvas.bytes_per_pattern() <= CACHE_BYTES;
         let own = [OnceLock::new(), OnceLock::new()];
         let residuals = |i: usize| {
-            let Pattern { points, pair_correlation } = &data.layers[pair[i]];
+            let Pattern { points, pair_correlation, .. } = &data.layers[pair[i]];
             let make = || Ok(Residuals::new(points, pair_correlation.as_ref(), canvas));
             shared(if cached { &self.residuals[pair[i]] } else { &own[i] }, make)
         };

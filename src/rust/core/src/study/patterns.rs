@@ -1,8 +1,9 @@
 //! Point patterns in one window, as every statistic of two patterns gets them.
 
 use super::{Engine, Ground, Scaling};
+use crate::diagnostics::is_concentrated;
 use crate::error::require_memory;
-use crate::geometry::{Grid, Points, Rect};
+use crate::geometry::{Grid, Points, Window};
 use crate::inference::PairCorrelation;
 use crate::shifts::Regions;
 use crate::{Error, Result};
@@ -28,15 +29,24 @@ pub struct PatternOptions {
 pub struct Pattern {
     pub(crate) points: Points,
     pub(crate) pair_correlation: Option<PairCorrelation>,
+    pub(crate) concentrated: bool,
 }
 
 impl Pattern {
-    pub fn new(points: &Points, frame: &Rect, pair_correlation: Option<PairCorrelation>) -> Self {
+    pub fn new(
+        points: &Points,
+        window: &Window,
+        pair_correlation: Option<PairCorrelation>,
+    ) -> Self {
         // Neighbours in memory are then neighbours in space, and every lookup stays in the cache.
-        let grid = Grid::with_cells(frame, points.len() as f64 / 4.0 + 1.0);
+        let grid = Grid::with_cells(&window.frame(), points.len() as f64 / 4.0 + 1.0);
         let mut order: Vec<usize> = (0..points.len()).collect();
         order.sort_by_cached_key(|&i| grid.cell(points.at(i)));
-        Self { points: points.select(&order), pair_correlation }
+        Self {
+            points: points.select(&order),
+            pair_correlation,
+            concentrated: is_concentrated(points, window),
+        }
     }
 }
 

@@ -21,6 +21,9 @@ pub enum Noise {
     /// A map's mean at points. Their patches may be as large as the window, and then average out
     /// more slowly than the count says: that part is scaled by the count's root.
     OfPoints,
+    /// A few large patches make most of it, and losing points adds little: all of it is scaled by
+    /// the count's root.
+    OfFewPatches,
     /// A sum, whose size is one over the expected count.
     OfSum,
     Unknown,
@@ -57,11 +60,12 @@ impl Variance for CountVariance<'_> {
         let level = || Array2::ones(counted.dim());
         Ok(match (self.noise, self.has_holes(deviations)) {
             (Noise::OfPoints, false) => with_patches(1.0, counted.sqrt()),
+            (Noise::OfFewPatches, false) => counted.sqrt(),
             (_, false) => counted,
             (Noise::OfPoints, true) => with_patches(1.0, level()),
             (Noise::OfSites(unit), true) => with_patches(unit, level()),
             (Noise::OfSum, true) => counted.pow2(),
-            (Noise::Unknown, true) => level(),
+            (Noise::OfFewPatches | Noise::Unknown, true) => level(),
         })
     }
 }
