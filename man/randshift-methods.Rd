@@ -41,7 +41,8 @@ its own variogram, and ranks the absolute correlation.
 
 \itemize{
 \item \code{K_count} scores sqrt(K), less its mean over the shifts, times (n1 n2)^(1/4), the counts
-being those in the overlap.
+being those in the overlap. The power is 1/8 if a pattern keeps to a small part of the
+window: it clearly has 1.8 times a uniform one's pairs within 0.15 of the root of the area.
 \item \code{G_count} multiplies the mean distance by the root of \code{y}'s density in the overlap, and its
 departure from the mean by the root of the overlap's area.
 \item \code{exact} places a sub-window (60\% of each side, or 36\% of the area) at random for \code{x}, and
@@ -63,7 +64,8 @@ integral of the region's set covariance over a disc of radius r. With
 \code{correction = "translate"} each pair has its own weight, as in \code{Kcross()}. A pair exactly at
 r, to within the rounding of its coordinates, counts at r. Distances do not cross a seam.
 \item G is the mean distance from a point of \code{x} to the nearest of \code{y}, from the Kaplan-Meier
-estimate censored at the region's edge, and restricted to the largest \code{r}.
+estimate censored at the region's edge, and restricted to the largest \code{r}. With
+\code{correction = "unrestricted"} it is the paper's plain mean of that estimate.
 \item \code{"mean"} is the mean of the field at the points (Dvorak et al. 2022).
 \item \code{"cwr"} is the sum of the centred field over the points, less its integral against the
 intensity that \code{nuisance} predicts. \code{"tau"} is Kendall's tau between the field and the
@@ -71,6 +73,44 @@ smoothed residuals at 1000 random test points (Dvorak and Mrkvicka, arXiv:2210.0
 list of nuisance fields enters through additive splines; for fields and marks, their
 residuals take the place of \code{x}.
 }
+}
+
+\section{Real maps}{
+
+Under \code{count}, \code{ker} and \code{minus} each shift sees another part of the map. So the mean at the
+points is measured from the map's mean in that part, in units of its standard deviation there.
+For \code{count}, the variance of this is 1/n + c/sqrt(n) at n points, where c, the part of the
+points' patches, is fitted to all the shifts. A covariance is divided by the two standard
+deviations of its region, if the regions have under 95\% of the observed product. A function as
+\code{statistic} gets its centre and spread from 24 draws of the map's values, or permutations, in
+each region, and so runs 25 times per shift.
+}
+
+\section{Holes, strips and lattices}{
+
+A window is intricate if its outline is over 11 times the root of its area. Shifts there lose
+sites faster than ground, as they do where sites and map share their gaps. \code{count} then scales
+only the part of the variance that independent sites would have.
+
+In an intricate window, on a lattice, where small holes would bias the edge weights by over 0.15
+standard deviations, and for \code{K_count} from 10,000 points in each pattern (their geometric mean),
+the overlap rules estimate K from residuals (Landy and Szalay 1993). Points and window are
+binned alike, in cells of a 16th of the largest \code{r} (a 50th in a rectangle, and at most 1.5
+million). With Z a cell's count over the mean count, less its share in the window,
+K is pi r^2 (1 + T/E): T sums the products of the two Z over the cells within r, and E those of
+the shares. Its variance follows each pattern's local patchiness, or \code{pcf}. Shifts are rounded to
+whole cells, and each cell is ranked once.
+
+In an intricate window, and if a pattern has under five points, \code{G_count} and \code{G_ker} test \code{x}
+against the map of distances to \code{y}, as above.
+
+Points that lie on a lattice, square, hexagonal or turned, are moved by whole steps of it, your
+own \code{shifts} too. The window becomes the cells of the spots in it, less the empty corners and
+bays that chance does not explain. Give a torn tissue's outline as \code{window}.
+
+The overlap rules refuse a \code{radius} that would cut off no point of the smaller pattern, \code{K_ker}
+one below the largest \code{r}, and \code{G_ker} one below the spacing of \code{y}, unless it is at least 0.15
+of the window's side.
 }
 
 \section{Irregular windows and large data}{
@@ -100,6 +140,7 @@ sapply(methods, function(method) rs_test(spatstat.data::amacrine, method = metho
 Mrkvicka, T., Dvorak, J., Gonzalez, J.A. and Mateu, J. (2021) Revisiting the random shift
 approach for testing in spatial statistics. \emph{Spatial Statistics} 42, 100430.
 
+Landy and Szalay (1993) \emph{The Astrophysical Journal} 412.
 Myllymaki et al. (2017) \emph{Journal of the Royal Statistical Society B} 79. Viladomat et al.
 (2014) \emph{Biometrics} 70. Dvorak et al. (2022) \emph{International Statistical Review} 90.
 }

@@ -12,7 +12,7 @@ communities, and \code{\link[=rs_calibrate]{rs_calibrate()}} measures a method's
 \section{Options}{
 
 \itemize{
-\item \code{randshift.threads}: the default number of threads; every core if unset.
+\item \code{randshift.threads}: the default number of threads, in place of \code{\link[parallelly:availableCores]{parallelly::availableCores()}}.
 \item \code{randshift.progress}: \code{FALSE} hides the bar that appears after two seconds of work.
 }
 

@@ -48,8 +48,8 @@ of the map that the stems fill.}
 
 \item{coords}{Two strings: the coordinate columns of data frames.}
 
-\item{threads}{Whole number. By default \code{getOption("randshift.threads")}, or every core. The
-result does not depend on it.}
+\item{threads}{Whole number. By default \code{getOption("randshift.threads")}, or the cores that
+\code{\link[parallelly:availableCores]{parallelly::availableCores()}} grants. The result does not depend on it.}
 }
 \value{
 A data frame of class \code{rs_habitat} with one row per \code{species} and \code{habitat}: \code{n} stems;

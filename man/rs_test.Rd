@@ -63,7 +63,7 @@ of the statistic. For two patterns also \code{"attraction"} or \code{"repulsion"
 \item{alpha}{Number: the level of the envelope and of the printed conclusion.}
 
 \item{correction}{String, for K: \code{"global"} (the default) has one edge weight per distance,
-\code{"translate"} one per pair.}
+\code{"translate"} one per pair. For G: \code{"restricted"} (the default) or \code{"unrestricted"}.}
 
 \item{bandwidth}{Number, for \code{ker}: the kernel's radius. By default a fifth of \code{radius}.}
 
@@ -84,8 +84,8 @@ a fitted \code{ppm} or \code{kppm} or a single image of the intensity.}
 
 \item{shifts}{Numeric matrix with two columns: your own shifts, in place of random ones.}
 
-\item{threads}{Whole number. By default \code{getOption("randshift.threads")}, or every core. The
-result does not depend on it.}
+\item{threads}{Whole number. By default \code{getOption("randshift.threads")}, or the cores that
+\code{\link[parallelly:availableCores]{parallelly::availableCores()}} grants. The result does not depend on it.}
 
 \item{engine}{String: \code{"exact"} handles every pair of points or every site, \code{"lattice"} uses
 Fourier transforms on a grid, and \code{"auto"} takes the one predicted to be faster. For K, and
@@ -98,12 +98,14 @@ A list of class \code{c("rs_test", "htest")}, with
 \itemize{
 \item \code{p.value}, \code{statistic}, \code{method}, \code{alternative} and \code{data.name}, as in any \code{htest}. For a
 curve, \code{statistic} is its value where it departs most.
-\item \code{effect} and \code{direction}: the size of the relation (see \code{\link[=rs_pairs]{rs_pairs()}}) and its sign in words.
+\item \code{effect} and \code{direction}: the size of the relation (see \code{\link[=rs_pairs]{rs_pairs()}}) and its sign in words,
+or \code{"both"}. For K, \code{departures} has the distance and the effect where the curve lies farthest
+above its envelope, and farthest below.
 \item \code{shifts}: a matrix with one row per shift.
 \item \code{values}: the statistic for the data, then for each shift; for a curve, a matrix with one
 row per distance. \code{NA} where a shift leaves too little data; such shifts are not ranked.
 \item \code{scores}: the same after the edge rule's standardisation. These are what is ranked.
-\item \code{r} and \code{r_dropped}: the distances used, and those left out for having too few pairs.
+\item \code{r} and \code{r_dropped}: the distances used, and those left out for too few pairs or an \code{NA}.
 \item \code{curve_set}: see \code{\link[=as_curve_set]{as_curve_set()}}.
 \item \code{envelope}: for a curve, a data frame of \code{r}, \code{observed}, \code{expected}, \code{low}, \code{high} and
 \code{outside} (-1 below, 1 above, otherwise 0).

@@ -209,6 +209,18 @@ tissue_cells <- function() {
   )
 }
 
+# Points that follow one real map, which is allowed for, against another.
+nuisance_null_cell <- function() {
+  model <- "points that follow the slope, given it, against the map"
+  null_cell(model, "distance to faults", function() {
+    slope <- real_maps[["BCI slope"]]()
+    faults <- real_maps[["distance to faults"]]()
+    map <- im(faults$v, xrange = slope$xrange, yrange = slope$yrange)
+    log_intensity <- 8 * slope + log(300 / integral(exp(8 * slope)))
+    function() list(cox_points(log_intensity, Frame(slope)), map, nuisance = list(slope))
+  })
+}
+
 plain_mean_cells <- function() {
   tests <- by_method("G_torus", "G_count", "G_ker", with = list(correction = "unrestricted"))
   names(tests) <- paste0(names(tests), ", plain mean")
@@ -292,7 +304,7 @@ battery_cells <- function() {
     each(pattern_null_cells, real_patterns), count_cells(), each(spot_cells, spot_lattices),
     lapply(c("25 holes", "heather"), habitat_null_cell),
     if (has_shared) c(halves_cells(), tissue_cells()),
-    spot_cluster_cells(), plain_mean_cells(), power_cells()
+    spot_cluster_cells(), plain_mean_cells(), list(nuisance_null_cell()), power_cells()
   )
 }
 

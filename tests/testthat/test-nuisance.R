@@ -14,6 +14,16 @@ test_that("cwr is the sum at the points less the integral against the intensity"
   expect_equal(fit$values, c(expected(z), expected(moved)))
 })
 
+test_that("cwr is put on the observed spread of a map that varies less in the overlaps", {
+  set.seed(4)
+  ramp <- spatstat.geom::as.im(function(x, y) y, box)
+  fit <- rs_test(uniform(300), ramp, statistic = "cwr", shifts = cbind(0, c(-0.4, 0.2, 0.5)))
+  # A ramp's spread and the expected count both go with the overlap's height.
+  height <- c(1, 0.6, 0.8, 0.5)
+  levelled <- fit$values / height
+  expect_equal(fit$scores, (levelled - mean(levelled)) / sqrt(300 * height), tolerance = 0.02)
+})
+
 test_that("a covariate that acts only through a nuisance is cleared by it", {
   skip_if_not_installed("spatstat.random")
   set.seed(2)

@@ -145,9 +145,13 @@ impl<'a> SiteEstimator<'a> {
             }
             Summary::Residual => {
                 let kept = self.sites.values.iter().zip(shifted).filter(|(_, z)| !z.is_nan());
-                let expected: f64 = kept.map(|(weight, _)| (-weight).max(0.0)).sum();
+                let [expected, sum, squares] = kept.fold([0.0; 3], |sums, (weight, z)| {
+                    let (due, z) = ((-weight).max(0.0), z - self.centres.1);
+                    [sums[0] + due, sums[1] + due * z, sums[2] + due * z * z]
+                });
+                let spread = (squares / expected - (sum / expected).powi(2)).max(0.0).sqrt();
                 // A sum's variance grows with its region, where a mean's falls.
-                (expected > 0.0).then(|| (products, Amount::of(1.0 / expected)))
+                (expected > 0.0).then(|| (products, Amount::with(1.0 / expected, 0.0, spread)))
             }
             summary => summary.association(moments, (0.0, 0.0)),
         }
