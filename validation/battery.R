@@ -167,7 +167,7 @@ spot_cells <- function(name, read) {
     cells <- cells_at_spots(spots, 0.5)
     faults <- real_maps[["distance to faults"]]()
     map <- im(faults$v, xrange = range(spots$x), yrange = range(spots$y))
-    function() list(with(cells(), ppp(x, y, window = Frame(map), check = FALSE)), map)
+    function() list(as.ppp(cells(), Frame(map), check = FALSE), map)
   })
   others <- c(k_tests[-(1:2)], by_method("K_torus", "G_torus"))
   tests <- c(default_test, g_tests[1], if (name == "hexagonal") others)
@@ -224,7 +224,9 @@ nuisance_null_cell <- function() {
 plain_mean_cells <- function() {
   tests <- by_method("G_torus", "G_count", "G_ker", with = list(correction = "unrestricted"))
   names(tests) <- paste0(names(tests), ", plain mean")
-  pair <- function(model, x, y = x) partners_cell(model, "square", function() square(1), x, y, tests)
+  pair <- function(model, x, y = x) {
+    partners_cell(model, "square", function() square(1), x, y, tests)
+  }
   list(
     pair("150 uniform points each", uniform_points(150)),
     pair("150 patchy points each", patchy_points(150)),

@@ -158,8 +158,8 @@ spot_lattices <- list(
 )
 
 visium_spots <- function() {
-  spots <- subset(read_shared("visium_brain.csv.gz"), in_tissue == 1)
-  data.frame(x = spots$pxl_col, y = spots$pxl_row)
+  spots <- read_shared("visium_brain.csv.gz")
+  data.frame(x = spots$pxl_col, y = spots$pxl_row)[spots$in_tissue == 1, ]
 }
 
 # A table of the cells at each of the `spots`: `mean` to a spot, in patches if they have a `scale`.
@@ -178,7 +178,10 @@ species_in_half <- function(half, fewest, most) {
   trees <- read_shared("bci_2010.csv.gz")
   trees <- trees[which(trees$gx %/% 500 == half), ]
   species <- Filter(function(one) nrow(one) >= fewest && nrow(one) <= most, split(trees, trees$sp))
-  function() with(sample(species, 1)[[1]], ppp(gx %% 500, gy, c(0, 500), c(0, 500), check = FALSE))
+  function() {
+    one <- sample(species, 1)[[1]]
+    ppp(one$gx %% 500, one$gy, c(0, 500), c(0, 500), check = FALSE)
+  }
 }
 
 # The same for a soil map, which is also turned or mirrored at random.

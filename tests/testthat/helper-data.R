@@ -75,4 +75,6 @@ drawn <- function(code) {
   gsub("\\", "", paste(text, collapse = " "), fixed = TRUE)
 }
 
-sieve <- seeded(spatstat.geom::owin(0:1, 0:1, mask = matrix(stats::runif(48^2) > 0.3, 48)))
+sieve <- spatstat.geom::owin(
+  0:1, 0:1, mask = matrix(withr::with_seed(1, stats::runif(48^2)) > 0.3, 48)
+)

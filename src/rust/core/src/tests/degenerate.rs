@@ -4,12 +4,13 @@ use super::{corners, frame, hexagonal, pattern, pixels, polygon, sieve, star};
 use crate::geometry::{Point, Points, Rect, Tiling, Window};
 use crate::inference::{Alternative, Hypothesis, PairCorrelation};
 use crate::shifts::{EdgeRule, Regions, Request, draw, stream};
+use crate::spots::find_lattice;
 use crate::statistics::{STATISTICS, Statistic, Surrogates};
 use crate::study::{
     Correction, Engine, Field, Fields, Ground, Pattern, PatternOptions, Patterns, Scaling, Study,
     run_test,
 };
-use crate::{Control, Raster, Result, Simd, Sites, find_lattice};
+use crate::{Control, Raster, Result, Simd, Sites};
 use rand::Rng;
 
 fn pick<T: Copy>(rng: &mut impl Rng, choices: &[T]) -> T {
@@ -81,7 +82,7 @@ fn p_values(case: u64) -> Result<Vec<Result<f64>>> {
     let (rng, control) = (&mut stream(13, case), Control::default());
     let shape = rng.random_range(0..16);
     let window = window(rng, frame(shape));
-    let (frame, side) = (window.frame(), window.frame().shorter_side());
+    let side = window.frame().shorter_side();
     let lattice = lattice(rng, &frame);
     let ground = Ground { window: &window, lattice, crowded: lattice.is_some() && rng.random() };
     use EdgeRule::*;
@@ -133,7 +134,7 @@ fn p_value<'a>(
                 let (values, intensity) =
                     (vec![3.0, 0.0, 1.0], points.len() as f64 / window.area());
                 let model = PairCorrelation { step: side / 20.0, values, intensity };
-                Pattern::new(&points, &window, (scaling == Scaling::Model).then_some(model))
+                Pattern::new(&points, window, (scaling == Scaling::Model).then_some(model))
             });
             let r = vec![0.0, reach / 2.0, reach];
             (study(Patterns::new(layers.into(), scaling, r, ground, regions)?, options), 1)

@@ -160,7 +160,13 @@ fn count_variances_follow_their_formulas() {
     ];
     for (case, (window, gaps, counts, holes)) in cases.iter().enumerate() {
         let (regions, shifts) = (&Regions::new(window, &plan, 0.0, false), [0, 2, 3]);
-        for noise in [Noise::OfSites(0.5), Noise::OfPoints, Noise::OfSum, Noise::Unknown] {
+        for noise in [
+            Noise::OfSites(0.5),
+            Noise::OfPoints,
+            Noise::OfSum,
+            Noise::OfFewPatches,
+            Noise::Unknown,
+        ] {
             // The smaller deviations are less than the sites' noise alone would give.
             for values in [array![[0.5], [-1.5], [1.0]], array![[0.01], [-0.02], [0.01]]] {
                 let sizes = counts.map(|n: f64| if noise == Noise::OfSum { 1.0 / n } else { n });
@@ -183,9 +189,10 @@ fn count_variances_follow_their_formulas() {
                 let expected = match noise {
                     Noise::OfPoints => with_patches(1.0, if *holes { 0.0 } else { -0.5 }),
                     Noise::OfSum => n.map(|n| if *holes { n * n } else { n }),
+                    Noise::OfFewPatches if !holes => n.map(|n| n.powf(-0.5)),
                     _ if !holes => n.map(f64::recip),
                     Noise::OfSites(unit) => with_patches(unit, 0.0),
-                    Noise::Unknown => [1.0; 3],
+                    Noise::OfFewPatches | Noise::Unknown => [1.0; 3],
                 };
                 assert_eq!(found.dim(), (3, 1));
                 found

@@ -3,6 +3,7 @@
 mod degenerate;
 mod fields;
 mod geometry;
+mod grids;
 mod indexes;
 mod inference;
 mod maps;
