@@ -34,7 +34,7 @@ check_edge <- function(edge, options, window) {
     radius = "drawing random shifts"
   )
   idle <- if (!is.null(options[["shifts"]]) && !edge$radius_with_shifts) "radius"
-  for (name in c(setdiff(names(uses), edge$options), idle)) {
+  for (name in c(names(uses)[!names(uses) %in% edge$options], idle)) {
     refuse_unused(options[[name]], name, uses[[name]])
   }
   longest <- edge$longest(sides_of(window))
@@ -46,4 +46,7 @@ check_edge <- function(edge, options, window) {
   }
 }
 
-registry <- function(...) stats::setNames(list(...), vapply(list(...), `[[`, "", "name"))
+# Without their class, `$` need not look for a method, which would slow a small test by a tenth.
+registry <- function(...) {
+  stats::setNames(lapply(list(...), unclass), vapply(list(...), `[[`, "", "name"))
+}

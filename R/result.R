@@ -33,7 +33,7 @@ usable_sites <- function(study) {
 
 new_test <- function(study, spec, found, sites) {
   method <- study$method
-  unit <- only_unit(study)
+  unit <- unclass(only_unit(study))
   statistic <- statistic_of(method)
   shifted <- !edge_of(method)$permutes
   labels <- c(names(unit$layers), names(unit$images))

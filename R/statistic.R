@@ -26,6 +26,7 @@ new_statistic <- function(name, title, kinds, label = name, native = name,
                           detail = function(x) NULL, remark = function(x) NULL,
                           distances = function(r, ...) r, prepare = function(unit, ...) unit,
                           inspect = function(study, spec) NULL) {
+  edges <- names(Filter(edges, edge_rules))
   structure(mget(names(formals())), class = "rs_statistic")
 }
 
@@ -43,16 +44,17 @@ without_model <- function(edge) !edge$modelled && !edge$permutes
 # `x` is a method, or a result's settings.
 statistic_of <- function(x) statistics[[x$statistic]]
 
-# Those that can be asked for by name.
-statistics_for <- function(kind) {
-  Filter(function(statistic) kind %in% statistic$kinds && !is_own(statistic), statistics)
+# The `statistics` that can be asked for by name for a `kind` of input, and the `methods`: for
+# patterns a statistic and an edge rule, as in "K_count", and otherwise the rule alone.
+new_menu <- function(kind) {
+  offered <- Filter(function(one) kind %in% one$kinds && !is_own(one), statistics)
+  methods <- function(one) paste0(if (kind == "patterns") paste0(one$name, "_"), one$edges)
+  list(statistics = offered, methods = c("auto", unique(unlist(lapply(offered, methods)))))
 }
 
 is_own <- function(statistic) is.null(statistic$words)
 
 is_envelope_test <- function(statistic) isTRUE(statistic$curve$tested)
-
-edges_for <- function(statistic) names(Filter(statistic$edges, edge_rules))
 
 # The side of the shifted values on which the observed one lies, in words. A curve may leave its
 # envelope on `both`.

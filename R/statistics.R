@@ -3,3 +3,5 @@ statistics <- registry(
   statistic_k(), statistic_g(), statistic_covariance(), statistic_pearson(), statistic_kendall(),
   statistic_spearman(), statistic_mean(), statistic_cwr(), statistic_tau(), statistic_function()
 )
+
+menus <- sapply(statistics[["function"]]$kinds, new_menu, simplify = FALSE)

@@ -21,11 +21,9 @@ field_method <- function(kind, options, window) {
   refuse_unused(options[["r"]], "r", "two point patterns")
   refuse_unused(options$pcf, "pcf", "method = \"K_var\"")
   of_map <- kind == "covariate"
-  offered <- statistics_for(kind)
-  name <- check_choice(
-    options$method, c("auto", unique(unlist(lapply(offered, edges_for)))), "method",
-    if (of_map) " for points and a field" else " for fields or marks"
-  )
+  offered <- menus[[kind]]$statistics
+  context <- if (of_map) " for points and a field" else " for fields or marks"
+  name <- check_choice(options$method, menus[[kind]]$methods, "method", context)
   if (name == "auto") {
     note(
       "\"auto\" chose count: it works in any window, and in simulations it had nearly the torus ",
@@ -34,12 +32,12 @@ field_method <- function(kind, options, window) {
   }
   edge <- edge_rules[[if (name == "auto") "count" else name]]
   suits <- function(statistic) {
-    statistic$edges(edge) &&
+    edge$name %in% statistic$edges &&
       (!of_map || is.null(options$nuisance) || "nuisance" %in% statistic$options)
   }
   statistic <- statistics[["function"]]
   if (!is.function(options$statistic) || !suits(statistic)) {
-    choices <- names(Filter(suits, offered))
+    choices <- names(offered)[vapply(offered, suits, NA)]
     chosen <- options$statistic %||% choices[[1L]]
     statistic <- offered[[check_choice(chosen, choices, "statistic", " for these inputs")]]
   }

@@ -30,21 +30,15 @@ fitting_distances <- function(window) {
   seq(0, max(default_distances(window)) / 0.15 / 4, length.out = 129L)
 }
 
-# Each is a statistic and an edge rule, as in "K_count".
-pattern_methods <- function() {
-  named <- function(statistic) paste0(statistic$name, "_", edges_for(statistic))
-  c("auto", unlist(lapply(statistics_for("patterns"), named), use.names = FALSE))
-}
-
 pattern_method <- function(options, sizes, r, window) {
+  offered <- menus$patterns$methods
   edge_in <- function(names) sub("^auto$", "count", sub(".*_", "", names))
   if (is.function(options$statistic)) {
     statistic <- statistics[["function"]]
-    edges <- edges_for(statistic)
-    methods <- c(edges, pattern_methods()[edge_in(pattern_methods()) %in% edges])
+    methods <- c(statistic$edges, offered[edge_in(offered) %in% statistic$edges])
     name <- edge_in(check_choice(options$method, methods, "method", " for your `statistic`"))
   } else if (is.null(options$statistic)) {
-    name <- check_choice(options$method, pattern_methods(), "method", " for two point patterns")
+    name <- check_choice(options$method, offered, "method", " for two point patterns")
     if (name == "auto") name <- auto_pattern_method(sizes, r, window, options$min_points)
     statistic <- statistics[[sub("_[^_]*$", "", name)]]
   } else {

@@ -19,7 +19,7 @@
 new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
                      cell = NULL, pixel = NULL, step = c(0, 0), lattice = NULL, oblique = FALSE,
                      crowded = FALSE, spots = NULL, support = NULL, aligned = TRUE, plan = NULL) {
-  structure(mget(names(formals())), class = "rs_unit")
+  structure(as.list(environment()), class = "rs_unit")
 }
 
 layer_sizes <- function(layers) vapply(layers, function(layer) as.double(length(layer$x)), 0)
@@ -30,16 +30,16 @@ moving_names <- function(unit) names(unit$images %||% unit$layers)
 
 # `statistic` is an object; the method holds only its name, so that stored studies hold no code.
 new_method <- function(kind, name, statistic, edge, options, r = NULL) {
-  sides <- c("two.sided", "less", "greater", if (kind == "patterns") sort(statistic$words))
+  sides <- c("two.sided", "less", "greater", if (kind == "patterns") statistic$words)
   check_choice(options$alternative, sides, "alternative")
   side <- c("less", "greater")[match(options$alternative, statistic$words)]
-  structure(class = "rs_method", list(
+  list(
     kind = kind, name = name, statistic = statistic$name, edge = edge, r = r,
     fun = if (is_own(statistic)) options$statistic, alternative = options$alternative,
     side = if (is.na(side)) options$alternative else side, alpha = options$alpha,
     correction = options$correction, engine = options$engine, bandwidth = options$bandwidth,
     radius = options$radius, shifts = options[["shifts"]], adjusted = !is.null(options$nuisance)
-  ))
+  )
 }
 
 new_study <- function(method, units, nshifts, seed = draw_seed()) {
@@ -47,7 +47,7 @@ new_study <- function(method, units, nshifts, seed = draw_seed()) {
     inherits(unit, "rs_unit") && identical(names(unit$layers), names(unit$sizes)) &&
       is.null(unit$images) == (method$kind == "patterns")
   }
-  if (!inherits(method, "rs_method") || length(units) == 0L || !all(vapply(units, fits, NA))) {
+  if (is.null(statistic_of(method)) || length(units) == 0L || !all(vapply(units, fits, NA))) {
     abort("internal", "A study's method and units do not fit together. Please report this.")
   }
   study <- structure(list(method = method, units = units, seed = seed), class = "rs_study")
@@ -87,6 +87,7 @@ draw_shifts <- function(study, nshifts) {
 # What Rust reads of a study and one of its units.
 native_spec <- function(study, unit = only_unit(study)) {
   method <- study$method
+  unit <- unclass(unit)
   layers <- if (is.null(unit$images)) {
     list(patterns = unit$layers)
   } else {

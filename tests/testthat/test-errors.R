@@ -97,10 +97,10 @@ test_that("degenerate input gives a p-value or a classed error", {
         matrix(values, pick(1, 3, 12)), xrange = unit * c(0, 2), yrange = unit * c(0, 1.6)
       )
     }
-    rule <- sample(c(edges_for(statistics$covariance), "auto"), 1)
+    rule <- sample(c(statistics$covariance$edges, "auto"), 1)
     arguments <- pick(
       list(
-        points(), points(), sample(pattern_methods(), 1),
+        points(), points(), sample(menus$patterns$methods, 1),
         r = pick(NULL, unit * c(0, 1e-9), unit * 0.4)
       ),
       list(points(), image(), rule, statistic = pick(NULL, "cwr", "tau", stats::var)),

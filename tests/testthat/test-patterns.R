@@ -114,7 +114,7 @@ test_that("moving the data or changing their unit changes no p-value", {
   moved <- function(scale, by = c(0, 0)) {
     lapply(trees, function(p) spatstat.geom::shift(spatstat.geom::scalardilate(p, scale), by))
   }
-  for (method in setdiff(pattern_methods(), "K_var")) {
+  for (method in setdiff(menus$patterns$methods, "K_var")) {
     p <- function(data) seeded(rs_test(data[[1]], data[[2]], method, 199))$p.value
     expect_identical(p(moved(1000, c(6e5, 5e6))), p(moved(1000)), info = method)
     expect_identical(p(moved(1)), p(moved(1000)), info = method)

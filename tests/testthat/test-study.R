@@ -27,8 +27,8 @@ test_that("every registered statistic runs under each of its edge rules, and is 
     patterns = list(x, uniform(300)), covariate = list(x, z), fields = list(field(), z, at = x),
     marks = list(spatstat.geom::setmarks(x, stats::rnorm(300)), z, mark = TRUE)
   )
-  for (kind in names(inputs)) for (statistic in statistics_for(kind)) {
-    for (edge in edges_for(statistic)) {
+  for (kind in names(inputs)) for (statistic in menus[[kind]]$statistics) {
+    for (edge in statistic$edges) {
       how <- list(method = edge, statistic = statistic$name)
       if (kind == "patterns") how <- list(method = paste0(statistic$name, "_", edge))
       fit <- do.call(rs_test, c(inputs[[kind]], how, nshifts = 9))

@@ -38,7 +38,7 @@ test_that("every method that needs no rectangle finds attraction in a polygon", 
   set.seed(2)
   x <- uniform(900, ell)
   y <- near(x, 0.004)
-  for (method in grep("torus", pattern_methods(), value = TRUE, invert = TRUE)) {
+  for (method in grep("torus", menus$patterns$methods, value = TRUE, invert = TRUE)) {
     fit <- rs_test(x, y, method, 199, r = 1:10 / 400, bandwidth = if (endsWith(method, "ker")) 0.4)
     expect_lte(fit$p.value, 0.05, label = method)
     expect_identical(fit$direction, "attraction")

@@ -2,6 +2,7 @@
 
 use crate::geometry::{Grid, Point, Points, Window};
 use crate::inference::sort_key;
+use crate::simd::vectorised;
 use ndarray::Array1;
 
 /// The step to which each coordinate of all the patterns was rounded, or 0.
@@ -73,11 +74,18 @@ pub fn is_concentrated(points: &Points, window: &Window) -> bool {
     const SQUARED_REACH: f64 = 0.15 * 0.15;
     let sample: Points = points.iter().step_by(points.len() / SAMPLE + 1).collect();
     let limit = SQUARED_REACH * window.area();
-    let close_to = |i: usize| {
-        let p = sample.at(i);
-        sample.iter().take(i).filter(|&q| (q - p).squared() <= limit).count()
-    };
-    let pairs = (0..sample.len()).map(close_to).sum::<usize>() as f64;
+    let pairs = vectorised(
+        #[inline(always)]
+        || {
+            let mut pairs = 0;
+            for (i, p) in sample.iter().enumerate() {
+                let earlier = sample.x[..i].iter().zip(&sample.y[..i]);
+                let close = earlier.map(|(&x, &y)| (Point::new(x, y) - p).squared() <= limit);
+                pairs += close.map(u64::from).sum::<u64>();
+            }
+            pairs as f64
+        },
+    );
     let n = sample.len() as f64;
     let uniform = std::f64::consts::PI * SQUARED_REACH * n * (n - 1.0) / 2.0;
     pairs > EXCESS * uniform + 2.0 * uniform.sqrt()

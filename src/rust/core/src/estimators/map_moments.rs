@@ -9,7 +9,7 @@ use crate::raster::Raster;
 use crate::shifts::{Keep, Regions};
 use crate::simd::Simd;
 use crate::{Control, Result};
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, Axis, ShapeBuilder};
 use rayon::prelude::*;
 
 /// Larger maps are summed in blocks of pixels.
@@ -104,7 +104,8 @@ impl Cells {
             (0..count).map(place).filter(|place| place.0 < pixels).collect::<Vec<_>>()
         };
         let (across, up) = (along(first.x, nx, columns), along(first.y, ny, rows));
-        let mut sums = Array2::from_elem((ny.div_ceil(block), nx.div_ceil(block)), [0.0; 3]);
+        // Column by column, as the pixels are.
+        let mut sums = Array2::from_elem((ny.div_ceil(block), nx.div_ceil(block)).f(), [0.0; 3]);
         for (i, &(column, x)) in across.iter().enumerate() {
             let values = &map.values()[column * rows..][..rows];
             for (j, &(row, y)) in up.iter().enumerate() {

@@ -21,10 +21,10 @@ pub fn find_lattice(patterns: &[Points]) -> Option<Tiling> {
     let mut take = |nearest: &mut Vec<Point>, count: usize| {
         while nearest.len() < count && !rest.is_empty() {
             let last = count.min(rest.len()) - 1;
-            rest.select_nth_unstable_by_key(last, key);
+            rest.select_nth_unstable_by_key(last, |p| (*p - seed).squared().to_bits());
             let (next, later) = std::mem::take(&mut rest).split_at_mut(last + 1);
-            next.sort_unstable_by_key(key);
             nearest.extend_from_slice(next);
+            nearest.sort_unstable_by_key(key);
             nearest.dedup();
             rest = later;
         }
@@ -46,19 +46,28 @@ pub fn find_lattice(patterns: &[Points]) -> Option<Tiling> {
 /// The shortest step between two points and the shortest across it, each averaged over the steps
 /// that are nearly equal to it.
 fn shortest_steps(patch: &[Point]) -> Option<Tiling> {
-    let steps: Vec<Point> =
-        (1..patch.len()).flat_map(|i| patch[..i].iter().map(move |&q| patch[i] - q)).collect();
-    let shortest = |admit: &dyn Fn(Point) -> bool| {
-        let admitted = steps.iter().filter(|&&step| admit(step));
-        let found = *admitted.min_by(|a, b| a.squared().total_cmp(&b.squared()))?;
-        let alike = steps.iter().map(|&step| step * step.dot(found).signum());
-        let alike = alike.filter(|&step| (step - found).squared() < 0.09 * found.squared());
-        let (sum, count) = alike.fold((Point::ZERO, 0.0), |(sum, n), step| (sum + step, n + 1.0));
-        Some(sum * f64::recip(count))
-    };
-    let a = shortest(&|_| true)?;
-    let b = shortest(&|step| a.cross(step).powi(2) > 0.25 * a.squared() * step.squared())?;
+    let mut steps = Vec::with_capacity(patch.len() * patch.len() / 2);
+    for (i, &p) in patch.iter().enumerate() {
+        steps.extend(patch[..i].iter().map(|&q| p - q));
+    }
+    let a = shortest(&steps, |_| true)?;
+    let b = shortest(&steps, |step| a.cross(step).powi(2) > 0.25 * a.squared() * step.squared())?;
     Some(Tiling { origin: patch[0], a, b: b * a.cross(b).signum() })
+}
+
+fn shortest(steps: &[Point], admit: impl Fn(Point) -> bool) -> Option<Point> {
+    let (mut found, mut least) = (None, f64::INFINITY);
+    for &step in steps {
+        if step.squared() < least && admit(step) {
+            (found, least) = (Some(step), step.squared());
+        }
+    }
+    let found = found?;
+    let short = steps.iter().filter(|step| step.squared() < 2.0 * least);
+    let alike = short.map(|&step| step * step.dot(found).signum());
+    let alike = alike.filter(|&step| (step - found).squared() < 0.09 * least);
+    let (sum, count) = alike.fold((Point::ZERO, 0.0), |(sum, n), step| (sum + step, n + 1.0));
+    Some(sum * f64::recip(count))
 }
 
 /// Least squares on the points that lie on the lattice; `None` if too few do.

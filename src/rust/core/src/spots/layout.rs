@@ -89,6 +89,11 @@ impl Spots {
         // With this many points to a site, an empty one beside a gap is likelier a part of it.
         const SELDOM_EMPTY: f64 = 2.3;
         const NOTCH_DEPTH: usize = 3;
+        // With fewer, chance alone frays the edge, and real bays hold too few points to matter.
+        const WELL_FILLED: f64 = 0.7;
+        if self.mean_count(&self.possible) < WELL_FILLED {
+            return;
+        }
         let near = |sites: &Array2<bool>, reach: usize| {
             square_sums(&sites.mapv(f64::from), reach).mapv(|count| count > 0.0)
         };
