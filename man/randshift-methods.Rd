@@ -81,9 +81,9 @@ Under \code{count}, \code{ker} and \code{minus} each shift sees another part of 
 points is measured from the map's mean in that part, in units of its standard deviation there.
 For \code{count}, the variance of this is 1/n + c/sqrt(n) at n points, where c, the part of the
 points' patches, is fitted to all the shifts. A covariance is divided by the two standard
-deviations of its region, if the regions have under 95\% of the observed product. A function as
-\code{statistic} gets its centre and spread from 24 draws of the map's values, or permutations, in
-each region, and so runs 25 times per shift.
+deviations of its region, and \code{"cwr"} by the map's, if the regions have under 95\% of the
+observed value. A function as \code{statistic} gets its centre and spread from 24 draws of the map's
+values, or permutations, in each region, and so runs 25 times per shift.
 }
 
 \section{Holes, strips and lattices}{
