@@ -71,7 +71,7 @@ check_numeric_image <- function(image, arg) {
       "categories with rs_habitat()."
     )
   }
-  if (any(is.infinite(image$v))) {
+  if (is.double(image$v) && !is.finite(sum(image$v, na.rm = TRUE)) && any(is.infinite(image$v))) {
     abort("input", "`", arg, "` has infinite values. Set them to NA.")
   }
   image

@@ -9,7 +9,7 @@ select_pair <- function(study, i, j) {
 }
 
 test_pair <- function(study, i, j, threads) {
-  study <- select_pair(study, i, j)
+  study <- select_pair(unclass(study), i, j)
   spec <- native_spec(study)
   sites <- if (study$method$kind != "patterns") usable_sites(study)
   own <- statistic_of(study$method)$inspect(study, spec)
@@ -33,7 +33,7 @@ usable_sites <- function(study) {
 
 new_test <- function(study, spec, found, sites) {
   method <- study$method
-  unit <- unclass(only_unit(study))
+  unit <- only_unit(study)
   statistic <- statistic_of(method)
   shifted <- !edge_of(method)$permutes
   labels <- c(names(unit$layers), names(unit$images))

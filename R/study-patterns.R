@@ -32,7 +32,7 @@ fitting_distances <- function(window) {
 
 pattern_method <- function(options, sizes, r, window) {
   offered <- menus$patterns$methods
-  edge_in <- function(names) sub("^auto$", "count", sub(".*_", "", names))
+  edge_in <- function(names) replace(sub(".*_", "", names, perl = TRUE), names == "auto", "count")
   if (is.function(options$statistic)) {
     statistic <- statistics[["function"]]
     methods <- c(statistic$edges, offered[edge_in(offered) %in% statistic$edges])
@@ -40,7 +40,7 @@ pattern_method <- function(options, sizes, r, window) {
   } else if (is.null(options$statistic)) {
     name <- check_choice(options$method, offered, "method", " for two point patterns")
     if (name == "auto") name <- auto_pattern_method(sizes, r, window, options$min_points)
-    statistic <- statistics[[sub("_[^_]*$", "", name)]]
+    statistic <- statistics[[sub("_[^_]*$", "", name, perl = TRUE)]]
   } else {
     abort(
       "argument", "For two point patterns `statistic` must be a function. ",

@@ -19,7 +19,7 @@
 new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
                      cell = NULL, pixel = NULL, step = c(0, 0), lattice = NULL, oblique = FALSE,
                      crowded = FALSE, spots = NULL, support = NULL, aligned = TRUE, plan = NULL) {
-  structure(as.list(environment()), class = "rs_unit")
+  as.list(environment())
 }
 
 layer_sizes <- function(layers) vapply(layers, function(layer) as.double(length(layer$x)), 0)
@@ -44,16 +44,15 @@ new_method <- function(kind, name, statistic, edge, options, r = NULL) {
 
 new_study <- function(method, units, nshifts, seed = draw_seed()) {
   fits <- function(unit) {
-    inherits(unit, "rs_unit") && identical(names(unit$layers), names(unit$sizes)) &&
+    !is.null(unit$window) && identical(names(unit$layers), names(unit$sizes)) &&
       is.null(unit$images) == (method$kind == "patterns")
   }
   if (is.null(statistic_of(method)) || length(units) == 0L || !all(vapply(units, fits, NA))) {
     abort("internal", "A study's method and units do not fit together. Please report this.")
   }
-  study <- structure(list(method = method, units = units, seed = seed), class = "rs_study")
-  study <- draw_shifts(study, nshifts)
+  study <- draw_shifts(list(method = method, units = units, seed = seed), nshifts)
   for (unit in study$units) remark_on_overlaps(unit$plan)
-  study
+  structure(study, class = "rs_study")
 }
 
 only_unit <- function(study) {
@@ -87,7 +86,6 @@ draw_shifts <- function(study, nshifts) {
 # What Rust reads of a study and one of its units.
 native_spec <- function(study, unit = only_unit(study)) {
   method <- study$method
-  unit <- unclass(unit)
   layers <- if (is.null(unit$images)) {
     list(patterns = unit$layers)
   } else {
