@@ -82,7 +82,7 @@ fn p_values(case: u64) -> Result<Vec<Result<f64>>> {
     let (rng, control) = (&mut stream(13, case), Control::default());
     let shape = rng.random_range(0..16);
     let window = window(rng, frame(shape));
-    let side = window.frame().shorter_side();
+    let (frame, side) = (window.frame(), window.frame().shorter_side());
     let lattice = lattice(rng, &frame);
     let ground = Ground { window: &window, lattice, crowded: lattice.is_some() && rng.random() };
     use EdgeRule::*;
@@ -116,7 +116,7 @@ fn p_value<'a>(
     regions: &'a Regions<'a>,
 ) -> Result<f64> {
     let (window, plan, control) = (regions.window, regions.plan, Control::default());
-    let (frame, side) = (window.frame(), window.frame().shorter_side());
+    let side = window.frame().shorter_side();
     let (study, moving): (Box<dyn Study>, _) = match statistic {
         Statistic::OfPatterns(study) => {
             let other = match name {
