@@ -14,7 +14,8 @@ test_that("a study holds several units, each with shifts of its own", {
     expect_identical(found$scores, alone$scores)
   }
   expect_refusal(test_pair(study, 1, 2, 1), "internal", "one unit")
-  expect_refusal(new_study(method, list(replace(units[[1]], "sizes", 3)), 19), "internal", "do not fit")
+  unnamed <- replace(units[[1]], "sizes", 3)
+  expect_refusal(new_study(method, list(unnamed), 19), "internal", "do not fit")
   expect_refusal(new_study(replace(method, "kind", "marks"), units, 19), "internal", "do not fit")
 })
 
