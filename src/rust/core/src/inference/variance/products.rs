@@ -8,11 +8,12 @@ use ndarray::Array2;
 /// A Poisson count of mean 6 is this skewed. Below that mean it is zero often enough to matter.
 const VERY_SKEWED: f64 = 0.4;
 
-/// The inverse of each shift's size, but for sums that are very skewed.
+/// The inverse of each shift's size, allowing for the skewness of the sum.
 ///
 /// Two layers that are nearly all zero often share no site. The sum is then at the end of its
 /// short tail, and the largest overlap, which is the observed one, would get the farthest score.
-/// So on that side no shift is given more variance than the observed data.
+/// So on that side a shift's size is raised towards that of the observed data, the more so the more
+/// skewed the sum is.
 pub struct ProductVariance {
     skewness: f64,
 }
@@ -37,10 +38,11 @@ impl Variance for ProductVariance {
         Deviations { shifts, sizes, values, .. }: &Deviations,
         _: &Control,
     ) -> Result<Array2<f64>> {
-        let skewed = self.skewness.abs() > VERY_SKEWED;
+        let share = (self.skewness / VERY_SKEWED).powi(2).min(1.0);
         Ok(Array2::from_shape_fn((shifts.len(), 1), |(i, _)| {
-            let short = skewed && values[[i, 0]] * self.skewness < 0.0;
-            1.0 / sizes[shifts[i]].max(if short { sizes[0] } else { 0.0 })
+            let (size, short) = (sizes[shifts[i]], values[[i, 0]] * self.skewness < 0.0);
+            let raised = if short { (sizes[0] / size).max(1.0).powf(share) } else { 1.0 };
+            1.0 / (size * raised)
         }))
     }
 }
