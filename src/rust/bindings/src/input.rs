@@ -8,7 +8,7 @@ use randshift_core::geometry::{Grid, Outline, Point, Points, Rect, Tiling, Windo
 use randshift_core::index::Pixels;
 use randshift_core::inference::Hypothesis;
 use randshift_core::shifts::{EdgeRule, Keep, Plan, Request};
-use randshift_core::study::{Ground, Scaling};
+use randshift_core::study::Scaling;
 use randshift_core::{Raster, Result, Simd, require_memory};
 
 /// Entries are found by their exact names; `List::dollar` would match partial ones.
@@ -164,10 +164,6 @@ impl Spec {
         self.tiling("lattice")
     }
 
-    pub fn ground(&self) -> Ground<'_> {
-        Ground { window: self.window(), lattice: self.lattice(), crowded: self.has("crowded") }
-    }
-
     pub fn request(&self) -> Request {
         Request {
             rule: self.edge_rule(),
@@ -203,6 +199,7 @@ impl Spec {
             radius: self.number("radius"),
             smallest_share: self.number("smallest_share"),
             rejected: self.count("rejected"),
+            exhausted: self.get("exhausted").as_bool().expect("a flag"),
         }
     }
 }

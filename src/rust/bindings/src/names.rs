@@ -85,6 +85,8 @@ impl Named for Correction {
         ("translate", Self::Translate),
         ("restricted", Self::Restricted),
         ("unrestricted", Self::Unrestricted),
+        ("regional", Self::Regional),
+        ("published", Self::Published),
     ];
 }
 

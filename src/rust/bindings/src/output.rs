@@ -5,9 +5,9 @@ use crate::value::{Value, named};
 use extendr_api::CanBeNA;
 use randshift_core::Result;
 use randshift_core::geometry::{Points, Tiling};
-use randshift_core::inference::{Combined, Ranking};
+use randshift_core::inference::{Band, Scores, Verdict};
 use randshift_core::shifts::{Keep, Plan};
-use randshift_core::study::{Outcome, Tally, Verdict};
+use randshift_core::study::{Finding, Outcome, Reading, Tally};
 
 const SHARP_EDGE: &str = "Both patterns seem to share an edge that is sharper than `trend`, which alone \
     gives a small p-value. Give the compartments on its two sides as `nuisance`.";
@@ -52,22 +52,32 @@ pub fn plan(plan: &Plan) -> Value {
         region = region,
         radius = plan.radius,
         smallest_share = plan.smallest_share,
-        rejected = plan.rejected as f64
+        rejected = plan.rejected as f64,
+        exhausted = plan.exhausted
     )
 }
 
-pub fn test(Outcome { table, combined, ranking, sharp_edge }: Outcome, maps: Vec<Value>) -> Value {
-    let score_unit = combined.score_unit();
-    let Combined { rows, scores, expected, rebased, .. } = combined;
-    let Ranking { p_value, peak, departures, envelopes } = ranking;
-    let envelope = envelopes.map(|[scores, values]| {
-        named!(
-            low = values.low,
-            high = values.high,
-            score_low = scores.low,
-            score_high = scores.high
+/// The p-value, each column's band, and the columns that depart most. `units` may be empty.
+pub fn verdict(verdict: &Verdict, units: &[f64]) -> Value {
+    let Verdict { p_value, bands, peak, departures } = verdict;
+    let of_bands = |field: fn(&Band) -> f64| column(bands, field);
+    named!(
+        p_value = *p_value,
+        peak = *peak as i32 + 1,
+        departures = column(departures, |side| side.map_or(f64::na(), |k| k as f64 + 1.0)),
+        bands = named!(
+            observed = of_bands(|band| band.observed),
+            expected = of_bands(|band| band.expected),
+            low = of_bands(|band| band.low),
+            high = of_bands(|band| band.high),
+            unit = if units.is_empty() { vec![f64::na(); bands.len()] } else { units.to_vec() }
         )
-    });
+    )
+}
+
+pub fn test(Outcome { table, scores, verdict, sharp_edge }: Outcome, maps: Vec<Value>) -> Value {
+    let (score_unit, verdict) = (scores.score_unit(), self::verdict(&verdict, &table.units));
+    let Scores { rows, scores, rebased, .. } = scores;
     assert!(scores.is_standard_layout());
     let (width, ranked) = (scores.ncols(), scores.into_raw_vec_and_offset().0);
     // Columns that are not ranked are curves for display, and come apart from the values.
@@ -81,48 +91,45 @@ pub fn test(Outcome { table, combined, ranking, sharp_edge }: Outcome, maps: Vec
         (matrix(table.values, width), matrix(ranked, width), Value::SameAs("scores"))
     };
     named!(
-        p_value = p_value,
+        verdict = verdict,
         values = values,
         scores = scores,
         curves = curves,
         defined = column(&rows, |&row| row as f64 + 1.0),
-        expected = expected,
-        peak = peak as i32 + 1,
         rebased = rebased,
         score_unit = score_unit,
         caution = Vec::from_iter(sharp_edge.then(|| SHARP_EDGE.to_owned())),
-        maps = Value::List(maps),
-        departures = column(&departures, |side| side.map_or(f64::na(), |k| k as f64 + 1.0)),
-        envelope = envelope.unwrap_or(Value::List(vec![]))
+        maps = Value::List(maps)
     )
 }
 
-/// A curve lacks the first of the `distances` if it is shorter. Those of a single number are not read.
-pub fn verdicts(verdicts: &[Result<Verdict>], distances: usize) -> Value {
-    let read =
-        |field: fn(&Verdict) -> f64| column(verdicts, |v| v.as_ref().map_or(f64::na(), field));
-    let note = |verdict: &Result<Verdict>| match verdict {
-        Ok(verdict) if verdict.sharp_edge => SHARP_EDGE.to_owned(),
+/// One row for each pair. Its `peak`, `above` and `below` are places among the `distances`.
+pub fn findings(findings: &[Result<Finding>], distances: usize) -> Value {
+    let read = |field: &dyn Fn(&Finding) -> Option<f64>| {
+        column(findings, |finding| finding.as_ref().ok().and_then(field).unwrap_or(f64::na()))
+    };
+    let note = |finding: &Result<Finding>| match finding {
+        Ok(finding) if finding.sharp_edge => SHARP_EDGE.to_owned(),
         Ok(_) => String::new(),
         Err(error) => error.to_string(),
     };
-    let distance = |index: &dyn Fn(&Verdict) -> Option<usize>| {
-        column(verdicts, |verdict| {
-            let among_all = |v: &Verdict| Some(distances.saturating_sub(v.width) + index(v)? + 1);
-            verdict.as_ref().ok().and_then(among_all).map_or(f64::na(), |k| k as f64)
-        })
-    };
+    let place = |at: Reading| distances.max(at.from_last + 1) as f64 - at.from_last as f64;
+    let excess =
+        |at: Reading| at.band.observed / at.band.expected.clamp(at.band.low, at.band.high) - 1.0;
     named!(
-        p_value = read(|v| v.p_value),
-        nshifts = read(|v| v.shifts as f64),
-        peak = distance(&|v| Some(v.peak)),
-        observed = read(|v| v.observed),
-        expected = read(|v| v.expected),
-        note = verdicts.iter().map(note).collect::<Vec<_>>(),
-        above = distance(&|v| v.departures[0].map(|side| side.0)),
-        above_effect = read(|v| v.departures[0].map_or(f64::na(), |side| side.1)),
-        below = distance(&|v| v.departures[1].map(|side| side.0)),
-        below_effect = read(|v| v.departures[1].map_or(f64::na(), |side| side.1))
+        p_value = read(&|f| Some(f.p_value)),
+        nshifts = read(&|f| Some(f.shifts as f64)),
+        peak = read(&|f| Some(place(f.peak))),
+        observed = read(&|f| Some(f.peak.band.observed)),
+        expected = read(&|f| Some(f.peak.band.expected)),
+        low = read(&|f| Some(f.peak.band.low)),
+        high = read(&|f| Some(f.peak.band.high)),
+        unit = read(&|f| Some(f.peak.unit).filter(|unit| !unit.is_nan())),
+        note = findings.iter().map(note).collect::<Vec<_>>(),
+        above = read(&|f| f.departures[0].map(place)),
+        above_effect = read(&|f| f.departures[0].map(excess)),
+        below = read(&|f| f.departures[1].map(place)),
+        below_effect = read(&|f| f.departures[1].map(excess))
     )
 }
 

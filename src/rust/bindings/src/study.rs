@@ -5,12 +5,11 @@ use crate::names::Edge;
 use extendr_api::Length;
 use ndarray::Array2;
 use randshift_core::background::{Background, Places};
+use randshift_core::geometry::Tiling;
 use randshift_core::inference::{Alternative, PairCorrelation};
 use randshift_core::shifts::Regions;
 use randshift_core::statistics::{Statistic, Surrogates, Values};
-use randshift_core::study::{
-    Correction, Field, Fields, Pattern, PatternOptions, Patterns, Scaling, Study,
-};
+use randshift_core::study::{Correction, Fields, Pattern, PatternOptions, Patterns, Study};
 use randshift_core::{Amount, Baseline, Result, Sites, Table, require_memory};
 
 /// The fixed and the moving layer in a study of one pair. Patterns are numbered in one list, and
@@ -37,9 +36,8 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&dyn Study, usize) -> Result
         Statistic::Given => Box::new(values(spec, regions)?),
         Statistic::Filtered => return crate::whitened::with_study(spec, regions, work),
         Statistic::OfPatterns(study) => {
-            let layers = spec.each("patterns", |layer| pattern(layer, spec.scaling(), regions))?;
-            let mut data =
-                Patterns::new(layers, spec.scaling(), r.to_vec(), spec.ground(), regions)?;
+            let layers = spec.each("patterns", |layer| pattern(layer, regions))?;
+            let mut data = Patterns::new(layers, spec.scaling(), r.to_vec(), regions)?;
             data.background = background(spec)?;
             study(data, options)
         }
@@ -65,21 +63,20 @@ fn values<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Values<'a>> {
     Ok(Values {
         table,
         is_curve: spec.get("defined").len() > 1,
-        gaps: spec.has("gaps"),
         has_baselines: spec.has("centres"),
         scaling: spec.scaling(),
         regions,
     })
 }
 
-fn pattern(layer: &Spec, scaling: Scaling, regions: &Regions) -> Result<Pattern> {
+fn pattern(layer: &Spec, regions: &Regions) -> Result<Pattern> {
     let points = layer.points()?;
     let pair_correlation = layer.has("pcf").then(|| PairCorrelation {
         step: layer.number("pcf_step"),
         values: layer.numbers("pcf").to_vec(),
         intensity: points.len() as f64 / regions.window.area(),
     });
-    Ok(Pattern::new(&points, regions.window, pair_correlation, scaling == Scaling::Count))
+    Ok(Pattern::new(&points, regions.window, pair_correlation))
 }
 
 pub fn background(spec: &Spec) -> Result<Option<Background>> {
@@ -99,9 +96,15 @@ pub fn background(spec: &Spec) -> Result<Option<Background>> {
     };
     Ok(Some(Background {
         cells,
+        on_sites: on_sites(spec, &cells),
         trend: given.has("trend").then(|| given.number("trend")),
         places: given.has("places").then(|| places(given.part("places"))).transpose()?,
     }))
+}
+
+/// Whether each of the `cells` is one site of the points' lattice. Others are blocks of sites.
+pub fn on_sites(spec: &Spec, cells: &Tiling) -> bool {
+    spec.lattice().is_some_and(|sites| cells.cell_area() < 1.5 * sites.cell_area())
 }
 
 fn fields<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Fields<'a>> {
@@ -111,9 +114,10 @@ fn fields<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Fields<'a>> {
     let spots = spec.has("spots").then(|| spec.part("spots").points()).transpose()?;
     Ok(Fields {
         sites: spec.each("sites", sites)?,
-        fields: spec.each("fields", |field| field.raster().map(Field::new))?,
+        fields: spec.each("fields", Spec::raster)?,
         spots: spots.map(Sites::unmarked),
         scaling: spec.scaling(),
+        published: spec.optional_choice("correction") == Some(Correction::Published),
         pixel: spec.has("cell").then(|| spec.point("cell")),
         seed: spec.seed(),
         regions,

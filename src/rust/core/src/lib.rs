@@ -27,11 +27,15 @@ mod variogram;
 pub mod whitening;
 
 pub use control::Control;
-pub use diagnostics::{TrendFinder, coincidences, is_concentrated, rounding_step};
+pub use diagnostics::{coincidences, rounding_step};
 pub use error::{Error, Result, require_memory};
 pub use estimators::{
-    Amount, Baseline, FilteredSites, ResidualPair, Sites, Table, cells_of_side, resolved,
+    Amount, Baseline, Distances, FilteredSites, PairCounts, ResidualPair, Sites, Table,
+    cells_of_side, resolved,
 };
 pub use raster::Raster;
 pub use simd::Simd;
 pub use spots::{Footing, Spots};
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

@@ -4,11 +4,13 @@ use crate::guard::run;
 use crate::input::Spec;
 use crate::value::{Value, named};
 use crate::{output, study};
-use randshift_core::{Result, background, cells_of_side, resolved};
+use randshift_core::{Distances, Result, background, cells_of_side, resolved};
 
 pub fn cells(spec: &Spec) -> Result<Value> {
     let tiling = cells_of_side(spec.window(), spec.lattice(), spec.number("side"));
-    Ok(named!(tiling = output::tiling(&tiling), resolved = resolved(&tiling, spec.numbers("r"))))
+    let on_sites = study::on_sites(spec, &tiling);
+    let distances = Distances { r: spec.numbers("r"), cumulative: true, on_sites };
+    Ok(named!(tiling = output::tiling(&tiling), resolved = resolved(&tiling, distances)))
 }
 
 pub fn quadrature(spec: &Spec) -> Result<Value> {

@@ -2,11 +2,11 @@
 
 use crate::guard::{report, run, run_part};
 use crate::input::Spec;
+use crate::output;
 use crate::study::with_study;
 use crate::value::{Value, named};
-use ndarray::Array1;
-use randshift_core::inference::{Combined, Comparison, Ranking};
-use randshift_core::study::CohortPair;
+use randshift_core::inference::Comparison;
+use randshift_core::study::{CohortPair, Outcome};
 use randshift_core::{Result, require_memory};
 use rayon::prelude::*;
 
@@ -15,10 +15,9 @@ use rayon::prelude::*;
 pub fn cohort(spec: &Spec) -> Result<Value> {
     let (images, width) = (spec.parts("images"), spec.numbers("r").len());
     let (count, rows) = (spec.count("pairs"), spec.count("nshifts") + 1);
-    require_memory(count * 24 * (rows * width + images.len() * width))?;
+    require_memory(count * 32 * (rows * width + images.len() * width))?;
     let mut pairs: Vec<_> =
         (0..count).map(|_| CohortPair::new(images.len(), rows, width)).collect();
-    let leaks = spec.numbers("leaks");
     for (i, image) in images.iter().enumerate() {
         let part = (i as f64 / images.len() as f64, (images.len() as f64).recip());
         let mut layers = vec![None; count];
@@ -31,7 +30,7 @@ pub fn cohort(spec: &Spec) -> Result<Value> {
                     // With a task per pair, waiting threads would start ever more pairs.
                     let waiting = pairs.iter_mut().zip(&layers).par_bridge();
                     waiting.try_for_each(|(pair, layers)| {
-                        layers.map_or(Ok(()), |layers| pair.add((i, study), layers, leaks, control))
+                        layers.map_or(Ok(()), |layers| pair.add((i, study), layers, control))
                     })
                 })
             })?;
@@ -40,29 +39,19 @@ pub fn cohort(spec: &Spec) -> Result<Value> {
     }
     let effects = pairs.iter().flat_map(|pair| pair.effects.iter().copied()).collect::<Vec<_>>();
     let (hypothesis, tested) = (spec.hypothesis(), spec.has("tested"));
-    let margin = spec.number("margin");
     let pairs = pairs.into_par_iter().filter(|_| tested);
     let tests: Vec<_> = run_part(spec, (1.0, 0.0), 0, |control| {
-        let tests = pairs.map(|pair| pair.test(hypothesis, margin, control)).collect();
+        let tests = pairs.map(|pair| pair.test(hypothesis, control)).collect();
         control.check().map(|()| tests)
     })?;
     Ok(named!(effects = effects, tests = Value::List(tests.into_iter().map(pooled).collect())))
 }
 
-fn pooled(test: Result<(Combined, Ranking)>) -> Value {
-    let (combined, Ranking { p_value, envelopes, .. }) = match test {
-        Ok(test) => test,
-        Err(error) => return named!(note = error.to_string()),
-    };
-    let [_, envelope] = envelopes.expect("a curve");
-    let share =
-        |excess: Vec<f64>| (Array1::from(excess) / ndarray::aview1(&combined.expected)).to_vec();
-    named!(
-        p_value = p_value,
-        observed = share(combined.observed()),
-        low = share(envelope.low),
-        high = share(envelope.high)
-    )
+fn pooled(test: Result<Outcome>) -> Value {
+    match test {
+        Ok(Outcome { verdict, table, .. }) => output::verdict(&verdict, &table.units),
+        Err(error) => named!(note = error.to_string()),
+    }
 }
 
 pub fn groups(spec: &Spec) -> Result<Value> {
@@ -81,12 +70,8 @@ pub fn groups(spec: &Spec) -> Result<Value> {
     )?;
     let found = run(spec, 0, |control| comparison.test(count, seed, hypothesis, control))?;
     Ok(named!(
-        p_value = found.p_value,
+        verdict = output::verdict(&found.verdict, &[]),
         arrangements = found.arrangements,
-        ranked = found.ranked as f64,
-        estimates = found.estimates.iter().copied().collect::<Vec<_>>(),
-        errors = found.errors.iter().copied().collect::<Vec<_>>(),
-        low = found.envelope.low,
-        high = found.envelope.high
+        ranked = found.ranked as f64
     ))
 }

@@ -4,15 +4,13 @@ use crate::input::Spec;
 use crate::value::{Value, named};
 use ndarray::Array2;
 use randshift_core::geometry::Points;
-use randshift_core::inference::is_uneven;
-use randshift_core::study::{Engine, empty_ground};
-use randshift_core::{Result, TrendFinder, coincidences, is_concentrated, rounding_step};
+use randshift_core::study::{Engine, defeats_edge_weights, empty_ground};
+use randshift_core::{Result, coincidences, rounding_step};
 
 pub fn diagnose(spec: &Spec) -> Result<Value> {
     let (window, patterns): (_, Vec<Points>) =
         (spec.window(), spec.each("patterns", Spec::points)?);
-    let (step, finder) =
-        (rounding_step(&patterns, window.frame().tolerance()), TrendFinder::new(window));
+    let step = rounding_step(&patterns, window.frame().tolerance());
     let repeated = match &patterns[..] {
         [x, y] => coincidences(x, y),
         _ => [0; 3],
@@ -20,7 +18,6 @@ pub fn diagnose(spec: &Spec) -> Result<Value> {
     Ok(named!(
         step = vec![step.x, step.y],
         intricate = window.is_intricate(),
-        trend = patterns.iter().map(|points| finder.is_strong(points)).collect::<Vec<_>>(),
         duplicated = vec![repeated[0] as f64, repeated[1] as f64],
         shared = repeated[2] as f64
     ))
@@ -37,27 +34,15 @@ pub fn gaps(spec: &Spec) -> Result<Value> {
     Ok(named!(gaps = gaps.iter().copied().collect::<Vec<_>>()))
 }
 
-/// How a pair of these `sizes` is estimated: the lattice engine's `cell` if that would count K's
-/// pairs, the `residual` K's cell if it takes that, and whether G is `mapped`.
-pub fn estimator(spec: &Spec) -> Result<Value> {
-    let (ground, reach, sizes) = (spec.ground(), spec.number("reach"), spec.sizes());
-    let engine: Engine = spec.choice("engine");
-    let mut found = vec![("mapped", ground.maps_distances(sizes, spec.scaling()).into())];
-    if let Some(grid) = engine.grid(sizes, spec.window(), reach) {
-        found.push(("cell", vec![grid.step.x, grid.step.y].into()));
-    }
-    if let Some(cells) = ground.residual_cells(sizes, reach, spec.scaling(), engine) {
-        found.push(("residual", vec![cells.a.length(), cells.b.length()].into()));
+/// How K's pairs can be counted in two patterns of these `sizes`: the lattice engine's `cell` if that
+/// is the faster way, and whether the edge weights of the overlaps would be `biased`.
+pub fn counting(spec: &Spec) -> Result<Value> {
+    let (window, reach, sizes) = (spec.window(), spec.number("reach"), spec.sizes());
+    let grid = spec.choice::<Engine>("engine").grid(sizes, window, reach);
+    let mut found =
+        Vec::from_iter(grid.map(|grid| ("cell", vec![grid.step.x, grid.step.y].into())));
+    if spec.has("overlaps") {
+        found.push(("biased", defeats_edge_weights(window, sizes, reach).into()));
     }
     Ok(Value::Named(found))
-}
-
-/// Whether regions with these `spreads`, the observed one first, call for rebasing.
-pub fn uneven(spec: &Spec) -> Result<Value> {
-    Ok(named!(uneven = is_uneven(spec.numbers("spreads").iter().copied())))
-}
-
-pub fn concentration(spec: &Spec) -> Result<Value> {
-    let check = |layer: &Spec| Ok(is_concentrated(&layer.points()?, spec.window()));
-    Ok(named!(concentrated = spec.each("patterns", check)?))
 }

@@ -30,7 +30,7 @@ impl Named for Routine {
         ("whiten", filters::whiten),
         ("diagnose", inspect::diagnose),
         ("gaps", inspect::gaps),
-        ("estimator", inspect::estimator),
+        ("counting", inspect::counting),
         ("cells", backgrounds::cells),
         ("quadrature", backgrounds::quadrature),
         ("strata", backgrounds::strata),
@@ -43,8 +43,7 @@ impl Named for Routine {
         ("pairs", verdicts::pairs),
         ("envelope", verdicts::envelope),
         ("habitat", verdicts::habitat),
-        ("concentration", inspect::concentration),
-        ("uneven", inspect::uneven),
+        ("counts", verdicts::counts),
     ];
 }
 

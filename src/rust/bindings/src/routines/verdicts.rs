@@ -24,7 +24,7 @@ pub fn test(spec: &Spec) -> Result<Value> {
             let outcome = run_test(unit.as_ref(), rows, hypothesis, control)?;
             let maps = unit.residuals().map(|pair| {
                 let grid = Grid::with_cells(&frame, MAP_PIXELS);
-                (pair.maps(r, r.len() - outcome.table.width + outcome.ranking.peak, &grid), grid.ny)
+                (pair.maps(r.len() - outcome.table.width + outcome.verdict.peak, &grid), grid.ny)
             });
             Ok((outcome, maps))
         })?;
@@ -35,13 +35,34 @@ pub fn test(spec: &Spec) -> Result<Value> {
     })
 }
 
+pub fn counts(spec: &Spec) -> Result<Value> {
+    with_study(spec, |study, rows| {
+        let (c, p) = run(spec, rows, |control| {
+            let u = study.unit(0, 1, control)?;
+            let p = u.residuals().unwrap();
+            Ok((p.counts(rows, control)?, p.placeless_variances().to_vec()))
+        })?;
+        let m = |f: fn(&randshift_core::PairCounts) -> f64| Value::Matrix {
+            values: c.iter().map(f).collect(),
+            rows: c.ncols(),
+        };
+        Ok(named!(
+            O = m(|a| a.observed),
+            E = m(|a| a.expected),
+            V = m(|a| a.variance),
+            P = m(|a| a.predicted),
+            W = p
+        ))
+    })
+}
+
 pub fn pairs(spec: &Spec) -> Result<Value> {
     let pairs: Vec<_> = spec.indices("first").into_iter().zip(spec.indices("second")).collect();
     with_study(spec, |study, rows| {
         let hypothesis = spec.hypothesis();
-        let verdicts =
+        let findings =
             run(spec, pairs.len(), |control| test_pairs(study, &pairs, rows, hypothesis, control))?;
-        Ok(output::verdicts(&verdicts, if spec.has("r") { spec.numbers("r").len() } else { 0 }))
+        Ok(output::findings(&findings, if spec.has("r") { spec.numbers("r").len() } else { 0 }))
     })
 }
 

@@ -17,6 +17,8 @@ use ndarray::Array2;
 pub struct Background {
     /// Points and backgrounds are binned alike in these.
     pub cells: Tiling,
+    /// Whether each cell is one site of the lattice on which the points lie.
+    pub on_sites: bool,
     /// Anything that changes more slowly than this distance is allowed for.
     pub trend: Option<f64>,
     /// Without them, points could lie anywhere in the window.
@@ -88,7 +90,7 @@ impl Background {
     /// The rates of the first two layers at each of the places, from which to simulate their like.
     pub fn rates_at_places(&self, window: &Window, control: &Control) -> Result<Vec<f64>> {
         let places = self.places.as_ref().expect("places");
-        let canvas = Canvas::reaching(self.cells, &[0.0], &[], window)?;
+        let canvas = Canvas::new(self.cells, 0.0, &[], window)?;
         let mut rates = Vec::new();
         for (layer, role) in self.roles(0, 1).into_iter().enumerate() {
             let (flat, of_strata) = places.bin(layer, role, &canvas)?;

@@ -1,47 +1,24 @@
-//! The cells in which patterns and their window are binned alike, for the estimators of residuals.
+//! The cells in which patterns and their window are binned alike, for the residual test.
 
-use super::{EdgeWeights, LAG_SLACK, SEARCH_SLACK};
 use crate::Result;
 use crate::error::require_memory;
 use crate::fft::{Fft2, Spectrum, fast_length};
-use crate::geometry::{Point, Points, Tiling, Window, box_sums};
-use crate::shifts::Regions;
+use crate::geometry::{Point, Points, Tiling, Window};
 use ndarray::Array2;
-use std::collections::HashSet;
 use std::f64::consts::PI;
 
 const MAX_CELLS: f64 = 1.5e6;
-
-/// A lag within the largest r: its place relative to a shift's, its bin, and its weight.
-pub(super) struct Lag {
-    pub offset: isize,
-    pub bin: usize,
-    pub weight: f64,
-}
 
 pub struct Canvas {
     pub(super) tiling: Tiling,
     /// The window's share of each cell.
     pub(super) cover: Array2<f64>,
-    pub(super) lags: Vec<Lag>,
-    /// The offsets of the lags in each bin.
-    pub(super) rings: Vec<Vec<isize>>,
-    /// The cover's correlation with itself, and the same with its fine structure blurred away.
-    pub(super) registered: [Vec<f64>; 2],
-    /// Per shift, whether it ends in the same cell as an earlier one.
-    pub(super) repeats: Vec<bool>,
     fft: Fft2,
     /// Correlations are kept for this many cells to either side.
     margin: (usize, usize),
+    /// The longest lag between two cells that count as close, in cells along each axis.
+    pub(super) span: (usize, usize),
     reach: f64,
-}
-
-/// Cells that suit the window and the largest r, for K with a flat background.
-pub fn choose_cells(window: &Window, lattice: Option<Tiling>, reach: f64) -> Tiling {
-    // Rectangles take this estimator only with many points, which need fine cells. An irregular
-    // window often has few points in a wide frame, where fine cells would be slow.
-    let per_reach = if matches!(window, Window::Rect(_)) { 50.0 } else { 16.0 };
-    cells_of_side(window, lattice, reach / per_reach)
 }
 
 /// Cells of about this `side`, unless they would be too many. Points that lie on a `lattice` get
@@ -69,90 +46,21 @@ pub fn cells_of_side(window: &Window, lattice: Option<Tiling>, side: f64) -> Til
     Tiling { origin: axes.position(Point::new(x, y)), a, b }
 }
 
-/// The lags of at most `span` cells that are within the largest `r`, and the bin of each.
-fn lags_within<'a>(
-    tiling: &'a Tiling,
-    r: &'a [f64],
-    span: (usize, usize),
-) -> impl Iterator<Item = (isize, isize, usize)> + 'a {
-    let around = |span: usize| -(span as isize)..=span as isize;
-    let lag = move |dx: isize, dy: isize| {
-        let length = tiling.in_units(Point::new(dx as f64, dy as f64)).length();
-        let bin = r.partition_point(|r| r * LAG_SLACK < length);
-        (bin < r.len()).then_some((dx, dy, bin))
-    };
-    around(span.1).flat_map(move |dy| around(span.0).filter_map(move |dx| lag(dx, dy)))
-}
-
-/// Which of the distances `r` these cells can tell from the one before.
-pub fn resolved(tiling: &Tiling, r: &[f64]) -> Vec<bool> {
-    // A lattice as fine as this resolves every distance.
-    const LONGEST_SPAN: usize = 1000;
-    let span = tiling.span(r[r.len() - 1] * SEARCH_SLACK);
-    let span = ((span.x as usize).min(LONGEST_SPAN), (span.y as usize).min(LONGEST_SPAN));
-    let mut found = vec![false; r.len()];
-    lags_within(tiling, r, span).for_each(|(dx, dy, bin)| found[bin] |= (dx, dy) != (0, 0));
-    found
-}
-
 impl Canvas {
-    /// With what the residual K needs to know of the window.
-    pub fn new(
-        tiling: Tiling,
-        r: &[f64],
-        correction: EdgeWeights,
-        regions: &Regions,
-    ) -> Result<Self> {
-        let mut canvas = Self::reaching(tiling, r, &regions.plan.shifts, regions.window)?;
-        let mut seen = HashSet::new();
-        canvas.repeats =
-            regions.plan.shifts.iter().map(|&v| !seen.insert(canvas.place(v))).collect();
-        let with_itself = |image: &Array2<f64>| {
-            let spectrum = canvas.spectrum(image);
-            canvas.correlation(&spectrum, &spectrum)
-        };
-        let blurred = || with_itself(&canvas.mean_near(&canvas.cover, canvas.reach));
-        canvas.registered = rayon::join(|| with_itself(&canvas.cover), blurred).into();
-        let (centre, sharp) = (canvas.place(Point::ZERO), &canvas.registered[0]);
-        for lag in canvas.lags.iter_mut().filter(|_| correction == EdgeWeights::Translate) {
-            // Capped at 100, as spatstat's are.
-            lag.weight =
-                (sharp[centre] / sharp[centre.wrapping_add_signed(lag.offset)].abs()).min(100.0);
-        }
-        Ok(canvas)
-    }
-
-    /// With room for the distances `r` around each of the `shifts`.
-    pub fn reaching(tiling: Tiling, r: &[f64], shifts: &[Point], window: &Window) -> Result<Self> {
-        let ((nx, ny), reach) = (tiling.size(window), r[r.len() - 1]);
-        let span = tiling.span(reach * SEARCH_SLACK);
-        let span = ((span.x as usize).min(nx), (span.y as usize).min(ny));
+    /// With room for distances up to `reach` around each of the `shifts`.
+    pub fn new(tiling: Tiling, reach: f64, shifts: &[Point], window: &Window) -> Result<Self> {
+        let ((nx, ny), span) = (tiling.size(window), tiling.span(reach));
+        // A disc is made up to its true area from the cells just beyond it.
+        let span = ((span.x as usize).min(nx) + 1, (span.y as usize).min(ny) + 1);
         let longest = |axis: fn(Point) -> f64| {
             let cells = |&v: &Point| axis(tiling.in_cells(v).rounded()).abs() as usize;
             shifts.iter().map(cells).max().unwrap_or(0)
         };
         let margin = (longest(|v| v.x) + span.0, longest(|v| v.y) + span.1);
         let padded = (fast_length(nx + margin.0), fast_length(ny + margin.1));
-        require_memory(padded.0 * padded.1 * (64 + 96 * rayon::current_num_threads()))?;
-        let lag = |(dx, dy, bin): (isize, isize, usize)| Lag {
-            offset: dy * (2 * margin.0 as isize + 1) + dx,
-            bin,
-            weight: 1.0,
-        };
-        let lags: Vec<Lag> = lags_within(&tiling, r, span).map(lag).collect();
-        let mut rings = vec![Vec::new(); r.len()];
-        lags.iter().for_each(|lag| rings[lag.bin].push(lag.offset));
-        Ok(Self {
-            tiling,
-            cover: tiling.cover(window, (nx, ny)),
-            lags,
-            rings,
-            registered: Default::default(),
-            repeats: Vec::new(),
-            fft: Fft2::new(padded.0, padded.1),
-            margin,
-            reach,
-        })
+        require_memory(padded.0 * padded.1 * (64 + 128 * rayon::current_num_threads()))?;
+        let (cover, fft) = (tiling.cover(window, (nx, ny)), Fft2::new(padded.0, padded.1));
+        Ok(Self { tiling, cover, fft, margin, span, reach })
     }
 
     pub fn tiling(&self) -> &Tiling {
@@ -181,6 +89,11 @@ impl Canvas {
         let cells = self.tiling.in_cells(v).rounded();
         let along = |margin: usize, cells: f64| margin.wrapping_add_signed(cells as isize);
         along(self.margin.1, cells.y) * (2 * self.margin.0 + 1) + along(self.margin.0, cells.x)
+    }
+
+    /// How far apart a correlation holds two shifts that differ by these cells.
+    pub(super) fn offset(&self, dx: isize, dy: isize) -> isize {
+        dy * (2 * self.margin.0 as isize + 1) + dx
     }
 
     #[inline]
@@ -224,12 +137,6 @@ impl Canvas {
     pub fn box_like_disc(&self, radius: f64) -> (usize, usize) {
         let half = self.tiling.span(radius * PI.sqrt() / 2.0).rounded();
         ((half.x as usize).min(self.cover.ncols()), (half.y as usize).min(self.cover.nrows()))
-    }
-
-    /// The image's mean in such a box.
-    pub(super) fn mean_near(&self, image: &Array2<f64>, radius: f64) -> Array2<f64> {
-        let half = self.box_like_disc(radius);
-        box_sums(image, half) / ((2 * half.0 + 1) * (2 * half.1 + 1)) as f64
     }
 
     pub fn reach(&self) -> f64 {

@@ -42,7 +42,7 @@ pub struct MappedG<'a> {
     /// Writes the curve G, which is only for display.
     pub nearest: NearestG<'a>,
     pub fixed: Sites,
-    pub map: DistanceMap,
+    pub map: &'a DistanceMap,
 }
 
 impl MappedG<'_> {

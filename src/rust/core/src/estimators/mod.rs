@@ -13,13 +13,13 @@ mod moments;
 mod nearest_g;
 mod pixel_sums;
 mod rectangle_k;
-mod residual_k;
 mod residual_layer;
 mod residual_pair;
+mod rings;
 mod sites;
 mod viladomat;
 
-pub use canvas::{Canvas, cells_of_side, choose_cells, resolved};
+pub use canvas::{Canvas, cells_of_side};
 pub use class_tally::{ClassTally, Sums};
 pub use cross_k::{CrossK, EdgeWeights};
 pub use filtered_sites::{FEWEST_ROWS, FilteredCorrelation, FilteredSites};
@@ -30,9 +30,9 @@ pub use moments::Moments;
 pub use nearest_g::{NearestG, nearest_index};
 pub use pixel_sums::PixelSums;
 pub use rectangle_k::RectangleK;
-pub use residual_k::{ResidualK, Residuals};
-pub use residual_layer::{EXCESS, EXPECTED, ResidualLayer, VARIANCE};
-pub use residual_pair::{FEWEST_PAIRS, ResidualPair};
+pub use residual_layer::ResidualLayer;
+pub use residual_pair::{PairCounts, ResidualPair};
+pub use rings::{Distances, Rings, resolved};
 pub use sites::{SiteEstimator, Sites, Summary};
 pub use viladomat::Viladomat;
 
@@ -93,6 +93,8 @@ pub struct Table {
     pub sizes: Vec<f64>,
     /// One per shift, or one per value.
     pub baselines: Vec<Baseline>,
+    /// For a statistic of close pairs: per column, the observed pairs that a value of one stands for.
+    pub units: Vec<f64>,
 }
 
 impl Table {
@@ -102,6 +104,7 @@ impl Table {
             values,
             sizes: amounts.iter().map(|amount| amount.size).collect(),
             baselines: amounts.iter().map(|amount| amount.baseline).collect(),
+            units: Vec::new(),
         }
     }
 

@@ -37,8 +37,6 @@ pub struct NearestG<'a> {
     pub censored: bool,
     /// Write the curve G after the mean.
     pub with_curve: bool,
-    /// Measure the mean in units of the moving pattern's spacing within the region.
-    pub per_spacing: bool,
     pub regions: &'a Regions<'a>,
 }
 
@@ -117,11 +115,6 @@ impl Estimator for NearestG<'_> {
                 if self.restricted { mean + unseen * reach } else { mean }
             },
         );
-        if !self.per_spacing {
-            return Some(Amount::of(n_fixed as f64));
-        }
-        let area = self.regions.area(view);
-        out[0] *= (n_moving as f64 / area).sqrt();
-        Some(Amount::of(area))
+        Some(Amount::of(n_fixed as f64))
     }
 }

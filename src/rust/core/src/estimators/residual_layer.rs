@@ -1,4 +1,4 @@
-//! One pattern's share of a residual test: its excess over its background, and that excess's noise.
+//! One pattern's share of the residual test: its counts, its background, and their noise.
 
 use super::Canvas;
 use crate::background::Binned;
@@ -6,70 +6,55 @@ use crate::fft::Spectrum;
 use crate::geometry::box_sums;
 use ndarray::{Array2, Zip};
 
-/// The images of a layer, and so the sums over the close pairs of two.
-pub const EXCESS: usize = 0;
-pub const EXPECTED: usize = 1;
-pub const VARIANCE: usize = 2;
-
-/// Thin ground gets more weight, but only down to this share of the mean density.
-const THINNEST: f64 = 0.05;
+/// Among places, a fitted rate can pass one. The counting noise there keeps this share of the usual.
+const LEAST_FREE: f64 = 0.05;
 
 pub struct ResidualLayer {
-    pub(super) excess: Array2<f64>,
-    /// The points that the background expects in each cell, without weights.
+    /// The points that the background expects in each cell.
     pub(super) expected: Array2<f64>,
-    /// About the weight of one point.
-    pub(super) unit: f64,
+    /// The points in each cell, less those expected.
+    pub(super) excess: Array2<f64>,
     /// The sum of the cells' variances.
     pub(super) variance: f64,
-    /// Where a place holds one point at most: each cell's places, and the weighted rate at them.
-    pub(super) places: Option<[Array2<f64>; 2]>,
-    pub(super) spectra: [Spectrum; 3],
+    pub(super) spectra: Images<Spectrum>,
+}
+
+pub struct Images<T> {
+    pub counts: T,
+    pub expected: T,
+    /// Each cell's share of the variance.
+    pub variance: T,
 }
 
 impl ResidualLayer {
     pub fn new(binned: Binned, canvas: &Canvas) -> Self {
-        let images = weigh(&binned, canvas);
-        let spectra = each_kind(|kind| canvas.spectrum(&images[kind]));
-        let unit = images[EXPECTED].sum() / binned.expected.sum();
-        let [excess, weighted, variance] = images;
-        let places = binned.exclusive.then(|| {
-            let rate = weighted / binned.base.mapv(|places| places.max(1.0));
-            [binned.base, rate]
-        });
-        Self { excess, expected: binned.expected, unit, variance: variance.sum(), places, spectra }
+        let Images { counts, expected, variance } = images(binned, canvas);
+        let spectrum = |image| canvas.spectrum(image);
+        let (of_counts, (of_expected, of_variance)) = rayon::join(
+            || spectrum(&counts),
+            || rayon::join(|| spectrum(&expected), || spectrum(&variance)),
+        );
+        let spectra = Images { counts: of_counts, expected: of_expected, variance: of_variance };
+        Self { excess: counts - &expected, expected, variance: variance.sum(), spectra }
     }
 
     pub fn bytes(canvas: &Canvas) -> usize {
-        3 * canvas.bytes_per_pattern() / 2 + 32 * canvas.cover.len()
+        3 * canvas.bytes_per_pattern() / 2 + 16 * canvas.cover.len()
     }
 }
 
-pub(super) fn each_kind<T: Send>(make: impl Fn(usize) -> T + Sync) -> [T; 3] {
-    let (excess, (expected, variance)) =
-        rayon::join(|| make(EXCESS), || rayon::join(|| make(EXPECTED), || make(VARIANCE)));
-    [excess, expected, variance]
-}
-
-/// A pattern's images, weighted so that its counting noise is about the same on all ground.
-pub fn weigh(binned: &Binned, canvas: &Canvas) -> [Array2<f64>; 3] {
-    let Binned { counts, base, expected, exclusive } = binned;
-    let mean = counts.sum() / base.sum();
-    let [mut excess, mut weighted, mut counting] = [(); 3].map(|()| canvas.zeros());
-    let cells = Zip::from(&mut excess).and(&mut weighted).and(&mut counting);
-    cells.and(counts).and(base).and(expected).for_each(|z, l, c, &count, &base, &expected| {
-        let rate = if base > 0.0 { expected / base } else { mean };
-        let weight = (rate + THINNEST * mean).sqrt().recip();
-        let free = if *exclusive { (1.0 - rate).max(THINNEST * (1.0 - mean)) } else { 1.0 };
-        (*z, *l) = (weight * (count - expected), weight * expected);
-        *c = weight * weight * expected * free;
+pub fn images(binned: Binned, canvas: &Canvas) -> Images<Array2<f64>> {
+    let Binned { counts, base, mut expected, exclusive } = binned;
+    let points = counts.sum();
+    expected *= points / expected.sum();
+    let mean = points / base.sum();
+    let counting = Zip::from(&expected).and(&base).map_collect(|&expected, &base| {
+        let free = || (1.0 - expected / base).max(LEAST_FREE * (1.0 - mean));
+        if exclusive && base > 0.0 { expected * free() } else { expected }
     });
-    // A fitted background follows the points, so its weights are low where they are many. That
-    // would leave every pattern's excess below zero, and any two related.
-    let mean = excess.sum() / weighted.sum();
-    excess.scaled_add(-mean, &weighted);
-    let variance = with_patches([&excess, &weighted, &counting], base, counts.sum(), canvas);
-    [excess, weighted, variance]
+    let variance =
+        with_patches([&(&counts - &expected), &expected, &counting], &base, points, canvas);
+    Images { counts, expected, variance }
 }
 
 /// Each cell's part in the variance of the excess around it. Counting noise grows with the points

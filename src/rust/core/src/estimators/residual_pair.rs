@@ -1,129 +1,169 @@
-//! Close pairs of two patterns' residuals from their backgrounds, under all shifts at once.
+//! The close pairs of two binned patterns, and those that their backgrounds predict, under all
+//! shifts at once.
 //!
-//! With T the sum of the products of the two excesses over the cells within r, and E that of the
-//! backgrounds, there are 1 + T/E times the pairs that the backgrounds predict.
+//! Write (a, b) for the sum of a(u) b(u') over the cells within r of each other, N for a pattern's
+//! counts and λ for its background. The observed pairs are (N_x, N_y). Those expected are
+//! (N_x, λ_y) (λ_x, N_y) / (λ_x, λ_y), as in a contingency table (Hamilton 1993).
 
-use super::residual_layer::{EXCESS, EXPECTED, VARIANCE, each_kind};
-use super::{Baseline, Canvas, LAG_SLACK, ResidualLayer, Table};
+use super::{Baseline, Canvas, ResidualLayer, Rings, Table};
 use crate::background::share_sharp_edge;
-use crate::geometry::{Grid, Point, box_sums};
+use crate::fft::Spectrum;
+use crate::geometry::{Grid, box_sums};
+use crate::shifts::Plan;
+use crate::simd::vectorised;
 use crate::{Control, Error, Result};
-use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, Zip, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip, s};
 use rayon::prelude::*;
 use std::sync::Arc;
 
-/// A distance is tested only if the backgrounds expect this many pairs. Where nearly every shift
-/// finds none, the size of its overlap would decide its rank.
-pub const FEWEST_PAIRS: f64 = 5.0;
-/// A shift is ranked only if its backgrounds expect this share of the observed ones' pairs.
+/// A distance is tested only if the backgrounds predict this many pairs. Where nearly every shift
+/// finds none, there is nothing to rank.
+const FEWEST_PAIRS: f64 = 5.0;
+/// A shift is ranked only if its backgrounds predict this share of the observed ones' pairs.
 const LEAST_SHARE: f64 = 0.1;
-/// Keeps the effect finite at a distance within which places have hardly any neighbours.
-const FEWEST_DISTINCT: f64 = 0.02;
-/// The observed spread is widened by this under a fitted trend, which understates the noise of
-/// large clusters where both patterns are dense. Without it, 8% of such pairs were false alarms.
-const TREND_MARGIN: f64 = 1.05;
+/// Below this share of its largest possible value, a correlation is the transform's rounding.
+const ROUNDING: f64 = 1e-13;
+
+/// The pairs at one distance under one shift.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PairCounts {
+    pub observed: f64,
+    pub expected: f64,
+    /// That of the observed less the expected, up to a factor that all shifts share.
+    pub variance: f64,
+    /// The pairs that the two backgrounds would have.
+    pub predicted: f64,
+}
+
+impl PairCounts {
+    /// The observed pairs over those expected, by shift and distance. The first distances are left
+    /// out while the backgrounds, with no weights, predict too few `pairs` there.
+    pub fn table(counts: ArrayView2<Self>, pairs: ArrayView1<f64>) -> Result<Table> {
+        let skipped = pairs.iter().position(|&pairs| pairs >= FEWEST_PAIRS);
+        let counts = counts.slice(s![.., skipped.ok_or(Error::TooFewExpected)?..]);
+        let predicted = |row: ArrayView1<Self>| row.iter().map(|at| at.predicted).sum::<f64>();
+        let sizes = counts.map_axis(Axis(1), predicted).to_vec();
+        let (mut values, mut baselines) = (Vec::new(), Vec::new());
+        for (shift, size) in counts.rows().into_iter().zip(&sizes) {
+            for at in shift {
+                // Where one pattern has no point near the other's ground, nothing departs.
+                let (ratio, spread) = match at.expected > 0.0 {
+                    true => (at.observed / at.expected, at.variance.sqrt() / at.expected),
+                    false => (1.0, 0.0),
+                };
+                values.push(if *size >= LEAST_SHARE * sizes[0] { ratio } else { f64::NAN });
+                baselines.push(Baseline { centre: 1.0, spread });
+            }
+        }
+        let units = counts.row(0).iter().map(|at| at.expected).collect();
+        Ok(Table { width: counts.ncols(), values, sizes, baselines, units })
+    }
+}
+
+/// (N_x, N_y), (N_x, λ_y), (λ_x, N_y), (λ_x, λ_y) and the variance.
+type Terms = [f64; 5];
 
 pub struct ResidualPair<'a> {
     layers: [Arc<ResidualLayer>; 2],
-    /// The three cross-correlations, and a zero that makes up a whole vector.
-    correlations: Vec<[f64; 4]>,
-    shifts: &'a [Point],
-    rings: bool,
+    /// For each lag between the two layers.
+    terms: Vec<Terms>,
+    pub plan: &'a Plan,
+    rings: &'a Rings,
     trend: Option<f64>,
     canvas: &'a Canvas,
 }
 
 impl<'a> ResidualPair<'a> {
-    /// Pairs are summed within each distance, or in the `rings` between them.
     pub fn new(
         layers: [Arc<ResidualLayer>; 2],
-        shifts: &'a [Point],
-        rings: bool,
+        plan: &'a Plan,
+        rings: &'a Rings,
         trend: Option<f64>,
         canvas: &'a Canvas,
     ) -> Self {
-        let [a, b, c] = each_kind(|kind| {
-            canvas.correlation(&layers[0].spectra[kind], &layers[1].spectra[kind])
-        });
-        let correlations = a.iter().zip(&b).zip(&c).map(|((&a, &b), &c)| [a, b, c, 0.0]).collect();
-        Self { layers, correlations, shifts, rings, trend, canvas }
+        let (x, y) = (&layers[0].spectra, &layers[1].spectra);
+        let factors = [
+            (&x.counts, &y.counts),
+            (&x.counts, &y.expected),
+            (&x.expected, &y.counts),
+            (&x.expected, &y.expected),
+            (&x.variance, &y.variance),
+        ];
+        let correlate = |(a, b): &(&Spectrum, &Spectrum)| {
+            // No image is negative, so the transforms' first terms are their sums.
+            let (mut sums, rounding) = (canvas.correlation(a, b), ROUNDING * a[0].re * b[0].re);
+            sums.iter_mut().for_each(|sum| *sum = if *sum > rounding { *sum } else { 0.0 });
+            sums
+        };
+        let sums: Vec<Vec<f64>> = factors.par_iter().map(correlate).collect();
+        let at = |i: usize| {
+            [(sums[0][i] + 0.5) as i64 as f64, sums[1][i], sums[2][i], sums[3][i], sums[4][i]]
+        };
+        let terms = (0..sums[0].len()).map(at).collect();
+        Self { layers, terms, plan, rings, trend, canvas }
     }
 
-    pub fn in_rings(&self) -> bool {
-        self.rings
+    pub fn is_cumulative(&self) -> bool {
+        self.rings.cumulative
     }
 
-    /// By shift, distance and kind, in units of about one pair.
-    pub fn sums(&self, rows: usize, control: &Control) -> Result<Array3<f64>> {
-        let (rings, pair) = (&self.canvas.rings, self.layers[0].unit * self.layers[1].unit);
-        let mut sums = vec![[0.0; 3]; rows * rings.len()];
-        let each_shift = sums.par_chunks_mut(rings.len()).zip(self.shifts).with_min_len(64);
+    /// One row for each of the first `rows` shifts, and one column for each distance.
+    pub fn counts(&self, rows: usize, control: &Control) -> Result<Array2<PairCounts>> {
+        let width = self.rings.len();
+        let mut counts = vec![PairCounts::default(); rows * width];
+        let each_shift = counts.par_chunks_mut(width).zip(&self.plan.shifts).with_min_len(64);
         each_shift.try_for_each(|(out, &shift)| {
-            let (centre, mut sum) = (self.canvas.place(shift), [0.0; 4]);
-            for (out, ring) in out.iter_mut().zip(rings) {
-                let around = sum_around(&self.correlations, centre, ring);
-                sum = if self.rings { around } else { added(sum, &around) };
-                // Below this a sum is the transform's rounding.
-                let real = |value: f64| if value.abs() > 1e-7 { value } else { 0.0 };
-                *out = [sum[EXCESS] / pair, sum[EXPECTED] / pair, sum[VARIANCE] / pair / pair]
-                    .map(real);
-            }
+            vectorised(
+                #[inline(always)]
+                || self.count_around(self.canvas.place(shift), out),
+            );
             control.check()
         })?;
         control.advance(rows);
-        Ok(Array3::from_shape_vec((rows, rings.len(), 3), sums.into_flattened())
-            .expect("whole rows"))
+        let mut counts = Array2::from_shape_vec((rows, width), counts).expect("whole rows");
+        self.allow_for_fitted_totals(&mut counts);
+        Ok(counts)
     }
 
-    /// Per distance, the share of the observed `expected` pairs that join two different places. The
-    /// others would dilute the effect, the more so the fewer places there are. The score is not
-    /// touched by it.
-    pub fn distinct_shares(&self, expected: ArrayView1<f64>) -> Array1<f64> {
-        let own = match [&self.layers[0].places, &self.layers[1].places] {
-            [Some([_, x]), Some([places, y])] => {
-                let sum = Zip::from(x).and(y).and(places).fold(0.0, |sum, x, y, n| sum + x * y * n);
-                sum / (self.layers[0].unit * self.layers[1].unit)
+    /// The expected pairs follow the points in the overlap, and so take up part of the variance: about
+    /// the share of the overlap's pairs that are close. That share is larger in a smaller overlap.
+    fn allow_for_fitted_totals(&self, counts: &mut Array2<PairCounts>) {
+        let all_pairs = self.layers[0].expected.sum() * self.layers[1].expected.sum();
+        let unshifted = counts.row(0).map(|at| at.predicted.powi(2) / all_pairs);
+        Zip::from(counts).and_broadcast(&unshifted).for_each(|at, unshifted| {
+            at.variance *= at.predicted / (at.predicted + unshifted + f64::MIN_POSITIVE);
+        });
+    }
+
+    #[inline(always)]
+    fn count_around(&self, centre: usize, out: &mut [PairCounts]) {
+        let (mut pairs, mut variance) = ([0.0; 4], 0.0);
+        for (out, ring) in out.iter_mut().zip(&self.rings.lags) {
+            if !self.rings.cumulative {
+                (pairs, variance) = ([0.0; 4], 0.0);
             }
-            _ => 0.0,
-        };
-        Array1::from_shape_fn(expected.len(), |k| {
-            let counted = expected[k] > 0.0 && (k == 0 || !self.rings);
-            if counted { (1.0 - own / expected[k]).max(FEWEST_DISTINCT) } else { 1.0 }
-        })
+            for lag in ring {
+                let ahead = &self.terms[centre.wrapping_add_signed(lag.offset)];
+                let behind = &self.terms[centre.wrapping_add_signed(-lag.offset)];
+                pairs = std::array::from_fn(|k| pairs[k] + lag.weight * (ahead[k] + behind[k]));
+                variance += lag.squared * (ahead[4] + behind[4]);
+            }
+            let [observed, of_x, of_y, predicted] = pairs;
+            let expected = if predicted > 0.0 { of_x * of_y / predicted } else { 0.0 };
+            *out = PairCounts { observed, expected, variance, predicted };
+        }
     }
 
     /// Per distance, the variance of the excess if the layers were laid on each other at random.
     pub fn placeless_variances(&self) -> Array1<f64> {
-        let [x, y] = [0, 1].map(|i| self.layers[i].variance / self.layers[i].unit.powi(2));
-        let mut lags: Array1<f64> = self.canvas.rings.iter().map(|r| r.len() as f64).collect();
-        if !self.rings {
-            lags.accumulate_axis_inplace(Axis(0), |&before, own| *own += before);
-        }
-        lags * (x * y / self.canvas.cover.sum()).max(0.0)
+        let per_lag = self.layers[0].variance * self.layers[1].variance / self.canvas.cover.sum();
+        self.rings.sizes().map(|lags| lags * per_lag.max(0.0)).collect()
     }
 
-    /// The pairs over those predicted, at the distances that have enough of them.
+    /// The observed pairs over those expected, at the distances that have enough of them.
     pub fn table(&self, rows: usize, control: &Control) -> Result<Table> {
-        let mut sums = self.sums(rows, control)?;
-        let enough =
-            sums.slice(s![0, .., EXPECTED]).iter().position(|&pairs| pairs >= FEWEST_PAIRS);
-        let enough = enough.ok_or(Error::TooFewExpected)?;
-        let sizes = sums.slice(s![.., enough.., EXPECTED]).sum_axis(Axis(1)).to_vec();
-        let mut observed = sums.slice_mut(s![0, .., EXPECTED]);
-        observed *= &self.distinct_shares(observed.view());
-        let sums = sums.slice(s![.., enough.., ..]);
-        let (mut values, mut baselines) = (Vec::new(), Vec::new());
-        for (row, (shift, size)) in sums.outer_iter().zip(&sizes).enumerate() {
-            let margin = if row == 0 && self.trend.is_some() { TREND_MARGIN } else { 1.0 };
-            for sum in shift.rows() {
-                let per_pair = if sum[EXPECTED] > 0.0 { sum[EXPECTED].recip() } else { 0.0 };
-                let ranked = *size >= LEAST_SHARE * sizes[0];
-                values.push(if ranked { 1.0 + sum[EXCESS] * per_pair } else { f64::NAN });
-                let spread = margin * sum[VARIANCE].max(0.0).sqrt() * per_pair;
-                baselines.push(Baseline { centre: 1.0, spread });
-            }
-        }
-        Ok(Table { width: sums.len_of(Axis(1)), values, sizes, baselines })
+        let counts = self.counts(rows, control)?;
+        PairCounts::table(counts.view(), counts.row(0).mapv(|at| at.predicted).view())
     }
 
     /// Whether both patterns show an edge that is too sharp for their trend.
@@ -132,18 +172,16 @@ impl<'a> ResidualPair<'a> {
         self.trend.is_some_and(|trend| share_sharp_edge(excess, self.canvas.tiling.span(trend)))
     }
 
-    /// Each cell's part in the excess of pairs at the distance of this `column` of `r`.
-    pub fn local_excess(&self, r: &[f64], column: usize) -> Array2<f64> {
-        let from = if self.rings && column > 0 { r[column - 1] * LAG_SLACK } else { -1.0 };
-        let counted = |d: f64| f64::from(u8::from(from < d && d <= r[column] * LAG_SLACK));
+    /// Each cell's part in the excess of pairs at the distance of this `column`.
+    pub fn local_excess(&self, column: usize) -> Array2<f64> {
+        let counted = |length: f64| self.rings.share(length, column);
         let [x, y] = [0, 1].map(|i| &self.layers[i].excess);
-        let both = self.canvas.convolved(x, counted) * y + self.canvas.convolved(y, counted) * x;
-        both / (2.0 * self.layers[0].unit * self.layers[1].unit)
+        (self.canvas.convolved(x, counted) * y + self.canvas.convolved(y, counted) * x) / 2.0
     }
 
     /// The two backgrounds and the local excess per unit of area, smoothed, at the cells of `grid`,
     /// column by column.
-    pub fn maps(&self, r: &[f64], column: usize, grid: &Grid) -> [Vec<f64>; 3] {
+    pub fn maps(&self, column: usize, grid: &Grid) -> [Vec<f64>; 3] {
         let canvas = self.canvas;
         let draw = |image: &Array2<f64>, radius: f64| {
             let half = canvas.box_like_disc(radius.max(grid.step.length() / 2.0));
@@ -154,25 +192,8 @@ impl<'a> ResidualPair<'a> {
             cells.map(|cell| read(canvas.cell(grid.centre(cell)))).collect()
         };
         let [x, y] = [0, 1].map(|i| draw(&self.layers[i].expected, canvas.reach() / 8.0));
-        [x, y, draw(&self.local_excess(r, column), canvas.reach() / 4.0)]
+        [x, y, draw(&self.local_excess(column), canvas.reach() / 4.0)]
     }
-}
-
-#[inline(always)]
-fn added(a: [f64; 4], b: &[f64; 4]) -> [f64; 4] {
-    [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
-}
-
-/// A ring is symmetric, so it is summed from both ends at once, in two chains that need not wait for
-/// each other.
-fn sum_around(terms: &[[f64; 4]], centre: usize, ring: &[isize]) -> [f64; 4] {
-    let (mut before, mut after) =
-        (if ring.len() % 2 == 1 { terms[centre] } else { [0.0; 4] }, [0.0; 4]);
-    for &lag in &ring[..ring.len() / 2] {
-        before = added(before, &terms[centre.wrapping_add_signed(lag)]);
-        after = added(after, &terms[centre.wrapping_add_signed(-lag)]);
-    }
-    added(before, &after)
 }
 
 #[cfg(test)]

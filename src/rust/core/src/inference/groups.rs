@@ -4,7 +4,8 @@
 //! each keeps its weight. Every contrast of two groups is studentised at every distance, without
 //! assuming equal variances, and the extreme rank length test ranks them all together.
 
-use super::{Envelope, Hypothesis, erl_test};
+use super::rank::curve_test;
+use super::{Band, Hypothesis, Verdict};
 use crate::linear::solve;
 use crate::shifts::stream;
 use crate::{Control, Result};
@@ -25,16 +26,13 @@ pub struct Comparison {
     pub covariates: Array2<f64>,
 }
 
-/// Contrasts are in the order 1 − 0, 2 − 0, …, 2 − 1, …, and each has a row.
+/// Contrasts are in the order 1 − 0, 2 − 0, …, 2 − 1, ….
 pub struct Difference {
-    pub p_value: f64,
+    /// Its columns are the contrasts at each distance, row by row.
+    pub verdict: Verdict,
     /// How many distinct arrangements of the design there are, and how many were ranked.
     pub arrangements: f64,
     pub ranked: usize,
-    pub estimates: Array2<f64>,
-    pub errors: Array2<f64>,
-    /// Of the estimates over their errors, row by row.
-    pub envelope: Envelope,
 }
 
 impl Comparison {
@@ -55,10 +53,16 @@ impl Comparison {
         let scores: Vec<f64> = scores.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
         let scores = Array2::from_shape_vec((orders.len(), scores.len() / orders.len()), scores);
         let scores = scores.expect("as many scores for each order");
-        let (p_value, envelope) =
-            erl_test(scores.view(), hypothesis.alternative, hypothesis.alpha, control)?;
-        let (estimates, errors) = model.fit(&orders[0]);
-        Ok(Difference { p_value, arrangements, ranked: orders.len(), estimates, errors, envelope })
+        let (p_value, envelope) = curve_test(scores.view(), hypothesis, control)?;
+        let (_, errors) = model.fit(&orders[0]);
+        let band = |(k, error): (usize, &f64)| {
+            let [observed, low, high] =
+                [scores[[0, k]], envelope.low[k], envelope.high[k]].map(|t| t * error);
+            Band { observed, expected: 0.0, low, high }
+        };
+        let (bands, z) = (errors.iter().enumerate().map(band).collect(), scores.row(0).to_vec());
+        let verdict = Verdict::new(p_value, bands, &z, hypothesis.alternative);
+        Ok(Difference { verdict, arrangements, ranked: orders.len() })
     }
 }
 

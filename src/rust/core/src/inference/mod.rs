@@ -1,28 +1,27 @@
-//! From tables of values to a p-value, in three steps that can be called apart.
+//! From a table of values to a verdict.
 //!
-//! [`score`] turns one unit's table into deviations and their variances. [`combine`] merges those
-//! of one or more units, and divides. [`rank`] compares the observed scores with the shifts'.
+//! [`score`] makes the values of different shifts comparable. [`judge`] ranks the observed scores
+//! among the shifts', and finds the values that those do not rule out.
 
-mod combine;
 mod groups;
-mod pool;
+mod judge;
 mod rank;
+mod ratio;
 mod rebase;
 mod score;
+mod tail;
 mod variance;
 
-pub use combine::{Combined, combine};
-pub(crate) use combine::{FAR_SHORT, SOME_FALL_SHORT};
 pub use groups::{Comparison, Difference};
-pub use pool::Pool;
+pub use judge::{Band, Verdict, judge};
 #[cfg(test)]
 pub(crate) use rank::scalar_test;
 pub(crate) use rank::sort_key;
-pub use rank::{Alternative, Envelope, Hypothesis, Ranking, erl_test, rank};
+pub use rank::{Alternative, Envelope, Hypothesis, erl_test};
 pub(crate) use rebase::Rebase;
-pub use rebase::is_uneven;
 pub(crate) use score::Scale;
-pub use score::{Scored, Scoring, score};
+pub use score::{Scores, Scoring, score};
+pub use tail::extrapolate;
 pub use variance::PairCorrelation;
 pub(crate) use variance::{
     CountVariance, Deviations, FieldVariance, KVariance, KernelVariance, Noise, Variance,

@@ -6,17 +6,6 @@
 use crate::estimators::Table;
 use ndarray::Array2;
 
-/// The published rules take the spread to be the same in all regions. They hold their level
-/// while the shifts' regions have this share of the observed one's.
-const EVEN_SPREAD: f64 = 0.95;
-
-/// The observed region's spread comes first. Those that are NaN are unknown.
-pub fn is_uneven(spreads: impl Iterator<Item = f64> + Clone) -> bool {
-    let known = spreads.clone().filter(|spread| !spread.is_nan());
-    let mean_square = known.clone().map(|s| s.powi(2)).sum::<f64>() / known.count() as f64;
-    spreads.take(1).any(|observed| mean_square.sqrt() < EVEN_SPREAD * observed)
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Rebase {
     #[default]
@@ -24,7 +13,6 @@ pub enum Rebase {
     Always,
     /// Always, and scores are departures from the baseline's centre and not from the shifts' mean.
     FromCentre,
-    IfUneven,
 }
 
 impl Rebase {
@@ -32,8 +20,7 @@ impl Rebase {
     pub fn apply(self, values: &mut Array2<f64>, rows: &[usize], table: &Table) -> bool {
         let per_row = table.baselines.len() / table.rows();
         let baseline = |row: usize, k: usize| table.baselines[row * per_row + k.min(per_row - 1)];
-        let uneven = || is_uneven(rows.iter().map(|&row| baseline(row, 0).spread));
-        if self == Self::Never || (self == Self::IfUneven && !uneven()) {
+        if self == Self::Never {
             return false;
         }
         for ((i, k), value) in values.indexed_iter_mut().filter(|((i, _), _)| *i > 0) {

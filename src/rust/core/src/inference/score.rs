@@ -1,9 +1,9 @@
-//! The first step: one unit's deviations from what no relation would give, and their variances.
+//! From a table of values to scores that can be compared across shifts.
 
 use super::{Deviations, Rebase, Variance};
 use crate::estimators::Table;
 use crate::{Control, Error, Result};
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Scale {
@@ -11,10 +11,8 @@ pub enum Scale {
     Plain,
     /// Ranked by absolute value.
     Absolute,
-    /// Counts of close pairs, which cannot fall below zero.
-    Pairs,
-    /// The same, standardised as square roots.
-    RootOfPairs,
+    /// Observed over expected counts. Each value's baseline gives its standard deviation.
+    Ratio,
 }
 
 /// How a statistic's values are made comparable across shifts.
@@ -23,55 +21,103 @@ pub struct Scoring<'a> {
     pub(crate) rebase: Rebase,
     pub(crate) scale: Scale,
     pub(crate) variance: Option<Box<dyn Variance + 'a>>,
-    /// Each value's baseline gives its mean and standard deviation outright.
-    pub(crate) own_baselines: bool,
 }
 
-/// One unit's evidence, not yet divided. It borrows nothing, so the unit's data can be dropped.
-#[derive(Clone)]
-pub struct Scored {
-    /// The table's rows at which the statistic is defined, ascending from 0.
-    pub(crate) rows: Vec<usize>,
-    /// One row for each of `rows`. Without a `spread` these are the values themselves.
-    pub(crate) deviations: Array2<f64>,
-    pub(crate) spread: Option<Spread>,
+impl Scoring<'_> {
+    /// The one score of close pairs against their backgrounds.
+    pub(crate) fn of_ratios() -> Self {
+        Self { scale: Scale::Ratio, ..Self::default() }
+    }
+}
+
+pub struct Scores {
+    /// The table's rows at which the statistic is defined, ascending from 0. Only those are ranked.
+    pub rows: Vec<usize>,
+    /// One row for each of `rows`.
+    pub scores: Array2<f64>,
+    /// Per column, the observed value, and the value that no relation would give.
+    pub observed: Vec<f64>,
+    pub expected: Vec<f64>,
+    /// Whether the shifts were measured against their own regions' baselines.
+    pub rebased: bool,
     /// The first column as it was estimated. Equal values tie whatever their scores.
-    pub(crate) first_column: Vec<f64>,
-    /// Per column, the mean value under the shifts.
-    pub(crate) expected: Vec<f64>,
-    pub(crate) scale: Scale,
-    pub(crate) rebased: bool,
+    pub(super) first_column: Vec<f64>,
+    pub(super) scale: Scale,
+    /// Per column, the standard deviation that made the observed score.
+    spreads: Vec<f64>,
 }
 
-impl Scored {
-    /// An `excess` over what is `expected`, which has mean zero and these `variances` in every row.
-    pub(crate) fn of_excess(
-        excess: Array2<f64>,
-        variances: Array2<f64>,
-        expected: ArrayView1<f64>,
-    ) -> Self {
-        Self {
-            rows: (0..excess.nrows()).collect(),
-            first_column: excess.column(0).to_vec(),
-            spread: Some(Spread { centre: Array1::zeros(excess.ncols()), variances }),
-            deviations: excess,
-            expected: expected.to_vec(),
-            scale: Scale::Plain,
-            rebased: false,
+impl Scores {
+    /// What one unit of the first column's observed score is in the statistic's units.
+    pub fn score_unit(&self) -> f64 {
+        self.spreads[0]
+    }
+
+    /// The value that would have given the observed data this score. It lies on the same side of the
+    /// observed value as the score does of the observed score, whatever the rounding.
+    pub(crate) fn to_value(&self, column: usize, score: f64) -> f64 {
+        let (own, observed) = (self.scores[[0, column]], self.observed[column]);
+        if score.is_infinite() || score == own {
+            return if score == own { observed } else { score };
+        }
+        let value = match self.scale {
+            Scale::Plain => observed + (score - own) * self.spreads[column],
+            Scale::Absolute => score,
+            Scale::Ratio => super::ratio::value(score, self.spreads[column]),
+        };
+        let least = 1e-12 * observed.abs() + f64::MIN_POSITIVE;
+        match self.scale {
+            Scale::Absolute => value,
+            _ if score > own => value.max(observed + least),
+            _ => value.min(observed - least),
         }
     }
 }
 
-#[derive(Clone)]
-pub struct Spread {
-    /// Per column, what the deviations are measured from.
-    pub centre: Array1<f64>,
-    /// One row per shift, and either one column or one per column of the deviations.
-    pub variances: Array2<f64>,
+/// Scores the first `width` columns of the table.
+pub fn score(table: &Table, width: usize, scoring: &Scoring, control: &Control) -> Result<Scores> {
+    let (rows, mut values) = defined_rows(table, width)?;
+    let (first_column, observed) = (values.column(0).to_vec(), values.row(0).to_vec());
+    let rebased = scoring.rebase.apply(&mut values, &rows, table);
+    let mut expected = column_means(values.slice(s![1.., ..])).to_vec();
+    let mut spreads = vec![1.0; width];
+    if let Some(variance) = &scoring.variance {
+        let baseline = table.baselines[0];
+        subtract_centre(
+            &mut values,
+            (scoring.rebase == Rebase::FromCentre).then_some(baseline.centre),
+        );
+        let deviations = Deviations {
+            shifts: &rows,
+            sizes: &table.sizes,
+            spread: baseline.spread,
+            values: values.view(),
+        };
+        let weights =
+            variance.of(&deviations, control)?.mapv_into(|variance| inverse(variance.sqrt()));
+        let weights = weights.broadcast(values.dim()).expect("one column, or one per column");
+        spreads = weights.row(0).iter().map(|&weight| inverse(weight)).collect();
+        values *= &weights;
+    }
+    match scoring.scale {
+        Scale::Plain => {}
+        Scale::Absolute => values.mapv_inplace(f64::abs),
+        Scale::Ratio => {
+            let spread = |i: usize, k: usize| table.baselines[rows[i] * table.width + k].spread;
+            values.indexed_iter_mut().for_each(|((i, k), to)| {
+                *to = super::ratio::score(*to, spread(i, k), spread(0, k))
+            });
+            (expected, spreads) = (vec![1.0; width], (0..width).map(|k| spread(0, k)).collect());
+        }
+    }
+    if !values.iter().fold(true, |all, score| all & score.is_finite()) {
+        return Err(Error::ObservedUndefined);
+    }
+    let scale = scoring.scale;
+    Ok(Scores { rows, scores: values, observed, expected, rebased, first_column, scale, spreads })
 }
 
-/// Scores the first `width` columns of the table.
-pub fn score(table: &Table, width: usize, scoring: &Scoring, control: &Control) -> Result<Scored> {
+fn defined_rows(table: &Table, width: usize) -> Result<(Vec<usize>, Array2<f64>)> {
     let ranked = |row: usize| &table.row(row)[..width];
     let defined =
         |row: &usize| ranked(*row).iter().fold(true, |all, value| all & value.is_finite());
@@ -87,40 +133,17 @@ pub fn score(table: &Table, width: usize, scoring: &Scoring, control: &Control) 
     } else {
         rows.iter().for_each(|&row| values.extend_from_slice(ranked(row)));
     }
-    let mut values = Array2::from_shape_vec((rows.len(), width), values).expect("whole rows");
-    let first_column = values.column(0).to_vec();
-    let rebased = scoring.rebase.apply(&mut values, &rows, table);
-    let mut expected = column_means(values.slice(s![1.., ..])).to_vec();
-    match scoring.scale {
-        Scale::Absolute => values.mapv_inplace(f64::abs),
-        Scale::RootOfPairs => values.mapv_inplace(f64::sqrt),
-        _ => {}
-    }
-    let mut spread = None;
-    if let Some(variance) = &scoring.variance {
-        let baseline = table.baselines[0];
-        let given = (scoring.rebase == Rebase::FromCentre).then_some(baseline.centre);
-        let centre = subtract_centre(&mut values, given);
-        let deviations = Deviations {
-            shifts: &rows,
-            sizes: &table.sizes,
-            spread: baseline.spread,
-            values: values.view(),
-        };
-        spread = Some(Spread { centre, variances: variance.of(&deviations, control)? });
-    } else if scoring.own_baselines {
-        let baseline = |i: usize, k: usize| table.baselines[rows[i] * table.width + k];
-        values.indexed_iter_mut().for_each(|((i, k), value)| *value -= baseline(i, k).centre);
-        expected = (0..width).map(|k| baseline(0, k).centre).collect();
-        let variances = Array2::from_shape_fn(values.dim(), |(i, k)| baseline(i, k).spread.powi(2));
-        spread = Some(Spread { centre: expected.iter().copied().collect(), variances });
-    }
-    let scale = scoring.scale;
-    Ok(Scored { rows, deviations: values, spread, first_column, expected, scale, rebased })
+    let values = Array2::from_shape_vec((rows.len(), width), values).expect("whole rows");
+    Ok((rows, values))
 }
 
-/// Takes the `given` centre, or else its mean, from each column, and returns what it took.
-pub(super) fn subtract_centre(values: &mut Array2<f64>, given: Option<f64>) -> Array1<f64> {
+/// Zero for a spread of zero, which leaves a score of zero.
+fn inverse(spread: f64) -> f64 {
+    if spread > 0.0 { spread.recip() } else { 0.0 }
+}
+
+/// Takes the `given` centre, or else its mean, from each column.
+fn subtract_centre(values: &mut Array2<f64>, given: Option<f64>) {
     // The observed row goes first, so that equal values leave exactly zero.
     let first = values.row(0).to_owned();
     subtract_row(values, &first);
@@ -129,7 +152,6 @@ pub(super) fn subtract_centre(values: &mut Array2<f64>, given: Option<f64>) -> A
         None => column_means(values.view()),
     };
     subtract_row(values, &offset);
-    first + offset
 }
 
 // ndarray goes row by row, which is slow where a row is one number.
@@ -139,7 +161,7 @@ fn column_means(values: ArrayView2<f64>) -> Array1<f64> {
         let sum = values.column(0).iter().fold(0.0, |sum, value| sum + value);
         return Array1::from_elem(1, sum / values.nrows() as f64);
     }
-    values.mean_axis(Axis(0)).expect("a row is there")
+    values.mean_axis(Axis(0)).expect("the observed row is there")
 }
 
 fn subtract_row(values: &mut Array2<f64>, row: &Array1<f64>) {

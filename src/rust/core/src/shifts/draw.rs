@@ -136,6 +136,7 @@ fn plan_of(request: &Request, shifts: Vec<Point>, keep: Keep, radius: f64) -> Pl
         radius,
         smallest_share: 1.0,
         rejected: 0,
+        exhausted: false,
     }
 }
 
@@ -183,6 +184,7 @@ fn overlap(
             }
             offer(&mut plan, Support::Disc(radius).sample(request, rng), USEFUL_SHARE)?;
         }
+        plan.exhausted = plan.shifts.len() < request.count;
     }
     if plan.shifts.is_empty() { Err(Error::NoUsableOverlap) } else { Ok(plan) }
 }

@@ -29,6 +29,8 @@ pub struct Plan {
     pub smallest_share: f64,
     /// Shifts left out because their overlap was too small.
     pub rejected: usize,
+    /// Whether a lattice has hardly any further shift to offer.
+    pub exhausted: bool,
 }
 
 impl Plan {

@@ -5,7 +5,7 @@
 
 use crate::error::require_memory;
 use crate::estimators::{Amount, ClassTally, MapMoments, Sums, Table, tabulate};
-use crate::inference::{Noise, Rebase, Scoring, combine, score};
+use crate::inference::{Noise, Rebase, Scoring, score};
 use crate::raster::Raster;
 use crate::study::{Fields, Study, Unit};
 use crate::{Control, Error, Result};
@@ -56,8 +56,7 @@ impl Study for Classes<'_> {
         } else {
             Sums::Groups(count_classes(&sites.values))
         };
-        let noise = if fixed == Fixed::Points { Noise::OfPoints } else { Noise::OfSites(1.0) };
-        let mut of_column = data.scoring(x, y, noise)?;
+        let mut of_column = data.scoring(x, y, Noise::OfSites(1.0))?;
         if fixed == Fixed::Points {
             of_column.rebase = Rebase::FromCentre;
         }
@@ -142,22 +141,21 @@ impl Pair<'_> {
         };
         let amounts: Vec<Amount> = sums.sizes.iter().map(|&n| Amount::of(n)).collect();
         let table = Table::new(cells.iter().zip(&sums.sizes).map(telling).collect(), &amounts);
-        let scored = score(&table, 1, &self.of_column, control);
-        let combined = match scored.and_then(|scored| combine(vec![scored])) {
+        let scored = match score(&table, 1, &self.of_column, control) {
             Err(Error::ObservedUndefined | Error::ShiftsUndefined) => return Ok(None),
             other => other?,
         };
         // Among shifts that leave a class empty, the overlap's size alone would decide the rank.
         let tied = |(&row, &own): (&usize, &f64)| {
-            if cells[0].empty && cells[row].empty { combined.scores[[0, 0]] } else { own }
+            if cells[0].empty && cells[row].empty { scored.scores[[0, 0]] } else { own }
         };
-        let known: Vec<f64> = combined.rows.iter().zip(&combined.scores).map(tied).collect();
+        let known: Vec<f64> = scored.rows.iter().zip(&scored.scores).map(tied).collect();
         // A shift that misses the class borrows another's score, so that it has as many chances
         // of being extreme as the observed data have.
         let mut rng = Pcg64Mcg::seed_from_u64(self.data.seed.wrapping_add(column as u64));
         let mut scores: Vec<f64> =
             cells.iter().map(|_| *known.choose(&mut rng).expect("two rows or more")).collect();
-        combined.rows.iter().zip(known).for_each(|(&row, own)| scores[row] = own);
+        scored.rows.iter().zip(known).for_each(|(&row, own)| scores[row] = own);
         Ok(Some(scores))
     }
 }

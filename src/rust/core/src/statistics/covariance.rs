@@ -14,10 +14,12 @@ pub fn study(data: Fields<'_>) -> Box<dyn Study + '_> {
 impl Study for Covariance<'_> {
     fn unit<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Unit + 's>> {
         let (data, (sites, field)) = (&self.0, self.0.pair(x, y)?);
-        let mut scoring = data.scoring(x, y, Noise::OfSites(1.0))?;
+        let noise = if data.published { Noise::OfCount } else { Noise::OfSites(1.0) };
+        let mut scoring = data.scoring(x, y, noise)?;
         // A covariance grows with the spread of both layers, which can differ between regions.
-        if data.regions.plan.rule.changes_region() && data.scaling != Scaling::Model {
-            scoring.rebase = Rebase::IfUneven;
+        let modelled = data.scaling == Scaling::Model;
+        if data.regions.plan.rule.changes_region() && !modelled && !data.published {
+            scoring.rebase = Rebase::Always;
         }
         data.unit(SiteEstimator::new(sites, field, Summary::Covariance), scoring, control)
     }

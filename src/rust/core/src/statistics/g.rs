@@ -3,7 +3,7 @@
 use crate::estimators::{DistanceMap, MappedG, NearestG, Sites, nearest_index};
 use crate::index::NearestIndex;
 use crate::inference::{Noise, Rebase};
-use crate::study::{Correction, PatternOptions, Patterns, Scaling, ShiftUnit, Study, Unit};
+use crate::study::{Correction, PatternOptions, Patterns, Scaling, ShiftUnit, Study, Unit, shared};
 use crate::{Control, Result};
 use std::sync::OnceLock;
 
@@ -12,6 +12,7 @@ struct G<'a> {
     restricted: bool,
     with_curve: bool,
     indexes: Vec<OnceLock<NearestIndex>>,
+    maps: Vec<OnceLock<DistanceMap>>,
 }
 
 pub fn study(data: Patterns<'_>, options: PatternOptions) -> Box<dyn Study + '_> {
@@ -20,7 +21,8 @@ pub fn study(data: Patterns<'_>, options: PatternOptions) -> Box<dyn Study + '_>
         Some(Correction::Unrestricted) => false,
         Some(other) => panic!("G has no correction {other:?}"),
     };
-    Box::new(G { restricted, with_curve: options.display, indexes: data.per_layer(), data })
+    let (indexes, maps) = (data.per_layer(), data.per_layer());
+    Box::new(G { restricted, with_curve: options.display, indexes, maps, data })
 }
 
 impl Study for G<'_> {
@@ -32,7 +34,7 @@ impl Study for G<'_> {
         // The edge censors every distance, and no point is farther from it than this.
         let deepest = regions.window.frame().shorter_side() / 2.0;
         let reach = if self.restricted { data.reach() } else { deepest };
-        let mapped = data.ground.maps_distances(sizes, data.scaling);
+        let mapped = data.scaling == Scaling::Count;
         let nearest = NearestG {
             fixed,
             moving,
@@ -42,11 +44,10 @@ impl Study for G<'_> {
             restricted: self.restricted,
             censored: !(mapped && regions.window.is_intricate()),
             with_curve: self.with_curve,
-            per_spacing: data.scaling == Scaling::Count,
             regions,
         };
         if !mapped {
-            let scoring = data.scaling.generic(regions, Noise::Unknown, false);
+            let scoring = data.scaling.generic(regions, Noise::Unknown);
             return Ok(Box::new(ShiftUnit {
                 estimator: nearest,
                 regions,
@@ -54,9 +55,9 @@ impl Study for G<'_> {
                 is_curve: false,
             }));
         }
-        let map = DistanceMap::new(&nearest, regions, control)?;
+        let map = shared(&self.maps[y], || DistanceMap::new(&nearest, regions, control))?;
         let estimator = MappedG { nearest, fixed: Sites::unmarked(fixed.clone()), map };
-        let mut scoring = data.scaling.generic(regions, Noise::OfPoints, false);
+        let mut scoring = data.scaling.generic(regions, Noise::OfSites(1.0));
         scoring.rebase = Rebase::FromCentre;
         Ok(Box::new(ShiftUnit { estimator, regions, scoring, is_curve: false }))
     }

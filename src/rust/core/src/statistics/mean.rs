@@ -19,7 +19,7 @@ pub fn study(data: Fields<'_>) -> Box<dyn Study + '_> {
 impl Study for Mean<'_> {
     fn unit<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Unit + 's>> {
         let (data, (sites, field)) = (&self.data, self.data.pair(x, y)?);
-        let mut scoring = data.scoring(x, y, Noise::OfPoints)?;
+        let mut scoring = data.scoring(x, y, Noise::OfSites(1.0))?;
         let mut estimator = SiteEstimator::new(sites, field, Summary::Mean);
         if data.regions.plan.rule.changes_region() {
             estimator.map_moments = Some(shared(&self.moments[y], || match &data.spots {

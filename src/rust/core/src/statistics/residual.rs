@@ -1,7 +1,9 @@
 //! The close pairs of two patterns, over those that their backgrounds predict.
 
 use crate::background::{Background, Role};
-use crate::estimators::{Canvas, ResidualLayer, ResidualPair, Table};
+use crate::estimators::{
+    Canvas, Distances, EdgeWeights, ResidualLayer, ResidualPair, Rings, Table,
+};
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
 use crate::{Control, Result};
@@ -13,26 +15,28 @@ const CACHE_BYTES: usize = 1300 << 20;
 struct Residual<'a> {
     data: Patterns<'a>,
     background: Background,
-    rings: bool,
-    canvas: OnceLock<Canvas>,
+    cumulative: bool,
+    weights: EdgeWeights,
+    canvas: OnceLock<(Canvas, Rings)>,
     layers: Vec<OnceLock<Arc<ResidualLayer>>>,
 }
 
 /// Of all the pairs within each distance.
-pub fn within(data: Patterns<'_>, _: PatternOptions) -> Box<dyn Study + '_> {
-    study(data, false)
+pub fn within(data: Patterns<'_>, options: PatternOptions) -> Box<dyn Study + '_> {
+    study(data, options, true)
 }
 
 /// Of the pairs between each distance and the one before.
-pub fn in_rings(data: Patterns<'_>, _: PatternOptions) -> Box<dyn Study + '_> {
-    study(data, true)
+pub fn in_rings(data: Patterns<'_>, options: PatternOptions) -> Box<dyn Study + '_> {
+    study(data, options, false)
 }
 
-fn study(mut data: Patterns<'_>, rings: bool) -> Box<dyn Study + '_> {
+fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> Box<dyn Study + '_> {
     let background = data.background.take().expect("a background for a residual test");
     Box::new(Residual {
         background,
-        rings,
+        cumulative,
+        weights: options.edge_weights(),
         canvas: OnceLock::new(),
         layers: data.per_layer(),
         data,
@@ -44,8 +48,12 @@ impl Study for Residual<'_> {
         let (data, background, regions) = (&self.data, &self.background, self.data.regions);
         data.check_shifts(data.sizes(x, y), data.reach())?;
         let shifts = &regions.plan.shifts;
-        let canvas = shared(&self.canvas, || {
-            Canvas::reaching(background.cells, &data.r, shifts, regions.window)
+        let (canvas, rings) = shared(&self.canvas, || {
+            let canvas = Canvas::new(background.cells, data.reach(), shifts, regions.window)?;
+            let (cumulative, on_sites) = (self.cumulative, background.on_sites);
+            let rings =
+                Rings::new(Distances { r: &data.r, cumulative, on_sites }, self.weights, &canvas);
+            Ok((canvas, rings))
         })?;
         let layer = |i: usize, role: Role| {
             let make = || {
@@ -58,8 +66,8 @@ impl Study for Residual<'_> {
         let [first, second] = background.roles(x, y);
         let (fixed, moving) = rayon::join(|| layer(x, first), || layer(y, second));
         let pair =
-            ResidualPair::new([fixed?, moving?], shifts, self.rings, background.trend, canvas);
-        Ok(Box::new(Pair(pair, Scoring { own_baselines: true, ..Scoring::default() })))
+            ResidualPair::new([fixed?, moving?], regions.plan, rings, background.trend, canvas);
+        Ok(Box::new(Pair(pair, Scoring::of_ratios())))
     }
 }
 

@@ -17,7 +17,7 @@ impl Study for ResidualSum<'_> {
         let mut scoring = data.scoring(x, y, Noise::OfSum)?;
         // The sum grows with the map's spread, which can differ between regions.
         if data.regions.plan.rule.changes_region() {
-            scoring.rebase = Rebase::IfUneven;
+            scoring.rebase = Rebase::Always;
         }
         data.unit(SiteEstimator::new(sites, field, Summary::Residual), scoring, control)
     }

@@ -9,8 +9,6 @@ use crate::{Control, Result};
 pub struct Values<'a> {
     pub table: Table,
     pub is_curve: bool,
-    /// Whether the moving layer lacks some values.
-    pub gaps: bool,
     /// Whether the table's baselines were measured, and are to be used.
     pub has_baselines: bool,
     pub scaling: Scaling,
@@ -24,7 +22,8 @@ struct Tabulated<'a> {
 
 impl Study for Values<'_> {
     fn unit<'s>(&'s self, _: usize, _: usize, _: &'s Control) -> Result<Box<dyn Unit + 's>> {
-        let mut scoring = self.scaling.generic(self.regions, Noise::Unknown, self.gaps);
+        let noise = if self.has_baselines { Noise::OfSites(1.0) } else { Noise::Unknown };
+        let mut scoring = self.scaling.generic(self.regions, noise);
         scoring.rebase = if self.has_baselines { Rebase::Always } else { Rebase::Never };
         Ok(Box::new(Tabulated { values: self, scoring }))
     }

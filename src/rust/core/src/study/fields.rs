@@ -9,26 +9,16 @@ use crate::raster::Raster;
 use crate::shifts::Regions;
 use crate::{Control, Result};
 
-pub struct Field {
-    pub(crate) raster: Raster,
-    has_gaps: bool,
-}
-
-impl Field {
-    pub fn new(raster: Raster) -> Self {
-        let has_gaps = raster.values().iter().fold(false, |any, value| any | value.is_nan());
-        Self { raster, has_gaps }
-    }
-}
-
 pub struct Fields<'a> {
     /// The fixed layers.
     pub sites: Vec<Sites>,
     /// The moving layers.
-    pub fields: Vec<Field>,
+    pub fields: Vec<Raster>,
     /// The only places where points can lie, if they are on a lattice.
     pub spots: Option<Sites>,
     pub scaling: Scaling,
+    /// Whether the covariance is scored exactly as Mrkvička et al. (2021) do.
+    pub published: bool,
     /// The spacing of a lattice on which all sites and shifts lie, if all shifts are to be summed at once.
     pub pixel: Option<Point>,
     pub seed: u64,
@@ -39,15 +29,15 @@ impl Fields<'_> {
     /// The two layers, if there is memory for each thread to shift them.
     pub(crate) fn pair(&self, x: usize, y: usize) -> Result<(&Sites, &Raster)> {
         require_memory(self.sites[x].values.len() * 48 * rayon::current_num_threads())?;
-        Ok((&self.sites[x], &self.fields[y].raster))
+        Ok((&self.sites[x], &self.fields[y]))
     }
 
     /// The edge rule's variance correction, for a statistic with this `noise`.
     pub(crate) fn scoring(&self, x: usize, y: usize, noise: Noise) -> Result<Scoring<'_>> {
         let (sites, field) = (&self.sites[x], &self.fields[y]);
-        let mut scoring = self.scaling.generic(self.regions, noise, field.has_gaps);
+        let mut scoring = self.scaling.generic(self.regions, noise);
         if self.scaling == Scaling::Model {
-            let variance = FieldVariance::new(sites, &field.raster, self.regions, self.seed)?;
+            let variance = FieldVariance::new(sites, field, self.regions, self.seed)?;
             scoring.variance = Some(Box::new(variance));
         }
         Ok(scoring)

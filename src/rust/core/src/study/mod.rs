@@ -12,17 +12,17 @@ mod unit;
 
 pub use cohort::CohortPair;
 pub use empty_ground::empty_ground;
-pub use fields::{Field, Fields};
-pub use ground::{Engine, Ground};
+pub use fields::Fields;
+pub use ground::{Engine, defeats_edge_weights};
 pub use habitats::{HabitatMap, Tally};
-pub use pairs::{Verdict, test_pairs};
+pub use pairs::{Finding, Reading, test_pairs};
 pub use patterns::{Correction, Pattern, PatternOptions, Patterns};
 pub use scaling::Scaling;
 pub(crate) use unit::ShiftUnit;
 pub use unit::Unit;
 
 use crate::estimators::{ResidualPair, Table};
-use crate::inference::{Combined, Hypothesis, Ranking, combine, rank, score};
+use crate::inference::{Hypothesis, Scores, Verdict, extrapolate, judge, score};
 use crate::{Control, Result};
 use std::sync::OnceLock;
 
@@ -34,13 +34,13 @@ pub trait Study: Sync {
 
 pub struct Outcome {
     pub table: Table,
-    pub combined: Combined,
-    pub ranking: Ranking,
+    pub scores: Scores,
+    pub verdict: Verdict,
     /// Whether both patterns show an edge that their backgrounds have missed.
     pub sharp_edge: bool,
 }
 
-/// Tests one unit, as a cohort of one, under its first `rows` shifts.
+/// Tests one unit under its first `rows` shifts.
 pub fn run_test(
     unit: &dyn Unit,
     rows: usize,
@@ -48,13 +48,15 @@ pub fn run_test(
     control: &Control,
 ) -> Result<Outcome> {
     let table = unit.table(rows, control)?;
-    let scored = score(&table, unit.ranked_columns().min(table.width), unit.scoring(), control)?;
-    let combined = combine(vec![scored])?;
-    let ranking = rank(&combined, unit.is_curve(), hypothesis, control)?;
+    let scores = score(&table, unit.ranked_columns().min(table.width), unit.scoring(), control)?;
+    let mut verdict = judge(&scores, unit.is_curve(), hypothesis, control)?;
+    if let Some(pair) = unit.residuals() {
+        extrapolate(&mut verdict, &scores, pair.plan);
+    }
     // An edge matters only if it may be what the test has found.
-    let sharp_edge = ranking.p_value <= hypothesis.alpha
+    let sharp_edge = verdict.p_value <= hypothesis.alpha
         && unit.residuals().is_some_and(ResidualPair::has_sharp_edge);
-    Ok(Outcome { table, combined, ranking, sharp_edge })
+    Ok(Outcome { table, scores, verdict, sharp_edge })
 }
 
 /// Work that pairs share. It is done outside the lock, because a thread that waits for rayon may

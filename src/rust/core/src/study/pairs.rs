@@ -1,41 +1,47 @@
 //! Many pairs of one study, keeping only a summary of each.
 
 use super::{Outcome, Study, run_test};
-use crate::inference::Hypothesis;
+use crate::inference::{Band, Hypothesis};
 use crate::{Control, Result};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Larger tables are made for one pair at a time, so that memory does not grow with the threads.
 const SIDE_BY_SIDE_ROWS: usize = 12_800;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Verdict {
-    pub p_value: f64,
-    pub shifts: usize,
-    /// The columns of its table. A curve that has fewer than its distances lacks the first.
-    pub width: usize,
-    pub sharp_edge: bool,
-    /// The ranked column with the largest departure, and its observed and mean shifted value.
-    pub peak: usize,
-    pub observed: f64,
-    pub expected: f64,
-    /// Above and below the envelope: the column that departs most, and its relative excess.
-    pub departures: [Option<(usize, f64)>; 2],
+/// What a table of many pairs keeps of one column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reading {
+    /// Counted from the last, since a curve may lack its first distances.
+    pub from_last: usize,
+    pub band: Band,
+    /// The pairs that a value of one stands for, or NaN.
+    pub unit: f64,
 }
 
-impl Verdict {
-    fn of(Outcome { table, combined, ranking, sharp_edge }: Outcome) -> Self {
-        let (observed, expected, peak) = (table.row(0), &combined.expected, ranking.peak);
-        let excess = |k: usize| (k, observed[k] / expected[k] - 1.0);
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    pub p_value: f64,
+    pub shifts: usize,
+    pub sharp_edge: bool,
+    /// Where the data depart most.
+    pub peak: Reading,
+    /// The same above the envelope, and below it.
+    pub departures: [Option<Reading>; 2],
+}
+
+impl Finding {
+    fn of(Outcome { table, verdict, sharp_edge, .. }: Outcome) -> Self {
+        let read = |k: usize| Reading {
+            from_last: verdict.bands.len() - 1 - k,
+            band: verdict.bands[k],
+            unit: table.units.get(k).copied().unwrap_or(f64::NAN),
+        };
         Self {
-            p_value: ranking.p_value,
+            p_value: verdict.p_value,
             shifts: table.rows() - 1,
-            width: table.width,
             sharp_edge,
-            peak,
-            observed: observed[peak],
-            expected: expected[peak],
-            departures: ranking.departures.map(|side| side.map(excess)),
+            peak: read(verdict.peak),
+            departures: verdict.departures.map(|side| side.map(read)),
         }
     }
 }
@@ -47,19 +53,19 @@ pub fn test_pairs(
     rows: usize,
     hypothesis: Hypothesis,
     control: &Control,
-) -> Result<Vec<Result<Verdict>>> {
+) -> Result<Vec<Result<Finding>>> {
     let (next, quiet) = (AtomicUsize::new(0), control.subtask());
     let work = || -> Result<Vec<_>> {
-        let mut verdicts = Vec::new();
+        let mut findings = Vec::new();
         loop {
             let i = next.fetch_add(1, Relaxed);
-            let Some(&(x, y)) = pairs.get(i) else { return Ok(verdicts) };
-            let verdict = study.unit(x, y, &quiet).and_then(|unit| {
-                run_test(unit.as_ref(), rows, hypothesis, &quiet).map(Verdict::of)
+            let Some(&(x, y)) = pairs.get(i) else { return Ok(findings) };
+            let finding = study.unit(x, y, &quiet).and_then(|unit| {
+                run_test(unit.as_ref(), rows, hypothesis, &quiet).map(Finding::of)
             });
-            match verdict {
+            match finding {
                 Err(error) if !error.is_local() => return Err(error),
-                verdict => verdicts.push((i, verdict)),
+                finding => findings.push((i, finding)),
             }
             control.advance(1);
             control.check()?;
@@ -68,7 +74,7 @@ pub fn test_pairs(
     // One worker per thread: with a task per pair, waiting threads would start ever more pairs.
     let by_worker =
         if rows <= SIDE_BY_SIDE_ROWS { rayon::broadcast(|_| work()) } else { vec![work()] };
-    let mut verdicts = by_worker.into_iter().collect::<Result<Vec<_>>>()?.concat();
-    verdicts.sort_by_key(|(i, _)| *i);
-    Ok(verdicts.into_iter().map(|(_, verdict)| verdict).collect())
+    let mut findings = by_worker.into_iter().collect::<Result<Vec<_>>>()?.concat();
+    findings.sort_by_key(|(i, _)| *i);
+    Ok(findings.into_iter().map(|(_, finding)| finding).collect())
 }

@@ -1,9 +1,9 @@
 //! Point patterns in one window, as every statistic of two patterns gets them.
 
-use super::{Engine, Ground, Scaling};
+use super::{Engine, Scaling};
 use crate::background::Background;
-use crate::diagnostics::is_concentrated;
 use crate::error::require_memory;
+use crate::estimators::EdgeWeights;
 use crate::geometry::{Grid, Points, Window};
 use crate::inference::PairCorrelation;
 use crate::shifts::Regions;
@@ -16,6 +16,10 @@ pub enum Correction {
     Translate,
     Restricted,
     Unrestricted,
+    /// For fields: each shift is measured against the spread in its own region.
+    Regional,
+    /// For fields: the scores of Mrkvička et al. (2021), with no such allowance.
+    Published,
 }
 
 /// The user's choices. Each statistic reads those that it has a use for.
@@ -27,26 +31,32 @@ pub struct PatternOptions {
     pub display: bool,
 }
 
+impl PatternOptions {
+    pub(crate) fn edge_weights(&self) -> EdgeWeights {
+        match self.correction {
+            None | Some(Correction::Global) => EdgeWeights::Global,
+            Some(Correction::Translate) => EdgeWeights::Translate,
+            Some(other) => panic!("close pairs have no correction {other:?}"),
+        }
+    }
+}
+
 pub struct Pattern {
     pub(crate) points: Points,
     pub(crate) pair_correlation: Option<PairCorrelation>,
-    pub(crate) concentrated: bool,
 }
 
 impl Pattern {
-    /// Only a pattern that is `counted`, under the count rule, is checked for concentration.
     pub fn new(
         points: &Points,
         window: &Window,
         pair_correlation: Option<PairCorrelation>,
-        counted: bool,
     ) -> Self {
-        let concentrated = counted && is_concentrated(points, window);
         // Neighbours in memory are then neighbours in space, and every lookup stays in the cache.
         let grid = Grid::with_cells(&window.frame(), points.len() as f64 / 4.0 + 1.0);
         let mut order: Vec<usize> = (0..points.len()).collect();
         order.sort_by_cached_key(|&i| grid.cell(points.at(i)));
-        Self { points: points.select(&order), pair_correlation, concentrated }
+        Self { points: points.select(&order), pair_correlation }
     }
 }
 
@@ -54,7 +64,6 @@ pub struct Patterns<'a> {
     pub(crate) layers: Vec<Pattern>,
     pub(crate) scaling: Scaling,
     pub(crate) r: Vec<f64>,
-    pub(crate) ground: Ground<'a>,
     pub(crate) regions: &'a Regions<'a>,
     /// For the statistics that allow for one.
     pub background: Option<Background>,
@@ -65,7 +74,6 @@ impl<'a> Patterns<'a> {
         layers: Vec<Pattern>,
         scaling: Scaling,
         r: Vec<f64>,
-        ground: Ground<'a>,
         regions: &'a Regions<'a>,
     ) -> Result<Self> {
         let limit = regions.plan.shortest_side(regions.window);
@@ -74,7 +82,7 @@ impl<'a> Patterns<'a> {
         }
         let points: usize = layers.iter().map(|pattern| pattern.points.len()).sum();
         require_memory(points * (250 + 50 * rayon::current_num_threads()))?;
-        Ok(Self { layers, scaling, r, ground, regions, background: None })
+        Ok(Self { layers, scaling, r, regions, background: None })
     }
 
     /// The largest distance.

@@ -35,16 +35,10 @@ impl Scaling {
         if !long { Err(Error::ShiftsTooShort { least }) } else { Ok(()) }
     }
 
-    /// The corrections that need no model of the data. `gaps` says whether the moving
-    /// layer lacks some values.
-    pub(crate) fn generic<'a>(
-        self,
-        regions: &'a Regions<'a>,
-        noise: Noise,
-        gaps: bool,
-    ) -> Scoring<'a> {
+    /// The corrections that need no model of the data.
+    pub(crate) fn generic<'a>(self, regions: &'a Regions<'a>, noise: Noise) -> Scoring<'a> {
         let variance: Option<Box<dyn Variance>> = match self {
-            Self::Count => Some(Box::new(CountVariance { noise, gaps, regions })),
+            Self::Count => Some(Box::new(CountVariance { noise, regions })),
             Self::Kernel { bandwidth } => {
                 Some(Box::new(KernelVariance { shifts: &regions.plan.shifts, bandwidth }))
             }

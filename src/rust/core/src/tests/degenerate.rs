@@ -9,8 +9,8 @@ use crate::shifts::{EdgeRule, Regions, Request, draw, stream};
 use crate::spots::find_lattice;
 use crate::statistics::{STATISTICS, Statistic, Surrogates};
 use crate::study::{
-    Correction, Engine, Field, Fields, Ground, Outcome, Pattern, PatternOptions, Patterns, Scaling,
-    Study, run_test,
+    Correction, Engine, Fields, Outcome, Pattern, PatternOptions, Patterns, Scaling, Study,
+    run_test,
 };
 use crate::{Control, Raster, Result, Simd, Sites};
 use rand::Rng;
@@ -36,6 +36,13 @@ fn lattice(rng: &mut impl Rng, frame: &Rect) -> Option<Tiling> {
     let step = frame.shorter_side() * pick(rng, &[0.03, 0.1, 3.0]);
     let square = Tiling::upright(frame.min, Point::new(step, step));
     pick(rng, &[None, None, None, Some(square), Some(hexagonal(frame.min, step, 0.3))])
+}
+
+/// A window, and perhaps the lattice on which its points lie.
+#[derive(Clone, Copy)]
+struct Ground<'a> {
+    window: &'a Window,
+    lattice: Option<Tiling>,
 }
 
 fn points(rng: &mut impl Rng, ground: &Ground) -> Points {
@@ -70,9 +77,10 @@ fn fields<'a>(
     let values = values(rng, points.len()).into_iter().map(|value| sign * value).collect();
     Fields {
         sites: vec![Sites { points, values }],
-        fields: vec![Field::new(Raster::new(&field, pixels))],
+        fields: vec![Raster::new(&field, pixels)],
         spots: spots.map(Sites::unmarked),
         scaling,
+        published: rng.random(),
         pixel: None,
         seed: 1,
         regions,
@@ -86,7 +94,7 @@ fn outcomes(case: u64) -> Result<Vec<Result<Outcome>>> {
     let window = window(rng, frame(shape));
     let (frame, side) = (window.frame(), window.frame().shorter_side());
     let lattice = lattice(rng, &frame);
-    let ground = Ground { window: &window, lattice, crowded: lattice.is_some() && rng.random() };
+    let ground = Ground { window: &window, lattice };
     use EdgeRule::*;
     let rules = [Overlap, Overlap, Overlap, Minus, Exact, Torus];
     let rule = pick(rng, &rules[..if matches!(window, Window::Rect(_)) { 6 } else { 5 }]);
@@ -147,14 +155,14 @@ fn outcome<'a>(
                     (vec![3.0, 0.0, 1.0], points.len() as f64 / window.area());
                 let model = PairCorrelation { step: side / 20.0, values, intensity };
                 let model = (scaling == Scaling::Model).then_some(model);
-                Pattern::new(&points, window, model, scaling == Scaling::Count)
+                Pattern::new(&points, window, model)
             });
             let r = vec![0.0, reach / 2.0, reach];
-            let mut data = Patterns::new(layers.into(), scaling, r, ground, regions)?;
+            let mut data = Patterns::new(layers.into(), scaling, r, regions)?;
             if name.ends_with("residual") {
                 let cells = cells_of_side(window, None, window.frame().longer_side() / 20.0);
                 let trend = pick(rng, &[None, Some(reach), Some(side)]);
-                data.background = Some(Background { cells, trend, places: None });
+                data.background = Some(Background { cells, on_sites: false, trend, places: None });
             }
             (study(data, options), 1)
         }
@@ -179,7 +187,7 @@ fn degenerate_input_gives_a_p_value_or_an_error() {
         let found =
             std::panic::catch_unwind(|| outcomes(case)).unwrap_or_else(|_| panic!("case {case}"));
         for (tested, outcome) in tested.iter_mut().zip(found.unwrap_or_default()) {
-            let p = outcome.map(|outcome| outcome.ranking.p_value);
+            let p = outcome.map(|outcome| outcome.verdict.p_value);
             assert!(p.iter().all(|&p| p > 0.0 && p <= 1.0), "case {case}");
             *tested += usize::from(p.is_ok());
         }
@@ -193,8 +201,8 @@ fn print_results() {
     for case in 0..1000 {
         for ((name, _), outcome) in of_raw_input().zip(outcomes(case).unwrap_or_default()) {
             match outcome {
-                Ok(Outcome { ranking, table, .. }) => {
-                    println!("result {case} {name} {} {:?}", ranking.p_value, table.values)
+                Ok(Outcome { verdict, table, .. }) => {
+                    println!("result {case} {name} {} {:?}", verdict.p_value, table.values)
                 }
                 Err(error) => println!("result {case} {name} {:?}", std::mem::discriminant(&error)),
             }

@@ -1,15 +1,13 @@
 use super::{assert_near, plan_of, sieve};
 use crate::geometry::{Rect, Window};
 use crate::inference::{
-    Alternative, CountVariance, Deviations, Hypothesis, Noise, Rebase, Scored, Scoring, Variance,
-    combine, rank, score,
+    Alternative, CountVariance, Deviations, Hypothesis, Noise, Rebase, Scale, Scores, Scoring,
+    Variance, extrapolate, judge, score,
 };
 use crate::shifts::{Keep, Regions, stream};
-use crate::{Amount, Baseline, Control, Error, Result, Table};
+use crate::{Amount, Baseline, Control, Result, Table};
 use ndarray::{Array2, Axis, array};
 use rand::Rng;
-
-const ROWS: usize = 20;
 
 struct Known(Array2<f64>);
 
@@ -19,94 +17,92 @@ impl Variance for Known {
     }
 }
 
-fn random(seed: u64, width: usize, unit: f64) -> Array2<f64> {
-    let mut rng = stream(50, seed);
-    Array2::from_shape_fn((ROWS, width), |_| unit * rng.random_range(0.5..2.0))
-}
-
-fn scored(values: &Array2<f64>, variances: Option<&Array2<f64>>) -> Scored {
-    let table = Table::new(values.iter().copied().collect(), &[Amount::of(1.0); ROWS]);
-    let variance = variances.map(|known| Box::new(Known(known.clone())) as Box<dyn Variance>);
-    let scoring = Scoring { variance, ..Scoring::default() };
+fn scored(values: &Array2<f64>, spreads: &Array2<f64>, scoring: Scoring) -> Scores {
+    let mut table =
+        Table::new(values.iter().copied().collect(), &vec![Amount::of(1.0); values.nrows()]);
+    table.baselines = spreads.iter().map(|&spread| Baseline { centre: 1.0, spread }).collect();
     score(&table, table.width, &scoring, &Control::default()).unwrap()
 }
 
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let known: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
-    known.iter().sum::<f64>() / known.len() as f64
+#[test]
+fn the_data_leave_their_bands_exactly_when_p_is_at_most_alpha() {
+    use Alternative::*;
+    let mut significant = 0;
+    for case in 0..6000 {
+        let rng = &mut stream(50, case);
+        let (rows, width) = (rng.random_range(2..70), rng.random_range(1..5));
+        // Few levels make many ties, and many empty counts.
+        let (levels, lead) = ([3, 8, 1000][rng.random_range(0..3)], rng.random_range(0.0..2.5));
+        let values = Array2::from_shape_fn((rows, width), |(row, _)| {
+            let level = f64::from(rng.random_range(0..levels)) * if row == 0 { lead } else { 1.0 };
+            2.0 * level.round() / f64::from(levels)
+        });
+        let spreads = Array2::from_shape_fn((rows, width), |_| rng.random_range(0.5..2.0));
+        let scoring = match case % 4 {
+            0 => Scoring::default(),
+            1 => Scoring { variance: Some(Box::new(Known(spreads.clone()))), ..Scoring::default() },
+            2 => Scoring::of_ratios(),
+            _ => Scoring { scale: Scale::Absolute, ..Scoring::default() },
+        };
+        let alternative = [TwoSided, Less, Greater][rng.random_range(0..3)];
+        let hypothesis =
+            Hypothesis { alternative, alpha: [0.05, 0.1, 0.3][rng.random_range(0..3)] };
+        let (scores, is_curve) = (scored(&values, &spreads, scoring), width > 1 || rng.random());
+        let verdict = judge(&scores, is_curve, hypothesis, &Control::default()).unwrap();
+        let band = verdict.bands[verdict.peak];
+        let outside = band.observed > band.high || band.observed < band.low;
+        assert_eq!(outside, verdict.p_value <= hypothesis.alpha, "case {case}");
+        assert_eq!(outside, verdict.departures != [None; 2], "case {case}");
+        assert!(verdict.bands.iter().all(|band| band.low <= band.high), "case {case}");
+        significant += usize::from(outside);
+    }
+    assert!((1000..5000).contains(&significant), "{significant}");
 }
 
 #[test]
-fn units_are_pooled_before_dividing() {
-    // A variance per value, one per shift, and none. One unit lacks a shift.
-    let mut units = [
-        (random(0, 3, 1.0), Some(random(1, 3, 1.0))),
-        (random(2, 3, 30.0), Some(random(3, 1, 500.0))),
-        (random(4, 3, 0.1), None),
-    ];
-    units[1].0.row_mut(7).fill(f64::NAN);
-    for count in 1..=3 {
-        let units = &units[..count];
-        let found = combine(units.iter().map(|(t, v)| scored(t, v.as_ref())).collect()).unwrap();
-        let rows: Vec<usize> = (0..ROWS).filter(|&row| count == 1 || row != 7).collect();
-        assert_eq!(found.rows, rows);
-        for ((i, k), &score) in found.scores.indexed_iter() {
-            let [mut above, mut below, mut total, mut observed, mut expected] = [0.0; 5];
-            for (values, variances) in units {
-                let t = |row: usize| values[[row, k]] - mean(values.column(k).iter().copied());
-                let v = |row: usize| match variances {
-                    Some(variances) => variances[[row, k % variances.ncols()]],
-                    None => mean((0..ROWS).map(|row| t(row).powi(2))),
-                };
-                let w =
-                    mean((0..ROWS).filter(|&row| !values[[row, k]].is_nan()).map(v)).sqrt().recip();
-                above += w * t(rows[i]);
-                below += w * w * v(rows[i]);
-                observed += w * values[[0, k]];
-                expected += w * mean(values.column(k).iter().skip(1).copied());
-                total += w;
-            }
-            assert_near(score, above / below.sqrt(), 1e-12, (count, i, k));
-            assert_near(found.expected[k], expected / total, 1e-12, (count, k));
-            assert_near(
-                found.to_value(k, found.scores[[0, k]]),
-                observed / total,
-                1e-12,
-                (count, k),
-            );
-        }
+fn ratios_are_scored_by_their_formula_and_can_be_recovered() {
+    let (ratios, spreads) =
+        (array![[0.5], [1.6], [0.0], [0.0]], array![[0.2], [0.3], [0.4], [0.1]]);
+    let scores = scored(&ratios, &spreads, Scoring::of_ratios());
+    let half = -(2.0 * (0.5 * 0.5f64.ln() + 0.5)).sqrt() / 0.2;
+    let expected = [half, 2.0, -2f64.sqrt() / 0.2, -2f64.sqrt() / 0.1];
+    scores.scores.iter().zip(expected).for_each(|(&found, z)| assert_near(found, z, 1e-6, z));
+    for (score, ratio) in [(half * (1.0 + 1e-12), 0.5), (2.0, 1.4), (-50.0, 0.0)] {
+        assert_near(scores.to_value(0, score), ratio, 1e-9, score);
     }
 }
 
 #[test]
-fn a_lone_unit_without_a_variance_is_ranked_by_its_values() {
-    let values = random(0, 2, 1.0);
-    assert_eq!(combine(vec![scored(&values, None)]).unwrap().scores, values);
+fn an_empty_count_is_no_evidence_where_shifts_are_often_empty() {
+    let ratios = Array2::from_shape_fn((40, 1), |(row, _)| if row < 10 { 0.0 } else { 1.5 });
+    let spreads = Array2::from_shape_fn((40, 1), |(row, _)| 1.0 + row as f64 / 40.0);
+    let hypothesis = Hypothesis { alternative: Alternative::Less, alpha: 0.05 };
+    let scores = scored(&ratios, &spreads, Scoring::of_ratios());
+    assert_eq!(judge(&scores, true, hypothesis, &Control::default()).unwrap().p_value, 0.25);
 }
 
 #[test]
-fn a_unit_that_never_varies_adds_nothing() {
-    let (values, variances) = (random(0, 1, 1.0), random(1, 1, 1.0));
-    let (unit, flat) = (scored(&values, Some(&variances)), scored(&Array2::ones((ROWS, 1)), None));
-    let alone = combine(vec![unit.clone()]).unwrap();
-    let both = combine(vec![flat.clone(), unit]).unwrap();
-    Iterator::zip(both.scores.iter(), &alone.scores)
-        .for_each(|(&a, &b)| assert_near(a, b, 1e-12, ()));
-
-    let hypothesis = Hypothesis { alternative: Alternative::Greater, alpha: 0.05 };
-    let p_value =
-        |combined| rank(&combined, false, hypothesis, &Control::default()).unwrap().p_value;
-    assert_eq!(p_value(both), p_value(alone));
-    assert_eq!(p_value(combine(vec![flat.clone(), flat]).unwrap()), 1.0);
-}
-
-#[test]
-fn units_with_no_shift_in_common_are_refused() {
-    let unit = |parity: usize| {
-        let value = |(i, _)| if i == 0 || i % 2 == parity { i as f64 } else { f64::NAN };
-        scored(&Array2::from_shape_fn((ROWS, 1), value), None)
+fn only_a_score_beyond_all_the_shifts_there_are_is_extrapolated() {
+    let shifts: Vec<_> = (1..40).map(|i| (f64::from(i) / 40.0, 0.0)).collect();
+    let mut plan = plan_of(Keep::Overlap, &shifts);
+    plan.radius = 1.0;
+    let mut p_value = |observed: f64, exhausted: bool| {
+        // The first shift is near, and keeps most of the relation.
+        let ratio =
+            |(row, _)| [observed, 7.0, 0.9].get(row).copied().unwrap_or(1.0 + row as f64 / 19.5);
+        let scores = scored(
+            &Array2::from_shape_fn((40, 1), ratio),
+            &Array2::ones((40, 1)),
+            Scoring::of_ratios(),
+        );
+        let hypothesis = Hypothesis { alternative: Alternative::Greater, alpha: 0.05 };
+        let mut verdict = judge(&scores, true, hypothesis, &Control::default()).unwrap();
+        plan.exhausted = exhausted;
+        extrapolate(&mut verdict, &scores, &plan);
+        verdict.p_value
     };
-    assert_eq!(combine(vec![unit(0), unit(1)]).err(), Some(Error::ShiftsUndefined));
+    assert_near(p_value(9.0, true), 0.025 / 16.0, 1e-12, ());
+    assert_eq!([p_value(9.0, false), p_value(6.0, true)], [0.025, 0.05]);
 }
 
 /// Rows 0, 2 and 3 of a table with these centres and spreads.
@@ -125,7 +121,7 @@ fn rebased(rebase: Rebase, baselines: &[(f64, f64)]) -> Option<Array2<f64>> {
 fn rebasing_gives_each_shift_the_observed_centre_and_spread() {
     // The last shift has no spread, and is only moved.
     let per_shift = [(10.0, 4.0), (99.0, 99.0), (5.0, 2.0), (3.0, 0.0)];
-    for rebase in [Rebase::Always, Rebase::FromCentre, Rebase::IfUneven] {
+    for rebase in [Rebase::Always, Rebase::FromCentre] {
         assert_eq!(
             rebased(rebase, &per_shift),
             Some(array![[1.0, 2.0], [14.0, 18.0], [11.0, 13.0]])
@@ -141,35 +137,18 @@ fn rebasing_gives_each_shift_the_observed_centre_and_spread() {
 }
 
 #[test]
-fn only_spreads_well_below_the_observed_one_count_as_uneven() {
-    let uneven =
-        |spread| rebased(Rebase::IfUneven, &[(0.0, 1.0), (0.0, 0.0), (0.0, spread), (0.0, spread)]);
-    assert_eq!([0.92, 0.93, 2.0].map(|spread| uneven(spread).is_some()), [true, false, false]);
-}
-
-#[test]
-fn count_variances_follow_their_formulas() {
+fn count_variances_follow_their_formulas_in_any_window() {
     const SPREAD: f64 = 2.0;
     let frame = Rect::new(0.0, 1.0, 0.0, 1.0);
     let plan = plan_of(Keep::Overlap, &[(0.1, 0.0), (0.2, 0.0), (0.0, -0.5)]);
-    let (whole, thinned) = ([100.0, 0.0, 80.0, 50.0], [100.0, 0.0, 40.0, 20.0]);
-    let cases = [
-        (Window::Rect(frame), true, whole, false),
-        (Window::Rect(frame), false, thinned, false),
-        (Window::Rect(frame), true, thinned, true),
-        (sieve(&frame, 6), false, whole, true),
-    ];
-    for (case, (window, gaps, counts, holes)) in cases.iter().enumerate() {
-        let (regions, shifts) = (&Regions::new(window, &plan, 0.0, false), [0, 2, 3]);
-        for noise in [
-            Noise::OfSites(0.5),
-            Noise::OfPoints,
-            Noise::OfSum,
-            Noise::OfFewPatches,
-            Noise::Unknown,
-        ] {
+    let (counts, shifts) = ([100.0, 0.0, 40.0, 20.0], [0, 2, 3]);
+    for (case, window) in [Window::Rect(frame), sieve(&frame, 6)].iter().enumerate() {
+        let (regions, patch) =
+            (&Regions::new(window, &plan, 0.0, false), 0.3 * window.area().sqrt());
+        let patches = [1.0, 0.8, 0.5].map(|left| 1.0 / ((left + patch) * (1.0 + patch)));
+        for noise in [Noise::OfSites(0.5), Noise::OfSum, Noise::OfCount, Noise::Unknown] {
             // The smaller deviations are less than the sites' noise alone would give.
-            for values in [array![[0.5], [-1.5], [1.0]], array![[0.01], [-0.02], [0.01]]] {
+            for values in [array![[15.0], [-45.0], [30.0]], array![[0.01], [-0.02], [0.01]]] {
                 let sizes = counts.map(|n: f64| if noise == Noise::OfSum { 1.0 / n } else { n });
                 let deviations = Deviations {
                     shifts: &shifts,
@@ -177,29 +156,31 @@ fn count_variances_follow_their_formulas() {
                     spread: SPREAD,
                     values: values.view(),
                 };
-                let rule = CountVariance { noise, gaps: *gaps, regions };
-                let found = rule.of(&deviations, &Control::default()).unwrap();
+                let found = CountVariance { noise, regions }.of(&deviations, &Control::default());
 
                 let n = shifts.map(|i| counts[i]);
-                let with_patches = |unit: f64, power: f64| {
-                    let of_sites = n.map(|n| unit * SPREAD * SPREAD / n);
+                let with_patches = |of_sites: [f64; 3], of_patches: [f64; 3]| {
                     let left = (values.pow2().sum() - of_sites.iter().sum::<f64>()).max(0.0);
-                    let total: f64 = n.iter().map(|n| n.powf(power)).sum();
-                    [0, 1, 2].map(|i| of_sites[i] + left * n[i].powf(power) / total)
+                    [0, 1, 2].map(|i| {
+                        of_sites[i] + left * of_patches[i] / of_patches.iter().sum::<f64>()
+                    })
                 };
                 let expected = match noise {
-                    Noise::OfPoints => with_patches(1.0, if *holes { 0.0 } else { -0.5 }),
-                    Noise::OfSum => n.map(|n| if *holes { n * n } else { n }),
-                    Noise::OfFewPatches if !holes => n.map(|n| n.powf(-0.5)),
-                    _ if !holes => n.map(f64::recip),
-                    Noise::OfSites(unit) => with_patches(unit, 0.0),
-                    Noise::OfFewPatches | Noise::Unknown => [1.0; 3],
+                    Noise::OfSites(unit) => {
+                        with_patches(n.map(|n| unit * SPREAD * SPREAD / n), patches)
+                    }
+                    Noise::OfSum => with_patches(
+                        n.map(|n| n * SPREAD * SPREAD),
+                        [0, 1, 2].map(|i| n[i] * n[i] * patches[i]),
+                    ),
+                    Noise::OfCount => n.map(f64::recip),
+                    Noise::Unknown => patches,
                 };
-                assert_eq!(found.dim(), (3, 1));
-                found
-                    .iter()
-                    .zip(expected)
-                    .for_each(|(&found, v)| assert_near(found, v, 1e-12 * v, case));
+                let pairs = found.unwrap().into_iter().zip(expected);
+                assert_eq!(
+                    pairs.map(|(found, v)| assert_near(found, v, 1e-12 * v, case)).count(),
+                    3
+                );
             }
         }
     }

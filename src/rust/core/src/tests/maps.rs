@@ -3,7 +3,7 @@ use crate::estimators::MapMoments;
 use crate::geometry::{Grid, Point, Points, Rect, Window};
 use crate::shifts::{Keep, Regions, View, stream};
 use crate::statistics::{STATISTICS, Statistic};
-use crate::study::{Ground, Pattern, PatternOptions, Patterns, Scaling};
+use crate::study::{Pattern, PatternOptions, Patterns, Scaling};
 use crate::{Control, Raster, Simd, Sites};
 
 const SHIFTS: [(f64, f64); 3] = [(0.11, -0.07), (-0.13, 0.05), (-0.02, -0.14)];
@@ -172,9 +172,8 @@ fn mapped_g_is_the_mean_distance_with_the_maps_moments_as_its_baseline() {
             drawn.iter().filter(|&p| window.contains(p)).take(n).collect()
         });
         let regions = &Regions::new(&window, &plan, REACH, false);
-        let layers = [&x, &y].map(|points| Pattern::new(points, &window, None, true)).into();
-        let ground = Ground { window: &window, lattice: None, crowded: false };
-        let data = Patterns::new(layers, Scaling::Count, vec![REACH], ground, regions).unwrap();
+        let layers = [&x, &y].map(|points| Pattern::new(points, &window, None)).into();
+        let data = Patterns::new(layers, Scaling::Count, vec![REACH], regions).unwrap();
         let study = g(data, PatternOptions { correction: None, engine: None, display: true });
         let table = study.unit(0, 1, &control).unwrap().table(plan.shifts.len(), &control).unwrap();
 

@@ -92,7 +92,16 @@ pub fn hexagonal(origin: Point, step: f64, angle: f64) -> Tiling {
 pub fn plan_of(keep: Keep, shifts: &[(f64, f64)]) -> Plan {
     let shifts = [(0.0, 0.0)].iter().chain(shifts).map(|&(x, y)| Point::new(x, y)).collect();
     let rule = if keep == Keep::Overlap { EdgeRule::Overlap } else { EdgeRule::Minus };
-    Plan { rule, shifts, given: true, keep, radius: 0.5, smallest_share: 0.25, rejected: 0 }
+    Plan {
+        rule,
+        shifts,
+        given: true,
+        keep,
+        radius: 0.5,
+        smallest_share: 0.25,
+        rejected: 0,
+        exhausted: false,
+    }
 }
 
 #[track_caller]

@@ -1,5 +1,5 @@
 use crate::Control;
-use crate::inference::{Alternative, erl_test, scalar_test};
+use crate::inference::{Alternative, Hypothesis, erl_test, scalar_test};
 use crate::shifts::stream;
 use ndarray::Array2;
 use rand::Rng;
@@ -69,9 +69,9 @@ fn erl_equals_its_definition() {
 #[test]
 fn scalar_ties_count_against_rejection() {
     let scores = [0.1 + 0.2, 0.3, 0.0, 0.1, 0.2, 0.2, 0.1, 0.0, 0.1, 0.9];
-    assert_eq!(ALTERNATIVES.map(|side| scalar_test(&scores, &scores, side)), [0.6, 0.9, 0.3]);
-    assert_eq!(
-        scalar_test(&[3.0, 2.0, 1.0, 0.0], &[0.0, 0.0, 0.0, -1.0], Alternative::Greater),
-        0.75
-    );
+    let p_value = |scores: &[f64], values: &[f64], alternative| {
+        scalar_test(scores, values, Hypothesis { alternative, alpha: 0.05 }).0
+    };
+    assert_eq!(ALTERNATIVES.map(|side| p_value(&scores, &scores, side)), [0.6, 0.9, 0.3]);
+    assert_eq!(p_value(&[3.0, 2.0, 1.0, 0.0], &[0.0, 0.0, 0.0, -1.0], Alternative::Greater), 0.75);
 }

@@ -1,46 +1,122 @@
 use super::*;
 use crate::background::{Background, Role};
-use crate::estimators::{cells_of_side, residual_layer::weigh};
-use crate::geometry::{Rect, Window};
-use crate::shifts::stream;
-use crate::tests::{assert_near, hexagonal, pattern, sieve};
+use crate::estimators::{Distances, EdgeWeights, cells_of_side, residual_layer::images};
+use crate::geometry::{Point, Points, Rect, Window};
+use crate::shifts::{Keep, stream};
+use crate::tests::{assert_near, hexagonal, pattern, plan_of, sieve};
+use std::f64::consts::PI;
+
+const R: [f64; 3] = [0.11, 0.2, 0.31];
+
+/// Σ a(u + d) b(u) weight(d), over all pairs of cells.
+fn double_loop(a: &Array2<f64>, b: &Array2<f64>, weight: impl Fn(Point) -> f64) -> f64 {
+    let from = |((l, k), b): ((usize, usize), &f64)| {
+        let lag = |j: usize, i: usize| Point::new(i as f64 - k as f64, j as f64 - l as f64);
+        a.indexed_iter().map(|((j, i), a)| a * b * weight(lag(j, i))).sum::<f64>()
+    };
+    b.indexed_iter().filter(|(_, b)| **b != 0.0).map(from).sum()
+}
 
 #[test]
-fn every_sum_equals_a_double_loop_over_cells() {
-    let (frame, control, r) =
-        (Rect::new(0.0, 1.3, 0.0, 1.0), Control::default(), [0.11, 0.2, 0.31]);
-    let shifts = [(0.0, 0.0), (0.31, -0.12), (-0.2, 0.42)].map(|(x, y)| Point::new(x, y));
-    for case in 0..16 {
-        let [holed, oblique, rings, bent] = [1, 2, 4, 8].map(|bit| case & bit > 0);
+fn every_count_equals_a_double_loop_over_cells() {
+    let (frame, control) = (Rect::new(0.0, 1.3, 0.0, 1.0), Control::default());
+    let plan = plan_of(Keep::Overlap, &[(0.31, -0.12), (-0.2, 0.42)]);
+    for case in 0..32 {
+        let [holed, on_sites, cumulative, bent, translate] =
+            [1, 2, 4, 8, 16].map(|bit| case & bit > 0);
         let window = if holed { sieve(&frame, 5) } else { Window::Rect(frame) };
-        let cells = cells_of_side(&window, oblique.then(|| hexagonal(frame.min, 0.1, 0.4)), 0.09);
-        let canvas = &Canvas::reaching(cells, &r, &shifts, &window).unwrap();
-        let background = Background { cells, trend: bent.then_some(0.3), places: None };
+        let cells = cells_of_side(&window, on_sites.then(|| hexagonal(frame.min, 0.1, 0.4)), 0.09);
+        let canvas = &Canvas::new(cells, R[2], &plan.shifts, &window).unwrap();
+        let weights = if translate { EdgeWeights::Translate } else { EdgeWeights::Global };
+        let rings = Rings::new(Distances { r: &R, cumulative, on_sites }, weights, canvas);
+        let background = Background { cells, on_sites, trend: bent.then_some(0.3), places: None };
         let bin = |layer: usize| {
             let points = pattern(&mut stream(case, layer as u64), &frame, 150, 0);
             let points = points.iter().filter(|&p| window.contains(p)).collect();
             background.bin((layer, &points), Role::Alone, canvas, &control).unwrap()
         };
-        let [x, y] = [0, 1].map(|layer| weigh(&bin(layer), canvas));
+        let [x, y] = [0, 1].map(|layer| images(bin(layer), canvas));
         let layers = [0, 1].map(|layer| Arc::new(ResidualLayer::new(bin(layer), canvas)));
-        let pair = layers[0].unit * layers[1].unit;
-        let both = ResidualPair::new(layers, &shifts, rings, None, canvas);
-        let sums = both.sums(shifts.len(), &control).unwrap();
-        for ((row, column, kind), &found) in sums.indexed_iter() {
-            let shift = cells.in_cells(shifts[row]).rounded();
-            let from = if rings && column > 0 { r[column - 1] } else { -1.0 };
-            let mut sum = 0.0;
-            for ((j, i), a) in x[kind].indexed_iter() {
-                for ((l, k), b) in y[kind].indexed_iter() {
-                    let lag = Point::new(i as f64 - k as f64, j as f64 - l as f64) - shift;
-                    let d = cells.in_units(lag).length() - 1e-9;
-                    sum += if from < d && d <= r[column] { a * b } else { 0.0 };
+        let both = ResidualPair::new(layers, &plan, &rings, None, canvas);
+        let counts = both.counts(plan.shifts.len(), &control).unwrap();
+
+        let lags =
+            Array2::from_shape_fn((13, 13), |(j, i)| Point::new(i as f64 - 6.0, j as f64 - 6.0));
+        let length = |lag: Point| cells.in_units(lag).length();
+        let share = |lag: Point, r: f64| {
+            let up_to =
+                |limit: f64| lags.iter().filter(|&&other| length(other) < limit).count() as f64;
+            let (shorter, all) = (up_to(length(lag) - 1e-9), up_to(length(lag) + 1e-9));
+            let part =
+                ((PI * r * r / cells.cell_area() - shorter) / (all - shorter)).clamp(0.0, 1.0);
+            if on_sites { f64::from(length(lag) <= r + 1e-9) } else { part }
+        };
+        let overlap =
+            |at: Point| double_loop(canvas.cover(), canvas.cover(), |d| f64::from(d == at));
+        let edges = lags.mapv(|lag| {
+            if translate && length(lag) < 0.45 { overlap(Point::ZERO) / overlap(lag) } else { 1.0 }
+        });
+        for column in 0..R.len() {
+            let before =
+                |lag| if cumulative || column == 0 { 0.0 } else { share(lag, R[column - 1]) };
+            let by_lag = lags.mapv(|lag| share(lag, R[column]) - before(lag)) * &edges;
+            for (row, &shift) in plan.shifts.iter().enumerate() {
+                let weight = |d: Point| {
+                    let at = d - cells.in_cells(shift).rounded() + Point::new(6.0, 6.0);
+                    let inside = at.x >= 0.0 && at.y >= 0.0;
+                    by_lag
+                        .get([at.y as usize, at.x as usize])
+                        .filter(|_| inside)
+                        .map_or(0.0, |&w| w)
+                };
+                let sum = |a, b| double_loop(a, b, weight);
+                let predicted = sum(&x.expected, &y.expected);
+                let close = counts[[0, column]].predicted.powi(2)
+                    / (predicted * x.counts.sum() * y.counts.sum());
+                let variance = double_loop(&x.variance, &y.variance, |d| weight(d).powi(2));
+                let found = counts[[row, column]];
+                for (found, wanted) in [
+                    (found.observed, sum(&x.counts, &y.counts)),
+                    (
+                        found.expected,
+                        sum(&x.counts, &y.expected) * sum(&x.expected, &y.counts) / predicted,
+                    ),
+                    (found.predicted, predicted),
+                    (found.variance, variance / (1.0 + close)),
+                ] {
+                    assert_near(found, wanted, 1e-7 * (1.0 + wanted), (case, row, column));
                 }
             }
-            let sum = sum / if kind == VARIANCE { pair * pair } else { pair };
-            assert_near(found, sum, 1e-7 * (1.0 + sum.abs()), (case, row, column, kind));
         }
-        let mapped = both.local_excess(&r, 1).sum();
-        assert_near(mapped, sums[[0, 1, EXCESS]], 1e-7, ("map", case));
+    }
+}
+
+#[test]
+fn binned_counts_are_close_to_those_from_exact_distances() {
+    let (frame, control) = (Rect::new(0.0, 1.3, 0.0, 1.0), Control::default());
+    let (window, plan) = (Window::Rect(frame), plan_of(Keep::Overlap, &[(0.2, 0.1)]));
+    let (cells, r) = (cells_of_side(&window, None, 0.02), [0.02, 0.03, 0.05, 0.24]);
+    let canvas = &Canvas::new(cells, r[3], &plan.shifts, &window).unwrap();
+    let rings = Rings::new(
+        Distances { r: &r, cumulative: true, on_sites: false },
+        EdgeWeights::Global,
+        canvas,
+    );
+    let points: [Points; 2] = [0, 1].map(|layer| pattern(&mut stream(7, layer), &frame, 3000, 0));
+    let background = Background { cells, on_sites: false, trend: None, places: None };
+    let layers = [0, 1].map(|i| {
+        let binned = background.bin((i, &points[i]), Role::Alone, canvas, &control).unwrap();
+        Arc::new(ResidualLayer::new(binned, canvas))
+    });
+    let counts =
+        ResidualPair::new(layers, &plan, &rings, None, canvas).counts(1, &control).unwrap();
+    for (found, r) in counts.iter().zip(r) {
+        let near = |p: Point| points[1].iter().filter(|&q| (p - q).length() <= r).count();
+        assert_near(
+            found.observed / points[0].iter().map(near).sum::<usize>() as f64,
+            1.0,
+            0.03,
+            r,
+        );
     }
 }

@@ -29,6 +29,16 @@ pub fn erl_test(
     alpha: f64,
     control: &Control,
 ) -> Result<(f64, Envelope)> {
+    rank_curves(curves, alternative, excludable(curves.nrows(), alpha), control)
+}
+
+/// The same, with an envelope that leaves out at most the `excludable` most extreme curves.
+pub(super) fn rank_curves(
+    curves: ArrayView2<f64>,
+    alternative: Alternative,
+    excludable: usize,
+    control: &Control,
+) -> Result<(f64, Envelope)> {
     let (n, width) = curves.dim();
     let mut ranks = vec![0u32; n * width];
     ranks.par_chunks_mut(n).enumerate().with_max_len(1).try_for_each(|(k, out)| {
@@ -39,7 +49,6 @@ pub fn erl_test(
     let smallest = ranks.fold_axis(Axis(0), u32::MAX, |&a, &b| a.min(b)).to_vec();
 
     // Curves are ordered by their smallest rank first, so only those that tie in it need sorting.
-    let excludable = excludable(n, alpha);
     let critical_rank = *smallest.clone().select_nth_unstable(excludable).1;
     let sorted = |i: usize| {
         let mut ranks = ranks.column(i).to_vec();

@@ -1,71 +1,63 @@
-//! The count rule: the variance is inverse to the amount of data in the overlap.
+//! The count rule: a smaller overlap gives a noisier statistic.
 //!
-//! In a holed or thin window, even a short shift loses many sites. That adds to the noise of single
-//! sites, but not to the noise of large patches, because the overlap still samples all of those.
-//! Scaling all of it would make the observed data look extreme, so in such windows only
-//! the sites' own part is scaled.
+//! The noise has two parts. That of single sites is inverse to their number. That of patches
+//! depends on how far the overlap extends: in a window with many holes, a shift removes a larger
+//! share of the sites than of that extent, and the overlap still samples every patch. The size of
+//! the second part is fitted to all the shifts.
 
 use super::{Deviations, Variance};
+use crate::geometry::Point;
 use crate::shifts::Regions;
 use crate::{Control, Result};
 use ndarray::Array2;
 
-/// Gaps in the data count as holes if overlaps keep less than this of what their area promises.
-const KEPT_WITHOUT_HOLES: f64 = 0.85;
+/// A mean over a length L of patches of size d has a variance in proportion to 1/(L + d). The size
+/// is taken to be this share of the root of the window's area.
+const PATCH_SIZE: f64 = 0.3;
 
 /// What is known of a statistic's noise.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Noise {
     /// Independent sites would give it this variance, times its squared spread, over their number.
     OfSites(f64),
-    /// A map's mean at points. Their patches may be as large as the window, and then average out
-    /// more slowly than the count says: that part is scaled by the count's root.
-    OfPoints,
-    /// A few large patches make most of it, and losing points adds little: all of it is scaled by
-    /// the count's root.
-    OfFewPatches,
-    /// A sum, whose size is one over the expected count.
+    /// The same for a sum, whose size is one over the expected count.
     OfSum,
+    /// All of it is inverse to the number of sites, as in Mrkvička et al. (2021).
+    OfCount,
+    /// Nothing is known, so all of it is taken to come from patches.
     Unknown,
 }
 
 pub struct CountVariance<'a> {
     pub noise: Noise,
-    /// Whether the moving layer lacks some values.
-    pub gaps: bool,
     pub regions: &'a Regions<'a>,
 }
 
 impl CountVariance<'_> {
-    fn has_holes(&self, deviations: &Deviations) -> bool {
-        let (window, plan) = (self.regions.window, self.regions.plan);
-        let power = if self.noise == Noise::OfSum { -1 } else { 1 };
-        let kept = |&i: &usize| (deviations.sizes[i] / deviations.sizes[0]).powi(power);
-        let promised = |&i: &usize| KEPT_WITHOUT_HOLES * window.overlap_share(plan.shifts[i]);
-        let shifts = || deviations.shifts.iter();
-        window.is_intricate()
-            || (self.gaps && shifts().map(kept).sum::<f64>() < shifts().map(promised).sum())
+    /// The area from which an overlap samples patches, whatever its holes.
+    fn extent(&self, shift: Point) -> f64 {
+        let window = self.regions.window;
+        let (sides, patch) =
+            (window.frame().size(), crate::knob("PATCH", PATCH_SIZE) * window.area().sqrt());
+        ((sides.x - shift.x.abs()).max(0.0) + patch) * ((sides.y - shift.y.abs()).max(0.0) + patch)
     }
 }
 
 impl Variance for CountVariance<'_> {
     fn of(&self, deviations: &Deviations, _: &Control) -> Result<Array2<f64>> {
         let Deviations { shifts, sizes, spread, values } = deviations;
-        let counted = Array2::from_shape_fn((shifts.len(), 1), |(i, _)| 1.0 / sizes[shifts[i]]);
-        let with_patches = |unit: f64, of_patches: Array2<f64>| {
-            let of_sites = &counted * (unit * spread * spread);
-            let excess = (values.pow2() - &of_sites).sum() / of_patches.sum();
-            of_sites + of_patches * excess.max(0.0)
+        let per_shift = |f: &dyn Fn(usize) -> f64| {
+            Array2::from_shape_fn((shifts.len(), 1), |(i, _)| f(shifts[i]))
         };
-        let level = || Array2::ones(counted.dim());
-        Ok(match (self.noise, self.has_holes(deviations)) {
-            (Noise::OfPoints, false) => with_patches(1.0, counted.sqrt()),
-            (Noise::OfFewPatches, false) => counted.sqrt(),
-            (_, false) => counted,
-            (Noise::OfPoints, true) => with_patches(1.0, level()),
-            (Noise::OfSites(unit), true) => with_patches(unit, level()),
-            (Noise::OfSum, true) => counted.pow2(),
-            (Noise::OfFewPatches | Noise::Unknown, true) => level(),
-        })
+        let counted = per_shift(&|i| sizes[i].recip());
+        let of_patches = per_shift(&|i| self.extent(self.regions.plan.shifts[i]).recip());
+        let (of_sites, of_patches) = match self.noise {
+            Noise::OfCount => return Ok(counted),
+            Noise::Unknown => return Ok(of_patches),
+            Noise::OfSites(unit) => (counted * (unit * spread * spread), of_patches),
+            Noise::OfSum => (&counted * (spread * spread), of_patches * counted.pow2()),
+        };
+        let excess = (values.pow2() - &of_sites).sum() / (of_patches.sum() * values.ncols() as f64);
+        Ok(of_sites + of_patches * excess.max(0.0))
     }
 }

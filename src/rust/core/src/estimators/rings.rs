@@ -1,0 +1,130 @@
+//! Which lags between cells count as close pairs at each distance.
+//!
+//! Lags are taken in the order of their length until they cover the area of a disc of that radius,
+//! the last of them in part. The binned count then estimates the count from exact distances.
+
+use super::{Canvas, EdgeWeights, LAG_SLACK};
+use crate::geometry::{Point, Tiling};
+use std::f64::consts::PI;
+
+#[derive(Clone, Copy)]
+pub struct Distances<'a> {
+    pub r: &'a [f64],
+    /// Whether all pairs within each distance count, or only those beyond the one before.
+    pub cumulative: bool,
+    /// Whether each cell is one site of the points' lattice, so that lags are exact distances.
+    pub on_sites: bool,
+}
+
+/// A lag and its opposite.
+pub(super) struct Lag {
+    pub offset: isize,
+    /// What it adds to the weight of its pairs, and to the square of that weight.
+    pub weight: f64,
+    pub squared: f64,
+}
+
+pub struct Rings {
+    /// For each distance, the lags that gain weight there.
+    pub(super) lags: Vec<Vec<Lag>>,
+    pub(super) cumulative: bool,
+    /// For each length that a lag can have, ascending: the share of its pairs within each distance.
+    shares: Vec<(f64, Vec<f64>)>,
+}
+
+/// One of each two opposite lags of at most `span` cells, with its length, the shortest first.
+fn lags_by_length(tiling: &Tiling, span: (usize, usize)) -> Vec<(f64, isize, isize)> {
+    let (across, up) = (span.0 as isize, span.1 as isize);
+    let half = (0..=up)
+        .flat_map(|dy| (if dy == 0 { 0 } else { -across }..=across).map(move |dx| (dx, dy)));
+    let length = |dx: isize, dy: isize| tiling.in_units(Point::new(dx as f64, dy as f64)).length();
+    let mut lags: Vec<_> = half.map(|(dx, dy)| (length(dx, dy), dx, dy)).collect();
+    lags.sort_by(|a, b| a.0.total_cmp(&b.0));
+    lags
+}
+
+/// Which distances these cells can tell from zero and, on sites, from the distance before.
+pub fn resolved(tiling: &Tiling, Distances { r, on_sites, .. }: Distances) -> Vec<bool> {
+    // A lattice as fine as this resolves every distance.
+    const LONGEST_SPAN: usize = 1000;
+    let span = tiling.span(r[r.len() - 1]);
+    let along = |span: f64| if on_sites { (span as usize).min(LONGEST_SPAN) + 1 } else { 1 };
+    let lags = lags_by_length(tiling, (along(span.x), along(span.y)));
+    let within = |r: f64| lags.partition_point(|lag| lag.0 <= r * LAG_SLACK);
+    let before = |k: usize| if on_sites && k > 0 { within(r[k - 1]) } else { 1 };
+    (0..r.len()).map(|k| within(r[k]) > before(k)).collect()
+}
+
+impl Rings {
+    pub fn new(distances: Distances, weights: EdgeWeights, canvas: &Canvas) -> Self {
+        let Distances { r, cumulative, on_sites } = distances;
+        let overlaps = (weights == EdgeWeights::Translate).then(|| {
+            let cover = canvas.spectrum(&canvas.cover);
+            canvas.correlation(&cover, &cover)
+        });
+        let centre = canvas.place(Point::ZERO);
+        // Capped at 100, as spatstat's are.
+        let edge_weight = |offset: isize| {
+            let at = centre.wrapping_add_signed(offset);
+            overlaps.as_ref().map_or(1.0, |areas| (areas[centre] / areas[at].abs()).min(100.0))
+        };
+        let mut rings =
+            Self { lags: r.iter().map(|_| Vec::new()).collect(), cumulative, shares: Vec::new() };
+        let mut shorter = 0.0;
+        // The zero lag is its own opposite.
+        let half = |&(length, ..): &(f64, isize, isize)| if length > 0.0 { 1.0 } else { 0.5 };
+        for equal in
+            lags_by_length(&canvas.tiling, canvas.span).chunk_by(|a, b| b.0 <= a.0 * LAG_SLACK)
+        {
+            let (length, count) = (equal[0].0, 2.0 * equal.iter().map(half).sum::<f64>());
+            let share = |&r: &f64| match on_sites {
+                true => f64::from(length <= r * LAG_SLACK),
+                false => {
+                    ((PI * r * r / canvas.tiling.cell_area() - shorter) / count).clamp(0.0, 1.0)
+                }
+            };
+            let shares: Vec<f64> = r.iter().map(share).collect();
+            if shares[r.len() - 1] == 0.0 {
+                break;
+            }
+            let befores = std::iter::once(&0.0).chain(&shares);
+            for ((ring, &now), &before) in rings.lags.iter_mut().zip(&shares).zip(befores) {
+                let squared =
+                    if cumulative { now * now - before * before } else { (now - before).powi(2) };
+                ring.extend(equal.iter().filter(|_| now > before).map(|lag| {
+                    let offset = canvas.offset(lag.1, lag.2);
+                    let (edge, half) = (edge_weight(offset), half(lag));
+                    Lag {
+                        offset,
+                        weight: half * edge * (now - before),
+                        squared: half * edge * edge * squared,
+                    }
+                }));
+            }
+            rings.shares.push((length, shares));
+            shorter += count;
+        }
+        rings
+    }
+
+    pub fn len(&self) -> usize {
+        self.lags.len()
+    }
+
+    /// The share of the pairs at a lag of this `length` that count at the distance of this `column`.
+    pub(super) fn share(&self, length: f64, column: usize) -> f64 {
+        let at = self.shares.partition_point(|shell| shell.0 * LAG_SLACK < length);
+        self.shares.get(at).map_or(0.0, |(_, shares)| {
+            shares[column] - if self.cumulative || column == 0 { 0.0 } else { shares[column - 1] }
+        })
+    }
+
+    /// Per distance, the sum of the lags' squared weights.
+    pub(super) fn sizes(&self) -> impl Iterator<Item = f64> + '_ {
+        self.lags.iter().scan(0.0, |size, ring| {
+            let own = 2.0 * ring.iter().map(|lag| lag.squared).sum::<f64>();
+            *size = if self.cumulative { *size + own } else { own };
+            Some(*size)
+        })
+    }
+}
