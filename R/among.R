@@ -28,13 +28,16 @@ read_among <- function(among, coords) {
 #' @param members Named list of integer vectors: each pattern's points among all of the layers'.
 #' @param types The same for all the types of a single layer, or NULL.
 #' @param window List from `prepare_window()`.
-#' @param options List: the checked arguments.
+#' @param inputs List from `new_inputs()`.
 #' @return With `among`, the `places` and each pattern's `members`. Otherwise the points that are
 #'   `labelled` by the columns that `nuisance` names.
 #' @noRd
-surroundings <- function(layers, members, types, window, options) {
-  among <- options$among
-  columns <- options$nuisance$columns
+surroundings <- function(layers, members, types, window, inputs) {
+  among <- inputs$among
+  if (is.null(among) && is.null(inputs$nuisance)) {
+    return(NULL)
+  }
+  columns <- inputs$nuisance$columns
   points <- join_points(layers, columns)
   if (is.null(among)) {
     return(list(labelled = points))
@@ -122,23 +125,4 @@ remark_on_added <- function(added, places) {
 frame_around <- function(layers) {
   ends <- function(axis) range(pooled(layers, axis)) + c(-1, 1)
   spatstat.geom::owin(ends("x"), ends("y"))
-}
-
-# Cells keep each other at a distance, whatever their types: the nearest twentieth of neighbours
-# are over 0.4 of the median distance away, where independent patterns have 0.27.
-keep_their_distance <- function(gaps) stats::quantile(gaps, 0.05) > 0.4 * stats::median(gaps)
-
-point_to_among <- function(unit) {
-  if (length(unit$layers) < 3L || sum(unit$sizes) < 200 || on_spots(unit)) {
-    return(invisible())
-  }
-  x <- pooled(unit$layers, "x")
-  strip <- if (length(x) > 2e4) x <= stats::quantile(x, 2e4 / length(x)) else TRUE
-  gaps <- spatstat.geom::nndist(x[strip], pooled(unit$layers, "y")[strip])
-  if (keep_their_distance(gaps)) {
-    warn(
-      "tissue", "The types of `x` fill the window without overlapping, as the cells of a tissue ",
-      "do. Its gaps and the cells' size alone then give small p-values. Use `among = TRUE`."
-    )
-  }
 }

@@ -29,43 +29,58 @@ read_term <- function(item, label, coords) {
     list(terms = stats::setNames(list(term), label), crs = layer$crs, unit = layer$unit)
   }
   if (is.character(item) && !is.matrix(item)) {
-    return(list(terms = lapply(stats::setNames(nm = item), column_term), columns = item))
+    return(list(terms = lapply(stats::setNames(nm = item), new_term, "column"), columns = item))
   }
   if (inherits(item, c("ppm", "kppm"))) {
-    need_package("spatstat.model", "A fitted model as `nuisance`")
-    return(single(function(sites, ...) predicted_intensity(item, sites)))
+    return(single(new_term(item, "model")))
   }
   if (inherits(item, c("owin", "sf", "sfc", "sfg", "SpatVector"))) {
     parts <- lapply(polygon_classes(item), read_window, "nuisance")
-    return(single(function(sites, ...) polygon_of(parts, sites), parts[[1L]]))
+    return(single(new_term(parts, "polygons"), parts[[1L]]))
   }
   if (inherits(item, "tess") || is_table(item) && any(is_habitat_name(colnames(item)))) {
     map <- read_habitat(item, coords)
-    return(single(function(sites, ...) map$at(sites), map))
+    return(single(new_term(map, "habitat"), map))
   }
   layer <- read_nuisance(item, coords)
-  terms <- lapply(layer$images, function(image) function(sites, ...) look_up(image, sites))
+  terms <- lapply(layer$images, new_term, "image")
   if (length(terms) == 1L) single(terms[[1L]], layer) else c(layer, list(terms = terms))
 }
 
+# A term is plain data, so that a design can be stored and compared.
+new_term <- function(source, kind) list(kind = kind, source = source)
+
+#' The values of a term at some sites
+#'
+#' @param term List from `new_term()`.
+#' @param sites,labelled Lists of points: the sites, and those that have the columns as `marks`.
+#' @noRd
+term_values <- function(term, sites, labelled) {
+  switch(term$kind,
+    column = column_values(term$source, sites, labelled),
+    model = predicted_intensity(term$source, sites),
+    polygons = polygon_of(term$source, sites),
+    habitat = habitat_at(term$source, sites),
+    image = look_up(term$source, sites)
+  )
+}
+
 # Ground between the points belongs to the compartment of the nearest one.
-column_term <- function(name) {
-  force(name)
-  function(sites, labelled) {
-    values <- labelled$marks[[name]]
-    if (is.character(values)) values[!nzchar(trimws(values))] <- NA
-    if (any(is.infinite(values))) {
-      abort("input", "Column ", quoted(name), " in `nuisance` has infinite values. Set them to NA.")
-    }
-    if (!is.null(sites$marks)) {
-      return(values)
-    }
-    frame <- frame_around(list(sites, labelled))
-    values[spatstat.geom::nncross(to_ppp(sites, frame), to_ppp(labelled, frame), what = "which")]
+column_values <- function(name, sites, labelled) {
+  values <- labelled$marks[[name]]
+  if (is.character(values)) values[!nzchar(trimws(values))] <- NA
+  if (any(is.infinite(values))) {
+    abort("input", "Column ", quoted(name), " in `nuisance` has infinite values. Set them to NA.")
   }
+  if (!is.null(sites$marks)) {
+    return(values)
+  }
+  frame <- frame_around(list(sites, labelled))
+  values[spatstat.geom::nncross(to_ppp(sites, frame), to_ppp(labelled, frame), what = "which")]
 }
 
 predicted_intensity <- function(model, sites) {
+  need_package("spatstat.model", "A fitted model as `nuisance`")
   if (spatstat.geom::is.multitype(model)) {
     abort("model", "A model in `nuisance` has several types. Give a list with a model for each.")
   }

@@ -2,18 +2,6 @@
 
 background_arguments <- c("trend", "among", "nuisance")
 
-has_background <- function(options) any(lengths(options[background_arguments]) > 0L)
-
-check_trend <- function(trend) {
-  if (isTRUE(trend) || isFALSE(trend)) {
-    return(if (trend) TRUE)
-  }
-  if (!is.null(trend) && (!is_number(trend) || as.double(trend) <= 0)) {
-    abort("argument", "`trend` must be one positive distance or TRUE, not ", described(trend), ".")
-  }
-  if (!is.null(trend)) as.double(trend)
-}
-
 #' The distance of `trend`
 #'
 #' @param trend Number, TRUE or NULL.
@@ -23,34 +11,34 @@ trend_distance <- function(trend, window) if (isTRUE(trend)) window_side(window)
 
 #' A unit's background, and its layers with the places `at` which they lie
 #'
-#' @param unit List from `new_unit()`, with its `tiling`.
-#' @param options List: the checked arguments, with the `surroundings` of the patterns, and perhaps
-#'   `probes`: points at which the background is wanted too.
+#' @param unit List from `new_run_unit()`.
+#' @param background List: that of a recipe.
+#' @param probes List of `x` and `y`, or NULL: points at which the background is wanted too.
 #' @return The unit. Its `background` has the `trend`, the names of the `nuisance` terms, the number
 #'   of places `among` which points lie, and the `places` as Rust takes them.
 #' @noRd
-add_background <- function(unit, options) {
-  around <- options$surroundings
+add_background <- function(unit, background, probes) {
+  around <- unit$surroundings
   places <- around$places
   exclusive <- !is.null(places)
   if (exclusive) {
     unit$layers <- with_places(unit$layers, around$members)
-  } else if (!is.null(options$nuisance) || !is.null(options$probes)) {
+  } else if (!is.null(unit$nuisance) || !is.null(probes)) {
     spec <- list(window = window_of(unit), tiling = unit$tiling, points = max(unit$sizes))
     ground <- native("quadrature", spec)
-    own <- lapply(c("x", "y"), pooled, layers = c(unit$layers, list(options$probes)))
+    own <- lapply(c("x", "y"), pooled, layers = c(unit$layers, list(probes)))
     places <- Map(c, ground, c(own, list(0 * own[[1L]])))
     unit$layers <- with_places(unit$layers, consecutive(unit$sizes, length(ground$x)))
   }
   unit$background <- list(
-    trend = trend_distance(options$trend, unit$window$owin), places = places[c("x", "y", "weight")],
-    among = if (exclusive) length(places$x), nuisance = names(options$nuisance$terms)
+    trend = background$trend, places = places[c("x", "y", "weight")],
+    among = if (exclusive) length(places$x), nuisance = names(unit$nuisance$terms)
   )
-  if (is.null(options$nuisance)) {
+  if (is.null(unit$nuisance)) {
     return(unit)
   }
-  read <- function(term) term(places, around$labelled %||% places)
-  add_strata(unit, lapply(options$nuisance$terms, read), options$nuisance$columns)
+  values <- lapply(unit$nuisance$terms, term_values, places, around$labelled %||% places)
+  add_strata(unit, values, unit$nuisance$columns)
 }
 
 with_places <- function(layers, at) Map(function(layer, at) c(layer, list(at = at)), layers, at)

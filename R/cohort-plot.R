@@ -39,7 +39,7 @@ pair_views <- c("subjects", "curves")
 #' @noRd
 drawn_pair <- function(cohort, pair) {
   rows <- cohort_rows(cohort, "x")
-  about <- attr(cohort, "about")
+  about <- stored_about(cohort)
   pair <- pair %||% c(cohort$x, cohort$y)
   at <- if (is.character(pair) && length(pair) == 2L) {
     which(cohort$x == pair[[1L]] & cohort$y == pair[[2L]] |
@@ -57,13 +57,13 @@ drawn_pair <- function(cohort, pair) {
   subjects <- subject_effects(rows[[at[[1L]]]], about)
   subjects$group <- factor(if (anyNA(subjects$group)) groups else subjects$group, groups)
   # Side by side within a group, and at the same place in each of a subject's groups.
-  across <- if (isTRUE(about$design$within)) 0L * subjects$n_images else subjects$group
+  across <- if (isTRUE(about$subjects$within)) 0L * subjects$n_images else subjects$group
   spread <- function(ids) (match(ids, unique(ids)) - 0.5) / length(unique(ids)) - 0.5
   subjects$place <- as.integer(subjects$group) +
     0.5 * stats::ave(as.double(subjects$subject), across, FUN = spread)
   unit <- about$unit
   c(drawn, list(
-    subjects = subjects, within = isTRUE(about$design$within), groups = groups,
+    subjects = subjects, within = isTRUE(about$subjects$within), groups = groups,
     colours = rep_len(
       unname(grDevices::palette.colors(9L))[c(6, 7, 4, 8, 2, 3, 1)], length(groups)
     ),

@@ -2,7 +2,6 @@
 
 # A layer of points whose only marks are their species.
 read_stems <- function(x, mark, status, status_given, coords, label) {
-  check_status(status)
   if (status_given) refuse_idle_status(status, list(x))
   if (!status_given) status <- default_status(x, status, mark)
   if (!is.null(status)) x <- with_status(x, "x", status, mark)
@@ -51,13 +50,13 @@ census_points <- function(table) {
   c(with_table_unit(layer, table), arg = "x")
 }
 
-# A layer with the map's `frame`, its pixels' `step` (if it has pixels), and `at(points)`, the
-# habitats there as a factor.
+# A layer with the map's `frame`, and either its `tiles` or its `images`, their `classes` and
+# their pixels' `step`.
 read_habitat <- function(habitat, coords) {
   if (inherits(habitat, "tess") && habitat$type != "image") {
     return(list(
       arg = "habitat", unit = habitat$window$units, frame = frame_of(habitat$window),
-      at = function(points) spatstat.geom::tileindex(points$x, points$y, habitat)
+      tiles = habitat
     ))
   }
   if (inherits(habitat, "tess")) habitat <- habitat$image
@@ -72,11 +71,19 @@ read_habitat <- function(habitat, coords) {
   image <- layer$images[[1L]]
   check_limit(prod(image$dim), "pixels", "habitat")
   if (image$type == "factor") image$v <- structure(as_types(image$v, "habitat"), dim = image$dim)
-  classes <- habitat_classes(image$v)
-  c(layer, list(
+  c(replace(layer, "images", list(list(image))), list(
     frame = frame_of(image), step = c(image$xstep, image$ystep),
-    at = function(points) factor(look_up(image, points), classes)
+    classes = habitat_classes(image$v)
   ))
+}
+
+# The habitats at some points, as a factor.
+habitat_at <- function(map, points) {
+  if (is.null(map$tiles)) {
+    factor(look_up(map$images[[1L]], points), map$classes)
+  } else {
+    spatstat.geom::tileindex(points$x, points$y, map$tiles)
+  }
 }
 
 habitat_classes <- function(values) {

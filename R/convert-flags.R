@@ -80,20 +80,23 @@ flagged_members <- function(layer, columns) {
   })
 }
 
-#' The options, with `among = TRUE` if types share cells and nothing else was asked for
+#' TRUE, as `among`, if types share cells and nothing else was asked for; otherwise NULL
 #'
 #' A cell of two types is at no distance from itself. Leaving it out of one type would thin that
 #' type where the other is common, which only the test among all cells allows for.
 #'
 #' @param layer List: the points with their types.
-#' @param options List: the checked arguments.
+#' @param mark Strings, TRUE or NULL: the columns of types.
+#' @param request List from `new_request()`.
 #' @noRd
-among_for_shared_cells <- function(layer, options) {
-  open <- is.null(options$among) && is.null(options$not_among) && is.null(options$statistic) &&
-    (identical(options$method, "auto") || isTRUE(endsWith(paste(options$method[1L]), "_residual")))
-  columns <- if (open) flag_columns(type_marks(layer, options), options$mark)
+among_for_shared_cells <- function(layer, mark, request) {
+  open <- is.null(request$among) && is.null(request$statistic) &&
+    (identical(request$method, "auto") || isTRUE(endsWith(paste(request$method[1L]), "_residual")))
+  columns <- if (open) {
+    flag_columns(type_marks(layer, mark, nuisance_columns(request$nuisance)), mark)
+  }
   if (is.null(columns)) {
-    return(options)
+    return(NULL)
   }
   members <- unlist(quietly(flagged_members(layer, columns)), use.names = FALSE)
   only_these <- length(columns) == 2L && length(unique(members)) == length(layer$x)
@@ -102,9 +105,8 @@ among_for_shared_cells <- function(layer, options) {
       "read", "Some cells have two of the types, so the test is among all cells (`among = TRUE`), ",
       "and a cell of both counts only as the first."
     )
-    options$among <- TRUE
+    TRUE
   }
-  options
 }
 
 #' Members of which no point is in two types, for tests that have no `among`
@@ -134,28 +136,29 @@ without_shared_cells <- function(members) {
 #' The marks that may hold the types: those that `nuisance` does not name
 #'
 #' @param layer List: a layer of points.
-#' @param options List: the checked arguments.
+#' @param mark,reserved Strings or NULL: the columns that `mark` and `nuisance` name.
 #' @noRd
-type_marks <- function(layer, options) {
-  layer$marks[!names(layer$marks) %in% setdiff(options$nuisance$columns, options$mark)]
+type_marks <- function(layer, mark, reserved) {
+  layer$marks[!names(layer$marks) %in% setdiff(reserved, mark)]
 }
 
 #' The points of each type, as a named list of their numbers, whichever way the types come
 #'
 #' @param layer List: a layer of points.
-#' @param options List: the checked arguments.
+#' @param mark,reserved Strings or NULL: the columns that `mark` and `nuisance` name.
+#' @param among From `read_among()`.
 #' @noRd
-type_members <- function(layer, options) {
-  layer["marks"] <- list(type_marks(layer, options))
-  columns <- flag_columns(layer$marks, options$mark)
+type_members <- function(layer, mark, reserved = NULL, among = NULL) {
+  layer["marks"] <- list(type_marks(layer, mark, reserved))
+  columns <- flag_columns(layer$marks, mark)
   if (is.null(columns)) {
-    types <- point_types(layer, options$mark, isTRUE(options$among))
+    types <- point_types(layer, mark, isTRUE(among))
     return(split(seq_along(types), types))
   }
-  if (is.null(options$mark)) inform("read", "The types are the columns ", quoted(columns), ".")
+  if (is.null(mark)) inform("read", "The types are the columns ", quoted(columns), ".")
   members <- flagged_members(layer, columns)
   others <- length(layer$x) - length(unique(unlist(members, use.names = FALSE)))
-  if (others > 0L && is.null(options$among)) {
+  if (others > 0L && is.null(among)) {
     note("Of none of the types, and not tested: ", counted(others, "point"), ".")
   }
   members

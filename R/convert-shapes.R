@@ -60,11 +60,11 @@ bounds_of <- function(data) {
 #' Where shapes are drawn as maps: the `frame` that a test can use, and its number of `pixels`
 #'
 #' @param layer List: the fixed layer, or NULL if that is a shape too.
-#' @param options List: the checked arguments.
+#' @param request List from `new_request()`.
 #' @param shapes The user's fixed shapes, if `layer` is NULL.
 #' @noRd
-ground_for_shapes <- function(layer, options, shapes = NULL) {
-  given <- if (!identical(options$window, "points")) quietly(read_window(options$window))
+ground_for_shapes <- function(layer, request, shapes = NULL) {
+  given <- if (!identical(request$window, "points")) quietly(read_window(request$window))
   window <- in_one_unit(list(layer, given))[[2L]]$window %||% layer$window
   frame <- if (!is.null(window)) {
     frame_of(window)
@@ -79,7 +79,7 @@ ground_for_shapes <- function(layer, options, shapes = NULL) {
     box <- quietly(bounding_window(list(layer)))
     frame_of(box) + c(-1, 1, -1, 1) * max(sides_of(box)) * max(0.03, 1 / sqrt(length(layer$x)))
   }
-  list(frame = frame, pixels = min(max(2^16, 16 * length(layer$x)), 2^20), by = options[["by"]])
+  list(frame = frame, pixels = min(max(2^16, 16 * length(layer$x)), 2^20), by = request$by)
 }
 
 #' An empty image of square pixels

@@ -145,32 +145,31 @@ is_spot_table <- function(data) {
 
 # Values on a lattice are fields if they come bare, with `at`; if the method asks for that; and if
 # they are a table that is no grid and could be nothing else. Otherwise this is NULL.
-reason_for_spots <- function(x, options) {
-  if (!is.null(options$at)) {
-    if (is_bare(x, options$coords) && !is_plain_list(x)) "bare"
-  } else if (identical(options$method, spot_method)) {
+reason_for_spots <- function(x, request, many) {
+  if (!is.null(request$at)) {
+    if (is_bare(x, request$coords) && !is_plain_list(x)) "bare"
+  } else if (identical(request$method, spot_method)) {
     "asked"
-  } else if (isTRUE(options$many) && is.null(options$mark) && is_spot_table(x)) {
+  } else if (many && is.null(request$mark) && is_spot_table(x)) {
     "implied"
   }
 }
 
 #' Reads the inputs, if what is shifted are values on a lattice that are to be taken as fields
 #'
-#' @param x,y,options As for `read_inputs()`, and so is the result; `NULL` for other inputs.
+#' @param x,y,request,many As for `read_inputs()`, and so is the result; `NULL` for other inputs.
 #' @noRd
-read_spot_inputs <- function(x, y, options) {
-  reason <- reason_for_spots(x, options)
+read_spot_inputs <- function(x, y, request, many) {
+  reason <- reason_for_spots(x, request, many)
   if (is.null(reason)) {
     return(NULL)
   }
   bare <- reason == "bare"
   asked <- reason != "implied"
-  for (arg in c("trend", "among")) refuse_unused(options[[arg]], arg, "two point patterns")
-  given <- list(x = x, y = y, nuisance = options$nuisance)
-  coords <- check_coords(options$coords, c(given, list(options$at)))
-  at <- if (bare) read_layer(options$at, "at", coords, grid = FALSE)
-  if (identical(at$kind, "fields")) abort("input", "`at` must be points, not a field.")
+  refuse_background(request)
+  given <- list(x = x, y = y, nuisance = request$nuisance)
+  coords <- check_coords(request$coords, c(given, list(request$at)))
+  at <- if (bare) read_at(request$at, coords)
   read <- function(data, arg) {
     if (bare && is_bare(data, coords)) {
       bare_layer(data, arg, at)
@@ -190,17 +189,18 @@ read_spot_inputs <- function(x, y, options) {
   if (is.null(lattice) || !asked && !identical(layers$x$kind, "points")) {
     return(NULL)
   }
-  spot_inputs(given, layers, lattice, replace(options, "coords", list(coords)))
+  spot_inputs(given, layers, lattice, request)
 }
 
 # `given` are x, y and the nuisance as they came, and `layers` those of them that were read.
-spot_inputs <- function(given, layers, lattice, options) {
-  marks <- c(rep_len(as.list(options$mark %||% list(NULL)), 2L), list(NULL))
+spot_inputs <- function(given, layers, lattice, request) {
+  marks <- c(rep_len(as.list(request$mark %||% list(NULL)), 2L), list(NULL))
   on_lattice <- vapply(layers, function(layer) {
     identical(layer$kind, "points") && !is.null(layer$marks) && has_own_spots(layer, lattice)
   }, NA)
   spots <- lapply(c(x = "x", y = "y"), pooled, layers = layers[on_lattice])
   images_of <- spot_imager(spots, lattice)
+  window <- request$window
   for (i in which(on_lattice)) {
     layer <- layers[[i]]
     columns <- if (layer$arg == "nuisance") {
@@ -214,24 +214,25 @@ spot_inputs <- function(given, layers, lattice, options) {
     check_limit(length(columns) * as.double(length(layer$x)), "spot_values", layer$arg)
     fields <- fields_layer(images_of(layer, columns), layer$crs, layer$unit)
     layers[[i]] <- c(fields, arg = layer$arg)
-    options$window <- options$window %||% layer$window
+    window <- window %||% layer$window
   }
   note(
     "The values lie on a lattice of spots ", number(sqrt(sum(lattice[3:4]^2))),
     " apart, and are shifted as they are."
   )
-  if (on_lattice[["x"]]) {
-    options[c("mark", "at")] <- list(NULL)
-  } else {
-    layers$x <- read_layer(given$x, "x", options$coords, grid = is.null(options$mark))
+  of_points <- !on_lattice[["x"]]
+  if (of_points) {
+    layers$x <- read_layer(given$x, "x", request$coords, grid = is.null(request$mark))
   }
-  if (identical(options$method, "auto")) options$method <- spot_method
-  options$nuisance <- if (on_lattice[["nuisance"]]) {
+  nuisance <- if (on_lattice[["nuisance"]]) {
     numeric <- Filter(function(image) image$type != "factor", layers$nuisance$images)
     lapply(numeric, check_numeric_image, "nuisance")
     layers$nuisance
   } else {
-    read_nuisance(given$nuisance, options$coords)
+    read_nuisance(given$nuisance, request$coords)
   }
-  list(x = layers$x, y = layers[["y"]], options = options)
+  new_inputs(
+    layers$x, layers[["y"]], if (of_points) read_at(request$at, request$coords),
+    nuisance = nuisance, mark = if (of_points) request$mark, window = window, values = "spots"
+  )
 }

@@ -49,26 +49,24 @@ in_unit_of <- function(values, others, arg) {
   }
 }
 
-length_arguments <- c("radius", "r", "bandwidth", "trend", "shifts", "quadrat")
-
 #' The units of those arguments that have one, or NULL
 #'
-#' @param options List: the arguments as they came.
+#' @param arguments Named list: the arguments that are lengths, as they came.
 #' @noRd
-units_of_arguments <- function(options) {
-  if (is.data.frame(options[["shifts"]])) options$shifts <- options$shifts[[1L]]
-  measured <- Filter(function(value) inherits(value, "units"), options[length_arguments])
+units_of_lengths <- function(arguments) {
+  measured <- arguments[vapply(arguments, inherits, NA, "units")]
   if (length(measured) > 0L) Map(unit_of_lengths, measured, names(measured))
 }
 
-#' The options with their lengths in the data's unit
+#' The lengths of a request, in the data's unit
 #'
-#' @param options List: the checked arguments, with `length_units` from `units_of_arguments()`.
+#' @param request List from `new_request()`.
 #' @param unit The data's spatstat unitname, or NULL.
 #' @noRd
-in_data_unit <- function(options, unit) {
-  for (arg in names(options$length_units)) {
-    own <- options$length_units[[arg]]
+in_data_unit <- function(request, unit) {
+  asked <- request[c("radius", "r", "bandwidth", "trend", "shifts", "quadrat")]
+  for (arg in names(request$units)) {
+    own <- request$units[[arg]]
     factor <- if (unit_text(unit) != "units") unit_factor(own, unit) else NA
     if (is.na(factor)) {
       warn(
@@ -77,11 +75,10 @@ in_data_unit <- function(options, unit) {
         "` as a plain number in their unit."
       )
     } else {
-      options[[arg]] <- options[[arg]] * factor
+      asked[[arg]] <- asked[[arg]] * factor
     }
   }
-  options$length_units <- NULL
-  options
+  asked
 }
 
 #' Converts the layers whose coordinates came with a unit to that of the other layers

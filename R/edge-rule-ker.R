@@ -3,7 +3,8 @@ edge_ker <- function() {
     "ker", function(x) {
       c("compared in the overlap and scaled by the variance of shifts within ", number(x$bandwidth))
     },
-    options = c("shifts", "radius", "bandwidth"), radius_with_shifts = TRUE, overlaps = TRUE,
-    spec = function(method, plan) list(bandwidth = method$bandwidth %||% (plan$radius / 5))
+    "kernel", takes = c("shifts", "radius", "bandwidth"), radius_with_shifts = TRUE,
+    overlaps = TRUE,
+    spec = function(recipe, plan) list(bandwidth = recipe$bandwidth %||% (plan$radius / 5))
   )
 }

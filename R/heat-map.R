@@ -123,7 +123,7 @@ by_similarity <- function(shades) {
 #' @param about List: what it keeps about them.
 #' @noRd
 effect_shades <- function(x, about) {
-  statistic <- statistics[[stored_statistic(about) %||% "function"]]
+  statistic <- statistics[[about$statistic %||% "function"]]
   # Half as many and twice as many are equally far from none.
   of_counts <- inherits(x, "rs_habitat") || is_envelope_test(statistic)
   values <- if (of_counts) log2(pmax(1 + x$effect, 1 / 64)) else x$effect

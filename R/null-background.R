@@ -9,12 +9,12 @@ candidates_per_point <- 40
 #' @param x,y The user's inputs.
 #' @param fit An `rs_test` of them.
 #' @param models List from `check_models()`.
-#' @param options List: the checked arguments.
+#' @param request List: the checked arguments.
 #' @return As `stationary_null()`, and `joint`, a function that simulates both patterns.
 #' @noRd
-background_null <- function(x, y, fit, models, options) {
+background_null <- function(x, y, fit, models, request) {
   window <- fit$data$window
-  exclusive <- !is.null(options$among)
+  exclusive <- !is.null(fit$recipe$background$among)
   own <- vapply(models, is_own_model, NA)
   if (any(is_model(models, c("cluster", "gibbs", "gaussian"))) || exclusive && sum(own) == 1L) {
     abort(
@@ -23,7 +23,7 @@ background_null <- function(x, y, fit, models, options) {
       if (exclusive) "two functions that return points of `among`." else "a model of your own."
     )
   }
-  ground <- quietly(fitted_ground(x, y, fit, options))
+  ground <- quietly(fitted_ground(x, y, fit, request))
   parts <- lapply(1:2, function(i) {
     if (own[[i]]) {
       return(null_model(models[[i]], pattern_at(ground, ground$at[[i]]), c("x", "y")[[i]]))
@@ -31,7 +31,7 @@ background_null <- function(x, y, fit, models, options) {
     background_model(models[[i]], ground, i)
   })
   arguments <- list(
-    window = window, mark = NULL, coords = if (has_table(options$nuisance)) options$coords,
+    window = window, mark = NULL, coords = if (has_table(request$nuisance)) request$coords,
     among = if (exclusive) pattern_at(ground, ground$candidates[[1L]])
   )
   joint <- new_model("", NULL, simulate_on_ground, list(ground[c("places", "window")], parts))
@@ -41,30 +41,31 @@ background_null <- function(x, y, fit, models, options) {
 }
 
 # The `places` of a pair, where its points are `at`, their `rates` there, and their `candidates`.
-fitted_ground <- function(x, y, fit, options) {
+fitted_ground <- function(x, y, fit, request) {
   window <- fit$data$window
-  inputs <- read_inputs(x, y, options, function(table) is.null(y) && has_categories(table))
-  options <- replace(inputs$options, c("window", "method"), list(window, fit$settings$method))
-  if (is.null(options$among)) {
+  again <- vary_request(request, window = window, method = fit$recipe$method)
+  design <- read_design(x, y, c("x", "y"), again)
+  exclusive <- !is.null(fit$recipe$background$among)
+  probes <- if (!exclusive) {
     need_package("spatstat.random", "Fitting `model`")
     count <- max(min(candidates_per_point * max(fit$data$n), 1e6), 4 * max(fit$data$n), 5e4)
-    options$probes <- spatstat.random::runifpoint(2 * count, window, warn = FALSE)
+    spatstat.random::runifpoint(2 * count, window, warn = FALSE)
   }
-  study <- study_of_one_pair(inputs$x, inputs$y, c("x", "y"), options)
+  study <- prepare_study(design, plan_recipe(design, again), probes)
   unit <- only_unit(study)
   places <- unit$background$places
   at <- lapply(unname(unit$layers), `[[`, "at")
-  candidates <- if (is.null(options$among)) {
+  candidates <- if (!exclusive) {
     # Shared candidates would be a shared pattern.
     probes <- setdiff(which(places$weight == 0), unlist(at))
     unname(split(probes, seq_along(probes) %% 2L))
   } else {
     rep(list(union(which(places$weight > 0), unlist(at))), 2L)
   }
-  rates <- native_threaded("rates", native_spec(study), options$threads, no_progress)$rates
+  rates <- native_threaded("rates", native_spec(study), request$threads, no_progress)$rates
   list(
     places = c(places[c("x", "y")], list(marks = places$marks)), at = at, window = window,
-    rates = matrix(rates, ncol = 2L), candidates = candidates, exclusive = !is.null(options$among)
+    rates = matrix(rates, ncol = 2L), candidates = candidates, exclusive = exclusive
   )
 }
 

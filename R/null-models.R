@@ -25,17 +25,17 @@ check_models <- function(model) {
 #' @param x,y The user's inputs.
 #' @param fit An `rs_test` of them.
 #' @param models List from `check_models()`.
-#' @param options List: the checked arguments.
+#' @param request List: the checked arguments.
 #' @return The `inputs` from `null_inputs()`, a model for each, and whether one `holds_map`.
 #' @noRd
-stationary_null <- function(x, y, fit, models, options) {
-  if (!is.null(options$nuisance) && !is_own_model(models[[1L]]) && models[[1L]] != "fixed") {
+stationary_null <- function(x, y, fit, models, request) {
+  if (!is.null(request$nuisance) && !is_own_model(models[[1L]]) && models[[1L]] != "fixed") {
     abort(
       "model", "With `nuisance`, the null `model` of `x` must depend on it. Give a fitted ppm ",
       "or kppm, or a function: model = list(yours, \"auto\")."
     )
   }
-  inputs <- quietly(null_inputs(x, y, fit, options))
+  inputs <- quietly(null_inputs(x, y, fit, request))
   chosen <- hold_map(models, inputs$data)
   list(
     inputs = inputs, models = Map(null_model, chosen, inputs$data, c("x", "y")),
@@ -52,7 +52,7 @@ is_model <- function(models, names) {
 # A stationary model of a real map would hide the false alarms that the map causes.
 hold_map <- function(models, data) {
   # A model of points that was given for both inputs cannot be meant for a map.
-  of_points <- is_model(models, point_models) | vapply(models, inherits, NA, c("ppm", "kppm"))
+  of_points <- is_model(models, point_models) | vapply(models, is_own_model, NA)
   shared <- identical(models[[1L]], models[[2L]]) && inherits(data[[1L]], "ppp")
   maps <- which(vapply(data, inherits, NA, "im") & (is_model(models, "auto") | shared & of_points))
   if (length(maps) > 0L && !any(is_model(models, "fixed"))) models[[max(maps)]] <- "fixed"

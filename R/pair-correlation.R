@@ -1,21 +1,46 @@
-# Adds to each pattern its pair correlation function, tabulated for K_var.
-add_pair_correlations <- function(patterns, pcf, window) {
+# The distances at which a pair correlation function is tabulated for K_var. Many have a pole at 0.
+pcf_distances <- function(window) c(0.25, seq_len(2048L)) * (sqrt(sum(sides_of(window)^2)) / 2048)
+
+#' The user's pair correlation functions as tables, in the order of the patterns
+#'
+#' @param pcf The user's argument.
+#' @param unit List from `new_unit()`.
+#' @noRd
+tabulate_given_pcf <- function(pcf, unit) {
+  patterns <- unit$layers
   usable <- function(g) is.null(g) || is.function(g) || inherits(g, "fv")
-  listed <- is_plain_list(pcf) && length(pcf) == length(patterns) && all(vapply(pcf, usable, NA))
-  if (!is.null(pcf) && !listed) {
+  if (!is_plain_list(pcf) || length(pcf) != length(patterns) || !all(vapply(pcf, usable, NA))) {
     abort(
       "argument", "`pcf` must be a list of ", length(patterns), " pair correlation functions, ",
       "one per pattern: each a function of r, an fv object, or NULL to estimate it."
     )
   }
   if (setequal(names(pcf), names(patterns))) pcf <- pcf[names(patterns)]
-  step <- sqrt(sum(sides_of(window)^2)) / 2048
-  # Many a pair correlation function has a pole at zero.
-  distances <- c(0.25, seq_len(2048L)) * step
+  distances <- pcf_distances(unit$window$owin)
+  lapply(pcf, function(g) if (!is.null(g)) tabulate_pair_correlation(g, distances))
+}
+
+# The points from which each missing function is estimated. Random thinning leaves it as it is.
+thinned_points <- function(unit, given) {
+  lapply(seq_along(unit$sizes), function(i) {
+    if (is.null(given[[i]]) && unit$sizes[[i]] > 2000L) sample.int(unit$sizes[[i]], 2000L) else TRUE
+  })
+}
+
+#' Adds to each pattern its pair correlation function
+#'
+#' @param patterns List of patterns.
+#' @param given List from `tabulate_given_pcf()`, or NULL.
+#' @param kept List from `thinned_points()`.
+#' @param window An `owin`.
+#' @noRd
+add_pair_correlations <- function(patterns, given, kept, window) {
+  distances <- pcf_distances(window)
   for (i in seq_along(patterns)) {
-    g <- pcf[[i]] %||% estimate_pair_correlation(patterns[[i]], window)
-    patterns[[i]]$pcf <- tabulate_pair_correlation(g, distances)
-    patterns[[i]]$pcf_step <- step
+    patterns[[i]]$pcf <- given[[i]] %||% tabulate_pair_correlation(
+      estimate_pair_correlation(patterns[[i]], kept[[i]], window), distances
+    )
+    patterns[[i]]$pcf_step <- distances[[2L]]
   }
   patterns
 }
@@ -38,14 +63,12 @@ tabulate_pair_correlation <- function(g, distances) {
   rep_len(as.double(values), length(distances))
 }
 
-estimate_pair_correlation <- function(points, window) {
-  n <- length(points$x)
-  if (n < 10L) {
+estimate_pair_correlation <- function(points, kept, window) {
+  if (length(points$x) < 10L) {
     return(function(r) 1)
   }
   need_package("spatstat.explore", "Estimating `pcf`")
-  # Random thinning leaves the pair correlation as it is.
-  pattern <- to_ppp(points, window)[if (n > 2000L) sample.int(n, 2000L) else TRUE]
+  pattern <- to_ppp(points, window)[kept]
   r <- fitting_distances(window)
   estimate <- tryCatch(
     suppressWarnings(

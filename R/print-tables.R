@@ -35,7 +35,7 @@ describe_findings <- function(x, about, words) {
 describe_floor <- function(x, about, tests, level) {
   limit <- if (inherits(x, "rs_habitat")) {
     list(p = 1 / max(x$greater + x$less + x$equal), fix = "Use smaller quadrats")
-  } else if (!is.null(about$design$group)) {
+  } else if (!is.null(about$subjects$group)) {
     list(p = about$smallest_p, fix = "Add subjects or raise `nshifts`")
   } else {
     list(p = about$least_p %||% (1 / (c(about$most, about$nshifts) + 1)), fix = "Raise `nshifts`")
@@ -66,7 +66,7 @@ finding_columns <- c("effect", "direction", "p.value", "p.adjusted")
 
 # The word for a positive effect, then that for a negative one.
 direction_words <- function(x) {
-  statistic <- statistics[[stored_statistic(stored_about(x)) %||% "function"]]
+  statistic <- statistics[[stored_about(x)$statistic %||% "function"]]
   words <- statistic$words %||% c("negative", "positive")
   if (isTRUE(statistic$effect(2, 1, 1) < 0)) words else rev(words)
 }
@@ -76,7 +76,7 @@ print_findings <- function(x, n, title, describe, ...) {
   if (!is_whole(x, finding_columns)) {
     return(print(plain_table(x), ...))
   }
-  about <- attr(x, "about")
+  about <- stored_about(x)
   result <- describe_findings(x, about, direction_words(x))
   print_heading(title, c(Result = result, describe(about)), calls_for_action(about$notes))
   print_rows(x, n)
@@ -138,8 +138,7 @@ print.rs_calibration <- function(x, ...) {
 }
 
 describe_common_null <- function(about) {
-  unit <- about$study[["units"]][[1L]]
-  statistics[[stored_statistic(about)]]$null(unit$background, c("x", "y"), unit$window$owin$units)
+  statistic_of(about)$null(about$background, c("x", "y"), about$unit)
 }
 
 #' @rdname plot.rs_pairs

@@ -1,4 +1,4 @@
-# The plot as quadrats, row by row from the lower left: their `dim` (across, up), `step`,
+# The plot `window` as quadrats, row by row from the lower left: their `dim` (across, up), `step`,
 # `habitats` (NA outside the plot) and `baseline`, and each stem's `species` and `quadrats`.
 lay_out_plot <- function(stems, map, quadrat, window) {
   whole_map <- function(placed) rectangle(map$frame, "habitat")
@@ -22,7 +22,7 @@ lay_out_plot <- function(stems, map, quadrat, window) {
   baseline <- (if (plot$alone) plot$cover else plot$counts) * !is.na(plot$habitats)
   kept <- block_around(!is.na(plot$habitats), grid$dim)
   list(
-    dim = dim(kept), step = grid$step, habitats = plot$habitats[kept],
+    window = owin, dim = dim(kept), step = grid$step, habitats = plot$habitats[kept],
     baseline = as.double(baseline[kept]),
     species = plot$stems$marks$species[mapped], quadrats = match(plot$quadrats[mapped], kept)
   )
@@ -35,7 +35,7 @@ place_stems <- function(stems, map, quadrat, owin) {
   stems <- crop_to_window(stems, prepared)
   grid <- quadrat_grid(map, quadrat, tight_frame(owin))
   quadrats <- quadrat_of(stems, grid)
-  habitats <- map$at(quadrat_points(grid, 0.5, 0.5, inside = TRUE))
+  habitats <- habitat_at(map, quadrat_points(grid, 0.5, 0.5, inside = TRUE))
   counts <- tabulate(quadrats, length(habitats))
   habitats[quadrat_cover(grid, prepared, inside = TRUE) == 0L & counts == 0L] <- NA
   species <- unique(stems$marks$species[!is.na(habitats)[quadrats]])

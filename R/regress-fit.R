@@ -62,27 +62,14 @@ fit_columns <- function(model, columns) {
 
 # A function that shifts the `tested` columns against the residuals of a `fit` on the `others`,
 # and returns what Rust finds, or the reason why it cannot. All calls see the same shifts.
-term_shifter <- function(model, options) {
+term_shifter <- function(model, unit, recipe, threads) {
   carrier <- model$carrier
-  image <- blank_image(carrier$image)
-  cells <- seq_along(image$v)
-  image$v[] <- cells
-  cells <- look_up(image, carrier$sites)
-  as_image <- function(values) {
-    image$v[] <- NA_real_
-    image$v[cells] <- values
-    image
-  }
-  known <- as_image(rowSums(carrier$design[, model$mapped, drop = FALSE] %||% cbind(cells)))
-  method <- field_method("marks", options, model$window$owin)
-  unit <- new_unit(model$window, list(x = model$sites), list(y = known))
-  if (is.null(carrier$design)) {
-    unit[c("lattice", "oblique")] <- list(lattice_of(image) %||% pixel_steps(image), TRUE)
-  } else {
-    unit$step <- whole_pixels(unit$images)
-  }
-  unit$support <- shift_support(unit$images, model$window, method)
-  study <- new_study(method, list(unit), requested_shifts(options))
+  as_image <- carrier_imager(carrier)
+  unit <- new_run_unit(unit, support = shift_support(unit$images, unit$window, recipe))
+  if (!is.null(carrier$design)) unit$step <- whole_pixels(unit$images)
+  unit <- with_shifts(unit, recipe, recipe$seed)
+  remark_on_plan(unit$plan, recipe$shifts$count)
+  study <- new_study(recipe, list(unit))
   common <- native_spec(study)
   shift <- function(fit, tested, others, nshifts = Inf) {
     spec <- common
@@ -98,11 +85,11 @@ term_shifter <- function(model, options) {
     spec$plan$shifts <- utils::head(spec$plan$shifts, nshifts)
     if (length(tested) > 1L) spec[c("joint", "alternative")] <- list(TRUE, "greater")
     tryCatch(
-      native_threaded("test", spec, options$threads),
+      native_threaded("test", spec, threads),
       randshift_error_sparse = function(condition) NULL
     )
   }
-  structure(shift, plan = only_unit(study)$plan)
+  structure(shift, plan = unit$plan)
 }
 
 # The p-value of the `tested` ones among the `columns`, and why there is none.

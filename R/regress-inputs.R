@@ -8,8 +8,8 @@
 # * the `carrier` of the shifted terms: an `image`, its `sites`, and the `design` there. Without a
 #   design these are the model's own sites, and shifts are whole steps between them.
 
-read_model <- function(formula, data, fields, family, options) {
-  coords <- check_coords(options$coords, list(data, fields))
+read_model <- function(formula, data, fields, family, request) {
+  coords <- check_coords(request$coords, list(data, fields))
   data <- if (!is.null(data)) read_layer(data, "data", coords, grid = FALSE)
   layers <- list(if (identical(data$kind, "fields")) data, read_maps(fields, coords))
   points <- if (identical(data$kind, "points")) data
@@ -27,7 +27,8 @@ read_model <- function(formula, data, fields, family, options) {
   for (name in names(maps)) {
     if (maps[[name]]$type != "factor") check_numeric_image(maps[[name]], name)
   }
-  inputs <- list(terms = terms, maps = maps, layers = layers, window = options$window)
+  warn_if_stacked(pattern %||% points, used, typed = FALSE)
+  inputs <- list(terms = terms, maps = maps, layers = layers, window = request$window)
   if (!is.null(pattern)) {
     refuse_unused(points, "data", "a response at sites; a point pattern takes its maps as `fields`")
   }
@@ -37,6 +38,38 @@ read_model <- function(formula, data, fields, family, options) {
     points_model(pattern, inputs, family)
   }
   c(model, list(formula = stats::formula(terms)))
+}
+
+#' The design of rs_regress(): the sites of a model against each of its terms
+#'
+#' @param formula,data,fields,family The user's arguments, with `family` checked or NULL.
+#' @param request List from `new_request()`.
+#' @noRd
+read_regression <- function(formula, data, fields, family, request) {
+  model <- read_model(formula, data, fields, family, request)
+  carrier <- model$carrier
+  on_sites <- is.null(carrier$design)
+  # It is NA wherever a term is.
+  known <- carrier_imager(carrier)(
+    if (on_sites) 0 else rowSums(carrier$design[, model$mapped, drop = FALSE])
+  )
+  unit <- new_unit(
+    model$window, list(x = model$sites), list(y = known),
+    lattice = if (on_sites) lattice_of(known) %||% pixel_steps(known), oblique = on_sites
+  )
+  new_design("marks", list(unit), new_pairs("x", model$labels), model = model)
+}
+
+# A function that makes an image of values at the carrier's sites.
+carrier_imager <- function(carrier) {
+  image <- blank_image(carrier$image)
+  image$v[] <- seq_along(image$v)
+  cells <- look_up(image, carrier$sites)
+  function(values) {
+    image$v[] <- NA_real_
+    image$v[cells] <- values
+    image
+  }
 }
 
 # A table keeps its categories here, which read_layer() would leave out.

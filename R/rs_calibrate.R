@@ -53,103 +53,21 @@
 rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs = 500,
                          checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give points or a field.")
-  given <- list(...)
-  options <- passed_options(given, names(formals()))
+  request <- passed_request(list(...), names(formals()))
   check_limit(check_count(runs, "runs"), "runs", "runs")
   if (!is.character(method) || length(method) == 0L || anyDuplicated(method)) {
     abort("argument", "`method` must name one or more different methods of rs_test().")
   }
   models <- check_models(model)
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
-  store <- open_checkpoint(checkpoint)
+  store <- open_checkpoint(checkpoint, list("rs_calibrate", x, y, method, models, runs), request)
   made <- with_notes(with_seed(store$seed, {
-    identify_run(store, list("rs_calibrate", x, y, method, models, runs), options)
-    test <- function(name) test_inputs(x, y, make.unique(labels), replace(options, "method", name))
-    fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
-    if (!is.null(fits[[1L]]$settings$background$among)) options$among <- options$among %||% TRUE
-    matching <- has_background(options) && fits[[1L]]$settings$kind == "patterns"
-    null <- (if (matching) background_null else stationary_null)(x, y, fits[[1L]], models, options)
-    c(null, list(fits = fits, seeds = sample.int(.Machine$integer.max, runs)))
-  }))
-  found <- made$value
-  given[names(found$inputs$arguments)] <- found$inputs$arguments
-  job <- list(
-    simulators = lapply(found$models, `[[`, "simulate"), method = method, seeds = found$seeds,
-    arguments = given[!names(given) %in% c("threads", "status", "by")], joint = found$joint
-  )
-  claim_checkpoint(
-    store, found$holds_map || any(vapply(found$fits, has_corrected_runs, NA)),
-    calibration_contents_1(job, found, models)
-  )
-  progress <- progress_bar()
-  on.exit(progress$close())
-  chunks <- cut_into_chunks(seq_len(runs), 5)
-  p <- run_chunks(calibration_chunk, job, chunks, options$threads, store, "runs", progress)
-  if (is.null(y)) labels <- found$fits[[1L]]$data$labels
-  models <- stats::setNames(vapply(found$models, `[[`, "", "description"), labels)
-  new_calibration(method, found$fits, do.call(rbind, p), list(models = models, notes = made$notes))
-}
-
-# The two inputs as spatstat objects in the test's window, and the arguments that must change
-# to suit their simulated counterparts.
-null_inputs <- function(x, y, fit, options) {
-  window <- fit$data$window
-  arguments <- list(window = window, coords = NULL)
-  if (fit$settings$kind == "patterns") {
-    data <- lapply(fit$data$points, to_ppp, window)
-    return(list(data = data, arguments = c(arguments, list(mark = NULL))))
-  }
-  inputs <- read_inputs(x, y, options)
-  as_input <- function(layer, mark) {
-    if (layer$kind == "fields") {
-      return(single_image(layer, mark))
+    test <- function(name) {
+      test_one_pair(x, y, make.unique(labels), vary_request(request, method = name))
     }
-    layer <- crop_to_window(layer, prepare_window(window)$pointer)
-    to_ppp(layer, window, if (!is.null(mark)) numeric_marks(layer, mark))
-  }
-  marks <- rep_len(as.list(options$mark %||% list(NULL)), 2L)
-  arguments["mark"] <- list(if (!is.null(options$mark)) TRUE)
-  if (!is.null(options$at)) arguments$at <- as_input(inputs$options$at, NULL)
-  if (!is.null(options$coords)) arguments$nuisance <- inputs$options$nuisance$images
-  list(data = Map(as_input, list(inputs$x, inputs$y), marks), arguments = arguments)
-}
-
-calibration_chunk <- function(job, chunk, threads, progress) {
-  hidden <- options(randshift.progress = FALSE)
-  on.exit(options(hidden))
-  given <- passed_options(c(job$arguments, list(threads = threads)), NULL)
-  once <- function(run) {
-    progress$update((run - chunk[[1L]]) / length(chunk))
-    with_seed(job$seeds[[run]], {
-      data <- if (is.null(job$joint)) lapply(job$simulators, do.call, list()) else job$joint()
-      vapply(job$method, function(name) {
-        tryCatch(
-          quietly(test_inputs(data[[1L]], data[[2L]], c("x", "y"), replace(given, "method", name))),
-          randshift_error_sparse = function(condition) list(p.value = NA_real_)
-        )$p.value
-      }, 0)
-    })
-  }
-  do.call(rbind, lapply(chunk, once))
-}
-
-new_calibration <- function(method, fits, p, about) {
-  alpha <- fits[[1L]]$settings$alpha
-  observed <- vapply(fits, `[[`, 0, "p.value")
-  runs <- colSums(!is.na(p))
-  if (any(runs == 0)) {
-    abort(
-      "model", "No simulated pair could be tested by ", quoted(method[runs == 0]),
-      ": they hold too little data. Use another `model` or `method`."
-    )
-  }
-  alarms <- colSums(p <= alpha + 1e-12, na.rm = TRUE)
-  result <- data.frame(
-    method = method, rate = alarms / runs, low = stats::qbeta(0.025, alarms, runs - alarms + 1),
-    high = stats::qbeta(0.975, alarms + 1, runs - alarms), runs = runs, p.value = observed,
-    p.calibrated = (1 + rowSums(t(p) <= observed + 1e-12, na.rm = TRUE)) / (runs + 1),
-    row.names = NULL
-  )
-  about <- c(about, list(format = stored_format, alpha = alpha, p.values = p))
-  structure(result, about = about, class = c("rs_calibration", "data.frame"))
+    fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
+    plan_calibration(x, y, fits, models, runs, request)
+  }))
+  p <- run_calibration(made$value, method, list(...), request$threads, store)
+  judge_calibration(made$value, method, p, if (!is.null(y)) labels, made$notes)
 }

@@ -90,105 +90,29 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
                       covariates = NULL, from = NULL, to = NULL, adjust = "BH", min_points = 5,
                       checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give the points of all images.")
-  options <- cohort_options(passed_options(list(...), names(formals())), grouped = !is.null(group))
-  check_choice(adjust, stats::p.adjust.methods, "adjust")
-  options$min_points <- check_count(min_points, "min_points")
-  options[c("from", "to")] <- list(check_names(from, "from"), check_names(to, "to"))
-  if (is.null(group)) refuse_unused(covariates, "covariates", "a comparison by `group`")
+  request <- passed_request(
+    list(...), names(formals()), from = from, to = to, adjust = adjust, min_points = min_points
+  )
   columns <- list(image = image, subject = subject, group = group, covariates = covariates)
+  check_cohort_request(request, columns)
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
   store <- open_checkpoint(checkpoint)
   made <- with_notes({
-    cohort <- read_cohort(x, y, make.unique(labels), columns, options)
-    identify_run(store, list("rs_cohort", cohort[c("layers", "design")], adjust), options)
-    job <- with_seed(store$seed, cohort_job(cohort))
-    claim_checkpoint(store, FALSE, NULL)
-    found <- run_cohort(job, options$threads, store)
-    remark_on_left_out(job, found)
+    design <- read_cohort(x, y, make.unique(labels), columns, request)
+    identify_run(store, list("rs_cohort", design), without_data(request))
+    recipe <- with_seed(store$seed, plan_recipe(design, request))
+    run_cohort(design, recipe, request$threads, store)
   })
-  new_cohort(job, found, list(adjust = adjust, notes = made$notes))
+  judge_cohort(made$value, made$notes)
 }
 
-# With groups the shifts give only each image's standard error.
-shifts_for_errors <- 199
-
-#' The options of a cohort's images, and its `permutations` in each round
-#'
-#' @param options List: the checked arguments.
-#' @param grouped Flag.
-#' @noRd
-cohort_options <- function(options, grouped) {
+check_cohort_request <- function(request, columns) {
   for (arg in c("shifts", "statistic", "by")) {
-    refuse_unused(options[[arg]], arg, "rs_test() and rs_pairs()")
+    refuse_unused(request[[arg]], arg, "rs_test() and rs_pairs()")
   }
-  offered <- pooled(Filter(function(one) "among" %in% one$options, statistics), "methods")
-  check_choice(options$method, c("auto", offered), "method", " for a cohort")
-  if (options$method == "auto") options$method <- offered[[1L]]
-  if (grouped) {
-    options$permutations <- options$nshifts %||% c(999, 9999)
-    options$nshifts <- shifts_for_errors
+  offered <- pooled(Filter(function(one) "among" %in% one$takes, statistics), "methods")
+  check_choice(request$method, c("auto", offered), "method", " for a cohort")
+  if (is.null(columns$group)) {
+    refuse_unused(columns$covariates, "covariates", "a comparison by `group`")
   }
-  c(options, pooled = TRUE)
-}
-
-# Every pair of a chunk keeps its pooled curves until the last image is done: this many values.
-values_per_chunk <- 4e6
-
-run_cohort <- function(job, threads, store) {
-  progress <- progress_bar()
-  on.exit(progress$close())
-  rows <- seq_len(nrow(job$pairs))
-  fitting <- ceiling(values_per_chunk / (job$nshifts * length(job$study$method$r)))
-  size <- if (is.null(store$folder) && !has_workers()) fitting else min(fitting, 8)
-  chunks <- unname(split(rows, (rows - 1L) %/% size))
-  do.call(c, run_chunks(cohort_chunk, job, chunks, threads, store, "pairs", progress))
-}
-
-cohort_chunk <- function(job, chunk, threads, progress) {
-  found <- measure_images(job, chunk, threads, progress)
-  lapply(seq_along(chunk), function(k) {
-    images <- found$images[[k]]
-    summary <- if (is.null(job$design$group)) {
-      pooled_summary(images, found$tests[[k]], job)
-    } else {
-      group_summary(images, job, threads)
-    }
-    c(summary, list(images = images[c("effect", "std.error")]))
-  })
-}
-
-#' Each image's effects for some pairs and, without groups, their pooled tests
-#'
-#' @param job List from `cohort_job()`.
-#' @param chunk Integer vector: rows of its pairs.
-#' @return `tests`, and `images`: for each pair the `curves`, with a row per image, and the
-#'   `effect`, its `std.error` and the `pairs` expected within the largest distance.
-#' @noRd
-measure_images <- function(job, chunk, threads, progress) {
-  method <- job$study$method
-  pairs <- job$pairs[chunk, ]
-  images <- lapply(job$study$units, function(unit) {
-    first <- match(pairs$x, names(unit$layers))
-    second <- match(pairs$y, names(unit$layers))
-    both <- which(!is.na(first + second))
-    spec <- if (length(both) > 0L) native_spec(job$study, unit)
-    c(spec, list(pairs = both, first = first[both], second = second[both]))
-  })
-  spec <- list(
-    images = unname(images), r = method$r, pairs = length(chunk), nshifts = job$nshifts,
-    alternative = method$side, alpha = method$alpha, leaks = job$leaks,
-    margin = job$margin, tested = if (is.null(job$design$group)) TRUE
-  )
-  found <- native_threaded("cohort", spec, threads, progress)
-  width <- length(method$r)
-  effects <- array(found$effects, c(width + 3L, length(images), length(chunk)))
-  effects[is.nan(effects)] <- NA
-  one <- function(k) {
-    table <- t(effects[, , k])
-    list(
-      curves = table[, seq_len(width), drop = FALSE], effect = table[, width + 1L],
-      std.error = table[, width + 2L], pairs = table[, width + 3L]
-    )
-  }
-  list(images = lapply(seq_along(chunk), one), tests = found$tests)
 }

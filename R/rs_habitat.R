@@ -56,54 +56,13 @@ rs_habitat <- function(x, habitat, ..., mark = NULL, status = c("A", "alive"), q
   if (missing(x) || missing(habitat)) {
     abort("argument", "`x` or `habitat` is missing. Give the stems and a map of habitats.")
   }
-  check_choice(alternative, c("two.sided", "less", "greater"), "alternative")
-  check_choice(adjust, stats::p.adjust.methods, "adjust")
-  about <- list(format = 1L, alpha = check_alpha(alpha), adjust = adjust)
-  threads <- check_threads(threads)
-  sizes <- list(length_units = units_of_arguments(list(quadrat = quadrat)))
-  sizes$quadrat <- check_positive(quadrat, "quadrat")
-  coords <- check_coords(coords, list(x, habitat))
+  request <- new_request(
+    "habitat", mark = mark, status = status, quadrat = quadrat, alternative = alternative,
+    alpha = alpha, adjust = adjust, window = window, coords = coords, threads = threads
+  )
   label <- label_of(substitute(x), "x")
-  made <- with_notes({
-    stems <- read_stems(x, single_mark(check_mark(mark)), status, !missing(status), coords, label)
-    layers <- in_one_unit(list(stems, read_habitat(habitat, coords)))
-    unit <- common_reference(layers)$unit
-    lay_out_plot(layers[[1L]], layers[[2L]], in_data_unit(sizes, unit)$quadrat, window)
-  })
-  plot <- made$value
-  result <- habitat_table(plot, count_maps(plot, threads), alternative, adjust)
-  about <- c(about, list(
-    torus = !anyNA(plot$habitats), dim = plot$dim, step = plot$step, notes = made$notes
-  ))
-  structure(result, about = about, class = c("rs_habitat", "data.frame"))
-}
-
-count_maps <- function(plot, threads) {
-  check_limit(nlevels(plot$species) * as.double(nlevels(plot$habitats)), "pairs", "habitat")
-  spec <- list(
-    quadrats = as.double(plot$habitats), nx = plot$dim[[1L]], habitats = nlevels(plot$habitats),
-    species = nlevels(plot$species), stem_species = as.integer(plot$species),
-    stem_quadrats = plot$quadrats, baseline = plot$baseline
-  )
-  native_threaded("habitat", spec, threads)
-}
-
-habitat_table <- function(plot, found, alternative, adjust) {
-  counts <- table(plot$habitats[plot$quadrats], plot$species)
-  totals <- vapply(split(plot$baseline, plot$habitats), sum, 0)[row(counts)]
-  maps <- found$greater + found$less + found$equal
-  above <- (found$less + found$equal) / maps
-  below <- (found$greater + found$equal) / maps
-  p <- switch(alternative, greater = above, less = below, pmin(2 * above, 2 * below, 1))
-  note <- ifelse(totals == 0, "The habitat has no stems.", "")
-  note[colSums(counts)[col(counts)] == 0] <- "The species has no stems."
-  known <- function(values) unname(replace(values, nzchar(note), NA))
-  share <- as.vector(counts) / totals
-  data.frame(
-    species = colnames(counts)[col(counts)], habitat = rownames(counts)[row(counts)],
-    n = as.vector(counts), greater = as.integer(found$greater), less = as.integer(found$less),
-    equal = as.integer(found$equal), effect = known(share / found$expected - 1),
-    direction = known(direction_of(NULL, share, found$expected)),
-    p.value = known(p), p.adjusted = stats::p.adjust(known(p), adjust), note = unname(note)
-  )
+  made <- with_notes(read_census(x, habitat, label, request, status_given = !missing(status)))
+  design <- made$value
+  recipe <- plan_habitat(design, request)
+  judge_habitat(run_habitat(design, recipe, request$threads), made$notes)
 }

@@ -17,19 +17,20 @@ rs_pair <- function(pairs, first, second) {
   row <- row_of_pair(pairs, first, second)
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
   study <- stored_study(about)
+  outdated <- is_outdated(about$recipe, study$units)
   i <- match(row$x, names(only_unit(study)$layers))
   j <- match(row$y, moving_names(only_unit(study)))
   if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
   made <- with_notes({
     shifted <- draw_shifts(study, row$nshifts)
-    fit <- with_seed(study$seed, test_pair(shifted, i, j, check_threads(NULL)))
-    # A table keeps its study whatever is done to its rows, so the test has to reproduce the row.
+    fit <- with_seed(study$recipe$seed, judge_test(run_pair(shifted, i, j, check_threads(NULL))))
+    # A table keeps its data whatever is done to its rows, so the test has to reproduce the row.
     same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))
     if (!same(row$n_x, fit$data$n[[1L]])) refuse_row()
-    if (about$format == 1L && corrected_since_format_1(fit)) {
+    if (outdated) {
       inform(
-        "corrected", "`pairs` is from randshift 0.1.0, and this test was since corrected, so it ",
-        "can differ from its row. Run rs_pairs() again."
+        "corrected", "`pairs` is from an earlier randshift, and this test was since corrected, so ",
+        "it can differ from its row. Run rs_pairs() again."
       )
     } else if (!same(row$p.value, fit$p.value) || !same(row$effect, fit$effect)) {
       refuse_row()
@@ -68,7 +69,7 @@ refuse_row <- function() {
   )
 }
 
-# The first table's study stays. Rows of the others are remembered, since two methods can give one
+# The first table's data stay. Rows of the others are remembered, since two methods can give one
 # pair the same numbers.
 #' @export
 rbind.rs_pairs <- function(...) {
@@ -76,7 +77,7 @@ rbind.rs_pairs <- function(...) {
   about <- attr(bound, "about")
   for (table in if (!is.null(about)) Filter(is.data.frame, list(...))) {
     own <- attr(table, "about")
-    other <- !is.null(own) && !identical(own$study, about$study)
+    other <- !is.null(own) && !identical(own[tested_parts], about[tested_parts])
     about$foreign <- union(about$foreign, if (other) row_keys(table) else own$foreign)
   }
   structure(bound, about = about)

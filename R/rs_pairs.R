@@ -75,92 +75,16 @@
 rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, adjust = "BH", min_points = 5,
                      sequential = TRUE, checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give points with types, or several fields.")
-  options <- passed_options(list(...), names(formals()))
-  check_choice(adjust, stats::p.adjust.methods, "adjust")
-  options$min_points <- check_count(min_points, "min_points")
-  options[c("from", "to")] <- list(check_names(from, "from"), check_names(to, "to"))
-  sequential <- check_flag(sequential, "sequential") && is.null(options[["shifts"]])
+  request <- passed_request(
+    list(...), names(formals()),
+    from = from, to = to, adjust = adjust, min_points = min_points, sequential = sequential
+  )
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
-  store <- open_checkpoint(checkpoint)
-  most <- if (!sequential || !is.null(options$nshifts)) requested_shifts(options)
-  if (sequential) options$nshifts <- min(most, first_round - 1)
-
-  made <- with_notes({
-    study <- with_seed(store$seed, {
-      identify_run(store, list("rs_pairs", x, y, most, sequential, adjust), options)
-      study_of_many(x, y, labels, options)
-    })
-    table <- pair_table(study, options, crossed = !is.null(y))
-  })
-  tested <- !nzchar(table$note)
-  sizes <- round_sizes(most_shifts(most, study, sum(tested)), sequential)
-  pairs <- cbind(table$i, table$j)[tested, , drop = FALSE]
-  claim_checkpoint(
-    store, has_corrected_pairs(study, pairs),
-    pairs_contents_1(study, pairs, sizes, adjust)
-  )
-  verdicts <- empty_verdicts(nrow(table))
-  verdicts[tested, ] <- run_rounds(
-    study, pairs, sizes, function(p) stats::p.adjust(p, adjust), options$threads, store
-  )
-  new_pairs(study, table, verdicts, list(adjust = adjust, most = max(sizes), notes = made$notes))
-}
-
-most_shifts <- function(asked, study, tests) {
-  distances <- max(length(study$method$r), 1)
-  if (!is.null(asked)) {
-    check_limit(asked * distances, "values", "nshifts * length(r)")
-    return(asked)
-  }
-  needed <- 1000 * max(ceiling(4 * tests / study$method$alpha / 1000), 1)
-  needed <- min(needed, useful_spot_shifts(study))
-  min(needed, limits$nshifts$most, limits$values$most %/% distances) - 1
-}
-
-departure_columns <- c("r_attraction", "effect_attraction", "r_repulsion", "effect_repulsion")
-
-new_pairs <- function(study, table, verdicts, about) {
-  statistic <- statistic_of(study$method)
-  r <- if (is_envelope_test(statistic)) study$method$r else NA_real_
-  both <- !is.na(verdicts$above + verdicts$below)
-  result <- data.frame(
-    table[c("x", "y", "n_x", "n_y")],
-    effect = statistic$effect(verdicts$observed, verdicts$expected, table$correlation),
-    direction = direction_of(statistic$words, verdicts$observed, verdicts$expected, both),
-    r = r[verdicts$peak],
-    p.value = verdicts$p_value, p.adjusted = stats::p.adjust(verdicts$p_value, about$adjust),
-    nshifts = verdicts$nshifts, note = paste0(table$note, verdicts$note),
-    r_attraction = r[verdicts$above], effect_attraction = verdicts$above_effect,
-    r_repulsion = r[verdicts$below], effect_repulsion = verdicts$below_effect
-  )
-  result$effect[is.na(result$p.value)] <- NA
-  if (!is_envelope_test(statistic)) result[c("r", departure_columns)] <- NULL
-  about$smallest_p <- smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE))
-  about$least_p <- tails_of(study$method) / (about$most + 1)
-  about <- c(about, list(
-    format = stored_format, method = study$method$name, alpha = study$method$alpha,
-    symmetric = attr(table, "symmetric"), study = without_pointers(study)
-  ))
-  structure(result, about = about, class = c("rs_pairs", "data.frame"))
-}
-
-# The smallest p-value is this over the number of scores.
-tails_of <- function(method) {
-  of_curve <- is_envelope_test(statistic_of(method))
-  1 + (method$side == "two.sided" && !of_curve && !edge_of(method)$permutes)
-}
-
-smallest_trusted_p <- function(study, nshifts) {
-  method <- study$method
-  unit <- only_unit(study)
-  of_curve <- is_envelope_test(statistic_of(method))
-  site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
-  if (!is.null(unit$tiling)) {
-    site <- site_area(unit$tiling)
-  } else if (of_curve) {
-    site <- max(site, prod(estimator(unit, method)$residual %||% 0))
-  }
-  given <- method$shifts
-  distinct <- if (is.null(given)) pi * unit$plan$radius^2 / site else nrow(unique(given)) + 1
-  min(max(tails_of(method) / min(nshifts + 1, distinct), 1e-4), 1)
+  store <- open_checkpoint(checkpoint, list("rs_pairs", x, y), request)
+  made <- with_notes(with_seed(store$seed, {
+    design <- read_design(x, y, labels, request, many = TRUE)
+    recipe <- plan_recipe(design, request)
+    run_pairs(design, recipe, request$threads, store)
+  }))
+  judge_pairs(made$value, c(kept_for_pairs(design, request, made$value), made["notes"]))
 }

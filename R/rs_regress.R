@@ -73,22 +73,17 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   if (missing(formula) || !inherits(formula, "formula") || length(formula) != 3L) {
     abort("argument", "`formula` must be a formula with a response, such as ph ~ elev + grad.")
   }
-  options <- regression_options(list(...), names(formals()))
+  request <- passed_request(
+    list(...), names(formals()), method = "regression", select = select,
+    passed = c("nshifts", "radius", "shifts", "alpha", "window", "coords", "threads")
+  )
   family <- if (!missing(family)) check_family(family, parent.frame())
-  check_flag(select, "select")
   made <- with_notes({
-    model <- read_model(formula, data, fields, family, options)
-    regress(model, select, options)
+    design <- read_regression(formula, data, fields, family, request)
+    recipe <- plan_recipe(design, request)
+    run_regression(design, recipe, request$threads)
   })
-  structure(c(made$value, list(notes = made$notes)), class = "rs_regress")
-}
-
-regression_options <- function(given, own) {
-  passed <- c("nshifts", "radius", "shifts", "alpha", "window", "coords", "threads")
-  for (name in setdiff(names(given) %||% character(length(given)), passed)) {
-    refuse_unknown(name, c(own, passed))
-  }
-  passed_options(c(given, method = "whitened"), own)
+  judge_regression(made$value, made$notes)
 }
 
 check_family <- function(family, where) {
@@ -99,59 +94,4 @@ check_family <- function(family, where) {
     abort("argument", "`family` cannot be ", described(family), ". Give one such as poisson().")
   }
   found
-}
-
-# `model` is from read_model().
-regress <- function(model, select, options) {
-  model$sites <- with_neighbours(model$sites)
-  shift <- term_shifter(model, options)
-  kept <- seq_along(model$labels)
-  dropped <- data.frame(term = character(), p.value = numeric())
-  repeat {
-    columns <- which(model$assign %in% c(0L, kept))
-    tests <- test_terms(model, kept, columns, shift)
-    worst <- if (select) worst_term(model, kept, tests$p.value, options$alpha)
-    if (length(worst) == 0L) break
-    dropped[nrow(dropped) + 1L, ] <- tests[worst, names(dropped)]
-    kept <- kept[-worst]
-  }
-  if (select) {
-    note(
-      "Terms were selected on these data. The p-values and intervals left do not allow for the ",
-      "selection, so they overstate the evidence."
-    )
-  }
-  fit <- estimate_columns(model, columns, shift)
-  p_value <- function(column) {
-    test <- tests[match(model$assign[[column]], kept), ]
-    if (isTRUE(test$df > 1L)) test_columns(model, column, columns, shift)$p else test$p.value
-  }
-  table <- data.frame(
-    term = names(fit$coefficients), estimate = unname(fit$coefficients),
-    std.error = unname(sqrt(diag(fit$vcov))), conf.low = NA_real_, conf.high = NA_real_,
-    p.value = vapply(columns, p_value, 0)
-  )
-  table[c("conf.low", "conf.high")] <- interval_ends(table, fit$df.residual, 1 - options$alpha)
-  plan <- attr(shift, "plan")
-  c(fit, list(
-    table = table, tests = tests, dropped = dropped, formula = model$formula,
-    family = model$family, sites = model$sites[c("x", "y")], window = model$window$owin,
-    settings = list(
-      nshifts = nrow(plan$shifts), radius = plan$radius, alpha = options$alpha, select = select,
-      points = model$points, own_shifts = !is.null(options[["shifts"]])
-    ),
-    format = stored_format
-  ))
-}
-
-# The place in `kept` of the term to drop, if there is one.
-worst_term <- function(model, kept, p_values, alpha) {
-  has <- model$variables[, kept, drop = FALSE]
-  within_another <- rowSums(crossprod(has) == colSums(has)) > 1L
-  which.max(replace(p_values, which(within_another | p_values <= alpha), NA))
-}
-
-interval_ends <- function(table, freedom, level) {
-  half <- stats::qt((1 + level) / 2, freedom) * table$std.error
-  list(table$estimate - half, table$estimate + half)
 }

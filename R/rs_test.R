@@ -125,110 +125,26 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
   check_dots_empty(...)
   if (missing(x)) abort("argument", "`x` is missing. Give points or a field.")
   labels <- c(label_of(substitute(x), "x"), if (!missing(y)) label_of(substitute(y), "y"))
-  options <- check_options(list(
+  request <- new_request(
     method = method, nshifts = if (!missing(nshifts)) nshifts, radius = radius, r = r,
     statistic = statistic, alternative = alternative, alpha = alpha, correction = correction,
     bandwidth = bandwidth, pcf = pcf, at = at, mark = mark, nuisance = nuisance, window = window,
     shifts = shifts, threads = threads, engine = engine, coords = coords, trend = trend,
     among = among, status = status, by = by
-  ))
-  test_inputs(x, if (!missing(y)) y, labels, options)
+  )
+  test_one_pair(x, if (!missing(y)) y, labels, request)
 }
 
-test_inputs <- function(x, y, labels, options) {
+#' The whole flow for one pair, which rs_calibrate() repeats
+#'
+#' @param x,y,labels,request As for `read_design()`.
+#' @noRd
+test_one_pair <- function(x, y, labels, request) {
   made <- with_notes({
-    inputs <- read_inputs(x, y, options, function(table) is.null(y) && has_categories(table))
-    for (layer in inputs[c("x", "y")]) warn_if_stacked(layer, named_columns(options), is.null(y))
-    study <- study_of_one_pair(inputs$x, inputs$y, labels, inputs$options)
-    of_patterns <- study$method$kind == "patterns"
-    if (of_patterns) {
-      warn_about_trends(only_unit(study))
-      remark_on_coincidences(only_unit(study))
-    }
-    test_pair(study, 1L, 1L + of_patterns, options$threads)
+    design <- read_design(x, y, labels, request)
+    recipe <- plan_recipe(design, request)
+    judge_test(run_test(design, recipe, request$threads))
   })
   made$value$notes <- made$notes
   made$value
-}
-
-study_of_one_pair <- function(x, y, labels, options) {
-  if (is.null(y)) {
-    if (x$kind != "points") {
-      abort("argument", "`y` is missing. Give a second field, or several layers to rs_pairs().")
-    }
-    return(study_of_types(x, options, exactly_two_types))
-  }
-  if (length(options$mark) > 2L) {
-    abort("argument", "With `y`, `mark` names a column of `x`, and perhaps one of `y`. Give fewer.")
-  }
-  if (y$kind == "points") {
-    if (x$kind != "points") {
-      abort("input", "`x` is a field and `y` is points. Swap them: the points come first.")
-    }
-    if (is.null(options$mark)) {
-      return(study_of_two_patterns(x, y, labels, options))
-    }
-    return(study_of_samples(x, y, labels, options))
-  }
-  labelled <- function(image, label) stats::setNames(list(image), map_label(image, label))
-  y$images <- labelled(single_image(y, options$mark[2L]), labels[[2L]])
-  options$classes <- y$images[[1L]]$type == "factor"
-  if (x$kind == "fields") {
-    x$images <- labelled(single_image(x), labels[[1L]])
-    if (x$images[[1L]]$type == "factor" && !options$classes) {
-      aside("Of a map of categories and a field, it is the map that is shifted.")
-      return(study_of_fields(y, x, c(options[names(options) != "classes"], classes = TRUE)))
-    }
-    study_of_fields(x, y, options)
-  } else if (is.null(options$mark)) {
-    note_unused_marks(x)
-    study_of_points("covariate", x, y, options, function(x) {
-      stats::setNames(list(x[c("x", "y")]), labels[[1L]])
-    })
-  } else {
-    study_of_marks(x, y, labels[[1L]], options)
-  }
-}
-
-exactly_two_types <- function(patterns, options) {
-  others <- if (is.character(options$among)) names(patterns) %in% options$among
-  if (any(others) && sum(!others) == 2L) patterns <- patterns[!others]
-  present <- vapply(patterns, function(pattern) length(pattern$x) > 0L, NA)
-  if (!any(present)) abort("sparse", "`x` has no points with a type. Check how it was read.")
-  if (sum(present) != 2L) {
-    abort(
-      if (sum(present) < 2L) "sparse" else "input",
-      "`x` has points of ", counted(sum(present), "type"), " (", quoted(names(patterns)[present]),
-      "), not of two. Give two patterns as `x` and `y`, or name pairs to rs_pairs()."
-    )
-  }
-  if (!all(present)) aside("Types with no points: ", quoted(names(patterns)[!present]), ".")
-  patterns[present]
-}
-
-study_of_marks <- function(x, y, label, options) {
-  mark <- options$mark[[1L]]
-  if (is.character(mark)) label <- paste(mark, "of", label)
-  study_of_points("marks", x, y, options, function(x) {
-    values <- mark_column(x, mark)[[1L]]
-    of_types <- isTRUE(options$classes) && (is.factor(values) || is.character(values))
-    if (of_types && is.character(values)) refuse_text_numbers(values, mark, "x")
-    values <- if (of_types) point_types(x, mark, kept = TRUE) else numeric_marks(x, mark)
-    stats::setNames(list(coded_sites(list(x = x$x, y = x$y, values = values), "x")), label)
-  })
-}
-
-study_of_samples <- function(x, y, labels, options) {
-  numeric_marks(x, options$mark[[1L]])
-  mark <- options$mark[[length(options$mark)]]
-  if (is.character(mark)) labels[[2L]] <- paste(mark, "of", labels[[2L]])
-  options$window <- choose_window(options$window, list(x, y), guess = bounding_window)
-  image <- krige_layer(y, mark, options$window)
-  inform("kriged", "`y` was kriged to a grid; plot(which = \"variogram\") shows the fit.")
-  # Kriging smooths the field between the samples, so that shifted covariances vary too little.
-  if (!isTRUE(options$method %in% menus$marks$own)) {
-    options$statistic <- options$statistic %||% "pearson"
-  }
-  y <- c(fields_layer(stats::setNames(list(image), labels[[2L]]), y$crs), arg = "y")
-  study_of_marks(x, y, labels[[1L]], options)
 }

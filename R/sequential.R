@@ -13,8 +13,9 @@ round_sizes <- function(most, sequential) {
   c(if (sequential) sizes[2 * sizes < most], most)
 }
 
-# One row per pair. `adjust` takes the p-values of all `pairs` and adjusts them.
-run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
+# One row for each of the `pairs`.
+run_rounds <- function(study, pairs, sizes, threads, store) {
+  adjust <- function(p) stats::p.adjust(p, study$recipe$adjust)
   progress <- progress_bar()
   on.exit(progress$close())
   run_round <- function(rows, round, label, progress) {
@@ -39,13 +40,13 @@ run_rounds <- function(study, pairs, sizes, adjust, threads, store) {
     threshold <- enough_as_extreme / (sizes[[round]] + 1)
     open <- open[which(verdicts$p_value[open] < threshold * (1 - 1e-9))]
     # More shifts would change no decision once the open pairs pass even at the threshold.
-    passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$method$alpha
+    passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$recipe$alpha
     if (all(passes) && round > 1L) break
   }
   # A curve is significant when it leaves its envelope, so these rows are from such chunks.
   lacking <- which(
-    is_envelope_test(statistic_of(study$method)) & is.na(verdicts$above) & is.na(verdicts$below) &
-      verdicts$p_value <= study$method$alpha + 1e-12
+    is_envelope_test(statistic_of(study$recipe)) & is.na(verdicts$above) & is.na(verdicts$below) &
+      verdicts$p_value <= study$recipe$alpha + 1e-12
   )
   for (rows in split(lacking, last[lacking])) {
     found <- run_round(rows, last[[rows[[1L]]]], "sides", no_progress)
@@ -66,7 +67,7 @@ side_columns <- c("above", "above_effect", "below", "below_effect")
 
 test_chunk <- function(job, chunk, threads, progress) {
   pairs <- job$pairs[chunk, , drop = FALSE]
-  if (is_own(statistic_of(job$study$method))) {
+  if (is_own(statistic_of(job$study$recipe))) {
     verdicts <- Map(function_verdict, list(job$study), pairs[, 1L], pairs[, 2L], threads)
     return(do.call(rbind, verdicts))
   }
@@ -77,7 +78,7 @@ test_chunk <- function(job, chunk, threads, progress) {
 function_verdict <- function(study, i, j, threads) {
   verdict <- empty_verdicts(1L)
   fit <- tryCatch(
-    with_seed(study$seed, test_pair(study, i, j, threads)),
+    with_seed(study$recipe$seed, judge_test(run_pair(study, i, j, threads))),
     randshift_error_sparse = conditionMessage
   )
   if (is.character(fit)) {

@@ -3,14 +3,15 @@
 site_area <- function(lattice) det(matrix(lattice[3:6], 2L))
 
 # Sets a unit's patterns and window on the lattice that the points lie on, if there is one.
-settle_on_lattice <- function(unit, edge) {
+settle_on_lattice <- function(unit, wraps = FALSE) {
   found <- native("settle", list(
     window = unit$window$pointer, patterns = unit$layers, step = unit$found$step,
-    size = sqrt(prod(two_largest(unit$sizes))), wraps = if (edge$wraps) TRUE
+    size = sqrt(prod(two_largest(unit$sizes))), wraps = if (wraps) TRUE
   ))
   if (length(found) == 0L) {
     return(unit)
   }
+  if (found$spots > 0) unit$given <- unit[c("window", "layers")]
   unit[c("lattice", "oblique", "crowded")] <- found[c("lattice", "oblique", "crowded")]
   if (on_spots(unit)) {
     aside(
@@ -26,20 +27,29 @@ settle_on_lattice <- function(unit, edge) {
       "each type's counts per spot as fields."
     )
   }
-  if (found$spots > 0) unit$window <- window_of_spots(found, unit$window, edge)
+  if (found$spots > 0) unit$window <- window_of_spots(found, unit$window, wraps)
   unit
+}
+
+# A torus needs the rectangle around which the spots wrap, in place of their outline.
+unit_under <- function(unit, edge) {
+  if (!edge$wraps || is.null(unit$given)) {
+    return(unit)
+  }
+  given <- with_pointer(replace(unit, names(unit$given), unit$given))
+  quietly(settle_on_lattice(given, wraps = TRUE))
 }
 
 on_spots <- function(unit) unit$oblique || unit$crowded
 
-window_of_spots <- function(found, window, edge) {
-  if (edge$wraps && length(found$frame) == 0L) {
+window_of_spots <- function(found, window, wraps) {
+  if (wraps && length(found$frame) == 0L) {
     abort(
       "window", "The points lie on a lattice of spots that does not wrap around a rectangle, so ",
       "`method` cannot be a torus. Use \"K_count\" or \"G_count\"."
     )
   }
-  owin <- if (edge$wraps) {
+  owin <- if (wraps) {
     rectangle(found$frame, "window")
   } else {
     tidy_window(spatstat.geom::owin(poly = found$rings, check = FALSE, fix = FALSE), "window")
@@ -109,7 +119,7 @@ inspect_spot_pairs <- function(study, table) {
 # Draws beyond a few times the number of whole steps would only repeat them.
 useful_spot_shifts <- function(study) {
   unit <- only_unit(study)
-  if (study$method$kind != "fields" || !on_spots(unit)) {
+  if (study$recipe$kind != "fields" || !on_spots(unit)) {
     return(Inf)
   }
   1000 * ceiling(1.5 * pi * unit$plan$radius^2 / site_area(unit$lattice) / 1000)

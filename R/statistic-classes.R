@@ -74,11 +74,13 @@ check_class_count <- function(classes, arg) {
 
 #' The statistic for some sites against an image of classes
 #'
-#' @param sites List: the sites.
-#' @param options List: the checked arguments.
+#' @param unit List from `new_unit()`.
+#' @param request List from `new_request()`.
 #' @noRd
-class_statistic <- function(sites, options) {
-  for (arg in c("statistic", "nuisance")) refuse_unused(options[[arg]], arg, "maps of numbers")
+class_statistic <- function(unit, request) {
+  refuse_unused(request$statistic, "statistic", "maps of numbers")
+  refuse_unused(unit$nuisance, "nuisance", "maps of numbers")
+  sites <- unit$layers[[1L]]
   if (!is.null(classes_of(sites))) {
     return(statistics$class_pairs)
   }
@@ -86,80 +88,9 @@ class_statistic <- function(sites, options) {
 }
 
 inspect_classes <- function(study, spec) {
-  found <- describe_classes(only_unit(study), study$method$kind == "covariate")
+  found <- describe_classes(only_unit(study), study$recipe$kind == "covariate")
   check_limit(nrow(found$table) * nrow(spec$plan$shifts), "values", "nshifts * classes")
   list(defined = rep(TRUE, nrow(found$table)), settings = list(classes = found))
-}
-
-#' The `table` of what each class holds, and the `overall` strength of the relation
-#'
-#' @param unit List: a unit of one pair.
-#' @param of_points Flag: its sites have no values.
-#' @noRd
-describe_classes <- function(unit, of_points) {
-  sites <- unit$layers[[1L]]
-  image <- unit$images[[1L]]
-  classes <- classes_of(image)
-  class_at <- function(places) {
-    structure(as.integer(look_up(image, places)) + 1L, levels = classes, class = "factor")
-  }
-  class <- class_at(sites)
-  values <- sites$values[!is.na(class)]
-  class <- class[!is.na(class)]
-  n <- tabulate(class, length(classes))
-  groups <- classes_of(sites)
-  rows <- data.frame(class = classes, n = n)
-  if (of_points) {
-    window <- replace(unit$window, "pointer", list(window_of(unit)))
-    cover <- tabulate(class_at(unit$spots %||% quadrature(window, 2e4)), length(classes))
-    rows[c("observed", "expected")] <- list(n / sum(n), cover / sum(cover))
-  } else if (is.null(groups)) {
-    rows$observed <- as.vector(tapply(values, class, mean))
-    rows$expected <- mean(values)
-    rows$effect <- rows$observed - rows$expected
-    between <- sum(n * rows$effect^2, na.rm = TRUE)
-    return(list(table = rows, overall = sqrt(between / sum((values - mean(values))^2))))
-  } else {
-    counts <- table(class, factor(values, seq_along(groups) - 1))
-    rows <- data.frame(
-      x_class = groups[col(counts)], class = classes, n = as.vector(counts),
-      observed = as.vector(counts) / sum(n), expected = c(outer(n, colSums(counts))) / sum(n)^2
-    )
-  }
-  rows$effect <- ifelse(rows$expected > 0, rows$observed / rows$expected - 1, NA)
-  freedom <- if (of_points) 1 else min(length(groups), length(classes)) - 1
-  list(table = rows, overall = sqrt(sum(rows$expected * rows$effect^2, na.rm = TRUE) / freedom))
-}
-
-#' Adds the table of classes
-#'
-#' @param result List: the test's result, whose values are the classes' scores.
-#' @param found List from Rust.
-#' @noRd
-finish_classes <- function(result, found) {
-  described <- result$settings$classes
-  result$settings$classes <- NULL
-  scores <- result$scores
-  tail_share <- function(sign) rowMeans(sign * scores >= sign * scores[, 1L])
-  tested <- rowSums(scores != 0) > 0
-  result$classes <- cbind(
-    described$table,
-    direction = direction_of(NULL, scores[, 1L], found$expected),
-    p.value = switch(result$settings$side,
-      greater = tail_share(1), less = tail_share(-1), pmin(2 * tail_share(1), 2 * tail_share(-1), 1)
-    ),
-    significant = result$envelope$outside != 0 & result$p.value <= result$settings$alpha
-  )
-  result$classes[!tested, c("direction", "p.value")] <- NA
-  result$statistic[] <- result$effect <- described$overall
-  result[c("direction", "expected")] <- list("both", NA_real_)
-  result$method <- sub("a covariate|a field", "a map of categories", result$method)
-  result$method <- sub("two fields", if (is.null(described$table$x_class)) {
-    "a field against a map of categories"
-  } else {
-    "two maps of categories"
-  }, result$method)
-  result
 }
 
 #' The names of a result's classes, or pairs of classes

@@ -1,10 +1,10 @@
 statistic_cwr <- function() {
   new_statistic(
-    "cwr", "covariate-weighted residual", "covariate", edges = without_model, options = "nuisance",
+    "cwr", "covariate-weighted residual", "covariate", edges = without_model, takes = "nuisance",
     in_map_unit = TRUE,
-    prepare = function(unit, method, options) {
+    prepare = function(unit, ...) {
       grid <- quadrature(unit$window, max(unit$sizes))
-      replace(unit, "layers", list(lapply(unit$layers, residual_measure, grid, options$nuisance)))
+      replace(unit, "layers", list(lapply(unit$layers, residual_measure, grid, unit$nuisance)))
     }
   )
 }

@@ -7,7 +7,7 @@ statistic_function <- function() {
 
 # Evaluates a statistic written in R under each shift. Rust says what each shift keeps.
 function_values <- function(study, spec) {
-  method <- study$method
+  recipe <- study$recipe
   unit <- only_unit(study)
   place <- spec[c("window", "edge")]
   shifts <- rbind(0, spec$plan$shifts)
@@ -27,17 +27,17 @@ function_values <- function(study, spec) {
       result
     })
   }
-  if (method$kind == "patterns") {
+  if (recipe$kind == "patterns") {
     return(tabulate_results(spec[["r"]], over_shifts(function(view, plan) {
-      evaluate_on_patterns(method$fun, unit, do.call(view, unname(unit$layers)), plan)
+      evaluate_on_patterns(recipe$fun, unit, do.call(view, unname(unit$layers)), plan)
     })))
   }
   image <- unit$images[[1L]]
   kept <- function(view, sites = spec$sites[[1L]]) {
     field <- as.double(look_up(image, view(sites)$sources))
-    c(if (method$kind != "covariate") list(sites$values[!is.na(field)]), list(field[!is.na(field)]))
+    c(if (recipe$kind != "covariate") list(sites$values[!is.na(field)]), list(field[!is.na(field)]))
   }
-  results <- over_shifts(function(view, ...) evaluate_on_sites(study$method$fun, kept(view)))
+  results <- over_shifts(function(view, ...) evaluate_on_sites(study$recipe$fun, kept(view)))
   table <- c(tabulate_results(NULL, results), list(gaps = if (anyNA(image$v)) TRUE))
   c(table, function_baselines(study, spec, table, results, over_shifts, kept))
 }
@@ -53,7 +53,7 @@ evaluate_on_sites <- function(statistic, data) {
 # drawn from the map there or, for fields and marks, over permutations.
 function_baselines <- function(study, spec, table, results, over_shifts, kept) {
   uneven <- function(spreads) native("uneven", list(spreads = spreads))$uneven
-  of_map <- study$method$kind == "covariate"
+  of_map <- study$recipe$kind == "covariate"
   spreads <- vapply(results, function(result) result$spread %||% NA_real_, 0)
   needed <- !edge_of(spec)$fair && (of_map || uneven(spreads))
   if (!needed || is.null(results[[1L]])) {
@@ -69,7 +69,7 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
     pool <- if (of_map) kept(view, ground)[[1L]] else data[[last]]
     draw <- function(i) {
       data[[last]] <- pool[sample.int(length(pool), size, replace = of_map)]
-      as.double(evaluate_on_sites(study$method$fun, data)$value %||% NA)[seq_len(width)]
+      as.double(evaluate_on_sites(study$recipe$fun, data)$value %||% NA)[seq_len(width)]
     }
     draws <- vapply(seq_len(if (length(pool) > 0L) 24L else 0L), draw, numeric(width))
     draws <- matrix(draws, width)[table$defined, , drop = FALSE]

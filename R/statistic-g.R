@@ -16,7 +16,7 @@ statistic_g <- function() {
     },
     distances = distances_for_thin_overlaps,
     inspect = function(study, spec) {
-      list(settings = list(estimator = if (estimator(only_unit(study), study$method)$mapped) "map"))
+      list(settings = list(estimator = if (estimator(only_unit(study), study$recipe)$mapped) "map"))
     }
   )
 }
@@ -25,15 +25,15 @@ statistic_g <- function() {
 # last of `r`. In a thin window that inflates the shifted means, and the data look attracted.
 # A rectangle needs no care: in simulations it kept its level with `r` at 0.45 of its side. Nor
 # does an intricate window, where no distance is censored.
-distances_for_thin_overlaps <- function(r, unit, method, options) {
-  if (!edge_of(method)$overlaps || unit$window$owin$type == "rectangle" || unit$found$intricate) {
+distances_for_thin_overlaps <- function(r, unit, recipe, given) {
+  if (!edge_of(recipe)$overlaps || unit$window$owin$type == "rectangle" || unit$found$intricate) {
     return(r)
   }
   depth <- native("depth", list(window = unit$window$pointer))$depth
   if (max(r) <= depth / 2 || depth == 0) {
     return(r)
   }
-  if (!is.null(options[["r"]])) {
+  if (given) {
     warn(
       "thin", "`r` reaches too far for G in so thin a window, which can fake attraction. ",
       "Keep it under ", number(depth / 2, 2L), ", or use \"K_count\" or \"G_exact\"."

@@ -14,10 +14,11 @@ statistic_k <- function() {
         ", in a global envelope test"
       )
     },
-    prepare = function(unit, method, options) {
-      unit$cell <- estimator(unit, method)$cell
-      if (edge_of(method)$modelled) {
-        unit$layers <- add_pair_correlations(unit$layers, options$pcf, unit$window$owin)
+    cells = function(unit, recipe) list(cell = estimator(unit, recipe)$cell),
+    sample = function(unit, recipe) if (edge_of(recipe)$modelled) thinned_points(unit, recipe$pcf),
+    prepare = function(unit, recipe, sample) {
+      if (edge_of(recipe)$modelled) {
+        unit$layers <- add_pair_correlations(unit$layers, recipe$pcf, sample, unit$window$owin)
       }
       unit
     },
@@ -28,7 +29,7 @@ statistic_k <- function() {
 l_minus_r <- function(k, r) sign(k) * sqrt(abs(k) / pi) - r
 
 inspect_k <- function(study, spec) {
-  found <- estimator(only_unit(study), study$method)
+  found <- estimator(only_unit(study), study$recipe)
   if (is.null(found$residual)) {
     return(list(settings = list(cell = found$cell)))
   }

@@ -14,7 +14,7 @@ statistic_pcf_residual <- function() {
 new_residual_statistic <- function(name, title, reach) {
   new_statistic(
     name, title, "patterns", label = "pairs / predicted", methods = name, symmetric = TRUE,
-    edges = function(edge) edge$name == "count", options = background_arguments,
+    edges = function(edge) edge$name == "count", takes = background_arguments,
     words = c("repulsion", "attraction"), effect = function(observed, ...) pmax(observed, 0) - 1,
     curve = list(
       label = paste("pairs", reach, "r / predicted"), tested = TRUE, reach = reach,
@@ -23,9 +23,8 @@ new_residual_statistic <- function(name, title, reach) {
     finish = finish_residuals, null = describe_background, remark = describe_excess,
     detail = function(x) c(" at ", length_text(x, range_text(x$r)), ", in a global envelope test"),
     distances = residual_distances, inspect = inspect_residuals,
-    prepare = function(unit, method, options) {
-      add_background(replace(unit, "tiling", list(residual_cells(unit, method$r)$tiling)), options)
-    }
+    cells = function(unit, recipe) residual_cells(unit, recipe$r),
+    prepare = function(unit, recipe, sample) add_background(unit, recipe$background, sample)
   )
 }
 
@@ -48,9 +47,8 @@ residual_defaults <- function(r, trend) {
   seq_len(fewest_cells) * min(max(r), trend_reach[["usual"]] * trend) / fewest_cells
 }
 
-residual_distances <- function(r, unit, method, options) {
-  trend <- trend_distance(options$trend, unit$window$owin) %||% Inf
-  given <- !is.null(options[["r"]])
+residual_distances <- function(r, unit, recipe, given) {
+  trend <- recipe$background$trend %||% Inf
   if (!given) r <- residual_defaults(r, trend)
   if (max(r) > trend_reach[["longest"]] * trend * (1 + 1e-9)) {
     abort(

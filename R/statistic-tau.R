@@ -1,20 +1,21 @@
 statistic_tau <- function() {
   new_statistic(
     "tau", "Kendall's tau with the smoothed residuals", "covariate", edges = without_model,
-    options = c("at", "nuisance"), paired = TRUE, effect = function(observed, ...) observed,
-    prepare = function(unit, method, options) {
+    takes = c("at", "nuisance"), paired = TRUE, effect = function(observed, ...) observed,
+    sample = test_points,
+    prepare = function(unit, recipe, at) {
       grid <- quadrature(unit$window, max(unit$sizes))
-      at <- test_points(options$at, grid, unit$window)
-      residuals <- lapply(unit$layers, residual_measure, grid, options$nuisance)
+      residuals <- lapply(unit$layers, residual_measure, grid, unit$nuisance)
       replace(unit, "layers", list(lapply(residuals, smooth_residuals, grid, at, unit$window$owin)))
     }
   )
 }
 
-test_points <- function(at, grid, window) {
-  if (!is.null(at)) {
-    return(crop_to_window(at, window$pointer)[c("x", "y")])
+test_points <- function(unit, ...) {
+  if (!is.null(unit$at)) {
+    return(crop_to_window(unit$at, unit$window$pointer)[c("x", "y")])
   }
+  grid <- quadrature(unit$window, max(unit$sizes))
   chosen <- sample.int(length(grid$x), min(length(grid$x), 1000L))
   list(x = grid$x[chosen], y = grid$y[chosen])
 }

@@ -3,10 +3,10 @@ statistic_whitened <- function() {
     "whitened", "correlation after whitening", label = "correlation", methods = "whitened",
     edges = function(edge) edge$name == "count", detail = describe_filter,
     remark = remark_on_broad_scales, inspect = inspect_whitened,
-    prepare = function(unit, method, options) {
+    prepare = function(unit, ...) {
       on_one_lattice <- unit$aligned && (on_spots(unit) || !is.null(unit$pixel))
       whiten_unit <- if (on_one_lattice) whiten_lattice else whiten_sites
-      whiten_unit(unit, options$nuisance$images)
+      whiten_unit(unit, unit$nuisance$images)
     }
   )
 }

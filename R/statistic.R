@@ -5,7 +5,7 @@
 #' @param kinds Strings: the inputs that it takes, of "patterns", "fields", "marks" and "covariate".
 #' @param edges Function of an edge rule: whether it can be used with it.
 #' @param methods Strings: the values of `method` that ask for it for two patterns.
-#' @param options Strings: which of `at`, `nuisance`, `trend` and `among` it takes, for points.
+#' @param takes Strings: which of `at`, `nuisance`, `trend` and `among` it takes, for points.
 #' @param corrections Strings: the values of `correction` that it takes.
 #' @param symmetric,paired,fourier Flags: it treats both layers alike; it needs both to vary; it
 #'   has a lattice engine.
@@ -16,8 +16,12 @@
 #'   why distances are `left_out`.
 #' @param detail,remark Functions of a result: what the printout adds to the title, and to the
 #'   finding.
-#' @param distances Function of the distances, a unit, a method and the options: those to use.
-#' @param prepare Function of a unit, a method and the options: the unit as Rust needs it.
+#' @param distances Function of the distances, a unit, a recipe and whether they were given: those
+#'   to use.
+#' @param cells,sample Functions of a unit and a recipe, for the planner: a list with the unit's
+#'   `cell` or `tiling`; the random draws that `prepare` needs.
+#' @param prepare Function of a unit from `new_run_unit()`, a recipe and the `sample`: the unit as
+#'   Rust needs it.
 #' @param inspect Function of a study of one pair and its spec: a list of entries for the spec, and
 #'   of `settings` for the result.
 #' @param finish Function of a result and of what Rust found: the result with its own additions.
@@ -25,12 +29,13 @@
 #'   hypothesis in a sentence, where it is more than independence.
 #' @noRd
 new_statistic <- function(name, title, kinds, label = name, native = name,
-                          edges = function(edge) !edge$permutes, options = NULL, corrections = NULL,
+                          edges = function(edge) !edge$permutes, takes = NULL, corrections = NULL,
                           symmetric = FALSE, paired = FALSE, fourier = FALSE, in_map_unit = FALSE,
                           effect = function(observed, expected, ...) observed - expected,
                           words = c("negative", "positive"), curve = NULL,
                           detail = function(x) NULL, remark = function(x) NULL,
                           distances = function(r, ...) r, prepare = function(unit, ...) unit,
+                          cells = function(...) NULL, sample = function(...) NULL,
                           inspect = function(study, spec) NULL,
                           finish = function(result, found) result, null = function(...) NULL,
                           methods = paste0(if ("patterns" %in% kinds) paste0(name, "_"), edges)) {
@@ -44,13 +49,9 @@ new_correlation <- function(name, title, ..., effect = function(observed, ...) o
   new_statistic(name, title, kinds, symmetric = TRUE, paired = TRUE, effect = effect, ...)
 }
 
-relative_excess <- function(observed, expected, ...) {
-  ifelse(observed == expected, 0, observed / expected - 1)
-}
-
 without_model <- function(edge) !edge$modelled && !edge$permutes
 
-# `x` is a method, or a result's settings.
+# `x` is a recipe, or a result's settings.
 statistic_of <- function(x) statistics[[x$statistic]]
 
 # The `statistics` that can be asked for by name for a `kind` of input, and the `methods`: for
@@ -69,10 +70,3 @@ new_menu <- function(kind) {
 is_own <- function(statistic) is.null(statistic$words)
 
 is_envelope_test <- function(statistic) isTRUE(statistic$curve$tested)
-
-# The side of the shifted values on which the observed one lies, in words. A curve may leave its
-# envelope on `both`.
-direction_of <- function(words, observed, expected, both = FALSE) {
-  words <- words %||% c("negative", "positive")
-  replace(c(words[[1L]], "none", words[[2L]])[sign(observed - expected) + 2], both, "both")
-}

@@ -82,11 +82,14 @@ pooled_cells <- function(has_shared) {
 
 # The `job` and, for each pair, the `images` of a table with the columns `image` and `type`.
 measured <- function(cells, ...) {
-  options <- randshift:::cohort_options(randshift:::passed_options(list(among = TRUE), NULL), TRUE)
-  options[c("min_points", "mark", ...names())] <- list(5, "type", ...)
-  cohort <- randshift:::read_cohort(cells, NULL, "x", list(image = "image"), options)
-  job <- suppressMessages(randshift:::cohort_job(cohort))
-  job$design$group <- job$design$image
+  request <- randshift:::new_request(
+    mark = "type", among = TRUE, nshifts = randshift:::shifts_for_errors, ...
+  )
+  design <- suppressMessages(
+    randshift:::read_cohort(cells, NULL, "x", list(image = "image"), request)
+  )
+  job <- randshift:::cohort_job(design, randshift:::plan_recipe(design, request))
+  job$subjects$group <- job$subjects$image
   found <- randshift:::measure_images(job, seq_len(nrow(job$pairs)), 1, randshift:::no_progress)
   list(job = job, images = found$images)
 }
@@ -99,9 +102,9 @@ join_images <- function(a, b) Map(function(a, b) if (is.matrix(a)) rbind(a, b) e
 
 compare_groups <- function(job, images, subject, group, matrix = NULL) {
   design <- list(subject = factor(subject), group = factor(group), matrix = matrix)
-  job$design <- c(design, within = randshift:::varies_within_subjects(design))
-  job$study$seed <- sample.int(1e9, 1)
-  job$permutations <- 199
+  job$subjects <- c(design, within = randshift:::varies_within_subjects(design))
+  job$study$recipe$seed <- sample.int(1e9, 1)
+  job$study$recipe$permutations <- 199
   randshift:::group_summary(images, job, 1)
 }
 
@@ -120,11 +123,11 @@ donors_cell <- function(model, changed = identity, stages = 3, age = FALSE) {
     other <- if (identical(changed, identity)) {
       usual
     } else {
-      measured(changed(cells), r = usual$job$study$method$r)
+      measured(changed(cells), r = usual$job$study$recipe$r)
     }
     names <- levels(cells$image)
     donor <- factor(cells$case[match(names, cells$image)])
-    other_rows <- length(names) + match(names, other$job$design$image)
+    other_rows <- length(names) + match(names, other$job$subjects$image)
     both <- Map(join_images, usual$images, other$images)
     function() {
       stage <- sample(rep_len(seq_len(stages), nlevels(donor)))[donor]

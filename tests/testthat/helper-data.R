@@ -78,3 +78,10 @@ drawn <- function(code) {
 sieve <- spatstat.geom::owin(
   0:1, 0:1, mask = matrix(withr::with_seed(1, stats::runif(48^2)) > 0.3, 48)
 )
+
+# What Rust is given for a test.
+spec_of <- function(x, y, ...) {
+  request <- new_request(...)
+  design <- read_design(x, y, c("x", "y"), request)
+  native_spec(prepare_study(design, plan_recipe(design, request)))
+}

@@ -131,3 +131,14 @@ test_that("every run has the observed map, and new points", {
   expect_true(all(unlist(log$values) %in% z$v))
   expect_output(print(found), "z: held fixed")
 })
+
+test_that("one function as the model of points against a map is for the points alone", {
+  calls <- 0
+  simulate <- function() {
+    calls <<- calls + 1
+    uniform(100)
+  }
+  found <- seeded(rs_calibrate(uniform(100), field(), model = simulate, runs = 7, nshifts = 19))
+  expect_equal(calls, 7)
+  expect_equal(unname(attr(found, "about")$models), c("your function", "held fixed, as observed"))
+})

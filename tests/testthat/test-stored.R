@@ -1,52 +1,3 @@
-# The files in stored/ were written by the functions below. They must always open.
-stored_points <- function(k) {
-  spatstat.geom::ppp((1:60 * sqrt(k)) %% 2, (1:60 * sqrt(k + 4)) %% 1, window = box)
-}
-stored_types <- lapply(c(a = 2, b = 3, c = 7), stored_points)
-stored_pairs <- function(folder) {
-  rs_pairs(stored_types, r = 3:6 / 40, nshifts = 39, checkpoint = folder)
-}
-
-stored_fields <- function(folder) {
-  wave <- function(k) spatstat.geom::as.im(matrix((1:50 * k) %% 17L, 5), box)
-  rs_pairs(lapply(c(a = 3L, b = 5L, c = 7L), wave), nshifts = 39, checkpoint = folder)
-}
-
-stored_calls <- function(folder) {
-  z <- spatstat.geom::as.im(function(x, y) sin(7 * x) + y, box, dimyx = c(5, 10))
-  list(
-    curve = rs_test(stored_types$a, stored_types$b, r = 3:6 / 40, nshifts = 39),
-    number = rs_test(stored_types$a, z, nshifts = 39),
-    pairs = stored_pairs(folder),
-    habitat = rs_habitat(stored_types, cut(z, 2, labels = c("low", "high"))),
-    check = rs_calibrate(stored_types$a, stored_types$b, model = "poisson", runs = 9, nshifts = 39)
-  )
-}
-
-stored_map <- spatstat.geom::as.im(function(x, y) sin(7 * x) + y, box, dimyx = c(10, 20))
-
-# Each is stored as a folder, and its result in "runs.rds".
-stored_runs <- list(
-  both = function(folder) {
-    types <- c(seeded(shared_patches()), seeded(list(c = uniform(200)), seed = 2))
-    rs_pairs(types, r = 1:12 / 100, nshifts = 799, checkpoint = folder)
-  },
-  covariate = function(folder) {
-    rs_pairs(stored_types, stored_map, nshifts = 39, checkpoint = folder)
-  },
-  patterns = function(folder) {
-    rs_calibrate(
-      stored_types$a, stored_types$b, model = "poisson", runs = 9, nshifts = 39, checkpoint = folder
-    )
-  },
-  map = function(folder) {
-    rs_calibrate(
-      stored_types$a, stored_map, "torus", model = c("poisson", "auto"), runs = 9, nshifts = 39,
-      checkpoint = folder
-    )
-  }
-)
-
 read_stored <- function(name, format = 1) {
   readRDS(test_path("stored", paste0("format-", format), paste0(name, ".rds")))
 }
@@ -59,12 +10,11 @@ local_checkpoint <- function(name, format = 1, test = parent.frame()) {
   folder
 }
 
-# Puts a p-value that no test gives in the last row of a chunk, to show whether it is read.
-mark_chunk <- function(folder, name = "round1-1") {
-  path <- file.path(folder, paste0(name, ".rds"))
-  chunk <- readRDS(path)
-  chunk$result[nrow(chunk$result), 1] <- 0.987
-  saveRDS(chunk, path)
+# As if these methods had last changed in these formats.
+local_revisions <- function(..., test = parent.frame()) {
+  before <- revisions
+  utils::assignInNamespace("revisions", replace(before, ...names(), c(...)), "randshift")
+  withr::defer(utils::assignInNamespace("revisions", before, "randshift"), test)
 }
 
 p_values <- function(result) c(attr(result, "about")$p.values %||% result$p.value)
@@ -78,6 +28,7 @@ test_that("results in either format print, plot and give their pairs", {
     expect_match(drawn(plot(result)), result[["settings"]]$method %||% "significant|False alarms")
   }
   expect_equal(as_curve_set(stored$curve)$r, 3:6 / 40)
+  local_revisions(K_count = 1L, count = 1L)
   for (pairs in list(stored$pairs, read_stored("fields"), read_stored("runs", 2)$both)) {
     expect_equal(expect_silent(rs_pair(pairs, "a", "c"))$p.value, pairs$p.value[[2]])
   }
@@ -85,7 +36,8 @@ test_that("results in either format print, plot and give their pairs", {
   expect_refusal(rs_pair(pairs, "a", "c"), "input", "later randshift")
 })
 
-test_that("a checkpoint in format 1 is read, and becomes one in format 2", {
+test_that("a checkpoint in format 1 is read, and becomes one in format 3", {
+  local_revisions(K_count = 1L, count = 1L)
   skip_if_not_installed("spatstat.random")
   runs <- list(checkpoint = stored_pairs, fields = stored_fields, patterns = stored_runs$patterns)
   stored <- list(read_stored("results")$pairs, read_stored("fields"), read_stored("runs")$patterns)
@@ -96,7 +48,7 @@ test_that("a checkpoint in format 1 is read, and becomes one in format 2", {
 
     folder <- local_checkpoint(names(runs)[[i]])
     mark_chunk(folder, if (i == 3) "runs-1" else "round1-1")
-    for (format in 1:2) {
+    for (format in c(1, 3)) {
       expect_equal(readRDS(file.path(folder, "manifest.rds"))$format, format)
       expect_equal(sum(p_values(seeded(runs[[i]](folder), seed = 2)) == 0.987), 1)
     }
@@ -104,6 +56,7 @@ test_that("a checkpoint in format 1 is read, and becomes one in format 2", {
 })
 
 test_that("a checkpoint in format 1 of other data is refused, and left as it is", {
+  local_revisions(K_count = 1L)
   folder <- local_checkpoint("fields")
   before <- tools::md5sum(list.files(folder, full.names = TRUE))
   expect_refusal(stored_pairs(folder), "checkpoint", "other data")
@@ -111,12 +64,13 @@ test_that("a checkpoint in format 1 of other data is refused, and left as it is"
 })
 
 test_that("a checkpoint in format 1 gains the sides of its significant curves", {
+  local_revisions(K_count = 1L)
   folder <- local_checkpoint("both")
   fresh <- seeded(stored_runs$both(NULL))
   expect_equal(seeded(stored_runs$both(folder), seed = 2), fresh)
   expect_equal(fresh$direction[[1]], "both")
   filled <- lapply(list.files(folder, "^sides", full.names = TRUE), readRDS)
-  expect_equal(unlist(lapply(filled, `[[`, "items")), which(fresh$p.value <= 0.05))
+  expect_equal(unlist(lapply(filled, function(chunk) unseal(chunk)$items)), which(fresh$p.value <= 0.05))
 })
 
 test_that("a checkpoint in format 1 of a corrected test is computed again", {
@@ -148,6 +102,7 @@ test_that("a table in format 1 of a corrected test gives the corrected test, and
 })
 
 test_that("a checkpoint in format 2 is read", {
+  local_revisions(K_count = 2L)
   skip_if_not_installed("spatstat.random")
   stored <- read_stored("runs", 2)
   for (name in names(stored)) {
@@ -156,6 +111,92 @@ test_that("a checkpoint in format 2 is read", {
     mark_chunk(folder, if (name == "both") "round1-1" else "runs-1")
     expect_equal(sum(p_values(seeded(stored_runs[[name]](folder))) == 0.987), 1)
   }
+})
+
+test_that("every kind of result in format 2 opens whole", {
+  stored <- read_stored("results", 2)
+  for (result in stored) {
+    p <- result[["tests"]]$p.value %||% result$p.value
+    expect_output(print(result), number(p[[1]]), fixed = TRUE)
+    expect_output(print(summary(result)), ".")
+    expect_match(drawn(plot(result)), "significant|p = ")
+  }
+  expect_output(print(stored$among), "Among the places")
+  expect_output(print(stored$groups), "3 in \"a\", 3 in \"b\"")
+  for (cohort in stored[c("pooled", "groups")]) {
+    expect_equal(as.character(rs_effects(cohort)$image), paste0("image", 1:6))
+    expect_equal(nrow(rs_effects(cohort, by = "subject")), 6)
+  }
+  expect_equal(expect_silent(rs_pair(stored$torus, "a", "c"))$p.value, stored$torus$p.value[[2]])
+  skip_if_not_installed("generics")
+  for (result in stored) expect_true("p.value" %in% names(generics::tidy(result)))
+})
+
+test_that("a table in format 2 of a corrected test gives today's test, and says so", {
+  stored <- read_stored("results", 2)
+  fresh <- seeded(stored_calls_2(NULL))
+  for (name in c("among", "nuisance", "whitened")) {
+    expect_message(fit <- rs_pair(stored[[name]], "a", "b"), class = "randshift_message_corrected")
+    expect_same_test(fit, expect_silent(rs_pair(fresh[[name]], "a", "b")))
+  }
+})
+
+test_that("a checkpoint in format 2 resumes if its method is unchanged", {
+  stored <- read_stored("results", 2)$torus
+  folder <- local_checkpoint("torus", 2)
+  expect_refusal(
+    rs_pairs(stored_types, method = "G_torus", checkpoint = folder), "checkpoint", "other data"
+  )
+  mark_chunk(folder)
+  for (format in 2:3) {
+    expect_equal(readRDS(file.path(folder, "manifest.rds"))$format, format)
+    expect_equal(expect_silent(stored_torus(folder))$p.value, c(stored$p.value[1:2], 0.987))
+  }
+})
+
+test_that("a checkpoint in format 2 or 3 is kept aside once its method has changed", {
+  folders <- c(local_checkpoint("torus", 2), withr::local_tempdir())
+  seeded(stored_torus(folders[[2]]))
+  expect_equal(readRDS(file.path(folders[[2]], "manifest.rds"))$recipe$revision, 1)
+  local_revisions(K_torus = 4L)
+  for (i in 1:2) {
+    mark_chunk(folders[[i]])
+    files <- list.files(folders[[i]])
+    expect_message(again <- stored_torus(folders[[i]]), class = "randshift_message_corrected")
+    expect_false(0.987 %in% again$p.value)
+    expect_identical(list.files(file.path(folders[[i]], paste0("format-", i + 1))), files)
+    expect_identical(expect_silent(stored_torus(folders[[i]])), again)
+  }
+})
+
+test_that("a damaged chunk is computed again", {
+  folder <- withr::local_tempdir()
+  whole <- seeded(stored_torus(folder))
+  path <- file.path(folder, "round1-1.rds")
+  sealed <- readRDS(path)
+  for (at in round(seq(1, length(sealed$bytes), length.out = 25))) {
+    damaged <- sealed
+    damaged$bytes[[at]] <- xor(sealed$bytes[[at]], as.raw(4))
+    saveRDS(damaged, path)
+    expect_identical(stored_torus(folder), whole)
+    expect_identical(readRDS(path), sealed)
+  }
+})
+
+test_that("a hash depends on values alone", {
+  latin <- iconv("\u00e9", "UTF-8", "latin1")
+  expect_identical(hash(list(1:5000, "\u00e9")), hash(list(1:5000 + 0, latin)))
+  expect_false(hash(list(1:5000)) == hash(list(c(1:4999, 1))))
+  expect_false(hash(list(1, list(2))) == hash(list(list(1), 2)))
+})
+
+test_that("data that are simulated in the call do not take the stored seed", {
+  folder <- withr::local_tempdir()
+  run <- function() {
+    rs_pairs(list(a = uniform(99), b = uniform(99)), nshifts = 9, checkpoint = folder)
+  }
+  expect_identical(seeded(run()), seeded(run()))
+  expect_refusal(seeded(run(), seed = 2), "checkpoint", "other data")
 })
 
 test_that("of two jobs that open one empty folder, the second is refused", {

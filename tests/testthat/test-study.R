@@ -1,22 +1,25 @@
 test_that("a study holds several units, each with shifts of its own", {
-  options <- passed_options(list(), NULL)
-  unit <- function(window) {
-    patterns <- lapply(c(a = 1, b = 2), function(i) unclass(uniform(200, window))[c("x", "y")])
-    pattern_unit(patterns, prepare_window(window), edge_rules$count)
+  request <- new_request("K_count", nshifts = 19, r = 1:5 / 40)
+  read <- function(window) {
+    read_design(uniform(200, window), uniform(200, window), c("a", "b"), request)
   }
-  units <- seeded(list(unit(box), unit(box), unit(ell)))
-  method <- new_method("patterns", "K_count", statistics$K, "count", options, 1:5 / 40)
-  study <- new_study(method, units, 19, seed = 1)
+  designs <- seeded(lapply(list(box, box, ell), read))
+  several <- new_design(
+    "patterns", lapply(designs, only_unit), designs[[1]]$pairs, box, new_subjects(factor(1:3))
+  )
+  recipe <- seeded(plan_recipe(several, request))
+  study <- prepare_study(several, recipe)
   expect_false(identical(study$units[[1]]$plan$shifts, study$units[[2]]$plan$shifts))
   for (i in 1:3) {
-    alone <- test_pair(new_study(method, units[i], 19, seed = i), 1, 2, 1)
+    like <- list(units = recipe$units[i], seed = recipe$seed)
+    alone <- judge_test(run_test(designs[[i]], plan_recipe(designs[[i]], request, like), 1))
     found <- native_threaded("test", native_spec(study, study$units[[i]]), 1)
     expect_identical(found$scores, alone$scores)
   }
-  expect_refusal(test_pair(study, 1, 2, 1), "internal", "one unit")
-  unnamed <- replace(units[[1]], "sizes", 3)
-  expect_refusal(new_study(method, list(unnamed), 19), "internal", "do not fit")
-  expect_refusal(new_study(replace(method, "kind", "marks"), units, 19), "internal", "do not fit")
+  expect_refusal(run_pair(study, 1, 2, 1), "internal", "one unit")
+  unnamed <- replace(study$units[[1]], "sizes", 3)
+  expect_refusal(new_study(recipe, list(unnamed)), "internal", "do not fit")
+  expect_refusal(new_study(replace(recipe, "kind", "marks"), study$units), "internal", "do not fit")
 })
 
 test_that("every registered statistic runs under each of its edge rules, and is described", {
@@ -41,9 +44,7 @@ test_that("every registered statistic runs under each of its edge rules, and is 
 })
 
 test_that("Rust refuses a name that it does not know", {
-  options <- passed_options(list(nshifts = 9), NULL)
-  layers <- lapply(seeded(list(a = uniform(99), b = uniform(99))), read_layer, "x")
-  spec <- native_spec(seeded(study_of_two_patterns(layers$a, layers$b, c("a", "b"), options)))
+  spec <- seeded(spec_of(uniform(99), uniform(99), nshifts = 9))
   for (name in c("edge", "statistic", "engine", "alternative", "correction")) {
     expect_refusal(native_threaded("test", replace(spec, name, "odd"), 1), "internal", "odd")
   }

@@ -20,9 +20,7 @@ test_that("the seed fixes a result at any thread count", {
 test_that("as many threads run as were asked for", {
   skip_if_not(dir.exists("/proc/self/task"))
   running <- function() length(list.files("/proc/self/task"))
-  layers <- lapply(seeded(list(uniform(3000), uniform(3000))), read_layer, "x")
-  options <- passed_options(list(nshifts = 99999), NULL)
-  spec <- native_spec(study_of_two_patterns(layers[[1]], layers[[2]], c("a", "b"), options))
+  spec <- seeded(spec_of(uniform(3000), uniform(3000), nshifts = 99999))
   for (threads in 1:2) {
     # Those of the last call end a moment after it.
     Sys.sleep(0.2)

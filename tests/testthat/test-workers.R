@@ -101,9 +101,9 @@ test_that("a checkpoint resumes with its own seed, and recomputes only what is m
   unlink(chunks[[1]])
   writeLines("half a file", chunks[[2]])
   expect_identical(pairs(checkpoint = folder, seed = 2), pairs())
-  tampered <- readRDS(chunks[[3]])
+  tampered <- unseal(readRDS(chunks[[3]]))
   tampered$result$p_value[] <- 0.987
-  saveRDS(tampered, chunks[[3]])
+  saveRDS(seal(tampered), chunks[[3]])
   expect_equal(sum(pairs(checkpoint = folder)$p.value == 0.987), length(tampered$items))
 })
 

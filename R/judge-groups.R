@@ -7,27 +7,27 @@
 #' @param threads Whole number.
 #' @noRd
 group_summary <- function(images, job, threads) {
-  design <- job$design
-  method <- job$study$method
-  units <- subject_units(design, !is.na(images$effect))
-  covariates <- usable_covariates(units, design$within)
+  subjects <- job$subjects
+  recipe <- job$study$recipe
+  units <- subject_units(subjects, !is.na(images$effect))
+  covariates <- usable_covariates(units, subjects$within)
   if (is.null(covariates)) {
     return(new_summary(images, units, "Too few subjects have enough points of both types."))
   }
   units <- average_images(images, units)
   # Weights that differed within a subject would favour one of its groups.
-  if (design$within) units$weight <- 1 / stats::ave(1 / units$weight, units$subject)
+  if (subjects$within) units$weight <- 1 / stats::ave(1 / units$weight, units$subject)
   spec <- list(
     weights = units$weight / mean(units$weight), groups = as.integer(units$group),
-    subjects = as.integer(units$subject), covariates = as.double(covariates), seed = job$study$seed,
-    alternative = method$side, alpha = method$alpha
+    subjects = as.integer(units$subject), covariates = as.double(covariates), seed = recipe$seed,
+    alternative = recipe$side, alpha = recipe$alpha
   )
   compare <- function(curves, count) {
     given <- list(curves = as.double(curves), nshifts = count)
     native_threaded("groups", c(spec, given), threads, no_progress)
   }
   # The rule of `run_rounds()`.
-  for (count in job$permutations) {
+  for (count in recipe$permutations) {
     test <- compare(units$curves, count)
     if (test$p_value >= enough_as_extreme / (count + 1) || test$ranked <= count) break
   }
@@ -35,19 +35,19 @@ group_summary <- function(images, job, threads) {
   groups <- levels(units$group)
   others <- seq_along(groups[-1L])
   shown <- which.max(abs(whole$estimates / whole$errors)[others])
-  absent <- setdiff(levels(design$group), groups)
+  absent <- setdiff(levels(subjects$group), groups)
   note <- if (length(absent) > 0L) paste0("Too few subjects in ", quoted(absent), ".")
   summary <- with_interval(
     new_summary(images, units, note), whole$estimates[[shown]], whole$errors[[shown]],
-    contrast_freedom(units, groups[c(1L, shown + 1L)], design$within, ncol(covariates)),
-    method$alpha / length(others)
+    contrast_freedom(units, groups[c(1L, shown + 1L)], subjects$within, ncol(covariates)),
+    recipe$alpha / length(others)
   )
   summary$contrast <- paste(groups[[shown + 1L]], "-", groups[[1L]])
   summary$direction <- direction_of(NULL, summary$effect, 0)
   summary$p.value <- test$p_value
-  c(summary, group_curves(units, test, shown, method$r), list(
+  c(summary, group_curves(units, test, shown, recipe$r), list(
     subjects = units[kept_for_plots],
-    smallest_p = smallest_group_p(units, test, ncol(covariates) > 0L, method$side)
+    smallest_p = smallest_group_p(units, test, ncol(covariates) > 0L, recipe$side)
   ))
 }
 

@@ -1,43 +1,19 @@
-# Runs one pair of a study and builds its "rs_test" object.
+# From the evidence on one pair to its "rs_test" object.
 
-# The study cut down to fixed layer `i` and moving layer `j`.
-select_pair <- function(study, i, j) {
-  unit <- only_unit(study)
-  if (is.null(unit$images)) i <- c(i, j) else unit$images <- unit$images[j]
-  unit[c("layers", "sizes")] <- list(unit$layers[i], unit$sizes[i])
-  replace(study, "units", list(list(unit)))
-}
-
-test_pair <- function(study, i, j, threads) {
-  study <- select_pair(unclass(study), i, j)
-  spec <- native_spec(study)
-  sites <- if (study$method$kind != "patterns") usable_sites(study)
-  own <- statistic_of(study$method)$inspect(study, spec)
-  spec[names(own)] <- own
-  new_test(study, spec, native_threaded("test", spec, threads), sites)
-}
-
-usable_sites <- function(study) {
-  found <- inspect_pair(study, 1L, 1L)
-  if (nzchar(found$problem)) abort("sparse", found$problem)
-  given <- only_unit(study)$sizes
-  if (found$used < given) {
-    noun <- if (study$method$kind == "covariate") "point" else "site"
-    note(
-      "Dropped from the observed statistic for a missing value (NA) or for lying off the raster: ",
-      whole(given - found$used), " of ", counted(given, noun), "."
-    )
-  }
-  found
-}
-
-new_test <- function(study, spec, found, sites) {
-  method <- study$method
-  unit <- only_unit(study)
-  statistic <- statistic_of(method)
-  shifted <- !edge_of(method)$permutes
+#' The result of one test
+#'
+#' @param evidence List from `run_pair()`.
+#' @noRd
+judge_test <- function(evidence) {
+  recipe <- evidence$study$recipe
+  unit <- only_unit(evidence$study)
+  spec <- evidence$spec
+  found <- evidence$found
+  sites <- evidence$sites
+  statistic <- statistic_of(recipe)
+  shifted <- !edge_of(recipe)$permutes
   labels <- c(names(unit$layers), names(unit$images))
-  tables <- result_tables(found, method$r, spec$defined)
+  tables <- result_tables(found, recipe$r, spec$defined)
   observed <- found$values[[found$peak]]
   expected <- found$expected[[found$peak]]
   nshifts <- nrow(unit$plan$shifts)
@@ -46,26 +22,26 @@ new_test <- function(study, spec, found, sites) {
     unranked <- counted(nshifts + 1 - length(found$defined), "shift")
     aside("Not ranked, because ", cause, ": ", unranked, ".")
   }
-  subject <- switch(method$kind,
+  subject <- switch(recipe$kind,
     patterns = "two point patterns", fields = "two fields",
     marks = "marks against a field", covariate = "points against a covariate"
   )
   family <- if (shifted) "Random shift" else "Smoothed permutation"
   sides <- if (is_envelope_test(statistic)) lapply(tables$envelope, `[`, found$departures)
   settings <- list(
-    kind = method$kind, method = method$name, edge = method$edge, statistic = method$statistic,
-    side = method$side, nshifts = nshifts, radius = unit$plan$radius, alpha = method$alpha,
-    bandwidth = spec$bandwidth, cell = unit$cell, own_shifts = !is.null(method$shifts),
-    correction = method$correction %||% statistic$corrections[1L], peak = found$peak,
-    keep = unit$plan$keep, region = unit$plan$region, adjusted = method$adjusted,
+    kind = recipe$kind, method = recipe$method, edge = recipe$edge, statistic = recipe$statistic,
+    side = recipe$side, nshifts = nshifts, radius = unit$plan$radius, alpha = recipe$alpha,
+    bandwidth = spec$bandwidth, cell = unit$cell, own_shifts = !is.null(recipe$shifts$given),
+    correction = recipe$correction %||% statistic$corrections[1L], peak = found$peak,
+    keep = unit$plan$keep, region = unit$plan$region, adjusted = is_adjusted(recipe),
     rebased = found$rebased, score_unit = found$score_unit,
     on_spots = on_spots(unit) || !is.null(unit$spots)
   )
   result <- list(
     statistic = stats::setNames(observed, statistic$label),
     p.value = found$p_value,
-    method = paste0(family, " test of ", subject, " (", method$name, ")"),
-    alternative = method$alternative,
+    method = paste0(family, " test of ", subject, " (", recipe$method, ")"),
+    alternative = recipe$alternative,
     data.name = paste(labels, collapse = " and "),
     effect = statistic$effect(observed, expected, sites$correlation),
     direction = direction_of(statistic$words, observed, expected, !anyNA(sides$r %||% NA)),
@@ -81,18 +57,11 @@ new_test <- function(study, spec, found, sites) {
       points = unname(lapply(unit$layers, plotted_points)), image = unit$images[[1L]]
     ),
     variogram = attr(unit$images[[1L]], "variogram"),
+    recipe = recipe,
     notes = character(),
     format = stored_format
   )
   structure(statistic$finish(c(result, tables), found), class = c("rs_test", "htest"))
-}
-
-# The row of `values` in which a curve departs most.
-peak_of <- function(result) result$settings$peak
-
-plotted_points <- function(layer) {
-  points <- layer$points %||% layer[c("x", "y", if (!is.null(layer[["values"]])) "values")]
-  structure(points, classes = classes_of(layer))
 }
 
 # `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`. `kept` says which elements of
@@ -124,4 +93,38 @@ result_tables <- function(found, r, kept) {
       outside = (ranked[, 1L] > bounds$score_high) - (ranked[, 1L] < bounds$score_low)
     ))
   )
+}
+
+# The row of `values` in which a curve departs most.
+peak_of <- function(result) result$settings$peak
+
+plotted_points <- function(layer) {
+  points <- layer$points %||% layer[c("x", "y", if (!is.null(layer[["values"]])) "values")]
+  structure(points, classes = classes_of(layer))
+}
+
+#' Adds the effects' intervals and the maps
+#'
+#' @param result List: the test's result.
+#' @param found List from Rust.
+#' @noRd
+finish_residuals <- function(result, found) {
+  if (length(found$caution) > 0L) warn("edge", found$caution)
+  if (result$direction == "both" && !is.null(result$settings$background$trend)) {
+    note(
+      "A fitted trend takes up part of a strong relation, which then shows with the opposite sign ",
+      "at longer distances. Trust the side at the shorter ones."
+    )
+  }
+  result$envelope <- cbind(result$envelope, effect_band(result$envelope))
+  bounds <- unlist(result$envelope[peak_of(result), c("conf.low", "conf.high")], use.names = FALSE)
+  result$conf.int <- structure(bounds, conf.level = 1 - result$settings$alpha)
+  window <- result$data$window
+  as_image <- function(values) {
+    image <- new_image(replace(values, is.nan(values), NA), dim(values), tight_frame(window))
+    image$units <- window$units
+    image
+  }
+  result$maps <- stats::setNames(lapply(found$maps, as_image), c("x", "y", "excess"))
+  result
 }

@@ -1,42 +1,71 @@
 # From the forms in which labs hold a study to one layer of points for each image.
 
-#' Reads a study
+#' Reads the images of a cohort
 #'
 #' @param x,y The user's points.
 #' @param labels Two strings: their names.
 #' @param columns List of the user's `image`, `subject`, `group` and `covariates`.
-#' @param options List: the checked arguments.
-#' @return Named `layers`, the `design` with a row for each, and `options` as they apply to them.
+#' @param request List from `new_request()`.
+#' @return The `subjects`, `new_inputs()` for each of the `images`, and the types `from` and `to`.
 #' @noRd
-read_cohort <- function(x, y, labels, columns, options) {
-  refuse_idle_status(options$status, list(x, y, options$among))
-  used <- c(named_columns(options), unlist(Filter(is.character, columns)))
-  x <- with_status(x, "x", options$status, used)
-  y <- with_status(y, "y", options$status, used)
-  options["among"] <- list(with_status(options$among, "among", options$status, used))
-  stack <- read_stack(x, "x", columns$image, options$coords)
-  design <- read_design(stack, columns)
+read_images <- function(x, y, labels, columns, request) {
+  among <- asked_among(request)
+  refuse_idle_status(request$status, list(x, y, among))
+  named <- unlist(Filter(is.character, columns))
+  living <- function(data, arg) {
+    with_status(data, arg, request$status, c(named_columns(request), named))
+  }
+  stack <- read_stack(living(x, "x"), "x", columns$image, request$coords)
+  subjects <- read_subjects(stack, columns)
   layer <- stack$layer
-  named <- c(stack$image_columns, unlist(Filter(is.character, columns)))
-  layer$marks <- layer$marks[!names(layer$marks) %in% named]
-  options$mark <- options$mark %||% if (is.null(y)) stack$mark
+  layer$marks <- layer$marks[!names(layer$marks) %in% c(stack$image_columns, named)]
+  mark <- request$mark %||% stack$mark
+  ends <- request[c("from", "to")]
   if (!is.null(y)) {
-    for (arg in c("mark", "from", "to")) refuse_unused(options[[arg]], arg, "the types of one `x`")
-    second <- read_companion(y, "y", stack, options$coords)
+    for (arg in c("mark", "from", "to")) refuse_unused(request[[arg]], arg, "the types of one `x`")
+    second <- read_companion(living(y, "y"), "y", stack, request$coords)
     types <- factor(rep(labels, c(length(layer$x), length(second$layer$x))), labels)
     layer <- join_layers(list(layer, second$layer))
-    options$mark <- utils::tail(make.unique(c(names(layer$marks), "type")), 1L)
-    layer$marks <- list2DF(c(layer$marks, stats::setNames(list(types), options$mark)))
+    mark <- utils::tail(make.unique(c(names(layer$marks), "type")), 1L)
+    layer$marks <- list2DF(c(layer$marks, stats::setNames(list(types), mark)))
     stack$image <- c(stack$image, second$image)
-    options[c("from", "to")] <- as.list(labels)
+    ends[] <- labels
   }
-  if (!is.null(options$among) && !is.atomic(options$among) || is.matrix(options$among)) {
-    options$among <- split_stack(read_companion(options$among, "among", stack, options$coords))
+  mark <- mark %||% flag_columns(layer$marks, NULL)
+  among <- if (!is.null(among) && !is.atomic(among) || is.matrix(among)) {
+    split_stack(read_companion(living(among, "among"), "among", stack, request$coords))
+  } else {
+    list(read_among(among, NULL) %||% among_for_shared_cells(layer, mark, request))
   }
-  options$mark <- options$mark %||% flag_columns(layer$marks, NULL)
-  options <- among_for_shared_cells(layer, options)
-  stack$layer <- with_common_levels(layer, options$mark)
-  list(layers = split_stack(stack), design = design, options = options)
+  stack$layer <- with_common_levels(layer, mark)
+  names <- levels(stack$image)
+  images <- Map(
+    new_inputs, split_stack(stack), among = among, mark = list(mark),
+    window = by_image(request$window, "window", names),
+    nuisance = by_image(request$nuisance, "nuisance", names, read_terms, request$coords)
+  )
+  c(list(subjects = subjects, images = images), ends)
+}
+
+#' An argument for each image, from one for all or from a list with the images' names
+#'
+#' @param given The user's argument.
+#' @param arg String: its name.
+#' @param names Strings: the images.
+#' @param read Function that reads one. `...` goes to it.
+#' @noRd
+by_image <- function(given, arg, names, read = identity, ...) {
+  if (is_plain_list(given) && any(names %in% names(given))) {
+    if (!all(names %in% names(given))) {
+      lacking <- setdiff(names, names(given))
+      abort("argument", "`", arg, "` has nothing for the images ", quoted(lacking), ". Add them.")
+    }
+    return(lapply(given[names], read, ...))
+  }
+  if (arg == "window" && is_plain_list(given)) {
+    abort("window", "A list as `window` needs the images' names: ", quoted(names), ".")
+  }
+  list(read(given, ...))
 }
 
 #' All images as one layer

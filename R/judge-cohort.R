@@ -2,29 +2,29 @@
 
 #' The units that are compared: subjects or, if groups vary within them, each subject's groups
 #'
-#' @param design List from `read_design()`.
+#' @param subjects List from `new_subjects()`.
 #' @param used Logical vector: the images that count.
 #' @return The `images` that still count and the `unit` of each; and each unit's `subject`, `group`
 #'   and mean `covariates`. Groups that cannot be compared are left out.
 #' @noRd
-subject_units <- function(design, used) {
-  within <- isTRUE(design$within)
-  key <- as.integer(design$subject)
-  if (within) key <- key * nlevels(design$group) + as.integer(design$group)
-  while (!is.null(design$group)) {
+subject_units <- function(subjects, used) {
+  within <- isTRUE(subjects$within)
+  key <- as.integer(subjects$subject)
+  if (within) key <- key * nlevels(subjects$group) + as.integer(subjects$group)
+  while (!is.null(subjects$group)) {
     first <- used & !duplicated(replace(key, !used, NA))
     shared <- function(by) (tabulate(by[first], nlevels(by)) >= 2L)[by]
-    kept <- used & shared(design$group) & (!within | shared(design$subject))
+    kept <- used & shared(subjects$group) & (!within | shared(subjects$subject))
     if (identical(kept, used)) break
     used <- kept
   }
   images <- which(used)
   unit <- match(key[images], sort(unique(key[images])))
   first <- images[match(seq_len(max(unit, 0L)), unit)]
-  covariates <- (design$matrix %||% matrix(0, length(used), 0L))[images, , drop = FALSE]
+  covariates <- (subjects$matrix %||% matrix(0, length(used), 0L))[images, , drop = FALSE]
   list(
-    images = images, unit = unit, subject = design$subject[first, drop = TRUE],
-    group = if (!is.null(design$group)) design$group[first, drop = TRUE],
+    images = images, unit = unit, subject = subjects$subject[first, drop = TRUE],
+    group = if (!is.null(subjects$group)) subjects$group[first, drop = TRUE],
     covariates = if (length(covariates) > 0L) {
       rowsum(covariates, unit) / tabulate(unit)
     } else {
@@ -116,17 +116,17 @@ kept_for_plots <- c("subject", "group", "unit", "images", "effect", "std.error")
 #' @param job List from `cohort_job()`.
 #' @noRd
 pooled_summary <- function(images, test, job) {
-  units <- subject_units(job$design, !is.na(images$effect))
+  units <- subject_units(job$subjects, !is.na(images$effect))
   if (length(units$images) == 0L) {
     return(new_summary(images, units, "No image has enough points of both types."))
   }
-  method <- job$study$method
+  recipe <- job$study$recipe
   units <- average_images(images, units)
   shares <- units$weight / sum(units$weight)
   effect <- sum(shares * units$effect)
   error <- sqrt(sum((shares * (units$effect - effect))^2 / (1 - shares)))
   summary <- new_summary(images, units, test$note)
-  summary <- with_interval(summary, effect, error, effective_count(shares) - 1, method$alpha)
+  summary <- with_interval(summary, effect, error, effective_count(shares) - 1, recipe$alpha)
   summary$conf.low <- max(summary$conf.low, -1)
   summary$subjects <- units[kept_for_plots]
   if (!is.null(test$note)) {
@@ -134,9 +134,9 @@ pooled_summary <- function(images, test, job) {
   }
   sides <- c(any(test$observed > test$high), any(test$observed < test$low))
   sign <- if (any(sides)) sides[[1L]] - sides[[2L]] else effect
-  summary$direction <- direction_of(statistic_of(method)$words, sign, 0, all(sides))
+  summary$direction <- direction_of(statistic_of(recipe)$words, sign, 0, all(sides))
   summary$p.value <- test$p_value
-  r <- utils::tail(method$r, length(test$observed))
+  r <- utils::tail(recipe$r, length(test$observed))
   c(summary, list(
     curves = data.frame(r, group = "all images", effect = test$observed),
     envelope = data.frame(r, low = test$low, high = test$high)
@@ -145,3 +145,33 @@ pooled_summary <- function(images, test, job) {
 
 # How many equal weights would give as precise a mean, but two if there are two or more.
 effective_count <- function(weights) max(sum(weights)^2 / sum(weights^2), min(length(weights), 2))
+
+#' The result of rs_cohort()
+#'
+#' @param evidence List from `run_cohort()`.
+#' @param notes Strings: the remarks made on the way.
+#' @noRd
+judge_cohort <- function(evidence, notes = character()) {
+  job <- evidence$job
+  found <- evidence$found
+  recipe <- job$study$recipe
+  grouped <- !is.null(job$subjects$group)
+  columns <- c(
+    "n_images", "n_subjects", "effect", "conf.low", "conf.high", "direction",
+    if (grouped) "contrast", "p.value"
+  )
+  result <- data.frame(job$pairs, lapply(stats::setNames(nm = columns), pooled, layers = found))
+  result$p.adjusted <- stats::p.adjust(result$p.value, recipe$adjust)
+  result$note <- pooled(found, "note")
+  nshifts <- recipe$shifts$count
+  new_result_table(result, "rs_cohort", recipe, c(
+    job[c("subjects", "pairs", "sizes", "symmetric", "unit")],
+    recipe[c("method", "adjust", "r", "alternative", "background")],
+    list(
+      nshifts = nshifts, statistic = if (grouped) "function" else recipe$statistic,
+      reach = statistic_of(recipe)$curve$reach, keys = cohort_keys(result), notes = notes,
+      smallest_p = if (grouped) min(pooled(found, "smallest_p"), 1) else 1 / (nshifts + 1),
+      details = lapply(found, `[`, c("images", "subjects", "curves", "envelope"))
+    )
+  ))
+}

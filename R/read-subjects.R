@@ -1,13 +1,11 @@
 # Which subject, group and covariates each image has.
 
-#' The design of a study
+#' The subjects of a cohort, as `new_subjects()`
 #'
 #' @param stack List from `read_stack()`.
 #' @param columns List of the user's `subject`, `group` and `covariates`.
-#' @return Factors `image`, `subject` and `group`, and the `covariates` as given and as a `matrix`,
-#'   with an element or row per image. `within` says whether groups vary within subjects.
 #' @noRd
-read_design <- function(stack, columns) {
+read_subjects <- function(stack, columns) {
   names <- levels(stack$image)
   if (length(names) < 2L) {
     abort("design", "`x` has only one image. Test it with rs_pairs(), or check `image`.")
@@ -15,18 +13,18 @@ read_design <- function(stack, columns) {
   read <- function(arg) {
     if (!is.null(columns[[arg]])) design_factor(per_image(stack, columns[[arg]], arg), arg, names)
   }
-  design <- list(image = factor(names, names), subject = read("subject"), group = read("group"))
-  if (is.null(design$subject)) {
-    design$subject <- design$image
-    if (!is.null(design$group)) remark_on_subjects(stack, design$group)
+  image <- factor(names, names)
+  subjects <- new_subjects(image, read("subject") %||% image, read("group"))
+  if (is.null(subjects$group)) {
+    return(subjects)
   }
-  if (is.null(design$group)) {
-    return(design)
+  if (is.null(columns$subject)) remark_on_subjects(stack, subjects$group)
+  subjects$within <- varies_within_subjects(subjects)
+  check_group_sizes(subjects)
+  if (length(columns$covariates) == 0L) {
+    return(subjects)
   }
-  design$within <- varies_within_subjects(design)
-  check_group_sizes(design)
-  if (length(columns$covariates) > 0L) design <- add_covariates(design, stack, columns$covariates)
-  design
+  add_covariates(subjects, stack, columns$covariates)
 }
 
 # One value for each image, from a column's name or from such a vector.
@@ -119,8 +117,8 @@ remark_on_subjects <- function(stack, group) {
   )
 }
 
-varies_within_subjects <- function(design) {
-  several <- rowSums(table(design$subject, design$group) > 0L) > 1L
+varies_within_subjects <- function(subjects) {
+  several <- rowSums(table(subjects$subject, subjects$group) > 0L) > 1L
   if (any(several) && mean(several) <= 0.5) {
     abort(
       "design", "In several groups: ", counted(sum(several), "subject"), " of ", length(several),
@@ -131,8 +129,8 @@ varies_within_subjects <- function(design) {
   any(several)
 }
 
-check_group_sizes <- function(design) {
-  sizes <- colSums(table(design$subject, design$group) > 0L)
+check_group_sizes <- function(subjects) {
+  sizes <- colSums(table(subjects$subject, subjects$group) > 0L)
   if (length(sizes) < 2L) {
     abort("design", "`group` has only the level ", quoted(names(sizes)), ". Leave it out to pool.")
   }
@@ -144,33 +142,33 @@ check_group_sizes <- function(design) {
   }
 }
 
-add_covariates <- function(design, stack, given) {
+add_covariates <- function(subjects, stack, given) {
   if (is.character(given)) given <- stats::setNames(as.list(given), given)
   if (!is.list(given)) {
     abort("argument", "`covariates` must name columns, such as c(\"age\", \"batch\").")
   }
-  design$covariates <- lapply(given, per_image, stack = stack, arg = "covariates")
+  subjects$covariates <- lapply(given, per_image, stack = stack, arg = "covariates")
   columns <- Map(function(values, name) {
     if (is.character(values)) refuse_text_numbers(values, name, "covariates")
     if (is_categorical(values)) {
-      return(additive_term(design_factor(values, "covariates", design$image), 1L))
+      return(additive_term(design_factor(values, "covariates", subjects$image), 1L))
     }
-    refuse_unknown_values(!is.finite(values), "covariates", design$image)
+    refuse_unknown_values(!is.finite(values), "covariates", subjects$image)
     additive_term(as.double(values), 1L)
-  }, design$covariates, complete_names(names(given), length(given)))
-  design$matrix <- do.call(cbind, unname(columns))
-  units <- subject_units(design, rep(TRUE, length(design$image)))
-  kept <- usable_covariates(units, design$within)
+  }, subjects$covariates, complete_names(names(given), length(given)))
+  subjects["matrix"] <- list(do.call(cbind, unname(columns)))
+  units <- subject_units(subjects, rep(TRUE, length(subjects$image)))
+  kept <- usable_covariates(units, subjects$within)
   if (is.null(kept)) {
     abort(
       "design", "`covariates` leave nothing by which to compare the groups: they tell the groups ",
       "apart on their own, or are too many for the subjects. Use fewer."
     )
   }
-  if (ncol(kept) < ncol(design$matrix)) {
+  if (ncol(kept) < ncol(subjects$matrix)) {
     note(
       "Some `covariates` add nothing: they do not vary, or follow from the subjects or the others."
     )
   }
-  design
+  subjects
 }

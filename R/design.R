@@ -1,0 +1,185 @@
+# A design is all that the reader has found in the data. It does not depend on the method, so
+# several recipes can run on one design, and nothing changes it once it is made.
+
+#' A design
+#'
+#' @param kind String: its layers are "patterns", "fields", "marks" against fields, points against a
+#'   "covariate", or stems in a map of "habitat".
+#' @param units List with a `new_unit()` for each image. NULL stands for an image that has too few
+#'   points for any pair.
+#' @param pairs List from `new_pairs()`.
+#' @param window An `owin`, which sets the default distances and the unit of length. In a cohort it
+#'   is the window of median size.
+#' @param subjects List from `new_subjects()`.
+#' @param sizes Matrix, for a cohort: the points of each type in each image.
+#' @param values String or NULL: the fields are values at "spots", or were "kriged" from samples.
+#' @param model List from `read_model()`, for a regression.
+#' @noRd
+new_design <- function(kind, units, pairs, window = given_window(units[[1L]]),
+                       subjects = one_subject, sizes = NULL, values = NULL, model = NULL) {
+  list(
+    kind = kind, subjects = subjects, units = units, pairs = pairs, window = window, sizes = sizes,
+    values = values, model = model
+  )
+}
+
+#' Whose images a design holds
+#'
+#' @param image,subject,group Factors with an element for each image. `group` may be NULL.
+#' @param within Flag: the groups vary within subjects.
+#' @param covariates,matrix The covariates as a list, and as a matrix with a row for each image.
+#' @noRd
+new_subjects <- function(image, subject = image, group = NULL, within = FALSE, covariates = NULL,
+                         matrix = NULL) {
+  list(
+    image = image, subject = subject, group = group, within = within, covariates = covariates,
+    matrix = matrix
+  )
+}
+
+one_subject <- new_subjects(factor(1L))
+
+is_cohort <- function(design) length(design$units) > 1L
+
+#' A unit: a window, the layers that can be tested in pairs in it, and what is known of the ground
+#'
+#' @param window List from `prepare_window()`.
+#' @param layers Named list of patterns or of sites: lists with `x`, `y` and perhaps `values`.
+#' @param images Named list of the `im` that move against the sites. Patterns move themselves.
+#' @param sizes Numeric vector: the points or sites of each layer, as they came.
+#' @param found List: what Rust's `diagnose` found in the patterns, such as their rounding.
+#' @param pixel Two numbers: the spacing of sites that are pixels.
+#' @param aligned Flag: each image has its pixels at the sites.
+#' @param lattice,oblique,crowded The layers' lattice, and flags: it is more than the grid of
+#'   rounded coordinates; many of its sites are taken.
+#' @param given List of the `window` and `layers` before they were set on a lattice of spots.
+#' @param surroundings List from `surroundings()`, for patterns with `among` or `nuisance`.
+#' @param nuisance List from `read_terms()` for patterns, and otherwise from `read_nuisance()`.
+#' @param at List: the layer of points at which fields are compared.
+#' @param quadrats List from `lay_out_plot()`, for habitats.
+#' @noRd
+new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
+                     pixel = NULL, aligned = TRUE, lattice = NULL, oblique = FALSE, crowded = FALSE,
+                     given = NULL, surroundings = NULL, nuisance = NULL, at = NULL,
+                     quadrats = NULL) {
+  list(
+    window = window, layers = layers, images = images, sizes = sizes, found = found, pixel = pixel,
+    aligned = aligned, lattice = lattice, oblique = oblique, crowded = crowded, given = given,
+    surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats
+  )
+}
+
+given_window <- function(unit) (unit$given %||% unit)$window$owin
+
+first_unit <- function(design) Find(Negate(is.null), design$units)
+
+#' The pairs to test: each layer `from` against each layer `to`
+#'
+#' @param fixed,moving Strings: the names of the layers that stay and of those that are shifted.
+#' @param from,to Strings: those of them to test, or NULL for all.
+#' @param crossed Flag: the fixed and the moving layers are two sets.
+#' @noRd
+new_pairs <- function(fixed, moving, from = NULL, to = NULL, crossed = TRUE) {
+  chosen <- function(given, names, arg) {
+    lapply(given, check_choice, names, arg)
+    if (is.null(given)) seq_along(names) else which(names %in% given)
+  }
+  from <- chosen(from, fixed, "from")
+  to <- chosen(to, moving, "to")
+  check_limit(length(from) * as.double(length(to)) / (2 - crossed), "pairs", "x")
+  if (!crossed && length(union(from, to)) == 1L) {
+    abort("argument", "`from` and `to` name only one layer. Name two.")
+  }
+  list(fixed = fixed, moving = moving, from = from, to = to, crossed = crossed)
+}
+
+#' A row for each pair, with the layers' names `x` and `y`
+#'
+#' @param pairs List from `new_pairs()`.
+#' @param symmetric Flag: one order of a pair stands for both.
+#' @noRd
+list_pairs <- function(pairs, symmetric) {
+  i <- rep(pairs$from, each = length(pairs$to))
+  j <- rep(pairs$to, length(pairs$from))
+  mirrored <- symmetric & i > j & i %in% pairs$to & j %in% pairs$from
+  kept <- pairs$crossed | i != j & !mirrored
+  list2DF(list(x = pairs$fixed[i[kept]], y = pairs$moving[j[kept]]))
+}
+
+#' Calls `work` on each unit that a design has. In a cohort its remarks name the image.
+#'
+#' @param design List from `new_design()`.
+#' @param work Function of a unit and its number.
+#' @noRd
+over_units <- function(design, work) {
+  one <- function(i) if (!is.null(design$units[[i]])) work(with_pointer(design$units[[i]]), i)
+  if (is_cohort(design)) for_each_image(levels(design$subjects$image), one) else list(one(1L))
+}
+
+#' Calls `work` for each image, and makes each kind of remark once
+#'
+#' @param names Strings: the images.
+#' @param work Function of an image's number.
+#' @noRd
+for_each_image <- function(names, work) {
+  remarks <- list()
+  results <- lapply(seq_along(names), function(i) {
+    keep <- function(condition) {
+      # Remarks that differ only in their numbers and names are of one kind.
+      kind <- gsub("\".*\"|[-0-9.,e+]+s?|s\\b", "", conditionMessage(condition), perl = TRUE)
+      remarks[[kind]] <<- list(
+        first = remarks[[kind]]$first %||% condition, images = union(remarks[[kind]]$images, i)
+      )
+      tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    }
+    withCallingHandlers(
+      work(i),
+      randshift_warning = keep, randshift_message = keep,
+      randshift_error = function(condition) {
+        stop(in_images(condition, if (!inherits(condition, "randshift_error_argument")) names[[i]]))
+      }
+    )
+  })
+  for (remark in remarks) {
+    condition <- in_images(remark$first, names[remark$images])
+    if (inherits(condition, "warning")) warning(condition) else message(condition)
+  }
+  results
+}
+
+in_images <- function(condition, names) {
+  if (length(names) > 0L) {
+    others <- if (length(names) > 1L) c(", and likewise in ", whole(length(names) - 1L), " more")
+    condition$message <- paste(
+      c("In image ", quoted(names[[1L]]), others, ": ", condition$message), collapse = ""
+    )
+  }
+  condition
+}
+
+layer_sizes <- function(layers) vapply(layers, function(layer) as.double(length(layer$x)), 0)
+
+two_largest <- function(sizes) c(max(sizes), max(sizes[-which.max(sizes)]))
+
+moving_names <- function(unit) names(unit$images %||% unit$layers)
+
+only_unit <- function(study) {
+  if (length(study$units) != 1L) abort("internal", "This step takes one unit. Please report this.")
+  study$units[[1L]]
+}
+
+window_of <- function(unit) unit$window$pointer %||% native_window(unit$window$spec)
+
+with_pointer <- function(unit) {
+  unit$window$pointer <- window_of(unit)
+  unit
+}
+
+# A design or study that is stored or sent to a worker leaves its pointers behind.
+without_pointers <- function(x) replace(x, "units", list(lapply(x$units, without_pointer)))
+
+without_pointer <- function(unit) {
+  if (!is.null(unit)) unit$window$pointer <- NULL
+  if (!is.null(unit$given)) unit$given$window$pointer <- NULL
+  unit
+}

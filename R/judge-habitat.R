@@ -1,0 +1,31 @@
+#' The result of rs_habitat()
+#'
+#' @param evidence List from `run_habitat()`.
+#' @param notes Strings: the remarks made on the way.
+#' @noRd
+judge_habitat <- function(evidence, notes) {
+  plot <- evidence$plot
+  found <- evidence$found
+  recipe <- evidence$recipe
+  counts <- table(plot$habitats[plot$quadrats], plot$species)
+  totals <- vapply(split(plot$baseline, plot$habitats), sum, 0)[row(counts)]
+  maps <- found$greater + found$less + found$equal
+  above <- (found$less + found$equal) / maps
+  below <- (found$greater + found$equal) / maps
+  p <- sided_p(above, below, recipe$side)
+  note <- ifelse(totals == 0, "The habitat has no stems.", "")
+  note[colSums(counts)[col(counts)] == 0] <- "The species has no stems."
+  known <- function(values) unname(replace(values, nzchar(note), NA))
+  share <- as.vector(counts) / totals
+  rows <- data.frame(
+    species = colnames(counts)[col(counts)], habitat = rownames(counts)[row(counts)],
+    n = as.vector(counts), greater = as.integer(found$greater), less = as.integer(found$less),
+    equal = as.integer(found$equal), effect = known(share / found$expected - 1),
+    direction = known(direction_of(NULL, share, found$expected)),
+    p.value = known(p), p.adjusted = stats::p.adjust(known(p), recipe$adjust), note = unname(note)
+  )
+  new_result_table(rows, "rs_habitat", recipe, list(
+    adjust = recipe$adjust, torus = recipe$edge == "torus", dim = plot$dim, step = plot$step,
+    notes = notes
+  ))
+}

@@ -1,0 +1,96 @@
+# Tables of formats 1 and 2. The other results, and the tables of habitats and of calibrations, have
+# since only gained a recipe, which none of their methods needs.
+
+#' The details of an earlier table, in the present format
+#'
+#' @param about List: the table's attribute.
+#' @noRd
+migrate_about <- function(about) {
+  # A cohort's subjects were called its design.
+  names(about)[names(about) == "design"] <- "subjects"
+  if (is.null(about[["study"]])) {
+    return(about)
+  }
+  old <- if (about$format == 1L) study_from_1(about$study) else about$study
+  unit <- only_unit(old)
+  request <- request_from_2(old$method, unit, about)
+  recipe <- recipe_from_2(old, request, about$format)
+  migrated <- list(
+    request = request, recipe = recipe, design = design_from_2(unit, recipe),
+    study = new_study(recipe, old$units), statistic = recipe$statistic,
+    background = unit$background[background_arguments], unit = unit$window$owin$units
+  )
+  replace(about, names(migrated), migrated)
+}
+
+# Format 2 ----------------------------------------------------------------------------------------
+# It kept a prepared study: a `method`, a `seed` and one unit.
+
+request_from_2 <- function(method, unit, about) {
+  without_data(vary_request(
+    new_request(threads = 1),
+    method = method$name, nshifts = about$most, radius = method$radius, r = method[["r"]],
+    statistic = method$fun, alternative = method$alternative, alpha = method$alpha,
+    correction = method$correction, bandwidth = method$bandwidth, shifts = method$shifts,
+    engine = method$engine %||% "auto", trend = unit$background$trend, adjust = about$adjust
+  ))
+}
+
+recipe_from_2 <- function(study, request, format) {
+  method <- study$method
+  unit <- only_unit(study)
+  background <- list(
+    trend = request$trend, among = if (!is.null(unit$background$among)) TRUE,
+    nuisance = unit$background$nuisance %||% if (isTRUE(method$adjusted)) "nuisance"
+  )
+  new_recipe(
+    method$kind, method$name, method$statistic, method$edge, request, request, background,
+    plan_shifts(NULL, request, request), request$r,
+    units = list(list(seed = study$seed, cell = unit$cell, tiling = unit$tiling, sample = NULL)),
+    seed = study$seed, revision = min(revision_of(method$name, study$units), format)
+  )
+}
+
+# NULL unless the unit still has the data as they were read: fields were filtered, and `nuisance`
+# and `pcf` were kept only as tables of values.
+design_from_2 <- function(unit, recipe) {
+  if (recipe$kind != "patterns" || is_adjusted(recipe) || edge_of(recipe)$modelled) {
+    return(NULL)
+  }
+  around <- if (!is.null(recipe$background$among)) {
+    list(places = unit$background$places, members = lapply(unit$layers, `[[`, "at"))
+  }
+  read <- new_unit(
+    unit$window, lapply(unit$layers, `[`, c("x", "y")), found = unit$found, lattice = unit$lattice,
+    oblique = unit$oblique, crowded = unit$crowded, surroundings = around
+  )
+  types <- names(unit$layers)
+  new_design("patterns", list(read), new_pairs(types, types, crossed = FALSE))
+}
+
+# Format 1 ----------------------------------------------------------------------------------------
+# Its study is one flat list, which becomes one of format 2.
+
+study_from_1 <- function(old) {
+  spec <- old$spec
+  own <- is.function(old$statistic)
+  method <- list(
+    kind = old$kind, name = old$method, statistic = if (own) "function" else old$statistic,
+    edge = spec$edge, r = spec[["r"]], fun = if (own) old$statistic, alternative = old$alternative,
+    alpha = spec$alpha, correction = spec$correction, engine = spec$engine,
+    bandwidth = spec$bandwidth, radius = old$request$radius, shifts = old$request[["shifts"]],
+    adjusted = old$adjusted
+  )
+  edge <- edge_of(method)
+  window <- prepare_window(old$window, old$window_spec$points)
+  unit <- if (old$kind == "patterns") {
+    quietly(unit_under(pattern_unit(spec$patterns, window), edge))
+  } else {
+    new_unit(window, spec$sites, old$images, old$sizes)
+  }
+  unit <- new_run_unit(
+    unit, spec$cell, step = old$request$step * !unit$oblique, support = old$request$support,
+    spots = if (old$kind == "covariate" && !edge$fair) spots_of_points(unit)
+  )
+  list(method = method, units = list(unit), seed = spec$seed)
+}

@@ -1,0 +1,47 @@
+#' What a calibration will simulate
+#'
+#' @param x,y The user's inputs.
+#' @param fits List: the test of those data under each method.
+#' @param models List from `check_models()`.
+#' @param runs Whole number.
+#' @param request List from `new_request()`.
+#' @return The `null` model, the `fits`, the `models` as given, the `seeds` of the runs, and the
+#'   `recipe` of the first method, with the latest revision of anything that the rates depend on.
+#' @noRd
+plan_calibration <- function(x, y, fits, models, runs, request) {
+  recipe <- fits[[1L]]$recipe
+  matching <- recipe$kind == "patterns" && has_background(recipe)
+  null <- (if (matching) background_null else stationary_null)(x, y, fits[[1L]], models, request)
+  held <- if (is.function(models[[2L]])) "held_map_with_function" else "held_map"
+  recipe$revision <- max(
+    pooled(lapply(fits, `[[`, "recipe"), "revision"), if (null$holds_map) revisions[[held]]
+  )
+  list(
+    null = null, fits = fits, models = models, seeds = sample.int(.Machine$integer.max, runs),
+    recipe = recipe
+  )
+}
+
+# The two inputs as spatstat objects in the test's window, and the arguments that must change
+# to suit their simulated counterparts.
+null_inputs <- function(x, y, fit, request) {
+  window <- fit$data$window
+  arguments <- list(window = window, coords = NULL)
+  if (fit$settings$kind == "patterns") {
+    data <- lapply(fit$data$points, to_ppp, window)
+    return(list(data = data, arguments = c(arguments, list(mark = NULL))))
+  }
+  inputs <- read_inputs(x, y, request)
+  as_input <- function(layer, mark) {
+    if (layer$kind == "fields") {
+      return(single_image(layer, mark))
+    }
+    layer <- crop_to_window(layer, prepare_window(window)$pointer)
+    to_ppp(layer, window, if (!is.null(mark)) numeric_marks(layer, mark))
+  }
+  marks <- rep_len(as.list(request$mark %||% list(NULL)), 2L)
+  arguments["mark"] <- list(if (!is.null(request$mark)) TRUE)
+  if (!is.null(inputs$at)) arguments$at <- as_input(inputs$at, NULL)
+  if (!is.null(request$coords)) arguments$nuisance <- inputs$nuisance$images
+  list(data = Map(as_input, list(inputs$x, inputs$y), marks), arguments = arguments)
+}

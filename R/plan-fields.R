@@ -1,0 +1,87 @@
+# The method and the engine for fields, marks, and points against a covariate.
+
+#' The names of the `method`, its `statistic` and its `edge` rule
+#'
+#' @param design,request As for `plan_recipe()`.
+#' @noRd
+field_method <- function(design, request) {
+  if (!is.null(design$model)) {
+    return(list(method = "regression", statistic = "whitened", edge = "count"))
+  }
+  kind <- design$kind
+  unit <- only_unit(design)
+  # A map of categories leaves no choice of statistic.
+  fixed <- if (!is.null(classes_of(unit$images[[1L]]))) class_statistic(unit, request)
+  refuse_unused(request$r, "r", "two point patterns")
+  refuse_unused(request$pcf, "pcf", "method = \"K_var\"")
+  context <- if (kind == "covariate") " for points and a field" else " for fields or marks"
+  methods <- if (is.null(fixed)) menus[[kind]]$methods else c("auto", fixed$edges)
+  if (!is.null(fixed)) context <- " for a map of categories"
+  name <- check_choice(request$method, methods, "method", context)
+  if (name == "auto" && identical(design$values, "spots")) name <- spot_method
+  if (name == "auto") {
+    aside(
+      "\"auto\" chose count: it works in any window, and in simulations it had nearly the torus ",
+      "test's power with fewer false alarms."
+    )
+  }
+  own <- names(which(menus[[kind]]$own == name))
+  if (length(own) > 0L) {
+    refuse_unused(request$statistic, "statistic", c("other methods than ", quoted(name)))
+  }
+  if (name == "auto") name <- "count"
+  edge <- edge_rules[[if (length(own) > 0L) statistics[[own]]$edges else name]]
+  statistic <- fixed %||% field_statistic(design, request$statistic, edge, own)
+  check_correction(statistic, request$correction)
+  if (kind != "fields" && !"at" %in% statistic$takes) {
+    refuse_unused(unit$at, "at", "a field as `x`, or statistic = \"tau\"")
+  }
+  list(method = name, statistic = statistic$name, edge = edge$name)
+}
+
+#' The statistic that the user named, or else the first that suits the inputs
+#'
+#' @param design List from `new_design()`.
+#' @param given The user's `statistic`.
+#' @param edge An edge rule.
+#' @param own String: the statistic of a method that has its own. Otherwise it is empty.
+#' @noRd
+field_statistic <- function(design, given, edge, own) {
+  residual <- design$kind == "covariate" && !is.null(only_unit(design)$nuisance)
+  suits <- function(statistic) {
+    edge$name %in% statistic$edges && (!residual || "nuisance" %in% statistic$takes)
+  }
+  if (is.function(given) && suits(statistics[["function"]])) {
+    return(statistics[["function"]])
+  }
+  offered <- if (length(own) > 0L) statistics[own] else menus[[design$kind]]$statistics
+  offered <- Filter(suits, offered)
+  # Kriging smooths the field between the samples, so that shifted covariances vary too little.
+  usual <- if (identical(design$values, "kriged") && length(own) == 0L) "pearson"
+  chosen <- given %||% usual %||% names(offered)[[1L]]
+  offered[[check_choice(chosen, names(offered), "statistic", " for these inputs")]]
+}
+
+field_cells <- function(unit, recipe) {
+  if (!is.null(lattice_of(unit$images[[1L]]))) check_edge_on_spots(edge_of(recipe))
+  if (edge_of(recipe)$permutes) check_limit(max(unit$sizes), "viladomat", "x")
+  list(cell = pixel_lattice(unit, recipe))
+}
+
+# The spacing of the lattice on which all shifts are computed at once, or NULL.
+pixel_lattice <- function(unit, recipe) {
+  pixel <- unit$pixel
+  possible <- !is.null(pixel) && !edge_of(recipe)$permutes && statistic_of(recipe)$fourier
+  if (possible && !is.null(recipe$shifts$given)) {
+    pixels <- t(recipe$shifts$given) / pixel
+    possible <- max(abs(pixels - round(pixels))) < 1e-6
+  }
+  if (recipe$engine == "lattice" && !possible) {
+    abort(
+      "argument", "For fields, `engine` \"lattice\" needs the covariance or Pearson's correlation ",
+      "at every pixel, and shifts by whole pixels. Use engine = \"auto\"."
+    )
+  }
+  worthwhile <- max(unit$sizes) > 5e4 && recipe$shifts$count > 100
+  if (recipe$engine == "lattice" || (recipe$engine == "auto" && possible && worthwhile)) pixel
+}

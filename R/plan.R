@@ -1,0 +1,98 @@
+# The planner turns a design and a request into a recipe. It runs no test.
+
+#' The recipe for a design
+#'
+#' A second test of the same data is `plan_recipe(design, vary_request(request, ...), recipe)`.
+#'
+#' @param design List from `new_design()`.
+#' @param request List from `new_request()`.
+#' @param like A recipe for the same design, whose seeds are taken over. NULL draws new ones.
+#' @noRd
+plan_recipe <- function(design, request, like = NULL) {
+  asked <- in_data_unit(request, design$window$units)
+  of_patterns <- design$kind == "patterns"
+  grouped <- !is.null(design$subjects$group)
+  background <- plan_background(design, asked$trend)
+  r <- if (of_patterns) asked$r %||% usual_distances(design, background$trend)
+  chosen <- if (of_patterns) {
+    pattern_method(design, request, background, r)
+  } else {
+    field_method(design, request)
+  }
+  draft <- new_recipe(
+    design$kind, chosen$method, chosen$statistic, chosen$edge, request, asked, background,
+    plan_shifts(design, request, asked), r,
+    permutations = if (grouped) request$nshifts %||% c(999, 9999),
+    pcf = if (!is.null(request$pcf)) tabulate_given_pcf(request$pcf, design$units[[1L]]),
+    revision = revision_of(chosen$method, design$units, grouped)
+  )
+  if (draft$side != "two.sided" && nlevels(design$subjects$group) > 2L) {
+    abort("argument", "`alternative` must be \"two.sided\" for more than two groups. Remove it.")
+  }
+  planned <- over_units(design, function(unit, i) {
+    check_edge(edge_of(draft), request$method, asked, given_window(unit))
+    own <- plan_unit(unit, draft, given = !is.null(asked$r) || is_cohort(design))
+    c(own, list(seed = like$units[[i]]$seed %||% draw_seed()))
+  })
+  shared <- Reduce(intersect, lapply(planned[lengths(planned) > 0L], `[[`, "r"))
+  replace(draft, c("r", "units", "seed"), list(
+    if (is.null(draft$fun)) shared else asked$r,
+    lapply(planned, `[`, c("seed", "cell", "tiling", "sample")),
+    like$seed %||% if (is_cohort(design)) draw_seed() else planned[[1L]]$seed
+  ))
+}
+
+plan_background <- function(design, trend) {
+  unit <- first_unit(design)
+  nuisance <- unit$nuisance
+  list(
+    trend = trend_distance(trend, if (is_cohort(design)) design$window else unit$window$owin),
+    among = if (!is.null(unit$surroundings$places)) TRUE,
+    nuisance = if (!is.null(nuisance)) names(nuisance$terms %||% nuisance$images) %||% "nuisance"
+  )
+}
+
+# With groups the shifts give only each image's standard error.
+shifts_for_errors <- 199
+
+#' The shifts of a recipe
+#'
+#' @param design,request As for `plan_recipe()`.
+#' @param asked List from `in_data_unit()`.
+#' @return The `count` that is drawn first; whether more follow in `sequential` rounds, and the
+#'   `most` that the user allows; their `radius`, or the shifts that were `given`; and whether
+#'   shifts by whole cells must be `distinct`.
+#' @noRd
+plan_shifts <- function(design, request, asked) {
+  most <- nrow(asked$shifts) %||% request$nshifts %||% if (!request$sequential) 999
+  if (!is.null(design$subjects$group)) most <- shifts_for_errors
+  list(
+    count = if (request$sequential) min(most, first_round - 1) else most,
+    sequential = request$sequential, most = most, radius = asked$radius, given = asked$shifts,
+    distinct = !is_cohort(design)
+  )
+}
+
+#' What depends on the unit: its distances `r`, its `cell` or `tiling`, and its `sample`
+#'
+#' @param unit List from `new_unit()`.
+#' @param draft A recipe that lacks only these and its seeds.
+#' @param given Flag: the distances are not this unit's default.
+#' @noRd
+plan_unit <- function(unit, draft, given) {
+  statistic <- statistic_of(draft)
+  unit <- unit_under(unit, edge_of(draft))
+  if (draft$kind == "patterns") {
+    draft$r <- statistic$distances(draft$r, unit, draft, given)
+    check_limit(draft$shifts$count * length(draft$r), "values", "nshifts * length(r)")
+  }
+  cells <- if (draft$kind == "patterns") statistic$cells(unit, draft) else field_cells(unit, draft)
+  list(
+    r = draft$r, cell = cells$cell, tiling = cells$tiling, sample = statistic$sample(unit, draft)
+  )
+}
+
+plan_habitat <- function(design, request) {
+  wraps <- !anyNA(only_unit(design)$quadrats$habitats)
+  new_recipe("habitat", "habitat", NULL, if (wraps) "torus" else "count", request)
+}

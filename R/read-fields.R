@@ -1,0 +1,126 @@
+# The unit of points, marks or fields against the fields that are shifted.
+
+# `classes` says whether an image may hold categories.
+checked_images <- function(images, window, arg, classes = FALSE) {
+  if (classes && images[[1L]]$type == "factor") {
+    return(lapply(images, coded_image, window, arg))
+  }
+  args <- if (length(images) > 1L) paste0(arg, "[[\"", names(images), "\"]]") else arg
+  if (length(images) == 1L) check_covers_window(images[[1L]], window$owin, arg)
+  Map(check_numeric_image, images, args)
+}
+
+other_layers <- function(inputs) Filter(Negate(is.null), list(inputs$at, inputs$nuisance))
+
+#' The unit of points or their marks against the images of `y`
+#'
+#' @param kind String: "covariate" or "marks".
+#' @param inputs List from `new_inputs()`.
+#' @param label String: the name of `x`.
+#' @param method The user's argument. A guessed window is widened unless its edge rule is fair.
+#' @param many Flag: the points may have types, and the images may not hold categories.
+#' @noRd
+unit_of_points <- function(kind, inputs, label, method, many) {
+  x <- inputs$x
+  y <- inputs$y
+  fair <- isTRUE(method %in% names(Filter(function(edge) edge$fair, edge_rules)))
+  guess <- if (kind == "marks") bounding_window else if (fair) guess_window else roomy_window
+  owin <- choose_window(inputs$window, list(x), c(list(y), other_layers(inputs)), guess)
+  window <- prepare_window(owin)
+  x <- crop_to_window(x, window$pointer)
+  classes <- !many && holds_classes(y)
+  sites <- if (kind == "marks") {
+    marked_sites(x, inputs$mark[[1L]], label, classes)
+  } else if (many && (!is.null(inputs$mark) || has_categories(x$marks))) {
+    points_of(x, type_members(x, inputs$mark))
+  } else {
+    note_unused_marks(x)
+    stats::setNames(list(x[c("x", "y")]), label)
+  }
+  images <- checked_images(y$images, window, y$arg, classes)
+  new_unit(window, sites, images, nuisance = inputs$nuisance, at = inputs$at)
+}
+
+# Against a map of `classes`, the marks may be categories too.
+marked_sites <- function(x, mark, label, classes) {
+  if (is.character(mark)) label <- paste(mark, "of", label)
+  values <- mark_column(x, mark)[[1L]]
+  of_types <- classes && (is.factor(values) || is.character(values))
+  if (of_types && is.character(values)) refuse_text_numbers(values, mark, "x")
+  values <- if (of_types) point_types(x, mark, kept = TRUE) else numeric_marks(x, mark)
+  stats::setNames(list(coded_sites(list(x = x$x, y = x$y, values = values), "x")), label)
+}
+
+#' The unit of fields against fields
+#'
+#' @param inputs List from `new_inputs()`.
+#' @param classes Flag: they may be maps of categories.
+#' @noRd
+unit_of_fields <- function(inputs, classes) {
+  x <- inputs$x
+  y <- inputs$y
+  refuse_unused(inputs$mark, "mark", "points")
+  at <- inputs$at
+  owin <- choose_window(
+    inputs$window, Filter(Negate(is.null), list(at)), c(list(x, y), other_layers(inputs)),
+    function(placed) shared_frame(c(x$images, y$images))
+  )
+  window <- prepare_window(owin)
+  if (!is.null(at)) at <- crop_to_window(at, window$pointer)
+  fixed <- checked_images(x$images, window, x$arg, classes)
+  sites <- lapply(fixed, function(image) {
+    structure(sites_of_image(image, at, window), classes = classes_of(image))
+  })
+  pixel_of <- function(image) as.double(c(image$xstep, image$ystep))
+  pixel <- pixel_of(x$images[[1L]])
+  agree <- function(images, measure) {
+    first <- measure(images[[1L]])
+    all(abs(vapply(images, measure, first) - first) < 1e-7 * min(pixel))
+  }
+  same_grids <- agree(c(x$images, y$images), function(image) c(frame_of(image), pixel_of(image)))
+  if (!is.null(at) || !agree(x$images, pixel_of)) pixel <- NULL
+  shifted <- checked_images(y$images, window, y$arg, classes)
+  if (!holds_classes(y)) warn_about_background(fixed, shifted, sites[[1L]])
+  unit <- new_unit(
+    window, sites, shifted, pixel = pixel, aligned = !is.null(at) || same_grids,
+    nuisance = inputs$nuisance, at = at
+  )
+  if (is.null(attr(sites[[1L]], "lattice"))) unit else settle_fields_on_spots(unit)
+}
+
+check_covers_window <- function(image, window, arg) {
+  ends <- rbind(covered_frame(image), frame_of(window))
+  if (max(ends[, 1L]) >= min(ends[, 2L]) || max(ends[, 3L]) >= min(ends[, 4L])) {
+    abort(
+      "window", "The raster `", arg, "` lies outside the window. Check that both have the same ",
+      "units and coordinate system."
+    )
+  }
+}
+
+# The rectangle that all the images cover.
+shared_frame <- function(images) {
+  ends <- vapply(images, covered_frame, numeric(4L))
+  frame <- c(max(ends[1L, ]), min(ends[2L, ]), max(ends[3L, ]), min(ends[4L, ]))
+  if (frame[[1L]] >= frame[[2L]] || frame[[3L]] >= frame[[4L]]) {
+    abort(
+      "window", "The rasters do not overlap. Check that `x` and `y` have the same units and ",
+      "coordinate system."
+    )
+  }
+  rectangle(frame, "x")
+}
+
+# An image's values at `at`, or at its pixels in the window.
+sites_of_image <- function(image, at, window) {
+  if (!is.null(at)) {
+    return(list(x = at$x, y = at$y, values = as.double(look_up(image, at))))
+  }
+  lattice <- lattice_of(image)
+  centres <- pixel_centres(image)
+  if (!is.null(lattice)) centres <- from_steps(centres, lattice)
+  inside <- in_window(centres, window$pointer)
+  if (!is.null(lattice)) inside <- inside & !is.na(as.vector(image$v))
+  sites <- list(x = centres$x, y = centres$y, values = as.double(image$v))
+  structure(if (all(inside)) sites else lapply(sites, `[`, inside), lattice = lattice)
+}

@@ -1,0 +1,95 @@
+# The unit of two or more point patterns.
+
+# The window of two or more patterns. With `among`, empty ground in it does no harm.
+pattern_window <- function(layers, inputs, points) {
+  among <- if (is.list(inputs$among)) list(inputs$among)
+  guess <- if (is.null(inputs$among)) guess_window else bounding_window
+  others <- c(among, if (!is.null(inputs$nuisance)) list(inputs$nuisance))
+  owin <- choose_window(inputs$window, layers, others, function(placed) guess(c(placed, among)))
+  prepare_window(owin, points)
+}
+
+#' The unit of the types of one pattern
+#'
+#' @param inputs List from `new_inputs()`.
+#' @param select Function of the patterns and `among`: those to test, or NULL for no unit.
+#' @noRd
+unit_of_types <- function(inputs, select) {
+  layer <- inputs$x
+  types <- type_members(layer, inputs$mark, inputs$nuisance$columns, inputs$among)
+  counts <- sort(lengths(types, use.names = FALSE), decreasing = TRUE)
+  window <- pattern_window(list(layer), inputs, c(counts, 0, 0)[[2L]])
+  columns <- lapply(inputs$nuisance$columns, mark_column, layer = layer, arg = "nuisance")
+  rows <- seq_along(layer$x)
+  layer$marks <- list2DF(c(list(rows), unlist(columns, recursive = FALSE)))
+  layer <- crop_to_window(layer, window$pointer)
+  if (length(layer$x) < length(rows)) {
+    renumbered <- match(rows, layer$marks[[1L]], 0L)
+    types <- lapply(types, function(own) setdiff(renumbered[own], 0L))
+  }
+  patterns <- select(points_of(layer, types), inputs$among)
+  if (is.null(patterns)) {
+    return(NULL)
+  }
+  members <- types[names(patterns)]
+  if (is.null(inputs$among) && anyDuplicated(unlist(members, use.names = FALSE))) {
+    members <- without_shared_cells(members)
+    patterns <- points_of(layer, members)
+  }
+  pattern_unit(patterns, window, surroundings(list(layer), members, types, window, inputs), inputs)
+}
+
+unit_of_two_patterns <- function(inputs, labels) {
+  layers <- list(inputs$x, inputs$y)
+  for (layer in layers) {
+    if (length(layer$x) == 0L) {
+      abort("sparse", "`", layer$arg, "` has no points. Check how it was subset.")
+    }
+    if (is.null(inputs$nuisance$columns)) note_unused_marks(layer)
+  }
+  window <- pattern_window(layers, inputs, min(layer_sizes(layers)))
+  layers <- lapply(layers, crop_to_window, window$pointer)
+  around <- surroundings(layers, consecutive(layer_sizes(layers)), NULL, window, inputs)
+  pattern_unit(stats::setNames(lapply(layers, `[`, c("x", "y")), labels), window, around, inputs)
+}
+
+#' The unit of some patterns
+#'
+#' @param patterns Named list of lists with `x` and `y`.
+#' @param window List from `prepare_window()`.
+#' @param around List from `surroundings()`, or NULL.
+#' @param inputs List from `new_inputs()`, or NULL for patterns that come with nothing else.
+#' @noRd
+pattern_unit <- function(patterns, window, around = NULL, inputs = NULL) {
+  found <- native("diagnose", list(window = window$pointer, patterns = patterns))
+  unit <- new_unit(
+    window, patterns, found = found, surroundings = around, nuisance = inputs$nuisance,
+    at = inputs$at
+  )
+  # Points that lie among others share their lattice with that background.
+  if (is.null(inputs$among)) settle_on_lattice(unit) else unit
+}
+
+exactly_two_types <- function(patterns, among) {
+  others <- if (is.character(among)) names(patterns) %in% among
+  if (any(others) && sum(!others) == 2L) patterns <- patterns[!others]
+  present <- vapply(patterns, function(pattern) length(pattern$x) > 0L, NA)
+  if (!any(present)) abort("sparse", "`x` has no points with a type. Check how it was read.")
+  if (sum(present) != 2L) {
+    abort(
+      if (sum(present) < 2L) "sparse" else "input",
+      "`x` has points of ", counted(sum(present), "type"), " (", quoted(names(patterns)[present]),
+      "), not of two. Give two patterns as `x` and `y`, or name pairs to rs_pairs()."
+    )
+  }
+  if (!all(present)) aside("Types with no points: ", quoted(names(patterns)[!present]), ".")
+  patterns[present]
+}
+
+at_least_two_types <- function(patterns, ...) {
+  if (length(patterns) < 2L) {
+    abort("sparse", "`x` has fewer than two types. Name another `mark`, or give fields as `y`.")
+  }
+  check_limit(choose(length(patterns), 2), "pairs", "x")
+  patterns
+}

@@ -1,0 +1,107 @@
+# The evidence on the pairs of a cohort.
+
+# Every pair of a chunk keeps its pooled curves until the last image is done: this many values.
+values_per_chunk <- 4e6
+
+#' Runs a recipe on the pairs of a cohort
+#'
+#' @param design,recipe,threads,store,pairs As for `run_pairs()`.
+#' @return The `job`, and what was `found` for each of its pairs.
+#' @noRd
+run_cohort <- function(design, recipe, threads, store = NULL, pairs = NULL) {
+  job <- cohort_job(design, recipe, pairs)
+  claim_checkpoint(store, recipe)
+  progress <- progress_bar()
+  on.exit(progress$close())
+  rows <- seq_len(nrow(job$pairs))
+  fitting <- ceiling(values_per_chunk / (recipe$shifts$count * length(recipe$r)))
+  size <- if (is.null(store$folder) && !has_workers()) fitting else min(fitting, 8)
+  chunks <- unname(split(rows, (rows - 1L) %/% size))
+  found <- do.call(c, run_chunks(cohort_chunk, job, chunks, threads, store, "pairs", progress))
+  remark_on_left_out(found, recipe$min_points)
+  list(job = job, found = found)
+}
+
+#' All that a worker needs
+#'
+#' @param design,recipe,pairs As for `run_pairs()`.
+#' @noRd
+cohort_job <- function(design, recipe, pairs = NULL) {
+  study <- prepare_study(design, recipe)
+  symmetric <- is_symmetric(recipe, first_unit(study))
+  list(
+    study = study, subjects = design$subjects, sizes = design$sizes, unit = design$window$units,
+    pairs = (pairs %||% list_pairs(design$pairs, symmetric))[c("x", "y")], symmetric = symmetric,
+    leaks = allowed_leaks(recipe$r, recipe$background$trend, is_adjusted(recipe)),
+    margin = if (has_background(recipe)) 1 else flat_margin
+  )
+}
+
+# What a fitted background may leave in one image's score, in standard deviations: about the most
+# that was measured. It has one sign in all images, so that much is taken off the pooled departure.
+allowed_leaks <- function(r, trend, adjusted) pmax(0.14 * r / (trend %||% Inf), 0.25 * adjusted)
+
+# With no background, the shifts understate the pooled spread of sparse clusters by about 8%: in 120
+# images of 30 such points, 7% of tests were false alarms. The observed spread is widened by this.
+flat_margin <- 1.1
+
+# The images' curves are large and permuting is slow, so each pair is judged where it is measured.
+cohort_chunk <- function(job, chunk, threads, progress) {
+  found <- measure_images(job, chunk, threads, progress)
+  lapply(seq_along(chunk), function(k) {
+    images <- found$images[[k]]
+    summary <- if (is.null(job$subjects$group)) {
+      pooled_summary(images, found$tests[[k]], job)
+    } else {
+      group_summary(images, job, threads)
+    }
+    c(summary, list(images = images[c("effect", "std.error")]))
+  })
+}
+
+#' Each image's effects for some pairs and, without groups, their pooled tests
+#'
+#' @param job List from `cohort_job()`.
+#' @param chunk Integer vector: rows of its pairs.
+#' @return `tests`, and `images`: for each pair the `curves`, with a row per image, and the
+#'   `effect`, its `std.error` and the `pairs` expected within the largest distance.
+#' @noRd
+measure_images <- function(job, chunk, threads, progress) {
+  recipe <- job$study$recipe
+  pairs <- job$pairs[chunk, ]
+  images <- lapply(job$study$units, function(unit) {
+    first <- match(pairs$x, names(unit$layers))
+    second <- match(pairs$y, names(unit$layers))
+    both <- which(!is.na(first + second))
+    spec <- if (length(both) > 0L) native_spec(job$study, unit)
+    c(spec, list(pairs = both, first = first[both], second = second[both]))
+  })
+  spec <- list(
+    images = unname(images), r = recipe$r, pairs = length(chunk), nshifts = recipe$shifts$count,
+    alternative = recipe$side, alpha = recipe$alpha, leaks = job$leaks,
+    margin = job$margin, tested = if (is.null(job$subjects$group)) TRUE
+  )
+  found <- native_threaded("cohort", spec, threads, progress)
+  width <- length(recipe$r)
+  effects <- array(found$effects, c(width + 3L, length(images), length(chunk)))
+  effects[is.nan(effects)] <- NA
+  one <- function(k) {
+    table <- t(effects[, , k])
+    list(
+      curves = table[, seq_len(width), drop = FALSE], effect = table[, width + 1L],
+      std.error = table[, width + 2L], pairs = table[, width + 3L]
+    )
+  }
+  list(images = lapply(seq_along(chunk), one), tests = found$tests)
+}
+
+remark_on_left_out <- function(found, min_points) {
+  lost <- vapply(found, function(pair) anyNA(pair$images$effect), NA)
+  if (any(lost)) {
+    note(
+      "Images with under ", counted(min_points, "point"),
+      " of a type, or no room for the test, ",
+      "are left out of ", counted(sum(lost), "pair"), "; see `n_images` and `note`."
+    )
+  }
+}

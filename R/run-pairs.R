@@ -1,0 +1,79 @@
+# The evidence on many pairs of one unit.
+
+#' Runs a recipe on the pairs of a design
+#'
+#' @param design List from `new_design()`.
+#' @param recipe List from `plan_recipe()`.
+#' @param threads Whole number.
+#' @param store Environment from `open_checkpoint()`, or NULL.
+#' @param pairs Data frame with the names `x` and `y` of some pairs, or NULL for the design's.
+#' @return The `study`, a `table` of the pairs, what was `found` for each, the `most` shifts that
+#'   any could get, and whether the test is `symmetric` (NULL if the layers are two sets).
+#' @noRd
+run_pairs <- function(design, recipe, threads, store = NULL, pairs = NULL) {
+  study <- prepare_study(design, recipe)
+  symmetric <- if (!design$pairs$crossed) is_symmetric(recipe, only_unit(study))
+  table <- pair_table(study, pairs %||% list_pairs(design$pairs, isTRUE(symmetric)))
+  tested <- !nzchar(table$note)
+  sizes <- round_sizes(most_shifts(study, sum(tested)), recipe$shifts$sequential)
+  rows <- cbind(table$i, table$j)[tested, , drop = FALSE]
+  claim_checkpoint(store, recipe, pairs_contents_1(study, rows, sizes))
+  found <- empty_verdicts(nrow(table))
+  found[tested, ] <- run_rounds(study, rows, sizes, threads, store)
+  list(study = study, table = table, found = found, most = max(sizes), symmetric = symmetric)
+}
+
+is_symmetric <- function(recipe, unit) {
+  one_sided <- !is.null(recipe$background$among) || recipe$kind != "patterns" && is_adjusted(recipe)
+  statistic_of(recipe)$symmetric && edge_of(recipe)$symmetric && unit$aligned && !one_sided
+}
+
+most_shifts <- function(study, tests) {
+  asked <- study$recipe$shifts$most
+  distances <- max(length(study$recipe$r), 1)
+  if (!is.null(asked)) {
+    check_limit(asked * distances, "values", "nshifts * length(r)")
+    return(asked)
+  }
+  needed <- 1000 * max(ceiling(4 * tests / study$recipe$alpha / 1000), 1)
+  needed <- min(needed, useful_spot_shifts(study))
+  min(needed, limits$nshifts$most, limits$values$most %/% distances) - 1
+}
+
+# One row per test, with a `note` where there can be none.
+pair_table <- function(study, pairs) {
+  unit <- only_unit(study)
+  kind <- study$recipe$kind
+  fixed <- names(unit$layers)
+  i <- match(pairs$x, fixed)
+  j <- match(pairs$y, moving_names(unit))
+  known_pixels <- function(image) as.double(sum(!is.na(image$v)))
+  n_moving <- if (kind == "patterns") unit$sizes else vapply(unit$images, known_pixels, 0)
+  table <- data.frame(
+    i = i, j = j, x = pairs$x, y = pairs$y, n_x = unname(unit$sizes)[i], n_y = unname(n_moving)[j],
+    correlation = NA_real_, note = ""
+  )
+  if (kind != "fields") {
+    rare <- paste0("Too few points: \"", fixed, "\" has ", whole(unit$sizes), "; see `min_points`.")
+    rare[unit$sizes >= study$recipe$min_points] <- ""
+    table$note <- rare[table$i]
+    if (kind == "patterns") table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])
+  }
+  inspect <- if (kind == "fields" && !is.null(unit$spots)) inspect_spot_pairs else inspect_pairs
+  if (kind != "patterns") inspect(study, table) else table
+}
+
+inspect_pairs <- function(study, table) {
+  rows <- which(!nzchar(table$note))
+  found <- lapply(rows, function(row) {
+    inspect_pair(study, table$i[[row]], table$j[[row]], paste0("\"", table[row, c("x", "y")], "\""))
+  })
+  used <- vapply(found, function(pair) as.double(pair$used), 0)
+  table$note[rows] <- vapply(found, `[[`, "", "problem")
+  table$correlation[rows] <- vapply(found, `[[`, 0, "correlation")
+  if (any(used < table$n_x[rows])) {
+    note("`n_x` leaves out the sites or points that have a missing value (NA) or lie off a raster.")
+  }
+  table$n_x[rows] <- used
+  table
+}

@@ -1,0 +1,77 @@
+# The evidence on one pair, with the statistic under every shift.
+
+#' Runs a recipe on one pair of a design
+#'
+#' @param design List from `new_design()`.
+#' @param recipe List from `plan_recipe()`.
+#' @param threads Whole number.
+#' @param i,j Whole numbers: the fixed and the moving layer. The default is the first pair.
+#' @noRd
+run_test <- function(design, recipe, threads, i = 1L, j = 1L + (design$kind == "patterns")) {
+  run_pair(prepare_study(design, recipe), i, j, threads)
+}
+
+#' The evidence on one pair of a study
+#'
+#' @param study List from `prepare_study()`.
+#' @param i,j,threads As for `run_test()`.
+#' @return The `study` of that pair, its `spec`, what Rust `found`, and its usable `sites`.
+#' @noRd
+run_pair <- function(study, i, j, threads) {
+  study <- select_pair(study, i, j)
+  spec <- native_spec(study)
+  sites <- if (study$recipe$kind != "patterns") usable_sites(study)
+  own <- statistic_of(study$recipe)$inspect(study, spec)
+  spec[names(own)] <- own
+  list(study = study, spec = spec, sites = sites, found = native_threaded("test", spec, threads))
+}
+
+# The study cut down to fixed layer `i` and moving layer `j`.
+select_pair <- function(study, i, j) {
+  unit <- only_unit(study)
+  if (is.null(unit$images)) i <- c(i, j) else unit$images <- unit$images[j]
+  unit[c("layers", "sizes")] <- list(unit$layers[i], unit$sizes[i])
+  replace(study, "units", list(list(unit)))
+}
+
+usable_sites <- function(study) {
+  found <- inspect_pair(study, 1L, 1L)
+  if (nzchar(found$problem)) abort("sparse", found$problem)
+  given <- only_unit(study)$sizes
+  if (found$used < given) {
+    noun <- if (study$recipe$kind == "covariate") "point" else "site"
+    note(
+      "Dropped from the observed statistic for a missing value (NA) or for lying off the raster: ",
+      whole(given - found$used), " of ", counted(given, noun), "."
+    )
+  }
+  found
+}
+
+# How many sites a pair can use, their correlation, and the `problem` that bars a test, if any.
+inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
+  sites <- only_unit(study)$layers[[i]]
+  image <- only_unit(study)$images[[j]]
+  field <- look_up(image, sites)
+  known <- !is.na(field)
+  values <- if (all(known)) sites$values else sites$values[known]
+  field <- as.double(if (all(known)) field else field[known])
+  used <- sum(if (is.null(sites$points)) known else !is.na(look_up(image, sites$points)))
+  paired <- study$recipe$kind != "covariate" || statistic_of(study$recipe)$paired
+  varies <- function(z) max(z) - min(z) > 1e-13 * max(max(z), -min(z))
+  problem <- if (length(sites$x) > 0L && !any(known)) {
+    c(args[[2L]], " is NA at every site of ", args[[1L]], ". Check that it covers the window.")
+  } else if (min(used, length(field)) < 3L) {
+    c(
+      "Fewer than three sites have values of both ", args[[1L]], " and ", args[[2L]], ". Give more."
+    )
+  } else if (paired && !varies(values)) {
+    c(args[[1L]], " is constant, so nothing can be related to it. Check its values.")
+  } else if (!varies(field) && (paired || !varies(range(image$v, na.rm = TRUE)))) {
+    c(args[[2L]], " is constant at the sites, so nothing can be related to it. Check its values.")
+  }
+  list(
+    used = used, problem = paste(problem, collapse = ""),
+    correlation = if (paired && is.null(problem)) stats::cor(values, field) else NA_real_
+  )
+}
