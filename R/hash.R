@@ -7,7 +7,8 @@ hash_bytes <- function(bytes) digest::digest(bytes, algo = "sha256", serialize =
 hash <- function(contents) {
   # Long parts are hashed at once, so that the data are never all copied together.
   shortened <- function(value) {
-    bytes <- c(value_bytes(value), if (is.list(value)) unlist(lapply(unname(value), shortened)))
+    parts <- if (is.list(value)) unlist(lapply(unname(value), shortened))
+    bytes <- c(as.raw(is.list(value) + 2L * is.character(value)), value_bytes(value), parts)
     if (length(bytes) > 4096L) charToRaw(hash_bytes(bytes)) else bytes
   }
   hash_bytes(shortened(contents))

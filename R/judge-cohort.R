@@ -149,7 +149,7 @@ effective_count <- function(weights) max(sum(weights)^2 / sum(weights^2), min(le
 #' The result of rs_cohort()
 #'
 #' @param evidence List from `run_cohort()`.
-#' @param notes Strings: the remarks made on the way.
+#' @param notes Strings: the remarks of the reader and the planner.
 #' @noRd
 judge_cohort <- function(evidence, notes = character()) {
   job <- evidence$job
@@ -169,7 +169,8 @@ judge_cohort <- function(evidence, notes = character()) {
     recipe[c("method", "adjust", "r", "alternative", "background")],
     list(
       nshifts = nshifts, statistic = if (grouped) "function" else recipe$statistic,
-      reach = statistic_of(recipe)$curve$reach, keys = cohort_keys(result), notes = notes,
+      reach = statistic_of(recipe)$curve$reach, keys = cohort_keys(result),
+      notes = c(notes, evidence$notes),
       smallest_p = if (grouped) min(pooled(found, "smallest_p"), 1) else 1 / (nshifts + 1),
       details = lapply(found, `[`, c("images", "subjects", "curves", "envelope"))
     )

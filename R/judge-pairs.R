@@ -5,9 +5,10 @@ departure_columns <- c("r_attraction", "effect_attraction", "r_repulsion", "effe
 #' The result of rs_pairs()
 #'
 #' @param evidence List from `run_pairs()`.
+#' @param notes Strings: the remarks of the reader and the planner.
 #' @param about List: what else the table keeps.
 #' @noRd
-judge_pairs <- function(evidence, about = NULL) {
+judge_pairs <- function(evidence, notes = character(), about = NULL) {
   study <- evidence$study
   recipe <- study$recipe
   table <- evidence$table
@@ -31,7 +32,7 @@ judge_pairs <- function(evidence, about = NULL) {
   new_result_table(result, "rs_pairs", recipe, c(about, list(
     method = recipe$method, statistic = recipe$statistic, adjust = recipe$adjust,
     symmetric = evidence$symmetric, background = unit$background[background_arguments],
-    unit = unit$window$owin$units, most = evidence$most,
+    unit = unit$window$owin$units, most = evidence$most, notes = c(notes, evidence$notes),
     smallest_p = smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE)),
     least_p = tails_of(recipe) / (evidence$most + 1)
   )))

@@ -68,11 +68,12 @@ warn_about_shared_points <- function(unit) {
 # is in three or more patterns counts for each and the next.
 shared_locations <- function(layers) {
   x <- pooled(layers, "x")
-  if (!anyDuplicated(x)) {
+  tied <- which(x %in% x[duplicated(x)])
+  if (length(tied) == 0L) {
     return(NULL)
   }
   y <- pooled(layers, "y")
-  sorted <- order(x, y, method = "radix")
+  sorted <- tied[order(x[tied], y[tied], method = "radix")]
   type <- rep(seq_along(layers), layer_sizes(layers))[sorted]
   at <- which(diff(x[sorted]) == 0 & diff(y[sorted]) == 0 & diff(type) != 0L)
   if (length(at) > 0L) {

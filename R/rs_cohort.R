@@ -101,9 +101,8 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
     design <- read_cohort(x, y, make.unique(labels), columns, request)
     identify_run(store, list("rs_cohort", design), without_data(request))
     recipe <- with_seed(store$seed, plan_recipe(design, request))
-    run_cohort(design, recipe, request$threads, store)
   })
-  judge_cohort(made$value, made$notes)
+  judge_cohort(run_cohort(design, recipe, request$threads, store), made$notes)
 }
 
 check_cohort_request <- function(request, columns) {

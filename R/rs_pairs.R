@@ -84,7 +84,7 @@ rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, adjust = "BH", mi
   made <- with_notes(with_seed(store$seed, {
     design <- read_design(x, y, labels, request, many = TRUE)
     recipe <- plan_recipe(design, request)
-    run_pairs(design, recipe, request$threads, store)
   }))
-  judge_pairs(made$value, c(kept_for_pairs(design, request, made$value), made["notes"]))
+  evidence <- run_pairs(design, recipe, request$threads, store)
+  judge_pairs(evidence, made$notes, kept_for_pairs(design, request, evidence))
 }

@@ -6,10 +6,11 @@ values_per_chunk <- 4e6
 #' Runs a recipe on the pairs of a cohort
 #'
 #' @param design,recipe,threads,store,pairs As for `run_pairs()`.
-#' @return The `job`, and what was `found` for each of its pairs.
+#' @return The `job`, what was `found` for each of its pairs, and `notes`.
 #' @noRd
 run_cohort <- function(design, recipe, threads, store = NULL, pairs = NULL) {
-  job <- cohort_job(design, recipe, pairs)
+  prepared <- with_notes(cohort_job(design, recipe, pairs))
+  job <- prepared$value
   claim_checkpoint(store, recipe)
   progress <- progress_bar()
   on.exit(progress$close())
@@ -18,8 +19,8 @@ run_cohort <- function(design, recipe, threads, store = NULL, pairs = NULL) {
   size <- if (is.null(store$folder) && !has_workers()) fitting else min(fitting, 8)
   chunks <- unname(split(rows, (rows - 1L) %/% size))
   found <- do.call(c, run_chunks(cohort_chunk, job, chunks, threads, store, "pairs", progress))
-  remark_on_left_out(found, recipe$min_points)
-  list(job = job, found = found)
+  left_out <- with_notes(remark_on_left_out(found, recipe$min_points))
+  list(job = job, found = found, notes = c(prepared$notes, left_out$notes))
 }
 
 #' All that a worker needs

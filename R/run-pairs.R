@@ -8,19 +8,25 @@
 #' @param store Environment from `open_checkpoint()`, or NULL.
 #' @param pairs Data frame with the names `x` and `y` of some pairs, or NULL for the design's.
 #' @return The `study`, a `table` of the pairs, what was `found` for each, the `most` shifts that
-#'   any could get, and whether the test is `symmetric` (NULL if the layers are two sets).
+#'   any could get, whether the test is `symmetric` (NULL if the layers are two sets), and `notes`.
 #' @noRd
 run_pairs <- function(design, recipe, threads, store = NULL, pairs = NULL) {
-  study <- prepare_study(design, recipe)
-  symmetric <- if (!design$pairs$crossed) is_symmetric(recipe, only_unit(study))
-  table <- pair_table(study, pairs %||% list_pairs(design$pairs, isTRUE(symmetric)))
+  # What is said of the checkpoint is no note, so that a resumed result equals a fresh one.
+  prepared <- with_notes({
+    study <- prepare_study(design, recipe)
+    symmetric <- if (!design$pairs$crossed) is_symmetric(recipe, only_unit(study))
+    table <- pair_table(study, pairs %||% list_pairs(design$pairs, isTRUE(symmetric)))
+  })
   tested <- !nzchar(table$note)
   sizes <- round_sizes(most_shifts(study, sum(tested)), recipe$shifts$sequential)
   rows <- cbind(table$i, table$j)[tested, , drop = FALSE]
   claim_checkpoint(store, recipe, pairs_contents_1(study, rows, sizes))
   found <- empty_verdicts(nrow(table))
   found[tested, ] <- run_rounds(study, rows, sizes, threads, store)
-  list(study = study, table = table, found = found, most = max(sizes), symmetric = symmetric)
+  list(
+    study = study, table = table, found = found, most = max(sizes), symmetric = symmetric,
+    notes = prepared$notes
+  )
 }
 
 is_symmetric <- function(recipe, unit) {

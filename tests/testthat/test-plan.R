@@ -79,7 +79,8 @@ test_that("a second recipe runs on some pairs of a stored design", {
     recipe <- plan_recipe(about$design, request, about$recipe)
     second <- judge_pairs(run_pairs(about$design, recipe, 1, pairs = some))
     direct <- seeded(do.call(rs_pairs, c(list(types, nshifts = 39), change)))
-    expect_equal(plain_table(second), plain_table(direct)[2, ], ignore_attr = "row.names")
+    own <- setdiff(names(direct), "p.adjusted")
+    expect_equal(plain_table(second)[own], plain_table(direct)[2, own], ignore_attr = "row.names")
   }
 })
 
