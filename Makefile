@@ -8,8 +8,12 @@ INSTALLED := out/library/randshift/DESCRIPTION
 RUST := $(shell find src/rust/core/src src/rust/bindings/src -name '*.rs') \
 	$(wildcard src/rust/Cargo.* src/rust/*/Cargo.toml)
 CARGO := --manifest-path src/rust/Cargo.toml
+# R frees and takes memory all the time, and a virtual machine is slow to hand it back.
+VALIDATE := MALLOC_TRIM_THRESHOLD_=1000000000 MALLOC_MMAP_THRESHOLD_=1000000000 \
+	OPENBLAS_NUM_THREADS=1 Rscript validation/run.R $(if $(REDO),--redo) '--only=$(ONLY)'
 
-.PHONY: install demo test test-arm lint bench validate validate-own battery document site dist setup clean
+.PHONY: install demo test test-arm lint bench validate validate-own battery validate-all slice
+.PHONY: document site dist setup clean
 
 demo: $(INSTALLED)
 	Rscript tools/demo.R
@@ -35,13 +39,19 @@ bench: $(INSTALLED)
 	Rscript bench/run.R '$(ONLY)'
 
 validate: $(INSTALLED)
-	Rscript validation/run.R paper
+	$(VALIDATE) paper
 
 validate-own: $(INSTALLED)
-	Rscript validation/run.R own
+	$(VALIDATE) own
 
 battery: $(INSTALLED)
-	Rscript validation/run.R battery
+	$(VALIDATE) battery
+
+validate-all: $(INSTALLED)
+	$(VALIDATE) all
+
+slice: $(INSTALLED)
+	$(VALIDATE) slice
 
 document: setup
 	Rscript tools/document.R

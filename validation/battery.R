@@ -1,7 +1,6 @@
 # The battery of real nulls: pairs that cannot be related, of which at least one is real or lies in
-# a difficult window. Every method must reject at most `highest_rate` in every cell.
+# a difficult window. Every default must reject at most `highest_rate` in every cell.
 
-highest_rate <- 0.064
 battery_shifts <- 199
 
 default_test <- by_method("auto")
@@ -10,19 +9,29 @@ g_tests <- by_method("G_count", "G_ker", "G_minus", "G_exact")
 rule_tests <- by_method("torus", "minus", "ker", "exact")
 by_statistic <- function(...) lapply(setNames(nm = c(...)), function(name) list(statistic = name))
 
+with_shifts <- function(tests, nshifts = battery_shifts) {
+  lapply(tests, function(test) if (is.function(test)) test else c(test, nshifts = nshifts))
+}
+
+# Only a default test of two patterns with no background has this p-value.
+detrended_variant <- list(detrended = variant("auto", function(fit) fit[["p.detrended"]] %||% NA))
+
 # `prepare()` returns a simulator of rs_test()'s first arguments.
 null_cell <- function(model, window, prepare, tests = default_test, study = "battery") {
-  force(list(prepare, tests))
-  found <- cell(study, model, window = window, function(methods = names(tests)) {
+  force(prepare)
+  tests <- with_shifts(tests)
+  limited <- study %in% c("battery", "battery inputs")
+  variants <- if (limited && "auto" %in% names(tests)) detrended_variant
+  found <- cell(study, model, window = window, rates = names(tests), function() {
     simulate <- prepare()
-    function() {
+    function(wanted) {
       data <- simulate()
       if (inherits(data[[1]], "ppp") && is.marked(data[[1]])) data$mark <- TRUE
-      test <- function(arguments) try_test(c(data, arguments, nshifts = battery_shifts))$p.value
-      vapply(tests[methods], test, 0)
+      wanted <- wanted %||% names(tests)
+      test_all(data, tests, c(wanted, if ("auto" %in% wanted) names(variants)), variants)
     }
   })
-  c(found, if (study == "battery") list(at_most = highest_rate))
+  c(found, if (limited) list(at_most = highest_rate))
 }
 
 # Two partners in the window that `outline()` gives.
@@ -254,13 +263,13 @@ halves_cells <- function() {
 
 # Clustered species against habitats that they ignore.
 habitat_null_cell <- function(name) {
-  found <- cell("battery", "a clustered species against habitats", window = name, function(...) {
+  found <- cell("battery", "a clustered species against habitats", window = name, function() {
     window <- rescaled(outlines[[name]](), outlines[[name]]())
     simulators <- list(clustered_points(300)(window), smooth_field(0.15)(window))
     function() {
       stems <- simulators[[1]]()
       habitat <- cut(simulators[[2]](), 2)
-      c(rs_habitat = suppressMessages(suppressWarnings(rs_habitat(stems, habitat)))$p.value[[1]])
+      c(rs_habitat = silently(rs_habitat(stems, habitat))$p.value[[1]])
     }
   })
   c(found, list(at_most = highest_rate))
@@ -297,32 +306,13 @@ power_cells <- function() {
   )
 }
 
-# The cells that need the reference data are left out without them.
-battery_cells <- function() {
-  has_shared <- dir.exists(shared_data)
+real_null_cells <- function(has_shared) {
   each <- function(make, layers) do.call(c, unname(Map(make, names(layers), layers)))
   c(
     each(map_cells, c(real_maps, if (has_shared) shared_maps)), each(outline_cells, outlines),
     each(pattern_null_cells, real_patterns), count_cells(), each(spot_cells, spot_lattices),
     lapply(c("25 holes", "heather"), habitat_null_cell),
     if (has_shared) c(halves_cells(), tissue_cells()),
-    spot_cluster_cells(), plain_mean_cells(), list(nuisance_null_cell()), power_cells(),
-    residual_cells(has_shared), cohort_cells(has_shared),
-    whitened_null_cells(), regression_null_cells(), input_cells(has_shared)
+    spot_cluster_cells(), plain_mean_cells(), list(nuisance_null_cell())
   )
-}
-
-# One cell for each way in which a test has been fooled.
-battery_slice <- function() {
-  wanted <- c(
-    "300 uniform points against the map: distance to faults",
-    "smooth marks against the map: distance to gold", "500 uniform points each: 900 holes",
-    "patchy points: strip of 0.03", "smooth marks against a field: heather",
-    "300 and 1 uniform points: square", "20,000 and 20,000 uniform points: square",
-    "5 cells to a spot: hexagonal lattice", "5 cells to a spot: turned lattice",
-    "0.5 cells to a spot against a map: hexagonal lattice",
-    "about 300 points with intensity exp(0.3 Z): BCI elevation"
-  )
-  cells <- battery_cells()
-  cells[match(wanted, vapply(cells, function(cell) paste0(cell$model, ": ", cell$window), ""))]
 }

@@ -54,11 +54,11 @@ nuisance_cell <- function(model, simulator, statistics, runs = 1000) {
   force(list(simulator, statistics))
   cell("nuisance", model, runs = runs, function() {
     simulate <- simulator(windows$square)
-    function() {
+    function(wanted) {
       data <- simulate()
-      p <- function(...) try_test(c(data[names(data) != "z1"], list(...)))$p.value
-      given <- vapply(statistics, function(name) p(statistic = name, nuisance = data["z1"]), 0)
-      c("no nuisance" = p(), setNames(given, paste(statistics, "given Z1")))
+      given <- lapply(statistics, function(name) list(statistic = name, nuisance = data["z1"]))
+      tests <- setNames(c(list(list()), given), c("no nuisance", paste(statistics, "given Z1")))
+      test_all(data[names(data) != "z1"], tests, wanted %||% names(tests))
     }
   })
 }

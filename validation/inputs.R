@@ -2,8 +2,7 @@
 
 inputs_cell <- function(model, window, prepare, tests = default_test, power = FALSE) {
   study <- if (power) "battery inputs power" else "battery inputs"
-  found <- null_cell(model, window, prepare, tests, study)
-  c(found, if (!power) list(at_most = highest_rate))
+  null_cell(model, window, prepare, tests, study)
 }
 
 as_table <- function(points) data.frame(x = points$x, y = points$y)

@@ -8,6 +8,8 @@ kernel_tests <- function(method) {
 
 field_cells <- function() {
   tests <- c(by_method("torus", "minus", "viladomat", "count", "var", "exact"), kernel_tests("ker"))
+  changed <- grepl("^(count|ker|minus)", names(tests))
+  tests[changed] <- lapply(tests[changed], c, correction = "published")
   level <- function(scale) test_cell("paper", paste0("s=", scale), field_pair(scale), tests)
   power <- function(scale, noise) {
     test_cell("paper", paste0("s=", scale, " sigma=", noise), field_pair(scale, noise), tests)
@@ -19,9 +21,9 @@ field_cells <- function() {
 }
 
 pattern_cells <- function() {
-  rules <- c("torus", "minus", "count", "exact")
+  rules <- c("torus", "minus", "exact")
   common <- c(
-    by_method("auto", paste0("K_", rules), paste0("G_", rules)),
+    by_method("auto", paste0("K_", rules), paste0("G_", rules), "G_count"),
     kernel_tests("K_ker"), kernel_tests("G_ker"),
     # For the experiments in variants.R.
     list(
@@ -33,7 +35,8 @@ pattern_cells <- function() {
   lapply(names(pattern_models), function(model) {
     pcf <- true_pcf(model)
     tests <- c(common, if (!is.null(pcf)) list(K_var = list(method = "K_var", pcf = pcf)))
-    test_cell("paper", model, pattern_models[[model]], tests, variants = paper_variants)
+    variants <- c(default_as_k_count, paper_variants(tests))
+    test_cell("paper", model, pattern_models[[model]], tests, variants = variants)
   })
 }
 

@@ -2,7 +2,14 @@
 # Each layer is a function, so that it is read only by the cells that use it.
 
 shared_data <- "../shared/data"
-read_shared <- function(name) read.csv(file.path(shared_data, name), check.names = FALSE)
+tables_read <- new.env()
+
+read_shared <- function(name) {
+  if (is.null(tables_read[[name]])) {
+    tables_read[[name]] <- read.csv(file.path(shared_data, name), check.names = FALSE)
+  }
+  tables_read[[name]]
+}
 
 # Moved to the origin and scaled so that `window` has unit area, which the partners' scales suit.
 rescaled <- function(layer, window = Window(layer)) {

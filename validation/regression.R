@@ -58,9 +58,7 @@ regression_simulator <- function(kind, maps = standard_soils(), pattern = acting
     given <- kind$make(signal, draw()[[1]])
     formula <- reformulate(names(maps), "response", env = list2env(given))
     arguments <- c(formula, given[names(given) != "response"], fields = list(maps))
-    fit <- suppressMessages(suppressWarnings(
-      do.call(rs_regress, c(arguments, nshifts = battery_shifts))
-    ))
+    fit <- silently(do.call(rs_regress, c(arguments, nshifts = battery_shifts)))
     c(given, list(fit = fit$table[-1, ], truth = truth, formula = formula, maps = maps))
   }
 }
@@ -70,11 +68,7 @@ covers <- function(low, high, truth) as.double(low <= truth & truth <= high)
 
 # `prepare()` returns a simulator of named p-values. Those of the idle terms have a limit.
 regression_cell <- function(model, window, prepare) {
-  force(prepare)
-  found <- cell("battery regression", model, window = window, function(only = TRUE) {
-    simulate <- prepare()
-    function() simulate()[only]
-  })
+  found <- cell("battery regression", model, prepare, window)
   c(found, list(at_most = highest_rate, limited = "^idle"))
 }
 
@@ -100,7 +94,7 @@ gene_regression_cell <- function(model, formula, family) {
   regression_cell(model, "Visium brain lattice", function() {
     simulate <- gene_simulator()
     function() {
-      fit <- suppressMessages(
+      fit <- silently(
         rs_regress(formula, simulate(), family = family, nshifts = battery_shifts)
       )$table[2, ]
       c("idle gene" = fit$p.value, "interval of gene" = covers(fit$conf.low, fit$conf.high, 0))
@@ -119,7 +113,7 @@ terrain_null_cell <- function() {
       trees <- cox_points(risk + log(3000 / integral(exp(risk))), owin(c(0, 1000), c(0, 500)))
       formula <- trees ~ elev + cut(grad, c(-1, 0.05, 0.12, 1)) + pH
       environment(formula) <- list2env(list(trees = trees))
-      fit <- rs_regress(formula, fields = maps, nshifts = battery_shifts)
+      fit <- silently(rs_regress(formula, fields = maps, nshifts = battery_shifts))
       c(
         setNames(fit$tests$p.value, c("acting elevation", "idle slope in 3 classes", "idle pH")),
         "interval of elevation" = covers(fit$table$conf.low, fit$table$conf.high, 0.04)[[2]]
@@ -170,10 +164,14 @@ regression_rival_cell <- function(model, rivals, runs) {
   name <- paste(c(model, rivals), collapse = ", ")
   cell("regression peers", name, window = soil_window, runs = runs, shares = TRUE, function() {
     simulate <- regression_simulator(response_kinds[[model]])
-    function() {
+    function(wanted) {
       made <- simulate()
+      own <- this_run$revisions
+      this_run$revisions <- NULL
       run <- function(rival) tryCatch(suppressWarnings(rival(made)), error = function(failure) NA)
-      p <- c(list(rs_regress = made$fit$p.value), lapply(regression_rivals[rivals], run))
+      running <- intersect(rivals, sub(",.*", "", wanted %||% rivals))
+      p <- c(list(rs_regress = made$fit$p.value), lapply(regression_rivals[running], run))
+      this_run$by_rate[c("rs_regress, idle", "rs_regress, acting")] <- list(own)
       found <- function(terms) vapply(p, function(p) mean(p[terms] <= 0.05 + 1e-12), 0)
       setNames(
         c(found(made$truth == 0), found(made$truth != 0)),

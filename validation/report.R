@@ -72,34 +72,57 @@ report_own_methods <- function(rates) {
   )
 }
 
-# Fails if a default is over its limit.
-report_battery <- function(rates) {
-  report_limits(rates)
-  rates <- rates[rates$study == "battery", c("model", "window", "method", "rate", "runs")]
-  default <- rates$method %in% c("auto", "rs_habitat")
-  cat(
-    "Battery:", sum(default), "rates of defaults, mean", round(mean(rates$rate[default]), 3),
-    "and at most", max(rates$rate[default]), "\n"
-  )
-  over <- rates$rate > highest_rate
-  if (any(over)) print(rates[over, ], row.names = FALSE)
-  stopifnot(any(default), !over[default])
+# Whether the rate named `method` in each `study` is a default's false alarms, which have a limit.
+is_default <- function(study, method) {
+  whole_studies <- c("battery residual", "battery cohort", "battery whitened", "cohort groups")
+  study %in% whole_studies | (study == "battery regression" & startsWith(method, "idle")) |
+    (study %in% c("battery", "battery inputs") & method %in% c("auto", "detrended", "rs_habitat"))
 }
 
-# Fails if a study's null rates are over their limits.
-report_limits <- function(rates) {
-  limits <- list(
-    "battery residual" = residual_limits, "battery cohort" = residual_limits[["each"]],
-    "cohort groups" = 0.06, "battery whitened" = highest_rate, "battery regression" = highest_rate,
-    "battery inputs" = highest_rate
-  )
-  others <- grepl("^(acting|interval)", rates$method) | rates$method %in% names(rule_tests)
-  nulls <- rates[!others, ]
-  for (study in names(limits)) {
-    found <- nulls$rate[nulls$study == study]
-    cat(study, ": ", length(found), " rates, mean ", round(mean(found), 3), " and at most ",
-        max(found), "\n", sep = "")
-    limit <- limits[[study]]
-    stopifnot(length(found) > 0, max(found) <= limit[[1]], mean(found) <= min(limit))
+# Each row's rate without the bias of stopping: that of its early runs, or of all if they are fixed.
+early_rate <- function(rates) {
+  early <- rates$early_rejections / pmin(rates$runs, early_runs)
+  ifelse(is.na(early), rates$rate, early)
+}
+
+# Prints the battery's part of the table of `rates`, and returns a sentence for each broken limit.
+report_battery <- function(rates) {
+  shown <- c("study", "model", "window", "method", "rate", "runs")
+  default <- is_default(rates$study, rates$method)
+  family <- ifelse(rates$method == "detrended", "detrended", rates$study)
+  for (rows in split(which(default), family[default])) {
+    cat(
+      family[[rows[[1]]]], ": ", length(rows), " rates of defaults, mean ",
+      round(mean(early_rate(rates[rows, ])), 4), " and at most ", max(rates$rate[rows]), "\n",
+      sep = ""
+    )
   }
+  average <- mean(early_rate(rates[default, ]))
+  cat("Mean of all", sum(default), "rates of defaults:", round(average, 4), "\n")
+  over <- rates$rate > highest_rate
+  listed <- over & (default | rates$study %in% c("battery", "battery inputs"))
+  if (any(listed)) print(cbind(rates[shown], default)[listed, ], row.names = FALSE)
+  c(
+    if (any(over & default)) paste(sum(over & default), "stored defaults are over", highest_rate),
+    if (!isTRUE(average >= mean_rate_limits[[1]] && average <= mean_rate_limits[[2]])) {
+      paste("The defaults' mean is outside", paste(mean_rate_limits, collapse = " to "))
+    }
+  )
+}
+
+# Returns a sentence if the table of `rates` has stale rows, and prints how many each study has.
+report_stale <- function(rates) {
+  stale <- is_stale(rates)
+  if (any(stale)) {
+    print(cbind(stale = table(rates$study[stale])))
+    paste(sum(stale), "stored rates belong to an older revision")
+  }
+}
+
+# The time that the `cells` took when they were last measured.
+report_time <- function(rates, cells) {
+  seconds <- vapply(cells, function(cell) {
+    max(0, rates$seconds[of_cell(rates, cell)], na.rm = TRUE)
+  }, 0)
+  cat(sum(seconds > 0), "timed cells took", round(sum(seconds) / 60, 1), "minutes of one core\n")
 }

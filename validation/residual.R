@@ -1,6 +1,6 @@
 # The residual tests: their level in the battery of real nulls, their peers, power and limits.
 
-residual_limits <- c(each = 0.07, mean = 0.055)
+residual_limits <- c(each = highest_rate)
 residual_tests <- by_method("K_residual", "pcf_residual")
 
 # The two differ most on patches, so only those cells have both.
@@ -9,15 +9,11 @@ tests_for <- function(patchy) residual_tests[seq_len(1 + patchy)]
 # `prepare()` returns a simulator of rs_test()'s arguments.
 residual_cell <- function(model, window, prepare, tests = residual_tests,
                           study = "battery residual") {
-  force(list(prepare, tests))
-  found <- cell(study, model, window = window, function(methods = names(tests)) {
+  force(prepare)
+  tests <- with_shifts(tests)
+  found <- cell(study, model, window = window, rates = names(tests), function() {
     simulate <- prepare()
-    function() {
-      data <- simulate()
-      vapply(tests[methods], function(test) {
-        if (is.function(test)) test(data) else try_test(c(data, test, nshifts = 199))$p.value
-      }, 0)
-    }
+    function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
   c(found, if (study == "battery residual") list(at_most = residual_limits[["each"]]))
 }
@@ -185,8 +181,7 @@ peer_cells <- function(has_shared) {
 
 residual_power_cell <- function(model) {
   simulator <- pattern_models[[model]]
-  tests <- by_method("K_count", "K_residual", with = list(nshifts = 199))
-  test_cell("residual power", model, simulator, tests)
+  test_cell("residual power", model, simulator, with_shifts(residual_tests[1]), runs = 300)
 }
 
 # Each argument is given where it is not needed.
@@ -196,25 +191,25 @@ argument_cost_cell <- function(model) {
     idle <- lapply(real_maps[c("BCI elevation", "BCI slope")], function(read) {
       as.im(im(read()$v, xrange = 0:1, yrange = 0:1), dimyx = 50)
     })
-    function() {
+    function(wanted) {
       pair <- simulate()
       others <- superimpose(pair[[1]], pair[[2]], runifpoint(3000), check = FALSE)
       tests <- c(residual_tests, list(
         trend = list(trend = TRUE), nuisance = list(nuisance = idle), among = list(among = others)
       ))
-      vapply(tests, function(arguments) try_test(c(pair, arguments, nshifts = 199))$p.value, 0)
+      test_all(pair, with_shifts(tests), wanted %||% names(tests))
     }
   })
 }
 
-# The truth is the mean effect of 400 other data sets.
+# The truth is the mean effect of 200 other data sets.
 coverage_cell <- function(model, window, simulator, method = "K_residual") {
   force(list(simulator, method))
   cell("residual coverage", model, window = window, shares = TRUE, function() {
     simulate <- simulator()
     fit <- function() try_test(c(simulate(), method = method, nshifts = 199))
     curve <- function(found) generics::tidy(found, conf.int = TRUE)
-    effects <- withr::with_seed(1, do.call(rbind, replicate(400, curve(fit()), FALSE)))
+    effects <- do.call(rbind, replicate(200, curve(fit()), FALSE))
     truth <- tapply(effects$effect, effects$r, mean)
     function() {
       found <- fit()

@@ -1,42 +1,78 @@
-# Rscript validation/run.R paper | own | battery | slice [pattern]
+# Rscript validation/run.R paper | own | battery | all | slice | rules [options]
 #
-# The first three rewrite their rows of the table of rates. Finished chunks are kept in
-# out/validation and a run resumes from them, so delete that folder after changing a method.
-# `paper` also repeats Table 5. `slice` repeats a few runs of a few cells and compares them with
-# the table. With a pattern, only the studies whose names match it are run.
+# The first four measure the rates that the table lacks, or that belong to an older revision of a
+# method, and write the table after each cell. An interrupted run resumes from out/validation.
+# `paper` and `all` also repeat Table 5. `slice` tests a live sample of every family of methods,
+# and checks the table. `rules` gives the error rates of the rules for stopping.
+#
+#   --only=PATTERN  only the cells whose "study: model: window" matches
+#   --redo          measure their rates afresh, stale or not
+#   --list          name the cells and rates that would be measured, and stop
+#   --cores=N       use N cores, and not all
+#   --live          with `slice`, leave out the checks of the table
+#
+# With RANDSHIFT_SALT set, the seeds are others, and a copy of the table in out/validation is used.
 
 suppressMessages(source("validation/studies.R"))
-source("validation/report.R")
-source("validation/bci.R")
 
-table_file <- "inst/extdata/validation.csv"
-arguments <- c(commandArgs(trailingOnly = TRUE), "")
-part <- match.arg(arguments[[1]], c("paper", "own", "battery", "slice"))
-cores <- if (.Platform$OS.type == "windows") 1 else parallel::detectCores()
-known <- if (file.exists(table_file)) read.csv(table_file)
+arguments <- commandArgs(trailingOnly = TRUE)
+is_option <- grepl("^--(only=.*|cores=[0-9]+|redo|list|live)$", arguments)
+stopifnot("Give one part, and only the options in run.R" = sum(!is_option) == 1)
+part <- match.arg(arguments[!is_option], c("paper", "own", "battery", "all", "slice", "rules"))
+option <- function(name, otherwise) {
+  c(sub("^[^=]*=", "", arguments[startsWith(arguments, paste0("--", name, "="))]), otherwise)[[1]]
+}
+only <- option("only", "")
+can_fork <- .Platform$OS.type == "unix"
+cores <- if (can_fork) as.integer(option("cores", parallel::detectCores())) else 1
 
-if (part == "slice") {
-  cells <- Filter(function(cell) cell$model %in% c("s=0.2 sigma=2", "S4", "P2"), paper_cells())
-  cells <- lapply(c(cells, battery_slice()), modifyList, list(runs = 50, at_most = NULL))
-  rates <- run_cells(cells, tempfile(), cores)
-  both <- merge(rates, known, by = c("study", "model", "window", "method"))
-  # An exact test of each rate, at 5% for all together.
-  p <- with(both, mapply(function(a, n, b, m) {
-    fisher.test(round(cbind(n * c(a, 1 - a), m * c(b, 1 - b))))$p.value
-  }, rate.x, runs.x, rate.y, runs.y))
-  stopifnot(nrow(both) == nrow(rates), p > 0.05 / length(p))
-  cat(length(p), "rates agree with the table\n")
-  report_battery(known)
-} else {
-  cells <- match.fun(paste0(part, "_cells"))()
-  cells <- Filter(function(cell) grepl(arguments[[2]], cell$study), cells)
-  rates <- run_cells(cells, "out/validation", cores)
-  rates <- add_published(rates, published_rates(known))
-  rates <- rbind(known[!known$study %in% rates$study, ], rates)
-  write.csv(rates[order(rates$study != "paper"), ], table_file, row.names = FALSE, na = "")
-  if (part == "paper") {
-    record_soil_results()
-    report_agreement(rates)
+chosen <- function(cells) {
+  label <- function(cell) paste(cell$study, cell$model, cell$window, sep = ": ")
+  cells <- Filter(function(cell) grepl(only, label(cell)), cells)
+  if (length(cells) == 0) stop("No cell matches --only.", call. = FALSE)
+  cells
+}
+
+# Each of these returns a sentence for every check that fails.
+
+check_slice <- function() {
+  failures <- run_slice(chosen(slice_cells()))
+  if ("--live" %in% arguments) {
+    return(failures)
   }
-  if (part == "battery") report_battery(rates) else report_own_methods(rates)
+  rates <- read_rates(shipped_table)
+  c(failures, report_stale(rates), report_battery(rates))
+}
+
+measure <- function(cells) {
+  folder <- file.path("out/validation", salt)
+  dir.create(folder, recursive = TRUE, showWarnings = FALSE)
+  file <- if (salt == shipped_salt) shipped_table else file.path(folder, "validation.csv")
+  if (!file.exists(file)) file.copy(shipped_table, file)
+  rates <- read_rates(file)
+  if ("--redo" %in% arguments) rates <- marked_stale(rates, cells)
+  if ("--list" %in% arguments) {
+    for (cell in cells_to_run(cells, rates)) writeLines(paste(cell$name, toString(cell$wanted)))
+    return(NULL)
+  }
+  if ("--redo" %in% arguments) {
+    unlink(vapply(cells, outcome_file, "", folder))
+    write_rates(rates, file)
+  }
+  failed <- update_table(cells, file, folder, cores)
+  rates <- read_rates(file)
+  report_time(rates, cells)
+  if (part %in% c("paper", "all")) report_agreement(rates)
+  if (part != "battery") report_own_methods(rates)
+  failures <- if (part %in% c("battery", "all")) report_battery(rates)
+  if (part %in% c("paper", "all") && only == "" && salt == shipped_salt) record_soil_results()
+  c(sprintf("The cell %s failed", failed), failures)
+}
+
+if (part == "rules") {
+  report_rules()
+} else {
+  failures <- if (part == "slice") check_slice() else measure(chosen(get(paste0(part, "_cells"))()))
+  cat(sprintf("FAILED: %s.\n", failures), sep = "")
+  quit(status = as.integer(length(failures) > 0))
 }

@@ -1,103 +1,160 @@
-# Runs simulation cells in seeded chunks that are kept on disk, and tabulates them.
+# Runs cells, one to a core, and keeps their outcomes on disk.
 
-runs_per_chunk <- 25
+# Every seed depends on the salt. The shipped table is measured with this one, so develop a method
+# with another: RANDSHIFT_SALT=trial.
+shipped_salt <- "confirmation-1"
+salt <- Sys.getenv("RANDSHIFT_SALT", shipped_salt)
+stopifnot("RANDSHIFT_SALT must be letters, digits and hyphens" = grepl("^[[:alnum:]-]+$", salt))
 
-# `prepare()` returns a function that simulates one data set and gives a named vector: p-values,
-# or shares if `shares` is TRUE.
-cell <- function(study, model, prepare, window = "square", runs = 1000, shares = FALSE) {
-  list(
-    study = study, model = model, window = window, prepare = prepare, runs = runs,
-    shares = shares, name = gsub("[^[:alnum:].]+", "-", paste(study, model, window))
-  )
-}
-
-# A cell in which every method of `tests`, a named list of arguments, sees the same data.
-# `variants` takes the named results and returns more p-values.
-test_cell <- function(study, model, simulator, tests, window = "square", runs = 1000,
-                      variants = function(fits) NULL) {
-  force(list(simulator, tests, variants))
-  cell(study, model, window = window, runs = runs, function() {
-    simulate <- simulator(windows[[window]])
-    function() {
-      data <- simulate()
-      fits <- lapply(tests, function(arguments) try_test(c(data, arguments)))
-      c(vapply(fits, `[[`, 0, "p.value"), variants(fits))
-    }
-  })
-}
-
-by_method <- function(..., with = list()) {
-  lapply(setNames(nm = c(...)), function(method) c(list(method = method), with))
-}
-
-# The p-value is NA if the package refuses the data as too sparse.
-try_test <- function(arguments) {
-  tryCatch(
-    suppressMessages(suppressWarnings(do.call("rs_test", arguments))),
-    randshift_error_sparse = function(condition) list(p.value = NA_real_)
-  )
-}
+seconds_between_saves <- 10
 
 seed_of <- function(name, run) {
-  Reduce(function(seed, code) (seed * 131 + code) %% 2147483647, c(utf8ToInt(name), 0, run), 0)
+  codes <- c(utf8ToInt(paste(salt, name)), 0, run)
+  Reduce(function(seed, code) (seed * 131 + code) %% 2147483647, codes, 0)
 }
 
-# One row per run.
-run_cell <- function(cell, folder, cores) {
-  chunks <- split(seq_len(cell$runs), (seq_len(cell$runs) - 1) %/% runs_per_chunk)
-  ends <- vapply(chunks, function(runs) paste(range(runs), collapse = "-"), "")
-  files <- file.path(folder, paste0(cell$name, "_", ends, ".rds"))
-  if (!all(file.exists(files))) {
-    once <- cell$prepare()
-    done <- parallel::mclapply(which(!file.exists(files)), mc.cores = cores, function(i) {
-      rows <- lapply(chunks[[i]], function(run) {
-        set.seed(seed_of(cell$name, run))
-        once()
-      })
-      saveRDS(do.call(rbind, rows), paste0(files[[i]], ".part"))
-      file.rename(paste0(files[[i]], ".part"), files[[i]])
-    })
-    failed <- Filter(Negate(isTRUE), done)
-    if (length(failed) > 0) stop(cell$name, ": ", failed[[1]], call. = FALSE)
+rejects <- function(p) p <= 0.05 + 1e-12
+
+is_sequential <- function(cell, rate) {
+  !is.null(cell$at_most) && !cell$shares && grepl(cell$limited %||% "", rate)
+}
+
+fixed_runs <- function(cell, rate) {
+  applies <- vapply(names(cell$runs) %||% "", grepl, NA, rate)
+  cell$runs[[max(which(applies))]]
+}
+
+# Whether the `values` of a `rate` (its name), one for each run so far, are enough.
+is_finished <- function(cell, rate, values) {
+  if (!is_sequential(cell, rate)) {
+    return(length(values) >= fixed_runs(cell, rate))
   }
-  do.call(rbind, lapply(files, readRDS))
+  tested <- sum(!is.na(values))
+  rejections <- sum(rejects(values), na.rm = TRUE)
+  # A method that refuses nearly all of a cell's data would never be decided.
+  if (length(values) >= early_runs && tested < length(values) / 20) {
+    return(TRUE)
+  }
+  # Only a default fails the battery, so the others need not be placed as finely.
+  most <- if (is_default(cell$study, rate) || cell$study == "slice") most_runs else 1000
+  length(values) >= most || !is.na((cell$rule %||% battery_rule)(rejections, tested))
 }
 
-rates_of <- function(cell, outcomes) {
-  if (!cell$shares) outcomes <- outcomes <= 0.05 + 1e-12
-  runs <- colSums(!is.na(outcomes))
-  data.frame(
-    study = cell$study, model = cell$model, window = cell$window, method = colnames(outcomes),
-    rate = round(colMeans(outcomes, na.rm = TRUE), 4),
-    se = round(apply(outcomes, 2, sd, na.rm = TRUE) / sqrt(runs), 4),
-    runs = runs, refused = nrow(outcomes) - runs, row.names = NULL
-  )
+outcome_file <- function(cell, folder) file.path(folder, paste0(cell$name, ".rds"))
+
+# A cell's outcomes are its `seconds`, and for each of its `rates` the `values` and `revisions`.
+read_outcomes <- function(cell, folder) {
+  file <- outcome_file(cell, folder)
+  found <- if (file.exists(file)) readRDS(file)
+  rates <- Filter(function(rate) is_current(rate$revisions), found$rates)
+  list(rates = as.list(rates), seconds = if (length(rates) > 0) found$seconds else 0)
 }
 
-# Among many cells, some are over their limit by chance. Those methods get five times the runs,
-# all new, and their rate is that of these. A cell may name its `limited` methods by a pattern.
-checked_rates <- function(cell, folder, cores) {
-  rates <- rates_of(cell, run_cell(cell, folder, cores))
-  limited <- grepl(c(cell$limited, "")[[1]], rates$method)
-  excess <- rates$rate - c(cell$at_most, Inf)[[1]]
-  over <- which(limited & excess > 0 & excess < 4 * rates$se)
-  for (row in over) {
-    method <- rates$method[[row]]
-    again <- modifyList(cell, list(
-      name = paste(cell$name, make.names(method), sep = "-"), runs = 5 * cell$runs,
-      prepare = function() cell$prepare(method)
-    ))
-    rates[row, ] <- rates_of(again, run_cell(again, folder, cores))
+# `write` is a function of a path. An interruption leaves the old `file` whole.
+replace_file <- function(file, write) {
+  part <- paste0(file, ".", Sys.getpid(), ".part")
+  write(part)
+  invisible(file.rename(part, file))
+}
+
+# `rates`, as in read_outcomes(), with the named values that `run` has `found`. A rate that was
+# `wanted` and is not among them was refused.
+add_run <- function(rates, cell, run, found, wanted) {
+  for (rate in setdiff(union(names(found), wanted), cell$kept)) {
+    known <- rates[[rate]]
+    is_new <- is.null(known) && !is.na(found[rate])
+    # Further values are free for a rate with fixed runs, but would undo a sequential decision.
+    is_free <- length(known$values) == run - 1 && !is_sequential(cell, rate)
+    if (!rate %in% wanted && !is_new && !is_free) next
+    known$values[run] <- found[rate]
+    used <- if (rate %in% names(this_run$by_rate)) this_run$by_rate[[rate]] else this_run$revisions
+    if (length(used) > 0) known$recorded[names(used)] <- used
+    known$revisions <- revisions_of(cell$study, rate, known$recorded)
+    rates[[rate]] <- known
   }
   rates
 }
 
-run_cells <- function(cells, folder, cores) {
+# Measures a `cell` until its `wanted` rates (all, if NULL) are finished, and returns its outcomes.
+# Its `kept` rates are left alone.
+run_cell <- function(cell, folder) {
+  outcomes <- read_outcomes(cell, folder)
+  saved <- proc.time()[["elapsed"]]
+  save <- function() {
+    now <- proc.time()[["elapsed"]]
+    outcomes$seconds <<- outcomes$seconds + now - saved
+    saved <<- now
+    replace_file(outcome_file(cell, folder), function(part) saveRDS(outcomes, part))
+  }
+  once <- NULL
+  repeat {
+    rates <- setdiff(union(cell$wanted, names(outcomes$rates)), cell$kept)
+    values <- lapply(setNames(nm = rates), function(rate) outcomes$rates[[rate]]$values)
+    open <- Filter(function(rate) !is_finished(cell, rate, values[[rate]]), rates)
+    if (length(rates) > 0 && length(open) == 0) break
+    if (is.null(once)) {
+      start_run(seed_of(cell$name, 0))
+      once <- cell$prepare()
+    }
+    done <- lengths(values[open])
+    run <- if (length(open) > 0) min(done) + 1 else 1
+    wanted <- if (length(open) > 0) open[done < run]
+    start_run(seed_of(cell$name, run))
+    found <- if (is.null(formals(once))) once() else once(wanted)
+    outcomes$rates <- add_run(outcomes$rates, cell, run, found, wanted %||% names(found))
+    if (proc.time()[["elapsed"]] - saved > seconds_between_saves) save()
+  }
+  if (!is.null(once)) save()
+  outcomes
+}
+
+# Runs the list of `cells` in their order, and calls `finish(cell, outcomes)` as each one ends. One
+# that fails does not stop the others; the names of those are returned.
+run_cells <- function(cells, folder, cores, finish) {
   dir.create(folder, recursive = TRUE, showWarnings = FALSE)
   options(randshift.threads = 1, randshift.progress = FALSE)
-  do.call(rbind, lapply(cells, function(cell) {
-    seconds <- system.time(rates <- checked_rates(cell, folder, cores))[["elapsed"]]
-    message(cell$name, " (", round(seconds), " s): ", toString(paste(rates$method, rates$rate)))
-    rates
-  }))
+  attempt <- function(i) tryCatch(run_cell(cells[[i]], folder), error = conditionMessage)
+  failed <- character()
+  receive <- function(i, outcomes) {
+    if (is.list(outcomes)) {
+      return(finish(cells[[i]], outcomes))
+    }
+    message(cells[[i]]$name, " FAILED: ", outcomes)
+    failed <<- c(failed, cells[[i]]$name)
+  }
+  if (cores == 1) {
+    for (i in seq_along(cells)) receive(i, attempt(i))
+  } else {
+    on_workers(length(cells), attempt, receive, cores)
+  }
+  failed
+}
+
+# Calls `work(i)` for `count` tasks, and `receive(i, result)` here. The workers last for the whole
+# run, so that cells share the data that they have read. Making a task's folder claims it.
+on_workers <- function(count, work, receive, cores) {
+  claims <- file.path(tempfile(), seq_len(count))
+  results <- file.path(claims, "result.rds")
+  dir.create(dirname(claims[1]), showWarnings = FALSE)
+  work_through <- function() {
+    for (i in seq_len(count)) {
+      if (!dir.create(claims[[i]], showWarnings = FALSE)) next
+      result <- work(i)
+      replace_file(results[[i]], function(part) saveRDS(result, part))
+    }
+    TRUE
+  }
+  workers <- lapply(seq_len(cores), function(core) parallel::mcparallel(work_through()))
+  names(workers) <- vapply(workers, `[[`, 0L, "pid")
+  on.exit(tools::pskill(as.integer(names(workers))))
+  waiting <- seq_len(count)
+  while (length(workers) > 0) {
+    ended <- parallel::mccollect(workers, wait = FALSE, timeout = 2)
+    workers[names(ended)] <- NULL
+    for (i in waiting[file.exists(results[waiting])]) {
+      receive(i, readRDS(results[[i]]))
+      waiting <- setdiff(waiting, i)
+    }
+  }
+  for (i in waiting) receive(i, "Its worker died.")
 }

@@ -1,15 +1,30 @@
-# Loads every study. Run from the project's root.
+# Loads every study, and sorts the cells into the three parts. Run from the project's root.
 parts <- c(
-  "models", "runner", "variants", "paper", "windows", "sides", "fields", "communities",
-  "real-layers", "battery", "shared-ground", "peers", "residual", "cohorts", "whitened",
-  "regression", "inputs"
+  "models", "cells", "stopping", "revisions", "runner", "table", "report", "variants", "paper",
+  "windows", "sides", "fields", "communities", "real-layers", "battery", "shared-ground", "peers",
+  "residual", "cohorts", "whitened", "regression", "inputs", "slice", "bci"
 )
 for (part in parts) source(file.path("validation", paste0(part, ".R")))
 
-own_cells <- function() {
+# The cells on real layers. Those that need the reference data are left out without them.
+real_cells <- function(has_shared = dir.exists(shared_data)) {
   c(
-    window_cells(), size_cells(), side_cells(), trend_cells(), engine_cells(),
-    smooth_field_cells(), kriging_cells(), nuisance_cells(), community_cells(),
-    whitened_power_cells(), regression_power_cells()
+    real_null_cells(has_shared), power_cells(), residual_cells(has_shared),
+    cohort_cells(has_shared), whitened_null_cells(), regression_null_cells(),
+    input_cells(has_shared)
   )
 }
+
+has_limit <- function(cell) !is.null(cell$at_most) || cell$study == "cohort groups"
+
+battery_cells <- function() Filter(has_limit, real_cells())
+
+own_cells <- function() {
+  c(
+    window_cells(), size_cells(), side_cells(), engine_cells(), smooth_field_cells(),
+    kriging_cells(), nuisance_cells(), community_cells(), whitened_power_cells(),
+    regression_power_cells(), Filter(Negate(has_limit), real_cells())
+  )
+}
+
+all_cells <- function() c(battery_cells(), paper_cells(), own_cells())

@@ -43,43 +43,41 @@ noisy_variance <- function(fit, error = 2 * 150 / sqrt(160000)) {
   rank_p(scores / sqrt(abs(1 + error * rnorm(length(scores)))))
 }
 
-paper_variants <- function(fits) {
-  on <- function(name, variant, ...) {
-    if (is.na(fits[[name]]$p.value)) NA_real_ else variant(fits[[name]], ...)
-  }
-  found <- double()
-  for (h in c("0.05", "0.10", "0.15")) {
-    name <- paste0("_ker_", h)
-    found[paste0("K", name, ", grand total")] <- on(paste0("K", name), grand_total_k, as.numeric(h))
-    found[paste0("G", name, ", grand total")] <- on("G_ker_wide", grand_total_g, as.numeric(h))
-  }
-  if (!is.null(fits$K_var)) found["K_var, noisy variance"] <- on("K_var", noisy_variance)
-  found
+# `score(fit, bandwidth)` at each bandwidth, for the rates of `method` that are named with `how`.
+# `of` names the test whose result is scored, if it is not that of the method and bandwidth.
+kernel_variants <- function(method, how, score, of = NULL) {
+  tests <- kernel_tests(method)
+  one <- function(name, test) variant(of %||% name, function(fit) score(fit, test$bandwidth))
+  setNames(Map(one, names(tests), tests), paste0(names(tests), ", ", how))
+}
+
+# The variants of a cell that has these `tests`, a named list.
+paper_variants <- function(tests) {
+  c(
+    kernel_variants("K_ker", "grand total", grand_total_k),
+    kernel_variants("G_ker", "grand total", grand_total_g, "G_ker_wide"),
+    if ("K_var" %in% names(tests)) list("K_var, noisy variance" = variant("K_var", noisy_variance))
+  )
 }
 
 # Guesses at what else the paper did differently. They were made after seeing the misses.
 guess_cells <- function() {
   guess <- function(model, name, tests, variants, simulator = pattern_models[[model]]) {
-    found <- test_cell("guesses", model, simulator, tests, variants = variants)
     # Only the variants are new; the paper's cells have the plain tests.
-    prepare <- function() {
-      once <- found$prepare()
-      function() once()[-seq_along(tests)]
-    }
-    modifyList(found, list(prepare = prepare, name = paste0(found$name, "-", name)))
+    found <- test_cell(
+      "guesses", model, simulator, tests, variants = variants, rates = names(variants)
+    )
+    modifyList(found, list(name = paste0(found$name, "-", name)))
   }
-  one_sided <- function(fits) {
-    means <- if (is.na(fits$G_minus$p.value)) NA else plain_means(fits$G_minus)
-    c("G_minus, one-sided" = mean(means >= means[[1]]))
-  }
-  translated <- function(fits) {
-    p <- unlist(Map(grand_total_k, fits, c(0.05, 0.1, 0.15)))
-    setNames(p, paste0(names(fits), ", translate and total"))
-  }
+  one_sided <- list("G_minus, one-sided" = variant("G_minus", function(fit) {
+    means <- plain_means(fit)
+    mean(means >= means[[1]])
+  }))
+  translated <- kernel_variants("K_ker", "translate and total", grand_total_k)
   kernels <- lapply(kernel_tests("K_ker"), c, correction = "translate")
-  jittered <- function(fits) {
-    setNames(vapply(fits, `[[`, 0, "p.value"), paste0(names(fits), ", jitter 0.11"))
-  }
+  jittered <- list(
+    "K_torus, jitter 0.11" = variant("K_torus"), "G_torus, jitter 0.11" = variant("G_torus")
+  )
   c(
     lapply(names(pattern_models), guess, "sides", by_method("G_minus"), one_sided),
     lapply(c("P1", "P6"), guess, "weights", kernels, translated),

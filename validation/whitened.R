@@ -4,7 +4,7 @@ whitened_test <- by_method("whitened")
 
 # A cell of the battery, moved to the study of this method.
 as_whitened_cell <- function(old) {
-  found <- cell("battery whitened", old$model, old$prepare, old$window)
+  found <- cell("battery whitened", old$model, old$prepare, old$window, rates = old$rates)
   c(found, list(at_most = highest_rate))
 }
 
@@ -230,22 +230,21 @@ gls_table <- function(formula, data) {
 }
 
 # All see the same data. gls is slow, and so has cells of its own with fewer runs.
-rivals_cell <- function(model, prepare, with_gls = FALSE, runs = if (with_gls) 200 else 1000) {
+rivals_cell <- function(model, prepare, with_gls = FALSE, runs = if (with_gls) 200 else 500) {
   force(prepare)
   cell(if (with_gls) "whitened gls" else "whitened power", model, runs = runs, function() {
     simulate <- prepare()
-    function() {
+    values <- function(data) {
+      data.frame(x = data$at$x, y = data$at$y, a = data[[1]][data$at], b = data[[2]][data$at])
+    }
+    tests <- c(with_shifts(by_method("whitened", "count")), list(
+      gls = function(data) c(gls_table(a ~ b, values(data))["b", "p-value"], NA)[[1]],
+      Dutilleul = function(data) dutilleul_test(data[[1]][data$at], data[[2]][data$at], data$at)
+    ))
+    function(wanted) {
       data <- simulate()
-      test <- function(method) try_test(c(data, method = method, nshifts = battery_shifts))$p.value
-      at <- data$at
-      values <- data.frame(x = at$x, y = at$y, a = data[[1]][at], b = data[[2]][at])
-      c(whitened = test("whitened"), if (with_gls) {
-        c(gls = c(gls_table(a ~ b, values)["b", "p-value"], NA)[[1]])
-      } else {
-        c(count = test("count"), if (is.null(data$nuisance)) {
-          c(Dutilleul = dutilleul_test(values$a, values$b, at))
-        })
-      })
+      rivals <- if (with_gls) "gls" else c("count", if (is.null(data$nuisance)) "Dutilleul")
+      test_all(data, tests, wanted %||% c("whitened", rivals))
     }
   })
 }
@@ -276,8 +275,7 @@ whitened_power_cells <- function() {
     if (dir.exists(shared_data)) {
       model <- "a simulated gene that follows a real one, as shares"
       tests <- by_method("whitened", "count")
-      found <- gene_cell(model, as_shares, 1, 0.03, tests, study = "whitened power")
-      list(modifyList(found, list(runs = 300)))
+      list(gene_cell(model, as_shares, 1, 0.03, tests, study = "whitened power"))
     }
   )
 }

@@ -1,20 +1,18 @@
 # The package's own methods outside the paper's study: other windows, sizes and kinds of data.
 
-own_tests <- by_method("K_count", "G_count", "auto")
+own_tests <- by_method("auto", "G_count")
 
 window_cells <- function() {
-  in_windows <- function(models, names, tests) {
+  in_windows <- function(models, names) {
     grid <- expand.grid(model = models, window = names, stringsAsFactors = FALSE)
     Map(function(model, window) {
-      # Its first 1000 runs gave K_count 0.065, just over what a correct test should.
-      runs <- if (model == "S1" && window == "urkiola") 5000 else 1000
-      test_cell("windows", model, pattern_models[[model]], tests, window, runs)
+      simulator <- pattern_models[[model]]
+      test_cell("windows", model, simulator, own_tests, window, variants = default_as_k_count)
     }, grid$model, grid$window)
   }
   unname(c(
-    in_windows(c("S1", "S3", "S4", "S6"), c("L", "ring", "urkiola", "chorley"), own_tests),
-    in_windows(c("S3", "S4"), c("strip", "islands"), own_tests[1:2]),
-    in_windows("P2", c("L", "ring", "urkiola", "chorley"), own_tests[1:2])
+    in_windows(c("S1", "S3", "S4", "S6", "P2"), c("L", "ring", "urkiola", "chorley")),
+    in_windows(c("S3", "S4"), c("strip", "islands"))
   ))
 }
 
@@ -42,49 +40,20 @@ size_cells <- function() {
     tests <- by_method("K_count", "G_count", with = list(nshifts = 99))
     test_cell("sizes", paste0("S4, ", n, " points"), poisson_pair(c(n, n)), tests, "urkiola", 500)
   }
-  unname(
-    c(Map(test_cell, "sizes", names(models), models, list(tests)), lapply(c(900, 19000), crowded))
-  )
+  sized <- function(model, simulator) {
+    test_cell("sizes", model, simulator, tests, variants = default_as_k_count)
+  }
+  unname(c(Map(sized, names(models), models), lapply(c(900, 19000), crowded)))
 }
 
 engine_cells <- function() {
-  tests <- function(methods, engines) {
-    grid <- expand.grid(method = methods, engine = engines, stringsAsFactors = FALSE)
-    setNames(
-      Map(list, method = grid$method, engine = grid$engine, nshifts = 99), do.call(paste, grid)
-    )
-  }
-  both <- tests(c("K_torus", "K_count"), c("exact", "lattice"))
-  large <- function(window, methods) {
-    model <- poisson_pair(c(1e5, 1e5))
-    test_cell("engines", "S4, 100000 points", model, tests(methods, "lattice"), window, 200)
-  }
+  on <- function(engine) list(method = "K_torus", engine = engine, nshifts = 99)
+  tests <- list("K_torus exact" = on("exact"), "K_torus lattice" = on("lattice"))
+  large <- poisson_pair(c(1e5, 1e5))
   c(
     lapply(c("S3", "P1", "P7"), function(model) {
-      test_cell("engines", model, pattern_models[[model]], both, runs = 300)
+      test_cell("engines", model, pattern_models[[model]], tests, runs = 300)
     }),
-    list(large("square", c("K_torus", "K_count")), large("L", "K_count"))
+    list(test_cell("engines", "S4, 100000 points", large, tests[2], runs = 200))
   )
-}
-
-trend_cells <- function() {
-  sloping <- function(window) {
-    function() replicate(2, rpoispp(function(x, y) 30 * exp(3 * x), 30 * exp(3), window), FALSE)
-  }
-  models <- c(
-    pattern_models[c("S1", "S2", "S3", "S4")],
-    list("clusters of 10" = thomas_pair(10, 0.02), "shared 20-fold trend" = sloping)
-  )
-  lapply(names(models), function(model) {
-    cell("trend", model, shares = TRUE, runs = 500, function() {
-      simulate <- models[[model]](windows$square)
-      function() {
-        caught <- tryCatch(
-          do.call(rs_test, c(simulate(), method = "G_torus", nshifts = 1)),
-          randshift_warning_trend = identity
-        )
-        c(warned = inherits(caught, "warning"))
-      }
-    })
-  })
 }

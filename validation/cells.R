@@ -1,0 +1,100 @@
+# Cells: a model, and the rates that are measured on its data.
+
+# `prepare()` returns a function that simulates one data set and gives a named vector: p-values, or
+# shares if `shares` is TRUE. If that function has an argument, it gets the names of the rates that
+# are still wanted, or NULL for all, and may leave out the others.
+#
+# `study`, `model` and `window` are strings. `runs` is a number, or several of which the later are
+# named by a pattern of the rates that they are for. `rates` holds the names that are known
+# beforehand. With a further element `at_most`, the rates that match the pattern `limited` (all, by
+# default) are false alarms, and run until stopping.R has decided them.
+cell <- function(study, model, prepare, window = "square", runs = 300, shares = FALSE,
+                 rates = NULL) {
+  list(
+    study = study, model = model, window = window, prepare = prepare, runs = runs, shares = shares,
+    rates = rates, name = gsub("[^[:alnum:].]+", "-", paste(study, model, window))
+  )
+}
+
+# A cell in which every method of `tests`, a named list of arguments, sees the same data.
+# `simulator` is a function of a window, and `variants` a named list of variant().
+test_cell <- function(study, model, simulator, tests, window = "square", runs = 1000,
+                      variants = list(), rates = c(names(tests), names(variants))) {
+  force(list(simulator, tests, variants))
+  cell(study, model, window = window, runs = runs, rates = rates, function() {
+    simulate <- simulator(windows[[window]])
+    function(wanted) test_all(simulate(), tests, wanted %||% rates, variants)
+  })
+}
+
+# A rate that the function `score` takes from the result of the test whose name is `of`.
+variant <- function(of, score = function(fit) fit$p.value) list(of = of, score = score)
+
+# K_count is the default for two patterns, so one test gives both rates.
+default_as_k_count <- list(K_count = variant("auto"))
+
+by_method <- function(..., with = list()) {
+  lapply(setNames(nm = c(...)), function(method) c(list(method = method), with))
+}
+
+# The p-values of the `wanted` rates (names) on `data`, a list of rs_test()'s arguments. Each of
+# the `tests` is a list of further arguments, or a function of `data`, and runs at most once.
+test_all <- function(data, tests, wanted, variants = list()) {
+  force(data)
+  fits <- list()
+  each_rate(intersect(wanted, c(names(tests), names(variants))), function(rate) {
+    how <- variants[[rate]] %||% variant(rate)
+    test <- tests[[how$of]]
+    if (is.function(test)) {
+      return(test(data))
+    }
+    if (is.null(fits[[how$of]])) fits[[how$of]] <<- with_run_seed(try_test(c(data, test)))
+    fit <- keep_recipe(fits[[how$of]])
+    if (is.na(fit$p.value)) NA_real_ else how$score(fit)
+  })
+}
+
+# `measure(rate)` for each of the names `rates`, with a record of the methods that each one ran.
+each_rate <- function(rates, measure) {
+  vapply(rates, function(rate) {
+    this_run$revisions <- NULL
+    value <- with_run_seed(measure(rate))
+    this_run$by_rate[rate] <- list(this_run$revisions)
+    as.double(value)
+  }, 0)
+}
+
+# The seed of the tests of the run under way, and the revisions of the methods that it has used.
+this_run <- new.env()
+
+start_run <- function(seed) {
+  set.seed(seed)
+  this_run$seed <- sample.int(.Machine$integer.max, 1)
+  this_run$revisions <- NULL
+  this_run$by_rate <- list()
+}
+
+# A test's shifts must not depend on which other tests of its cell are still running.
+with_run_seed <- function(code) {
+  set.seed(this_run$seed)
+  code
+}
+
+# Records the method of `result`, a test or a table, and returns the result.
+keep_recipe <- function(result) {
+  recipe <- if (is.data.frame(result)) attr(result, "about")[["recipe"]] else result[["recipe"]]
+  if (!is.null(recipe)) this_run$revisions[recipe$method] <- recipe$revision
+  result
+}
+
+silently <- function(code) keep_recipe(suppressMessages(suppressWarnings(code)))
+
+# The p-value is NA if the package refuses the data as too sparse.
+try_test <- function(arguments) {
+  tryCatch(
+    silently(do.call("rs_test", arguments)),
+    randshift_error_sparse = function(condition) list(p.value = NA_real_)
+  )
+}
+
+`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x

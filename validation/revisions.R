@@ -1,0 +1,46 @@
+# Which methods a rate was measured with, and whether they have changed since.
+
+current_revisions <- function() randshift:::revisions
+
+# The rates of other packages' tests, which no change to this one makes stale.
+is_peer <- function(rate) {
+  grepl("^(mixed model|shuffled labels|inhomogeneous envelope|Dutilleul|gls|glm|kppm)", rate)
+}
+
+# The methods of a `rate` in a `study`, both strings, for the cells that keep no recipes.
+declared_methods <- function(study, rate) {
+  if (grepl("^(groups|interval misses zero)", rate)) {
+    c("groups", "K_count")
+  } else if (rate == "pooled" || study == "pairs") {
+    "K_count"
+  } else if (rate == "rs_habitat") {
+    "habitat"
+  } else if (study == "battery regression" || startsWith(rate, "rs_regress")) {
+    "regression"
+  } else if (rate %in% names(current_revisions())) {
+    rate
+  }
+}
+
+# A rate whose methods are not known is always stale.
+unknown_revision <- c(unknown = 0)
+
+# The revisions of a rate, by method: those `recorded` from its recipes, or else those declared.
+revisions_of <- function(study, rate, recorded) {
+  if (is_peer(rate)) {
+    return(NULL)
+  }
+  found <- recorded %||% current_revisions()[declared_methods(study, rate)]
+  if (length(found) == 0) unknown_revision else found[order(names(found), method = "radix")]
+}
+
+is_current <- function(revisions) {
+  isTRUE(all(revisions == current_revisions()[names(revisions)]))
+}
+
+# For each row of a table of `rates`. Several methods, and their revisions, are joined by "+".
+is_stale <- function(rates) {
+  parts <- function(column) strsplit(rates[[column]], "+", fixed = TRUE)
+  revisions <- Map(setNames, lapply(parts("revision"), as.integer), parts("measured_with"))
+  !vapply(revisions, is_current, NA)
+}

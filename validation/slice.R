@@ -1,0 +1,122 @@
+# A live sample from every family of methods, which every change must pass. The data are small, and
+# have no relation. They are autocorrelated, so that a wrong variance shows.
+
+# With 39 shifts a two-sided p-value can be exactly 0.05.
+slice_shifts <- 39
+
+# `prepare()` returns a function that simulates one data set and gives named p-values.
+slice_cell <- function(family, prepare) {
+  c(cell("slice", family, prepare), list(at_most = highest_rate, rule = slice_rule))
+}
+
+# `prepare()` returns a simulator of rs_test()'s first arguments, and `tests` is a named list.
+slice_test_cell <- function(family, prepare, tests = default_test, variants = NULL) {
+  force(list(prepare, tests, variants))
+  slice_cell(family, function() {
+    simulate <- prepare()
+    function(wanted) {
+      rates <- wanted %||% c(names(tests), names(variants))
+      test_all(simulate(), with_shifts(tests, slice_shifts), rates, variants)
+    }
+  })
+}
+
+# `x` and `y` are partners, as in real-layers.R.
+slice_partners <- function(x, y, ...) {
+  force(list(x, y, ...))
+  function() {
+    simulators <- list(x(square(1)), y(square(1)))
+    function() c(lapply(simulators, function(simulate) simulate()), list(...))
+  }
+}
+
+slice_pattern_cells <- function() {
+  clusters <- clustered_points(150, 3)
+  on_a_bump <- function(...) {
+    function() {
+      pair <- thinned_pair(200, FALSE, trends$bump, square(1))
+      function() c(pair(), list(...))
+    }
+  }
+  in_tissue <- function() {
+    pair <- thinned_pair(1000, FALSE, trends$bump, square(1))
+    function() list(label_cells(as_table(pair()[[1]]), c(0.15, 0.15)), among = "other")
+  }
+  bump <- as.im(function(x, y) log(trends$bump(x, y)), square(1), dimyx = 32)
+  pair <- slice_partners(clusters, clusters)
+  list(
+    slice_test_cell("two patterns", pair, variants = detrended_variant),
+    slice_test_cell("nearest neighbours", pair, by_method("G_count")),
+    slice_test_cell("torus and exact", pair, by_method("K_torus", "G_torus", "K_exact")),
+    slice_test_cell("trend", on_a_bump(trend = TRUE)),
+    slice_test_cell("nuisance", on_a_bump(nuisance = list(bump))),
+    slice_test_cell("among", in_tissue)
+  )
+}
+
+slice_map_cells <- function() {
+  clusters <- clustered_points(150, 3)
+  fields <- coarse_pair(0.1, pixels = 32)
+  habitats <- function() {
+    simulate <- slice_partners(clusters, smooth_field(0.15))()
+    function() {
+      data <- simulate()
+      halves <- cut(data[[2]], c(-Inf, median(data[[2]]$v), Inf))
+      c(rs_habitat = silently(rs_habitat(data[[1]], halves))$p.value[[1]])
+    }
+  }
+  regression <- function() {
+    draw <- field_sampler(square(1), 0.1, 32)
+    function() {
+      maps <- setNames(c(draw(), draw()), c("acting", "other", "error", "spare"))
+      maps$idle <- maps$acting + maps$other
+      sites <- runifpoint(100)
+      data <- cbind(as_table(sites), response = maps$acting[sites] + maps$error[sites])
+      fit <- silently(rs_regress(
+        response ~ acting + idle, data, maps[c("acting", "idle")],
+        window = square(1), nshifts = slice_shifts
+      ))
+      c(idle = fit$table$p.value[[3]])
+    }
+  }
+  list(
+    slice_test_cell("two fields", fields, by_method("count", "torus", "exact")),
+    slice_test_cell("points against a map", slice_partners(clusters, smooth_field(0.1))),
+    slice_test_cell("categories", slice_partners(clusters, mosaic(0.1))),
+    slice_test_cell("whitened", fields, whitened_test),
+    slice_cell("regression", regression), slice_cell("habitat", habitats)
+  )
+}
+
+slice_cohort_cells <- function() {
+  cohort <- function(rate, count, ...) {
+    function() {
+      simulate <- thinned_images(60, FALSE, "flat")(count)
+      function() {
+        data <- simulate()
+        data[[1]]$arm <- c("control", "treated")[1 + data[[1]]$image %% 2]
+        setNames(silently(do.call(rs_cohort, c(data, list(...))))$p.value, rate)
+      }
+    }
+  }
+  list(
+    slice_cell("pooled cohort", cohort("pooled", 3, nshifts = slice_shifts)),
+    slice_cell("groups", cohort("groups", 10, group = "arm", nshifts = slice_shifts))
+  )
+}
+
+slice_cells <- function() c(slice_pattern_cells(), slice_map_cells(), slice_cohort_cells())
+
+# Runs the list of `cells` afresh on one core, and returns a sentence for each rate that fails.
+run_slice <- function(cells) {
+  failures <- character()
+  broken <- run_cells(cells, tempfile(), 1, function(cell, outcomes) {
+    for (rate in names(outcomes$rates)) {
+      found <- na.omit(rejects(outcomes$rates[[rate]]$values))
+      count <- paste0(cell$model, ", ", rate, ": ", sum(found), " of ", length(found), " rejected")
+      cat(count, " (", round(outcomes$seconds), " s)\n", sep = "")
+      if (!isTRUE(slice_rule(sum(found), length(found)))) failures <<- c(failures, count)
+    }
+  })
+  c(failures, sprintf("The cell %s failed", broken))
+}
