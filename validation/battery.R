@@ -1,17 +1,11 @@
 # The battery of real nulls: pairs that cannot be related, of which at least one is real or lies in
 # a difficult window. Every default must reject at most `highest_rate` in every cell.
 
-battery_shifts <- 199
-
 default_test <- by_method("auto")
 k_tests <- by_method("auto", "K_var", "K_ker", "K_minus", "K_exact")
 g_tests <- by_method("G_count", "G_ker", "G_minus", "G_exact")
 rule_tests <- by_method("torus", "minus", "ker", "exact")
 by_statistic <- function(...) lapply(setNames(nm = c(...)), function(name) list(statistic = name))
-
-with_shifts <- function(tests, nshifts = battery_shifts) {
-  lapply(tests, function(test) if (is.function(test)) test else c(test, nshifts = nshifts))
-}
 
 # Only a default test of two patterns with no background has this p-value.
 detrended_variant <- list(detrended = variant("auto", function(fit) fit[["p.detrended"]] %||% NA))
@@ -22,7 +16,7 @@ null_cell <- function(model, window, prepare, tests = default_test, study = "bat
   tests <- with_shifts(tests)
   limited <- study %in% c("battery", "battery inputs")
   variants <- if (limited && "auto" %in% names(tests)) detrended_variant
-  found <- cell(study, model, window = window, rates = names(tests), function() {
+  found <- cell(study, model, window = window, runs = 200, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) {
       data <- simulate()

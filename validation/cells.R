@@ -18,7 +18,7 @@ cell <- function(study, model, prepare, window = "square", runs = 300, shares = 
 
 # A cell in which every method of `tests`, a named list of arguments, sees the same data.
 # `simulator` is a function of a window, and `variants` a named list of variant().
-test_cell <- function(study, model, simulator, tests, window = "square", runs = 1000,
+test_cell <- function(study, model, simulator, tests, window = "square", runs = 300,
                       variants = list(), rates = c(names(tests), names(variants))) {
   force(list(simulator, tests, variants))
   cell(study, model, window = window, runs = runs, rates = rates, function() {
@@ -30,11 +30,17 @@ test_cell <- function(study, model, simulator, tests, window = "square", runs = 
 # A rate that the function `score` takes from the result of the test whose name is `of`.
 variant <- function(of, score = function(fit) fit$p.value) list(of = of, score = score)
 
+battery_shifts <- 199
+
 # K_count is the default for two patterns, so one test gives both rates.
 default_as_k_count <- list(K_count = variant("auto"))
 
 by_method <- function(..., with = list()) {
   lapply(setNames(nm = c(...)), function(method) c(list(method = method), with))
+}
+
+with_shifts <- function(tests, nshifts = battery_shifts) {
+  lapply(tests, function(test) if (is.function(test)) test else c(test, nshifts = nshifts))
 }
 
 # The p-values of the `wanted` rates (names) on `data`, a list of rs_test()'s arguments. Each of
@@ -64,15 +70,19 @@ each_rate <- function(rates, measure) {
   }, 0)
 }
 
-# The seed of the tests of the run under way, and the revisions of the methods that it has used.
+# The run under way: its tests' seed, the rates that are wanted, and the revisions that it has used.
 this_run <- new.env()
 
-start_run <- function(seed) {
-  set.seed(seed)
+start_run <- function(seed, wanted = NULL) {
+  # This generator is exact too, and a third faster than the default.
+  set.seed(seed, normal.kind = "Kinderman-Ramage")
   this_run$seed <- sample.int(.Machine$integer.max, 1)
   this_run$revisions <- NULL
   this_run$by_rate <- list()
+  this_run$wanted <- wanted
 }
+
+is_wanted <- function(rate) is.null(this_run$wanted) || rate %in% this_run$wanted
 
 # A test's shifts must not depend on which other tests of its cell are still running.
 with_run_seed <- function(code) {

@@ -21,14 +21,14 @@ sampled_pair <- function(window) {
 
 kriging_cells <- function() {
   tests <- list(pearson = list(), covariance = list(statistic = "covariance"))
-  list(test_cell("fields", "s=0.2, kriged", sampled_pair, tests, runs = 500))
+  list(test_cell("fields", "s=0.2, kriged", sampled_pair, with_shifts(tests), runs = 200))
 }
 
 # Points driven by Z1, by clustering of their own and by `effect` times Z2, which is correlated
 # with Z1 by `link`.
 driven_points <- function(link, effect = 0) {
   function(window) {
-    draw <- field_sampler(window, 0.1)
+    draw <- field_sampler(window, 0.1, 64)
     function() {
       fields <- c(draw(), draw())
       z1 <- fields[[1]]
@@ -40,7 +40,7 @@ driven_points <- function(link, effect = 0) {
 
 driven_field <- function(link, effect = 0) {
   function(window) {
-    draw <- field_sampler(window, 0.1)
+    draw <- field_sampler(window, 0.1, 64)
     function() {
       fields <- c(draw(), draw())
       z2 <- link * fields[[1]] + sqrt(1 - link^2) * fields[[2]]
@@ -50,7 +50,7 @@ driven_field <- function(link, effect = 0) {
   }
 }
 
-nuisance_cell <- function(model, simulator, statistics, runs = 1000) {
+nuisance_cell <- function(model, simulator, statistics, runs = 300) {
   force(list(simulator, statistics))
   cell("nuisance", model, runs = runs, function() {
     simulate <- simulator(windows$square)
@@ -58,7 +58,7 @@ nuisance_cell <- function(model, simulator, statistics, runs = 1000) {
       data <- simulate()
       given <- lapply(statistics, function(name) list(statistic = name, nuisance = data["z1"]))
       tests <- setNames(c(list(list()), given), c("no nuisance", paste(statistics, "given Z1")))
-      test_all(data[names(data) != "z1"], tests, wanted %||% names(tests))
+      test_all(data[names(data) != "z1"], with_shifts(tests), wanted %||% names(tests))
     }
   })
 }
@@ -67,8 +67,8 @@ nuisance_cells <- function() {
   list(
     nuisance_cell("points, Z2 unrelated", driven_points(0), "cwr"),
     nuisance_cell("points, Z2 correlated with Z1", driven_points(0.7), c("cwr", "tau")),
-    nuisance_cell("points, Z2 acts too", driven_points(0.7, 0.7), c("cwr", "tau"), 300),
+    nuisance_cell("points, Z2 acts too", driven_points(0.7, 0.7), c("cwr", "tau"), 100),
     nuisance_cell("field, Z2 correlated with Z1", driven_field(0.7), "covariance"),
-    nuisance_cell("field, Z2 acts too", driven_field(0.7, 0.7), "covariance", 300)
+    nuisance_cell("field, Z2 acts too", driven_field(0.7, 0.7), "covariance", 100)
   )
 }

@@ -5,10 +5,34 @@ library(spatstat.geom)
 library(spatstat.random)
 library(randshift)
 
+embeddings <- new.env()
+
+# As the package's gaussian_sampler(), but the embedding is shared between cells, and the second
+# transform is made only of the rows that are kept.
+exponential_fields <- function(frame, dimyx, scale) {
+  sides <- frame[c(2, 4)] - frame[c(1, 3)]
+  key <- toString(c(sides, dimyx, scale))
+  if (is.null(embeddings[[key]])) {
+    embeddings[[key]] <- randshift:::embed_exponential(sides, dimyx, scale)
+  }
+  embedding <- embeddings[[key]]
+  roots <- sqrt(embedding$eigenvalues / length(embedding$eigenvalues))
+  blank <- im(matrix(0, dimyx[[1]], dimyx[[2]]), xrange = frame[1:2], yrange = frame[3:4])
+  along <- function(values, kept) t(mvfft(values)[seq_len(kept), , drop = FALSE])
+  function() {
+    noise <- complex(real = rnorm(length(roots)), imaginary = rnorm(length(roots)))
+    both <- along(along(roots * noise, dimyx[[1]]), dimyx[[2]])
+    lapply(list(Re(both), Im(both)), function(field) {
+      blank$v <- field + sqrt(embedding$constant) * rnorm(1)
+      blank
+    })
+  }
+}
+
 field_sampler <- function(window, scale, per_unit = 128) {
   frame <- c(window$xrange, window$yrange)
   dimyx <- round(per_unit * c(diff(window$yrange), diff(window$xrange)))
-  randshift:::gaussian_sampler(frame, dimyx, scale)
+  exponential_fields(frame, dimyx, scale)
 }
 
 # A Poisson pattern whose intensity is constant in each pixel.
@@ -27,9 +51,9 @@ crop <- function(x, y, window) {
   ppp(x[inside], y[inside], window = window, check = FALSE)
 }
 
-cox_pair <- function(scale, shared = FALSE, sizes = rep(exp(5), 2)) {
+cox_pair <- function(scale, shared = FALSE, sizes = rep(exp(5), 2), per_unit = 128) {
   function(window) {
-    draw <- field_sampler(window, scale)
+    draw <- field_sampler(window, scale, per_unit)
     function() {
       fields <- draw()[if (shared) c(1, 1) else 1:2]
       Map(function(field, n) {
@@ -44,8 +68,17 @@ poisson_pair <- function(sizes = c(150, 150)) {
   function(window) function() lapply(sizes, rpoispp, win = window)
 }
 
+# Perfect simulation is too slow in a frame larger than the paper's. There a Markov chain runs on
+# the torus, which keeps the pattern stationary.
 strauss <- function(beta, gamma, reach, window) {
-  points <- rStrauss(beta, gamma, reach, Frame(window))
+  frame <- Frame(window)
+  points <- if (area(frame) <= 1) {
+    rStrauss(beta, gamma, reach, frame)
+  } else {
+    model <- rmhmodel(cif = "strauss", par = list(beta = beta, gamma = gamma, r = reach), w = frame)
+    steps <- list(nrep = round(2e4 * area(frame)), p = 0, expand = 1, periodic = TRUE)
+    rmh(model, control = steps, verbose = FALSE, saveinfo = FALSE)
+  }
   crop(points$x, points$y, window)
 }
 
@@ -118,6 +151,12 @@ pattern_models <- list(
   P8 = hard_core_clusters(0.04), P9 = hard_core_clusters(0.06)
 )
 
+# The paper's models on coarser pixels, for the studies that are not compared with it.
+quick_models <- modifyList(pattern_models, list(
+  S1 = cox_pair(0.5, per_unit = 48), S3 = cox_pair(0.1, per_unit = 48),
+  P2 = cox_pair(0.1, shared = TRUE, per_unit = 48)
+))
+
 cox_pcf <- function(scale) function(r) exp(exp(-r / scale))
 
 # Jittering averages g over the difference of two uniform points of the disc.
@@ -143,9 +182,9 @@ true_pcf <- function(model) {
 }
 
 # Two fields and the sites of the first. Without `noise` they are independent.
-field_pair <- function(scale, noise = NULL, sites = 100) {
+field_pair <- function(scale, noise = NULL, sites = 100, per_unit = 128) {
   function(window) {
-    draw <- field_sampler(window, scale)
+    draw <- field_sampler(window, scale, per_unit)
     function() {
       fields <- draw()
       if (!is.null(noise)) fields[[2]]$v <- fields[[1]]$v + noise * fields[[2]]$v

@@ -1,5 +1,9 @@
 # Tables 1 to 4 of Mrkvicka et al. (2021), with this package's own methods added.
 
+# The paper has 1000 runs to a cell. The methods that are still being developed are measured again
+# at each revision, and so have fewer, but for the default.
+paper_runs <- c(1000, "^(count|ker|minus|G_count)" = 500, "^(K_ker|G_ker|K_var)" = 200)
+
 kernel_tests <- function(method) {
   bandwidths <- c("0.05", "0.10", "0.15")
   tests <- lapply(as.numeric(bandwidths), function(h) list(method = method, bandwidth = h))
@@ -10,9 +14,10 @@ field_cells <- function() {
   tests <- c(by_method("torus", "minus", "viladomat", "count", "var", "exact"), kernel_tests("ker"))
   changed <- grepl("^(count|ker|minus)", names(tests))
   tests[changed] <- lapply(tests[changed], c, correction = "published")
-  level <- function(scale) test_cell("paper", paste0("s=", scale), field_pair(scale), tests)
+  one <- function(model, simulator) test_cell("paper", model, simulator, tests, runs = paper_runs)
+  level <- function(scale) one(paste0("s=", scale), field_pair(scale))
   power <- function(scale, noise) {
-    test_cell("paper", paste0("s=", scale, " sigma=", noise), field_pair(scale, noise), tests)
+    one(paste0("s=", scale, " sigma=", noise), field_pair(scale, noise))
   }
   c(
     lapply(c(0.001, 0.1, 0.2, 0.3, 0.4, 0.5), level),
@@ -36,7 +41,7 @@ pattern_cells <- function() {
     pcf <- true_pcf(model)
     tests <- c(common, if (!is.null(pcf)) list(K_var = list(method = "K_var", pcf = pcf)))
     variants <- c(default_as_k_count, paper_variants(tests))
-    test_cell("paper", model, pattern_models[[model]], tests, variants = variants)
+    test_cell("paper", model, pattern_models[[model]], tests, runs = paper_runs, variants = variants)
   })
 }
 

@@ -56,6 +56,9 @@ l_summary <- function(cells, radii = c(20, 50, 100)) {
 # Its test: a random intercept for each subject, and weights that are one over the variance that the
 # images' counts predict, with Satterthwaite's degrees of freedom.
 mixed_model_test <- function(summaries, subject, group) {
+  if (!is_wanted("mixed model")) {
+    return(NA_real_)
+  }
   counts <- cbind(1, log(summaries$n_a), log(summaries$n_b))
   squares <- log((summaries$l - mean(summaries$l))^2 + 1)
   weights <- exp(-lm.fit(counts, squares)$fitted.values)

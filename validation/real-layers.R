@@ -81,11 +81,14 @@ real_patterns <- list(
 
 # Each partner takes a window and returns a simulator.
 
-# spatstat would take longer over a window's holes than the test does.
-cropper <- function(window) {
+# spatstat would take longer over a window's holes than the test does. With `n`, only the first so
+# many points inside are kept.
+cropper <- function(window, n = NULL) {
   prepared <- randshift:::prepare_window(window)$pointer
   function(x, y) {
-    inside <- randshift:::in_window(list(x = x, y = y), prepared)
+    inside <- which(randshift:::in_window(list(x = x, y = y), prepared))
+    stopifnot(length(inside) >= max(n, 0))
+    if (!is.null(n)) inside <- inside[seq_len(n)]
     ppp(x[inside], y[inside], window = window, check = FALSE)
   }
 }
@@ -97,9 +100,9 @@ in_frame <- function(n, frame) {
 uniform_points <- function(n) {
   force(n)
   function(window) {
-    keep <- cropper(window)
+    keep <- cropper(window, n)
     draws <- 50 + 1.3 * (n + 20) * area(Frame(window)) / area(window)
-    function() do.call(keep, in_frame(draws, window))[seq_len(n)]
+    function() do.call(keep, in_frame(draws, window))
   }
 }
 

@@ -53,7 +53,7 @@ regression_simulator <- function(kind, maps = standard_soils(), pattern = acting
     setNames(numeric(length(maps)), names(maps)), names(pattern), kind$effect * pattern
   )
   signal <- Reduce(`+`, Map(`*`, maps, truth))
-  draw <- randshift:::gaussian_sampler(c(0, 1000, 0, 500), c(50, 100), kind$scale)
+  draw <- exponential_fields(c(0, 1000, 0, 500), c(50, 100), kind$scale)
   function() {
     given <- kind$make(signal, draw()[[1]])
     formula <- reformulate(names(maps), "response", env = list2env(given))
@@ -106,7 +106,7 @@ gene_regression_cell <- function(model, formula, family) {
 terrain_null_cell <- function() {
   regression_cell("about 3000 clustered points", "BCI terrain", function() {
     maps <- c(spatstat.data::bei.extra, list(pH = soil_map("pH")))
-    draw <- randshift:::gaussian_sampler(c(-2.5, 1002.5, -2.5, 502.5), c(101, 201), 40)
+    draw <- exponential_fields(c(-2.5, 1002.5, -2.5, 502.5), c(101, 201), 40)
     function() {
       risk <- draw()[[1]]
       risk$v <- risk$v + 0.04 * maps$elev$v

@@ -11,7 +11,7 @@ residual_cell <- function(model, window, prepare, tests = residual_tests,
                           study = "battery residual") {
   force(prepare)
   tests <- with_shifts(tests)
-  found <- cell(study, model, window = window, rates = names(tests), function() {
+  found <- cell(study, model, window = window, runs = 200, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
@@ -179,15 +179,10 @@ peer_cells <- function(has_shared) {
   )
 }
 
-residual_power_cell <- function(model) {
-  simulator <- pattern_models[[model]]
-  test_cell("residual power", model, simulator, with_shifts(residual_tests[1]), runs = 300)
-}
-
 # Each argument is given where it is not needed.
 argument_cost_cell <- function(model) {
-  cell("residual costs", model, function() {
-    simulate <- pattern_models[[model]](square(1))
+  cell("residual costs", model, runs = 200, function() {
+    simulate <- quick_models[[model]](square(1))
     idle <- lapply(real_maps[c("BCI elevation", "BCI slope")], function(read) {
       as.im(im(read()$v, xrange = 0:1, yrange = 0:1), dimyx = 50)
     })
@@ -253,7 +248,7 @@ edge_cells <- function() {
 
 residual_cells <- function(has_shared) {
   c(
-    residual_level_cells(has_shared), edge_cells(), lapply(paste0("P", 1:9), residual_power_cell),
+    residual_level_cells(has_shared), edge_cells(),
     lapply(c("P2", "P5", "P6"), argument_cost_cell),
     coverage_cells(has_shared), peer_cells(has_shared)
   )

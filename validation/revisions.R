@@ -34,8 +34,9 @@ revisions_of <- function(study, rate, recorded) {
   if (length(found) == 0) unknown_revision else found[order(names(found), method = "radix")]
 }
 
+# A recipe's revision can be later than its method's, as on a lattice of spots.
 is_current <- function(revisions) {
-  isTRUE(all(revisions == current_revisions()[names(revisions)]))
+  isTRUE(all(revisions >= current_revisions()[names(revisions)]))
 }
 
 # For each row of a table of `rates`. Several methods, and their revisions, are joined by "+".

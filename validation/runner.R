@@ -36,7 +36,7 @@ is_finished <- function(cell, rate, values) {
     return(TRUE)
   }
   # Only a default fails the battery, so the others need not be placed as finely.
-  most <- if (is_default(cell$study, rate) || cell$study == "slice") most_runs else 1000
+  most <- if (is_default(cell$study, rate) || cell$study == "slice") most_runs else 500
   length(values) >= most || !is.na((cell$rule %||% battery_rule)(rejections, tested))
 }
 
@@ -68,7 +68,7 @@ add_run <- function(rates, cell, run, found, wanted) {
     if (!rate %in% wanted && !is_new && !is_free) next
     known$values[run] <- found[rate]
     used <- if (rate %in% names(this_run$by_rate)) this_run$by_rate[[rate]] else this_run$revisions
-    if (length(used) > 0) known$recorded[names(used)] <- used
+    for (method in names(used)) known$recorded[method] <- used[[method]]
     known$revisions <- revisions_of(cell$study, rate, known$recorded)
     rates[[rate]] <- known
   }
@@ -99,7 +99,7 @@ run_cell <- function(cell, folder) {
     done <- lengths(values[open])
     run <- if (length(open) > 0) min(done) + 1 else 1
     wanted <- if (length(open) > 0) open[done < run]
-    start_run(seed_of(cell$name, run))
+    start_run(seed_of(cell$name, run), wanted)
     found <- if (is.null(formals(once))) once() else once(wanted)
     outcomes$rates <- add_run(outcomes$rates, cell, run, found, wanted %||% names(found))
     if (proc.time()[["elapsed"]] - saved > seconds_between_saves) save()
@@ -125,29 +125,33 @@ run_cells <- function(cells, folder, cores, finish) {
   if (cores == 1) {
     for (i in seq_along(cells)) receive(i, attempt(i))
   } else {
-    on_workers(length(cells), attempt, receive, cores)
+    batches <- vapply(cells, function(cell) cell$batch %||% cell$name, "")
+    on_workers(match(batches, batches), attempt, receive, cores)
   }
   failed
 }
 
-# Calls `work(i)` for `count` tasks, and `receive(i, result)` here. The workers last for the whole
-# run, so that cells share the data that they have read. Making a task's folder claims it.
-on_workers <- function(count, work, receive, cores) {
-  claims <- file.path(tempfile(), seq_len(count))
-  results <- file.path(claims, "result.rds")
-  dir.create(dirname(claims[1]), showWarnings = FALSE)
+# Calls `work(i)` for each element of the integers `batches`, and `receive(i, result)` here. The
+# workers last for the whole run, so that cells share the data that they have read. A worker claims
+# a batch by making its folder.
+on_workers <- function(batches, work, receive, cores) {
+  folder <- tempfile()
+  dir.create(folder)
+  results <- file.path(folder, batches, seq_along(batches))
   work_through <- function() {
-    for (i in seq_len(count)) {
-      if (!dir.create(claims[[i]], showWarnings = FALSE)) next
-      result <- work(i)
-      replace_file(results[[i]], function(part) saveRDS(result, part))
+    for (batch in unique(batches)) {
+      if (!dir.create(file.path(folder, batch), showWarnings = FALSE)) next
+      for (i in which(batches == batch)) {
+        result <- work(i)
+        replace_file(results[[i]], function(part) saveRDS(result, part))
+      }
     }
     TRUE
   }
   workers <- lapply(seq_len(cores), function(core) parallel::mcparallel(work_through()))
   names(workers) <- vapply(workers, `[[`, 0L, "pid")
   on.exit(tools::pskill(as.integer(names(workers))))
-  waiting <- seq_len(count)
+  waiting <- seq_along(batches)
   while (length(workers) > 0) {
     ended <- parallel::mccollect(workers, wait = FALSE, timeout = 2)
     workers[names(ended)] <- NULL

@@ -3,22 +3,22 @@
 one_sided <- function(methods, sides, with = list()) {
   grid <- expand.grid(side = sides, method = methods, stringsAsFactors = FALSE)
   test <- function(method, side) c(list(method = method, alternative = side), with)
-  setNames(Map(test, grid$method, grid$side), paste(grid$method, grid$side))
+  with_shifts(setNames(Map(test, grid$method, grid$side), paste(grid$method, grid$side)))
 }
 
 side_cells <- function() {
   sides <- c("attraction", "repulsion")
   patterns <- function(model, window) {
     tests <- one_sided(c("K_count", "G_count"), sides)
-    test_cell("sides", model, pattern_models[[model]], tests, window)
+    test_cell("sides", model, quick_models[[model]], tests, window)
   }
   far <- function(model, reach) {
     tests <- one_sided("G_count", sides, list(r = 1:50 * reach / 50))
-    test_cell("sides", paste0(model, ", r to ", reach), pattern_models[[model]], tests)
+    test_cell("sides", paste0(model, ", r to ", reach), quick_models[[model]], tests)
   }
   fields <- function(scale) {
     tests <- one_sided("count", c("greater", "less"))
-    test_cell("sides", paste0("s=", scale), field_pair(scale), tests)
+    test_cell("sides", paste0("s=", scale), field_pair(scale, per_unit = 64), tests)
   }
   unname(c(
     Map(patterns, c("S1", "S3", "S4", "S6"), "square"),

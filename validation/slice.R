@@ -95,7 +95,7 @@ slice_cohort_cells <- function() {
       function() {
         data <- simulate()
         data[[1]]$arm <- c("control", "treated")[1 + data[[1]]$image %% 2]
-        setNames(silently(do.call(rs_cohort, c(data, list(...))))$p.value, rate)
+        setNames(silently(do.call(rs_cohort, c(data, mark = "type", list(...))))$p.value, rate)
       }
     }
   }

@@ -22,10 +22,10 @@ battery_rule <- function(rejections, runs) {
   ifelse(runs >= most_runs | (runs >= early_runs & (passes | fails)), within, NA)
 }
 
-# A rate of 0.10 passes at most once in 25 times, and one of 0.05 fails at most once in 1000.
+# A rate of 0.10 passes at most once in 100 times, and one of 0.05 fails at most once in 1000.
 slice_rule <- function(rejections, runs) {
   ratio <- likelihood_ratio(rejections, runs)
-  ifelse(ratio <= 1 / 25 | ratio >= 1000 | runs >= most_runs, ratio < 1, NA)
+  ifelse(ratio <= 1 / 100 | ratio >= 1000 | runs >= most_runs, ratio < 1, NA)
 }
 
 # The exact chance that the function `rule` passes a true `rate`, and its mean number of runs.

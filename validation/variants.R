@@ -65,7 +65,8 @@ guess_cells <- function() {
   guess <- function(model, name, tests, variants, simulator = pattern_models[[model]]) {
     # Only the variants are new; the paper's cells have the plain tests.
     found <- test_cell(
-      "guesses", model, simulator, tests, variants = variants, rates = names(variants)
+      "guesses", model, simulator, tests,
+      runs = paper_runs, variants = variants, rates = names(variants)
     )
     modifyList(found, list(name = paste0(found$name, "-", name)))
   }

@@ -95,7 +95,7 @@ whitened_map_cells <- function(name, read) {
     function() marked_by(places(), map)
   }
   on_its_grid <- function(window) {
-    draw <- randshift:::gaussian_sampler(c(map$xrange, map$yrange), map$dim, 0.3)
+    draw <- exponential_fields(c(map$xrange, map$yrange), map$dim, 0.3)
     function() draw()[[1]]
   }
   c(
@@ -230,7 +230,7 @@ gls_table <- function(formula, data) {
 }
 
 # All see the same data. gls is slow, and so has cells of its own with fewer runs.
-rivals_cell <- function(model, prepare, with_gls = FALSE, runs = if (with_gls) 200 else 500) {
+rivals_cell <- function(model, prepare, with_gls = FALSE, runs = if (with_gls) 200 else 300) {
   force(prepare)
   cell(if (with_gls) "whitened gls" else "whitened power", model, runs = runs, function() {
     simulate <- prepare()

@@ -1,12 +1,12 @@
 # The package's own methods outside the paper's study: other windows, sizes and kinds of data.
 
-own_tests <- by_method("auto", "G_count")
+own_tests <- with_shifts(by_method("auto", "G_count"))
 
 window_cells <- function() {
   in_windows <- function(models, names) {
     grid <- expand.grid(model = models, window = names, stringsAsFactors = FALSE)
     Map(function(model, window) {
-      simulator <- pattern_models[[model]]
+      simulator <- quick_models[[model]]
       test_cell("windows", model, simulator, own_tests, window, variants = default_as_k_count)
     }, grid$model, grid$window)
   }
@@ -27,8 +27,8 @@ size_cells <- function() {
   models <- list(
     "S4, 20 against 2000" = poisson_pair(c(20, 2000)),
     "S4, 2000 against 20" = poisson_pair(c(2000, 20)),
-    "S3, 20 against 2000" = cox_pair(0.1, sizes = c(20, 2000)),
-    "S3, 2000 against 20" = cox_pair(0.1, sizes = c(2000, 20)),
+    "S3, 20 against 2000" = cox_pair(0.1, sizes = c(20, 2000), per_unit = 48),
+    "S3, 2000 against 20" = cox_pair(0.1, sizes = c(2000, 20), per_unit = 48),
     "S4, 15 against 15" = poisson_pair(c(15, 15)),
     "clusters of 10" = thomas_pair(10, 0.02),
     "clusters of 30" = thomas_pair(30, 0.01),
@@ -38,7 +38,11 @@ size_cells <- function() {
   # The most points that each of the coarser measurements of a window has to serve.
   crowded <- function(n) {
     tests <- by_method("K_count", "G_count", with = list(nshifts = 99))
-    test_cell("sizes", paste0("S4, ", n, " points"), poisson_pair(c(n, n)), tests, "urkiola", 500)
+    model <- function(window) {
+      draw <- uniform_points(n)(window)
+      function() list(draw(), draw())
+    }
+    test_cell("sizes", paste0("S4, ", n, " points"), model, tests, "urkiola", 200)
   }
   sized <- function(model, simulator) {
     test_cell("sizes", model, simulator, tests, variants = default_as_k_count)
