@@ -1,17 +1,104 @@
-# Messages are pasted, never formatted, so that users' text stays text.
+# Errors, warnings, messages and notes. Their text is pasted, never formatted, so that users' text
+# stays text.
 
-new_condition <- function(type, kind, parts) {
-  structure(
-    list(message = paste(unlist(parts), collapse = ""), call = NULL),
-    class = c(paste0("randshift_", type, "_", kind), paste0("randshift_", type), type, "condition")
+condition_class <- function(type, kind) paste0("randshift_", type, c(paste0("_", kind), ""))
+
+pasted_text <- function(...) paste(unlist(list(...)), collapse = "")
+
+abort <- function(kind, ...) {
+  rlang::abort(
+    pasted_text(...), condition_class("error", kind),
+    call = user_call(), trace = empty_backtrace(), use_cli_format = FALSE
   )
 }
 
-abort <- function(kind, ...) stop(new_condition("error", kind, list(...)))
+# rlang::warn() and rlang::inform() take over a millisecond, which is much for a test of eight. So
+# rlang makes these conditions, and base R signals them.
+warn <- function(kind, ...) {
+  warning(rlang::warning_cnd(condition_class("warning", kind), message = pasted_text(...)))
+}
 
-warn <- function(kind, ...) warning(new_condition("warning", kind, list(...)))
+inform <- function(kind, ...) {
+  message(rlang::message_cnd(condition_class("message", kind), message = pasted_text(..., "\n")))
+}
 
-inform <- function(kind, ...) message(new_condition("message", kind, list(..., "\n")))
+#' Raises an error from a worker, which could not see the user's call
+#'
+#' @param failure An error condition.
+#' @noRd
+raise_again <- function(failure) {
+  if (inherits(failure, "randshift_error")) failure$call <- failure$call %||% user_call()
+  stop(failure)
+}
+
+# What the first error of a session computes for the later ones.
+error_cache <- new.env(parent = emptyenv())
+
+# A backtrace would hold the data of a do.call(), and would take longer than most refusals do.
+# traceback() still shows the calls.
+empty_backtrace <- function() {
+  error_cache$backtrace <- error_cache$backtrace %||% rlang::trace_back()[0L, ]
+  error_cache$backtrace
+}
+
+# The exported functions and the S3 methods, which alone have a dot in their names.
+public_functions <- function() {
+  if (is.null(error_cache$public)) {
+    names <- c(getNamespaceExports(topenv()), grep(".", ls(topenv()), fixed = TRUE, value = TRUE))
+    error_cache$public <- Filter(is.function, mget(names, topenv()))
+  }
+  error_cache$public
+}
+
+# The innermost call of a public function that came from outside the package, or NULL. So in
+# rs_pair(rs_pairs(x), ...) an error about `x` names rs_pairs().
+user_call <- function() {
+  package <- topenv()
+  parents <- sys.parents()
+  home <- function(frame) environment(sys.function(frame)) %||% emptyenv()
+  is_base <- function(frame) identical(home(frame), .BaseNamespaceEnv)
+  for (frame in rev(seq_along(parents))) {
+    if (!identical(home(frame), package)) next
+    # lapply() and its like call on behalf of their own caller.
+    caller <- parents[[frame]]
+    while (caller > 0L && parents[[caller]] < caller && is_base(caller)) caller <- parents[[caller]]
+    if (caller > 0L && caller < frame && identical(topenv(home(caller)), package)) next
+    found <- Position(function(f) identical(f, sys.function(frame)), public_functions())
+    if (!is.na(found)) {
+      return(typed_call(frame, names(public_functions())[[found]]))
+    }
+  }
+  NULL
+}
+
+#' The call of a public function, as its user would know it
+#'
+#' @param frame Integer: the number of its frame.
+#' @param name String: the name of the function.
+#' @noRd
+typed_call <- function(frame, name) {
+  call <- sys.call(frame)
+  generic <- get0(".Generic", sys.frame(frame), inherits = FALSE)
+  if (!is.null(generic) || is.function(call[[1L]]) || identical(call[[1L]], quote(FUN))) {
+    call <- as.call(c(as.name(generic %||% name), as.list(call)[-1L]))
+  }
+  without_data(call)
+}
+
+#' A call in which the data that do.call() has put there are replaced by their class, as `<ppp>`
+#'
+#' @param part A call, or one of its arguments.
+#' @noRd
+without_data <- function(part) {
+  is_constant <- is.atomic(part) && length(part) == 1L && is.null(attributes(part))
+  if (is.name(part) || is.null(part) || is_constant || rlang::is_call(part, "function")) {
+    part
+  } else if (is.call(part)) {
+    as.call(lapply(as.list(unclass(part)), without_data))
+  } else {
+    as.name(paste0("<", class(part)[[1L]], ">"))
+  }
+}
 
 # Evaluates `code` and returns its value with the package's remarks on the way, which still
 # reach the user. The result keeps them. Those that call for no action are named "aside".
@@ -31,11 +118,16 @@ with_notes <- function(code) {
   list(value = value, notes = notes[!duplicated(notes)])
 }
 
+signal_note <- function(kind, text) {
+  class <- c(condition_class("note", kind), "note", "condition")
+  invisible(signalCondition(structure(list(message = text, call = NULL), class = class)))
+}
+
 # A remark for the printout alone.
-note <- function(...) invisible(signalCondition(new_condition("note", "plain", list(...))))
+note <- function(...) signal_note("plain", pasted_text(...))
 
 # A remark for summary() alone.
-aside <- function(...) invisible(signalCondition(new_condition("note", "aside", list(...))))
+aside <- function(...) signal_note("aside", pasted_text(...))
 
 calls_for_action <- function(notes) notes[(names(notes) %||% character(length(notes))) != "aside"]
 

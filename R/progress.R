@@ -1,20 +1,30 @@
 no_progress <- list(update = function(share) NULL, close = function() NULL)
 
-# A bar that appears only once the work has taken two seconds.
+# A bar that appears only once the work has taken two seconds, and never in a log file.
 progress_bar <- function() {
   if (!isTRUE(getOption("randshift.progress", !isTRUE(getOption("knitr.in.progress"))))) {
     return(no_progress)
   }
-  started <- unclass(Sys.time())
+  due <- unclass(Sys.time()) + 2
   bar <- NULL
   list(
     update = function(share) {
-      if (is.null(bar) && unclass(Sys.time()) - started > 2) {
-        bar <<- utils::txtProgressBar(style = 3L, width = 40L, file = stderr())
+      if (unclass(Sys.time()) < due) {
+        return(NULL)
       }
-      if (!is.null(bar)) utils::setTxtProgressBar(bar, min(share, 1))
+      due <<- unclass(Sys.time()) + 0.2
+      if (cli::is_dynamic_tty()) {
+        bar <<- bar %||% cli::cli_progress_bar(
+          total = 1000, format = "{cli::pb_bar} {cli::pb_percent}",
+          current = FALSE, auto_terminate = FALSE, .auto_close = FALSE
+        )
+        cli::cli_progress_update(id = bar, set = floor(1000 * min(share, 1)), force = TRUE)
+      }
     },
-    close = function() if (!is.null(bar)) close(bar)
+    close = function() {
+      if (!is.null(bar)) cli::cli_progress_done(bar)
+      bar <<- NULL
+    }
   )
 }
 
