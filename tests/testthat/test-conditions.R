@@ -45,7 +45,7 @@ test_that("errors from Rust and from one image of a cohort name the user's call"
   expect_identical(call_of(rs_test(from_rust(), y)), quote(rs_test(from_rust(), y)))
   cells <- data.frame(x = x$x, y = x$y, type = c("a", "b"), image = rep(1:2, each = 50))
   call <- quote(rs_cohort(cells, image = "image", mark = "type", radius = 50))
-  expect_identical(call_of(eval(call)), call)
+  expect_identical(call_of(quietly(eval(call))), call)
 })
 
 test_that("an error that a worker made is given the user's call", {
