@@ -64,7 +64,10 @@ map_cells <- function(name, read) {
   if (!name %in% c("distance to faults", "BCI elevation")) {
     return(usual)
   }
-  own <- function(f) if (name == "distance to faults") list("own function" = list(statistic = f))
+  # A function in R is slow, so it gets few shifts.
+  own <- function(f) {
+    if (name == "distance to faults") list("own function" = list(statistic = f, nshifts = 39))
+  }
   point_tests <- c(rule_tests, by_statistic("cwr", "tau"), own(max))
   mark_tests <- c(rule_tests, by_method("var"), by_statistic("pearson", "kendall"), own(cov))
   c(usual, list(

@@ -40,7 +40,9 @@ by_method <- function(..., with = list()) {
 }
 
 with_shifts <- function(tests, nshifts = battery_shifts) {
-  lapply(tests, function(test) if (is.function(test)) test else c(test, nshifts = nshifts))
+  lapply(tests, function(test) {
+    if (is.function(test) || "nshifts" %in% names(test)) test else c(test, nshifts = nshifts)
+  })
 }
 
 # The p-values of the `wanted` rates (names) on `data`, a list of rs_test()'s arguments. Each of

@@ -1,8 +1,8 @@
 # Tables 1 to 4 of Mrkvicka et al. (2021), with this package's own methods added.
 
 # The paper has 1000 runs to a cell. The methods that are still being developed are measured again
-# at each revision, and so have fewer, but for the default.
-paper_runs <- c(1000, "^(count|ker|minus|G_count)" = 500, "^(K_ker|G_ker|K_var)" = 200)
+# at each revision, and so have fewer, but for the default's power.
+paper_runs <- c(1000, "^(count|ker|minus)" = 500, "^(G_count|K_ker|G_ker|K_var)" = 200)
 
 kernel_tests <- function(method) {
   bandwidths <- c("0.05", "0.10", "0.15")
@@ -41,7 +41,8 @@ pattern_cells <- function() {
     pcf <- true_pcf(model)
     tests <- c(common, if (!is.null(pcf)) list(K_var = list(method = "K_var", pcf = pcf)))
     variants <- c(default_as_k_count, paper_variants(tests))
-    test_cell("paper", model, pattern_models[[model]], tests, runs = paper_runs, variants = variants)
+    runs <- c(paper_runs, if (startsWith(model, "S")) c("^(auto|K_count)" = 500))
+    test_cell("paper", model, pattern_models[[model]], tests, runs = runs, variants = variants)
   })
 }
 

@@ -10,7 +10,7 @@ side_cells <- function() {
   sides <- c("attraction", "repulsion")
   patterns <- function(model, window) {
     tests <- one_sided(c("K_count", "G_count"), sides)
-    test_cell("sides", model, quick_models[[model]], tests, window)
+    test_cell("sides", model, quick_models[[model]], tests, window, 200)
   }
   far <- function(model, reach) {
     tests <- one_sided("G_count", sides, list(r = 1:50 * reach / 50))
