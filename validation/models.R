@@ -23,8 +23,9 @@ exponential_fields <- function(frame, dimyx, scale) {
     noise <- complex(real = rnorm(length(roots)), imaginary = rnorm(length(roots)))
     both <- along(along(roots * noise, dimyx[[1]]), dimyx[[2]])
     lapply(list(Re(both), Im(both)), function(field) {
-      blank$v <- field + sqrt(embedding$constant) * rnorm(1)
-      blank
+      image <- blank
+      image$v <- field + sqrt(embedding$constant) * rnorm(1)
+      image
     })
   }
 }

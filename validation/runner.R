@@ -8,6 +8,9 @@ stopifnot("RANDSHIFT_SALT must be letters, digits and hyphens" = grepl("^[[:alnu
 
 seconds_between_saves <- 10
 
+# Unlike the clock, this does not count the time spent waiting for a busy core.
+processor_seconds <- function() sum(proc.time()[c("user.self", "sys.self")])
+
 seed_of <- function(name, run) {
   codes <- c(utf8ToInt(paste(salt, name)), 0, run)
   Reduce(function(seed, code) (seed * 131 + code) %% 2147483647, codes, 0)
@@ -79,9 +82,9 @@ add_run <- function(rates, cell, run, found, wanted) {
 # Its `kept` rates are left alone.
 run_cell <- function(cell, folder) {
   outcomes <- read_outcomes(cell, folder)
-  saved <- proc.time()[["elapsed"]]
+  saved <- processor_seconds()
   save <- function() {
-    now <- proc.time()[["elapsed"]]
+    now <- processor_seconds()
     outcomes$seconds <<- outcomes$seconds + now - saved
     saved <<- now
     replace_file(outcome_file(cell, folder), function(part) saveRDS(outcomes, part))
@@ -102,7 +105,7 @@ run_cell <- function(cell, folder) {
     start_run(seed_of(cell$name, run), wanted)
     found <- if (is.null(formals(once))) once() else once(wanted)
     outcomes$rates <- add_run(outcomes$rates, cell, run, found, wanted %||% names(found))
-    if (proc.time()[["elapsed"]] - saved > seconds_between_saves) save()
+    if (processor_seconds() - saved > seconds_between_saves) save()
   }
   if (!is.null(once)) save()
   outcomes
