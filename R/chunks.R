@@ -85,7 +85,7 @@ on_worker <- function(work, job, chunk, threads, packages) {
 }
 
 report_failure <- function(failure, folder) {
-  if (!inherits(failure, "FutureError")) stop(failure)
+  if (!inherits(failure, "FutureError")) raise_again(failure)
   abort(
     "worker", "A worker died or could not be reached, as when it runs out of memory. Set ",
     "future::plan() again and repeat the call",

@@ -104,8 +104,9 @@ describe_cohort <- function(about) {
       ". The smallest possible p-value is ", number(about$smallest_p), "."
     ),
     Effect = c(
-      "the share by which pairs within ", reach, " exceed what the background predicts",
-      if (grouped) c(", less that in the reference level ", quoted(levels(subjects$group)[[1L]]))
+      "the share by which the pairs ", if (about$format < 3L) c("within ", reach) else about$reach,
+      if (about$format >= 3L) " `r`", " exceed what the background predicts",
+      if (grouped) ", as the difference that `contrast` names"
     )
   )
   lapply(fields, paste, collapse = "")

@@ -82,19 +82,19 @@ typed_call <- function(frame, name) {
   if (!is.null(generic) || is.function(call[[1L]]) || identical(call[[1L]], quote(FUN))) {
     call <- as.call(c(as.name(generic %||% name), as.list(call)[-1L]))
   }
-  without_data(call)
+  call_without_data(call)
 }
 
 #' A call in which the data that do.call() has put there are replaced by their class, as `<ppp>`
 #'
 #' @param part A call, or one of its arguments.
 #' @noRd
-without_data <- function(part) {
+call_without_data <- function(part) {
   is_constant <- is.atomic(part) && length(part) == 1L && is.null(attributes(part))
   if (is.name(part) || is.null(part) || is_constant || rlang::is_call(part, "function")) {
     part
   } else if (is.call(part)) {
-    as.call(lapply(as.list(unclass(part)), without_data))
+    as.call(lapply(as.list(unclass(part)), call_without_data))
   } else {
     as.name(paste0("<", class(part)[[1L]], ">"))
   }
@@ -120,7 +120,8 @@ with_notes <- function(code) {
 
 signal_note <- function(kind, text) {
   class <- c(condition_class("note", kind), "note", "condition")
-  invisible(signalCondition(structure(list(message = text, call = NULL), class = class)))
+  condition <- structure(list(message = text, call = NULL), class = class)
+  invisible(withRestarts(signalCondition(condition), muffle_note = function() NULL))
 }
 
 # A remark for the printout alone.
@@ -137,6 +138,13 @@ quietly <- function(code) {
     code,
     randshift_warning = function(condition) invokeRestart("muffleWarning"),
     randshift_message = function(condition) invokeRestart("muffleMessage")
+  )
+}
+
+# For a second test of the same data, whose remarks would only repeat those of the first.
+silently <- function(code) {
+  withCallingHandlers(
+    quietly(code), randshift_note = function(condition) invokeRestart("muffle_note")
   )
 }
 

@@ -40,6 +40,21 @@ describe_classes <- function(unit, of_points) {
   list(table = rows, overall = sqrt(sum(rows$expected * rows$effect^2, na.rm = TRUE) / freedom))
 }
 
+#' The interval of an overall strength, which is the length of the vector of the classes' departures
+#'
+#' It runs from the shortest to the longest vector that the classes' own intervals allow. So it
+#' excludes zero exactly when one of those does.
+#'
+#' @param strength Number.
+#' @param envelope Data frame with each class's `effect`, `conf.low` and `conf.high`, as scores.
+#' @noRd
+strength_interval <- function(strength, envelope) {
+  length_of <- function(departures) sqrt(sum(departures^2))
+  nearest <- pmax(envelope$conf.low, -envelope$conf.high, 0)
+  farthest <- pmax(envelope$conf.high, -envelope$conf.low)
+  c(length_of(nearest), length_of(farthest)) * strength / max(length_of(envelope$effect), 1e-300)
+}
+
 #' Adds the table of classes
 #'
 #' @param result List: the test's result, whose values are the classes' scores.
@@ -53,13 +68,14 @@ finish_classes <- function(result, found) {
   tested <- rowSums(scores != 0) > 0
   result$classes <- cbind(
     described$table,
-    direction = direction_of(NULL, scores[, 1L], found$expected),
+    direction = direction_of(NULL, sign(scores[, 1L] - result$envelope$expected)),
     p.value = sided_p(tail_share(1), tail_share(-1), result$settings$side),
     significant = result$envelope$outside != 0 & result$p.value <= result$settings$alpha
   )
   result$classes[!tested, c("direction", "p.value")] <- NA
   result$statistic[] <- result$effect <- described$overall
-  result[c("direction", "expected")] <- list("both", NA_real_)
+  result$conf.int[] <- strength_interval(described$overall, result$envelope)
+  result[c("direction", "observed", "expected")] <- list("both", described$overall, NA_real_)
   result$method <- sub("a covariate|a field", "a map of categories", result$method)
   result$method <- sub("two fields", if (is.null(described$table$x_class)) {
     "a field against a map of categories"

@@ -93,17 +93,10 @@ new_summary <- function(images, units, note = NULL) {
   list(
     n_images = length(units$images), n_subjects = nlevels(units$subject), effect = NA_real_,
     conf.low = NA_real_, conf.high = NA_real_, direction = NA_character_, contrast = NA_character_,
-    p.value = NA_real_,
+    r = NA_real_, observed = NA_real_, expected = NA_real_, p.value = NA_real_,
     note = paste(
       c(note, if (lost > 0L) paste0("Left out: ", counted(lost, "image"), ".")), collapse = " "
     )
-  )
-}
-
-with_interval <- function(summary, effect, error, freedom, alpha) {
-  reach <- if (freedom >= 1) stats::qt(1 - alpha / 2, freedom) * error else NA_real_
-  replace(
-    summary, c("effect", "conf.low", "conf.high"), list(effect, effect - reach, effect + reach)
   )
 }
 
@@ -122,29 +115,20 @@ pooled_summary <- function(images, test, job) {
   }
   recipe <- job$study$recipe
   units <- average_images(images, units)
-  shares <- units$weight / sum(units$weight)
-  effect <- sum(shares * units$effect)
-  error <- sqrt(sum((shares * (units$effect - effect))^2 / (1 - shares)))
-  summary <- new_summary(images, units, test$note)
-  summary <- with_interval(summary, effect, error, effective_count(shares) - 1, recipe$alpha)
-  summary$conf.low <- max(summary$conf.low, -1)
-  summary$subjects <- units[kept_for_plots]
+  summary <- c(new_summary(images, units, test$note), list(subjects = units[kept_for_plots]))
   if (!is.null(test$note)) {
     return(summary)
   }
-  sides <- c(any(test$observed > test$high), any(test$observed < test$low))
-  sign <- if (any(sides)) sides[[1L]] - sides[[2L]] else effect
-  summary$direction <- direction_of(statistic_of(recipe)$words, sign, 0, all(sides))
-  summary$p.value <- test$p_value
-  r <- utils::tail(recipe$r, length(test$observed))
-  c(summary, list(
-    curves = data.frame(r, group = "all images", effect = test$observed),
-    envelope = data.frame(r, low = test$low, high = test$high)
+  bands <- test$bands
+  r <- utils::tail(recipe$r, length(bands$observed))
+  verdict <- verdict_on(lapply(bands, `[[`, test$peak), statistic_of(recipe), !anyNA(test$departures))
+  verdict <- c(verdict, list(
+    r = r[[test$peak]], p.value = test$p_value,
+    curves = data.frame(r, group = "all images", effect = bands$observed - 1),
+    envelope = data.frame(r, low = bands$low - 1, high = bands$high - 1)
   ))
+  replace(summary, names(verdict), verdict)
 }
-
-# How many equal weights would give as precise a mean, but two if there are two or more.
-effective_count <- function(weights) max(sum(weights)^2 / sum(weights^2), min(length(weights), 2))
 
 #' The result of rs_cohort()
 #'
@@ -157,11 +141,12 @@ judge_cohort <- function(evidence, notes = character()) {
   recipe <- job$study$recipe
   grouped <- !is.null(job$subjects$group)
   columns <- c(
-    "n_images", "n_subjects", "effect", "conf.low", "conf.high", "direction",
-    if (grouped) "contrast", "p.value"
+    "n_images", "n_subjects", "effect", "conf.low", "conf.high", "direction", "r",
+    if (grouped) "contrast" else c("observed", "expected"), "p.value"
   )
   result <- data.frame(job$pairs, lapply(stats::setNames(nm = columns), pooled, layers = found))
   result$p.adjusted <- stats::p.adjust(result$p.value, recipe$adjust)
+  result$p.detrended <- evidence$detrended
   result$note <- pooled(found, "note")
   nshifts <- recipe$shifts$count
   new_result_table(result, "rs_cohort", recipe, c(

@@ -20,61 +20,47 @@ group_summary <- function(images, job, threads) {
   spec <- list(
     weights = units$weight / mean(units$weight), groups = as.integer(units$group),
     subjects = as.integer(units$subject), covariates = as.double(covariates), seed = recipe$seed,
-    alternative = recipe$side, alpha = recipe$alpha
+    alternative = recipe$side, alpha = recipe$alpha, curves = as.double(units$curves)
   )
-  compare <- function(curves, count) {
-    given <- list(curves = as.double(curves), nshifts = count)
-    native_threaded("groups", c(spec, given), threads, no_progress)
-  }
   # The rule of `run_rounds()`.
   for (count in recipe$permutations) {
-    test <- compare(units$curves, count)
-    if (test$p_value >= enough_as_extreme / (count + 1) || test$ranked <= count) break
+    test <- native_threaded("groups", c(spec, nshifts = count), threads, no_progress)
+    if (test$verdict$p_value >= enough_as_extreme / (count + 1) || test$ranked <= count) break
   }
-  whole <- compare(units$effect, 1)
-  groups <- levels(units$group)
-  others <- seq_along(groups[-1L])
-  shown <- which.max(abs(whole$estimates / whole$errors)[others])
-  absent <- setdiff(levels(subjects$group), groups)
+  absent <- setdiff(levels(subjects$group), levels(units$group))
   note <- if (length(absent) > 0L) paste0("Too few subjects in ", quoted(absent), ".")
-  summary <- with_interval(
-    new_summary(images, units, note), whole$estimates[[shown]], whole$errors[[shown]],
-    contrast_freedom(units, groups[c(1L, shown + 1L)], subjects$within, ncol(covariates)),
-    recipe$alpha / length(others)
-  )
-  summary$contrast <- paste(groups[[shown + 1L]], "-", groups[[1L]])
-  summary$direction <- direction_of(NULL, summary$effect, 0)
-  summary$p.value <- test$p_value
-  c(summary, group_curves(units, test, shown, recipe$r), list(
+  verdict <- c(judge_contrasts(units, test$verdict, recipe$r), list(
     subjects = units[kept_for_plots],
     smallest_p = smallest_group_p(units, test, ncol(covariates) > 0L, recipe$side)
   ))
+  replace(new_summary(images, units, note), names(verdict), verdict)
 }
 
-# Welch's degrees of freedom for two of the groups, with the variances that the weights imply.
-contrast_freedom <- function(units, groups, within, covariates) {
-  weights <- split(units$weight, units$group)[groups]
-  counts <- vapply(weights, effective_count, 0)
-  variances <- 1 / vapply(weights, sum, 0)
-  freedom <- if (within) min(counts) - 1 else sum(variances)^2 / sum(variances^2 / (counts - 1))
-  max(freedom - covariates, 1)
-}
-
-# Each group's curve, adjusted for the covariates, and where the `shown` one could lie if it did not
-# differ from the reference.
-group_curves <- function(units, test, shown, r) {
-  by_contrast <- function(values) matrix(values, length(r))
+#' The contrast of two groups that departs most, read at the distance where it does
+#'
+#' @param units List from `average_images()`.
+#' @param found List: Rust's verdict, with a band for each contrast at each distance.
+#' @param r Numeric vector: the distances.
+#' @return Its verdict; each group's `curves`, adjusted for the covariates; and the `envelope` in
+#'   which the contrast's first group could lie if it did not differ from the second.
+#' @noRd
+judge_contrasts <- function(units, found, r) {
+  groups <- levels(units$group)
+  bands <- lapply(found$bands, matrix, length(r))
+  at <- arrayInd(found$peak, dim(bands$observed))
+  compared <- utils::combn(length(groups), 2L)[, at[[2L]]]
   first <- as.integer(units$group) == 1L
   reference <- colSums(units$weight[first] * units$curves[first, , drop = FALSE]) /
     sum(units$weight[first])
-  groups <- levels(units$group)
-  effects <- reference +
-    cbind(0, by_contrast(test$estimates)[, seq_along(groups[-1L]), drop = FALSE])
-  bound <- function(scores) reference + by_contrast(scores * test$errors)[, shown]
-  list(
+  effects <- reference + cbind(0, bands$observed[, seq_along(groups[-1L]), drop = FALSE])
+  bound <- function(side) effects[, compared[[1L]]] + bands[[side]][, at[[2L]]]
+  verdict <- judge_bands(lapply(found$bands, `[[`, found$peak), "difference")
+  c(verdict[interval_columns], list(
+    direction = direction_of(NULL, verdict$sign), r = r[[at[[1L]]]], p.value = found$p_value,
+    contrast = paste(groups[rev(compared)], collapse = " - "),
     curves = data.frame(r, group = rep(groups, each = length(r)), effect = c(effects)),
-    envelope = data.frame(r, low = bound(test$low), high = bound(test$high))
-  )
+    envelope = data.frame(r, low = bound("low"), high = bound("high"))
+  ))
 }
 
 # An arrangement ties with those that only swap the names of groups of one size.

@@ -16,12 +16,13 @@ judge_habitat <- function(evidence, notes) {
   note <- ifelse(totals == 0, "The habitat has no stems.", "")
   note[colSums(counts)[col(counts)] == 0] <- "The species has no stems."
   known <- function(values) unname(replace(values, nzchar(note), NA))
-  share <- as.vector(counts) / totals
+  bands <- c(list(observed = unname(as.vector(counts) / totals)), found[c("expected", "low", "high")])
+  verdict <- judge_bands(bands, "ratio")
   rows <- data.frame(
     species = colnames(counts)[col(counts)], habitat = rownames(counts)[row(counts)],
     n = as.vector(counts), greater = as.integer(found$greater), less = as.integer(found$less),
-    equal = as.integer(found$equal), effect = known(share / found$expected - 1),
-    direction = known(direction_of(NULL, share, found$expected)),
+    equal = as.integer(found$equal), lapply(verdict[interval_columns], known),
+    direction = known(direction_of(NULL, verdict$sign)),
     p.value = known(p), p.adjusted = stats::p.adjust(known(p), recipe$adjust), note = unname(note)
   )
   new_result_table(rows, "rs_habitat", recipe, list(

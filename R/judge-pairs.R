@@ -2,6 +2,8 @@
 
 departure_columns <- c("r_attraction", "effect_attraction", "r_repulsion", "effect_repulsion")
 
+fallback_note <- "Too few points for K_count, so G_count was used."
+
 #' The result of rs_pairs()
 #'
 #' @param evidence List from `run_pairs()`.
@@ -15,19 +17,27 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
   verdicts <- evidence$found
   statistic <- statistic_of(recipe)
   r <- if (is_envelope_test(statistic)) recipe$r else NA_real_
-  both <- !is.na(verdicts$above + verdicts$below)
+  sparse <- evidence$fallback
+  found <- list2DF(verdict_on(verdicts, statistic, !is.na(verdicts$above + verdicts$below), table$spread))
+  if (any(sparse)) {
+    found[sparse, ] <- verdict_on(verdicts[sparse, ], statistic_of(recipe$fallback))
+    found[sparse, c("observed", "expected")] <- NA
+    verdicts[sparse, c("peak", side_columns)] <- NA
+    table$note[sparse] <- ifelse(nzchar(verdicts$note[sparse]), "", fallback_note)
+  }
+  unbounded <- !is.na(verdicts$p_value) & is.na(verdicts$low)
+  table$note[unbounded] <- "From an earlier checkpoint, which kept no interval; rs_pair() gives it."
   result <- data.frame(
-    table[c("x", "y", "n_x", "n_y")],
-    effect = statistic$effect(verdicts$observed, verdicts$expected, table$correlation),
-    direction = direction_of(statistic$words, verdicts$observed, verdicts$expected, both),
-    r = r[verdicts$peak],
+    table[c("x", "y", "n_x", "n_y")], found[c(interval_columns, "direction")], r = r[verdicts$peak],
+    found[c("observed", "expected")],
     p.value = verdicts$p_value, p.adjusted = stats::p.adjust(verdicts$p_value, recipe$adjust),
+    p.detrended = evidence$detrended,
     nshifts = verdicts$nshifts, note = paste0(table$note, verdicts$note),
     r_attraction = r[verdicts$above], effect_attraction = verdicts$above_effect,
     r_repulsion = r[verdicts$below], effect_repulsion = verdicts$below_effect
   )
-  result$effect[is.na(result$p.value)] <- NA
   if (!is_envelope_test(statistic)) result[c("r", departure_columns)] <- NULL
+  if (recipe$kind != "patterns") result$p.detrended <- NULL
   unit <- only_unit(study)
   new_result_table(result, "rs_pairs", recipe, c(about, list(
     method = recipe$method, statistic = recipe$statistic, adjust = recipe$adjust,
@@ -38,6 +48,9 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
   )))
 }
 
+# The false-alarm rate has been measured down to this level.
+smallest_measured_p <- 1e-4
+
 # The smallest p-value is this over the number of scores.
 tails_of <- function(recipe) {
   of_curve <- is_envelope_test(statistic_of(recipe))
@@ -47,14 +60,12 @@ tails_of <- function(recipe) {
 smallest_trusted_p <- function(study, nshifts) {
   recipe <- study$recipe
   unit <- only_unit(study)
-  of_curve <- is_envelope_test(statistic_of(recipe))
   site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
-  if (!is.null(unit$tiling)) {
-    site <- site_area(unit$tiling)
-  } else if (of_curve) {
-    site <- max(site, prod(estimator(unit, recipe)$residual %||% 0))
+  # Once it has used up the shifts by whole cells, a residual test extrapolates.
+  if (!is.null(unit$tiling) && only_unit(draw_shifts(study, nshifts + 1))$plan$exhausted) {
+    return(smallest_measured_p)
   }
   given <- recipe$shifts$given
   distinct <- if (is.null(given)) pi * unit$plan$radius^2 / site else nrow(unique(given)) + 1
-  min(max(tails_of(recipe) / min(nshifts + 1, distinct), 1e-4), 1)
+  min(max(tails_of(recipe) / min(nshifts + 1, distinct), smallest_measured_p), 1)
 }

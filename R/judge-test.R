@@ -13,9 +13,15 @@ judge_test <- function(evidence) {
   statistic <- statistic_of(recipe)
   shifted <- !edge_of(recipe)$permutes
   labels <- c(names(unit$layers), names(unit$images))
-  tables <- result_tables(found, recipe$r, spec$defined)
-  observed <- found$values[[found$peak]]
-  expected <- found$expected[[found$peak]]
+  bands <- found$verdict$bands
+  peak <- found$verdict$peak
+  sides <- found$verdict$departures
+  of_pairs <- is_envelope_test(statistic)
+  is_curve <- of_pairs || length(spec$defined) > 1L
+  verdicts <- verdict_on(bands, statistic, of_pairs && !anyNA(sides), sites$spread)
+  verdict <- lapply(verdicts, `[[`, peak)
+  tables <- result_tables(found, recipe$r, spec$defined, verdicts[interval_columns], is_curve)
+  if (length(found$caution) > 0L) warn("edge", found$caution)
   nshifts <- nrow(unit$plan$shifts)
   if (length(found$defined) <= nshifts) {
     cause <- spec$unranked %||% "the statistic is undefined for the data they keep"
@@ -27,29 +33,33 @@ judge_test <- function(evidence) {
     marks = "marks against a field", covariate = "points against a covariate"
   )
   family <- if (shifted) "Random shift" else "Smoothed permutation"
-  sides <- if (is_envelope_test(statistic)) lapply(tables$envelope, `[`, found$departures)
   settings <- list(
     kind = recipe$kind, method = recipe$method, edge = recipe$edge, statistic = recipe$statistic,
     side = recipe$side, nshifts = nshifts, radius = unit$plan$radius, alpha = recipe$alpha,
     bandwidth = spec$bandwidth, cell = unit$cell, own_shifts = !is.null(recipe$shifts$given),
-    correction = recipe$correction %||% statistic$corrections[1L], peak = found$peak,
+    correction = recipe$correction %||% statistic$corrections[1L], peak = peak,
     keep = unit$plan$keep, region = unit$plan$region, adjusted = is_adjusted(recipe),
     rebased = found$rebased, score_unit = found$score_unit,
     on_spots = on_spots(unit) || !is.null(unit$spots)
   )
   result <- list(
-    statistic = stats::setNames(observed, statistic$label),
-    p.value = found$p_value,
+    statistic = stats::setNames(bands$observed[[peak]], statistic$label),
+    p.value = found$verdict$p_value,
     method = paste0(family, " test of ", subject, " (", recipe$method, ")"),
     alternative = recipe$alternative,
     data.name = paste(labels, collapse = " and "),
-    effect = statistic$effect(observed, expected, sites$correlation),
-    direction = direction_of(statistic$words, observed, expected, !anyNA(sides$r %||% NA)),
-    departures = if (!is.null(sides)) {
-      effect <- statistic$effect(sides$observed, sides$expected)
-      list2DF(list(direction = rev(statistic$words), r = sides$r, effect = effect))
+    effect = verdict$effect,
+    conf.int = structure(c(verdict$conf.low, verdict$conf.high), conf.level = 1 - recipe$alpha),
+    direction = verdict$direction,
+    departures = if (of_pairs) {
+      list2DF(list(
+        direction = rev(statistic$words), r = tables$r[sides], effect = verdicts$effect[sides]
+      ))
     },
-    expected = expected,
+    observed = verdict$observed,
+    expected = verdict$expected,
+    p.detrended = if (recipe$kind == "patterns") evidence$detrended$p_value %||% NA_real_,
+    detrended = if (!is.null(evidence$detrended)) judge_detrended(evidence$detrended, recipe),
     shifts = if (shifted) unit$plan$shifts,
     settings = replace(settings, names(spec$settings), spec$settings),
     data = list(
@@ -64,9 +74,15 @@ judge_test <- function(evidence) {
   structure(statistic$finish(c(result, tables), found), class = c("rs_test", "htest"))
 }
 
+# The `effect` and `direction` of the second answer.
+judge_detrended <- function(found, recipe) {
+  verdict <- verdict_on(lapply(found$bands, `[[`, found$peak), statistic_of(recipe))
+  verdict[c("effect", "direction")]
+}
+
 # `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`. `kept` says which elements of
-# a user's curve were tested.
-result_tables <- function(found, r, kept) {
+# a user's curve were tested, and `effects` has each one's effect and interval.
+result_tables <- function(found, r, kept, effects, is_curve) {
   values <- found$values
   ranked <- found$scores
   scores <- ranked
@@ -75,7 +91,7 @@ result_tables <- function(found, r, kept) {
     scores <- matrix(NA_real_, nrow(ranked), ncol(values))
     scores[, found$defined] <- ranked
   }
-  if (length(found$envelope) == 0L) {
+  if (!is_curve) {
     return(list(
       values = values[1L, ], scores = scores[1L, ], r = r, r_dropped = NULL,
       curve_set = new_curve_set(r %||% 0, found$curves), envelope = NULL
@@ -83,14 +99,13 @@ result_tables <- function(found, r, kept) {
   }
   r <- r %||% as.double(seq_along(kept))
   kept <- kept %||% (seq_along(r) > length(r) - nrow(values))
-  bounds <- found$envelope
+  bands <- found$verdict$bands
   list(
     values = values, scores = scores, r = r[kept], r_dropped = r[!kept],
     curve_set = new_curve_set(r[kept], ranked),
-    envelope = list2DF(list(
-      r = r[kept], observed = values[, 1L], expected = found$expected,
-      low = bounds$low, high = bounds$high,
-      outside = (ranked[, 1L] > bounds$score_high) - (ranked[, 1L] < bounds$score_low)
+    envelope = list2DF(c(
+      list(r = r[kept]), bands[c("observed", "expected", "low", "high")],
+      list(outside = (bands$observed > bands$high) - (bands$observed < bands$low)), effects
     ))
   )
 }
@@ -103,22 +118,25 @@ plotted_points <- function(layer) {
   structure(points, classes = classes_of(layer))
 }
 
-#' Adds the effects' intervals and the maps
+#' Puts a ratio of pairs on the scale of the K function
 #'
 #' @param result List: the test's result.
 #' @param found List from Rust.
 #' @noRd
-finish_residuals <- function(result, found) {
-  if (length(found$caution) > 0L) warn("edge", found$caution)
-  if (result$direction == "both" && !is.null(result$settings$background$trend)) {
-    note(
-      "A fitted trend takes up part of a strong relation, which then shows with the opposite sign ",
-      "at longer distances. Trust the side at the shorter ones."
-    )
-  }
-  result$envelope <- cbind(result$envelope, effect_band(result$envelope))
-  bounds <- unlist(result$envelope[peak_of(result), c("conf.low", "conf.high")], use.names = FALSE)
-  result$conf.int <- structure(bounds, conf.level = 1 - result$settings$alpha)
+finish_as_k <- function(result, found) {
+  disc <- pi * result$r^2
+  columns <- c("observed", "expected", "low", "high")
+  result$envelope[columns] <- lapply(result$envelope[columns], `*`, disc)
+  result$values <- result$values * disc
+  result$statistic[] <- result$envelope$observed[[peak_of(result)]]
+  result
+}
+
+#' Adds the maps of a residual test
+#'
+#' @param result,found As for `finish_as_k()`.
+#' @noRd
+add_maps <- function(result, found) {
   window <- result$data$window
   as_image <- function(values) {
     image <- new_image(replace(values, is.nan(values), NA), dim(values), tight_frame(window))

@@ -1,15 +1,82 @@
 # The judge turns evidence into p-values, effects, intervals and directions, and no other R code
 # does. Each kind of result has a file "judge-*.R", and this one has what they share.
 
-relative_excess <- function(observed, expected, ...) {
-  ifelse(observed == expected, 0, observed / expected - 1)
+#' The effect of each band, its interval and its sign
+#'
+#' A band is an observed value, the value expected with no relation, and the bounds that the shifts
+#' put around that. The data lie outside those bounds exactly when p is at most alpha. The interval is
+#' the same bounds, moved to the observed value, so it excludes zero exactly then.
+#'
+#' @param bands List of the numeric vectors `observed`, `expected`, `low` and `high`.
+#' @param scale String: the effect is a "difference", a "correlation", a "ratio" of counts less one,
+#'   or the "shortfall" of a distance.
+#' @param unit Numeric vector: what a difference is divided by.
+#' @return A list of `effect`, `conf.low`, `conf.high`, the `expected` value that they are measured
+#'   from, and `sign`, that of the observed less the expected value.
+#' @noRd
+judge_bands <- function(bands, scale, unit = 1) {
+  observed <- bands$observed
+  expected <- if (scale == "correlation") 0 * observed else bands$expected
+  # All the shifts can lie to one side of that value, as under two opposite trends. A departure from
+  # them is then measured from the bound that it has passed, so that it keeps its sign.
+  above <- which(observed > bands$high & observed <= expected)
+  below <- which(observed < bands$low & observed >= expected)
+  expected[c(above, below)] <- c(bands$high[above], bands$low[below])
+  moved <- switch(scale,
+    ratio = function(bound) moved_ratio(observed, bound, expected),
+    shortfall = function(bound) ifelse(observed == bound, 0, (bound - observed) / expected),
+    function(bound) (observed - bound) / unit
+  )
+  effect <- moved(expected)
+  ends <- lapply(bands[c("low", "high")], moved)
+  limits <- switch(scale, correlation = c(-1, 1), shortfall = c(-Inf, 1), c(-Inf, Inf))
+  list(
+    effect = effect,
+    conf.low = pmin(pmax(pmin(ends$low, ends$high), limits[[1L]]), effect),
+    conf.high = pmax(pmin(pmax(ends$low, ends$high), limits[[2L]]), effect),
+    expected = expected, sign = sign(observed - expected)
+  )
 }
 
-# The side of the shifted values on which the observed one lies, in words. A curve may leave its
+# A bound is moved on the scale of roots, on which the noise of a count does not grow with it.
+moved_ratio <- function(observed, bound, expected) {
+  step <- pmax((sqrt(observed) - sqrt(pmax(bound, 0))) / sqrt(expected), -1)
+  moved <- ifelse(bound == expected, observed / expected - 1, step * (step + 2))
+  moved[which(observed == pmax(bound, 0))] <- 0
+  replace(moved, which(bound == -Inf), Inf)
+}
+
+#' The verdict of a statistic on some bands
+#'
+#' @param bands As for `judge_bands()`, with the pairs that a `unit` of a count stands for.
+#' @param statistic List from `new_statistic()`.
+#' @param both Logical vector: the curve leaves its envelope on both sides.
+#' @param spread Numeric vector: the product of the standard deviations of two fields.
+#' @return A list of `effect`, `conf.low`, `conf.high`, `direction`, `observed` and `expected`.
+#' @noRd
+verdict_on <- function(bands, statistic, both = FALSE, spread = 1) {
+  found <- judge_bands(bands, statistic$scale, if (statistic$by_spread) spread else 1)
+  of_pairs <- statistic$scale == "ratio"
+  unit <- if (of_pairs) bands$unit else 1
+  c(found[interval_columns], list(
+    direction = direction_of(statistic$words, found$sign, both),
+    observed = zap_rounding(unit * bands$observed, of_pairs),
+    expected = if (statistic$scale == "correlation") bands$expected else unit * found$expected
+  ))
+}
+
+interval_columns <- c("effect", "conf.low", "conf.high")
+
+# A whole number of pairs has passed through a ratio.
+zap_rounding <- function(values, of_pairs) {
+  if (of_pairs) ifelse(abs(values - round(values)) < 1e-12 * values, round(values), values) else values
+}
+
+# The side of the expected value on which the observed one lies, in words. A curve may leave its
 # envelope on `both`.
-direction_of <- function(words, observed, expected, both = FALSE) {
+direction_of <- function(words, sign, both = FALSE) {
   words <- words %||% c("negative", "positive")
-  replace(c(words[[1L]], "none", words[[2L]])[sign(observed - expected) + 2], both, "both")
+  replace(c(words[[1L]], "none", words[[2L]])[sign + 2], both, "both")
 }
 
 #' P-values from the shares of the shifts that are at least as high, and at least as low
@@ -19,22 +86,6 @@ direction_of <- function(words, observed, expected, both = FALSE) {
 #' @noRd
 sided_p <- function(above, below, side) {
   switch(side, greater = above, less = below, pmin(2 * above, 2 * below, 1))
-}
-
-#' The effects that the envelope does not rule out, at all distances at once
-#'
-#' The envelope is moved to the observed curve on the scale of roots, on which the noise of a count
-#' does not grow with it.
-#'
-#' @param envelope List of `observed`, `low` and `high`: pairs over those predicted.
-#' @noRd
-effect_band <- function(envelope) {
-  root <- function(ratio) sqrt(pmax(ratio, 0))
-  from <- function(bound) pmax(root(envelope$observed) + 1 - root(bound), 0)^2 - 1
-  data.frame(
-    effect = pmax(envelope$observed, 0) - 1, conf.low = from(envelope$high),
-    conf.high = ifelse(is.finite(envelope$low), from(envelope$low), Inf)
-  )
 }
 
 #' A result that is a table

@@ -51,7 +51,7 @@ fitted_ground <- function(x, y, fit, request) {
     count <- max(min(candidates_per_point * max(fit$data$n), 1e6), 4 * max(fit$data$n), 5e4)
     spatstat.random::runifpoint(2 * count, window, warn = FALSE)
   }
-  study <- prepare_study(design, plan_recipe(design, again), probes)
+  study <- prepare_study(design, plan_test(design, again), probes)
   unit <- only_unit(study)
   places <- unit$background$places
   at <- lapply(unname(unit$layers), `[[`, "at")

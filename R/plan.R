@@ -1,14 +1,28 @@
 # The planner turns a design and a request into a recipe. It runs no test.
 
-#' The recipe for a design
-#'
-#' A second test of the same data is `plan_recipe(design, vary_request(request, ...), recipe)`.
+#' The recipe for a design, with those of the tests that go with it
 #'
 #' @param design List from `new_design()`.
 #' @param request List from `new_request()`.
 #' @param like A recipe for the same design, whose seeds are taken over. NULL draws new ones.
+#' @return A recipe. For two patterns, `detrended` is that of the second answer, and `fallback` that
+#'   of the pairs of a table which are too sparse for the first.
 #' @noRd
 plan_recipe <- function(design, request, like = NULL) {
+  recipe <- plan_test(design, request, like)
+  if (design$kind == "patterns") {
+    recipe[c("detrended", "fallback")] <- list(
+      plan_detrended(design, request, recipe), plan_fallback(design, request, recipe)
+    )
+  }
+  recipe
+}
+
+#' The recipe of one test
+#'
+#' @param design,request,like As for `plan_recipe()`.
+#' @noRd
+plan_test <- function(design, request, like = NULL) {
   asked <- in_data_unit(request, design$window$units)
   of_patterns <- design$kind == "patterns"
   grouped <- !is.null(design$subjects$group)
@@ -18,6 +32,12 @@ plan_recipe <- function(design, request, like = NULL) {
     pattern_method(design, request, background, r)
   } else {
     field_method(design, request)
+  }
+  substitute <- if (of_patterns) substitute_method(design, chosen, r, request$min_points)
+  if (!is.null(substitute)) {
+    unneeded <- if (is.null(request$shifts)) list() else list(radius = NULL)
+    changes <- c(list(request, method = substitute, bandwidth = NULL, pcf = NULL), unneeded)
+    return(plan_test(design, do.call(vary_request, changes), like))
   }
   draft <- new_recipe(
     design$kind, chosen$method, chosen$statistic, chosen$edge, request, asked, background,

@@ -30,10 +30,44 @@ describe_background <- function(background, labels, unit, where = NULL) {
 percent <- function(share) paste0(ifelse(share > 0, "+", ""), number(100 * share, 2L), "%")
 
 describe_excess <- function(x) {
+  if (is.null(x$conf.int)) {
+    return(NULL)
+  }
+  where <- paste(statistic_of(x$settings)$curve$reach, length_text(x, number(x$r[[peak_of(x)]])))
+  counts <- if (!is.null(x[["observed"]])) {
+    c(": ", pair_count(x$observed), " against ", pair_count(x$expected))
+  }
   c(
     " There are ", number(100 * abs(x$effect), 2L), if (x$effect < 0) "% fewer" else "% more",
-    " close pairs than the background predicts ", statistic_of(x$settings)$curve$reach, " ",
-    length_text(x, number(x$r[[peak_of(x)]])), " (", number(100 * (1 - x$settings$alpha)),
-    "% interval ", paste(percent(x$conf.int), collapse = " to "), ")."
+    " close pairs than expected ", where, counts, describe_interval(x, percent), "."
+  )
+}
+
+pair_count <- function(pairs) if (pairs < 10) number(pairs, 2L) else whole(pairs)
+
+# What the second answer adds to a finding.
+scales_of <- function(x) {
+  second <- x[["detrended"]]
+  if (is.null(second)) {
+    return(NULL)
+  }
+  agrees <- x$p.detrended <= x$settings$alpha && x$direction %in% c(second$direction, "both")
+  if (agrees) ", also at short range," else ", at broad scales only,"
+}
+
+describe_detrended <- function(x) {
+  second <- x[["detrended"]]
+  if (is.null(second)) {
+    return(NULL)
+  }
+  found <- c(x$p.value, x$p.detrended) <= x$settings$alpha
+  c(
+    " With a smooth trend allowed for, p is ", number(x$p.detrended),
+    if (found[[2L]]) {
+      c(", for ", second$direction, " within ", length_text(x, number(max(x$recipe$detrended$r))))
+    } else if (found[[1L]]) {
+      ", so the two may only share a trend"
+    },
+    "."
   )
 }

@@ -22,6 +22,16 @@ describe_findings <- function(x, about, words) {
   if (length(found) == 0L && tests > 0L) {
     finding <- describe_floor(x, about, tests, level) %||% finding
   }
+  detrended <- x[["p.detrended"]][found]
+  if (any(!is.na(detrended))) {
+    finding <- c(
+      finding, " With a smooth trend allowed for (`p.detrended`), ",
+      whole(sum(detrended <= about$alpha, na.rm = TRUE)), " also show at short range, and ",
+      whole(sum(detrended > about$alpha, na.rm = TRUE)), " at broad scales only."
+    )
+  }
+  sparse <- sum(x[["note"]] %in% fallback_note)
+  if (sparse > 0L) finding <- c(finding, " G_count tested ", counted(sparse, "sparse pair"), ".")
   rest <- if (untested > 0L) c(" Not tested: ", whole(untested), "; see the column `note`.")
   paste(c(finding, rest), collapse = "")
 }
@@ -57,6 +67,7 @@ print_rows <- function(x, n) {
     cat("The", whole(n), "smallest p-values of", whole(nrow(x)), "rows:\n")
     shown <- shown[order(x$p.value, -abs(x$effect))[seq_len(n)], ]
   }
+  if (all(is.na(shown$p.detrended))) shown$p.detrended <- NULL
   shown[c("note", if (!"both" %in% shown$direction) departure_columns)] <- NULL
   print(shown, digits = 3L)
   invisible(x)
@@ -68,7 +79,7 @@ finding_columns <- c("effect", "direction", "p.value", "p.adjusted")
 direction_words <- function(x) {
   statistic <- statistics[[stored_about(x)$statistic %||% "function"]]
   words <- statistic$words %||% c("negative", "positive")
-  if (isTRUE(statistic$effect(2, 1, 1) < 0)) words else rev(words)
+  if (statistic$scale == "shortfall") words else rev(words)
 }
 
 # `describe(about)` gives the heading's first fields.

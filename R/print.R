@@ -79,10 +79,10 @@ describe_result <- function(x) {
   if (is_envelope_test(statistic) && all(c(-1, 1) %in% x$envelope$outside)) {
     finding <- "Both attraction and repulsion"
   }
-  if (x$p.value > x$settings$alpha) finding <- "No evidence of a relation"
+  finding <- if (x$p.value > x$settings$alpha) "No evidence of a relation" else c(finding, scales_of(x))
   describe <- if (is.null(x$envelope)) describe_effect else describe_departures
   details <- (if (is.null(x$classes)) describe else describe_class_departures)(x)
-  paste0(finding, level, details, paste(statistic$remark(x), collapse = ""))
+  paste(c(finding, level, details, statistic$remark(x), describe_detrended(x)), collapse = "")
 }
 
 describe_effect <- function(x) {
@@ -91,8 +91,23 @@ describe_effect <- function(x) {
   digits <- if (gap > 0) min(max(3, 2 - floor(log10(gap))), 10) else 3
   paste0(
     "Observed ", number(unname(x$statistic), digits), ", against ", number(x$expected, digits),
-    " on average under ", if (is.null(x$shifts)) "permutation." else "shifts."
+    " on average under ", if (is.null(x$shifts)) "permutation." else "shifts.",
+    if (!is.null(x$conf.int)) {
+      paste0(" The ", effect_name(x), " is ", number(x$effect), describe_interval(x, number), ".")
+    }
   )
+}
+
+effect_name <- function(x) {
+  switch(statistic_of(x$settings)$scale,
+    correlation = "correlation", shortfall = "share by which it is shorter", "difference"
+  )
+}
+
+# `show` turns the two ends into text.
+describe_interval <- function(x, show) {
+  ends <- paste(show(c(x$conf.int)), collapse = " to ")
+  paste0(" (", number(100 * (1 - x$settings$alpha)), "% interval ", ends, ")")
 }
 
 describe_departures <- function(x) {

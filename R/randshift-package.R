@@ -26,6 +26,7 @@
 #' @examples
 #' citation("randshift")
 #' @useDynLib randshift, .registration = TRUE
+#' @importFrom rlang %||%
 #' @importFrom spatstat.geom owin
 #' @keywords internal
 "_PACKAGE"

@@ -3,10 +3,8 @@
 #' Warns of whatever in some patterns would fake a relation
 #'
 #' @param unit List from `pattern_unit()`.
-#' @param request List from `new_request()`.
 #' @noRd
-check_patterns <- function(unit, request) {
-  if (is.null(request$trend) && is.null(unit$surroundings)) warn_about_trends(unit)
+check_patterns <- function(unit) {
   if (!unit$crowded) remark_on_duplicates(unit)
   members <- unit$surroundings$members
   if (is.null(members)) {
@@ -16,17 +14,6 @@ check_patterns <- function(unit, request) {
   } else if (length(members) == 2L) {
     both <- sum(members[[2L]] %in% members[[1L]])
     if (both > 0L) note("In both patterns, and left out of the second: ", whole(both), ".")
-  }
-}
-
-warn_about_trends <- function(unit) {
-  trending <- names(unit$layers)[unit$found$trend]
-  if (length(trending) >= 2L) {
-    warn(
-      "trend", "The density of each of ", quoted(trending), " changes strongly across the window. ",
-      "The test needs one of a pair to be stationary: a shared trend alone gives a small p-value. ",
-      "Allow for it with `trend = TRUE`, or give the maps behind it as `nuisance`."
-    )
   }
 }
 

@@ -42,7 +42,7 @@ read_image <- function(inputs, ends, request) {
     if (sum(kept) >= 2L) patterns[kept]
   }
   unit <- unit_of_types(replace(inputs, "window", list(window)), select)
-  if (!is.null(unit)) check_patterns(unit, request)
+  if (!is.null(unit)) check_patterns(unit)
   list(window = window, sizes = sizes, unit = without_pointer(unit))
 }
 

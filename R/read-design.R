@@ -23,7 +23,7 @@ read_design <- function(x, y, labels, request, many = FALSE) {
   } else {
     unit_of_two_patterns(inputs, labels)
   }
-  if (kind == "patterns") check_patterns(unit, request)
+  if (kind == "patterns") check_patterns(unit)
   pairs <- new_pairs(names(unit$layers), moving_names(unit), request$from, request$to, !is.null(y))
   new_design(kind, list(unit), pairs, values = inputs$values)
 }

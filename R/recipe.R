@@ -18,6 +18,7 @@
 #'   or the `tiling` of a residual test, and the random `sample` that its preparation needs.
 #' @param seed Whole number.
 #' @param revision Whole number from `revision_of()`.
+#' @return A list of these. `plan_recipe()` may add the recipes `detrended` and `fallback`.
 #' @noRd
 new_recipe <- function(kind, method, statistic, edge, request, asked = request, background = NULL,
                        shifts = NULL, r = NULL, permutations = NULL, pcf = NULL, units = NULL,
@@ -29,7 +30,7 @@ new_recipe <- function(kind, method, statistic, edge, request, asked = request, 
   list(
     kind = kind, method = method, statistic = statistic,
     fun = if (identical(statistic, "function")) request$statistic, edge = edge,
-    variance = edge_rules[[edge]]$variance,
+    variance = variance_of(statistic, edge, request$correction),
     background = list(
       trend = background$trend, among = background$among, nuisance = background$nuisance
     ),
@@ -37,8 +38,15 @@ new_recipe <- function(kind, method, statistic, edge, request, asked = request, 
     alpha = request$alpha, adjust = request$adjust, min_points = request$min_points,
     select = request$select, correction = request$correction, engine = request$engine,
     bandwidth = asked$bandwidth, pcf = pcf, shifts = shifts, permutations = permutations,
-    units = units, seed = seed, revision = revision
+    units = units, seed = seed, revision = revision, detrended = NULL, fallback = NULL
   )
+}
+
+variance_of <- function(statistic, edge, correction) {
+  if (edge == "count" && identical(correction, "published")) {
+    return("sites in the overlap")
+  }
+  (if (!is.null(statistic)) statistics[[statistic]]$variance) %||% edge_rules[[edge]]$variance
 }
 
 is_adjusted <- function(recipe) !is.null(recipe$background$nuisance)

@@ -103,7 +103,7 @@ test_columns <- function(model, tested, columns, shift) {
   if (is.null(found)) {
     return(list(p = NA_real_, cause = "leaves too few sites, or no variation, in the overlaps"))
   }
-  list(p = found$p_value, cause = "")
+  list(p = found$verdict$p_value, cause = "")
 }
 
 # One row for each of the terms that are `kept`.

@@ -16,28 +16,39 @@ rs_pair <- function(pairs, first, second) {
   }
   row <- row_of_pair(pairs, first, second)
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
-  study <- stored_study(about)
+  study <- stored_study(about, row)
   outdated <- is_outdated(about$recipe, study$units)
   i <- match(row$x, names(only_unit(study)$layers))
   j <- match(row$y, moving_names(only_unit(study)))
   if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
   made <- with_notes({
-    shifted <- draw_shifts(study, row$nshifts)
-    fit <- with_seed(study$recipe$seed, judge_test(run_pair(shifted, i, j, check_threads(NULL))))
+    threads <- check_threads(NULL)
+    evidence <- with_seed(study$recipe$seed, run_pair(redrawn(study, row$nshifts), i, j, threads))
+    evidence$detrended <- run_detrended(about$design, study$recipe, threads, i, j)
+    if (!identical(study$recipe$method, about$recipe$method)) note(fallback_note)
+    fit <- judge_test(evidence)
     # A table keeps its data whatever is done to its rows, so the test has to reproduce the row.
     same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))
     if (!same(row$n_x, fit$data$n[[1L]])) refuse_row()
+    # Earlier formats read the effect at another distance or from another part of the window.
+    current <- about$format == stored_format && !is.na(row$conf.low %||% 0)
     if (outdated) {
       inform(
         "corrected", "`pairs` is from an earlier randshift, and this test was since corrected, so ",
         "it can differ from its row. Run rs_pairs() again."
       )
-    } else if (!same(row$p.value, fit$p.value) || !same(row$effect, fit$effect)) {
+    } else if (!same(row$p.value, fit$p.value) || !same(row$effect, fit$effect) && current) {
       refuse_row()
     }
   })
   fit$notes <- c(about$notes, made$notes)
   fit
+}
+
+# The study with the shifts that a row had. If those were all there are, it has to know that.
+redrawn <- function(study, nshifts) {
+  more <- draw_shifts(study, nshifts + 1)
+  if (nrow(only_unit(more)$plan$shifts) == nshifts) more else draw_shifts(study, nshifts)
 }
 
 # The columns that tell one test from another.

@@ -139,10 +139,10 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
 #'
 #' @param x,y,labels,request As for `read_design()`.
 #' @noRd
-test_one_pair <- function(x, y, labels, request) {
+test_one_pair <- function(x, y, labels, request, plan = plan_recipe) {
   made <- with_notes({
     design <- read_design(x, y, labels, request)
-    recipe <- plan_recipe(design, request)
+    recipe <- plan(design, request)
     judge_test(run_test(design, recipe, request$threads))
   })
   made$value$notes <- made$notes

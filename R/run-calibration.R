@@ -30,9 +30,9 @@ calibration_chunk <- function(job, chunk, threads, progress) {
       data <- if (is.null(job$joint)) lapply(job$simulators, do.call, list()) else job$joint()
       vapply(job$method, function(name) {
         tryCatch(
-          quietly(
-            test_one_pair(data[[1L]], data[[2L]], c("x", "y"), vary_request(request, method = name))
-          ),
+          quietly(test_one_pair(
+            data[[1L]], data[[2L]], c("x", "y"), vary_request(request, method = name), plan_test
+          )),
           randshift_error_sparse = function(condition) list(p.value = NA_real_)
         )$p.value
       }, 0)

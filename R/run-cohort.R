@@ -5,46 +5,50 @@ values_per_chunk <- 4e6
 
 #' Runs a recipe on the pairs of a cohort
 #'
-#' @param design,recipe,threads,store,pairs As for `run_pairs()`.
-#' @return The `job`, what was `found` for each of its pairs, and `notes`.
+#' @param design,recipe,threads,store As for `run_pairs()`.
+#' @return The `job`, what was `found` for each of its pairs, their `detrended` p-values, and
+#'   `notes`.
 #' @noRd
-run_cohort <- function(design, recipe, threads, store = NULL, pairs = NULL) {
-  prepared <- with_notes(cohort_job(design, recipe, pairs))
+run_cohort <- function(design, recipe, threads, store = NULL) {
+  prepared <- with_notes(cohort_job(design, recipe))
   job <- prepared$value
   claim_checkpoint(store, recipe)
+  found <- run_cohort_job(job, threads, store, "pairs")
+  again <- wants_detrending(recipe, pooled(found, "p.value"))
+  detrended <- rep(NA_real_, length(found))
+  if (any(again)) {
+    second <- silently(cohort_job(design, recipe$detrended, job$pairs[again, ]))
+    detrended[again] <- pooled(run_cohort_job(second, threads, store, "trend"), "p.value")
+  }
+  left_out <- with_notes(remark_on_left_out(found, recipe$min_points))
+  list(job = job, found = found, detrended = detrended, notes = c(prepared$notes, left_out$notes))
+}
+
+# `label` starts the names of its chunks.
+run_cohort_job <- function(job, threads, store, label) {
+  recipe <- job$study$recipe
   progress <- progress_bar()
   on.exit(progress$close())
   rows <- seq_len(nrow(job$pairs))
   fitting <- ceiling(values_per_chunk / (recipe$shifts$count * length(recipe$r)))
   size <- if (is.null(store$folder) && !has_workers()) fitting else min(fitting, 8)
   chunks <- unname(split(rows, (rows - 1L) %/% size))
-  found <- do.call(c, run_chunks(cohort_chunk, job, chunks, threads, store, "pairs", progress))
-  left_out <- with_notes(remark_on_left_out(found, recipe$min_points))
-  list(job = job, found = found, notes = c(prepared$notes, left_out$notes))
+  do.call(c, run_chunks(cohort_chunk, job, chunks, threads, store, label, progress))
 }
 
 #' All that a worker needs
 #'
-#' @param design,recipe,pairs As for `run_pairs()`.
+#' @param design,recipe As for `run_pairs()`.
+#' @param pairs Data frame with the names `x` and `y` of some pairs, or NULL for the design's.
 #' @noRd
 cohort_job <- function(design, recipe, pairs = NULL) {
   study <- prepare_study(design, recipe)
   symmetric <- is_symmetric(recipe, first_unit(study))
   list(
     study = study, subjects = design$subjects, sizes = design$sizes, unit = design$window$units,
-    pairs = (pairs %||% list_pairs(design$pairs, symmetric))[c("x", "y")], symmetric = symmetric,
-    leaks = allowed_leaks(recipe$r, recipe$background$trend, is_adjusted(recipe)),
-    margin = if (has_background(recipe)) 1 else flat_margin
+    pairs = (pairs %||% list_pairs(design$pairs, symmetric))[c("x", "y")], symmetric = symmetric
   )
 }
-
-# What a fitted background may leave in one image's score, in standard deviations: about the most
-# that was measured. It has one sign in all images, so that much is taken off the pooled departure.
-allowed_leaks <- function(r, trend, adjusted) pmax(0.14 * r / (trend %||% Inf), 0.25 * adjusted)
-
-# With no background, the shifts understate the pooled spread of sparse clusters by about 8%: in 120
-# images of 30 such points, 7% of tests were false alarms. The observed spread is widened by this.
-flat_margin <- 1.1
 
 # The images' curves are large and permuting is slow, so each pair is judged where it is measured.
 cohort_chunk <- function(job, chunk, threads, progress) {
@@ -79,8 +83,8 @@ measure_images <- function(job, chunk, threads, progress) {
   })
   spec <- list(
     images = unname(images), r = recipe$r, pairs = length(chunk), nshifts = recipe$shifts$count,
-    alternative = recipe$side, alpha = recipe$alpha, leaks = job$leaks,
-    margin = job$margin, tested = if (is.null(job$subjects$group)) TRUE
+    alternative = recipe$side, alpha = recipe$alpha,
+    tested = if (is.null(job$subjects$group)) TRUE
   )
   found <- native_threaded("cohort", spec, threads, progress)
   width <- length(recipe$r)

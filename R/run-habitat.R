@@ -9,7 +9,8 @@ run_habitat <- function(design, recipe, threads) {
   spec <- list(
     quadrats = as.double(plot$habitats), nx = plot$dim[[1L]], habitats = nlevels(plot$habitats),
     species = nlevels(plot$species), stem_species = as.integer(plot$species),
-    stem_quadrats = plot$quadrats, baseline = plot$baseline
+    stem_quadrats = plot$quadrats, baseline = plot$baseline, alternative = recipe$side,
+    alpha = recipe$alpha
   )
   list(plot = plot, recipe = recipe, found = native_threaded("habitat", spec, threads))
 }

@@ -6,27 +6,45 @@
 #' @param recipe List from `plan_recipe()`.
 #' @param threads Whole number.
 #' @param store Environment from `open_checkpoint()`, or NULL.
-#' @param pairs Data frame with the names `x` and `y` of some pairs, or NULL for the design's.
-#' @return The `study`, a `table` of the pairs, what was `found` for each, the `most` shifts that
-#'   any could get, whether the test is `symmetric` (NULL if the layers are two sets), and `notes`.
+#' @return The `study`, a `table` of the pairs, what was `found` for each and whether it took the
+#'   `fallback`, their `detrended` p-values, the `most` shifts that any could get,
+#'   whether the test is `symmetric` (NULL if the layers are two sets), and `notes`.
 #' @noRd
-run_pairs <- function(design, recipe, threads, store = NULL, pairs = NULL) {
+run_pairs <- function(design, recipe, threads, store = NULL) {
   # What is said of the checkpoint is no note, so that a resumed result equals a fresh one.
   prepared <- with_notes({
     study <- prepare_study(design, recipe)
     symmetric <- if (!design$pairs$crossed) is_symmetric(recipe, only_unit(study))
-    table <- pair_table(study, pairs %||% list_pairs(design$pairs, isTRUE(symmetric)))
+    table <- pair_table(study, list_pairs(design$pairs, isTRUE(symmetric)))
   })
   tested <- !nzchar(table$note)
   sizes <- round_sizes(most_shifts(study, sum(tested)), recipe$shifts$sequential)
-  rows <- cbind(table$i, table$j)[tested, , drop = FALSE]
-  claim_checkpoint(store, recipe, pairs_contents_1(study, rows, sizes))
+  layers <- cbind(table$i, table$j)
+  claim_checkpoint(store, recipe, pairs_contents_1(study, layers[tested, , drop = FALSE], sizes))
+  run <- function(study, rows, label, sizes) {
+    run_rounds(study, layers[rows, , drop = FALSE], sizes, threads, store, label, sum(tested))
+  }
+  other <- function(recipe) silently(prepare_study(design, recipe))
+  fallback <- tested & falls_back(recipe, table$n_x, table$n_y)
   found <- empty_verdicts(nrow(table))
-  found[tested, ] <- run_rounds(study, rows, sizes, threads, store)
+  found[tested & !fallback, ] <- run(study, tested & !fallback, "round", sizes)
+  if (any(fallback)) found[fallback, ] <- run(other(recipe$fallback), fallback, "sparse", sizes)
+  again <- wants_detrending(recipe, found$p_value) & !fallback
+  detrended <- rep(NA_real_, nrow(table))
+  if (any(again)) {
+    count <- recipe$detrended$shifts$count
+    detrended[again] <- run(other(recipe$detrended), again, "trend", count)$p_value
+  }
   list(
-    study = study, table = table, found = found, most = max(sizes), symmetric = symmetric,
-    notes = prepared$notes
+    study = study, table = table, found = found, fallback = fallback, detrended = detrended,
+    most = max(sizes), symmetric = symmetric, notes = prepared$notes
   )
+}
+
+# A table gives the second answer for its significant pairs.
+wants_detrending <- function(recipe, p_values) {
+  significant <- stats::p.adjust(p_values, recipe$adjust) <= recipe$alpha
+  !is.null(recipe$detrended) & significant %in% TRUE
 }
 
 is_symmetric <- function(recipe, unit) {
@@ -57,7 +75,7 @@ pair_table <- function(study, pairs) {
   n_moving <- if (kind == "patterns") unit$sizes else vapply(unit$images, known_pixels, 0)
   table <- data.frame(
     i = i, j = j, x = pairs$x, y = pairs$y, n_x = unname(unit$sizes)[i], n_y = unname(n_moving)[j],
-    correlation = NA_real_, note = ""
+    spread = NA_real_, note = ""
   )
   if (kind != "fields") {
     rare <- paste0("Too few points: \"", fixed, "\" has ", whole(unit$sizes), "; see `min_points`.")
@@ -76,7 +94,7 @@ inspect_pairs <- function(study, table) {
   })
   used <- vapply(found, function(pair) as.double(pair$used), 0)
   table$note[rows] <- vapply(found, `[[`, "", "problem")
-  table$correlation[rows] <- vapply(found, `[[`, 0, "correlation")
+  table$spread[rows] <- vapply(found, `[[`, 0, "spread")
   if (any(used < table$n_x[rows])) {
     note("`n_x` leaves out the sites or points that have a missing value (NA) or lie off a raster.")
   }

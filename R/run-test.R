@@ -8,7 +8,21 @@
 #' @param i,j Whole numbers: the fixed and the moving layer. The default is the first pair.
 #' @noRd
 run_test <- function(design, recipe, threads, i = 1L, j = 1L + (design$kind == "patterns")) {
-  run_pair(prepare_study(design, recipe), i, j, threads)
+  evidence <- run_pair(prepare_study(design, recipe), i, j, threads)
+  c(evidence, list(detrended = run_detrended(design, recipe, threads, i, j)))
+}
+
+# What Rust finds once a smooth trend is allowed for, or NULL if that cannot be tested.
+run_detrended <- function(design, recipe, threads, i, j) {
+  if (!is.null(recipe$detrended)) {
+    tryCatch(
+      {
+        study <- select_pair(silently(prepare_study(design, recipe$detrended)), i, j)
+        native_threaded("test", native_spec(study), threads)$verdict
+      },
+      randshift_error_sparse = function(condition) NULL
+    )
+  }
 }
 
 #' The evidence on one pair of a study
@@ -48,7 +62,8 @@ usable_sites <- function(study) {
   found
 }
 
-# How many sites a pair can use, their correlation, and the `problem` that bars a test, if any.
+# How many sites a pair can use, the product of the two standard deviations there, and the `problem`
+# that bars a test, if any.
 inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
   sites <- only_unit(study)$layers[[i]]
   image <- only_unit(study)$images[[j]]
@@ -72,6 +87,6 @@ inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
   }
   list(
     used = used, problem = paste(problem, collapse = ""),
-    correlation = if (paired && is.null(problem)) stats::cor(values, field) else NA_real_
+    spread = if (paired && is.null(problem)) stats::sd(values) * stats::sd(field) else NA_real_
   )
 }

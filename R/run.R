@@ -170,8 +170,7 @@ native_spec <- function(study, unit = only_unit(study)) {
     list(
       statistic = statistic_of(recipe)$native, alternative = recipe$side, seed = study$recipe$seed,
       window = window_of(unit), plan = unit$plan, cell = unit$cell, lattice = unit$lattice,
-      crowded = if (unit$crowded) TRUE, spots = unit$spots, tiling = unit$tiling,
-      background = unit$background
+      spots = unit$spots, tiling = unit$tiling, background = unit$background
     )
   )
 }

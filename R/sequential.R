@@ -13,29 +13,36 @@ round_sizes <- function(most, sequential) {
   c(if (sequential) sizes[2 * sizes < most], most)
 }
 
-# One row for each of the `pairs`.
-run_rounds <- function(study, pairs, sizes, threads, store) {
-  adjust <- function(p) stats::p.adjust(p, study$recipe$adjust)
+#' One row for each of the `pairs`
+#'
+#' @param study List from `prepare_study()`.
+#' @param pairs Integer matrix: the two layers of each pair.
+#' @param sizes Numeric vector: the shifts in each round.
+#' @param threads,store As for `run_pairs()`.
+#' @param label String: the start of the chunks' names.
+#' @param tests Number: all the tests that will be adjusted together.
+#' @noRd
+run_rounds <- function(study, pairs, sizes, threads, store, label, tests = nrow(pairs)) {
+  adjust <- function(p) stats::p.adjust(p, study$recipe$adjust, tests - sum(is.na(p)))
   progress <- progress_bar()
   on.exit(progress$close())
-  run_round <- function(rows, round, label, progress) {
+  run_round <- function(rows, round, progress) {
     job <- list(study = without_pointers(draw_shifts(study, sizes[[round]])), pairs = pairs)
     whole <- is.null(store$folder) && !has_workers()
     chunks <- if (whole) list(rows) else cut_into_chunks(rows, ceiling(1600 / sizes[[round]]))
     found <- run_chunks(test_chunk, job, chunks, threads, store, paste0(label, round), progress)
-    # Chunks of format 1 lack the sides.
+    # Chunks of earlier formats lack some columns.
     filled <- function(chunk) replace(empty_verdicts(nrow(chunk)), names(chunk), chunk)
     do.call(rbind, lapply(found, filled))
   }
   verdicts <- empty_verdicts(nrow(pairs))
-  open <- last <- seq_len(nrow(pairs))
+  open <- seq_len(nrow(pairs))
   # A later round has a tenth of the first's pairs at four times the shifts, and so on.
   weights <- c(1, rep(0.4, length(sizes) - 1L)) / (0.6 + 0.4 * length(sizes))
   for (round in seq_along(sizes)) {
     if (length(open) == 0L) break
     part <- part_of_progress(progress, sum(weights[seq_len(round - 1L)]), weights[[round]])
-    verdicts[open, ] <- run_round(open, round, "round", part)
-    last[open] <- round
+    verdicts[open, ] <- run_round(open, round, part)
 
     threshold <- enough_as_extreme / (sizes[[round]] + 1)
     open <- open[which(verdicts$p_value[open] < threshold * (1 - 1e-9))]
@@ -43,21 +50,15 @@ run_rounds <- function(study, pairs, sizes, threads, store) {
     passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$recipe$alpha
     if (all(passes) && round > 1L) break
   }
-  # A curve is significant when it leaves its envelope, so these rows are from such chunks.
-  lacking <- which(
-    is_envelope_test(statistic_of(study$recipe)) & is.na(verdicts$above) & is.na(verdicts$below) &
-      verdicts$p_value <= study$recipe$alpha + 1e-12
-  )
-  for (rows in split(lacking, last[lacking])) {
-    found <- run_round(rows, last[[rows[[1L]]]], "sides", no_progress)
-    verdicts[rows, side_columns] <- found[side_columns]
-  }
   progress$update(1)
   verdicts
 }
 
 empty_verdicts <- function(count) {
-  columns <- c("p_value", "nshifts", "peak", "observed", "expected", "note", side_columns)
+  columns <- c(
+    "p_value", "nshifts", "peak", "observed", "expected", "low", "high", "unit", "note",
+    side_columns
+  )
   unknown <- lapply(stats::setNames(nm = columns), function(name) rep(NA_real_, count))
   list2DF(replace(unknown, "note", list(character(count))))
 }
@@ -77,13 +78,17 @@ test_chunk <- function(job, chunk, threads, progress) {
 
 function_verdict <- function(study, i, j, threads) {
   verdict <- empty_verdicts(1L)
-  fit <- tryCatch(
-    with_seed(study$recipe$seed, judge_test(run_pair(study, i, j, threads))),
+  evidence <- tryCatch(
+    with_seed(study$recipe$seed, run_pair(study, i, j, threads)),
     randshift_error_sparse = conditionMessage
   )
-  if (is.character(fit)) {
-    return(replace(verdict, "note", fit))
+  if (is.character(evidence)) {
+    return(replace(verdict, "note", evidence))
   }
-  verdict[1:5] <- list(fit$p.value, fit$settings$nshifts, peak_of(fit), fit$statistic, fit$expected)
-  verdict
+  found <- evidence$found$verdict
+  at_peak <- c(
+    found[c("p_value", "peak")], lapply(found$bands, `[[`, found$peak),
+    nshifts = nrow(evidence$spec$plan$shifts)
+  )
+  replace(verdict, names(at_peak), at_peak)
 }

@@ -1,7 +1,6 @@
 statistic_covariance <- function() {
   new_correlation(
-    "covariance", "covariance", fourier = TRUE,
-    effect = function(observed, expected, correlation) correlation,
-    remark = function(x) c(" The correlation is ", number(x$effect), ".")
+    "covariance", "covariance", fourier = TRUE, by_spread = TRUE,
+    corrections = c("regional", "published")
   )
 }

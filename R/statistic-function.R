@@ -38,25 +38,22 @@ function_values <- function(study, spec) {
     c(if (recipe$kind != "covariate") list(sites$values[!is.na(field)]), list(field[!is.na(field)]))
   }
   results <- over_shifts(function(view, ...) evaluate_on_sites(study$recipe$fun, kept(view)))
-  table <- c(tabulate_results(NULL, results), list(gaps = if (anyNA(image$v)) TRUE))
+  table <- tabulate_results(NULL, results)
   c(table, function_baselines(study, spec, table, results, over_shifts, kept))
 }
 
 evaluate_on_sites <- function(statistic, data) {
   size <- length(data[[1L]])
   if (size >= c(1L, 3L)[[length(data)]]) {
-    list(value = do.call(statistic, data), size = size, spread = prod(vapply(data, stats::sd, 0)))
+    list(value = do.call(statistic, data), size = size)
   }
 }
 
 # What the function would return in each region with no relation: its mean and spread over values
 # drawn from the map there or, for fields and marks, over permutations.
 function_baselines <- function(study, spec, table, results, over_shifts, kept) {
-  uneven <- function(spreads) native("uneven", list(spreads = spreads))$uneven
   of_map <- study$recipe$kind == "covariate"
-  spreads <- vapply(results, function(result) result$spread %||% NA_real_, 0)
-  needed <- !edge_of(spec)$fair && (of_map || uneven(spreads))
-  if (!needed || is.null(results[[1L]])) {
+  if (edge_of(spec)$fair || is.null(results[[1L]])) {
     return(NULL)
   }
   window <- replace(only_unit(study)$window, "pointer", list(spec$window))
@@ -88,9 +85,7 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
     if (any(known)) own[known] <- stats::lm.fit(terms[known, , drop = FALSE], own[known])$fitted
     exp(own)
   })
-  if (of_map || any(apply(spreads, 2L, uneven))) {
-    list(centres = as.vector(part("centre")), spreads = as.vector(t(spreads)))
-  }
+  list(centres = as.vector(part("centre")), spreads = as.vector(t(spreads)))
 }
 
 evaluate_on_patterns <- function(statistic, unit, view, plan) {

@@ -3,30 +3,29 @@ statistic_g <- function() {
     "G", "mean nearest-neighbour distance", "patterns", label = "mean distance",
     edges = without_model, corrections = c("restricted", "unrestricted"),
     words = c("attraction", "repulsion"), curve = list(label = "G(r)"),
-    effect = function(...) -relative_excess(...),
+    scale = "shortfall",
     detail = function(x) {
       mapped <- !is.null(x$settings$estimator)
       whole <- identical(x$settings$correction, "unrestricted")
       c(
         " from the first pattern to the second, ",
         if (whole) "unrestricted" else c("up to ", length_text(x, number(max(x$r)))),
-        if (mapped) ", read from a map of that distance",
-        if (!mapped && x$settings$edge == "count") ", relative to the second's spacing"
+        if (mapped) ", read from a map of that distance"
       )
     },
     distances = distances_for_thin_overlaps,
     inspect = function(study, spec) {
-      list(settings = list(estimator = if (estimator(only_unit(study), study$recipe)$mapped) "map"))
+      list(settings = list(estimator = if (study$recipe$edge == "count") "map"))
     }
   )
 }
 
 # An overlap shows no distance longer than its own depth, and counts all the longer ones as the
 # last of `r`. In a thin window that inflates the shifted means, and the data look attracted.
-# A rectangle needs no care: in simulations it kept its level with `r` at 0.45 of its side. Nor
-# does an intricate window, where no distance is censored.
+# A rectangle needs no care: in simulations it kept its level with `r` at 0.45 of its side. G_count
+# needs none either, because it censors no distance.
 distances_for_thin_overlaps <- function(r, unit, recipe, given) {
-  if (!edge_of(recipe)$overlaps || unit$window$owin$type == "rectangle" || unit$found$intricate) {
+  if (recipe$edge != "ker" || unit$window$owin$type == "rectangle") {
     return(r)
   }
   depth <- native("depth", list(window = unit$window$pointer))$depth

@@ -1,3 +1,12 @@
+# The one score of two patterns: their close pairs, against those that their backgrounds predict.
+
+statistic_k_count <- function() {
+  new_residual_statistic(
+    "K_count", "cross K function", "within", label = "K", native = "K_residual", fourier = TRUE,
+    axis = "K(r)", to_l = l_minus_r, finish = finish_as_k
+  )
+}
+
 statistic_k_residual <- function() {
   new_residual_statistic("K_residual", "close pairs relative to the backgrounds", "within")
 }
@@ -6,66 +15,79 @@ statistic_pcf_residual <- function() {
   new_residual_statistic("pcf_residual", "pair correlation relative to the backgrounds", "at")
 }
 
-#' A statistic of two patterns' residuals from their backgrounds
+#' A way to show the close pairs of two patterns against their backgrounds
 #'
-#' @param name,title Strings, as in `new_statistic()`.
+#' @param name,title,label,finish,... As in `new_statistic()`.
 #' @param reach String: the word that says which pairs count at a distance.
+#' @param axis String: the label of its curve.
+#' @param to_l Function of the curve and its distances, which gives L(r) - r. NULL for a ratio.
 #' @noRd
-new_residual_statistic <- function(name, title, reach) {
+new_residual_statistic <- function(name, title, reach, label = "pairs / expected",
+                                   axis = paste("pairs", reach, "r / expected"), to_l = NULL,
+                                   finish = add_maps, ...) {
   new_statistic(
-    name, title, "patterns", label = "pairs / predicted", methods = name, symmetric = TRUE,
+    name, title, "patterns", label = label, methods = name, symmetric = TRUE, scale = "ratio",
     edges = function(edge) edge$name == "count", takes = background_arguments,
-    words = c("repulsion", "attraction"), effect = function(observed, ...) pmax(observed, 0) - 1,
+    corrections = c("global", "translate"), words = c("repulsion", "attraction"),
+    variance = "counts and patches in each cell",
     curve = list(
-      label = paste("pairs", reach, "r / predicted"), tested = TRUE, reach = reach,
-      left_out = "the backgrounds predict fewer than 5 pairs", centre = "background"
+      label = axis, tested = TRUE, reach = reach, to_l = to_l, centre = "no relation",
+      left_out = "the backgrounds predict fewer than 5 pairs"
     ),
-    finish = finish_residuals, null = describe_background, remark = describe_excess,
-    detail = function(x) c(" at ", length_text(x, range_text(x$r)), ", in a global envelope test"),
-    distances = residual_distances, inspect = inspect_residuals,
-    cells = function(unit, recipe) residual_cells(unit, recipe$r),
-    prepare = function(unit, recipe, sample) add_background(unit, recipe$background, sample)
+    finish = finish, null = describe_background, remark = describe_excess, detail = describe_k,
+    distances = residual_distances,
+    inspect = function(study, spec) inspect_residuals(study, maps = is.null(to_l)),
+    cells = function(unit, recipe) residual_cells(unit, recipe$r, recipe$background$trend),
+    prepare = function(unit, recipe, sample) add_background(unit, recipe$background, sample), ...
   )
 }
+
+has_backgrounds <- function(statistic) "trend" %in% statistic$takes
 
 # The cells to the largest distance: enough to resolve the closest two, within these bounds.
 fewest_cells <- 12L
 most_cells <- 25L
 
-residual_cells <- function(unit, r) {
+# These are multiples of `trend`. A fitted trend takes up part of a relation and returns it with the
+# opposite sign farther out, so only distances up to `tested` are used, in `cells` of this size. An
+# `r` beyond `refused` shows that one of the two arguments was misunderstood.
+trend_multiples <- c(tested = 1 / 2, cells = 1 / 8, refused = 3)
+
+residual_cells <- function(unit, r, trend = NULL) {
   reach <- max(r)
-  side <- min(max(min(diff(c(0, r[r > 0]))), reach / most_cells), reach / fewest_cells)
+  per_trend <- trend_multiples[["tested"]] / trend_multiples[["cells"]]
+  of_trend <- if (!is.null(trend)) min(trend_multiples[["cells"]] * trend, reach / per_trend)
+  coarsest <- max(reach / fewest_cells, of_trend)
+  side <- min(max(min(diff(c(0, r[r > 0]))), reach / most_cells), coarsest)
   # Otherwise rounding, and so the unit of length, would decide how many cells fit exactly.
   side <- side * (1 + if (is.null(unit$lattice)) 1e-6 else -1e-6)
   native("cells", list(window = window_of(unit), lattice = unit$lattice, r = r, side = side))
 }
 
-# A background that follows `trend` takes up most of a relation beyond these multiples of it.
-trend_reach <- c(usual = 1.5, longest = 3)
-
 residual_defaults <- function(r, trend) {
-  seq_len(fewest_cells) * min(max(r), trend_reach[["usual"]] * trend) / fewest_cells
+  step <- min(max(r) / fewest_cells, trend_multiples[["cells"]] * trend)
+  within_trend(seq_len(fewest_cells) * step, trend)
+}
+
+# The distances that can be tested beside a `trend`, or else the longest that could be.
+within_trend <- function(r, trend) {
+  longest <- trend_multiples[["tested"]] * (trend %||% Inf)
+  kept <- r[r <= longest * (1 + 1e-9)]
+  if (any(kept > 0)) kept else longest
 }
 
 residual_distances <- function(r, unit, recipe, given) {
-  trend <- recipe$background$trend %||% Inf
-  if (!given) r <- residual_defaults(r, trend)
-  if (max(r) > trend_reach[["longest"]] * trend * (1 + 1e-9)) {
-    abort(
-      "argument", "`trend` is ", number(trend), ", too short for `r` up to ", number(max(r)),
-      ": the background would take up the relation itself. Use a `trend` of at least ",
-      number(max(r) / trend_reach[["longest"]] * 1.005), ", or a shorter `r`."
-    )
-  }
-  found <- residual_cells(unit, r)
+  trend <- recipe$background$trend
+  r <- if (given) checked_against_trend(r, trend) else residual_defaults(r, trend)
+  found <- residual_cells(unit, r, trend)
   cell <- number(max(cell_sides(found$tiling)))
   if (!any(found$resolved)) {
     abort(
-      "argument", "`", if (given) "r" else "trend", "` is too short for this window, whose cells ",
-      "cannot be under ", cell, ". Use a longer one, or a smaller `window`."
+      "argument", "`", if (given || is.null(trend)) "r" else "trend", "` is too short for this ",
+      "window, whose cells cannot be under ", cell, ". Use a longer one, or a smaller `window`."
     )
   }
-  if (given && !all(found$resolved)) {
+  if (given && !all(found$resolved | r == 0)) {
     note(
       "Left out of `r`, because cells of ", cell, " cannot tell them from a shorter one: ",
       counted(sum(!found$resolved), "distance"), "."
@@ -74,15 +96,35 @@ residual_distances <- function(r, unit, recipe, given) {
   r[found$resolved]
 }
 
+checked_against_trend <- function(r, trend) {
+  enough <- function() number(max(r) / trend_multiples[["tested"]] * 1.005)
+  if (isTRUE(max(r) > trend_multiples[["refused"]] * trend * (1 + 1e-9))) {
+    abort(
+      "argument", "`trend` is ", number(trend), ", too short for `r` up to ", number(max(r)),
+      ": the background would take up the relation itself. Use a `trend` of at least ", enough(),
+      ", or a shorter `r`."
+    )
+  }
+  kept <- within_trend(r, trend)
+  if (max(kept) < max(r)) {
+    inform(
+      "distances", "Distances beyond half of `trend` are left out, because a fitted trend can ",
+      "reverse the sign there. The test ends at ", number(max(kept)), "; a `trend` of ", enough(),
+      " would keep all of `r`."
+    )
+  }
+  kept
+}
+
 cell_sides <- function(tiling) sqrt(colSums(matrix(tiling[3:6], 2L)^2))
 
-inspect_residuals <- function(study, spec) {
+inspect_residuals <- function(study, maps) {
   unit <- only_unit(study)
   list(
     settings = list(
       cell = cell_sides(unit$tiling), estimator = "background",
       background = unit$background[background_arguments]
     ),
-    unranked = "the backgrounds hardly meet under them"
+    unranked = "the backgrounds hardly meet under them", maps = if (maps) TRUE
   )
 }

@@ -1,7 +1,7 @@
 statistic_tau <- function() {
   new_statistic(
     "tau", "Kendall's tau with the smoothed residuals", "covariate", edges = without_model,
-    takes = c("at", "nuisance"), paired = TRUE, effect = function(observed, ...) observed,
+    takes = c("at", "nuisance"), paired = TRUE, scale = "correlation",
     sample = test_points,
     prepare = function(unit, recipe, at) {
       grid <- quadrature(unit$window, max(unit$sizes))

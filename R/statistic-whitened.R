@@ -2,7 +2,8 @@ statistic_whitened <- function() {
   new_correlation(
     "whitened", "correlation after whitening", label = "correlation", methods = "whitened",
     edges = function(edge) edge$name == "count", detail = describe_filter,
-    remark = remark_on_broad_scales, inspect = inspect_whitened,
+    variance = "squared products at each site", remark = remark_on_broad_scales,
+    inspect = inspect_whitened,
     prepare = function(unit, ...) {
       on_one_lattice <- unit$aligned && (on_spots(unit) || !is.null(unit$pixel))
       whiten_unit <- if (on_one_lattice) whiten_lattice else whiten_sites
@@ -122,7 +123,7 @@ inspect_whitened <- function(study, spec) {
   }
   spec$plan$shifts <- utils::head(spec$plan$shifts, first_round - 1)
   unfiltered <- tryCatch(
-    native_threaded("test", replace(spec, "statistic", "pearson"), 1, no_progress)$p_value,
+    native_threaded("test", replace(spec, "statistic", "pearson"), 1, no_progress)$verdict$p_value,
     randshift_error_sparse = function(condition) NA_real_
   )
   filter <- if (is.list(sites$filtered)) unlist(sites$filtered[c("range", "nugget")])

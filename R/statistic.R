@@ -10,7 +10,9 @@
 #' @param symmetric,paired,fourier Flags: it treats both layers alike; it needs both to vary; it
 #'   has a lattice engine.
 #' @param in_map_unit Flag: its effect is in the unit of the map.
-#' @param effect Function of the observed and expected values and the sites' correlation.
+#' @param scale String: that of its effect, as in `judge_bands()`.
+#' @param by_spread Flag: it becomes a correlation when divided by the layers' standard deviations.
+#' @param variance String: what its variance comes from, if that is not the edge rule's.
 #' @param words Strings: what a low and a high value mean. `NULL` if that is not known.
 #' @param curve List, for a curve of distance: the axis `label`, `tested`, whether it is ranked, and
 #'   why distances are `left_out`.
@@ -31,7 +33,7 @@
 new_statistic <- function(name, title, kinds, label = name, native = name,
                           edges = function(edge) !edge$permutes, takes = NULL, corrections = NULL,
                           symmetric = FALSE, paired = FALSE, fourier = FALSE, in_map_unit = FALSE,
-                          effect = function(observed, expected, ...) observed - expected,
+                          scale = "difference", by_spread = FALSE, variance = NULL,
                           words = c("negative", "positive"), curve = NULL,
                           detail = function(x) NULL, remark = function(x) NULL,
                           distances = function(r, ...) r, prepare = function(unit, ...) unit,
@@ -44,9 +46,9 @@ new_statistic <- function(name, title, kinds, label = name, native = name,
   structure(mget(names(formals())), class = "rs_statistic")
 }
 
-new_correlation <- function(name, title, ..., effect = function(observed, ...) observed) {
+new_correlation <- function(name, title, ...) {
   kinds <- c("fields", "marks")
-  new_statistic(name, title, kinds, symmetric = TRUE, paired = TRUE, effect = effect, ...)
+  new_statistic(name, title, kinds, symmetric = TRUE, paired = TRUE, scale = "correlation", ...)
 }
 
 without_model <- function(edge) !edge$modelled && !edge$permutes

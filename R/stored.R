@@ -37,8 +37,9 @@ is_outdated <- function(recipe, units) revision_of(recipe$method, units) > recip
 #' The study of an rs_pairs table, as its method is today
 #'
 #' @param about List from `stored_about()`.
+#' @param row Data frame or NULL: the row for which it is wanted.
 #' @noRd
-stored_study <- function(about) {
+stored_study <- function(about, row = NULL) {
   design <- about$design
   replanned <- !is.null(design) && is_outdated(about$recipe, design$units)
   if (!replanned && !is.null(about$study)) {
@@ -46,5 +47,6 @@ stored_study <- function(about) {
   }
   request <- vary_request(about$request, method = about$recipe$method)
   recipe <- if (replanned) quietly(plan_recipe(design, request, about$recipe)) else about$recipe
+  if (isTRUE(falls_back(recipe, row$n_x, row[["n_y"]]))) recipe <- recipe$fallback
   quietly(prepare_study(design, recipe))
 }

@@ -1,5 +1,3 @@
-`%||%` <- function(value, default) if (is.null(value)) default else value
-
 # Text that R's string functions accept: bytes of a wrong encoding are spelt out, as in "<e9>".
 valid_text <- function(text) iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "byte")
 

@@ -41,6 +41,7 @@ glance.rs_test <- function(x, ...) {
     r_repulsion = sides$r[[2L]], effect_repulsion = sides$effect[[2L]]
   )
   if (!is.null(x$conf.int)) row[c("conf.low", "conf.high")] <- as.list(x$conf.int)
+  row[c("observed", "p.detrended")] <- list(x[["observed"]], x[["p.detrended"]])
   row
 }
 
@@ -52,9 +53,9 @@ tidy.rs_test <- function(x, conf.int = FALSE, conf.level = NULL, ...) {
   if (!wants_intervals(conf.int, conf.level, x$settings$alpha)) {
     return(x$classes %||% table)
   }
-  if (is_envelope_test(statistic_of(x$settings))) {
-    band <- effect_band(table[c("observed", "low", "high")] / table$expected)
-    table[names(band)] <- band
+  # Earlier formats kept only the envelope of a K function.
+  if (is_envelope_test(statistic_of(x$settings)) && is.null(table$conf.low)) {
+    table[interval_columns] <- judge_bands(table, "ratio")[interval_columns]
   }
   with_interval_columns(x$classes %||% table)
 }
@@ -77,7 +78,7 @@ with_interval_columns <- function(table) {
   if (is.null(table$conf.low)) {
     inform(
       "interval", "This result has no intervals, so `conf.low` and `conf.high` are NA. ",
-      "rs_regress() gives them for maps, and rs_pair() for one pair of patterns."
+      "The classes of a map have one for their overall effect, and older results must be run again."
     )
     table[c("conf.low", "conf.high")] <- list(rep(NA_real_, nrow(table)))
   }
@@ -118,7 +119,7 @@ print.summary.rs_test <- function(x, ...) {
 #' @exportS3Method spatstat.explore::as.fv
 as.fv.rs_test <- function(x) {
   table <- curve_table(x)[c("r", "observed", "expected", "low", "high")]
-  name <- if (is_own(statistic_of(x$settings))) "T" else x$settings$statistic
+  name <- if (is_own(statistic_of(x$settings))) "T" else sub("_count", "", x$settings$statistic)
   curve <- spatstat.explore::fv(
     stats::setNames(table, c("r", "obs", "mmean", "lo", "hi")),
     argu = "r", ylab = call(name, as.name("r")), valu = "obs", fmla = . ~ r, alim = range(table$r),

@@ -60,6 +60,7 @@ test_that("an interrupt stops hours of work, after a progress bar, and leaves R 
   skip_on_os("windows")
   skip_on_cran()
   output <- in_new_process(shell = if (nzchar(Sys.which("timeout"))) "timeout 120" else "", quote({
+    options(cli.dynamic = TRUE)
     points <- function(n) spatstat.geom::ppp(runif(n), runif(n), check = FALSE)
     x <- points(1e5)
     system(paste0("(sleep 4; kill -INT ", Sys.getpid(), ")"), wait = FALSE)
@@ -69,7 +70,7 @@ test_that("an interrupt stops hours of work, after a progress bar, and leaves R 
     )
     cat("\n", outcome, class(rs_test(points(50), points(50)))[[1]], "\n")
   }))
-  expect_match(output[[1]], "0%")
+  expect_match(paste(output, collapse = ""), "0%")
   expect_identical(output[[length(output)]], " interrupted rs_test ")
 })
 

@@ -114,8 +114,7 @@ pub fn findings(findings: &[Result<Finding>], distances: usize) -> Value {
         Err(error) => error.to_string(),
     };
     let place = |at: Reading| distances.max(at.from_last + 1) as f64 - at.from_last as f64;
-    let excess =
-        |at: Reading| at.band.observed / at.band.expected.clamp(at.band.low, at.band.high) - 1.0;
+    let excess = |at: Reading| at.band.observed / at.band.expected - 1.0;
     named!(
         p_value = read(&|f| Some(f.p_value)),
         nshifts = read(&|f| Some(f.shifts as f64)),
@@ -138,6 +137,8 @@ pub fn tallies(tallies: &[Tally]) -> Value {
         greater = column(tallies, |t| t.greater as f64),
         less = column(tallies, |t| t.less as f64),
         equal = column(tallies, |t| t.equal as f64),
-        expected = column(tallies, |t| t.expected)
+        expected = column(tallies, |t| t.expected),
+        low = column(tallies, |t| t.bounds[0]),
+        high = column(tallies, |t| t.bounds[1])
     )
 }

@@ -4,7 +4,7 @@ use crate::input::Spec;
 use crate::value::{Value, named};
 use ndarray::Array2;
 use randshift_core::geometry::Points;
-use randshift_core::study::{Engine, defeats_edge_weights, empty_ground};
+use randshift_core::study::{Engine, defeats_edge_weights, empty_ground, share_of_close_pairs};
 use randshift_core::{Result, coincidences, rounding_step};
 
 pub fn diagnose(spec: &Spec) -> Result<Value> {
@@ -34,15 +34,19 @@ pub fn gaps(spec: &Spec) -> Result<Value> {
     Ok(named!(gaps = gaps.iter().copied().collect::<Vec<_>>()))
 }
 
-/// How K's pairs can be counted in two patterns of these `sizes`: the lattice engine's `cell` if that
-/// is the faster way, and whether the edge weights of the overlaps would be `biased`.
-pub fn counting(spec: &Spec) -> Result<Value> {
-    let (window, reach, sizes) = (spec.window(), spec.number("reach"), spec.sizes());
-    let grid = spec.choice::<Engine>("engine").grid(sizes, window, reach);
-    let mut found =
-        Vec::from_iter(grid.map(|grid| ("cell", vec![grid.step.x, grid.step.y].into())));
-    if spec.has("overlaps") {
-        found.push(("biased", defeats_edge_weights(window, sizes, reach).into()));
-    }
-    Ok(Value::Named(found))
+/// The lattice engine's `cell`, if that is the faster way to count the pairs of two patterns of these
+/// `sizes`.
+pub fn engine(spec: &Spec) -> Result<Value> {
+    let grid = spec.choice::<Engine>("engine").grid(spec.sizes(), spec.window(), spec.number("reach"));
+    Ok(Value::Named(grid.map(|grid| ("cell", vec![grid.step.x, grid.step.y].into())).into_iter().collect()))
+}
+
+/// Whether the edge weights of the window's overlaps would bias K, for patterns of these `sizes`.
+pub fn edge_weights(spec: &Spec) -> Result<Value> {
+    Ok(named!(biased = defeats_edge_weights(spec.window(), spec.sizes(), spec.number("reach"))))
+}
+
+/// The `share` of all pairs of uniform points that lie within the `reach`.
+pub fn close_share(spec: &Spec) -> Result<Value> {
+    Ok(named!(share = share_of_close_pairs(spec.window(), spec.number("reach"))))
 }

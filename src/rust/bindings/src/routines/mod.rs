@@ -30,7 +30,9 @@ impl Named for Routine {
         ("whiten", filters::whiten),
         ("diagnose", inspect::diagnose),
         ("gaps", inspect::gaps),
-        ("counting", inspect::counting),
+        ("engine", inspect::engine),
+("edge_weights", inspect::edge_weights),
+("close_share", inspect::close_share),
         ("cells", backgrounds::cells),
         ("quadrature", backgrounds::quadrature),
         ("strata", backgrounds::strata),
@@ -43,7 +45,6 @@ impl Named for Routine {
         ("pairs", verdicts::pairs),
         ("envelope", verdicts::envelope),
         ("habitat", verdicts::habitat),
-        ("counts", verdicts::counts),
     ];
 }
 

@@ -17,12 +17,12 @@ const MAP_PIXELS: f64 = 8000.0;
 pub fn test(spec: &Spec) -> Result<Value> {
     let ((x, y), hypothesis) = (only_pair(spec), spec.hypothesis());
     let r = if spec.has("r") { spec.numbers("r") } else { &[] };
-    let frame = spec.window().frame();
+    let (frame, with_maps) = (spec.window().frame(), spec.has("maps"));
     with_study(spec, |study, rows| {
         let (outcome, maps) = run(spec, rows, |control| {
             let unit = study.unit(x, y, control)?;
             let outcome = run_test(unit.as_ref(), rows, hypothesis, control)?;
-            let maps = unit.residuals().map(|pair| {
+            let maps = unit.residuals().filter(|_| with_maps).map(|pair| {
                 let grid = Grid::with_cells(&frame, MAP_PIXELS);
                 (pair.maps(r.len() - outcome.table.width + outcome.verdict.peak, &grid), grid.ny)
             });
@@ -32,27 +32,6 @@ pub fn test(spec: &Spec) -> Result<Value> {
             .into_iter()
             .flat_map(|(maps, rows)| maps.map(|values| Value::Matrix { values, rows }));
         Ok(output::test(outcome, maps.collect()))
-    })
-}
-
-pub fn counts(spec: &Spec) -> Result<Value> {
-    with_study(spec, |study, rows| {
-        let (c, p) = run(spec, rows, |control| {
-            let u = study.unit(0, 1, control)?;
-            let p = u.residuals().unwrap();
-            Ok((p.counts(rows, control)?, p.placeless_variances().to_vec()))
-        })?;
-        let m = |f: fn(&randshift_core::PairCounts) -> f64| Value::Matrix {
-            values: c.iter().map(f).collect(),
-            rows: c.ncols(),
-        };
-        Ok(named!(
-            O = m(|a| a.observed),
-            E = m(|a| a.expected),
-            V = m(|a| a.variance),
-            P = m(|a| a.predicted),
-            W = p
-        ))
     })
 }
 
@@ -91,5 +70,7 @@ pub fn habitat(spec: &Spec) -> Result<Value> {
     {
         species[kind].push(quadrat);
     }
-    Ok(output::tallies(&run(spec, species.len(), |control| map.test(&species, baseline, control))?))
+    let hypothesis = spec.hypothesis();
+    let test = |control: &_| map.test(&species, baseline, hypothesis, control);
+    Ok(output::tallies(&run(spec, species.len(), test)?))
 }

@@ -14,9 +14,7 @@ mod variance;
 
 pub use groups::{Comparison, Difference};
 pub use judge::{Band, Verdict, judge};
-#[cfg(test)]
-pub(crate) use rank::scalar_test;
-pub(crate) use rank::sort_key;
+pub(crate) use rank::{scalar_test, sort_key};
 pub use rank::{Alternative, Envelope, Hypothesis, erl_test};
 pub(crate) use rebase::Rebase;
 pub(crate) use score::Scale;

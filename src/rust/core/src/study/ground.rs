@@ -4,7 +4,7 @@
 //! Neither depends on where the points lie, or on the machine.
 
 use crate::estimators::Lattice;
-use crate::geometry::{Grid, Window};
+use crate::geometry::{Grid, SetCovariance, Window};
 use std::f64::consts::PI;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +27,16 @@ impl Engine {
         };
         used.then(|| lattice().grid)
     }
+}
+
+/// The share of all pairs of uniform points that lie within `reach` of each other.
+pub fn share_of_close_pairs(window: &Window, reach: f64) -> f64 {
+    let reach = reach.min(window.frame().shorter_side());
+    let covariance = match window {
+        Window::Rect(rect) => SetCovariance::Rectangle(rect.size()),
+        Window::Shape(shape) => SetCovariance::measure(shape.mask(), shape.area, &shape.lags(reach, false)),
+    };
+    PI * reach * reach * covariance.disc_share(reach) / window.area()
 }
 
 /// Whether K within each overlap would be biased by the error of its edge weights.

@@ -5,6 +5,7 @@
 
 use crate::error::require_memory;
 use crate::fft::{Fft2, FftScratch, Spectrum, fast_length};
+use crate::inference::{Hypothesis, scalar_test};
 use crate::shifts::USEFUL_SHARE;
 use crate::{Control, Result};
 use rayon::prelude::*;
@@ -26,6 +27,8 @@ pub struct Tally {
     pub equal: usize,
     /// The species' mean share over the maps.
     pub expected: f64,
+    /// The lowest and the highest share that the maps do not rule out.
+    pub bounds: [f64; 2],
 }
 
 struct Maps {
@@ -62,6 +65,7 @@ impl HabitatMap {
         &self,
         species: &[Vec<usize>],
         baseline: &[f64],
+        hypothesis: Hypothesis,
         control: &Control,
     ) -> Result<Vec<Tally>> {
         let (nx, ny) = (self.nx, self.quadrats.len() / self.nx);
@@ -93,7 +97,7 @@ impl HabitatMap {
                 stems.iter().for_each(|&quadrat| counts[quadrat] += 1);
                 let own = maps.fft.spectrum(&counts, nx, scratch);
                 let in_habitat = |(map, totals): (_, &Vec<f64>)| {
-                    control.check().map(|()| tally(&maps.counts(&own, map, scratch), totals, torus))
+                    control.check().map(|()| tally(&maps.counts(&own, map, scratch), totals, torus, hypothesis))
                 };
                 let tallies = maps.spectra.iter().zip(&totals).map(in_habitat).collect();
                 control.advance(1);
@@ -116,8 +120,8 @@ impl Maps {
     }
 }
 
-fn tally(stems: &[f64], totals: &[f64], torus: bool) -> Tally {
-    let mut tally = Tally { expected: f64::NAN, ..Tally::default() };
+fn tally(stems: &[f64], totals: &[f64], torus: bool, hypothesis: Hypothesis) -> Tally {
+    let mut tally = Tally { expected: f64::NAN, bounds: [f64::NAN; 2], ..Tally::default() };
     if totals[0] == 0.0 {
         return tally;
     }
@@ -131,19 +135,19 @@ fn tally(stems: &[f64], totals: &[f64], torus: bool) -> Tally {
     let (observed, mean) =
         (stems[0] / totals[0], maps().map(|map| map.0).sum::<f64>() / maps().count() as f64);
     let score = |share: f64, total: &f64| if torus { share } else { (share - mean) * total.sqrt() };
-    for (share, total) in maps() {
-        // Equal shares tie whatever their overlaps. Otherwise a rare species with no stem in a
-        // habitat would be ranked by the size of the overlap alone.
-        let order = if share == observed {
-            Ordering::Equal
-        } else {
-            score(observed, &totals[0]).total_cmp(&score(share, total))
-        };
-        match order {
+    // Equal shares tie whatever their overlaps. Otherwise a rare species with no stem in a habitat
+    // would be ranked by the size of the overlap alone.
+    let own = score(observed, &totals[0]);
+    let scores: Vec<f64> =
+        maps().map(|(share, total)| if share == observed { own } else { score(share, total) }).collect();
+    for other in &scores {
+        match own.total_cmp(other) {
             Ordering::Greater => tally.greater += 1,
             Ordering::Less => tally.less += 1,
             Ordering::Equal => tally.equal += 1,
         }
     }
-    Tally { expected: mean, ..tally }
+    let (envelope, unit) = (scalar_test(&scores, &scores, hypothesis).1, if torus { 1.0 } else { totals[0].sqrt() });
+    let bounds = [envelope.low[0], envelope.high[0]].map(|bound| observed + (bound - own) / unit);
+    Tally { expected: mean, bounds, ..tally }
 }

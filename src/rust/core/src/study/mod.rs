@@ -13,7 +13,7 @@ mod unit;
 pub use cohort::CohortPair;
 pub use empty_ground::empty_ground;
 pub use fields::Fields;
-pub use ground::{Engine, defeats_edge_weights};
+pub use ground::{Engine, defeats_edge_weights, share_of_close_pairs};
 pub use habitats::{HabitatMap, Tally};
 pub use pairs::{Finding, Reading, test_pairs};
 pub use patterns::{Correction, Pattern, PatternOptions, Patterns};
