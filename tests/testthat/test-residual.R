@@ -123,7 +123,8 @@ test_that("what cannot be done is said", {
   expect_refusal(rs_test(x, y, trend = -1), "argument", "positive")
   expect_refusal(rs_test(x, y, among = TRUE), "argument", "must be points")
   expect_refusal(rs_test(multitype(x, y), among = TRUE), "sparse", "places")
-  expect_refusal(rs_test(x, y, nuisance = field() * NA_real_), "sparse", "NA at every point")
+  blank <- field() * NA_real_
+  expect_refusal(seeded(rs_test(x, y, nuisance = blank)), "sparse", "NA at every point")
   step <- function() subset(as.data.frame(uniform(30000)), x < 1 | stats::runif(30000) < 0.2)
   expect_warning(
     rs_test(step(), step(), trend = TRUE, nshifts = 19, window = box), "compartment",

@@ -70,7 +70,7 @@ test_that("a checkpoint in format 1 gains the sides of its significant curves", 
   expect_equal(seeded(stored_runs$both(folder), seed = 2), fresh)
   expect_equal(fresh$direction[[1]], "both")
   filled <- lapply(list.files(folder, "^sides", full.names = TRUE), readRDS)
-  expect_equal(unlist(lapply(filled, function(chunk) unseal(chunk)$items)), which(fresh$p.value <= 0.05))
+  expect_equal(pooled(lapply(filled, unseal), "items"), which(fresh$p.value <= 0.05))
 })
 
 test_that("a checkpoint in format 1 of a corrected test is computed again", {
