@@ -2,6 +2,7 @@
 
 departure_columns <- c("r_attraction", "effect_attraction", "r_repulsion", "effect_repulsion")
 
+reversed_note <- "With a trend allowed for, the sign at short range is the opposite."
 fallback_note <- "Too few points for K_count, so G_count was used."
 
 #' The result of rs_pairs()
@@ -25,14 +26,19 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
     verdicts[sparse, c("peak", side_columns)] <- NA
     table$note[sparse] <- ifelse(nzchar(verdicts$note[sparse]), "", fallback_note)
   }
+  second <- evidence$detrended
+  second$note[is.na(second$p_value)] <- ""
+  reversed <- second$p_value <= recipe$alpha & found$direction != "both" &
+    sign(second$observed - second$expected) != sign(found$effect)
+  table$note[which(reversed)] <- reversed_note
   unbounded <- !is.na(verdicts$p_value) & is.na(verdicts$low)
   table$note[unbounded] <- "From an earlier checkpoint, which kept no interval; rs_pair() gives it."
   result <- data.frame(
     table[c("x", "y", "n_x", "n_y")], found[c(interval_columns, "direction")], r = r[verdicts$peak],
     found[c("observed", "expected")],
     p.value = verdicts$p_value, p.adjusted = stats::p.adjust(verdicts$p_value, recipe$adjust),
-    p.detrended = evidence$detrended,
-    nshifts = verdicts$nshifts, note = paste0(table$note, verdicts$note),
+    p.detrended = second$p_value,
+    nshifts = verdicts$nshifts, note = trimws(paste(table$note, verdicts$note, second$note)),
     r_attraction = r[verdicts$above], effect_attraction = verdicts$above_effect,
     r_repulsion = r[verdicts$below], effect_repulsion = verdicts$below_effect
   )

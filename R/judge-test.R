@@ -76,6 +76,7 @@ judge_test <- function(evidence) {
 
 # The `effect` and `direction` of the second answer.
 judge_detrended <- function(found, recipe) {
+  if (length(found$caution) > 0L) note(found$caution)
   verdict <- verdict_on(lapply(found$bands, `[[`, found$peak), statistic_of(recipe))
   verdict[c("effect", "direction")]
 }

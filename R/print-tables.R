@@ -24,10 +24,10 @@ describe_findings <- function(x, about, words) {
   }
   detrended <- x[["p.detrended"]][found]
   if (any(!is.na(detrended))) {
+    short <- detrended <= about$alpha & !grepl(reversed_note, x[["note"]][found] %||% "", fixed = TRUE)
     finding <- c(
-      finding, " With a smooth trend allowed for (`p.detrended`), ",
-      whole(sum(detrended <= about$alpha, na.rm = TRUE)), " also show at short range, and ",
-      whole(sum(detrended > about$alpha, na.rm = TRUE)), " at broad scales only."
+      finding, " With a smooth trend allowed for (`p.detrended`), ", whole(sum(short, na.rm = TRUE)),
+      " hold also at short range, and ", whole(sum(!short, na.rm = TRUE)), " at broad scales only."
     )
   }
   sparse <- sum(x[["note"]] %in% fallback_note)

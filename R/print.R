@@ -92,16 +92,15 @@ describe_effect <- function(x) {
   paste0(
     "Observed ", number(unname(x$statistic), digits), ", against ", number(x$expected, digits),
     " on average under ", if (is.null(x$shifts)) "permutation." else "shifts.",
-    if (!is.null(x$conf.int)) {
-      paste0(" The ", effect_name(x), " is ", number(x$effect), describe_interval(x, number), ".")
-    }
+    if (!is.null(x$conf.int)) describe_size(x)
   )
 }
 
-effect_name <- function(x) {
-  switch(statistic_of(x$settings)$scale,
-    correlation = "correlation", shortfall = "share by which it is shorter", "difference"
-  )
+describe_size <- function(x) {
+  scale <- statistic_of(x$settings)$scale
+  show <- if (scale == "shortfall") percent else number
+  name <- if (scale == "shortfall") "effect, which is positive for attraction," else scale
+  paste0(" The ", name, " is ", show(x$effect), describe_interval(x, show), ".")
 }
 
 # `show` turns the two ends into text.

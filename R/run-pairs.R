@@ -7,7 +7,7 @@
 #' @param threads Whole number.
 #' @param store Environment from `open_checkpoint()`, or NULL.
 #' @return The `study`, a `table` of the pairs, what was `found` for each and whether it took the
-#'   `fallback`, their `detrended` p-values, the `most` shifts that any could get,
+#'   `fallback`, the same when `detrended`, the `most` shifts that any could get,
 #'   whether the test is `symmetric` (NULL if the layers are two sets), and `notes`.
 #' @noRd
 run_pairs <- function(design, recipe, threads, store = NULL) {
@@ -30,10 +30,10 @@ run_pairs <- function(design, recipe, threads, store = NULL) {
   found[tested & !fallback, ] <- run(study, tested & !fallback, "round", sizes)
   if (any(fallback)) found[fallback, ] <- run(other(recipe$fallback), fallback, "sparse", sizes)
   again <- wants_detrending(recipe, found$p_value) & !fallback
-  detrended <- rep(NA_real_, nrow(table))
+  detrended <- empty_verdicts(nrow(table))
   if (any(again)) {
     count <- recipe$detrended$shifts$count
-    detrended[again] <- run(other(recipe$detrended), again, "trend", count)$p_value
+    detrended[again, ] <- run(other(recipe$detrended), again, "trend", count)
   }
   list(
     study = study, table = table, found = found, fallback = fallback, detrended = detrended,

@@ -18,7 +18,8 @@ run_detrended <- function(design, recipe, threads, i, j) {
     tryCatch(
       {
         study <- select_pair(silently(prepare_study(design, recipe$detrended)), i, j)
-        native_threaded("test", native_spec(study), threads)$verdict
+        found <- native_threaded("test", native_spec(study), threads)
+        c(found$verdict, found["caution"])
       },
       randshift_error_sparse = function(condition) NULL
     )

@@ -9,7 +9,7 @@ use randshift_core::inference::{Band, Scores, Verdict};
 use randshift_core::shifts::{Keep, Plan};
 use randshift_core::study::{Finding, Outcome, Reading, Tally};
 
-const SHARP_EDGE: &str = "Both patterns seem to share an edge that is sharper than `trend`, which alone \
+const SHARP_EDGE: &str = "Both patterns seem to share an edge that is sharper than the fitted trend, which alone \
     gives a small p-value. Give the compartments on its two sides as `nuisance`.";
 
 /// Shaped here, because R would copy the numbers to give them dimensions.

@@ -37,8 +37,11 @@ pub fn gaps(spec: &Spec) -> Result<Value> {
 /// The lattice engine's `cell`, if that is the faster way to count the pairs of two patterns of these
 /// `sizes`.
 pub fn engine(spec: &Spec) -> Result<Value> {
-    let grid = spec.choice::<Engine>("engine").grid(spec.sizes(), spec.window(), spec.number("reach"));
-    Ok(Value::Named(grid.map(|grid| ("cell", vec![grid.step.x, grid.step.y].into())).into_iter().collect()))
+    let grid =
+        spec.choice::<Engine>("engine").grid(spec.sizes(), spec.window(), spec.number("reach"));
+    Ok(Value::Named(
+        grid.map(|grid| ("cell", vec![grid.step.x, grid.step.y].into())).into_iter().collect(),
+    ))
 }
 
 /// Whether the edge weights of the window's overlaps would bias K, for patterns of these `sizes`.

@@ -14,8 +14,8 @@ mod variance;
 
 pub use groups::{Comparison, Difference};
 pub use judge::{Band, Verdict, judge};
-pub(crate) use rank::{scalar_test, sort_key};
 pub use rank::{Alternative, Envelope, Hypothesis, erl_test};
+pub(crate) use rank::{scalar_test, sort_key};
 pub(crate) use rebase::Rebase;
 pub(crate) use score::Scale;
 pub use score::{Scores, Scoring, score};

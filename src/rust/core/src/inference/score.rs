@@ -69,7 +69,8 @@ impl Scores {
         match self.scale {
             Scale::Absolute => value,
             _ if score > own => value.max(observed + least),
-            _ => value.min(observed - least),
+            Scale::Ratio => value.min(observed - least).max(0.0),
+            Scale::Plain => value.min(observed - least),
         }
     }
 }

@@ -34,7 +34,9 @@ pub fn share_of_close_pairs(window: &Window, reach: f64) -> f64 {
     let reach = reach.min(window.frame().shorter_side());
     let covariance = match window {
         Window::Rect(rect) => SetCovariance::Rectangle(rect.size()),
-        Window::Shape(shape) => SetCovariance::measure(shape.mask(), shape.area, &shape.lags(reach, false)),
+        Window::Shape(shape) => {
+            SetCovariance::measure(shape.mask(), shape.area, &shape.lags(reach, false))
+        }
     };
     PI * reach * reach * covariance.disc_share(reach) / window.area()
 }

@@ -97,7 +97,9 @@ impl HabitatMap {
                 stems.iter().for_each(|&quadrat| counts[quadrat] += 1);
                 let own = maps.fft.spectrum(&counts, nx, scratch);
                 let in_habitat = |(map, totals): (_, &Vec<f64>)| {
-                    control.check().map(|()| tally(&maps.counts(&own, map, scratch), totals, torus, hypothesis))
+                    control.check().map(|()| {
+                        tally(&maps.counts(&own, map, scratch), totals, torus, hypothesis)
+                    })
                 };
                 let tallies = maps.spectra.iter().zip(&totals).map(in_habitat).collect();
                 control.advance(1);
@@ -138,8 +140,9 @@ fn tally(stems: &[f64], totals: &[f64], torus: bool, hypothesis: Hypothesis) -> 
     // Equal shares tie whatever their overlaps. Otherwise a rare species with no stem in a habitat
     // would be ranked by the size of the overlap alone.
     let own = score(observed, &totals[0]);
-    let scores: Vec<f64> =
-        maps().map(|(share, total)| if share == observed { own } else { score(share, total) }).collect();
+    let scores: Vec<f64> = maps()
+        .map(|(share, total)| if share == observed { own } else { score(share, total) })
+        .collect();
     for other in &scores {
         match own.total_cmp(other) {
             Ordering::Greater => tally.greater += 1,
@@ -147,7 +150,8 @@ fn tally(stems: &[f64], totals: &[f64], torus: bool, hypothesis: Hypothesis) -> 
             Ordering::Equal => tally.equal += 1,
         }
     }
-    let (envelope, unit) = (scalar_test(&scores, &scores, hypothesis).1, if torus { 1.0 } else { totals[0].sqrt() });
+    let (envelope, unit) =
+        (scalar_test(&scores, &scores, hypothesis).1, if torus { 1.0 } else { totals[0].sqrt() });
     let bounds = [envelope.low[0], envelope.high[0]].map(|bound| observed + (bound - own) / unit);
     Tally { expected: mean, bounds, ..tally }
 }
