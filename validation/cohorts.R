@@ -61,7 +61,15 @@ pooled_cells <- function(has_shared) {
   c(
     by_count("30 clustered points", "square", thinned_images(30, TRUE, "flat")),
     with_trend(2000, "waves", c(5, 25)),
-    lapply(with_trend(500, "gradient", 120), modifyList, list(runs = 300)),
+    with_trend(500, "gradient", 120),
+    by_count(
+      "200 clustered points; trend", "gradient", thinned_images(200, TRUE, "gradient", trend = TRUE),
+      25
+    ),
+    by_count(
+      "500 Poisson points; nuisance", "bump",
+      thinned_images(500, FALSE, "bump", nuisance = list(as.im(trends$bump, square(1)))), 25
+    ),
     power("200 Poisson points, related", "square", thinned_images(200, FALSE, "flat", 0.08)),
     power(
       "200 Poisson points, related; trend", "square",
@@ -88,7 +96,7 @@ measured <- function(cells, ...) {
   design <- suppressMessages(
     randshift:::read_cohort(cells, NULL, "x", list(image = "image"), request)
   )
-  job <- randshift:::cohort_job(design, randshift:::plan_recipe(design, request))
+  job <- randshift:::cohort_job(design, randshift:::plan_test(design, request))
   job$subjects$group <- job$subjects$image
   found <- randshift:::measure_images(job, seq_len(nrow(job$pairs)), 1, randshift:::no_progress)
   list(job = job, images = found$images)
@@ -210,8 +218,7 @@ subjects_cell <- function(pool, labels, subjects, gain = 0, rarer = FALSE, withi
       ours <- do.call(compare_groups, c(list(found$job, image_rows(found$images, rows)), design))
       c(
         groups = ours$p.value,
-        "mixed model" = do.call(mixed_model_test, c(list(found$l[rows, ]), design)),
-        "interval misses zero" = if (gain == 0) as.double(ours$conf.low < 0 && ours$conf.high > 0)
+        "mixed model" = do.call(mixed_model_test, c(list(found$l[rows, ]), design))
       )
     }
   })

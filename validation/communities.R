@@ -16,20 +16,57 @@ community <- function(types, planted, window) {
 
 quiet_pairs <- function(...) suppressWarnings(rs_pairs(...))
 
-discovery_cell <- function(planted, runs) {
-  cell("pairs", paste("30 types,", planted, "planted"), runs = runs, shares = TRUE, function() {
+# What a table of many `pairs` finds among those that are not `related`.
+false_findings <- function(pairs, related = logical(nrow(pairs))) {
+  found <- (pairs$p.adjusted <= 0.05) %in% TRUE
+  below <- function(level) mean(pairs$p.value[!related] <= level, na.rm = TRUE) / level
+  levels <- c(0.05, 0.01, 0.001, 0.0001)
+  c(
+    "false discovery rate" = sum(found & !related) / max(sum(found), 1),
+    if (any(related)) {
+      c("planted pairs found" = mean(found[related]))
+    } else {
+      setNames(vapply(levels, below, 0), paste("rate / level at", levels))
+    }
+  )
+}
+
+discovery_cell <- function(planted, runs, trend = FALSE) {
+  model <- paste0("30 types, ", planted, " planted", if (trend) "; trend")
+  cell("pairs", model, runs = runs, shares = TRUE, function() {
     function() {
-      pairs <- quiet_pairs(community(30, planted, windows$square))
+      pairs <- quiet_pairs(community(30, planted, windows$square), trend = trend)
       first <- as.integer(pairs$x)
-      true <- first %% 2 == 1 & as.integer(pairs$y) == first + 1 & first < 2 * planted
-      found <- (pairs$p.adjusted <= 0.05) %in% TRUE
-      below <- function(level) mean(pairs$p.value[!true] <= level, na.rm = TRUE) / level
-      levels <- c(0.05, 0.01, 0.001, 0.0001)
-      c(
-        "false discovery rate" = sum(found & !true) / max(sum(found), 1),
-        if (planted > 0) c("planted pairs found" = mean(found[true])),
-        if (planted == 0) setNames(vapply(levels, below, 0), paste("rate / level at", levels))
-      )
+      false_findings(pairs, first %% 2 == 1 & as.integer(pairs$y) == first + 1 & first < 2 * planted)
+    }
+  })
+}
+
+# One type of thirty is another's copy, with each point moved by up to 0.01.
+near_copy_cell <- function() {
+  cell("pairs", "30 types, one a near copy; trend", runs = 20, shares = TRUE, function() {
+    function() {
+      types <- setNames(replicate(30, thomas(500, 5, 0.02, windows$square), FALSE), 1:30)
+      types[[2]] <- rjitter(types[[1]], 0.01)
+      pairs <- quiet_pairs(types, trend = TRUE)
+      false_findings(pairs, pairs$x == "1" & pairs$y == "2")
+    }
+  })
+}
+
+# Twenty real species against twenty others, which are mirrored or given a half turn.
+mirrored_species_cell <- function() {
+  model <- "20 species against 20 mirrored ones"
+  cell("pairs", model, window = "BCI", runs = 200, shares = TRUE, function() {
+    trees <- read_shared("bci_2010.csv.gz")
+    species <- Filter(function(one) nrow(one) >= 20, split(trees, trees$sp))
+    mirrored <- function(one, way) {
+      x <- if (way %% 2 == 1) 1000 - one$gx else one$gx
+      ppp(x, if (way >= 2) 500 - one$gy else one$gy, c(0, 1000), c(0, 500), check = FALSE)
+    }
+    function() {
+      types <- Map(mirrored, sample(species, 40), c(rep(0, 20), sample(3, 20, TRUE)))
+      false_findings(quiet_pairs(types, from = names(types)[1:20], to = names(types)[21:40]))
     }
   })
 }
@@ -61,9 +98,10 @@ calibration_cell <- function(model, simulator, methods) {
 }
 
 community_cells <- function() {
-  list(
-    discovery_cell(10, 100), discovery_cell(0, 200), habitat_cell("square"), habitat_cell("L"),
+  c(if (dir.exists(shared_data)) list(mirrored_species_cell()), list(
+    discovery_cell(10, 30), discovery_cell(0, 200), discovery_cell(0, 100, TRUE), near_copy_cell(),
+    habitat_cell("square"), habitat_cell("L"),
     calibration_cell("s=0.5", field_pair(0.5), c("torus", "count")),
     calibration_cell("S4", poisson_pair(), "K_torus")
-  )
+  ))
 }

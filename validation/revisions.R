@@ -9,7 +9,7 @@ is_peer <- function(rate) {
 
 # The methods of a `rate` in a `study`, both strings, for the cells that keep no recipes.
 declared_methods <- function(study, rate) {
-  if (grepl("^(groups|interval misses zero)", rate)) {
+  if (grepl("^groups", rate)) {
     c("groups", "K_count")
   } else if (rate == "pooled" || study == "pairs") {
     "K_count"

@@ -36,6 +36,3 @@ pub use estimators::{
 pub use raster::Raster;
 pub use simd::Simd;
 pub use spots::{Footing, Spots};
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

@@ -144,7 +144,7 @@ fn count_variances_follow_their_formulas_in_any_window() {
     let (counts, shifts) = ([100.0, 0.0, 40.0, 20.0], [0, 2, 3]);
     for (case, window) in [Window::Rect(frame), sieve(&frame, 6)].iter().enumerate() {
         let (regions, patch) =
-            (&Regions::new(window, &plan, 0.0, false), 0.3 * window.area().sqrt());
+            (&Regions::new(window, &plan, 0.0, false), 0.5 * window.area().sqrt());
         let patches = [1.0, 0.8, 0.5].map(|left| 1.0 / ((left + patch) * (1.0 + patch)));
         for noise in [Noise::OfSites(0.5), Noise::OfSum, Noise::OfCount, Noise::Unknown] {
             // The smaller deviations are less than the sites' noise alone would give.

@@ -13,7 +13,7 @@ use ndarray::Array2;
 
 /// A mean over a length L of patches of size d has a variance in proportion to 1/(L + d). The size
 /// is taken to be this share of the root of the window's area.
-const PATCH_SIZE: f64 = 0.3;
+const PATCH_SIZE: f64 = 0.5;
 
 /// What is known of a statistic's noise.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,8 +37,7 @@ impl CountVariance<'_> {
     /// The area from which an overlap samples patches, whatever its holes.
     fn extent(&self, shift: Point) -> f64 {
         let window = self.regions.window;
-        let (sides, patch) =
-            (window.frame().size(), crate::knob("PATCH", PATCH_SIZE) * window.area().sqrt());
+        let (sides, patch) = (window.frame().size(), PATCH_SIZE * window.area().sqrt());
         ((sides.x - shift.x.abs()).max(0.0) + patch) * ((sides.y - shift.y.abs()).max(0.0) + patch)
     }
 }
