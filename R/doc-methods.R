@@ -1,3 +1,6 @@
+# A row of a table cannot be broken.
+# nolint start: line_length_linter.
+
 #' Statistics and edge rules
 #'
 #' The definitions behind [rs_test()]. `vignette("methods")` has the measured error rates.
@@ -10,16 +13,75 @@
 #' twice the smaller one-sided one. Curves take the extreme rank length test (Myllymaki et al.
 #' 2017).
 #'
+#' Each method has one score, whatever the data. The data can choose a faster way to compute it, or
+#' another method, and the result's `recipe` then names that one.
+#'
+#' @section Effects and intervals:
+#' | statistic | `effect` |
+#' |---|---|
+#' | K and the residual tests | observed over expected close pairs, less one; -1 if there are none |
+#' | G | the share by which the mean distance is shorter than under shifts |
+#' | covariance, correlations, tau | the correlation |
+#' | mean, cwr, your function | the statistic less its mean under shifts |
+#' | habitats | the species' share of the stems over its mean under the maps, less one |
+#' | a map of categories | Cohen's w, the correlation ratio or Cramer's V, which have no sign |
+#'
+#' The shifts give the range of values that no relation would produce. The interval is that range,
+#' moved to the observed value; for counts this is done on the scale of roots. If all the shifts lie
+#' to one side, as under two opposite trends, the interval is extended to hold the effect, and a
+#' departure towards zero is measured from the range's nearer end.
+#'
+#' @section The test of two patterns:
+#' `K_count`, `K_residual` and `pcf_residual` share one score. Both patterns are binned in the same
+#' cells, and so is each one's background: where its points could be, times their rate there. Write
+#' N for a pattern's counts, L for its background, and (a, b) for the sum of the products of a and b
+#' over the cells within r of each other, or for `pcf_residual` in the ring at r. Cells at the rim
+#' of the disc count in part, so that its area is right. Shifts are whole cells, each drawn once.
+#'
+#' * The observed pairs are O = (Nx, Ny).
+#' * The expected pairs are E = (Nx, Ly) (Lx, Ny) / (Lx, Ly), as in a contingency table (Hamilton
+#'   1993). `K_count` is drawn as K = pi r^2 O/E.
+#' * The variance V follows each pattern's counting noise and patchiness from place to place. It is
+#'   lowered by the share of the overlap's pairs that are close, which E takes up.
+#' * An excess scores (O - E) / sqrt(V). A deficit scores the root of its Poisson deviance on the
+#'   same scale, and a shift that finds no pair counts as at least as extreme as data that have
+#'   none. Otherwise clusters that seldom meet would look repulsive.
+#'
+#' The background is the window, unless you allow for more. With `among` the places are those
+#' points, and `y` cannot lie where `x` does. With `nuisance` the rate is a Poisson or, among
+#' places, a logistic regression on splines of the maps. With `trend`, planes are fitted to what is
+#' left, with Gaussian weights of that standard deviation, to the rate and to its logarithm; the
+#' likelier is kept. The map of the excess shows each place's part in O - E, so it is also red where
+#' both patterns are scarce.
+#'
+#' One data set cannot tell a shared trend from a relation at that scale, so `trend` tests only the
+#' shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. If
+#' a significant pair shows one there is a warning: give the two sides as `nuisance`.
+#'
+#' When all the shifts by whole cells are used up and a significant score beats every one, its
+#' p-value is divided by the square of its ratio to the largest score of the distant shifts.
+#'
+#' [rs_cohort()] adds up the images' O, E and V before it scores them. Each image's weight is one
+#' over the standard deviation that O - E would have if the patterns were laid on each other at
+#' random.
+#'
 #' @section Edge rules of Mrkvicka et al. (2021):
 #' * `torus` wraps `y` around a rectangle. The seam makes it reject too often for smooth fields
 #'   and large clusters.
 #' * `minus` uses a central part that every shift covers: by default the middle third of each
 #'   side, or the innermost ninth of an irregular window. It has little power.
 #' * `count`, `var` and `ker` use the overlap of the window with its shifted copy, and divide each
-#'   value's departure from the mean by a standard deviation. For `count` the variance is one over
-#'   the number of sites. For `var` it comes from exponential variograms (of the covariance,
-#'   whatever the statistic) or, in `K_var`, from the pair correlation functions. For `ker` it is
-#'   a kernel-weighted mean of the squared departures at nearby shifts.
+#'   value's departure from the mean by a standard deviation. For `count` the published variance is
+#'   one over the number of sites. For `var` it comes from exponential variograms (of the
+#'   covariance, whatever the statistic) or, in `K_var`, from the pair correlation functions. For
+#'   `ker` it is a kernel-weighted mean of the squared departures at nearby shifts.
+#'
+#' `correction = "published"` gives these scores for the covariance, and `"unrestricted"` gives the
+#' paper's G. The K methods are as published by default.
+#'
+#' `K_var`, `K_ker` and `G_ker` cannot hold their level in an intricate window. Nor can the first
+#' two on a lattice of spots or where their edge weights are too rough for the number of points, or
+#' `G_ker` with a handful of points. There `K_count` or `G_count` is used, with a warning.
 #'
 #' A random shift that keeps under a quarter of the window is drawn again. One of your own
 #' `shifts` is left out, with a warning, if it keeps under 5%. Of two patterns, a point exactly on
@@ -28,20 +90,11 @@
 #' `viladomat` (Viladomat et al. 2014) shifts nothing: it permutes `x`, smooths it until it has
 #' its own variogram, and ranks the absolute correlation.
 #'
-#' @section This package's own methods:
-#' * `K_count` scores sqrt(K), less its mean over the shifts, times (n1 n2)^(1/4), the counts
-#'   being those in the overlap. The power is 1/8 if a pattern keeps to a small part of the
-#'   window: it clearly has 1.8 times a uniform one's pairs within 0.15 of the root of the area.
-#' * `G_count` multiplies the mean distance by the root of `y`'s density in the overlap, and its
-#'   departure from the mean by the root of the overlap's area.
+#' @section This package's own edge rules:
+#' * `G_count` tests `x` against a map of the distance to `y`, as for points against any map.
 #' * `exact` places a sub-window (60% of each side, or 36% of the area) at random for `x`, and
 #'   anew for each view of `y`. If `x` is stationary the ranks are uniform whatever `y` is. Part
 #'   of `x` goes unused, and the result depends on the placement, so fix the seed beforehand.
-#'
-#' Scaling goes wrong where most counts are zero, so `K_count`, `K_ker` and `K_var` leave out the
-#' distances at which the smallest overlap expects under 10 pairs. Where over 2% of the shifts
-#' still find under a quarter of the usual pairs, as with tight clusters, `K_count` and `K_var`
-#' scale all shortfalls as they do the observed one; where over 25% do, all departures.
 #'
 #' @section Statistics:
 #' * K is the cross K function: the pairs within r, times pi r^2, over the two densities and the
@@ -61,29 +114,16 @@
 #' @section Real maps:
 #' Under `count`, `ker` and `minus` each shift sees another part of the map. So the mean at the
 #' points is measured from the map's mean in that part, in units of its standard deviation there.
-#' For `count`, the variance of this is 1/n + c/sqrt(n) at n points, where c, the part of the
-#' points' patches, is fitted to all the shifts. A covariance is divided by the two standard
-#' deviations of its region, and `"cwr"` by the map's, if the regions have under 95% of the
-#' observed value. A function as `statistic` gets its centre and spread from 24 draws of the map's
-#' values, or permutations, in each region, and so runs 25 times per shift.
+#' A covariance is divided by the two standard deviations of its region, and `"cwr"` by the map's.
+#' A function as `statistic` gets its centre and spread from draws of the map's values, or
+#' permutations, in each region, and so runs 25 times per shift.
 #'
-#' @section Holes, strips and lattices:
-#' A window is intricate if its outline is over 11 times the root of its area. Shifts there lose
-#' sites faster than ground, as they do where sites and map share their gaps. `count` then scales
-#' only the part of the variance that independent sites would have.
+#' The variance of `count` has two parts. That of single sites is one over their number. That of
+#' patches is c / ((a + d)(b + d)), where a and b are the sides of the overlap of the window's
+#' bounding box, d is the patches' assumed size, and c is fitted to all the shifts. So holes, which
+#' remove more sites than patches, change only the first part.
 #'
-#' In an intricate window, on a lattice, where small holes would bias the edge weights by over 0.15
-#' standard deviations, and for `K_count` from 10,000 points in each pattern (their geometric mean),
-#' the overlap rules estimate K from residuals (Landy and Szalay 1993). Points and window are
-#' binned alike, in cells of a 16th of the largest `r` (a 50th in a rectangle, and at most 1.5
-#' million). With Z a cell's count over the mean count, less its share in the window,
-#' K is pi r^2 (1 + T/E): T sums the products of the two Z over the cells within r, and E those of
-#' the shares. Its variance follows each pattern's local patchiness, or `pcf`. Shifts are rounded to
-#' whole cells, and each cell is ranked once.
-#'
-#' In an intricate window, and if a pattern has under five points, `G_count` and `G_ker` test `x`
-#' against the map of distances to `y`, as above.
-#'
+#' @section Lattices and short shifts:
 #' Points that lie on a lattice, square, hexagonal or turned, are moved by whole steps of it, your
 #' own `shifts` too. The window becomes the cells of the spots in it, less the empty corners and
 #' bays that chance does not explain. Give a torn tissue's outline as `window`.
@@ -91,30 +131,6 @@
 #' The overlap rules refuse a `radius` that would cut off no point of the smaller pattern, `K_ker`
 #' one below the largest `r`, and `G_ker` one below the spacing of `y`, unless it is at least 0.15
 #' of the window's side.
-#'
-#' @section The residual tests:
-#' Each pattern is binned in cells of a 12th to a 25th of the largest `r`, and so is its background:
-#' where its points could be, times their rate there. With `among` the places are those points, and
-#' `y` cannot lie where `x` does. With `nuisance` the rate is a Poisson or, among places, a logistic
-#' regression on splines of the maps. With `trend`, planes are fitted to what is left, in 12 passes
-#' with Gaussian weights of that standard deviation, to the rate and to its logarithm; the likelier
-#' is kept.
-#'
-#' T sums the products of the two residuals over the cells within r (`K_residual`) or in the ring at
-#' r (`pcf_residual`), with more weight on thin ground. E is that sum of the backgrounds, and T/E is
-#' the effect. The score is T over a standard deviation that follows each pattern's patchiness from
-#' place to place; under `trend`, the observed one is widened by 5%. The interval is the envelope,
-#' moved to the observed curve on the scale of roots. The map of the excess shows each place's part
-#' in T, so it is also red where both patterns are scarce.
-#'
-#' One data set cannot tell a shared trend from a relation at that scale, so `trend` tests only the
-#' shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. If
-#' a significant pair shows one there is a warning: give the two sides as `nuisance`.
-#'
-#' [rs_cohort()] adds up the images' T and their variances before it divides. Each image's weight is
-#' one over the standard deviation that T would have if the patterns were laid on each other at
-#' random. From the observed sum it takes, per image, 0.14 r / `trend` of a standard deviation, or
-#' 0.25 with `nuisance`: about the most that a fitted background was measured to leave behind.
 #'
 #' @section Whitening:
 #' `"whitened"` fits an exponential correlation with a nugget to `x`, by the likelihood of Vecchia
@@ -135,22 +151,77 @@
 #' from a raster that is finer for more points; they are within 1% and 2%. Distances to the edge
 #' are within half a percent of the window's longer side.
 #'
-#' A thin overlap cannot show long distances to a neighbour, which biases `G_count` and `G_ker`
+#' A thin overlap cannot show long distances to a neighbour, which biases `G_ker`
 #' towards attraction. So where `r` passes a quarter of the window's thickness (the diameter of
 #' the largest disc in it), the default stops at 0.15 of the thickness, and your own `r` gets a
 #' warning.
 #'
-#' For K, the lattice engine bins both patterns in cells of a 50th of the largest `r` (at most 4.2
-#' million cells), shifts by whole cells, and counts pairs by Fourier transform. Observed and
-#' shifted data are binned alike. It is chosen at over 10 close pairs per cell. For the covariance
-#' or Pearson's correlation at over 50,000 pixels, it shifts by whole pixels. Beyond 4000 shifts
-#' it gets them all by Fourier transform, which takes several times the memory.
+#' For the paper's K methods, the lattice engine bins both patterns in cells of a 50th of the
+#' largest `r` (at most 4.2 million cells), shifts by whole cells, and counts pairs by Fourier
+#' transform. Observed and shifted data are binned alike. It is chosen at over 10 close pairs per
+#' cell. For the covariance or Pearson's correlation at over 50,000 pixels, it shifts by whole
+#' pixels. Beyond 4000 shifts it gets them all by Fourier transform, which takes several times the
+#' memory.
+#'
+#' @section Constants:
+#' These are the constants that can affect a p-value, other than tolerances of rounding and of
+#' convergence. None is a margin on the observed score. The window's "side" is the shorter side of
+#' its bounding box, or the root of its area if that is less.
+#'
+#' | where | constant | reason |
+#' |---|---|---|
+#' | shifts | radius of half the shorter side | the paper's choice |
+#' | | overlap of at least 25%; your own, 5% | less says little of the whole |
+#' | | radius of at least one spacing of points along the side, or 0.15 of it | shorter shifts change only the area |
+#' | | `minus` keeps 1/3 of each side, `exact` 0.6 | the paper's choice; a balance of data and room |
+#' | | bandwidth of `ker`: a fifth of the radius | the paper's middle value |
+#' | | `rs_pairs()`: rounds from 199 shifts; stop at 20 as extreme | keeps p valid, to about a fifth |
+#' | two patterns | `r` up to 0.15 of the side | the paper's choice |
+#' | | 12 to 25 cells to the largest `r`; at most 1.5 million | resolution against time and memory |
+#' | | 5 pairs expected at a distance; 10 for `K_var`, `K_ker` | counts of zero cannot be ranked |
+#' | | 10 pairs expected in all, or `G_count` | twice what the last distance needs |
+#' | | a shift expects a tenth of the data's pairs | else its variance is unreliable |
+#' | | patchiness in boxes of `r`/2, averaged over 0.75 `r` or six points | the scale that the counts see |
+#' | | among places, 5% of the counting noise stays; 3 free places | a fitted rate can pass one |
+#' | | tail index 2; distant shifts are beyond a quarter of the radius | heavier than the tails measured; near shifts keep the relation |
+#' | | edge weights of at most 100 | as in spatstat |
+#' | `trend` | a tenth of the side, also for `p.detrended` | leaves four distances to test |
+#' | | `r` up to half of it, in cells of an eighth | the sign can reverse beyond |
+#' | | 12 passes; a ridge of one point; a floor of 0.001 | removes waves of five times `trend`; keeps few points from tilting a plane |
+#' | `nuisance` | splines of up to 4 degrees of freedom, one per 15 points and term | bends without overfitting |
+#' | | ridge of 0.0001; 2 to 13 sites per cell | an empty class stays finite; the maps' integral |
+#' | cohorts | an image's weight adds 1 to its variance | ratios of few pairs are unstable |
+#' | | with `group`: 199 shifts; variance as pairs to a power of -1 to -0.25 | only for the weights |
+#' | `count` | patch size of half the root of the area | real maps have patches as large as the shifts |
+#' | | Kendall's tau has variance 4/9 per site | its value for independent sites |
+#' | | a function's baselines take 24 draws | their spread is then smoothed |
+#' | | a class counts in a shift that keeps a tenth of it | less says nothing of it |
+#' | | gaps count as outside the window from 10% of it | scattered ones cut no overlap |
+#' | `G_count` | 8 pixels to the spacing of `y` or to `r` | the map's error is small beside either |
+#' | `K_var`, `K_ker`, `G_ker` | intricate: an outline of 11 roots of the area | a strip of 1 by 10 has 7 |
+#' | | edge weights may bias K by 0.15 standard deviations; G needs 5 points | the level hardly changes |
+#' | | `G_ker` stops at 0.15 of a thin window's thickness | longer distances cannot be seen |
+#' | `var`, `K_var` | 1500 sites; 12 overlaps, 6 distances, 8192 samples | the variance is interpolated |
+#' | `viladomat` | 1000 sites, 13 bins, 9 bandwidths | as published |
+#' | `"tau"` | 1000 test points; smoothing over a 20th of the root of the area | cost; residuals need smoothing |
+#' | whitening | 3 predecessors; 6 on a lattice | a shift must keep all of a site's |
+#' | | fitted on 3000 sites; kept if it gains 1 in log-likelihood | less is noise, and costs power |
+#' | | 5 sites per shift; variances pooled below about 15 | few products give a noisy variance |
+#' | | the short tail is fully guarded at a skewness of 0.4 | that of a count which is often zero |
+#' | | weights for a spread that an F test finds at 0.001; at most 10 | depth multiplies both layers |
+#' | regression | 2 points to a block; at least 1000 blocks | the filter must see clusters |
+#' | lattices | points within 0.12 steps of a site; a point to 10 sites, or 200 if turned | exports round; fewer hardly show the border |
+#' | | bays under 15% of the spots are cut out if their rim is 70% full, from 0.7 points to a spot; notches 3 deep from 2.3 | patches thin out towards their gaps, and sparse edges fray by chance |
+#' | engines | 50 cells to `r` from 10 pairs per cell; whole pixels from 50,000 | where they become faster |
+#'
+#' An estimated `window`, and the plot that [rs_habitat()] assumes, have rules of their own: see
+#' [randshift-inputs] and [rs_habitat()].
 #'
 #' @references
 #' Mrkvicka, T., Dvorak, J., Gonzalez, J.A. and Mateu, J. (2021) Revisiting the random shift
 #' approach for testing in spatial statistics. *Spatial Statistics* 42, 100430.
 #'
-#' Landy and Szalay (1993) *The Astrophysical Journal* 412.
+#' Hamilton (1993) *The Astrophysical Journal* 417.
 #' Myllymaki et al. (2017) *Journal of the Royal Statistical Society B* 79. Viladomat et al.
 #' (2014) *Biometrics* 70. Dvorak et al. (2022) *International Statistical Review* 90.
 #' Vecchia (1988) *Journal of the Royal Statistical Society B* 50.
@@ -159,3 +230,5 @@
 #' sapply(methods, function(method) rs_test(spatstat.data::amacrine, method = method)$p.value)
 #' @name randshift-methods
 NULL
+
+# nolint end

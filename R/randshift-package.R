@@ -6,7 +6,8 @@
 #'
 #' @section Options:
 #' * `randshift.threads`: the default number of threads, in place of [parallelly::availableCores()].
-#' * `randshift.progress`: `FALSE` hides the bar that appears after two seconds of work.
+#' * `randshift.progress`: `FALSE` hides the bar that appears on a terminal after two seconds of
+#'   work.
 #'
 #' `set.seed()` fixes a result at any number of threads or workers. Setting the environment
 #' variable `RANDSHIFT_NO_SIMD` before the first test turns off the package's vector code, and
@@ -16,7 +17,8 @@
 #' @section Conditions:
 #' Errors inherit from `randshift_error`, warnings from `randshift_warning` and messages from
 #' `randshift_message`. Each also has a class that names its kind, such as
-#' `randshift_error_window` or `randshift_warning_trend`.
+#' `randshift_error_window` or `randshift_warning_dropped`. An error names the call that
+#' you typed.
 #'
 #' @section Limits:
 #' Larger inputs are refused before any work is done. So is a test for which the system will not

@@ -6,14 +6,12 @@
 #'
 #' @section Without `group`:
 #' Each image has its own shifts. Their excesses of close pairs are pooled, and the pooled curve is
-#' ranked among its shifted ones. The p-value is about these images. The interval is about subjects,
-#' so it can hold zero where p is small, as when one subject has all of the relation.
+#' ranked among its shifted ones. The p-value and the interval are about these images: one subject
+#' with a strong relation can make them significant. For a claim about subjects, look at
+#' [rs_effects()] or give `group`.
 #'
-#' What a fitted background leaves behind has the same sign in every image, and adds up. So with
-#' `trend` or `nuisance`, a part of each image's standard deviation is taken off the pooled
-#' departure: see [randshift-methods]. A weak relation then stays unproven however many images there
-#' are. With no background, that standard deviation is widened by a tenth, since the shifts
-#' understate it for sparse clusters.
+#' A background that is wrong in the same way in every image, such as a `trend` across a sharp edge,
+#' gives more false alarms the more images there are.
 #'
 #' @section With `group`:
 #' Each subject's images are averaged, and whole subjects are permuted between the groups. More
@@ -55,13 +53,16 @@
 #' @return A data frame of class `rs_cohort` with one row per pair, and the columns
 #'
 #' * `x`, `y`: the types; `n_images`, `n_subjects`: those that count for the pair.
-#' * `effect`, `conf.low`, `conf.high`: the share by which the pairs within the largest `r` exceed
-#'   what the backgrounds predict, averaged over subjects, with a t interval. With `group`, the
-#'   difference in that share that `contrast` names. Of several differences from the reference it is
-#'   the clearest, and its interval allows for that choice.
-#' * `direction`: without `group`, the side on which the pooled curve leaves its envelope, or else
-#'   the sign of `effect`. With `group`, that sign.
+#' * `effect`, `conf.low`, `conf.high`: the share by which the close pairs exceed what the
+#'   backgrounds predict, at the distance `r` where it departs most. With `group`, the difference in
+#'   that share that `contrast` names, which is the clearest of all differences between two groups.
+#'   The interval holds for all distances and contrasts at once, and excludes zero exactly when
+#'   `p.value` is at most `alpha`.
+#' * `direction`: the sign of `effect` in words, or `"both"` as in [rs_pairs()].
+#' * `observed`, `expected`, without `group`: the close pairs in all images, with the weight that
+#'   each image has in the test.
 #' * `p.value` and `p.adjusted`, of all distances and all groups together.
+#' * `p.detrended`: with no background, for the significant pairs, as in [rs_pairs()].
 #' * `note`: what was left out, or why there is no test.
 #' @references Freedman, D. and Lane, D. (1983) A nonstochastic interpretation of reported
 #'   significance levels. *Journal of Business & Economic Statistics* 1, 292-298.

@@ -41,8 +41,8 @@
 #' @inheritParams rs_test
 #' @return A data frame of class `rs_habitat` with one row per `species` and `habitat`: `n` stems;
 #'   the maps under which the observed value is `greater`, `less` or `equal`; `effect`, the
-#'   relative excess over the maps' mean, and its `direction`; `p.value`, `p.adjusted`, and a
-#'   `note` on why a row has `NA`.
+#'   relative excess over the maps' mean, its interval from `conf.low` to `conf.high`, and its
+#'   `direction`; `p.value`, `p.adjusted`, and a `note` on why a row has `NA`.
 #' @references Harms, K.E., Condit, R., Hubbell, S.P. and Foster, R.B. (2001) Habitat associations
 #'   of trees and shrubs in a 50-ha neotropical forest plot. *Journal of Ecology* 89, 947-959.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)

@@ -17,9 +17,15 @@
 #' here is enough to reach `alpha` over the number of tests, within the limits in [randshift].
 #'
 #' Shifts of one data set resemble each other, so more of them do not bring ever more evidence.
-#' The printout gives the smallest p-value to trust: the largest of the least that the shifts
-#' allow, one over the number of distinct shifts, and 0.0001, down to which the false-alarm rate
-#' has been measured. Read anything smaller as "below that".
+#' `"K_count"` and the residual methods can use up all the shifts by whole cells. A pair that beats
+#' every one of those gets a smaller p-value the farther beyond them it lies, so that it can be
+#' discovered among many. The printout gives the smallest p-value to trust, which is never under
+#' 0.0001, down to which the false-alarm rate has been measured. Read anything smaller as "below
+#' that".
+#'
+#' @section Sparse pairs:
+#' With `method = "auto"`, a pair that expects under 10 close pairs is tested by `"G_count"`, from
+#' `x` to `y`. Its `note` says so, and its `effect` is that of G.
 #'
 #' @section Workers and checkpoints:
 #' Under a [future::plan()] the work is spread over its workers, with the same result. Each worker
@@ -30,7 +36,8 @@
 #' With `checkpoint`, finished chunks are kept in a folder, and the same call resumes there under
 #' any plan. It takes over the first call's random numbers. A folder with other data or settings
 #' is refused, also when another job has only just taken it, or when an object that your function
-#' uses has changed. If the disk fills, the run goes on with a warning.
+#' uses has changed. If the disk fills, the run goes on with a warning. A damaged chunk is computed
+#' again, and so is everything if the method was revised since the folder was written.
 #'
 #' The objects that a function uses are those that [globals::findGlobals()] finds in its code. It
 #' cannot see a file, a name in a string, as in `get("name")`, or an S3 method of your own.
@@ -51,23 +58,28 @@
 #'
 #' * `x`, `y`: the names of the fixed and the shifted layer; `n_x`, `n_y`: their points, sites or
 #'   pixels.
-#' * `effect`: positive for attraction or a positive association. For K, the relative excess of
-#'   close pairs at the distance `r` where the curve departs most. For G, the share by which the
-#'   mean distance is shorter than under shifts. For fields, the correlation. Otherwise the
-#'   statistic less its mean under shifts.
+#' * `effect`, `conf.low`, `conf.high`: positive for attraction or a positive association; see
+#'   [randshift-methods]. For K they are read at the distance `r` where the curve departs most. The
+#'   interval excludes zero exactly when `p.value` is at most `alpha`; it is not adjusted.
+#' * `observed`, `expected`: as in [rs_test()].
 #' * `direction`: the side on which the data lie, in words, significant or not. It is
 #'   `"both"` where a K curve leaves its envelope above at some distances and below at others.
 #' * `p.value`, `p.adjusted`, and `nshifts`, the shifts used.
-#' * `note`: why a pair that has `NA` could not be tested.
+#' * `p.detrended`, for two patterns: as in [rs_test()], for the pairs that are significant after
+#'   adjustment. It is not adjusted itself, and takes at most 999 shifts unless `sequential` is off.
+#' * `note`: why a pair that has `NA` could not be tested, or what else to know of its test.
 #' * For K, `r_attraction` and `effect_attraction`: the distance at which the curve lies farthest
 #'   above its envelope, and the effect there; `NA` if it stays under it. `r_repulsion` and
 #'   `effect_repulsion` say the same of the lower side.
+#'
+#' Like all the package's tables it has the parent class `rs_table`, and stays a result under
+#' [subset()] and dplyr's verbs. `attr(, "about")$recipe` says which test was run.
 #' @references Besag, J. and Clifford, P. (1991) Sequential Monte Carlo p-values. *Biometrika* 78,
 #'   301-304.
 #' @seealso [plot.rs_pairs()], `vignette("communities")`.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)
-#' pairs <- suppressWarnings(rs_pairs(spatstat.data::lansing, r = 1:20 / 200))
+#' pairs <- rs_pairs(spatstat.data::lansing, r = 1:20 / 200)
 #' pairs
 #' plot(pairs)
 #' rs_pair(pairs, "hickory", "maple")

@@ -59,6 +59,7 @@
 #' * `dropped`: the terms that `select` dropped, in order, with their `p.value` at that step.
 #' * `coefficients`, `vcov`, `fitted.values` and Pearson `residuals`, at the `sites`.
 #' * `correlation`: the `range` and `nugget` of the residuals.
+#' * `recipe`: which test was run, as in [rs_test()].
 #' @seealso [randshift-regression] for its methods.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)

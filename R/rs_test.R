@@ -18,21 +18,34 @@
 #' [randshift-methods] defines them and the statistics, and `vignette("methods")` gives their
 #' measured false-alarm rates and power. [randshift-inputs] lists the forms that data can take.
 #'
+#' @section One verdict:
+#' The `effect`, its interval, the `direction` and the p-value all come from the same shifts. The
+#' interval excludes zero exactly when p is at most `alpha`, and then all have one sign. For a curve
+#' they are read at the distance where it departs most, and the interval holds at all distances at
+#' once. [randshift-methods] defines each effect.
+#'
+#' @section Two answers for two patterns:
+#' One plot cannot tell a relation at broad scales from a trend that both patterns follow. So the
+#' default tests twice: overall, which gives `p.value`, and with a smooth trend allowed for, which
+#' gives `p.detrended`. If both are significant with the same sign, the printout says "also at short
+#' range". If only the first is, it says "at broad scales only": a shared trend may be all there is.
+#'
 #' @param x Points or a field. It stays in place.
 #' @param y Points, a field or shapes. It is shifted. Leave it out if `x` has exactly two types of
 #'   points, to test the first against the second. With `mark`, points with numeric marks are
 #'   samples of a field, which [rs_krige()] interpolates.
-#' @param method String. `"auto"` takes `"K_count"` for two patterns (`"G_count"` if they have
-#'   very few points, `"K_residual"` with `trend`, `among` or `nuisance`) and `"count"` otherwise.
+#' @param method String. `"auto"` takes `"K_count"` for two patterns (`"G_count"` if they
+#'   expect under 10 close pairs, `"K_residual"` with `trend`, `among` or `nuisance`) and `"count"`
+#'   otherwise. `"K_count"` and `"K_residual"` are one test, drawn as K or as a ratio.
 #'   Prefer `"whitened"` for smooth fields, where it has far more power, unless you expect a
 #'   relation at broad scales alone. It is the default for values on a lattice of spots.
 #' @param nshifts Whole number of random shifts.
 #' @param radius Number: the longest shift, in the data's units. By default half the window's
 #'   shorter side, or less in an irregular window; `minus` and `exact` have defaults of their own.
-#' @param r Increasing numeric vector: the distances at which K or G is estimated. By default 50,
-#'   up to 0.15 of the window's shorter side (or of the root of its area, if that is less). The
-#'   G methods restrict their mean to the last. The residual methods take 12, up to at most 1.5
-#'   times `trend`.
+#' @param r Increasing numeric vector: the distances at which K or G is estimated. By default they
+#'   reach 0.15 of the window's shorter side (or of the root of its area, if that is less): 12 of
+#'   them for `"K_count"` and the residual methods, and 50 otherwise. The G methods restrict their
+#'   mean to the last. Distances beyond half of `trend` are left out.
 #' @param ... Must be empty.
 #' @param statistic String or function. For fields and marks `"covariance"` (the default),
 #'   `"pearson"` (the default if `y` is kriged), `"kendall"` or `"spearman"`. For points against
@@ -45,7 +58,9 @@
 #'   of the statistic. For two patterns also `"attraction"` or `"repulsion"`.
 #' @param alpha Number: the level of the envelope and of the printed conclusion.
 #' @param correction String, for K: `"global"` (the default) has one edge weight per distance,
-#'   `"translate"` one per pair. For G: `"restricted"` (the default) or `"unrestricted"`.
+#'   `"translate"` one per pair. For G: `"restricted"` (the default) or `"unrestricted"`. For the
+#'   covariance: `"regional"` (the default) allows for the spread of the values in each overlap, and
+#'   `"published"` gives exactly the scores of Mrkvicka et al. (2021).
 #' @param bandwidth Number, for `ker`: the kernel's radius. By default a fifth of `radius`.
 #' @param pcf List of two pair correlation functions for `"K_var"`, each a function of distance,
 #'   an `fv` object, or `NULL` to estimate it.
@@ -59,8 +74,8 @@
 #'   categories, polygons, names of the points' columns (such as a compartment), fitted `ppm` or
 #'   `kppm`, or a list of these. Each pattern's density is fitted on all of them.
 #' @param trend Number, for two patterns: allow for anything that changes more slowly than this
-#'   distance. `TRUE` takes a tenth of the window's side. It must be at least a third of the
-#'   largest `r`, and it cannot remove an edge that is sharper than itself.
+#'   distance. `TRUE` takes a tenth of the window's side. Only distances up to half of it are
+#'   tested, and it cannot remove an edge that is sharper than itself.
 #' @param among For two patterns: the only places where their points could have been, usually all
 #'   the cells of a tissue. Points, names of types of `x`, or `TRUE` for every point of `x`. The
 #'   test is then not symmetric: it asks which of the places that are not `x` are `y`.
@@ -71,7 +86,7 @@
 #'   [parallelly::availableCores()] grants. The result does not depend on it.
 #' @param engine String: `"exact"` handles every pair of points or every site, `"lattice"` works on
 #'   a grid, and `"auto"` takes the one predicted to be faster. For K, and for covariance or
-#'   Pearson's correlation at every pixel.
+#'   Pearson's correlation at every pixel. `"K_count"` always works on a grid.
 #' @param coords Two strings: the coordinate columns of data frames.
 #' @param status Strings: the values of a column `status`, in any letter case, that are kept. By
 #'   default all.
@@ -81,20 +96,25 @@
 #'
 #' * `p.value`, `statistic`, `method`, `alternative` and `data.name`, as in any `htest`. For a
 #'   curve, `statistic` is its value where it departs most.
-#' * `effect` and `direction`: the size of the relation (see [rs_pairs()]) and its sign in words,
-#'   or `"both"`. For K, `departures` has the distance and the effect where the curve lies farthest
-#'   above its envelope, and farthest below.
+#' * `effect`, its interval `conf.int`, and `direction`: the size of the relation and its sign in
+#'   words, or `"both"` if a curve leaves its envelope on both sides. For K, `departures` has the
+#'   distance and the effect where the curve lies farthest above its envelope, and farthest below.
+#' * `observed` and `expected`: for K, the close pairs, whose ratio less one is the effect. Binned
+#'   counts need not be whole numbers. Otherwise the statistic and its mean under shifts.
+#' * `p.detrended`, for two patterns: the p-value with a smooth trend allowed for. It is `NA` with a
+#'   background, for other methods than `"K_count"` and the residual ones, and for too few points.
+#' * `recipe`: the `method`, its `revision`, the estimator (`statistic`), `background`, `variance`,
+#'   `shifts` and `seed` that were used.
 #' * `shifts`: a matrix with one row per shift.
 #' * `values`: the statistic for the data, then for each shift; for a curve, a matrix with one
 #'   row per distance. `NA` where a shift leaves too little data; such shifts are not ranked.
 #' * `scores`: the same after the edge rule's standardisation. These are what is ranked.
 #' * `r` and `r_dropped`: the distances used, and those left out for too few pairs or an `NA`.
 #' * `curve_set`: see [as_curve_set()].
-#' * `envelope`: for a curve, a data frame of `r`, `observed`, `expected`, `low`, `high` and
-#'   `outside` (-1 below, 1 above, otherwise 0).
-#' * For a residual test, `conf.int` for the `effect`; in `envelope` also `effect`, `conf.low` and
-#'   `conf.high`, which hold at all distances at once; and `maps`, images of the backgrounds of `x`
-#'   and `y` and of the `excess` of close pairs.
+#' * `envelope`: for a curve, a data frame of `r`, `observed`, `expected`, `low`, `high`,
+#'   `outside` (-1 below, 1 above, otherwise 0), and the `effect` with `conf.low` and `conf.high`.
+#' * For a residual test, `maps`: images of the backgrounds of `x` and `y` and of the `excess` of
+#'   close pairs.
 #' * Against categories, `classes`: a data frame of each class's `observed` and `expected` share or
 #'   mean, its `effect`, its own unadjusted `p.value`, and whether it is `significant` in the
 #'   overall test. The test's `effect` is Cohen's w, the correlation ratio or Cramer's V.
@@ -109,7 +129,7 @@
 #' fit
 #' plot(fit)
 #'
-#' # Do they avoid each other, beyond the broad changes in their densities?
+#' # The second answer in full, with the trends that it allows for.
 #' plot(rs_test(trees$hickory, trees$maple, trend = TRUE))
 #'
 #' # Do the trees follow the slope, once elevation is allowed for?
