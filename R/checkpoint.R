@@ -130,7 +130,8 @@ set_aside <- function(store, format) {
 }
 
 chunk_names <- function(store) {
-  sub("[.]rds$", "", list.files(store$folder, "^((round|sides|sparse|trend)[0-9]*|runs|pairs)-[0-9]+[.]rds$"))
+  pattern <- "^((round|sides|sparse|trend)[0-9]*|runs|pairs)-[0-9]+[.]rds$"
+  sub("[.]rds$", "", list.files(store$folder, pattern))
 }
 
 # A link fails if its name is taken, so of two jobs one wins. On a file system without links both

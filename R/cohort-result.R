@@ -21,8 +21,9 @@ cohort_rows <- function(cohort, arg) {
 #' The effects behind a cohort's result
 #'
 #' For a model of your own, such as one of survival. An effect is the share by which the pairs
-#' within the largest `r` exceed what the backgrounds predict. Its standard error is that under no
-#' relation, and is too small where the effect is large.
+#' within the largest `r` exceed what the backgrounds predict. The cohort's own `effect` and its
+#' interval are read at the distance that departs most, which may be shorter. A standard error is
+#' that under no relation, and is too small where the effect is large.
 #'
 #' @param cohort A result of [rs_cohort()], or some of its rows.
 #' @param by String: `"image"`, or `"subject"` for the weighted means that [rs_cohort()] compares.

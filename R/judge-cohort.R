@@ -121,7 +121,8 @@ pooled_summary <- function(images, test, job) {
   }
   bands <- test$bands
   r <- utils::tail(recipe$r, length(bands$observed))
-  verdict <- verdict_on(lapply(bands, `[[`, test$peak), statistic_of(recipe), !anyNA(test$departures))
+  at_peak <- lapply(bands, `[[`, test$peak)
+  verdict <- verdict_on(at_peak, statistic_of(recipe), !anyNA(test$departures))
   verdict <- c(verdict, list(
     r = r[[test$peak]], p.value = test$p_value,
     curves = data.frame(r, group = "all images", effect = bands$observed - 1),

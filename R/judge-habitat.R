@@ -16,8 +16,8 @@ judge_habitat <- function(evidence, notes) {
   note <- ifelse(totals == 0, "The habitat has no stems.", "")
   note[colSums(counts)[col(counts)] == 0] <- "The species has no stems."
   known <- function(values) unname(replace(values, nzchar(note), NA))
-  bands <- c(list(observed = unname(as.vector(counts) / totals)), found[c("expected", "low", "high")])
-  verdict <- judge_bands(bands, "ratio")
+  shares <- unname(as.vector(counts) / totals)
+  verdict <- judge_bands(c(list(observed = shares), found[c("expected", "low", "high")]), "ratio")
   rows <- data.frame(
     species = colnames(counts)[col(counts)], habitat = rownames(counts)[row(counts)],
     n = as.vector(counts), greater = as.integer(found$greater), less = as.integer(found$less),

@@ -19,7 +19,8 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
   statistic <- statistic_of(recipe)
   r <- if (is_envelope_test(statistic)) recipe$r else NA_real_
   sparse <- evidence$fallback
-  found <- list2DF(verdict_on(verdicts, statistic, !is.na(verdicts$above + verdicts$below), table$spread))
+  both <- !is.na(verdicts$above + verdicts$below)
+  found <- list2DF(verdict_on(verdicts, statistic, both, table$spread))
   if (any(sparse)) {
     found[sparse, ] <- verdict_on(verdicts[sparse, ], statistic_of(recipe$fallback))
     found[sparse, c("observed", "expected")] <- NA

@@ -4,8 +4,8 @@
 #' The effect of each band, its interval and its sign
 #'
 #' A band is an observed value, the value expected with no relation, and the bounds that the shifts
-#' put around that. The data lie outside those bounds exactly when p is at most alpha. The interval is
-#' the same bounds, moved to the observed value, so it excludes zero exactly then.
+#' put around that. The data lie outside those bounds exactly when p is at most alpha. The interval
+#' is the same bounds, moved to the observed value, so it excludes zero exactly then.
 #'
 #' @param bands List of the numeric vectors `observed`, `expected`, `low` and `high`.
 #' @param scale String: the effect is a "difference", a "correlation", a "ratio" of counts less one,
@@ -69,7 +69,8 @@ interval_columns <- c("effect", "conf.low", "conf.high")
 
 # A whole number of pairs has passed through a ratio.
 zap_rounding <- function(values, of_pairs) {
-  if (of_pairs) ifelse(abs(values - round(values)) < 1e-12 * values, round(values), values) else values
+  nearly_whole <- which(of_pairs & abs(values - round(values)) < 1e-12 * values)
+  replace(values, nearly_whole, round(values[nearly_whole]))
 }
 
 # The side of the expected value on which the observed one lies, in words. A curve may leave its

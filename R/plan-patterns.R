@@ -49,7 +49,9 @@ pattern_method <- function(design, request, background, r) {
     )
   }
   for (arg in background_arguments[!background_arguments %in% statistic$takes]) {
-    refuse_unused(background[[arg]], arg, "method = \"K_count\", \"K_residual\" or \"pcf_residual\"")
+    refuse_unused(
+      background[[arg]], arg, "method = \"K_count\", \"K_residual\" or \"pcf_residual\""
+    )
   }
   edge <- edge_rules[[edge]]
   if (!edge$modelled) refuse_unused(request$pcf, "pcf", "method = \"K_var\"")
@@ -77,8 +79,8 @@ check_correction <- function(statistic, correction) {
 # Two patterns that expect fewer pairs than this within the largest distance are too sparse for K.
 fewest_close_pairs <- 10
 
-# The least product of two patterns' sizes that K can test. Only the window and the numbers of points
-# are consulted, never where the points lie.
+# The least product of two patterns' sizes that K can test. Only the window and the numbers of
+# points are consulted, never where the points lie.
 fewest_for_k <- function(unit, r) {
   fewest_close_pairs / native("close_share", pair_counting(unit, r))$share
 }
@@ -116,8 +118,8 @@ substitute_method <- function(design, chosen, r, min_points) {
   if (!is.null(cause)) {
     method <- paste0(chosen$statistic, "_count")
     warn(
-      "method", chosen$method, " gives false alarms ", cause, ", so ", method, " was used. Ask for ",
-      "method = ", quoted(method), " to silence this."
+      "method", chosen$method, " gives false alarms ", cause, ", so ", method, " was used. ",
+      "Ask for method = ", quoted(method), " to silence this."
     )
     method
   }
@@ -134,8 +136,8 @@ plan_detrended <- function(design, request, recipe) {
   }
   trend <- plan_background(design, TRUE)$trend
   again <- vary_request(
-    request, method = recipe$method, trend = trend, sequential = FALSE, bandwidth = NULL, pcf = NULL,
-    r = if (!is.null(request$r)) within_trend(recipe$r, trend),
+    request, method = recipe$method, trend = trend, sequential = FALSE, bandwidth = NULL,
+    pcf = NULL, r = if (!is.null(request$r)) within_trend(recipe$r, trend),
     nshifts = if (request$sequential) min(request$nshifts, 999) else request$nshifts
   )
   # The cells of a coarse lattice can be longer than any distance that the trend leaves.

@@ -24,10 +24,12 @@ describe_findings <- function(x, about, words) {
   }
   detrended <- x[["p.detrended"]][found]
   if (any(!is.na(detrended))) {
-    short <- detrended <= about$alpha & !grepl(reversed_note, x[["note"]][found] %||% "", fixed = TRUE)
+    reversed <- grepl(reversed_note, x[["note"]][found] %||% "", fixed = TRUE)
+    short <- detrended <= about$alpha & !reversed
     finding <- c(
-      finding, " With a smooth trend allowed for (`p.detrended`), ", whole(sum(short, na.rm = TRUE)),
-      " hold also at short range, and ", whole(sum(!short, na.rm = TRUE)), " at broad scales only."
+      finding, " With a smooth trend allowed for (`p.detrended`): ",
+      whole(sum(short, na.rm = TRUE)), " also at short range, ",
+      whole(sum(!short, na.rm = TRUE)), " at broad scales only."
     )
   }
   sparse <- sum(x[["note"]] %in% fallback_note)

@@ -79,7 +79,8 @@ describe_result <- function(x) {
   if (is_envelope_test(statistic) && all(c(-1, 1) %in% x$envelope$outside)) {
     finding <- "Both attraction and repulsion"
   }
-  finding <- if (x$p.value > x$settings$alpha) "No evidence of a relation" else c(finding, scales_of(x))
+  significant <- x$p.value <= x$settings$alpha
+  finding <- if (significant) c(finding, scales_of(x)) else "No evidence of a relation"
   describe <- if (is.null(x$envelope)) describe_effect else describe_departures
   details <- (if (is.null(x$classes)) describe else describe_class_departures)(x)
   paste(c(finding, level, details, statistic$remark(x), describe_detrended(x)), collapse = "")

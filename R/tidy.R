@@ -2,9 +2,9 @@
 #'
 #' @param x,object A result of [rs_test()]. `tidy()` and `glance()` also take those of
 #'   [rs_pairs()], [rs_habitat()] and [rs_calibrate()].
-#' @param conf.int Flag: add `conf.low` and `conf.high` for the `effect`. They hold at all distances
-#'   at once. A single test of K, a residual test and a cohort have them; elsewhere they are `NA`,
-#'   with a message.
+#' @param conf.int Flag: add `conf.low` and `conf.high` for the `effect`. Every test has them,
+#'   and for a curve they hold at all distances at once. They are `NA`, with a message, for the
+#'   single classes of a map of categories, and where an earlier version stored none.
 #' @param conf.level Number. It must be 1 - `alpha` of the test.
 #' @param ... Must be empty, but for `as.data.frame()`, which passes it on.
 #' @return
