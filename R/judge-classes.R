@@ -52,7 +52,7 @@ strength_interval <- function(strength, envelope) {
   length_of <- function(departures) sqrt(sum(departures^2))
   nearest <- pmax(envelope$conf.low, -envelope$conf.high, 0)
   farthest <- pmax(envelope$conf.high, -envelope$conf.low)
-  c(length_of(nearest), length_of(farthest)) * strength / max(length_of(envelope$effect), 1e-300)
+  strength * (c(length_of(nearest), length_of(farthest)) / max(length_of(envelope$effect), 1e-300))
 }
 
 #' Adds the table of classes

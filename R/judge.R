@@ -24,26 +24,32 @@ judge_bands <- function(bands, scale, unit = 1) {
   expected[c(above, below)] <- c(bands$high[above], bands$low[below])
   moved <- switch(scale,
     ratio = function(bound) moved_ratio(observed, bound, expected),
-    shortfall = function(bound) ifelse(observed == bound, 0, (bound - observed) / expected),
+    shortfall = function(bound) replace((bound - observed) / expected, observed == bound, 0),
     function(bound) (observed - bound) / unit
   )
   effect <- moved(expected)
-  ends <- lapply(bands[c("low", "high")], moved)
+  from_low <- moved(bands$low)
+  from_high <- moved(bands$high)
   limits <- switch(scale, correlation = c(-1, 1), shortfall = c(-Inf, 1), c(-Inf, Inf))
+  # pmin() and pmax() would take a tenth of a small test's time.
   list(
     effect = effect,
-    conf.low = pmin(pmax(pmin(ends$low, ends$high), limits[[1L]]), effect),
-    conf.high = pmax(pmin(pmax(ends$low, ends$high), limits[[2L]]), effect),
+    conf.low = pmin.int(pmax.int(pmin.int(from_low, from_high), limits[[1L]]), effect),
+    conf.high = pmax.int(pmin.int(pmax.int(from_low, from_high), limits[[2L]]), effect),
     expected = expected, sign = sign(observed - expected)
   )
 }
 
 # A bound is moved on the scale of roots, on which the noise of a count does not grow with it.
 moved_ratio <- function(observed, bound, expected) {
-  step <- pmax((sqrt(observed) - sqrt(pmax(bound, 0))) / sqrt(expected), -1)
-  moved <- ifelse(bound == expected, observed / expected - 1, step * (step + 2))
-  moved[which(observed == pmax(bound, 0))] <- 0
-  replace(moved, which(bound == -Inf), Inf)
+  count <- pmax.int(bound, 0)
+  step <- pmax.int((sqrt(observed) - sqrt(count)) / sqrt(expected), -1)
+  moved <- step * (step + 2)
+  central <- which(bound == expected)
+  moved[central] <- observed[central] / expected[central] - 1
+  moved[observed == count] <- 0
+  moved[bound == -Inf] <- Inf
+  moved
 }
 
 #' The verdict of a statistic on some bands
