@@ -140,8 +140,12 @@ plan_detrended <- function(design, request, recipe) {
     pcf = NULL, r = if (!is.null(request$r)) within_trend(recipe$r, trend),
     nshifts = if (request$sequential) min(request$nshifts, 999) else request$nshifts
   )
-  # The cells of a coarse lattice can be longer than any distance that the trend leaves.
-  tryCatch(silently(plan_test(design, again, recipe)), randshift_error_argument = function(e) NULL)
+  # Coarse cells can be longer than any distance that the trend leaves, or than the shifts.
+  tryCatch(
+    silently(plan_test(design, again, recipe)),
+    randshift_error_argument = function(condition) NULL,
+    randshift_error_short = function(condition) NULL
+  )
 }
 
 #' The recipe for those pairs of a table whose sizes have a product `below` what K needs, or NULL

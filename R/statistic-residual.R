@@ -87,6 +87,7 @@ residual_distances <- function(r, unit, recipe, given) {
       "window, whose cells cannot be under ", cell, ". Use a longer one, or a smaller `window`."
     )
   }
+  check_shifts_leave_cell(recipe$shifts, found$tiling, unit$window$owin)
   if (given && !all(found$resolved | r == 0)) {
     note(
       "Left out of `r`, because cells of ", cell, " cannot tell them from a shorter one: ",
@@ -94,6 +95,29 @@ residual_distances <- function(r, unit, recipe, given) {
     )
   }
   r[found$resolved]
+}
+
+#' Refuses shifts that all round to no shift
+#'
+#' @param shifts List from `plan_shifts()`.
+#' @param tiling Numeric vector: the origin of the cells, and their two sides as vectors.
+#' @param window An `owin`.
+#' @noRd
+check_shifts_leave_cell <- function(shifts, tiling, window) {
+  sides <- cell_sides(tiling)
+  too_short <- if (is.null(shifts$given)) {
+    isTRUE(shifts$radius < min(sides) * (1 - 1e-7))
+  } else {
+    all(abs(solve(matrix(tiling[3:6], 2L), t(shifts$given))) < 0.5)
+  }
+  if (too_short) {
+    enough <- 1.01 * max(sides, default_distances(window))
+    abort(
+      c("short", "sparse"), "The shifts are too short to move a point out of its cell, which is ",
+      number(min(sides)), " across. Use a `radius` or `shifts` of at least ", number(enough),
+      ", or the default."
+    )
+  }
 }
 
 checked_against_trend <- function(r, trend) {
