@@ -147,8 +147,12 @@ judge_cohort <- function(evidence, notes = character()) {
   )
   result <- data.frame(job$pairs, lapply(stats::setNames(nm = columns), pooled, layers = found))
   result$p.adjusted <- stats::p.adjust(result$p.value, recipe$adjust)
-  result$p.detrended <- evidence$detrended
-  result$note <- pooled(found, "note")
+  second <- evidence$detrended
+  result$p.detrended <- pooled(second, "p.value")
+  comparable <- if (grouped) pooled(second, "contrast") == result$contrast else TRUE
+  reversed <- comparable &
+    is_reversed(result, result$p.detrended, pooled(second, "effect"), recipe$alpha)
+  result$note <- trimws(paste(pooled(found, "note"), ifelse(reversed %in% TRUE, reversed_note, "")))
   nshifts <- recipe$shifts$count
   new_result_table(result, "rs_cohort", recipe, c(
     job[c("subjects", "pairs", "sizes", "symmetric", "unit")],

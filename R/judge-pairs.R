@@ -29,8 +29,7 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
   }
   second <- evidence$detrended
   second$note[is.na(second$p_value)] <- ""
-  reversed <- second$p_value <= recipe$alpha & found$direction != "both" &
-    sign(second$observed - second$expected) != sign(found$effect)
+  reversed <- is_reversed(found, second$p_value, second$observed - second$expected, recipe$alpha)
   table$note[which(reversed)] <- reversed_note
   unbounded <- !is.na(verdicts$p_value) & is.na(verdicts$low)
   table$note[unbounded] <- "From an earlier checkpoint, which kept no interval; rs_pair() gives it."
@@ -53,6 +52,16 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
     smallest_p = smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE)),
     least_p = tails_of(recipe) / (evidence$most + 1)
   )))
+}
+
+#' Which second answers are significant with the opposite sign to the first
+#'
+#' @param first Data frame with the `effect` and `direction` of the first answers.
+#' @param p_values,effects Numeric vectors: those of the second answers.
+#' @param alpha Number.
+#' @noRd
+is_reversed <- function(first, p_values, effects, alpha) {
+  p_values <= alpha & first$direction != "both" & sign(effects) != sign(first$effect)
 }
 
 # The false-alarm rate has been measured down to this level.

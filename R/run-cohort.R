@@ -6,7 +6,7 @@ values_per_chunk <- 4e6
 #' Runs a recipe on the pairs of a cohort
 #'
 #' @param design,recipe,threads,store As for `run_pairs()`.
-#' @return The `job`, what was `found` for each of its pairs, their `detrended` p-values, and
+#' @return The `job`, what was `found` for each of its pairs, the same when `detrended`, and
 #'   `notes`.
 #' @noRd
 run_cohort <- function(design, recipe, threads, store = NULL) {
@@ -15,10 +15,10 @@ run_cohort <- function(design, recipe, threads, store = NULL) {
   claim_checkpoint(store, recipe)
   found <- run_cohort_job(job, threads, store, "pairs")
   again <- wants_detrending(recipe, pooled(found, "p.value"))
-  detrended <- rep(NA_real_, length(found))
+  detrended <- rep(list(new_summary(NULL, NULL)), length(found))
   if (any(again)) {
     second <- silently(cohort_job(design, recipe$detrended, job$pairs[again, ]))
-    detrended[again] <- pooled(run_cohort_job(second, threads, store, "trend"), "p.value")
+    detrended[again] <- run_cohort_job(second, threads, store, "trend")
   }
   left_out <- with_notes(remark_on_left_out(found, recipe$min_points))
   list(job = job, found = found, detrended = detrended, notes = c(prepared$notes, left_out$notes))
