@@ -23,21 +23,21 @@ rs_pair <- function(pairs, first, second) {
   if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
   made <- with_notes({
     threads <- check_threads(NULL)
-    evidence <- with_seed(study$recipe$seed, run_pair(redrawn(study, row$nshifts), i, j, threads))
+    evidence <- run_row(study, row, i, j, threads)
     evidence$detrended <- run_detrended(about$design, study$recipe, threads, i, j)
     if (!identical(study$recipe$method, about$recipe$method)) note(fallback_note)
     fit <- judge_test(evidence)
     # A table keeps its data whatever is done to its rows, so the test has to reproduce the row.
-    same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))
-    if (!same(row$n_x, fit$data$n[[1L]])) refuse_row()
+    if (!is_close(row$n_x, fit$data$n[[1L]])) refuse_row()
     # Earlier formats read the effect at another distance or from another part of the window.
     current <- about$format == stored_format && !is.na(row$conf.low %||% 0)
+    same_effect <- !current || is_close(row$effect, fit$effect)
     if (outdated) {
       inform(
         "corrected", "`pairs` is from an earlier randshift, and this test was since corrected, so ",
         "it can differ from its row. Run rs_pairs() again."
       )
-    } else if (!same(row$p.value, fit$p.value) || !same(row$effect, fit$effect) && current) {
+    } else if (!is_close(row$p.value, fit$p.value) || !same_effect) {
       refuse_row()
     }
   })
@@ -45,10 +45,25 @@ rs_pair <- function(pairs, first, second) {
   fit
 }
 
-# The study with the shifts that a row had. If those were all there are, it has to know that.
-redrawn <- function(study, nshifts) {
-  more <- draw_shifts(study, nshifts + 1)
-  if (nrow(only_unit(more)$plan$shifts) == nshifts) more else draw_shifts(study, nshifts)
+is_close <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))
+
+#' The evidence on a row's pair, under the shifts that the row had
+#'
+#' If those are all that a lattice has, the p-value was extrapolated only if more were asked for.
+#' The row does not record that, so its p-value decides.
+#'
+#' @param study List from `stored_study()`.
+#' @param row Data frame of one row.
+#' @param i,j,threads As for `run_test()`.
+#' @noRd
+run_row <- function(study, row, i, j, threads) {
+  run <- function(drawn) with_seed(study$recipe$seed, run_pair(drawn, i, j, threads))
+  more <- draw_shifts(study, row$nshifts + 1)
+  evidence <- if (only_unit(more)$plan$exhausted) run(more)
+  if (is_close(row$p.value, evidence$found$verdict$p_value)) {
+    return(evidence)
+  }
+  run(draw_shifts(study, row$nshifts))
 }
 
 # The columns that tell one test from another.
