@@ -50,7 +50,10 @@ check_plot_options <- function(x, which, choices, scale) {
     refuse_unused(scale, "scale", "the envelope of a K function")
   }
   if (which %in% names(maps_of) && is.null(x$maps)) {
-    abort("argument", "`which` cannot be ", quoted(which), ": only a residual test has such maps.")
+    abort(
+      "argument", "`which` cannot be ", quoted(which), ": only \"K_residual\" and ",
+      "\"pcf_residual\" have such maps. Run the test with one of them as `method`."
+    )
   }
   if (which %in% c("test", "curves") && !is.null(x$classes)) {
     return("classes")

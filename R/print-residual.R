@@ -34,6 +34,10 @@ describe_excess <- function(x) {
     return(NULL)
   }
   where <- paste(statistic_of(x$settings)$curve$reach, length_text(x, number(x$r[[peak_of(x)]])))
+  if (identical(x$expected, 0)) {
+    found <- counted(x$observed, "close pair")
+    return(c(" The data have ", found, " ", where, ", and no shift has any."))
+  }
   counts <- if (!is.null(x[["observed"]])) {
     c(": ", pair_count(x$observed), " against ", pair_count(x$expected))
   }

@@ -106,7 +106,9 @@ describe_size <- function(x) {
 
 # `show` turns the two ends into text.
 describe_interval <- function(x, show) {
-  ends <- paste(show(c(x$conf.int)), collapse = " to ")
+  bounded <- is.finite(x$conf.int)
+  ends <- paste(show(x$conf.int[bounded]), collapse = " to ")
+  ends <- if (any(bounded)) paste0(ends, c(" or less", " or more")[!bounded]) else "unbounded"
   paste0(" (", number(100 * (1 - x$settings$alpha)), "% interval ", ends, ")")
 }
 

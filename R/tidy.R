@@ -8,7 +8,9 @@
 #' @param conf.level Number. It must be 1 - `alpha` of the test.
 #' @param ... Must be empty, but for `as.data.frame()`, which passes it on.
 #' @return
-#' * `glance()`: a data frame of one row. For many tests it counts the significant ones.
+#' * `glance()`: a data frame of one row, with the same columns for every single test. For close
+#'   pairs, `observed` and `expected` are their numbers. For many tests it counts the significant
+#'   ones.
 #' * `tidy()`: the same for a single number; for a curve, its envelope with one row per distance;
 #'   for a map of categories, its classes; for many tests, a plain data frame.
 #' * `as.data.frame()`: for a curve, its envelope. Otherwise one row per shift, the observed data
@@ -41,7 +43,8 @@ glance.rs_test <- function(x, ...) {
     r_repulsion = sides$r[[2L]], effect_repulsion = sides$effect[[2L]]
   )
   if (!is.null(x$conf.int)) row[c("conf.low", "conf.high")] <- as.list(x$conf.int)
-  row[c("observed", "p.detrended")] <- list(x[["observed"]], x[["p.detrended"]])
+  row$observed <- x[["observed"]] %||% NA_real_
+  row$p.detrended <- x[["p.detrended"]] %||% NA_real_
   row
 }
 
@@ -120,12 +123,14 @@ print.summary.rs_test <- function(x, ...) {
 as.fv.rs_test <- function(x) {
   table <- curve_table(x)[c("r", "observed", "expected", "low", "high")]
   name <- if (is_own(statistic_of(x$settings))) "T" else sub("_count", "", x$settings$statistic)
+  centre <- statistic_of(x$settings)$curve$centre
   curve <- spatstat.explore::fv(
     stats::setNames(table, c("r", "obs", "mmean", "lo", "hi")),
     argu = "r", ylab = call(name, as.name("r")), valu = "obs", fmla = . ~ r, alim = range(table$r),
     labl = c("r", "%s[obs](r)", "bar(%s)(r)", "%s[lo](r)", "%s[hi](r)"),
     desc = c(
-      "distance argument r", "observed %s", "mean of %s under shifts",
+      "distance argument r", "observed %s",
+      if (is.null(centre)) "mean of %s under shifts" else paste("%s with", centre),
       "lower global envelope of %s", "upper global envelope of %s"
     ),
     unitname = x$data$window$units, fname = name
