@@ -77,3 +77,32 @@ two_sided <- function(scores, values = scores) {
 }
 
 multitype <- function(x, y) spatstat.geom::superimpose(a = x, b = y, W = x$window, check = FALSE)
+
+# The weight of each lag, in cells, at distance `r`. The shortest lags are taken until they cover
+# the area of the disc, and the last of them count in part.
+lag_weights <- function(squared, r) {
+  span <- -ceiling(r + 2):ceiling(r + 2)
+  all <- sort(outer(span^2, span^2, `+`))
+  shorter <- findInterval(squared - 0.5, all)
+  equal <- pmax(findInterval(squared + 0.5, all) - shorter, 1)
+  replace(squared, TRUE, pmin(pmax((pi * r^2 - shorter) / equal, 0), 1))
+}
+
+# Observed over expected pairs (Hamilton 1993), from the `weights` of the pairs of places, and the
+# `counts` and `backgrounds` of the two patterns at those places.
+hamilton_ratio <- function(weights, counts, backgrounds) {
+  pairs <- function(a, b) drop(a[[1]] %*% weights %*% b[[2]])
+  expected <- pairs(counts, backgrounds) * pairs(backgrounds, counts) /
+    pairs(backgrounds, backgrounds)
+  pairs(counts, counts) / expected
+}
+
+# The count rule, for the `deviations` of a fit in `window`. Their variance is that `of_sites`, and
+# a multiple of the part from patches, which falls with the overlap's extent, times its `weight`.
+count_scores <- function(deviations, of_sites, fit, window, weight = 1) {
+  patch <- sqrt(spatstat.geom::area(window)) / 2
+  sides <- c(diff(window$xrange), diff(window$yrange))
+  of_patches <- weight / apply(rbind(0, fit$shifts), 1, function(v) prod(sides - abs(v) + patch))
+  excess <- max(sum(deviations^2 - of_sites) / sum(of_patches), 0)
+  deviations / sqrt(of_sites + excess * of_patches)
+}

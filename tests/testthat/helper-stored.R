@@ -88,3 +88,15 @@ mark_chunk <- function(folder, name = "round1-1") {
   chunk$result[nrow(chunk$result), 1] <- 0.987
   saveRDS(if (is.null(stored$checksum)) chunk else seal(chunk), path)
 }
+
+read_stored <- function(name, format = 1) {
+  readRDS(test_path("stored", paste0("format-", format), paste0(name, ".rds")))
+}
+
+# A copy, because resuming may write to it.
+local_checkpoint <- function(name, format = 1, test = parent.frame()) {
+  folder <- withr::local_tempdir(.local_envir = test)
+  stored <- test_path("stored", paste0("format-", format), name)
+  file.copy(list.files(stored, full.names = TRUE), folder)
+  folder
+}

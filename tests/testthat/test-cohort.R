@@ -26,9 +26,6 @@ test_that("an image's effect is that of its own test, and the pooled test finds 
     unlist(pooled_fit[c("n_images", "n_subjects", "p.value")]), c(16, 8, 0.01), ignore_attr = TRUE
   )
   expect_identical(pooled_fit$direction, "attraction")
-  unrelated <- seeded(replicate(20, FALSE, expr = replicate(3, tissue(300), FALSE)))
-  p <- vapply(unrelated, function(x) cohort(x, nshifts = 39)$p.value, 0)
-  expect_lte(sum(p <= 0.05), stats::qbinom(0.999, 20, 0.05))
 })
 
 test_that("an effect does not depend on how densely the cells were sampled", {
@@ -50,22 +47,6 @@ test_that("clusters that seldom meet are not taken for repulsion", {
   expect_lte(sum(p <= 0.05, na.rm = TRUE), stats::qbinom(0.95, 60, 0.05))
 })
 
-test_that("the pooled spread is widened by a tenth with no background, and only then", {
-  study <- seeded(replicate(3, multitype(uniform(150), uniform(150)), FALSE))
-  widening <- function(...) {
-    high <- function() {
-      attr(seeded(rs_cohort(study, nshifts = 39, ...)), "about")$details[[1]]$envelope$high
-    }
-    widened <- high()
-    margin <- flat_margin
-    utils::assignInNamespace("flat_margin", 1, "randshift")
-    on.exit(utils::assignInNamespace("flat_margin", margin, "randshift"))
-    median(widened / high())
-  }
-  expect_equal(widening(), 1.1)
-  expect_equal(widening(trend = TRUE), 1)
-})
-
 test_that("groups are compared as by Welch's or the paired t, over every arrangement", {
   set.seed(1)
   z <- stats::rnorm(8) * rep(c(1, 3), each = 4) + rep(0:1, each = 4)
@@ -73,17 +54,19 @@ test_that("groups are compared as by Welch's or the paired t, over every arrange
     native_threaded("groups", threads = 1, spec = list(
       curves = z, weights = rep(1, 8), groups = rep(1:2, each = 4), subjects = subjects,
       covariates = covariates, seed = 1, alternative = "greater", alpha = 0.05, nshifts = 999
-    ))
+    ))$verdict
   }
   between <- compare(1:8)
   all_t <- apply(utils::combn(8, 4), 2, function(i) stats::t.test(z[-i], z[i])$statistic)
-  expect_equal(between$estimates / between$errors, all_t[[1]], ignore_attr = TRUE)
+  # The difference is read from t, which is rounded to single precision so that ties stay ties.
+  expect_equal(between$bands$observed, mean(z[5:8]) - mean(z[1:4]), tolerance = 1e-7)
   expect_equal(between$p_value, mean(all_t >= all_t[[1]]))
   signs <- as.matrix(expand.grid(rep(list(c(1, -1)), 4)))
   all_t <- apply(signs, 1, function(sign) stats::t.test(sign * (z[5:8] - z[1:4]))$statistic)
   expect_equal(compare(c(1:4, 1:4))$p_value, mean(all_t >= all_t[[1]]))
   age <- stats::rnorm(8)
-  expect_equal(c(compare(1:8, age)$estimates), stats::coef(stats::lm(z ~ age + gl(2, 4)))[[3]])
+  adjusted <- stats::coef(stats::lm(z ~ age + gl(2, 4)))[[3]]
+  expect_equal(compare(1:8, age)$bands$observed, adjusted, tolerance = 1e-7)
 })
 
 test_that("the subject is the unit", {

@@ -10,8 +10,9 @@ p_values_of <- function(runs, simulate, ...) {
   seeded(vapply(seq_len(runs), once, 0))
 }
 
-# Uniform p-values have a mean of a half; three standard errors are allowed below it.
-expect_level <- function(p) {
+# Uniform p-values have a mean of a half; three standard errors are allowed below it. So few runs
+# show only a gross failure: validation/slice.R tests the level.
+expect_unbiased <- function(p) {
   expect_gt(mean(p), 0.5 - 3 * sqrt(1 / 12 / length(p)))
   expect_lt(mean(p), 0.75)
 }
@@ -36,16 +37,16 @@ test_that("holes and thin strips fool no method that uses overlaps", {
   flat <- list(function(r) 1, function(r) 1)
   for (method in c("K_count", "K_var", "K_ker", "G_count")) {
     pcf <- if (method == "K_var") flat
-    expect_level(p_values_of(20, function() uniform(800, sieve), method, pcf = pcf))
+    expect_unbiased(p_values_of(20, function() uniform(800, sieve), method, pcf = pcf))
   }
-  expect_level(p_values_of(20, function() in_strip(1000)))
+  expect_unbiased(p_values_of(20, function() in_strip(1000)))
 })
 
-test_that("K_count keeps its level, and no less, on many points", {
+test_that("K_count is not grossly biased either way on many points", {
   skip_on_cran()
   scatter <- function() spatstat.geom::ppp(stats::runif(2e4), stats::runif(2e4), check = FALSE)
   p <- p_values_of(30, scatter)
-  expect_level(p)
+  expect_unbiased(p)
   expect_lt(mean(p), 0.66)
 })
 
@@ -57,7 +58,7 @@ test_that("a single point is tested by the map of distances to it", {
   expected <- over_shifts(fit, x, y, function(x, y) mean(pmin(distances(x, y), 0.15)))
   expect_equal(0.15 - fit$values, 0.15 - expected, tolerance = 0.05)
   p <- replicate(200, quietly(rs_test(uniform(300), uniform(1), nshifts = 199))$p.value)
-  expect_level(p)
+  expect_unbiased(p)
   crowd <- spatstat.geom::superimpose(x, near(y[rep(1, 30)], 0.03))
   expect_lte(rs_test(crowd, y)$p.value, 0.05)
 })
@@ -106,10 +107,12 @@ test_that("points on a lattice move by its steps, in the window of its spots", {
 test_that("counts on a lattice are unrelated unless they share their spots", {
   skip_on_cran()
   for (spots in list(square, hexagon, hexagon * exp(0.5i))) {
-    expect_level(p_values_of(25, function() cells_on(spots)))
+    expect_unbiased(p_values_of(25, function() cells_on(spots)))
     x <- seeded(cells_on(spots))
     y <- rbind(seeded(cells_on(spots), 2), x[seq(1, nrow(x), 3), ])
-    expect_lte(seeded(rs_test(x, y))$p.value, 0.01)
+    # K_count pools the pairs on one spot with those on neighbouring spots, and G_count does not.
+    expect_lte(seeded(rs_test(x, y))$p.value, 0.05)
+    expect_lte(seeded(rs_test(x, y, "G_count"))$p.value, 0.01)
     pairs <- seeded(rs_pairs(list(a = x, b = y), nshifts = 199))
     expect_equal(rs_pair(pairs, "a", "b")$p.value, pairs$p.value)
   }

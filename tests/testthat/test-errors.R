@@ -31,7 +31,7 @@ test_that("no argument is ignored", {
   ignored(x, y, "G_torus", engine = "lattice")
   ignored(x, y, pcf = list(NULL, NULL))
   ignored(x, y, at = x)
-  ignored(x, y, "K_count", nuisance = list(z))
+  ignored(x, y, "K_torus", nuisance = list(z))
   ignored(x, y, "G_count", trend = TRUE)
   ignored(x, z, among = y)
   ignored(x, y, status = "A")

@@ -4,6 +4,9 @@ correlations <- list(
   spearman = function(a, b) stats::cor(a, b, method = "spearman")
 )
 
+# The variance of each on independent sites of unit spread, times their number.
+noise <- c(covariance = 1, pearson = 1, kendall = 4 / 9, spearman = 1)
+
 for (edge in c("torus", "minus", "count", "ker", "exact")) {
   test_that(paste("every statistic and score equals plain R under", edge), {
     set.seed(1)
@@ -16,7 +19,7 @@ for (edge in c("torus", "minus", "count", "ker", "exact")) {
       list(method = edge), if (edge == "ker") list(bandwidth = 0.25),
       if (edge == "exact") list(nshifts = 15) else list(shifts = some_shifts(15))
     )
-    check <- function(fit, statistic, spread = NULL) {
+    check <- function(fit, statistic, spread = NULL, of_sites = 1) {
       values <- over_site_shifts(fit, at, y, statistic)
       n <- over_site_shifts(fit, at, y, function(kept, z) length(z))
       expect_equal(fit$values, values, tolerance = 1e-9)
@@ -27,7 +30,7 @@ for (edge in c("torus", "minus", "count", "ker", "exact")) {
       spreads <- if (fit$settings$rebased) over_site_shifts(fit, at, y, spread) else 1
       levelled <- values * spreads[[1]] / spreads
       scores <- switch(edge,
-        count = (levelled - mean(levelled)) * sqrt(n),
+        count = count_scores(levelled - mean(levelled), of_sites * spreads[[1]]^2 / n, fit, box),
         ker = kernel_scores(levelled, fit$shifts, 0.25),
         levelled
       )
@@ -37,7 +40,7 @@ for (edge in c("torus", "minus", "count", "ker", "exact")) {
     for (name in names(correlations)) {
       fit <- do.call(rs_test, c(list(x, y, at = at, statistic = name), how))
       spread <- function(kept, z) if (name == "covariance") sd(x[at][kept]) * sd(z) else 1
-      check(fit, function(kept, z) correlations[[name]](x[at][kept], z), spread)
+      check(fit, function(kept, z) correlations[[name]](x[at][kept], z), spread, noise[[name]])
     }
     marked <- spatstat.geom::setmarks(at, x[at])
     own <- function(a, b) sum(a * b^2)

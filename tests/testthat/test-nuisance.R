@@ -21,7 +21,9 @@ test_that("cwr is put on the observed spread of a map that varies less in the ov
   # A ramp's spread and the expected count both go with the overlap's height.
   height <- c(1, 0.6, 0.8, 0.5)
   levelled <- fit$values / height
-  expect_equal(fit$scores, (levelled - mean(levelled)) / sqrt(300 * height), tolerance = 0.02)
+  n <- 300 * height
+  expected <- count_scores(levelled - mean(levelled), n / 12, fit, box, weight = n^2)
+  expect_equal(fit$scores, expected, tolerance = 0.02)
 })
 
 test_that("a covariate that acts only through a nuisance is cleared by it", {

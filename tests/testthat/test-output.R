@@ -19,6 +19,15 @@ test_that("printouts read well", {
   expect_output(print(fits$pairs[c("x", "y")]), "100%")
 })
 
+test_that("an interval with no end, and a count of no pairs, are put in words", {
+  page <- function(...) capture_output(print(seeded(rs_test(...))), width = 500)
+  x <- seeded(uniform(100))
+  expect_match(page(x, seeded(near(x)), alternative = "greater"), "interval [+][0-9]+% or more")
+  expect_match(page(x, seeded(field()), alternative = "less"), "interval [-0-9.]+ or less")
+  expect_match(page(x, seeded(field()), nshifts = 9), "interval unbounded")
+  expect_match(page(x[1:3], x[4:6], "K_torus", 19, r = 0.001), "0 close pairs within 0.001")
+})
+
 test_that("plots show what they should", {
   expect_match(drawn(plot(fits$k)), "L\\(r\\) - r.*attraction")
   expect_match(drawn(plot(fits$k, scale = "K", main = "50% of it")), "50% of it.*K\\(r\\)")
@@ -75,6 +84,8 @@ test_that("results become tables", {
     expect_equal(unique(generics::tidy(fit)$p.value), unique(fit$p.value))
   }
   expect_equal(generics::glance(fits$pairs)$untested, 3)
+  rows <- do.call(rbind, lapply(fits[1:4], generics::glance))
+  expect_identical(rows$p.detrended, c(fits$k$p.detrended, NA, NA, NA))
   skip_if_not_installed("spatstat.explore")
   curve <- spatstat.explore::as.fv(fits$k)
   expect_equal(curve$obs, fits$k$values[, 1])
@@ -87,9 +98,9 @@ test_that("results become tables", {
 })
 
 test_that("notes that call for no action wait for summary()", {
-  for (fit in fits[c("k", "pairs")]) {
+  for (fit in list(fits$fields, seeded(rs_pairs(list(a = field(), b = field()), nshifts = 9)))) {
     expect_no_match(capture_output(print(fit)), "chose")
-    expect_output(print(summary(fit)), "chose K_count")
+    expect_output(print(summary(fit)), "chose count")
   }
   expect_equal(c(summary(fits$pairs)), c(summary(plain_table(fits$pairs))))
   expect_match(capture_output_lines(print(fits$k))[[4]], "^Result: +Attraction")
@@ -111,7 +122,12 @@ test_that("tidy() gives intervals, or says that there are none", {
   expect_true(all(curve$conf.low < curve$effect & curve$effect < curve$conf.high))
   expect_equal(generics::tidy(fits$check, conf.int = TRUE)$conf.high, fits$check$high)
   for (fit in fits[c("g", "fields", "pairs", "habitat")]) {
-    expect_message(table <- generics::tidy(fit, conf.int = TRUE), "no intervals")
+    table <- expect_silent(generics::tidy(fit, conf.int = TRUE))
+    ends <- c(fit$conf.int, fit$conf.low, fit$conf.high)
+    expect_identical(c(table$conf.low, table$conf.high), ends)
+  }
+  for (stored in read_stored("results")[c("number", "pairs", "habitat")]) {
+    expect_message(table <- generics::tidy(stored, conf.int = TRUE), "no intervals")
     expect_true(all(is.na(table[c("conf.low", "conf.high")])))
   }
   expect_refusal(generics::tidy(fits$k, TRUE, 0.9), "argument", "alpha = 0.1")

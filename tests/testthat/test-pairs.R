@@ -52,7 +52,7 @@ test_that("rare, single and unused types give NA with a reason", {
   expect_match(pairs$note[few], "Too few points")
   expect_refusal(rs_pair(pairs, "b", "rare"), "sparse", "Too few")
   lenient <- seeded(rs_pairs(table, window = box, min_points = 1, method = "K_count"))
-  expect_match(lenient$note[lenient$x == "rare" & lenient$y == "single"], "fewer than 10 pairs")
+  expect_match(lenient$note[lenient$x == "rare" & lenient$y == "single"], "expect hardly any pair")
   expect_true(all(is.na(seeded(rs_pairs(table, window = box, min_points = 500))$p.value)))
 })
 

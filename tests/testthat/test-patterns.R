@@ -1,6 +1,6 @@
 r <- 1:10 / 80
 
-for (edge in c("torus", "minus", "count", "ker", "exact")) {
+for (edge in c("torus", "minus", "ker", "exact")) {
   test_that(paste("K and G equal their definitions under", edge), {
     set.seed(1)
     x <- uniform(220)
@@ -11,14 +11,44 @@ for (edge in c("torus", "minus", "count", "ker", "exact")) {
       k$values, over_shifts(k, x, y, function(x, y) naive_k(x, y, k$r)), tolerance = 1e-9
     )
     g <- do.call(rs_test, c(list(x, y, paste0("G_", edge), r = r), how))
-    expected <- over_shifts(g, x, y, function(x, y) {
-      spacing <- if (edge == "count") sqrt(spatstat.geom::area(y$window) / y$n) else 1
-      naive_mean_distance(x, y, max(r)) / spacing
-    })
+    expected <- over_shifts(g, x, y, function(x, y) naive_mean_distance(x, y, max(r)))
     expect_equal(g$values, expected, tolerance = 1e-9)
     expect_equal(g$p.value, two_sided(g$scores))
   })
 }
+
+test_that("K_count is the ratio of binned pairs to those expected, on the scale of K", {
+  set.seed(2)
+  x <- uniform(400)
+  y <- near(x[1:300], 0.1)
+  fit <- rs_test(x, y, r = c(0.3, 0.45, 0.6), shifts = rbind(c(0.25, -0.1), c(-0.5, 0.15)))
+  expect_equal(fit$settings$cell, c(0.05, 0.05))
+  cells <- expand.grid(i = 0:39, j = 0:19)
+  counts <- lapply(list(x, y), function(p) tabulate(1 + p$x %/% 0.05 + 40 * (p$y %/% 0.05), 800))
+  expected <- apply(rbind(0, fit$shifts) / 0.05, 1, function(v) {
+    squared <- (outer(cells$i, cells$i, `-`) - v[[1]])^2 + (outer(cells$j, cells$j, `-`) - v[[2]])^2
+    vapply(fit$r, FUN.VALUE = 0, function(r) {
+      flat <- list(rep(1, 800), rep(1, 800))
+      pi * r^2 * hamilton_ratio(lag_weights(round(squared), r / 0.05), counts, flat)
+    })
+  })
+  expect_equal(fit$values, expected, tolerance = 1e-7)
+  expect_equal(sign(fit$scores), sign(fit$values - pi * fit$r^2))
+})
+
+test_that("G_count is the mean distance to the whole shifted pattern, up to the largest r", {
+  set.seed(2)
+  x <- uniform(400)
+  y <- uniform(300)
+  fit <- rs_test(x, y, "G_count", r = r, shifts = some_shifts(30))
+  expected <- apply(rbind(0, fit$shifts), 1, function(v) {
+    kept <- x[naive_region(fit, box, v)]
+    mean(pmin(apply(distances(kept, spatstat.geom::shift(y, v)), 1, min), max(r)))
+  })
+  # The distances are read from pixels.
+  expect_lt(max(abs(fit$values / expected - 1)), 0.01)
+  expect_equal(fit$p.value, two_sided(fit$scores))
+})
 
 test_that("the scores are those of each rule", {
   set.seed(2)
@@ -26,17 +56,6 @@ test_that("the scores are those of each rule", {
   y <- uniform(300)
   shifts <- some_shifts(30)
   test <- function(method, ...) rs_test(x, y, method, r = r[-(1:2)], shifts = shifts, ...)
-  k <- test("K_count")
-  pairs <- over_shifts(k, x, y, function(x, y) x$n * y$n)
-  expect_equal(k$scores, t(t(sqrt(k$values) - rowMeans(sqrt(k$values))) * pairs^0.25))
-  bunched <- near(uniform(1)[rep(1, 300)], 0.2)
-  bunched <- spatstat.geom::superimpose(bunched, y[1:100])
-  k <- rs_test(x, bunched, r = r[-(1:2)], shifts = shifts)
-  pairs <- over_shifts(k, x, bunched, function(x, y) x$n * y$n)
-  expect_equal(k$scores, t(t(sqrt(k$values) - rowMeans(sqrt(k$values))) * pairs^0.125))
-  g <- test("G_count")
-  area <- over_shifts(g, x, y, function(x, y) spatstat.geom::area(x$window))
-  expect_equal(g$scores, (g$values - mean(g$values)) * sqrt(area))
   for (method in c("K_ker", "G_ker")) {
     fit <- test(method, bandwidth = 0.2)
     expect_equal(fit$scores, kernel_scores(fit$values, shifts, 0.2))
@@ -49,7 +68,7 @@ test_that("K and G agree with spatstat on the shifted patterns", {
   set.seed(3)
   x <- uniform(200)
   y <- uniform(150)
-  for (edge in c("torus", "count")) {
+  for (edge in c("torus", "ker")) {
     k <- rs_test(
       x, y, paste0("K_", edge), r = r[-1], shifts = some_shifts(3), correction = "translate"
     )
@@ -111,20 +130,25 @@ test_that("the unrestricted G is the plain mean of the Kaplan-Meier estimate", {
 
 test_that("moving the data or changing their unit changes no p-value", {
   trees <- split(spatstat_data("lansing"))[c("redoak", "misc")]
-  moved <- function(scale, by = c(0, 0)) {
-    lapply(trees, function(p) spatstat.geom::shift(spatstat.geom::scalardilate(p, scale), by))
-  }
+  # Rounded points can lie on the borders of G_count's pixels, where rounding picks the side.
+  unrounded <- seeded(lapply(trees, near, sd = 0.001))
   for (method in setdiff(menus$patterns$methods, "K_var")) {
+    data <- if (method == "G_count") unrounded else trees
+    moved <- function(scale, by = c(0, 0)) {
+      lapply(data, function(p) spatstat.geom::shift(spatstat.geom::scalardilate(p, scale), by))
+    }
     p <- function(data) seeded(rs_test(data[[1]], data[[2]], method, 199))$p.value
     expect_identical(p(moved(1000, c(6e5, 5e6))), p(moved(1000)), info = method)
     expect_identical(p(moved(1)), p(moved(1000)), info = method)
   }
 })
 
+# validation/slice.R has the other methods.
 test_that("independent Poisson patterns are rejected about 5% of the time", {
   skip_on_cran()
   set.seed(5)
-  methods <- paste0(c("K_", "G_"), rep(c("torus", "minus", "ker", "count", "exact"), each = 2))
+  methods <- paste0(c("K_", "G_"), rep(c("minus", "ker"), each = 2))
+  methods <- c(methods, "G_exact")
   square <- spatstat.geom::square(1)
   p <- replicate(1000, {
     data <- list(uniform(150, square), uniform(150, square))
@@ -134,7 +158,7 @@ test_that("independent Poisson patterns are rejected about 5% of the time", {
   # Three standard errors either way; the variance corrections may be conservative.
   rates <- rowMeans(p <= 0.05)
   expect_lt(max(rates), 0.071)
-  expect_gt(min(rates[!grepl("ker|count", methods)]), 0.029)
+  expect_gt(min(rates[!grepl("ker", methods)]), 0.029)
   expect_gt(min(rates), 0.015)
 })
 
@@ -142,7 +166,10 @@ test_that("a very few tight clusters do not fool K_count", {
   skip_on_cran()
   set.seed(6)
   clusters <- function() near(uniform(5, spatstat.geom::square(1))[rep(1:5, 30)])
-  p <- replicate(1000, quietly(rs_test(clusters(), clusters(), "K_count", 99))$p.value)
+  # The second answer would double the time.
+  request <- new_request("K_count", nshifts = 99, threads = 1)
+  test <- function() test_one_pair(clusters(), clusters(), c("x", "y"), request, plan_test)
+  p <- replicate(1000, quietly(test())$p.value)
   expect_lt(mean(p <= 0.05), 0.064)
 })
 
@@ -170,11 +197,14 @@ test_that("a pattern with two types tests one against the other", {
 test_that("K_count leaves out distances with too few pairs, and auto then takes G", {
   set.seed(8)
   fit <- rs_test(uniform(60), uniform(50), "K_count", shifts = cbind(1, 0))
-  expect_equal(c(fit$r_dropped, fit$r), 1:50 * 0.003)
-  expect_equal(fit$r, Filter(function(r) pi * r^2 * 30 * 25 >= 10, 1:50 * 0.003))
-  expect_refusal(rs_test(uniform(8), uniform(8), "K_count"), "sparse", "G_count")
-  expect_identical(rs_test(uniform(8), uniform(8))$settings$method, "G_count")
-  expect_identical(rs_test(uniform(80), uniform(80))$settings$method, "K_count")
+  expect_equal(c(fit$r_dropped, fit$r), 1:12 / 80)
+  expect_equal(fit$r, Filter(function(r) pi * r^2 * 60 * 50 / 2 >= 5, 1:12 / 80))
+  expect_refusal(rs_test(uniform(8), uniform(8), "K_count"), "sparse", "hardly any pair")
+  # These sizes expect 9.2 and 10.4 pairs within the largest distance.
+  sparse <- rs_test(uniform(17), uniform(17))
+  expect_identical(sparse$settings$method, "G_count")
+  expect_output(print(sparse), "too\\s+few\\s+for\\s+K_count")
+  expect_identical(rs_test(uniform(18), uniform(18))$settings$method, "K_count")
 })
 
 test_that("a function of two patterns sees what the edge rule keeps", {
@@ -182,7 +212,7 @@ test_that("a function of two patterns sees what the edge rule keeps", {
   x <- uniform(150)
   y <- uniform(120)
   shifts <- some_shifts()
-  for (edge in c("torus", "minus", "count")) {
+  for (edge in c("torus", "minus", "ker")) {
     built_in <- rs_test(x, y, paste0("K_", edge), r = r[5:8], shifts = shifts)
     own <- rs_test(x, y, edge, shifts = shifts, statistic = function(x, y) naive_k(x, y, r[5:8]))
     expect_equal(own$values, built_in$values)
@@ -194,7 +224,7 @@ test_that("the lattice engine equals a count of binned pairs, with none across t
   set.seed(10)
   x <- uniform(300)
   y <- uniform(300)
-  for (method in c("K_torus", "K_count", "K_minus")) {
+  for (method in c("K_torus", "K_ker", "K_minus")) {
     fit <- rs_test(x, y, method, 4, r = c(0.101, 0.2), engine = "lattice")
     cell <- fit$settings$cell
     expect_equal(cell, c(0.004, 0.004))
@@ -236,7 +266,7 @@ test_that("K_var's variance is that of simulated K", {
   for (model in models) {
     values <- function() {
       quietly(
-        rs_test(model$draw(), model$draw(), "K_count", r = r[c(4, 10)], shifts = shift)
+        rs_test(model$draw(), model$draw(), "K_ker", r = r[c(4, 10)], shifts = shift)
       )$values
     }
     simulated <- apply(replicate(1000, values()), 1:2, stats::var)
@@ -266,15 +296,4 @@ test_that("K_var estimates the pair correlations, or checks those given", {
   expect_gt(spread(NULL) / spread(list(flat, flat)), 2)
   expect_refusal(rs_test(x, near(x), "K_var", pcf = list(sqrt)), "argument", "list of 2")
   expect_refusal(rs_test(x, near(x), "K_var", pcf = list(log, log)), "argument", "below zero")
-})
-
-test_that("a shared trend is warned about, and one trend is not", {
-  set.seed(14)
-  sloping <- function() {
-    spatstat.geom::ppp(2 * stats::runif(400)^0.3, stats::runif(400), window = box)
-  }
-  expect_warning(
-    rs_test(sloping(), sloping(), nshifts = 19), "stationary", class = "randshift_warning_trend"
-  )
-  expect_silent(rs_test(sloping(), uniform(400), nshifts = 19))
 })

@@ -10,7 +10,7 @@ test_that("the planner chooses a method, a statistic and an edge rule from the d
   z <- field()
   spots <- expand.grid(x = 1:12, y = 1:12)
   cases <- list(
-    "K_count K count" = list(a, b),
+    "K_count K_count count" = list(a, b),
     "G_count G count" = list(uniform(15), uniform(15)),
     "K_torus K torus" = list(a, b, method = "K_torus"),
     "K_residual K_residual count" = list(a, b, trend = TRUE),
@@ -34,7 +34,7 @@ test_that("a recipe records its background, side, variance and shifts", {
   recipe <- planned(cells, among = "other", trend = TRUE, alternative = "repulsion", radius = 30)
   side <- min(diff(range(cells$x)), diff(range(cells$y)))
   expect_equal(recipe$background, list(trend = side / 10, among = TRUE, nuisance = NULL))
-  expect_equal(recipe[c("side", "variance")], list(side = "less", variance = "size of the overlap"))
+  expect_identical(c(recipe$side, recipe$variance), c("less", "counts and patches in each cell"))
   expect_equal(recipe$shifts[c("count", "radius")], list(count = 999, radius = 30))
   rounds <- planned(cells, many = TRUE, sequential = TRUE, nshifts = 4999)$shifts
   expect_equal(rounds[c("count", "most")], list(count = 199, most = 4999))
@@ -70,31 +70,29 @@ test_that("running a recipe draws no random number of R, and the result shows th
   }
 })
 
-test_that("a second recipe runs on some pairs of a stored design", {
+test_that("a second recipe runs on a stored design", {
   types <- seeded(list(a = uniform(200), b = uniform(200), c = uniform(200)))
   about <- stored_about(seeded(rs_pairs(types, nshifts = 39)))
-  some <- data.frame(x = "a", y = "c")
   for (change in list(list(trend = TRUE), list(method = "G_count"))) {
     request <- do.call(vary_request, c(list(about$request), change))
     recipe <- plan_recipe(about$design, request, about$recipe)
-    second <- judge_pairs(run_pairs(about$design, recipe, 1, pairs = some))
+    second <- judge_pairs(run_pairs(about$design, recipe, 1))
     direct <- seeded(do.call(rs_pairs, c(list(types, nshifts = 39), change)))
-    own <- setdiff(names(direct), "p.adjusted")
-    expect_equal(plain_table(second)[own], plain_table(direct)[2, own], ignore_attr = "row.names")
+    expect_equal(plain_table(second), plain_table(direct))
   }
 })
 
-test_that("a second recipe runs on some pairs of a cohort", {
-  cells <- stored_cells(3)
-  request <- new_request(mark = "type", among = TRUE, nshifts = 39)
-  design <- quietly(read_cohort(cells, NULL, "x", list(image = "image"), request))
-  direct <- seeded(
-    rs_cohort(cells, image = "image", mark = "type", among = TRUE, nshifts = 39, trend = TRUE)
-  )
-  recipe <- plan_recipe(design, vary_request(request, trend = TRUE), stored_about(direct)$recipe)
-  expect_identical(recipe, stored_about(direct)$recipe)
-  second <- judge_cohort(run_cohort(design, recipe, 1, pairs = direct[2, c("x", "y")]))
-  expect_equal(c(second$p.value, second$effect), c(direct$p.value[[2]], direct$effect[[2]]))
+test_that("a cohort's second recipe is that of the same call with a trend", {
+  images <- seeded(lapply(1:3, function(i) {
+    first <- uniform(100)
+    list(a = first, b = uniform(100), c = near(first))
+  }))
+  cohort <- function(...) seeded(rs_cohort(images, nshifts = 199, method = "K_count", ...))
+  plain <- cohort()
+  direct <- cohort(trend = TRUE)
+  parts <- c("background", "r", "units", "seed")
+  expect_identical(stored_about(plain)$recipe$detrended[parts], stored_about(direct)$recipe[parts])
+  expect_identical(plain$p.detrended, c(NA, direct$p.value[[2]], NA))
 })
 
 test_that("every result has a recipe, and every table the parent class", {

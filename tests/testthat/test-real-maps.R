@@ -20,8 +20,7 @@ test_that("a map's mean is measured against that map's mean and spread in each r
     centre <- over_map(fit, map, window, mean)
     z <- (fit$values - centre) / spread
     n <- over_site_shifts(fit, x, map, function(kept, z) length(z))
-    patches <- max(sum(z^2 - 1 / n), 0) / sum(n^-0.5) * n^-0.5
-    expected <- z / sqrt(1 / n + patches)
+    expected <- count_scores(z, 1 / n, fit, window)
     if (case[[2]] == "minus") expected <- centre[[1]] + z * spread[[1]]
     expect_equal(fit$scores, expected, tolerance = 0.02)
     expect_output(print(fit), "mean\\s+and\\s+spread")
@@ -42,7 +41,7 @@ test_that("uniform points are unrelated to a map with a trend, and points that f
   }
 })
 
-test_that("a covariance is put on the data's spread only where the overlaps have less", {
+test_that("a covariance is put on the spread of the observed data", {
   set.seed(3)
   at <- uniform(400)
   marked <- spatstat.geom::setmarks(at, stats::rnorm(400))
@@ -54,13 +53,17 @@ test_that("a covariance is put on the data's spread only where the overlaps have
   for (map in list(ramp, field(scale = 0.01))) {
     fit <- test(map)
     spread <- under(fit, map, function(a, b) stats::sd(a) * stats::sd(b))
-    values <- fit$values * if (identical(map, ramp)) spread[[1]] / spread else 1
+    values <- fit$values * spread[[1]] / spread
     expect_equal(fit$values, under(fit, map, stats::cov))
     n <- under(fit, map, function(a, b) length(b))
-    expect_equal(fit$scores, (values - mean(values)) * sqrt(n))
+    expect_equal(fit$scores, count_scores(values - mean(values), spread[[1]]^2 / n, fit, box))
   }
   expect_true(test(ramp, statistic = stats::cov)$settings$rebased)
-  expect_same_test(test(ramp, statistic = stats::cor), test(ramp, statistic = "pearson"))
+  own <- test(ramp, statistic = stats::cor)
+  built_in <- test(ramp, statistic = "pearson")
+  expect_equal(own$values, built_in$values)
+  # The function's baselines come from a few permutations, whose mean has a fifth of their spread.
+  expect_lt(stats::sd(own$scores - built_in$scores), 0.3)
 })
 
 test_that("the rectangle around a few points is widened before a map is read in it", {

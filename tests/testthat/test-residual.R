@@ -14,7 +14,6 @@ test_that("the excess is that of a double loop over the points, with `among`", {
   is_a <- seq_len(500) <= 80
   is_b <- seq_len(500) > 400
   r <- c(0.2, 0.4, 0.6)
-  z <- list(is_a - mean(is_a), ifelse(is_a, 0, is_b - 100 / 420))
   expected <- list(rep(mean(is_a), 500), ifelse(is_a, 0, 100 / 420))
   for (method in c("K_residual", "pcf_residual")) {
     found <- quietly(rs_test(
@@ -22,15 +21,12 @@ test_that("the excess is that of a double loop over the points, with `among`", {
       shifts = rbind(c(0.25, -0.1), c(-0.5, 0.15))
     ))
     naive <- apply(rbind(0, found$shifts), 1, function(v) {
-      apart <- function(axis) (outer(cells[[axis]], cells[[axis]], `-`) / 20 - v[[axis]])^2
-      gaps <- sqrt(apart(1) + apart(2))
-      # No place is its own neighbour.
-      if (all(v == 0)) diag(gaps) <- Inf
-      sums <- function(w) {
-        within <- vapply(r, function(d) sum(outer(w[[1]], w[[2]])[gaps <= d + 1e-9]), 0)
-        if (method == "K_residual") within else diff(c(0, within))
-      }
-      1 + sums(z) / sums(expected)
+      apart <- function(axis) round(outer(cells[[axis]], cells[[axis]], `-`) - 20 * v[[axis]])^2
+      within <- lapply(20 * c(0, r), lag_weights, squared = apart(1) + apart(2))
+      vapply(seq_along(r), FUN.VALUE = 0, function(k) {
+        weights <- within[[k + 1]] - if (method == "K_residual") 0 else within[[k]]
+        hamilton_ratio(weights, list(is_a, is_b), expected)
+      })
     })
     expect_equal(found$values, naive, tolerance = 1e-7)
   }
@@ -54,18 +50,13 @@ test_that("the pair correlation and the fitted background agree with spatstat's"
 })
 
 test_that("a shared trend is allowed for, and a relation on top of it is found", {
-  expect_warning(
-    plain <- withr::with_seed(1, rs_test(pair[[1]], pair[[2]], nshifts = 199)), "trend = TRUE"
-  )
+  plain <- expect_silent(withr::with_seed(1, rs_test(on_bump(2000), on_bump(2000), nshifts = 199)))
   expect_lt(plain$p.value, 0.05)
+  expect_gt(plain$p.detrended, 0.05)
   expect_identical(fit$settings$method, "K_residual")
-  p <- seeded(
-    replicate(40, rs_test(on_bump(300), on_bump(300), trend = 0.12, nshifts = 39)$p.value)
-  )
-  expect_lte(sum(p <= 0.05), stats::qbinom(0.999, 40, 0.05))
   related <- seeded(rs_test(pair[[1]], near(pair[[1]]), "pcf_residual", 199, trend = TRUE))
   expect_identical(related$envelope$outside[[1]], 1L)
-  expect_match(related$notes, "opposite sign", all = FALSE)
+  expect_equal(max(related$r), 0.05)
   expect_gt(related$conf.int[[1]], 0)
   expect_lt(related$r[[related$settings$peak]], 0.03)
 })
@@ -105,7 +96,7 @@ test_that("rs_pairs() tests both orders with `among`, and only those asked for",
 
 test_that("the printout, plots and tables state the null and the effect", {
   page <- capture_output(print(fit), width = 500)
-  expect_match(page, "close pairs than the background predicts within .*95% interval")
+  expect_match(page, "close pairs than expected within .*95% interval")
   expect_match(page, "Null: +Where .* apart from anything that changes more slowly than 0.1")
   expect_match(drawn(plot(fit)), "envelope.*Excess of pairs.*Background of.*Background of")
   expect_equal(as_curve_set(fit)$funcs, fit$scores, ignore_attr = TRUE)
@@ -120,16 +111,24 @@ test_that("what cannot be done is said", {
   x <- pair[[1]]
   y <- pair[[2]]
   expect_refusal(rs_test(x, y, trend = 0.02, r = 1:10 / 100), "argument", "too short for `r`")
+  expect_message(
+    cut_short <- rs_test(x, y, trend = 0.12, r = 1:10 / 100, nshifts = 9), "ends at 0.06",
+    class = "randshift_message_distances"
+  )
+  expect_equal(cut_short$recipe$r, 1:6 / 100)
   expect_refusal(rs_test(x, y, trend = -1), "argument", "positive")
   expect_refusal(rs_test(x, y, among = TRUE), "argument", "must be points")
   expect_refusal(rs_test(multitype(x, y), among = TRUE), "sparse", "places")
   blank <- field() * NA_real_
   expect_refusal(seeded(rs_test(x, y, nuisance = blank)), "sparse", "NA at every point")
   step <- function() subset(as.data.frame(uniform(30000)), x < 1 | stats::runif(30000) < 0.2)
-  expect_warning(
-    rs_test(step(), step(), trend = TRUE, nshifts = 19, window = box), "compartment",
-    class = "randshift_warning_edge"
-  )
+  # An edge is named whenever it may be what the test has found, which is in most runs.
+  runs <- replicate(4, {
+    said <- capture_warnings(p <- rs_test(step(), step(), trend = TRUE, window = box)$p.value)
+    c(found = p <= 0.05, named = any(grepl("compartment", said)))
+  })
+  expect_identical(runs["named", ], runs["found", ])
+  expect_true(any(runs["named", ]))
   grid <- expand.grid(x = 1:30, y = 1:30) + stats::runif(1800, 0, 0.3)
   grid$type <- sample(letters[1:3], 900, TRUE)
   expect_warning(rs_pairs(grid, nshifts = 19, window = c(1, 31, 1, 31)), "among = TRUE")

@@ -1,15 +1,3 @@
-read_stored <- function(name, format = 1) {
-  readRDS(test_path("stored", paste0("format-", format), paste0(name, ".rds")))
-}
-
-# A copy, because resuming may write to it.
-local_checkpoint <- function(name, format = 1, test = parent.frame()) {
-  folder <- withr::local_tempdir(.local_envir = test)
-  stored <- test_path("stored", paste0("format-", format), name)
-  file.copy(list.files(stored, full.names = TRUE), folder)
-  folder
-}
-
 # As if these methods had last changed in these formats.
 local_revisions <- function(..., test = parent.frame()) {
   before <- revisions
@@ -19,8 +7,6 @@ local_revisions <- function(..., test = parent.frame()) {
 
 p_values <- function(result) c(attr(result, "about")$p.values %||% result$p.value)
 
-old_columns <- function(result, stored) plain_table(result)[names(stored)]
-
 test_that("results in either format print, plot and give their pairs", {
   stored <- read_stored("results")
   for (result in c(stored, read_stored("runs"), read_stored("runs", 2))) {
@@ -28,29 +14,32 @@ test_that("results in either format print, plot and give their pairs", {
     expect_match(drawn(plot(result)), result[["settings"]]$method %||% "significant|False alarms")
   }
   expect_equal(as_curve_set(stored$curve)$r, 3:6 / 40)
-  local_revisions(K_count = 1L, count = 1L)
-  for (pairs in list(stored$pairs, read_stored("fields"), read_stored("runs", 2)$both)) {
-    expect_equal(expect_silent(rs_pair(pairs, "a", "c"))$p.value, pairs$p.value[[2]])
+  earlier <- list(stored$pairs, read_stored("fields"), read_stored("runs", 2)$both)
+  for (pairs in earlier) {
+    expect_message(fit <- rs_pair(pairs, "a", "c"), class = "randshift_message_corrected")
+    expect_identical(fit$data$labels, c("a", "c"))
+    expect_identical(fit$recipe$method, attr(pairs, "about")$method)
   }
+  expect_same_test(fit, rs_pair(seeded(stored_runs$both(NULL)), "a", "c"))
   attr(pairs, "about")$format <- 99L
   expect_refusal(rs_pair(pairs, "a", "c"), "input", "later randshift")
 })
 
 test_that("a checkpoint in format 1 is read, and becomes one in format 3", {
-  local_revisions(K_count = 1L, count = 1L)
+  local_revisions(count = 1L, held_map = 1L)
   skip_if_not_installed("spatstat.random")
-  runs <- list(checkpoint = stored_pairs, fields = stored_fields, patterns = stored_runs$patterns)
-  stored <- list(read_stored("results")$pairs, read_stored("fields"), read_stored("runs")$patterns)
-  for (i in seq_along(runs)) {
-    folder <- local_checkpoint(names(runs)[[i]])
-    resumed <- seeded(runs[[i]](folder), seed = 2)
-    expect_equal(old_columns(resumed, stored[[i]]), plain_table(stored[[i]]))
+  runs <- list(fields = stored_fields, map = stored_runs$map)
+  stored <- list(fields = read_stored("fields"), map = read_stored("runs")$map)
+  for (name in names(runs)) {
+    resumed <- seeded(runs[[name]](local_checkpoint(name)), seed = 2)
+    kept <- setdiff(names(stored[[name]]), "note")
+    expect_equal(plain_table(resumed)[kept], plain_table(stored[[name]])[kept])
 
-    folder <- local_checkpoint(names(runs)[[i]])
-    mark_chunk(folder, if (i == 3) "runs-1" else "round1-1")
+    folder <- local_checkpoint(name)
+    mark_chunk(folder, if (name == "map") "runs-1" else "round1-1")
     for (format in c(1, 3)) {
       expect_equal(readRDS(file.path(folder, "manifest.rds"))$format, format)
-      expect_equal(sum(p_values(seeded(runs[[i]](folder), seed = 2)) == 0.987), 1)
+      expect_equal(sum(p_values(seeded(runs[[name]](folder), seed = 2)) == 0.987), 1)
     }
   }
 })
@@ -63,21 +52,11 @@ test_that("a checkpoint in format 1 of other data is refused, and left as it is"
   expect_identical(tools::md5sum(list.files(folder, full.names = TRUE)), before)
 })
 
-test_that("a checkpoint in format 1 gains the sides of its significant curves", {
-  local_revisions(K_count = 1L)
-  folder <- local_checkpoint("both")
-  fresh <- seeded(stored_runs$both(NULL))
-  expect_equal(seeded(stored_runs$both(folder), seed = 2), fresh)
-  expect_equal(fresh$direction[[1]], "both")
-  filled <- lapply(list.files(folder, "^sides", full.names = TRUE), readRDS)
-  expect_equal(pooled(lapply(filled, unseal), "items"), which(fresh$p.value <= 0.05))
-})
-
 test_that("a checkpoint in format 1 of a corrected test is computed again", {
   skip_if_not_installed("spatstat.random")
-  for (name in c("covariate", "map")) for (same_fingerprint in c(TRUE, FALSE)) {
+  for (name in names(stored_runs)) for (same_fingerprint in c(TRUE, FALSE)) {
     folder <- local_checkpoint(name)
-    mark_chunk(folder, if (name == "map") "runs-1" else "round1-1")
+    mark_chunk(folder, if (name %in% c("map", "patterns")) "runs-1" else "round1-1")
     manifest <- readRDS(file.path(folder, "manifest.rds"))
     if (!same_fingerprint) manifest$fingerprint <- "changed by the correction"
     saveRDS(manifest, file.path(folder, "manifest.rds"))
@@ -130,6 +109,24 @@ test_that("every kind of result in format 2 opens whole", {
   expect_equal(expect_silent(rs_pair(stored$torus, "a", "c"))$p.value, stored$torus$p.value[[2]])
   skip_if_not_installed("generics")
   for (result in stored) expect_true("p.value" %in% names(generics::tidy(result)))
+})
+
+test_that("every stored result can be summarised, drawn and made a table", {
+  for (package in c("generics", "ggplot2", "spatstat.explore")) skip_if_not_installed(package)
+  stored <- c(read_stored("results"), list(read_stored("fields")), read_stored("results", 2))
+  for (result in stored) {
+    expect_output(print(summary(result)), ".")
+    if (!inherits(result, "rs_regress")) {
+      expect_match(drawn(print(ggplot2::autoplot(result))), "significant|p = |[Ff]alse|effect")
+      expect_gt(nrow(as.data.frame(result)), 0)
+    }
+    expect_equal(nrow(generics::glance(result)), 1)
+    tidied <- quietly(generics::tidy(result, conf.int = TRUE))
+    expect_true(all(c("conf.low", "conf.high") %in% names(tidied)))
+    if (inherits(result, "rs_test") && !is.null(result$envelope)) {
+      expect_equal(spatstat.explore::as.fv(result)$obs, result$values[, 1])
+    }
+  }
 })
 
 test_that("a table in format 2 of a corrected test gives today's test, and says so", {

@@ -20,7 +20,7 @@ test_that("the seed fixes a result at any thread count", {
 test_that("as many threads run as were asked for", {
   skip_if_not(dir.exists("/proc/self/task"))
   running <- function() length(list.files("/proc/self/task"))
-  spec <- seeded(spec_of(uniform(3000), uniform(3000), nshifts = 99999))
+  spec <- seeded(spec_of(uniform(3000), uniform(3000), "K_torus", nshifts = 99999))
   for (threads in 1:2) {
     # Those of the last call end a moment after it.
     Sys.sleep(0.2)

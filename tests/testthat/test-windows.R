@@ -6,7 +6,7 @@ test_that("in polygons and masks the pairs are exact and the edge weights close"
     y <- uniform(300, outline)
     shifts <- some_shifts(2)
     test <- function(method, ...) rs_test(x, y, method, shifts = shifts, window = window, ...)
-    k <- test("K_count", r = c(0.05, 0.15))
+    k <- test("K_ker", r = c(0.05, 0.15))
     expected <- over_shifts(k, x, y, function(x, y) {
       from <- uniform(40000, x$window)
       lag <- sqrt(stats::runif(from$n)) * exp(2i * pi * stats::runif(from$n))
@@ -27,7 +27,7 @@ test_that("translation weights in a polygon agree with spatstat", {
   skip_if_not_installed("spatstat.explore")
   trees <- spatstat_data("urkiola")
   fit <- seeded(
-    rs_test(trees, method = "K_count", nshifts = 1, r = 1:4 * 5.01, correction = "translate")
+    rs_test(trees, method = "K_ker", nshifts = 1, r = 1:4 * 5.01, correction = "translate")
   )
   expected <- spatstat.explore::Kcross(trees, r = 0:4 * 5.01, correction = "translate")$trans[-1]
   expect_lt(max(abs(fit$values[, 1] / expected - 1)), 0.01)
@@ -82,13 +82,14 @@ test_that("the shifts depend on the window alone", {
 
 test_that("G is not biased towards attraction in a thin window", {
   strip <- spatstat.geom::rotate(spatstat.geom::owin(c(0, 3), c(0, 0.3)), pi / 6)
-  test <- function(...) rs_test(uniform(150, strip), uniform(150, strip), "G_count", 39, ...)
-  mean_rank <- function(r = NULL) {
-    seeded(mean(replicate(60, test(alternative = "less", r = r)$p.value)))
+  test <- function(method, ...) rs_test(uniform(150, strip), uniform(150, strip), method, 39, ...)
+  mean_rank <- function(method, r = NULL) {
+    seeded(mean(replicate(60, test(method, r = r, alternative = "less")$p.value)))
   }
   # Three standard errors of the mean of 60 uniform numbers.
-  expect_lt(abs(mean_rank() - 0.5), 0.11)
-  expect_lt(mean_rank(r = 0.14), 0.39)
-  expect_equal(max(seeded(test())$r), 0.15 * 0.3, tolerance = 0.05)
-  expect_warning(withr::with_seed(1, test(r = 0.14)), class = "randshift_warning_thin")
+  expect_lt(abs(mean_rank("G_count", r = 0.14) - 0.5), 0.11)
+  expect_lt(abs(mean_rank("G_ker") - 0.5), 0.11)
+  expect_equal(max(seeded(test("G_ker"))$r), 0.15 * 0.3, tolerance = 0.05)
+  expect_warning(withr::with_seed(1, test("G_ker", r = 0.14)), class = "randshift_warning_thin")
+  expect_silent(withr::with_seed(1, test("G_count", r = 0.14)))
 })
