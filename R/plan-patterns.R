@@ -93,6 +93,13 @@ auto_pattern_method <- function(unit, r) {
   "G_count"
 }
 
+# More close pairs make K greater and G less. A fall from one to the other must keep the question.
+sided_as_k <- function(request) {
+  meanings <- c(greater = "attraction", less = "repulsion")
+  side <- match(list(request$alternative), names(meanings))
+  if (is.na(side)) request else vary_request(request, alternative = meanings[[side]])
+}
+
 #' The count method that replaces one which cannot hold its level on a design, or NULL
 #'
 #' @param design List from `new_design()`.
@@ -161,7 +168,7 @@ plan_fallback <- function(design, request, recipe) {
   smallest <- utils::head(sort(unit$sizes[unit$sizes >= recipe$min_points]), 2L)
   if (prod(smallest) < below) {
     again <- vary_request(request, method = "G_count", correction = NULL, engine = "auto")
-    c(silently(plan_test(design, again, recipe)), below = below)
+    c(silently(plan_test(design, sided_as_k(again), recipe)), below = below)
   }
 }
 

@@ -33,6 +33,7 @@ plan_test <- function(design, request, like = NULL) {
   } else {
     field_method(design, request)
   }
+  if (request$method == "auto" && chosen$method == "G_count") request <- sided_as_k(request)
   substitute <- if (of_patterns) substitute_method(design, chosen, r, request$min_points)
   if (!is.null(substitute)) {
     unneeded <- if (is.null(request$shifts)) list() else list(radius = NULL)

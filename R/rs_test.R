@@ -55,7 +55,8 @@
 #'   points against a field, and two `ppp` for two patterns, where `method` then names the edge
 #'   rule alone. It returns a number, or a numeric vector that is tested as a curve.
 #' @param alternative String: `"two.sided"`, or `"greater"` or `"less"` for large or small values
-#'   of the statistic. For two patterns also `"attraction"` or `"repulsion"`.
+#'   of the statistic. For two patterns also `"attraction"` or `"repulsion"`; with the default
+#'   method, `"greater"` is attraction.
 #' @param alpha Number: the level of the envelope and of the printed conclusion.
 #' @param correction String, for K: `"global"` (the default) has one edge weight per distance,
 #'   `"translate"` one per pair. For G: `"restricted"` (the default) or `"unrestricted"`. For the

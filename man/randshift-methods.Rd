@@ -14,7 +14,65 @@ observed score is ranked among all. Ties, of the score or of a single number bef
 count against rejection. A two-sided p-value is
 twice the smaller one-sided one. Curves take the extreme rank length test (Myllymaki et al.
 2017).
+
+Each method has one score, whatever the data. The data can choose a faster way to compute it, or
+another method, and the result's \code{recipe} then names that one.
 }
+\section{Effects and intervals}{
+\tabular{ll}{
+   statistic \tab \code{effect} \cr
+   K and the residual tests \tab observed over expected close pairs, less one; -1 if there are none \cr
+   G \tab the share by which the mean distance is shorter than under shifts \cr
+   covariance, correlations, tau \tab the correlation \cr
+   mean, cwr, your function \tab the statistic less its mean under shifts \cr
+   habitats \tab the species' share of the stems over its mean under the maps, less one \cr
+   a map of categories \tab Cohen's w, the correlation ratio or Cramer's V, which have no sign \cr
+}
+
+
+The shifts give the range of values that no relation would produce. The interval is that range,
+moved to the observed value; for counts this is done on the scale of roots. If all the shifts lie
+to one side, as under two opposite trends, the interval is extended to hold the effect, and a
+departure towards zero is measured from the range's nearer end.
+}
+
+\section{The test of two patterns}{
+
+\code{K_count}, \code{K_residual} and \code{pcf_residual} share one score. Both patterns are binned in the same
+cells, and so is each one's background: where its points could be, times their rate there. Write
+N for a pattern's counts, L for its background, and (a, b) for the sum of the products of a and b
+over the cells within r of each other, or for \code{pcf_residual} in the ring at r. Cells at the rim
+of the disc count in part, so that its area is right. Shifts are whole cells, each drawn once.
+\itemize{
+\item The observed pairs are O = (Nx, Ny).
+\item The expected pairs are E = (Nx, Ly) (Lx, Ny) / (Lx, Ly), as in a contingency table (Hamilton
+1993). \code{K_count} is drawn as K = pi r^2 O/E.
+\item The variance V follows each pattern's counting noise and patchiness from place to place. It is
+lowered by the share of the overlap's pairs that are close, which E takes up.
+\item An excess scores (O - E) / sqrt(V). A deficit scores the root of its Poisson deviance on the
+same scale, and a shift that finds no pair counts as at least as extreme as data that have
+none. Otherwise clusters that seldom meet would look repulsive.
+}
+
+The background is the window, unless you allow for more. With \code{among} the places are those
+points, and \code{y} cannot lie where \code{x} does. With \code{nuisance} the rate is a Poisson or, among
+places, a logistic regression on splines of the maps. With \code{trend}, planes are fitted to what is
+left, with Gaussian weights of that standard deviation, to the rate and to its logarithm; the
+likelier is kept. The map of the excess shows each place's part in O - E, so it is also red where
+both patterns are scarce.
+
+One data set cannot tell a shared trend from a relation at that scale, so \code{trend} tests only the
+shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. If
+a significant pair shows one there is a warning: give the two sides as \code{nuisance}.
+
+When all the shifts by whole cells are used up and a significant score beats every one, its
+p-value is divided by the square of its ratio to the largest score of the distant shifts.
+
+\code{\link[=rs_cohort]{rs_cohort()}} adds up the images' O, E and V before it scores them. Each image's weight is one
+over the standard deviation that O - E would have if the patterns were laid on each other at
+random.
+}
+
 \section{Edge rules of Mrkvicka et al. (2021)}{
 
 \itemize{
@@ -23,11 +81,18 @@ and large clusters.
 \item \code{minus} uses a central part that every shift covers: by default the middle third of each
 side, or the innermost ninth of an irregular window. It has little power.
 \item \code{count}, \code{var} and \code{ker} use the overlap of the window with its shifted copy, and divide each
-value's departure from the mean by a standard deviation. For \code{count} the variance is one over
-the number of sites. For \code{var} it comes from exponential variograms (of the covariance,
-whatever the statistic) or, in \code{K_var}, from the pair correlation functions. For \code{ker} it is
-a kernel-weighted mean of the squared departures at nearby shifts.
+value's departure from the mean by a standard deviation. For \code{count} the published variance is
+one over the number of sites. For \code{var} it comes from exponential variograms (of the
+covariance, whatever the statistic) or, in \code{K_var}, from the pair correlation functions. For
+\code{ker} it is a kernel-weighted mean of the squared departures at nearby shifts.
 }
+
+\code{correction = "published"} gives these scores for the covariance, and \code{"unrestricted"} gives the
+paper's G. The K methods are as published by default.
+
+\code{K_var}, \code{K_ker} and \code{G_ker} cannot hold their level in an intricate window. Nor can the first
+two on a lattice of spots or where their edge weights are too rough for the number of points, or
+\code{G_ker} with a handful of points. There \code{K_count} or \code{G_count} is used, with a warning.
 
 A random shift that keeps under a quarter of the window is drawn again. One of your own
 \code{shifts} is left out, with a warning, if it keeps under 5\%. Of two patterns, a point exactly on
@@ -37,23 +102,14 @@ a line where the overlap cuts its window is kept if the overlap lies above or to
 its own variogram, and ranks the absolute correlation.
 }
 
-\section{This package's own methods}{
+\section{This package's own edge rules}{
 
 \itemize{
-\item \code{K_count} scores sqrt(K), less its mean over the shifts, times (n1 n2)^(1/4), the counts
-being those in the overlap. The power is 1/8 if a pattern keeps to a small part of the
-window: it clearly has 1.8 times a uniform one's pairs within 0.15 of the root of the area.
-\item \code{G_count} multiplies the mean distance by the root of \code{y}'s density in the overlap, and its
-departure from the mean by the root of the overlap's area.
+\item \code{G_count} tests \code{x} against a map of the distance to \code{y}, as for points against any map.
 \item \code{exact} places a sub-window (60\% of each side, or 36\% of the area) at random for \code{x}, and
 anew for each view of \code{y}. If \code{x} is stationary the ranks are uniform whatever \code{y} is. Part
 of \code{x} goes unused, and the result depends on the placement, so fix the seed beforehand.
 }
-
-Scaling goes wrong where most counts are zero, so \code{K_count}, \code{K_ker} and \code{K_var} leave out the
-distances at which the smallest overlap expects under 10 pairs. Where over 2\% of the shifts
-still find under a quarter of the usual pairs, as with tight clusters, \code{K_count} and \code{K_var}
-scale all shortfalls as they do the observed one; where over 25\% do, all departures.
 }
 
 \section{Statistics}{
@@ -79,30 +135,17 @@ residuals take the place of \code{x}.
 
 Under \code{count}, \code{ker} and \code{minus} each shift sees another part of the map. So the mean at the
 points is measured from the map's mean in that part, in units of its standard deviation there.
-For \code{count}, the variance of this is 1/n + c/sqrt(n) at n points, where c, the part of the
-points' patches, is fitted to all the shifts. A covariance is divided by the two standard
-deviations of its region, and \code{"cwr"} by the map's, if the regions have under 95\% of the
-observed value. A function as \code{statistic} gets its centre and spread from 24 draws of the map's
-values, or permutations, in each region, and so runs 25 times per shift.
+A covariance is divided by the two standard deviations of its region, and \code{"cwr"} by the map's.
+A function as \code{statistic} gets its centre and spread from draws of the map's values, or
+permutations, in each region, and so runs 25 times per shift.
+
+The variance of \code{count} has two parts. That of single sites is one over their number. That of
+patches is c / ((a + d)(b + d)), where a and b are the sides of the overlap of the window's
+bounding box, d is the patches' assumed size, and c is fitted to all the shifts. So holes, which
+remove more sites than patches, change only the first part.
 }
 
-\section{Holes, strips and lattices}{
-
-A window is intricate if its outline is over 11 times the root of its area. Shifts there lose
-sites faster than ground, as they do where sites and map share their gaps. \code{count} then scales
-only the part of the variance that independent sites would have.
-
-In an intricate window, on a lattice, where small holes would bias the edge weights by over 0.15
-standard deviations, and for \code{K_count} from 10,000 points in each pattern (their geometric mean),
-the overlap rules estimate K from residuals (Landy and Szalay 1993). Points and window are
-binned alike, in cells of a 16th of the largest \code{r} (a 50th in a rectangle, and at most 1.5
-million). With Z a cell's count over the mean count, less its share in the window,
-K is pi r^2 (1 + T/E): T sums the products of the two Z over the cells within r, and E those of
-the shares. Its variance follows each pattern's local patchiness, or \code{pcf}. Shifts are rounded to
-whole cells, and each cell is ranked once.
-
-In an intricate window, and if a pattern has under five points, \code{G_count} and \code{G_ker} test \code{x}
-against the map of distances to \code{y}, as above.
+\section{Lattices and short shifts}{
 
 Points that lie on a lattice, square, hexagonal or turned, are moved by whole steps of it, your
 own \code{shifts} too. The window becomes the cells of the spots in it, less the empty corners and
@@ -111,32 +154,6 @@ bays that chance does not explain. Give a torn tissue's outline as \code{window}
 The overlap rules refuse a \code{radius} that would cut off no point of the smaller pattern, \code{K_ker}
 one below the largest \code{r}, and \code{G_ker} one below the spacing of \code{y}, unless it is at least 0.15
 of the window's side.
-}
-
-\section{The residual tests}{
-
-Each pattern is binned in cells of a 12th to a 25th of the largest \code{r}, and so is its background:
-where its points could be, times their rate there. With \code{among} the places are those points, and
-\code{y} cannot lie where \code{x} does. With \code{nuisance} the rate is a Poisson or, among places, a logistic
-regression on splines of the maps. With \code{trend}, planes are fitted to what is left, in 12 passes
-with Gaussian weights of that standard deviation, to the rate and to its logarithm; the likelier
-is kept.
-
-T sums the products of the two residuals over the cells within r (\code{K_residual}) or in the ring at
-r (\code{pcf_residual}), with more weight on thin ground. E is that sum of the backgrounds, and T/E is
-the effect. The score is T over a standard deviation that follows each pattern's patchiness from
-place to place; under \code{trend}, the observed one is widened by 5\%. The interval is the envelope,
-moved to the observed curve on the scale of roots. The map of the excess shows each place's part
-in T, so it is also red where both patterns are scarce.
-
-One data set cannot tell a shared trend from a relation at that scale, so \code{trend} tests only the
-shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. If
-a significant pair shows one there is a warning: give the two sides as \code{nuisance}.
-
-\code{\link[=rs_cohort]{rs_cohort()}} adds up the images' T and their variances before it divides. Each image's weight is
-one over the standard deviation that T would have if the patterns were laid on each other at
-random. From the observed sum it takes, per image, 0.14 r / \code{trend} of a standard deviation, or
-0.25 with \code{nuisance}: about the most that a fitted background was measured to leave behind.
 }
 
 \section{Whitening}{
@@ -163,16 +180,73 @@ Whether a point is in a polygon is decided exactly. Overlap areas and K's edge w
 from a raster that is finer for more points; they are within 1\% and 2\%. Distances to the edge
 are within half a percent of the window's longer side.
 
-A thin overlap cannot show long distances to a neighbour, which biases \code{G_count} and \code{G_ker}
+A thin overlap cannot show long distances to a neighbour, which biases \code{G_ker}
 towards attraction. So where \code{r} passes a quarter of the window's thickness (the diameter of
 the largest disc in it), the default stops at 0.15 of the thickness, and your own \code{r} gets a
 warning.
 
-For K, the lattice engine bins both patterns in cells of a 50th of the largest \code{r} (at most 4.2
-million cells), shifts by whole cells, and counts pairs by Fourier transform. Observed and
-shifted data are binned alike. It is chosen at over 10 close pairs per cell. For the covariance
-or Pearson's correlation at over 50,000 pixels, it shifts by whole pixels. Beyond 4000 shifts
-it gets them all by Fourier transform, which takes several times the memory.
+For the paper's K methods, the lattice engine bins both patterns in cells of a 50th of the
+largest \code{r} (at most 4.2 million cells), shifts by whole cells, and counts pairs by Fourier
+transform. Observed and shifted data are binned alike. It is chosen at over 10 close pairs per
+cell. For the covariance or Pearson's correlation at over 50,000 pixels, it shifts by whole
+pixels. Beyond 4000 shifts it gets them all by Fourier transform, which takes several times the
+memory.
+}
+
+\section{Constants}{
+
+These are the constants that can affect a p-value, other than tolerances of rounding and of
+convergence. None is a margin on the observed score. The window's "side" is the shorter side of
+its bounding box, or the root of its area if that is less.\tabular{lll}{
+   where \tab constant \tab reason \cr
+   shifts \tab radius of half the shorter side \tab the paper's choice \cr
+    \tab overlap of at least 25\%; your own, 5\% \tab less says little of the whole \cr
+    \tab radius of at least one spacing of points along the side, or 0.15 of it \tab shorter shifts change only the area \cr
+    \tab \code{minus} keeps 1/3 of each side, \code{exact} 0.6 \tab the paper's choice; a balance of data and room \cr
+    \tab bandwidth of \code{ker}: a fifth of the radius \tab the paper's middle value \cr
+    \tab \code{rs_pairs()}: rounds from 199 shifts; stop at 20 as extreme \tab keeps p valid, to about a fifth \cr
+   two patterns \tab \code{r} up to 0.15 of the side \tab the paper's choice \cr
+    \tab 12 to 25 cells to the largest \code{r}; at most 1.5 million \tab resolution against time and memory \cr
+    \tab 5 pairs expected at a distance; 10 for \code{K_var}, \code{K_ker} \tab counts of zero cannot be ranked \cr
+    \tab 10 pairs expected in all, or \code{G_count} \tab twice what the last distance needs \cr
+    \tab a shift expects a tenth of the data's pairs \tab else its variance is unreliable \cr
+    \tab patchiness in boxes of \code{r}/2, averaged over 0.75 \code{r} or six points \tab the scale that the counts see \cr
+    \tab among places, 5\% of the counting noise stays; 3 free places \tab a fitted rate can pass one \cr
+    \tab tail index 2; distant shifts are beyond a quarter of the radius \tab heavier than the tails measured; near shifts keep the relation \cr
+    \tab edge weights of at most 100 \tab as in spatstat \cr
+   \code{trend} \tab a tenth of the side, also for \code{p.detrended} \tab leaves four distances to test \cr
+    \tab \code{r} up to half of it, in cells of an eighth \tab the sign can reverse beyond \cr
+    \tab 12 passes; a ridge of one point; a floor of 0.001 \tab removes waves of five times \code{trend}; keeps few points from tilting a plane \cr
+   \code{nuisance} \tab splines of up to 4 degrees of freedom, one per 15 points and term \tab bends without overfitting \cr
+    \tab ridge of 0.0001; 2 to 13 sites per cell \tab an empty class stays finite; the maps' integral \cr
+   cohorts \tab an image's weight adds 1 to its variance \tab ratios of few pairs are unstable \cr
+    \tab with \code{group}: 199 shifts; variance as pairs to a power of -1 to -0.25 \tab only for the weights \cr
+   \code{count} \tab patch size of half the root of the area \tab real maps have patches as large as the shifts \cr
+    \tab Kendall's tau has variance 4/9 per site \tab its value for independent sites \cr
+    \tab a function's baselines take 24 draws \tab their spread is then smoothed \cr
+    \tab a class counts in a shift that keeps a tenth of it \tab less says nothing of it \cr
+    \tab gaps count as outside the window from 10\% of it \tab scattered ones cut no overlap \cr
+   \code{G_count} \tab 8 pixels to the spacing of \code{y} or to \code{r} \tab the map's error is small beside either \cr
+   \code{K_var}, \code{K_ker}, \code{G_ker} \tab intricate: an outline of 11 roots of the area \tab a strip of 1 by 10 has 7 \cr
+    \tab edge weights may bias K by 0.15 standard deviations; G needs 5 points \tab the level hardly changes \cr
+    \tab \code{G_ker} stops at 0.15 of a thin window's thickness \tab longer distances cannot be seen \cr
+   \code{var}, \code{K_var} \tab 1500 sites; 12 overlaps, 6 distances, 8192 samples \tab the variance is interpolated \cr
+   \code{viladomat} \tab 1000 sites, 13 bins, 9 bandwidths \tab as published \cr
+   \code{"tau"} \tab 1000 test points; smoothing over a 20th of the root of the area \tab cost; residuals need smoothing \cr
+   whitening \tab 3 predecessors; 6 on a lattice \tab a shift must keep all of a site's \cr
+    \tab fitted on 3000 sites; kept if it gains 1 in log-likelihood \tab less is noise, and costs power \cr
+    \tab 5 sites per shift; variances pooled below about 15 \tab few products give a noisy variance \cr
+    \tab the short tail is fully guarded at a skewness of 0.4 \tab that of a count which is often zero \cr
+    \tab weights for a spread that an F test finds at 0.001; at most 10 \tab depth multiplies both layers \cr
+   regression \tab 2 points to a block; at least 1000 blocks \tab the filter must see clusters \cr
+   lattices \tab points within 0.12 steps of a site; a point to 10 sites, or 200 if turned \tab exports round; fewer hardly show the border \cr
+    \tab bays under 15\% of the spots are cut out if their rim is 70\% full, from 0.7 points to a spot; notches 3 deep from 2.3 \tab patches thin out towards their gaps, and sparse edges fray by chance \cr
+   engines \tab 50 cells to \code{r} from 10 pairs per cell; whole pixels from 50,000 \tab where they become faster \cr
+}
+
+
+An estimated \code{window}, and the plot that \code{\link[=rs_habitat]{rs_habitat()}} assumes, have rules of their own: see
+\link{randshift-inputs} and \code{\link[=rs_habitat]{rs_habitat()}}.
 }
 
 \examples{
@@ -185,7 +259,7 @@ sapply(methods, function(method) rs_test(spatstat.data::amacrine, method = metho
 Mrkvicka, T., Dvorak, J., Gonzalez, J.A. and Mateu, J. (2021) Revisiting the random shift
 approach for testing in spatial statistics. \emph{Spatial Statistics} 42, 100430.
 
-Landy and Szalay (1993) \emph{The Astrophysical Journal} 412.
+Hamilton (1993) \emph{The Astrophysical Journal} 417.
 Myllymaki et al. (2017) \emph{Journal of the Royal Statistical Society B} 79. Viladomat et al.
 (2014) \emph{Biometrics} 70. Dvorak et al. (2022) \emph{International Statistical Review} 90.
 Vecchia (1988) \emph{Journal of the Royal Statistical Society B} 50.

@@ -14,7 +14,8 @@ communities, \code{\link[=rs_cohort]{rs_cohort()}} many images, and \code{\link[
 
 \itemize{
 \item \code{randshift.threads}: the default number of threads, in place of \code{\link[parallelly:availableCores]{parallelly::availableCores()}}.
-\item \code{randshift.progress}: \code{FALSE} hides the bar that appears after two seconds of work.
+\item \code{randshift.progress}: \code{FALSE} hides the bar that appears on a terminal after two seconds of
+work.
 }
 
 \code{set.seed()} fixes a result at any number of threads or workers. Setting the environment
@@ -27,7 +28,8 @@ statistic can differ in its last digits.
 
 Errors inherit from \code{randshift_error}, warnings from \code{randshift_warning} and messages from
 \code{randshift_message}. Each also has a class that names its kind, such as
-\code{randshift_error_window} or \code{randshift_warning_trend}.
+\code{randshift_error_window} or \code{randshift_warning_dropped}. An error names the call that
+you typed.
 }
 
 \section{Limits}{

@@ -34,15 +34,17 @@ glance.rs_calibration(x, ...)
 
 \item{...}{Must be empty, but for \code{as.data.frame()}, which passes it on.}
 
-\item{conf.int}{Flag: add \code{conf.low} and \code{conf.high} for the \code{effect}. They hold at all distances
-at once. A single test of K, a residual test and a cohort have them; elsewhere they are \code{NA},
-with a message.}
+\item{conf.int}{Flag: add \code{conf.low} and \code{conf.high} for the \code{effect}. Every test has them,
+and for a curve they hold at all distances at once. They are \code{NA}, with a message, for the
+single classes of a map of categories, and where an earlier version stored none.}
 
 \item{conf.level}{Number. It must be 1 - \code{alpha} of the test.}
 }
 \value{
 \itemize{
-\item \code{glance()}: a data frame of one row. For many tests it counts the significant ones.
+\item \code{glance()}: a data frame of one row, with the same columns for every single test. For close
+pairs, \code{observed} and \code{expected} are their numbers. For many tests it counts the significant
+ones.
 \item \code{tidy()}: the same for a single number; for a curve, its envelope with one row per distance;
 for a map of categories, its classes; for many tests, a plain data frame.
 \item \code{as.data.frame()}: for a curve, its envelope. Otherwise one row per shift, the observed data

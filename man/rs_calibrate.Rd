@@ -83,7 +83,8 @@ a worker dies, the error has class \code{randshift_error_worker}.
 With \code{checkpoint}, finished chunks are kept in a folder, and the same call resumes there under
 any plan. It takes over the first call's random numbers. A folder with other data or settings
 is refused, also when another job has only just taken it, or when an object that your function
-uses has changed. If the disk fills, the run goes on with a warning.
+uses has changed. If the disk fills, the run goes on with a warning. A damaged chunk is computed
+again, and so is everything if the method was revised since the folder was written.
 
 The objects that a function uses are those that \code{\link[globals:globalsOf]{globals::findGlobals()}} finds in its code. It
 cannot see a file, a name in a string, as in \code{get("name")}, or an S3 method of your own.

@@ -53,13 +53,16 @@ list, also a data frame with one row per image.}
 A data frame of class \code{rs_cohort} with one row per pair, and the columns
 \itemize{
 \item \code{x}, \code{y}: the types; \code{n_images}, \code{n_subjects}: those that count for the pair.
-\item \code{effect}, \code{conf.low}, \code{conf.high}: the share by which the pairs within the largest \code{r} exceed
-what the backgrounds predict, averaged over subjects, with a t interval. With \code{group}, the
-difference in that share that \code{contrast} names. Of several differences from the reference it is
-the clearest, and its interval allows for that choice.
-\item \code{direction}: without \code{group}, the side on which the pooled curve leaves its envelope, or else
-the sign of \code{effect}. With \code{group}, that sign.
+\item \code{effect}, \code{conf.low}, \code{conf.high}: the share by which the close pairs exceed what the
+backgrounds predict, at the distance \code{r} where it departs most. With \code{group}, the difference in
+that share that \code{contrast} names, which is the clearest of all differences between two groups.
+The interval holds for all distances and contrasts at once, and excludes zero exactly when
+\code{p.value} is at most \code{alpha}.
+\item \code{direction}: the sign of \code{effect} in words, or \code{"both"} as in \code{\link[=rs_pairs]{rs_pairs()}}.
+\item \code{observed}, \code{expected}, without \code{group}: the close pairs in all images, with the weight that
+each image has in the test.
 \item \code{p.value} and \code{p.adjusted}, of all distances and all groups together.
+\item \code{p.detrended}: with no background, for the significant pairs, as in \code{\link[=rs_pairs]{rs_pairs()}}.
 \item \code{note}: what was left out, or why there is no test.
 }
 }
@@ -71,14 +74,12 @@ relation differs between groups of subjects.
 \section{Without \code{group}}{
 
 Each image has its own shifts. Their excesses of close pairs are pooled, and the pooled curve is
-ranked among its shifted ones. The p-value is about these images. The interval is about subjects,
-so it can hold zero where p is small, as when one subject has all of the relation.
+ranked among its shifted ones. The p-value and the interval are about these images: one subject
+with a strong relation can make them significant. For a claim about subjects, look at
+\code{\link[=rs_effects]{rs_effects()}} or give \code{group}.
 
-What a fitted background leaves behind has the same sign in every image, and adds up. So with
-\code{trend} or \code{nuisance}, a part of each image's standard deviation is taken off the pooled
-departure: see \link{randshift-methods}. A weak relation then stays unproven however many images there
-are. With no background, that standard deviation is widened by a tenth, since the shifts
-understate it for sparse clusters.
+A background that is wrong in the same way in every image, such as a \code{trend} across a sharp edge,
+gives more false alarms the more images there are.
 }
 
 \section{With \code{group}}{
@@ -117,7 +118,8 @@ a worker dies, the error has class \code{randshift_error_worker}.
 With \code{checkpoint}, finished chunks are kept in a folder, and the same call resumes there under
 any plan. It takes over the first call's random numbers. A folder with other data or settings
 is refused, also when another job has only just taken it, or when an object that your function
-uses has changed. If the disk fills, the run goes on with a warning.
+uses has changed. If the disk fills, the run goes on with a warning. A damaged chunk is computed
+again, and so is everything if the method was revised since the folder was written.
 
 The objects that a function uses are those that \code{\link[globals:globalsOf]{globals::findGlobals()}} finds in its code. It
 cannot see a file, a name in a string, as in \code{get("name")}, or an S3 method of your own.

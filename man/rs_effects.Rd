@@ -19,8 +19,9 @@ and a subject has a row for each of its groups.
 }
 \description{
 For a model of your own, such as one of survival. An effect is the share by which the pairs
-within the largest \code{r} exceed what the backgrounds predict. Its standard error is that under no
-relation, and is too small where the effect is large.
+within the largest \code{r} exceed what the backgrounds predict. The cohort's own \code{effect} and its
+interval are read at the distance that departs most, which may be shorter. A standard error is
+that under no relation, and is too small where the effect is large.
 }
 \examples{
 # Ten patients with two images each. In the treated ones, T cells gather at the tumour.

@@ -54,8 +54,8 @@ of the map that the stems fill.}
 \value{
 A data frame of class \code{rs_habitat} with one row per \code{species} and \code{habitat}: \code{n} stems;
 the maps under which the observed value is \code{greater}, \code{less} or \code{equal}; \code{effect}, the
-relative excess over the maps' mean, and its \code{direction}; \code{p.value}, \code{p.adjusted}, and a
-\code{note} on why a row has \code{NA}.
+relative excess over the maps' mean, its interval from \code{conf.low} to \code{conf.high}, and its
+\code{direction}; \code{p.value}, \code{p.adjusted}, and a \code{note} on why a row has \code{NA}.
 }
 \description{
 The test of Harms et al. (2001), for all species at once. The plot is a grid of quadrats, each

@@ -49,18 +49,23 @@ A data frame of class \code{rs_pairs} with one row per test, and the columns
 \itemize{
 \item \code{x}, \code{y}: the names of the fixed and the shifted layer; \code{n_x}, \code{n_y}: their points, sites or
 pixels.
-\item \code{effect}: positive for attraction or a positive association. For K, the relative excess of
-close pairs at the distance \code{r} where the curve departs most. For G, the share by which the
-mean distance is shorter than under shifts. For fields, the correlation. Otherwise the
-statistic less its mean under shifts.
+\item \code{effect}, \code{conf.low}, \code{conf.high}: positive for attraction or a positive association; see
+\link{randshift-methods}. For K they are read at the distance \code{r} where the curve departs most. The
+interval excludes zero exactly when \code{p.value} is at most \code{alpha}; it is not adjusted.
+\item \code{observed}, \code{expected}: as in \code{\link[=rs_test]{rs_test()}}.
 \item \code{direction}: the side on which the data lie, in words, significant or not. It is
 \code{"both"} where a K curve leaves its envelope above at some distances and below at others.
 \item \code{p.value}, \code{p.adjusted}, and \code{nshifts}, the shifts used.
-\item \code{note}: why a pair that has \code{NA} could not be tested.
+\item \code{p.detrended}, for two patterns: as in \code{\link[=rs_test]{rs_test()}}, for the pairs that are significant after
+adjustment. It is not adjusted itself, and takes at most 999 shifts unless \code{sequential} is off.
+\item \code{note}: why a pair that has \code{NA} could not be tested, or what else to know of its test.
 \item For K, \code{r_attraction} and \code{effect_attraction}: the distance at which the curve lies farthest
 above its envelope, and the effect there; \code{NA} if it stays under it. \code{r_repulsion} and
 \code{effect_repulsion} say the same of the lower side.
 }
+
+Like all the package's tables it has the parent class \code{rs_table}, and stays a result under
+\code{\link[=subset]{subset()}} and dplyr's verbs. \code{attr(, "about")$recipe} says which test was run.
 }
 \description{
 Runs \code{\link[=rs_test]{rs_test()}} on every pair of types of a pattern, every type against each of several
@@ -83,9 +88,17 @@ end when all pairs still open are significant after adjustment, or at \code{nshi
 here is enough to reach \code{alpha} over the number of tests, within the limits in \link{randshift}.
 
 Shifts of one data set resemble each other, so more of them do not bring ever more evidence.
-The printout gives the smallest p-value to trust: the largest of the least that the shifts
-allow, one over the number of distinct shifts, and 0.0001, down to which the false-alarm rate
-has been measured. Read anything smaller as "below that".
+\code{"K_count"} and the residual methods can use up all the shifts by whole cells. A pair that beats
+every one of those gets a smaller p-value the farther beyond them it lies, so that it can be
+discovered among many. The printout gives the smallest p-value to trust, which is never under
+0.0001, down to which the false-alarm rate has been measured. Read anything smaller as "below
+that".
+}
+
+\section{Sparse pairs}{
+
+With \code{method = "auto"}, a pair that expects under 10 close pairs is tested by \code{"G_count"}, from
+\code{x} to \code{y}. Its \code{note} says so, and its \code{effect} is that of G.
 }
 
 \section{Workers and checkpoints}{
@@ -98,7 +111,8 @@ a worker dies, the error has class \code{randshift_error_worker}.
 With \code{checkpoint}, finished chunks are kept in a folder, and the same call resumes there under
 any plan. It takes over the first call's random numbers. A folder with other data or settings
 is refused, also when another job has only just taken it, or when an object that your function
-uses has changed. If the disk fills, the run goes on with a warning.
+uses has changed. If the disk fills, the run goes on with a warning. A damaged chunk is computed
+again, and so is everything if the method was revised since the folder was written.
 
 The objects that a function uses are those that \code{\link[globals:globalsOf]{globals::findGlobals()}} finds in its code. It
 cannot see a file, a name in a string, as in \code{get("name")}, or an S3 method of your own.
@@ -107,7 +121,7 @@ cannot see a file, a name in a string, as in \code{get("name")}, or an S3 method
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 set.seed(1)
-pairs <- suppressWarnings(rs_pairs(spatstat.data::lansing, r = 1:20 / 200))
+pairs <- rs_pairs(spatstat.data::lansing, r = 1:20 / 200)
 pairs
 plot(pairs)
 rs_pair(pairs, "hickory", "maple")

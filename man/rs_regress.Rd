@@ -39,6 +39,7 @@ A list of class \code{rs_regress}, with
 \item \code{dropped}: the terms that \code{select} dropped, in order, with their \code{p.value} at that step.
 \item \code{coefficients}, \code{vcov}, \code{fitted.values} and Pearson \code{residuals}, at the \code{sites}.
 \item \code{correlation}: the \code{range} and \code{nugget} of the residuals.
+\item \code{recipe}: which test was run, as in \code{\link[=rs_test]{rs_test()}}.
 }
 }
 \description{

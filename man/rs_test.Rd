@@ -39,8 +39,9 @@ rs_test(
 points, to test the first against the second. With \code{mark}, points with numeric marks are
 samples of a field, which \code{\link[=rs_krige]{rs_krige()}} interpolates.}
 
-\item{method}{String. \code{"auto"} takes \code{"K_count"} for two patterns (\code{"G_count"} if they have
-very few points, \code{"K_residual"} with \code{trend}, \code{among} or \code{nuisance}) and \code{"count"} otherwise.
+\item{method}{String. \code{"auto"} takes \code{"K_count"} for two patterns (\code{"G_count"} if they
+expect under 10 close pairs, \code{"K_residual"} with \code{trend}, \code{among} or \code{nuisance}) and \code{"count"}
+otherwise. \code{"K_count"} and \code{"K_residual"} are one test, drawn as K or as a ratio.
 Prefer \code{"whitened"} for smooth fields, where it has far more power, unless you expect a
 relation at broad scales alone. It is the default for values on a lattice of spots.}
 
@@ -49,10 +50,10 @@ relation at broad scales alone. It is the default for values on a lattice of spo
 \item{radius}{Number: the longest shift, in the data's units. By default half the window's
 shorter side, or less in an irregular window; \code{minus} and \code{exact} have defaults of their own.}
 
-\item{r}{Increasing numeric vector: the distances at which K or G is estimated. By default 50,
-up to 0.15 of the window's shorter side (or of the root of its area, if that is less). The
-G methods restrict their mean to the last. The residual methods take 12, up to at most 1.5
-times \code{trend}.}
+\item{r}{Increasing numeric vector: the distances at which K or G is estimated. By default they
+reach 0.15 of the window's shorter side (or of the root of its area, if that is less): 12 of
+them for \code{"K_count"} and the residual methods, and 50 otherwise. The G methods restrict their
+mean to the last. Distances beyond half of \code{trend} are left out.}
 
 \item{...}{Must be empty.}
 
@@ -65,12 +66,15 @@ points against a field, and two \code{ppp} for two patterns, where \code{method}
 rule alone. It returns a number, or a numeric vector that is tested as a curve.}
 
 \item{alternative}{String: \code{"two.sided"}, or \code{"greater"} or \code{"less"} for large or small values
-of the statistic. For two patterns also \code{"attraction"} or \code{"repulsion"}.}
+of the statistic. For two patterns also \code{"attraction"} or \code{"repulsion"}; with the default
+method, \code{"greater"} is attraction.}
 
 \item{alpha}{Number: the level of the envelope and of the printed conclusion.}
 
 \item{correction}{String, for K: \code{"global"} (the default) has one edge weight per distance,
-\code{"translate"} one per pair. For G: \code{"restricted"} (the default) or \code{"unrestricted"}.}
+\code{"translate"} one per pair. For G: \code{"restricted"} (the default) or \code{"unrestricted"}. For the
+covariance: \code{"regional"} (the default) allows for the spread of the values in each overlap, and
+\code{"published"} gives exactly the scores of Mrkvicka et al. (2021).}
 
 \item{bandwidth}{Number, for \code{ker}: the kernel's radius. By default a fifth of \code{radius}.}
 
@@ -99,13 +103,13 @@ categories, polygons, names of the points' columns (such as a compartment), fitt
 
 \item{engine}{String: \code{"exact"} handles every pair of points or every site, \code{"lattice"} works on
 a grid, and \code{"auto"} takes the one predicted to be faster. For K, and for covariance or
-Pearson's correlation at every pixel.}
+Pearson's correlation at every pixel. \code{"K_count"} always works on a grid.}
 
 \item{coords}{Two strings: the coordinate columns of data frames.}
 
 \item{trend}{Number, for two patterns: allow for anything that changes more slowly than this
-distance. \code{TRUE} takes a tenth of the window's side. It must be at least a third of the
-largest \code{r}, and it cannot remove an edge that is sharper than itself.}
+distance. \code{TRUE} takes a tenth of the window's side. Only distances up to half of it are
+tested, and it cannot remove an edge that is sharper than itself.}
 
 \item{among}{For two patterns: the only places where their points could have been, usually all
 the cells of a tissue. Points, names of types of \code{x}, or \code{TRUE} for every point of \code{x}. The
@@ -121,20 +125,25 @@ A list of class \code{c("rs_test", "htest")}, with
 \itemize{
 \item \code{p.value}, \code{statistic}, \code{method}, \code{alternative} and \code{data.name}, as in any \code{htest}. For a
 curve, \code{statistic} is its value where it departs most.
-\item \code{effect} and \code{direction}: the size of the relation (see \code{\link[=rs_pairs]{rs_pairs()}}) and its sign in words,
-or \code{"both"}. For K, \code{departures} has the distance and the effect where the curve lies farthest
-above its envelope, and farthest below.
+\item \code{effect}, its interval \code{conf.int}, and \code{direction}: the size of the relation and its sign in
+words, or \code{"both"} if a curve leaves its envelope on both sides. For K, \code{departures} has the
+distance and the effect where the curve lies farthest above its envelope, and farthest below.
+\item \code{observed} and \code{expected}: for K, the close pairs, whose ratio less one is the effect. Binned
+counts need not be whole numbers. Otherwise the statistic and its mean under shifts.
+\item \code{p.detrended}, for two patterns: the p-value with a smooth trend allowed for. It is \code{NA} with a
+background, for other methods than \code{"K_count"} and the residual ones, and for too few points.
+\item \code{recipe}: the \code{method}, its \code{revision}, the estimator (\code{statistic}), \code{background}, \code{variance},
+\code{shifts} and \code{seed} that were used.
 \item \code{shifts}: a matrix with one row per shift.
 \item \code{values}: the statistic for the data, then for each shift; for a curve, a matrix with one
 row per distance. \code{NA} where a shift leaves too little data; such shifts are not ranked.
 \item \code{scores}: the same after the edge rule's standardisation. These are what is ranked.
 \item \code{r} and \code{r_dropped}: the distances used, and those left out for too few pairs or an \code{NA}.
 \item \code{curve_set}: see \code{\link[=as_curve_set]{as_curve_set()}}.
-\item \code{envelope}: for a curve, a data frame of \code{r}, \code{observed}, \code{expected}, \code{low}, \code{high} and
-\code{outside} (-1 below, 1 above, otherwise 0).
-\item For a residual test, \code{conf.int} for the \code{effect}; in \code{envelope} also \code{effect}, \code{conf.low} and
-\code{conf.high}, which hold at all distances at once; and \code{maps}, images of the backgrounds of \code{x}
-and \code{y} and of the \code{excess} of close pairs.
+\item \code{envelope}: for a curve, a data frame of \code{r}, \code{observed}, \code{expected}, \code{low}, \code{high},
+\code{outside} (-1 below, 1 above, otherwise 0), and the \code{effect} with \code{conf.low} and \code{conf.high}.
+\item For a residual test, \code{maps}: images of the backgrounds of \code{x} and \code{y} and of the \code{excess} of
+close pairs.
 \item Against categories, \code{classes}: a data frame of each class's \code{observed} and \code{expected} share or
 mean, its \code{effect}, its own unadjusted \code{p.value}, and whether it is \code{significant} in the
 overall test. The test's \code{effect} is Cohen's w, the correlation ratio or Cramer's V.
@@ -165,6 +174,22 @@ The edge rules are \code{torus}, \code{minus}, \code{count}, \code{var}, \code{k
 \link{randshift-methods} defines them and the statistics, and \code{vignette("methods")} gives their
 measured false-alarm rates and power. \link{randshift-inputs} lists the forms that data can take.
 }
+\section{One verdict}{
+
+The \code{effect}, its interval, the \code{direction} and the p-value all come from the same shifts. The
+interval excludes zero exactly when p is at most \code{alpha}, and then all have one sign. For a curve
+they are read at the distance where it departs most, and the interval holds at all distances at
+once. \link{randshift-methods} defines each effect.
+}
+
+\section{Two answers for two patterns}{
+
+One plot cannot tell a relation at broad scales from a trend that both patterns follow. So the
+default tests twice: overall, which gives \code{p.value}, and with a smooth trend allowed for, which
+gives \code{p.detrended}. If both are significant with the same sign, the printout says "also at short
+range". If only the first is, it says "at broad scales only": a shared trend may be all there is.
+}
+
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 trees <- split(spatstat.data::lansing)
@@ -173,7 +198,7 @@ fit <- rs_test(trees$hickory, trees$maple)
 fit
 plot(fit)
 
-# Do they avoid each other, beyond the broad changes in their densities?
+# The second answer in full, with the trends that it allows for.
 plot(rs_test(trees$hickory, trees$maple, trend = TRUE))
 
 # Do the trees follow the slope, once elevation is allowed for?

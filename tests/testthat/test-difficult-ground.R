@@ -110,8 +110,7 @@ test_that("counts on a lattice are unrelated unless they share their spots", {
     expect_unbiased(p_values_of(25, function() cells_on(spots)))
     x <- seeded(cells_on(spots))
     y <- rbind(seeded(cells_on(spots), 2), x[seq(1, nrow(x), 3), ])
-    # K_count pools the pairs on one spot with those on neighbouring spots, and G_count does not.
-    expect_lte(seeded(rs_test(x, y))$p.value, 0.05)
+    expect_lte(seeded(rs_test(x, y))$p.value, 0.01)
     expect_lte(seeded(rs_test(x, y, "G_count"))$p.value, 0.01)
     pairs <- seeded(rs_pairs(list(a = x, b = y), nshifts = 199))
     expect_equal(rs_pair(pairs, "a", "b")$p.value, pairs$p.value)

@@ -374,3 +374,17 @@ test_that("a recipe is plain data", {
   expect_equal(recipe$detrended$background$trend, 0.1)
   expect_identical(recipe$detrended$seed, recipe$seed)
 })
+
+test_that("a one-sided question keeps its meaning when the points are too few for K", {
+  set.seed(1)
+  few <- uniform(9)
+  types <- list(many = uniform(150), few = few, twin = near(few, 0.002))
+  p_values <- function(side) {
+    table <- quietly(rs_pairs(types, alternative = side, nshifts = 199))
+    alone <- quietly(rs_test(few, types$twin, alternative = side, nshifts = 199))
+    expect_identical(alone$recipe$method, "G_count")
+    c(table$p.value[table$x == "few" & table$y == "twin"], alone$p.value)
+  }
+  expect_lte(max(p_values("greater")), 0.02)
+  expect_gte(min(p_values("less")), 0.9)
+})

@@ -43,7 +43,8 @@ fn lags_by_length(tiling: &Tiling, span: (usize, usize)) -> Vec<(f64, isize, isi
     lags
 }
 
-/// Which distances these cells can tell from zero and, on sites, from the distance before.
+/// Which distances these cells can tell from zero or, on sites, from the distance before. There the
+/// first always counts, since the pairs on one site are close at any distance.
 pub fn resolved(tiling: &Tiling, Distances { r, on_sites, .. }: Distances) -> Vec<bool> {
     // A lattice as fine as this resolves every distance.
     const LONGEST_SPAN: usize = 1000;
@@ -51,7 +52,7 @@ pub fn resolved(tiling: &Tiling, Distances { r, on_sites, .. }: Distances) -> Ve
     let along = |span: f64| if on_sites { (span as usize).min(LONGEST_SPAN) + 1 } else { 1 };
     let lags = lags_by_length(tiling, (along(span.x), along(span.y)));
     let within = |r: f64| lags.partition_point(|lag| lag.0 <= r * LAG_SLACK);
-    let before = |k: usize| if on_sites && k > 0 { within(r[k - 1]) } else { 1 };
+    let before = |k: usize| if on_sites { r[..k].last().map_or(0, |&r| within(r)) } else { 1 };
     (0..r.len()).map(|k| within(r[k]) > before(k)).collect()
 }
 
