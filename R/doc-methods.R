@@ -198,6 +198,8 @@
 #' | | a class counts in a shift that keeps a tenth of it | less says nothing of it |
 #' | | gaps count as outside the window from 10% of it | scattered ones cut no overlap |
 #' | `G_count` | 8 pixels to the spacing of `y` or to `r` | the map's error is small beside either |
+#' | `window = "points"` | gaps so wide that chance leaves about one; density from 12 neighbours | missed holes and chance gaps then balance |
+#' | | widened by 0.45 of the spacing | the outermost points lie that far inside |
 #' | `K_var`, `K_ker`, `G_ker` | intricate: an outline of 11 roots of the area | a strip of 1 by 10 has 7 |
 #' | | edge weights may bias K by 0.15 standard deviations; G needs 5 points | the level hardly changes |
 #' | | `G_ker` stops at 0.15 of a thin window's thickness | longer distances cannot be seen |

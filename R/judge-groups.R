@@ -33,6 +33,8 @@ group_summary <- function(images, job, threads) {
     subjects = units[kept_for_plots],
     smallest_p = smallest_group_p(units, test, ncol(covariates) > 0L, recipe$side)
   ))
+  # With so few subjects no difference could be rejected, so none is ruled out.
+  if (verdict$smallest_p > recipe$alpha) verdict[c("conf.low", "conf.high")] <- list(-Inf, Inf)
   replace(new_summary(images, units, note), names(verdict), verdict)
 }
 

@@ -8,6 +8,8 @@ revisions <- c(
   pcf_residual = 3L, count = 3L, ker = 3L, minus = 3L, whitened = 3L, regression = 3L,
   # The layers lie on a lattice of spots.
   spots = 2L,
+  # The window was estimated from the points.
+  outline = 3L,
   # A cohort's groups are compared.
   groups = 3L,
   # A calibration holds a map fixed, and it does so beside points from the user's function.
@@ -21,6 +23,8 @@ revisions <- c(
 #' @param grouped Flag: it compares groups.
 #' @noRd
 revision_of <- function(method, units = NULL, grouped = FALSE) {
-  spots <- any(vapply(units, function(unit) !is.null(unit) && on_spots(unit), NA))
-  max(revisions[[method]], revisions[c("spots", "groups")[c(spots, grouped)]])
+  in_any <- function(holds) any(vapply(Filter(Negate(is.null), units), holds, NA))
+  outline <- in_any(function(unit) isTRUE(attr(unit$window$owin, "estimated")))
+  met <- c(spots = in_any(on_spots), outline = outline, groups = grouped)
+  max(revisions[[method]], revisions[names(met)[met]])
 }

@@ -56,8 +56,9 @@ outline_scales <- function(points) {
   ground <- pi * reach^2 / neighbours
   ground <- pmin(ground, stats::quantile(ground, 0.99))
   typical <- sum(ground^2) / sum(ground)
-  # Among n uniform points, discs that would hold k leave about n k exp(-k) gaps.
-  expected <- log(n) + log(log(n)) + 3
+  # Among n uniform points, discs that would hold k leave about n k exp(-k) gaps, and this k leaves
+  # about one. A missed hole fakes attraction as a chance gap fakes repulsion, so neither is favoured.
+  expected <- log(n) + log(log(n))
   list(spacing = sqrt(mean(ground)), radius = sqrt(expected * typical / pi))
 }
 

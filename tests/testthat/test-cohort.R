@@ -196,3 +196,13 @@ test_that("a cohort is plotted and tidied", {
   expect_identical(generics::tidy(grouped, conf.int = TRUE), plain_table(grouped))
   expect_equal(generics::glance(grouped)$significant, 1)
 })
+
+test_that("groups that are too small for any significance rule no difference out", {
+  set.seed(2)
+  small <- do.call(rbind, lapply(1:6, function(image) {
+    data.frame(x = runif(200), y = runif(200), type = c("a", "b"), image, arm = image > 3)
+  }))
+  fit <- quietly(rs_cohort(small, image = "image", group = "arm", mark = "type"))
+  expect_identical(c(fit$conf.low, fit$conf.high), c(-Inf, Inf))
+  expect_no_error(drawn(plot(fit, pair = c("a", "b"))))
+})

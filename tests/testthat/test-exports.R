@@ -128,7 +128,9 @@ test_that("cells' outlines count by their centroids", {
 test_that("an outline is estimated with its hole, and drawn", {
   fit <- test(seeded(tissue(3000)), among = "other", window = "points")
   areas <- sort(vapply(fit$data$window$bdry, ring_area, 0))
-  expect_equal(areas, c(-0.2, 1) * pi * 100^2, tolerance = 0.04)
+  expect_equal(range(areas), c(-0.2, 1) * pi * 100^2, tolerance = 0.04)
+  # Chance leaves about one gap more.
+  expect_lte(length(areas), 4)
   expect_match(drawn(plot(test(cells, window = "points"))), "estimated outline")
   clusters <- as.data.frame(seeded(near(uniform(30)[rep(1:30, 10)], 0.03)))
   expect_warning(outline_scales(clusters), "hugs the clusters")
@@ -149,4 +151,16 @@ test_that("real HALO cores are read as they come", {
     rs_cohort(cores, image = "deidentified_sample", mark = types, among = TRUE, nshifts = 19)
   )
   expect_equal(rs_effects(fit[1, ])$n_x, c(rowsum(cores[[types[[1]]]], cores[[1]])))
+})
+
+test_that("an outline of few points is about as large as the ground, and has its own revision", {
+  set.seed(3)
+  ground <- spatstat.geom::setminus.owin(spatstat.geom::disc(1), spatstat.geom::disc(0.27))
+  few <- function() as.data.frame(spatstat.random::runifpoint(100, ground))
+  fits <- replicate(12, simplify = FALSE, {
+    quietly(rs_test(few(), few(), "K_exact", window = "points", nshifts = 1))
+  })
+  has_hole <- function(fit) !spatstat.geom::inside.owin(0, 0, fit$data$window)
+  expect_gte(mean(vapply(fits, has_hole, NA)), 0.9)
+  expect_gt(fits[[1]]$recipe$revision, revisions[["K_exact"]])
 })
