@@ -61,7 +61,7 @@ outlines <- list(
   "64 pinholes" = function() with_square_holes(8, 0.02),
   "strip of 0.03" = function() slanted_strip(0.03),
   "strip of 0.001" = function() slanted_strip(0.001),
-  transect = function() owin(c(0, 60), c(0, 1)),
+  transect = function() owin(c(0, 15), c(0, 1)),
   "thin ring" = function() setminus.owin(disc(1), disc(0.95)),
   heather = function() spatstat.data::heather$coarse,
   greenstone = function() spatstat.data::murchison$greenstone,

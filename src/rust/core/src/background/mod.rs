@@ -3,6 +3,7 @@
 
 mod edges;
 mod fit;
+mod knot_weights;
 mod places;
 mod trend;
 

@@ -5,9 +5,10 @@
 //! A weighted mean in place of a plane would lag behind a slope at the window's edge, in both
 //! patterns alike.
 
+use super::knot_weights::KnotWeights;
 use crate::geometry::Point;
 use crate::{Control, Result};
-use ndarray::{Array2, Axis, Zip, concatenate, s};
+use ndarray::{Array2, Zip};
 
 /// Each pass takes up a share of what is left. After these, half of a wave of three times the
 /// spread is left, and under a thousandth of one of five times.
@@ -46,36 +47,23 @@ pub fn follow(
     Ok(if likelihood(&multiplied) > likelihood(&added) { multiplied } else { added })
 }
 
-/// For each axis, cell and knot: the weight, times the powers 0, 1 and 2 of their offset.
 struct Knots {
-    across: Array2<f64>,
-    up: Array2<f64>,
+    across: KnotWeights,
+    up: KnotWeights,
 }
 
 impl Knots {
     fn new((ny, nx): (usize, usize), spread: Point) -> Self {
-        let along = |cells: usize, spread: f64| {
-            let spread = spread.clamp(1.0, cells as f64);
-            let knots = (cells as f64 / spread).ceil() as usize + 1;
-            let centred = |i: usize, count: usize| i as f64 - (count - 1) as f64 / 2.0;
-            let offsets = Array2::from_shape_fn((cells, knots), |(cell, knot)| {
-                centred(cell, cells) / spread - centred(knot, knots)
-            });
-            // A far weight would only slow the arithmetic.
-            let bell = offsets.mapv(|d| if d.abs() < 8.0 { (-d * d / 2.0).exp() } else { 0.0 });
-            let share = &bell / &bell.sum_axis(Axis(1)).insert_axis(Axis(1));
-            concatenate![Axis(1), share, &share * &offsets, &share * &offsets.pow2()]
-        };
-        Self { across: along(nx, spread.x), up: along(ny, spread.y) }
+        Self { across: KnotWeights::new(nx, spread.x), up: KnotWeights::new(ny, spread.y) }
     }
 
     fn moments(&self, image: &Array2<f64>) -> Array2<f64> {
-        self.up.t().dot(&image.dot(&self.across))
+        self.up.moments(self.across.moments(image.view()).t()).reversed_axes()
     }
 
     /// The blended planes that make up for a `lack`, as shares of an image with the moments `room`.
     fn correction(&self, lack: &Array2<f64>, room: &Array2<f64>, logged: bool) -> Array2<f64> {
-        let (kx, ky) = (self.across.ncols() / 3, self.up.ncols() / 3);
+        let (kx, ky) = (self.across.knots, self.up.knots);
         let mut planes = Array2::zeros((2 * ky, 2 * kx));
         for (j, i) in ndarray::indices((ky, kx)) {
             let at = |x: usize, y: usize| [y * ky + j, x * kx + i];
@@ -91,7 +79,7 @@ impl Knots {
             let damping = if logged && size > 0.0 { size.asinh() / size } else { 1.0 };
             terms.iter().zip(plane).for_each(|(&term, value)| planes[term] = damping * value);
         }
-        self.up.slice(s![.., ..2 * ky]).dot(&planes).dot(&self.across.slice(s![.., ..2 * kx]).t())
+        self.across.blended(self.up.blended(planes.t()).t())
     }
 }
 
