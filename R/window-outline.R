@@ -57,7 +57,7 @@ outline_scales <- function(points) {
   ground <- pmin(ground, stats::quantile(ground, 0.99))
   typical <- sum(ground^2) / sum(ground)
   # Among n uniform points, discs that would hold k leave about n k exp(-k) gaps, and this k leaves
-  # about one. A missed hole fakes attraction as a chance gap fakes repulsion, so neither is favoured.
+  # about one. That balances missed holes, which fake attraction, and chance gaps, which repel.
   expected <- log(n) + log(log(n))
   list(spacing = sqrt(mean(ground)), radius = sqrt(expected * typical / pi))
 }

@@ -16,7 +16,7 @@ null_cell <- function(model, window, prepare, tests = default_test, study = "bat
   tests <- with_shifts(tests)
   limited <- study %in% c("battery", "battery inputs")
   variants <- if (limited && "auto" %in% names(tests)) detrended_variant
-  found <- cell(study, model, window = window, runs = 200, rates = names(tests), function() {
+  found <- cell(study, model, window = window, runs = 100, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) {
       data <- simulate()

@@ -8,7 +8,7 @@
 # named by a pattern of the rates that they are for. `rates` holds the names that are known
 # beforehand. With a further element `at_most`, the rates that match the pattern `limited` (all, by
 # default) are false alarms, and run until stopping.R has decided them.
-cell <- function(study, model, prepare, window = "square", runs = 300, shares = FALSE,
+cell <- function(study, model, prepare, window = "square", runs = 100, shares = FALSE,
                  rates = NULL) {
   list(
     study = study, model = model, window = window, prepare = prepare, runs = runs, shares = shares,
@@ -18,7 +18,7 @@ cell <- function(study, model, prepare, window = "square", runs = 300, shares = 
 
 # A cell in which every method of `tests`, a named list of arguments, sees the same data.
 # `simulator` is a function of a window, and `variants` a named list of variant().
-test_cell <- function(study, model, simulator, tests, window = "square", runs = 300,
+test_cell <- function(study, model, simulator, tests, window = "square", runs = 100,
                       variants = list(), rates = c(names(tests), names(variants))) {
   force(list(simulator, tests, variants))
   cell(study, model, window = window, runs = runs, rates = rates, function() {

@@ -63,8 +63,8 @@ pooled_cells <- function(has_shared) {
     with_trend(2000, "waves", c(5, 25)),
     with_trend(500, "gradient", 120),
     by_count(
-      "200 clustered points; trend", "gradient", thinned_images(200, TRUE, "gradient", trend = TRUE),
-      25
+      "200 clustered points; trend", "gradient",
+      thinned_images(200, TRUE, "gradient", trend = TRUE), 25
     ),
     by_count(
       "500 Poisson points; nuisance", "bump",

@@ -37,7 +37,8 @@ discovery_cell <- function(planted, runs, trend = FALSE) {
     function() {
       pairs <- quiet_pairs(community(30, planted, windows$square), trend = trend)
       first <- as.integer(pairs$x)
-      false_findings(pairs, first %% 2 == 1 & as.integer(pairs$y) == first + 1 & first < 2 * planted)
+      twins <- first %% 2 == 1 & as.integer(pairs$y) == first + 1
+      false_findings(pairs, twins & first < 2 * planted)
     }
   })
 }

@@ -37,17 +37,17 @@ estimated_outline_cells <- function(name) {
       list(
         pair("100 uniform points each", uniform_points(100)),
         pair("3000 uniform points each", uniform_points(3000)),
-        pair("patchy points", patchy_points(300)),
         pair("1000 uniform points against a bowl", uniform_points(1000), slope)
       )
     }
   )
 }
 
-# "unwarned" counts only the false alarms without a warning.
-clustered_outline_cell <- function() {
-  cell("inputs limits", "clustered points", window = "torn core from its points", function() {
-    draw <- clustered_points(300)(sections[["torn core"]]())
+# An outline hugs points that are uneven. "unwarned" counts only the false alarms without a warning.
+hugging_outline_cell <- function(model, partner, runs) {
+  force(partner)
+  cell("inputs limits", model, window = "torn core from its points", runs = runs, function() {
+    draw <- partner(sections[["torn core"]]())
     function() {
       data <- list(as_table(draw()), as_table(draw()), window = "points", nshifts = battery_shifts)
       fit <- try_test(data)
@@ -195,7 +195,10 @@ input_cells <- function(has_shared) {
   maps <- c(class_maps, if (has_shared) shared_class_maps)
   c(
     do.call(c, lapply(names(sections), estimated_outline_cells)),
-    list(clustered_outline_cell(), outline_power_cell()),
+    list(
+      hugging_outline_cell("clustered points", clustered_points(300), 200),
+      hugging_outline_cell("patchy points", patchy_points(300), 500), outline_power_cell()
+    ),
     do.call(c, unname(Map(class_cells, names(maps), maps))),
     shape_cells("Murchison faults", "distance"), shape_cells("Queensland lineaments", "distance"),
     shape_cells("greenstone", "cover"), shape_cells("greenstone", "distance"),

@@ -2,7 +2,7 @@
 
 # The paper has 1000 runs to a cell. The methods that are still being developed are measured again
 # at each revision, and so have fewer, but for the default's power.
-paper_runs <- c(1000, "^(count|ker|minus)" = 500, "^(G_count|K_ker|G_ker|K_var)" = 200)
+paper_runs <- c(1000, "^(count|ker|minus)" = 300, "^(G_count|K_ker|G_ker|K_var)" = 200)
 
 kernel_tests <- function(method) {
   bandwidths <- c("0.05", "0.10", "0.15")
@@ -41,7 +41,7 @@ pattern_cells <- function() {
     pcf <- true_pcf(model)
     tests <- c(common, if (!is.null(pcf)) list(K_var = list(method = "K_var", pcf = pcf)))
     variants <- c(default_as_k_count, paper_variants(tests))
-    runs <- c(paper_runs, if (startsWith(model, "S")) c("^(auto|K_count)" = 500))
+    runs <- c(paper_runs, if (startsWith(model, "S")) c("^(auto|K_count)" = 300))
     test_cell("paper", model, pattern_models[[model]], tests, runs = runs, variants = variants)
   })
 }

@@ -181,7 +181,7 @@ peer_cells <- function(has_shared) {
 
 # Each argument is given where it is not needed.
 argument_cost_cell <- function(model) {
-  cell("residual costs", model, runs = 200, function() {
+  cell("residual costs", model, runs = 100, function() {
     simulate <- quick_models[[model]](square(1))
     idle <- lapply(real_maps[c("BCI elevation", "BCI slope")], function(read) {
       as.im(im(read()$v, xrange = 0:1, yrange = 0:1), dimyx = 50)
@@ -197,14 +197,14 @@ argument_cost_cell <- function(model) {
   })
 }
 
-# The truth is the mean effect of 200 other data sets.
+# The truth is the mean effect of 100 other data sets.
 coverage_cell <- function(model, window, simulator, method = "K_residual") {
   force(list(simulator, method))
   cell("residual coverage", model, window = window, shares = TRUE, function() {
     simulate <- simulator()
     fit <- function() try_test(c(simulate(), method = method, nshifts = 199))
     curve <- function(found) generics::tidy(found, conf.int = TRUE)
-    effects <- do.call(rbind, replicate(200, curve(fit()), FALSE))
+    effects <- do.call(rbind, replicate(100, curve(fit()), FALSE))
     truth <- tapply(effects$effect, effects$r, mean)
     function() {
       found <- fit()

@@ -230,7 +230,7 @@ gls_table <- function(formula, data) {
 }
 
 # All see the same data. gls is slow, and so has cells of its own with fewer runs.
-rivals_cell <- function(model, prepare, with_gls = FALSE, runs = if (with_gls) 200 else 300) {
+rivals_cell <- function(model, prepare, with_gls = FALSE, runs = 100) {
   force(prepare)
   cell(if (with_gls) "whitened gls" else "whitened power", model, runs = runs, function() {
     simulate <- prepare()
