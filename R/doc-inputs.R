@@ -54,8 +54,7 @@
 #'
 #' `window = "points"` estimates it from all the points of the input, by taking away every disc that
 #' is too large to be empty by chance. That suits cells, which fill their tissue. Around clustered
-#' or patchy points it fakes repulsion, and warns only of the clearer cases. Look at it with
-#' `plot()`.
+#' or patchy points it fakes repulsion, and warns. Look at it with `plot()`.
 #'
 #' @section Coordinate systems and units:
 #' Coordinates must be projected, and all inputs that state a system or a unit must agree. Lengths

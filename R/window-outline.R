@@ -48,7 +48,7 @@ outline_scales <- function(points) {
   if (uneven && !keep_their_distance(gaps[, 1L])) {
     warn(
       "outline", "The points are clustered, so an outline of them hugs the clusters. That fakes ",
-      "repulsion, in a quarter of such tests or more. Give the surveyed region as `window`, or ",
+      "repulsion, in up to 60% of such tests. Give the surveyed region as `window`, or ",
       "add the other points, such as all cells, as `among`."
     )
   }

@@ -67,7 +67,7 @@ is empty in both patterns and looks like attraction, so give the true outline.
 
 \code{window = "points"} estimates it from all the points of the input, by taking away every disc that
 is too large to be empty by chance. That suits cells, which fill their tissue. Around clustered
-points it fakes repulsion, and warns. Look at it with \code{plot()}.
+or patchy points it fakes repulsion, and warns. Look at it with \code{plot()}.
 }
 
 \section{Coordinate systems and units}{

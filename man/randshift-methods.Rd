@@ -227,6 +227,8 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab a class counts in a shift that keeps a tenth of it \tab less says nothing of it \cr
     \tab gaps count as outside the window from 10\% of it \tab scattered ones cut no overlap \cr
    \code{G_count} \tab 8 pixels to the spacing of \code{y} or to \code{r} \tab the map's error is small beside either \cr
+   \code{window = "points"} \tab gaps so wide that chance leaves about one; density from 12 neighbours \tab missed holes and chance gaps then balance \cr
+    \tab widened by 0.45 of the spacing \tab the outermost points lie that far inside \cr
    \code{K_var}, \code{K_ker}, \code{G_ker} \tab intricate: an outline of 11 roots of the area \tab a strip of 1 by 10 has 7 \cr
     \tab edge weights may bias K by 0.15 standard deviations; G needs 5 points \tab the level hardly changes \cr
     \tab \code{G_ker} stops at 0.15 of a thin window's thickness \tab longer distances cannot be seen \cr
