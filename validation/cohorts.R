@@ -120,7 +120,7 @@ compare_groups <- function(job, images, subject, group, matrix = NULL) {
 # land in the first stage have their cells `changed`.
 donors_cell <- function(model, changed = identity, stages = 3, age = FALSE) {
   force(list(changed, stages, age))
-  cell("cohort groups", model, window = "pancreas", shares = TRUE, function() {
+  cell("cohort groups", model, window = "pancreas", runs = 500, shares = TRUE, function() {
     set.seed(1)
     cells <- read_shared("pancreas_cells.csv.gz")
     cells <- data.frame(
