@@ -179,10 +179,7 @@ test_that("a checkpoint, threads and workers change no result", {
   expect_same_rows(all_pairs(checkpoint = folder), alone)
   expect_refusal(all_pairs(checkpoint = folder, trend = 50), "checkpoint", "")
   expect_match(drawn(plot(alone)), "K_residual.*effect")
-  skip_if_not_installed("future")
-  skip_on_cran()
-  before <- future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(before))
+  local_workers("multisession")
   expect_same_rows(all_pairs(), alone)
 })
 

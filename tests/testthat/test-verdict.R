@@ -330,10 +330,7 @@ test_that("a checkpoint and workers keep the sparse and the detrended stage of a
   resumed <- run(checkpoint = folder)
   expect_identical(resumed$p.value == 0.987, alone$note == fallback_note)
   expect_equal(sum(resumed$p.detrended == 0.987, na.rm = TRUE), 1)
-  skip_if_not_installed("future")
-  skip_on_cran()
-  before <- future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(before))
+  local_workers("multisession")
   expect_equal(run(), alone)
 })
 

@@ -2,14 +2,6 @@ types <- seeded(c(replicate(7, uniform(100, ell), FALSE), list(uniform(100, ell)
 pairs <- function(..., seed = 1) seeded(rs_pairs(types, nshifts = 1999, ...), seed)
 check <- function(...) seeded(rs_calibrate(types[[1]], types[[2]], runs = 12, nshifts = 39, ...))
 
-local_workers <- function(plan = "multisession", test = parent.frame()) {
-  skip_if_not_installed("future")
-  skip_on_cran()
-  strategy <- getExportedValue("future", plan)
-  before <- future::plan(strategy, workers = 2)
-  withr::defer(future::plan(before), test)
-}
-
 # As a user's script does, which workers cannot see.
 local_globals <- function(code, test = parent.frame()) {
   before <- ls(globalenv())
