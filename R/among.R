@@ -29,22 +29,19 @@ read_among <- function(among, coords) {
 #' @param types The same for all the types of a single layer, or NULL.
 #' @param window List from `prepare_window()`.
 #' @param inputs List from `new_inputs()`.
-#' @return With `among`, the `places` and each pattern's `members`. Otherwise the points that are
-#'   `labelled` by the columns that `nuisance` names.
+#' @return NULL without `among`. Otherwise the `places` with their `weight` (1 where every pattern
+#'   could lie) and perhaps their `type`, each pattern's `members`, and the `spacing` of cells.
 #' @noRd
 surroundings <- function(layers, members, types, window, inputs) {
   among <- inputs$among
-  if (is.null(among) && is.null(inputs$nuisance)) {
+  columns <- inputs$nuisance$columns
+  if (is.null(among)) {
+    if (!is.null(columns)) refuse_columns_without_places(columns)
     return(NULL)
   }
-  columns <- inputs$nuisance$columns
   points <- join_points(layers, columns)
-  if (is.null(among)) {
-    return(list(labelled = points))
-  }
   if (is.list(among)) {
-    places <- join_points(list(crop_to_window(among, window$pointer)), columns)
-    return(match_places(points, members, places))
+    return(among_points(points, members, crop_to_window(among, window$pointer), columns))
   }
   if (is.null(types)) {
     abort(
@@ -55,7 +52,33 @@ surroundings <- function(layers, members, types, window, inputs) {
   if (is.character(among)) lapply(among, check_choice, names(types), "among")
   points$weight <- rep(as.double(isTRUE(among)), length(points$x))
   if (is.character(among)) points$weight[unlist(types[among], FALSE, FALSE)] <- 1
-  list(places = points, members = members)
+  points$type <- first_types(types, length(points$x))
+  list(places = points, members = members, spacing = spacing_of(points))
+}
+
+# A map of compartments that is drawn from the two patterns' own points fakes a relation.
+refuse_columns_without_places <- function(columns) {
+  abort(
+    "argument", "`nuisance` names the column ", quoted(columns[[1L]]), ", which does not say what ",
+    "lies between the points. For cells, give all of them in one table with `among = TRUE`. ",
+    "Otherwise give the compartments as polygons or as a map."
+  )
+}
+
+#' The surroundings of some patterns among a layer of other points
+#'
+#' @param points,members As for `match_places()`.
+#' @param among List: a layer of points.
+#' @param columns Strings or NULL: those that `nuisance` names.
+#' @noRd
+among_points <- function(points, members, among, columns) {
+  around <- match_places(points, members, join_points(list(among), columns))
+  classes <- Filter(is_categorical, as.list(type_marks(among, NULL, columns)))
+  if (length(classes) == 1L) {
+    around$places$type <- as_types(classes[[1L]], "among")[seq_along(around$places$x)]
+  }
+  of_cells <- isTRUE(among$of_cells) || cannot_overlap(list(among), list(list()))
+  c(around, list(spacing = if (of_cells) spacing_of(among) else 0))
 }
 
 join_points <- function(layers, columns) {

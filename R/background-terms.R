@@ -7,7 +7,7 @@ most_classes <- 200L
 #' @param nuisance One of these, or a list of them.
 #' @param coords Two strings or NULL.
 #' @return A layer with its `crs` and `unit`, the `columns` that it names, and named `terms`. Each
-#'   is a function of some sites and of the labelled points, and returns its value at the sites.
+#'   is made by `new_term()`.
 #' @noRd
 read_terms <- function(nuisance, coords) {
   if (length(nuisance) == 0L && !is.object(nuisance) || is.null(nuisance)) {
@@ -53,11 +53,11 @@ new_term <- function(source, kind) list(kind = kind, source = source)
 #' The values of a term at some sites
 #'
 #' @param term List from `new_term()`.
-#' @param sites,labelled Lists of points: the sites, and those that have the columns as `marks`.
+#' @param sites List of points, with the columns that `nuisance` names as `marks`.
 #' @noRd
-term_values <- function(term, sites, labelled) {
+term_values <- function(term, sites) {
   switch(term$kind,
-    column = column_values(term$source, sites, labelled),
+    column = column_values(term$source, sites),
     model = predicted_intensity(term$source, sites),
     polygons = polygon_of(term$source, sites),
     habitat = habitat_at(term$source, sites),
@@ -65,18 +65,13 @@ term_values <- function(term, sites, labelled) {
   )
 }
 
-# Ground between the points belongs to the compartment of the nearest one.
-column_values <- function(name, sites, labelled) {
-  values <- labelled$marks[[name]]
+column_values <- function(name, sites) {
+  values <- sites$marks[[name]]
   if (is.character(values)) values[!nzchar(trimws(values))] <- NA
   if (any(is.infinite(values))) {
     abort("input", "Column ", quoted(name), " in `nuisance` has infinite values. Set them to NA.")
   }
-  if (!is.null(sites$marks)) {
-    return(values)
-  }
-  frame <- frame_around(list(sites, labelled))
-  values[spatstat.geom::nncross(to_ppp(sites, frame), to_ppp(labelled, frame), what = "which")]
+  values
 }
 
 predicted_intensity <- function(model, sites) {

@@ -2,6 +2,11 @@
 
 background_arguments <- c("trend", "among", "nuisance")
 
+# What a result keeps of a unit's background. A migrated one does not know which types are `outside`.
+described_background <- function(unit) {
+  c(unit$background[background_arguments], list(outside = unit$background$outside))
+}
+
 #' The distance of `trend`
 #'
 #' @param trend Number, TRUE or NULL.
@@ -15,7 +20,8 @@ trend_distance <- function(trend, window) if (isTRUE(trend)) window_side(window)
 #' @param background List: that of a recipe.
 #' @param probes List of `x` and `y`, or NULL: points at which the background is wanted too.
 #' @return The unit. Its `background` has the `trend`, the names of the `nuisance` terms, the number
-#'   of places `among` which points lie, and the `places` as Rust takes them.
+#'   of places `among` which points lie, the names of the layers that lie `outside` those, and the
+#'   `places` as Rust takes them.
 #' @noRd
 add_background <- function(unit, background, probes) {
   around <- unit$surroundings
@@ -32,12 +38,13 @@ add_background <- function(unit, background, probes) {
   }
   unit$background <- list(
     trend = background$trend, places = places[c("x", "y", "weight")],
-    among = if (exclusive) length(places$x), nuisance = names(unit$nuisance$terms)
+    among = if (exclusive) sum(places$weight > 0), nuisance = names(unit$nuisance$terms),
+    outside = if (exclusive) names(Filter(function(at) any(places$weight[at] == 0), around$members))
   )
   if (is.null(unit$nuisance)) {
     return(unit)
   }
-  values <- lapply(unit$nuisance$terms, term_values, places, around$labelled %||% places)
+  values <- lapply(unit$nuisance$terms, term_values, places)
   add_strata(unit, values, unit$nuisance$columns)
 }
 

@@ -80,35 +80,6 @@ flagged_members <- function(layer, columns) {
   })
 }
 
-#' TRUE, as `among`, if types share cells and nothing else was asked for; otherwise NULL
-#'
-#' A cell of two types is at no distance from itself. Leaving it out of one type would thin that
-#' type where the other is common, which only the test among all cells allows for.
-#'
-#' @param layer List: the points with their types.
-#' @param mark Strings, TRUE or NULL: the columns of types.
-#' @param request List from `new_request()`.
-#' @noRd
-among_for_shared_cells <- function(layer, mark, request) {
-  open <- is.null(request$among) && is.null(request$statistic) &&
-    (identical(request$method, "auto") || isTRUE(endsWith(paste(request$method[1L]), "_residual")))
-  columns <- if (open) {
-    flag_columns(type_marks(layer, mark, nuisance_columns(request$nuisance)), mark)
-  }
-  if (is.null(columns)) {
-    return(NULL)
-  }
-  members <- unlist(quietly(flagged_members(layer, columns)), use.names = FALSE)
-  only_these <- length(columns) == 2L && length(unique(members)) == length(layer$x)
-  if (anyDuplicated(members) && !only_these) {
-    inform(
-      "read", "Some cells have two of the types, so the test is among all cells (`among = TRUE`), ",
-      "and a cell of both counts only as the first."
-    )
-    TRUE
-  }
-}
-
 #' Members of which no point is in two types, for tests that have no `among`
 #'
 #' @param members Named list of integer vectors.
@@ -165,5 +136,5 @@ type_members <- function(layer, mark, reserved = NULL, among = NULL) {
 }
 
 points_of <- function(layer, members) {
-  lapply(members, function(rows) list(x = layer$x[rows], y = layer$y[rows]))
+  lapply(members, function(own) list(x = layer$x[own], y = layer$y[own], rows = layer$rows[own]))
 }

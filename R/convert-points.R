@@ -12,7 +12,11 @@ points_layer <- function(x, y, arg, marks = NULL, window = NULL, crs = NULL, uni
     )
   }
   marks <- if (length(marks) > 0L) plain_columns(marks)
-  list(kind = "points", x = x, y = y, marks = marks, window = window, crs = crs, unit = unit)
+  # `rows` are the points' numbers in the user's input.
+  list(
+    kind = "points", x = x, y = y, rows = seq_along(x), marks = marks, window = window, crs = crs,
+    unit = unit
+  )
 }
 
 points_from_ppp <- function(data, arg) {
@@ -79,6 +83,7 @@ points_from_terra <- function(data, arg) {
 subset_points <- function(layer, keep) {
   layer$x <- layer$x[keep]
   layer$y <- layer$y[keep]
+  layer$rows <- layer$rows[keep]
   if (!is.null(layer$marks)) layer$marks <- layer$marks[keep, , drop = FALSE]
   layer
 }

@@ -53,7 +53,7 @@ is_cohort <- function(design) length(design$units) > 1L
 #' @param lattice,oblique,crowded The layers' lattice, and flags: it is more than the grid of
 #'   rounded coordinates; many of its sites are taken.
 #' @param given List of the `window` and `layers` before they were set on a lattice of spots.
-#' @param surroundings List from `surroundings()`, for patterns with `among` or `nuisance`.
+#' @param surroundings List from `surroundings()`, for patterns with `among`.
 #' @param nuisance List from `read_terms()` for patterns, and otherwise from `read_nuisance()`.
 #' @param at List: the layer of points at which fields are compared.
 #' @param quadrats List from `lay_out_plot()`, for habitats.
@@ -78,19 +78,26 @@ first_unit <- function(design) Find(Negate(is.null), design$units)
 #' @param fixed,moving Strings: the names of the layers that stay and of those that are shifted.
 #' @param from,to Strings: those of them to test, or NULL for all.
 #' @param crossed Flag: the fixed and the moving layers are two sets.
+#' @param among From `read_among()`. With it, a type that both `from` and `to` name is tested against
+#'   itself, and names of types are the default of both.
 #' @noRd
-new_pairs <- function(fixed, moving, from = NULL, to = NULL, crossed = TRUE) {
+new_pairs <- function(fixed, moving, from = NULL, to = NULL, crossed = TRUE, among = NULL) {
+  own <- if (!is.null(among)) which(fixed %in% intersect(from, to))
+  context <- if (is.character(among) && length(union(among, c(from, to))) > 1L) among
   chosen <- function(given, names, arg) {
     lapply(given, check_choice, names, arg)
     if (is.null(given)) seq_along(names) else which(names %in% given)
   }
-  from <- chosen(from, fixed, "from")
-  to <- chosen(to, moving, "to")
+  from <- chosen(from %||% context, fixed, "from")
+  to <- chosen(to %||% context, moving, "to")
   check_limit(length(from) * as.double(length(to)) / (2 - crossed), "pairs", "x")
-  if (!crossed && length(union(from, to)) == 1L) {
-    abort("argument", "`from` and `to` name only one layer. Name two.")
+  if (!crossed && length(union(from, to)) == 1L && length(own) == 0L) {
+    abort(
+      "argument", "`from` and `to` name only one layer. Name two, or test a type against itself ",
+      "with `among = TRUE`."
+    )
   }
-  list(fixed = fixed, moving = moving, from = from, to = to, crossed = crossed)
+  list(fixed = fixed, moving = moving, from = from, to = to, crossed = crossed, own = own)
 }
 
 #' A row for each pair, with the layers' names `x` and `y`
@@ -102,7 +109,7 @@ list_pairs <- function(pairs, symmetric) {
   i <- rep(pairs$from, each = length(pairs$to))
   j <- rep(pairs$to, length(pairs$from))
   mirrored <- symmetric & i > j & i %in% pairs$to & j %in% pairs$from
-  kept <- pairs$crossed | i != j & !mirrored
+  kept <- pairs$crossed | (i != j | i %in% pairs$own) & !mirrored
   list2DF(list(x = pairs$fixed[i[kept]], y = pairs$moving[j[kept]]))
 }
 

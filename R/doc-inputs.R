@@ -24,7 +24,8 @@
 #' warning.
 #'
 #' Types can also have a column each, of 0 and 1 or of + and -: name those in `mark`. If cells have
-#' two of them, the test is `among` all cells, and such a cell counts only as the first of a pair.
+#' two of them, the test is `among` all cells, and such a cell counts for both but is not its own
+#' neighbour.
 #'
 #' @section Fields:
 #' An `im`, a terra `SpatRaster`, a stars grid, or a data frame of pixel centres and values, in

@@ -48,11 +48,22 @@
 #'   none. Otherwise clusters that seldom meet would look repulsive.
 #'
 #' The background is the window, unless you allow for more. With `among` the places are those
-#' points, and `y` cannot lie where `x` does. With `nuisance` the rate is a Poisson or, among
+#' points. With `nuisance` the rate is a Poisson or, among
 #' places, a logistic regression on splines of the maps. With `trend`, planes are fitted to what is
 #' left, with Gaussian weights of that standard deviation, to the rate and to its logarithm; the
-#' likelier is kept. The map of the excess shows each place's part in O - E, so it is also red where
-#' both patterns are scarce.
+#' likelier is kept.
+#'
+#' With `among` the two patterns are labels on the same places, and three things follow.
+#'
+#' * A place is not its own neighbour, so its pair with itself leaves all four sums and V.
+#' * In the unshifted data the pairs (i, j) and (j, i) are correlated. Their V is multiplied by
+#'   1 + rho^2, where rho is the correlation of the two labels on one place.
+#' * A rate that is fitted to the labels passes some of that correlation on to the neighbours, and E
+#'   allows for it. For one rate per type the correction is that of drawing without replacement. With
+#'   `trend` or `nuisance` it is found by fitting random labels.
+#'
+#' A type that `among` leaves out has those places and its own as its background. Two such types
+#' share theirs.
 #'
 #' One data set cannot tell a shared trend from a relation at that scale, so `trend` tests only the
 #' shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. If
@@ -183,8 +194,12 @@
 #' | | a shift expects a tenth of the data's pairs | else its variance is unreliable |
 #' | | patchiness in boxes of `r`/2, averaged over 0.75 `r` or six points | the scale that the counts see |
 #' | | among places, 5% of the counting noise stays; 3 free places | a fitted rate can pass one |
+#' | | with `trend` or `nuisance`, the fit's bias among places from 16 random labellings | adds a few percent to the variance |
 #' | | tail index 2; distant shifts are beyond a quarter of the radius | heavier than the tails measured; near shifts keep the relation |
 #' | | edge weights of at most 100 | as in spatstat |
+#' | cells | `r` from 1.5 to 9.75 spacings, and at most 0.225 of the side | from contact to ten cells |
+#' | | points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide | real cells have about a twentieth, and independent patterns all |
+#' | | a column in `nuisance` implies cells unless the log density has 3 times the variance of uniform points | beyond that the points are clustered like trees |
 #' | `trend` | a tenth of the side, also for `p.detrended` | leaves four distances to test |
 #' | | `r` up to half of it, in cells of an eighth | the sign can reverse beyond |
 #' | | 12 passes; a ridge of one point; a floor of 0.001 | removes waves of five times `trend`; keeps few points from tilting a plane |
@@ -213,7 +228,8 @@
 #' | | weights for a spread that an F test finds at 0.001; at most 10 | depth multiplies both layers |
 #' | regression | 2 points to a block; at least 1000 blocks | the filter must see clusters |
 #' | lattices | points within 0.12 steps of a site; a point to 10 sites, or 200 if turned | exports round; fewer hardly show the border |
-#' | | bays under 15% of the spots are cut out if their rim is 70% full, from 0.7 points to a spot; notches 3 deep from 2.3 | patches thin out towards their gaps, and sparse edges fray by chance |
+#' | | from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15% of the spots and their rim is 70% full | patches thin out towards their gaps, and sparse edges fray by chance |
+#' | | the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep | missed notches and chance gaps then balance |
 #' | engines | 50 cells to `r` from 10 pairs per cell; whole pixels from 50,000 | where they become faster |
 #'
 #' An estimated `window`, and the plot that [rs_habitat()] assumes, have rules of their own: see

@@ -149,6 +149,7 @@ judge_cohort <- function(evidence, notes = character()) {
   result$p.adjusted <- stats::p.adjust(result$p.value, recipe$adjust)
   second <- evidence$detrended
   result$p.detrended <- pooled(second, "p.value")
+  if (!is.null(recipe$background$among)) result$explained_by <- evidence$explained_by
   comparable <- if (grouped) pooled(second, "contrast") == result$contrast else TRUE
   reversed <- comparable &
     is_reversed(result, result$p.detrended, pooled(second, "effect"), recipe$alpha)
@@ -156,9 +157,10 @@ judge_cohort <- function(evidence, notes = character()) {
   nshifts <- recipe$shifts$count
   new_result_table(result, "rs_cohort", recipe, c(
     job[c("subjects", "pairs", "sizes", "symmetric", "unit")],
-    recipe[c("method", "adjust", "r", "alternative", "background")],
+    recipe[c("method", "adjust", "r", "alternative")],
     list(
-      nshifts = nshifts, statistic = if (grouped) "function" else recipe$statistic,
+      background = replace(described_background(first_unit(job$study)), names(recipe$background), recipe$background),
+      types = evidence$types, nshifts = nshifts, statistic = if (grouped) "function" else recipe$statistic,
       reach = statistic_of(recipe)$curve$reach, keys = cohort_keys(result),
       notes = c(notes, evidence$notes),
       smallest_p = if (grouped) min(pooled(found, "smallest_p"), 1) else 1 / (nshifts + 1),

@@ -37,17 +37,18 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
     table[c("x", "y", "n_x", "n_y")], found[c(interval_columns, "direction")], r = r[verdicts$peak],
     found[c("observed", "expected")],
     p.value = verdicts$p_value, p.adjusted = stats::p.adjust(verdicts$p_value, recipe$adjust),
-    p.detrended = second$p_value,
+    p.detrended = second$p_value, explained_by = evidence$explained_by,
     nshifts = verdicts$nshifts, note = trimws(paste(table$note, verdicts$note, second$note)),
     r_attraction = r[verdicts$above], effect_attraction = verdicts$above_effect,
     r_repulsion = r[verdicts$below], effect_repulsion = verdicts$below_effect
   )
   if (!is_envelope_test(statistic)) result[c("r", departure_columns)] <- NULL
   if (recipe$kind != "patterns") result$p.detrended <- NULL
+  if (is.null(recipe$background$among)) result$explained_by <- NULL
   unit <- only_unit(study)
   new_result_table(result, "rs_pairs", recipe, c(about, list(
     method = recipe$method, statistic = recipe$statistic, adjust = recipe$adjust,
-    symmetric = evidence$symmetric, background = unit$background[background_arguments],
+    symmetric = evidence$symmetric, background = described_background(unit), types = evidence$types,
     unit = unit$window$owin$units, most = evidence$most, notes = c(notes, evidence$notes),
     smallest_p = smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE)),
     least_p = tails_of(recipe) / (evidence$most + 1)

@@ -60,10 +60,12 @@ judge_test <- function(evidence) {
     expected = verdict$expected,
     p.detrended = if (recipe$kind == "patterns") evidence$detrended$p_value %||% NA_real_,
     detrended = if (!is.null(evidence$detrended)) judge_detrended(evidence$detrended, recipe),
+    explained_by = if (!is.null(recipe$background$among)) evidence$explained_by %||% NA_character_,
+    neighbours = evidence$neighbours,
     shifts = if (shifted) unit$plan$shifts,
     settings = replace(settings, names(spec$settings), spec$settings),
     data = list(
-      labels = labels, n = as.double(sites$used %||% unit$sizes), window = unit$window$owin,
+      types = evidence$types, labels = labels, n = as.double(sites$used %||% unit$sizes), window = unit$window$owin,
       points = unname(lapply(unit$layers, plotted_points)), image = unit$images[[1L]]
     ),
     variogram = attr(unit$images[[1L]], "variogram"),
@@ -144,6 +146,6 @@ add_maps <- function(result, found) {
     image$units <- window$units
     image
   }
-  result$maps <- stats::setNames(lapply(found$maps, as_image), c("x", "y", "excess"))
+  result$maps <- stats::setNames(lapply(found$maps, as_image), c("x", "y"))
   result
 }

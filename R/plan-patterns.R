@@ -15,7 +15,7 @@ fitting_distances <- function(window) {
 # The images of a cohort must share their distances, so these are set before any is looked at.
 usual_distances <- function(design, trend) {
   r <- default_distances(design$window)
-  if (is_cohort(design)) residual_defaults(r, trend) else r
+  if (is_cohort(design)) residual_defaults(r, trend, cell_spacing(design$units)) else r
 }
 
 #' The names of the `method`, its `statistic` and its `edge` rule

@@ -9,7 +9,7 @@ palette_of <- list(
 #'   or a number against the histogram of its shifted scores. `"curves"` draws the G curve in an
 #'   envelope of its own, `"data"` the data, `"shifts"` the score at each shift vector, and
 #'   `"variogram"` the variogram with which `y` was kriged. For a residual test, `"background"` maps
-#'   the two backgrounds and `"excess"` where the excess of close pairs lies; `plot()` draws all
+#'   the two backgrounds and `"excess"` colours each point by the `score` of its `neighbours`; `plot()` draws all
 #'   three as its `"test"`, and `"curves"` is the envelope alone. Against a map of categories,
 #'   `"test"` shows each class. With `window = "points"` it also draws the estimated outline.
 #' @param scale String: draw K as `"L"`, that is sqrt(K / pi) - r, or as `"K"`.
@@ -49,7 +49,7 @@ check_plot_options <- function(x, which, choices, scale) {
   if (is.null(statistic_of(x$settings)$curve$to_l) || !which %in% c("test", "curves")) {
     refuse_unused(scale, "scale", "the envelope of a K function")
   }
-  if (which %in% names(maps_of) && is.null(x$maps)) {
+  if (which == "background" && is.null(x$maps) || which == "excess" && !has_excess(x)) {
     abort(
       "argument", "`which` cannot be ", quoted(which), ": only \"K_residual\" and ",
       "\"pcf_residual\" have such maps. Run the test with one of them as `method`."

@@ -2,8 +2,7 @@
 
 #' The null hypothesis in a sentence
 #'
-#' @param background List of the `trend`, the number of places `among` which points lie, and the
-#'   names of the `nuisance` terms.
+#' @param background List from `described_background()`.
 #' @param labels Two strings: the patterns' names.
 #' @param unit A spatstat unitname, or NULL.
 #' @param where String: where it holds, if there are several windows.
@@ -18,13 +17,31 @@ describe_background <- function(background, labels, unit, where = NULL) {
   claim <- if (is.null(background$among)) {
     c("Where ", labels[[2L]], " lies has nothing to do with where ", labels[[1L]], " lies")
   } else {
-    c(
-      "Among the places that ", labels[[1L]], " has not taken, which are ",
-      labels[[2L]], " has nothing to do with where ", labels[[1L]], " lies"
-    )
+    describe_labelling(background, labels)
   }
   apart <- if (length(allowed) > 0L) c(", apart from ", paste(allowed, collapse = " and "))
   paste(c(claim, if (!is.null(where)) c(" ", where), apart, "."), collapse = "")
+}
+
+describe_labelling <- function(background, labels) {
+  places <- if (isTRUE(background$among)) "places" else counted(background$among, "place")
+  outside <- labels %in% background$outside
+  if (is.null(background$outside)) {
+    # Results of formats 1 and 2 asked this.
+    c("Among the places that ", labels[[1L]], " has not taken, which are ", labels[[2L]], " has nothing to do with where ", labels[[1L]], " lies")
+  } else if (sum(outside) == 1L) {
+    c(
+      "Of the ", places, " in `among`, those near ", labels[outside], " are as likely to be ",
+      labels[!outside], " as any other"
+    )
+  } else if (labels[[1L]] == labels[[2L]]) {
+    c("Which of the ", places, " are ", labels[[1L]], " is as if drawn at random")
+  } else {
+    c(
+      "Among the ", places, ", which are ", labels[[1L]], " has nothing to do with which nearby ",
+      "ones are ", labels[[2L]]
+    )
+  }
 }
 
 percent <- function(share) paste0(ifelse(share > 0, "+", ""), number(100 * share, 2L), "%")
@@ -48,6 +65,14 @@ describe_excess <- function(x) {
 }
 
 pair_count <- function(pairs) if (pairs < 10) number(pairs, 2L) else whole(pairs)
+
+describe_explanation <- function(x) {
+  type <- x[["explained_by"]]
+  if (!is.null(type) && !is.na(type)) {
+    labels <- x$data$labels
+    c(" ", describe_third_type(labels[[1L]], labels[[2L]], type, x$data$types))
+  }
+}
 
 # What the second answer adds to a finding.
 scales_of <- function(x) {

@@ -32,6 +32,14 @@ describe_findings <- function(x, about, words) {
       whole(sum(!short, na.rm = TRUE)), " at broad scales only."
     )
   }
+  explained <- which(!is.na(x[["explained_by"]]))
+  if (length(explained) > 0L) {
+    first <- x[explained[[1L]], ]
+    finding <- c(
+      finding, " Another type explains ", whole(length(explained)), " of them (`explained_by`). ",
+      describe_third_type(first$x, first$y, first$explained_by, about$types)
+    )
+  }
   sparse <- sum(x[["note"]] %in% fallback_note)
   if (sparse > 0L) finding <- c(finding, " G_count tested ", counted(sparse, "sparse pair"), ".")
   rest <- if (untested > 0L) c(" Not tested: ", whole(untested), "; see the column `note`.")
@@ -69,7 +77,9 @@ print_rows <- function(x, n) {
     cat("The", whole(n), "smallest p-values of", whole(nrow(x)), "rows:\n")
     shown <- shown[order(x$p.value, -abs(x$effect))[seq_len(n)], ]
   }
-  if (all(is.na(shown$p.detrended))) shown$p.detrended <- NULL
+  for (name in c("p.detrended", "explained_by")) {
+    if (all(is.na(shown[[name]]))) shown[[name]] <- NULL
+  }
   shown[c("note", if (!"both" %in% shown$direction) departure_columns)] <- NULL
   print(shown, digits = 3L)
   invisible(x)
@@ -151,7 +161,17 @@ print.rs_calibration <- function(x, ...) {
 }
 
 describe_common_null <- function(about) {
-  statistic_of(about)$null(about$background, c("x", "y"), about$unit)
+  null <- statistic_of(about)$null(about$background, c("x", "y"), about$unit)
+  paste(c(null, describe_outside(about$background$outside)), collapse = " ")
+}
+
+describe_outside <- function(types) {
+  if (length(types) > 0L) {
+    paste0(
+      "For ", quoted(types), ", which `among` leaves out, the question is one-sided: are the places ",
+      "near it more or less often of the other type than all places are?"
+    )
+  }
 }
 
 #' @rdname plot.rs_pairs

@@ -83,7 +83,8 @@ describe_result <- function(x) {
   finding <- if (significant) c(finding, scales_of(x)) else "No evidence of a relation"
   describe <- if (is.null(x$envelope)) describe_effect else describe_departures
   details <- (if (is.null(x$classes)) describe else describe_class_departures)(x)
-  paste(c(finding, level, details, statistic$remark(x), describe_detrended(x)), collapse = "")
+  remarks <- c(statistic$remark(x), describe_detrended(x), describe_explanation(x))
+  paste(c(finding, level, details, remarks), collapse = "")
 }
 
 describe_effect <- function(x) {

@@ -6,15 +6,8 @@
 #' @noRd
 check_patterns <- function(unit) {
   if (!unit$crowded) remark_on_duplicates(unit)
-  members <- unit$surroundings$members
-  if (is.null(members)) {
-    point_to_among(unit)
-    # On a crowded lattice, points share their places as a matter of course.
-    if (!unit$crowded) warn_about_shared_points(unit)
-  } else if (length(members) == 2L) {
-    both <- sum(members[[2L]] %in% members[[1L]])
-    if (both > 0L) note("In both patterns, and left out of the second: ", whole(both), ".")
-  }
+  # On a crowded lattice, and among given places, points share their places as a matter of course.
+  if (is.null(unit$surroundings) && !unit$crowded) warn_about_shared_points(unit)
 }
 
 remark_on_duplicates <- function(unit) {
@@ -67,24 +60,5 @@ shared_locations <- function(layers) {
     pair <- type[at] + as.double(length(layers)) * type[at + 1L]
     first <- !duplicated(pair)
     list(i = type[at][first], j = type[at + 1L][first], count = tabulate(match(pair, pair[first])))
-  }
-}
-
-# Cells keep each other at a distance, whatever their types: the nearest twentieth of neighbours
-# are over 0.4 of the median distance away, where independent patterns have 0.27.
-keep_their_distance <- function(gaps) stats::quantile(gaps, 0.05) > 0.4 * stats::median(gaps)
-
-point_to_among <- function(unit) {
-  if (length(unit$layers) < 3L || sum(unit$sizes) < 200 || on_spots(unit)) {
-    return(invisible())
-  }
-  x <- pooled(unit$layers, "x")
-  strip <- if (length(x) > 2e4) x <= stats::quantile(x, 2e4 / length(x)) else TRUE
-  gaps <- spatstat.geom::nndist(x[strip], pooled(unit$layers, "y")[strip])
-  if (keep_their_distance(gaps)) {
-    warn(
-      "tissue", "The types of `x` fill the window without overlapping, as the cells of a tissue ",
-      "do. Its gaps and the cells' size alone then give small p-values. Use `among = TRUE`."
-    )
   }
 }

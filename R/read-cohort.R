@@ -20,7 +20,8 @@ read_cohort <- function(x, y, labels, columns, request) {
   windows <- lapply(read, `[[`, "window")
   typical <- windows[[order(vapply(windows, window_side, 0))[[(length(names) + 1L) %/% 2L]]]]
   sizes <- do.call(cbind, lapply(read, `[[`, "sizes"))
-  pairs <- new_pairs(rownames(sizes), rownames(sizes), cohort$from, cohort$to, crossed = FALSE)
+  among <- cohort$images[[1L]]$among
+  pairs <- new_pairs(rownames(sizes), rownames(sizes), cohort$from, cohort$to, FALSE, among)
   new_design("patterns", units, pairs, typical, cohort$subjects, sizes)
 }
 
@@ -39,7 +40,8 @@ read_image <- function(inputs, ends, request) {
     for (arg in names(ends)) lapply(ends[[arg]], check_choice, names(patterns), arg)
     named <- any(lengths(ends) == 0L) | names(sizes) %in% unlist(ends)
     kept <- named & sizes >= request$min_points
-    if (sum(kept) >= 2L) patterns[kept]
+    alone <- !is.null(among) & names(sizes) %in% intersect(ends$from, ends$to)
+    if (sum(kept) >= 2L || any(kept & alone)) patterns[kept]
   }
   unit <- unit_of_types(replace(inputs, "window", list(window)), select)
   if (!is.null(unit)) check_patterns(unit)

@@ -24,7 +24,10 @@ read_design <- function(x, y, labels, request, many = FALSE) {
     unit_of_two_patterns(inputs, labels)
   }
   if (kind == "patterns") check_patterns(unit)
-  pairs <- new_pairs(names(unit$layers), moving_names(unit), request$from, request$to, !is.null(y))
+  pairs <- new_pairs(
+    names(unit$layers), moving_names(unit), request$from, request$to, !is.null(y),
+    if (many) inputs$among
+  )
   new_design(kind, list(unit), pairs, values = inputs$values)
 }
 

@@ -35,12 +35,14 @@ read_images <- function(x, y, labels, columns, request) {
   among <- if (!is.null(among) && !is.atomic(among) || is.matrix(among)) {
     split_stack(read_companion(living(among, "among"), "among", stack, request$coords))
   } else {
-    list(read_among(among, NULL) %||% among_for_shared_cells(layer, mark, request))
+    list(read_among(among, NULL))
   }
   stack$layer <- with_common_levels(layer, mark)
   names <- levels(stack$image)
+  layers <- split_stack(stack)
+  if (is.null(y) && is.null(among[[1L]])) among <- list(default_among(layers, mark, request))
   images <- Map(
-    new_inputs, split_stack(stack), among = among, mark = list(mark),
+    new_inputs, layers, among = among, mark = list(mark),
     window = by_image(request$window, "window", names),
     nuisance = by_image(request$nuisance, "nuisance", names, read_terms, request$coords)
   )

@@ -41,7 +41,7 @@ read_inputs <- function(x, y, request, many = FALSE) {
   nuisance <- (if (of_patterns) read_terms else read_nuisance)(request$nuisance, coords)
   among <- read_among(among, coords)
   layers <- in_one_unit(list(x = x, y = y, at = read_at(request$at, coords), among = among))
-  among <- layers$among %||% if (of_types) among_for_shared_cells(x, request$mark, request)
+  among <- layers$among %||% if (of_types) default_among(list(x), request$mark, request)
   new_inputs(layers$x, layers$y, layers$at, among, nuisance, request$mark, request$window)
 }
 

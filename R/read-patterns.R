@@ -50,7 +50,7 @@ unit_of_two_patterns <- function(inputs, labels) {
   window <- pattern_window(layers, inputs, min(layer_sizes(layers)))
   layers <- lapply(layers, crop_to_window, window$pointer)
   around <- surroundings(layers, consecutive(layer_sizes(layers)), NULL, window, inputs)
-  pattern_unit(stats::setNames(lapply(layers, `[`, c("x", "y")), labels), window, around, inputs)
+  pattern_unit(stats::setNames(lapply(layers, `[`, c("x", "y", "rows")), labels), window, around, inputs)
 }
 
 #' The unit of some patterns
@@ -71,8 +71,12 @@ pattern_unit <- function(patterns, window, around = NULL, inputs = NULL) {
 }
 
 exactly_two_types <- function(patterns, among) {
-  others <- if (is.character(among)) names(patterns) %in% among
-  if (any(others) && sum(!others) == 2L) patterns <- patterns[!others]
+  named <- if (is.character(among)) names(patterns) %in% among
+  if (sum(named) == 2L) {
+    patterns <- patterns[named]
+  } else if (any(named) && sum(!named) == 2L) {
+    patterns <- patterns[!named]
+  }
   present <- vapply(patterns, function(pattern) length(pattern$x) > 0L, NA)
   if (!any(present)) abort("sparse", "`x` has no points with a type. Check how it was read.")
   if (sum(present) != 2L) {

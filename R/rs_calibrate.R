@@ -27,7 +27,8 @@
 #' With `trend`, `among` or `nuisance`, two patterns keep their fitted backgrounds and their numbers
 #' of points. `"poisson"` then draws points from the background, or labels at random on the places
 #' of `among`. `"auto"` and `"lgcp"` multiply each background by log-Gaussian patches of its own,
-#' fitted to the pattern's residuals.
+#' fitted to the pattern's residuals. Each place is first made eligible for one of the two types, so
+#' that they do not compete.
 #'
 #' @inheritSection rs_pairs Workers and checkpoints
 #' @inheritParams rs_test

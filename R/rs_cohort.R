@@ -63,6 +63,7 @@
 #'   each image has in the test.
 #' * `p.value` and `p.adjusted`, of all distances and all groups together.
 #' * `p.detrended`: with no background, for the significant pairs, as in [rs_pairs()].
+#' * `explained_by`: with `among` and without `group`, as in [rs_pairs()].
 #' * `note`: what was left out, or why there is no test.
 #' @references Freedman, D. and Lane, D. (1983) A nonstochastic interpretation of reported
 #'   significance levels. *Journal of Business & Economic Statistics* 1, 292-298.

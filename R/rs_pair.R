@@ -24,7 +24,8 @@ rs_pair <- function(pairs, first, second) {
   made <- with_notes({
     threads <- check_threads(NULL)
     evidence <- run_row(study, row, i, j, threads)
-    evidence$detrended <- run_detrended(about$design, study$recipe, threads, i, j)
+    evidence <- with_details(evidence, about$design, threads, i, j)
+    evidence$explained_by <- row[["explained_by"]]
     if (!identical(study$recipe$method, about$recipe$method)) note(fallback_note)
     fit <- judge_test(evidence)
     # A table keeps its data whatever is done to its rows, so the test has to reproduce the row.

@@ -6,8 +6,8 @@
 #'
 #' @section Orders:
 #' K and the correlations are symmetric, and each pair has one row. Both orders are tested for
-#' G, for a function as `statistic`, for the `minus`, `exact` and `viladomat` methods, with
-#' `among`, for fields with `nuisance`, and for fields on different grids. The printout says which
+#' G, for a function as `statistic`, for the `minus`, `exact` and `viladomat` methods, for
+#' fields with `nuisance`, and for fields on different grids. The printout says which
 #' applies.
 #'
 #' @section Sequential stopping:
@@ -48,7 +48,8 @@
 #' @param ... Named arguments of [rs_test()], such as `method`, `r` or `window`. `mark` names the
 #'   column of types, and `nshifts` is the most shifts that a pair gets.
 #' @param from,to Strings: test only the pairs whose `x` is one of `from` and whose `y` is one of
-#'   `to`. By default all.
+#'   `to`. By default all, or the types that `among` names. With `among`, a type that is named in
+#'   both is also tested against itself: is it more or less clustered than a random draw of the cells?
 #' @param adjust String: a method of [stats::p.adjust()].
 #' @param min_points Whole number. Types with fewer points are not tested.
 #' @param sequential Flag. `FALSE` gives every pair all `nshifts`, by default 999. Your own
@@ -67,6 +68,8 @@
 #' * `p.value`, `p.adjusted`, and `nshifts`, the shifts used.
 #' * `p.detrended`, for two patterns: as in [rs_test()], for the pairs that are significant after
 #'   adjustment. It is not adjusted itself, and takes at most 999 shifts unless `sequential` is off.
+#' * `explained_by`, with `among`: as in [rs_test()], for the pairs that are significant after
+#'   adjustment.
 #' * `note`: why a pair that has `NA` could not be tested, or what else to know of its test.
 #' * For K, `r_attraction` and `effect_attraction`: the distance at which the curve lies farthest
 #'   above its envelope, and the effect there; `NA` if it stays under it. `r_repulsion` and

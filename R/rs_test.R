@@ -30,6 +30,22 @@
 #' gives `p.detrended`. If both are significant with the same sign, the printout says "also at short
 #' range". If only the first is, it says "at broad scales only": a shared trend may be all there is.
 #'
+#' @section Cells:
+#' Cells cannot overlap, and a tissue has gaps, so their positions are fixed before their types.
+#' With `among = TRUE` the close pairs of two types are compared with those that the positions of
+#' all the cells predict, and each type keeps its own patchiness. The answer is the same in either
+#' order. It is the default for one table with types if that holds cells: it is a single-cell object
+#' or an imaging export, its points keep each other at a distance, some have two types, or `nuisance`
+#' names one of its columns. Give all the cells, not just the two types.
+#'
+#' With only two types, as for cases and controls, the test asks whether they are mixed at random.
+#' Common types that each fill their own patches leave less room for each other, and that is a real
+#' deficit of pairs. Independent clustered species are not labels on fixed places, so do not use
+#' `among` for them.
+#'
+#' Two types that both avoid a third have extra pairs. `explained_by` names such a type, and the
+#' printout gives the `among` that leaves it out.
+#'
 #' @param x Points or a field. It stays in place.
 #' @param y Points, a field or shapes. It is shifted. Leave it out if `x` has exactly two types of
 #'   points, to test the first against the second. With `mark`, points with numeric marks are
@@ -44,7 +60,8 @@
 #'   shorter side, or less in an irregular window; `minus` and `exact` have defaults of their own.
 #' @param r Increasing numeric vector: the distances at which K or G is estimated. By default they
 #'   reach 0.15 of the window's shorter side (or of the root of its area, if that is less): 12 of
-#'   them for `"K_count"` and the residual methods, and 50 otherwise. The G methods restrict their
+#'   them for `"K_count"` and the residual methods, and 50 otherwise. For cells they run from 1.5
+#'   to about 10 times the median distance between nearest neighbours. The G methods restrict their
 #'   mean to the last. Distances beyond half of `trend` are left out.
 #' @param ... Must be empty.
 #' @param statistic String or function. For fields and marks `"covariance"` (the default),
@@ -72,14 +89,16 @@
 #'   columns of 0 and 1.
 #' @param nuisance What to allow for. When `y` is a field: a list of fields or, for points, also
 #'   a fitted `ppm` or `kppm` or a single image of the intensity. For two patterns: fields, maps of
-#'   categories, polygons, names of the points' columns (such as a compartment), fitted `ppm` or
-#'   `kppm`, or a list of these. Each pattern's density is fitted on all of them.
+#'   categories, polygons, fitted `ppm` or `kppm`, with `among` also names of the points' columns
+#'   (such as a compartment), or a list of these. Each pattern's density is fitted on all of them.
 #' @param trend Number, for two patterns: allow for anything that changes more slowly than this
 #'   distance. `TRUE` takes a tenth of the window's side. Only distances up to half of it are
 #'   tested, and it cannot remove an edge that is sharper than itself.
 #' @param among For two patterns: the only places where their points could have been, usually all
-#'   the cells of a tissue. Points, names of types of `x`, or `TRUE` for every point of `x`. The
-#'   test is then not symmetric: it asks which of the places that are not `x` are `y`.
+#'   the cells of a tissue. `TRUE` for every point of `x`, names of its types, or points. `FALSE`
+#'   keeps the window as the background. Names ask the question within a context, such as the immune
+#'   cells. For a type that they leave out it is one-sided: are the cells near it more often of the
+#'   other type than the context's cells are?
 #' @param window The surveyed region: an `owin`, sf or terra polygons, a bounding box, or
 #'   `c(xmin, xmax, ymin, ymax)`; `"points"` estimates it. By default that of the data.
 #' @param shifts Numeric matrix with two columns: your own shifts, in place of random ones.
@@ -114,8 +133,13 @@
 #' * `curve_set`: see [as_curve_set()].
 #' * `envelope`: for a curve, a data frame of `r`, `observed`, `expected`, `low`, `high`,
 #'   `outside` (-1 below, 1 above, otherwise 0), and the `effect` with `conf.low` and `conf.high`.
-#' * For a residual test, `maps`: images of the backgrounds of `x` and `y` and of the `excess` of
-#'   close pairs.
+#' * `explained_by`, with `among`: the one other type without which a significant pair loses over
+#'   half of its effect and is no longer significant. Otherwise `NA`.
+#' * For `"K_residual"` and `"pcf_residual"`, `maps`: images of the backgrounds of `x` and `y`. And
+#'   `neighbours`, a data frame with a row for each point: its `row` in your input, its `type`, `x`
+#'   and `y`, its `observed` and `expected` neighbours of the other type at the distance that departs
+#'   most, and their difference over the root of those expected as `score`. It shows where the
+#'   relation lies. It is descriptive, and no test.
 #' * Against categories, `classes`: a data frame of each class's `observed` and `expected` share or
 #'   mean, its `effect`, its own unadjusted `p.value`, and whether it is `significant` in the
 #'   overall test. The test's `effect` is Cohen's w, the correlation ratio or Cramer's V.

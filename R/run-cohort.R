@@ -6,8 +6,8 @@ values_per_chunk <- 4e6
 #' Runs a recipe on the pairs of a cohort
 #'
 #' @param design,recipe,threads,store As for `run_pairs()`.
-#' @return The `job`, what was `found` for each of its pairs, the same when `detrended`, and
-#'   `notes`.
+#' @return The `job`, what was `found` for each of its pairs, the same when `detrended`, the type
+#'   that each is `explained_by` of all the `types`, and `notes`.
 #' @noRd
 run_cohort <- function(design, recipe, threads, store = NULL) {
   prepared <- with_notes(cohort_job(design, recipe))
@@ -20,8 +20,22 @@ run_cohort <- function(design, recipe, threads, store = NULL) {
     second <- silently(cohort_job(design, recipe$detrended, job$pairs[again, ]))
     detrended[again] <- run_cohort_job(second, threads, store, "trend")
   }
+  explained_by <- rep(NA_character_, length(found))
+  rows <- which(is.null(design$subjects$group) & wants_explaining(recipe, pooled(found, "p.value")))
+  if (length(rows) > 0L) {
+    columns <- stats::setNames(nm = c("r", interval_columns))
+    pairs <- data.frame(job$pairs[rows, ], lapply(columns, pooled, layers = found[rows]))
+    retest <- function(design, at, label) {
+      job <- silently(cohort_job(design, recipe, pairs[at, ]))
+      pooled(run_cohort_job(job, threads, store, label), "p.value")
+    }
+    explained_by[rows] <- third_types(design, pairs, retest, recipe$alpha, threads)
+  }
   left_out <- with_notes(remark_on_left_out(found, recipe$min_points))
-  list(job = job, found = found, detrended = detrended, notes = c(prepared$notes, left_out$notes))
+  list(
+    job = job, found = found, detrended = detrended, explained_by = explained_by,
+    types = context_types(design), notes = c(prepared$notes, left_out$notes)
+  )
 }
 
 # `label` starts the names of its chunks.

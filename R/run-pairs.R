@@ -7,7 +7,7 @@
 #' @param threads Whole number.
 #' @param store Environment from `open_checkpoint()`, or NULL.
 #' @return The `study`, a `table` of the pairs, what was `found` for each and whether it took the
-#'   `fallback`, the same when `detrended`, the `most` shifts that any could get,
+#'   `fallback`, the same when `detrended`, the type that each is `explained_by`, the `most` shifts that any could get,
 #'   whether the test is `symmetric` (NULL if the layers are two sets), and `notes`.
 #' @noRd
 run_pairs <- function(design, recipe, threads, store = NULL) {
@@ -35,7 +35,20 @@ run_pairs <- function(design, recipe, threads, store = NULL) {
     count <- recipe$detrended$shifts$count
     detrended[again, ] <- run(other(recipe$detrended), again, "trend", count)
   }
+  explained_by <- rep(NA_character_, nrow(table))
+  rows <- which(wants_explaining(recipe, found$p_value))
+  if (length(rows) > 0L) {
+    pairs <- data.frame(
+      table[rows, c("x", "y")], r = recipe$r[found$peak[rows]],
+      verdict_on(found[rows, ], statistic_of(recipe))
+    )
+    retest <- function(design, at, label) {
+      run(silently(prepare_study(design, recipe)), rows[at], label, sizes[[1L]])$p_value
+    }
+    explained_by[rows] <- third_types(design, pairs, retest, recipe$alpha, threads)
+  }
   list(
+    explained_by = explained_by, types = context_types(design),
     study = study, table = table, found = found, fallback = fallback, detrended = detrended,
     most = max(sizes), symmetric = symmetric, notes = prepared$notes
   )
@@ -43,12 +56,19 @@ run_pairs <- function(design, recipe, threads, store = NULL) {
 
 # A table gives the second answer for its significant pairs.
 wants_detrending <- function(recipe, p_values) {
-  significant <- stats::p.adjust(p_values, recipe$adjust) <= recipe$alpha
-  !is.null(recipe$detrended) & significant %in% TRUE
+  !is.null(recipe$detrended) & are_significant(recipe, p_values)
+}
+
+wants_explaining <- function(recipe, p_values) {
+  !is.null(recipe$background$among) & are_significant(recipe, p_values)
+}
+
+are_significant <- function(recipe, p_values) {
+  (stats::p.adjust(p_values, recipe$adjust) <= recipe$alpha) %in% TRUE
 }
 
 is_symmetric <- function(recipe, unit) {
-  one_sided <- !is.null(recipe$background$among) || recipe$kind != "patterns" && is_adjusted(recipe)
+  one_sided <- recipe$kind != "patterns" && is_adjusted(recipe)
   statistic_of(recipe)$symmetric && edge_of(recipe)$symmetric && unit$aligned && !one_sided
 }
 

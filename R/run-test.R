@@ -9,7 +9,52 @@
 #' @noRd
 run_test <- function(design, recipe, threads, i = 1L, j = 1L + (design$kind == "patterns")) {
   evidence <- run_pair(prepare_study(design, recipe), i, j, threads)
-  c(evidence, list(detrended = run_detrended(design, recipe, threads, i, j)))
+  evidence <- with_details(evidence, design, threads, i, j)
+  c(evidence, list(explained_by = explain_test(evidence, design, threads, i, j)))
+}
+
+#' Adds the second answer, and each point's `neighbours`, where the method has them
+#'
+#' @param evidence List from `run_pair()`.
+#' @param design,threads,i,j As for `run_test()`.
+#' @noRd
+with_details <- function(evidence, design, threads, i, j) {
+  recipe <- evidence$study$recipe
+  evidence$detrended <- run_detrended(design, recipe, threads, i, j)
+  if (isTRUE(evidence$spec$maps) && !is.null(design)) {
+    last <- peak_index(evidence)
+    in_ring <- statistic_of(recipe)$curve$reach == "at"
+    r <- recipe$r[c(if (in_ring) last - 1L, last)]
+    evidence$neighbours <- run_neighbours(design, recipe, c(i, j), r, threads)
+  }
+  c(evidence, list(types = context_types(design)))
+}
+
+# Which of the recipe's distances a curve of close pairs departs most at. It may lack the first ones.
+peak_index <- function(evidence) {
+  verdict <- evidence$found$verdict
+  length(evidence$study$recipe$r) - length(verdict$bands$observed) + verdict$peak
+}
+
+explain_test <- function(evidence, design, threads, i, j) {
+  recipe <- evidence$study$recipe
+  verdict <- evidence$found$verdict
+  if (!wants_explaining(recipe, verdict$p_value)) {
+    return(NA_character_)
+  }
+  # Separate patterns are of the type that `among` gives to most of their places.
+  around <- only_unit(design)$surroundings
+  type_of <- function(at) c(names(which.max(table(around$places$type[at]))), NA)[[1L]]
+  pair <- data.frame(
+    x = type_of(around$members[[i]]), y = type_of(around$members[[j]]),
+    r = recipe$r[[peak_index(evidence)]],
+    verdict_on(lapply(verdict$bands, `[[`, verdict$peak), statistic_of(recipe))
+  )
+  retest <- function(design, ...) {
+    study <- silently(prepare_study(design, recipe))
+    test_chunk(list(study = study, pairs = cbind(i, j)), 1L, threads, no_progress)$p_value
+  }
+  third_types(design, pair, retest, recipe$alpha, threads)
 }
 
 # What Rust finds once a smooth trend is allowed for, or NULL if that cannot be tested.

@@ -23,8 +23,8 @@ settle_on_lattice <- function(unit, wraps = FALSE) {
   if (found$exclusive) {
     warn(
       "exclusive", "`x` has one label per spot of a lattice, so its types exclude each other by ",
-      "construction, and the test will call that repulsion. Give a point for each cell, or test ",
-      "each type's counts per spot as fields."
+      "construction, and the test will call that repulsion. Give all the spots in one table, with ",
+      "`among = TRUE`."
     )
   }
   if (found$spots > 0) unit$window <- window_of_spots(found, unit$window, wraps)

@@ -64,7 +64,26 @@ residual_cells <- function(unit, r, trend = NULL) {
   native("cells", list(window = window_of(unit), lattice = unit$lattice, r = r, side = side))
 }
 
-residual_defaults <- function(r, trend) {
+# The default distances for cells, in multiples of their spacing: from contact to ten cells.
+cell_distances <- c(1.5, 2.25, 3, 3.75, 4.5, 6, 7.5, 9.75)
+
+# The typical spacing of the cells in some units, or 0 if their points are not cells.
+cell_spacing <- function(units) {
+  stats::median(vapply(Filter(Negate(is.null), units), function(unit) max(unit$surroundings$spacing, 0), 0))
+}
+
+#' The default distances
+#'
+#' @param r Numeric vector: those that the window suggests.
+#' @param trend Number or NULL.
+#' @param spacing Number from `cell_spacing()`.
+#' @noRd
+residual_defaults <- function(r, trend, spacing) {
+  of_cells <- spacing * cell_distances
+  if (spacing > 0 && of_cells[[1L]] <= max(within_trend(r, trend))) {
+    # An image of few cells has no room for the longest.
+    return(within_trend(of_cells[of_cells <= 1.5 * max(r)], trend))
+  }
   step <- min(max(r) / fewest_cells, trend_multiples[["cells"]] * trend)
   within_trend(seq_len(fewest_cells) * step, trend)
 }
@@ -78,7 +97,7 @@ within_trend <- function(r, trend) {
 
 residual_distances <- function(r, unit, recipe, given) {
   trend <- recipe$background$trend
-  r <- if (given) checked_against_trend(r, trend) else residual_defaults(r, trend)
+  r <- if (given) checked_against_trend(r, trend) else residual_defaults(r, trend, cell_spacing(list(unit)))
   found <- residual_cells(unit, r, trend)
   cell <- number(max(cell_sides(found$tiling)))
   if (!any(found$resolved)) {
@@ -147,7 +166,7 @@ inspect_residuals <- function(study, maps) {
   list(
     settings = list(
       cell = cell_sides(unit$tiling), estimator = "background",
-      background = unit$background[background_arguments]
+      background = described_background(unit)
     ),
     unranked = "the backgrounds hardly meet under them", maps = if (maps) TRUE
   )

@@ -45,6 +45,7 @@ glance.rs_test <- function(x, ...) {
   if (!is.null(x$conf.int)) row[c("conf.low", "conf.high")] <- as.list(x$conf.int)
   row$observed <- x[["observed"]] %||% NA_real_
   row$p.detrended <- x[["p.detrended"]] %||% NA_real_
+  row$explained_by <- x[["explained_by"]] %||% NA_character_
   row
 }
 

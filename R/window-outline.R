@@ -34,6 +34,10 @@ outline_of_points <- function(layers) {
   structure(window, estimated = TRUE)
 }
 
+# Cells keep each other at a distance, whatever their types: the nearest twentieth of neighbours
+# are over 0.4 of the median distance away, where independent patterns have 0.27.
+keep_their_distance <- function(gaps) stats::quantile(gaps, 0.05) > 0.4 * stats::median(gaps)
+
 #' The points' usual `spacing`, and the `radius` of a disc that is seldom empty among them
 #'
 #' @param points List of `x` and `y`, all different.

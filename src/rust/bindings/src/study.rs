@@ -92,6 +92,7 @@ pub fn background(spec: &Spec) -> Result<Option<Background>> {
             design: if rows > 0 { places.matrix("design", rows) } else { Array2::zeros((0, 0)) },
             members: spec.each("patterns", |layer| Ok(layer.indices("at")))?,
             exclusive: given.has("among"),
+            seed: spec.seed(),
         })
     };
     Ok(Some(Background {

@@ -109,8 +109,8 @@ impl fmt::Display for Error {
             ),
             Self::NoChoice => write!(
                 f,
-                "The two patterns take nearly all the places in `among`, which leaves nothing to \
-                 compare with. Give `among` the other points too, or leave it out."
+                "One pattern takes nearly all the places in `among`, which leaves nothing to compare \
+                 with. Give `among` the other points too."
             ),
             Self::ObservedUndefined => write!(
                 f,

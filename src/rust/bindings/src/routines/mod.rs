@@ -4,6 +4,7 @@ mod backgrounds;
 mod cohorts;
 mod filters;
 mod inspect;
+mod neighbours;
 mod shifts;
 mod spots;
 mod verdicts;
@@ -37,6 +38,8 @@ impl Named for Routine {
         ("quadrature", backgrounds::quadrature),
         ("strata", backgrounds::strata),
         ("rates", backgrounds::rates),
+        ("sums_within", neighbours::sums_within),
+        ("pairs_by_type", neighbours::pairs_by_type),
         ("cohort", cohorts::cohort),
         ("groups", cohorts::groups),
         ("plan", shifts::plan),

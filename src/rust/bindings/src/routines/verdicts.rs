@@ -16,7 +16,6 @@ const MAP_PIXELS: f64 = 8000.0;
 /// One pair in full.
 pub fn test(spec: &Spec) -> Result<Value> {
     let ((x, y), hypothesis) = (only_pair(spec), spec.hypothesis());
-    let r = if spec.has("r") { spec.numbers("r") } else { &[] };
     let (frame, with_maps) = (spec.window().frame(), spec.has("maps"));
     with_study(spec, |study, rows| {
         let (outcome, maps) = run(spec, rows, |control| {
@@ -24,7 +23,7 @@ pub fn test(spec: &Spec) -> Result<Value> {
             let outcome = run_test(unit.as_ref(), rows, hypothesis, control)?;
             let maps = unit.residuals().filter(|_| with_maps).map(|pair| {
                 let grid = Grid::with_cells(&frame, MAP_PIXELS);
-                (pair.maps(r.len() - outcome.table.width + outcome.verdict.peak, &grid), grid.ny)
+                (pair.maps(&grid), grid.ny)
             });
             Ok((outcome, maps))
         })?;

@@ -32,53 +32,62 @@ pub struct Binned {
     /// Where points could be: the window's share of the cell, or the number of places in it.
     pub base: Array2<f64>,
     pub expected: Array2<f64>,
-    /// Whether a place holds one point at most.
-    pub exclusive: bool,
+    /// If the points are labels on given places: each of those.
+    pub labels: Option<Vec<Label>>,
 }
 
-/// How a layer's background depends on the other layer of a pair, where places are exclusive.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Alone,
-    /// It could have lain at that layer's places too. Without them its base would have holes
-    /// wherever that layer is, which fakes attraction.
-    Before(usize),
-    /// It cannot lie at the places that that layer has taken.
-    After(usize),
+/// One place, as one pattern has it.
+#[derive(Clone, Copy)]
+pub struct Label {
+    pub cell: [u32; 2],
+    pub taken: bool,
+    /// Its share of the points that its cell expects.
+    pub share: f64,
 }
 
 impl Background {
-    /// The roles of fixed layer `x` and moving layer `y`.
-    pub(crate) fn roles(&self, x: usize, y: usize) -> [Role; 2] {
-        match self.places.as_ref().filter(|places| places.exclusive) {
-            None => [Role::Alone; 2],
-            Some(places) if places.offers(y) => [Role::Alone, Role::After(x)],
-            Some(_) => [Role::Before(y), Role::After(x)],
-        }
+    /// The layer at whose places both of a pair could have lain too, if there is one. Two layers that
+    /// lie outside the given places join them together: each one's base would otherwise have holes
+    /// wherever the other is, which fakes repulsion.
+    pub(crate) fn partners(&self, x: usize, y: usize) -> [Option<usize>; 2] {
+        let outside = |places: &Places| places.exclusive && !places.offers(x) && !places.offers(y);
+        if self.places.as_ref().is_some_and(outside) { [Some(y), Some(x)] } else { [None; 2] }
+    }
+
+    /// Whether it has more parameters than one rate for each pattern.
+    pub(crate) fn is_fitted(&self) -> bool {
+        self.trend.is_some() || self.places.as_ref().is_some_and(|places| !places.strata.is_empty())
     }
 
     pub(crate) fn bin(
         &self,
         (layer, points): (usize, &Points),
-        role: Role,
+        partner: Option<usize>,
         canvas: &Canvas,
         control: &Control,
     ) -> Result<Binned> {
-        let mut binned = match &self.places {
-            Some(places) => places.bin(layer, role, canvas)?.0,
+        let flat = match &self.places {
+            Some(places) => places.bin_layer(layer, partner, canvas)?.0,
             None => {
                 let base = canvas.cover().clone();
                 let expected = &base * (points.len() as f64 / base.sum());
-                Binned { counts: canvas.counts(points), base, expected, exclusive: false }
+                Binned { counts: canvas.counts(points), base, expected, labels: None }
             }
         };
-        if binned.counts.sum() == 0.0 {
+        self.fit(flat, control)
+    }
+
+    /// Bends a `flat` background, and makes it expect as many points as there are.
+    pub(crate) fn fit(&self, mut flat: Binned, control: &Control) -> Result<Binned> {
+        let points = flat.counts.sum();
+        if points == 0.0 {
             return Err(Error::NoPoints);
         }
-        if let Some(bent) = self.bent(&binned, control)? {
-            binned.expected = bent;
+        if let Some(bent) = self.bent(&flat, control)? {
+            flat.expected = bent;
         }
-        Ok(binned)
+        flat.expected *= points / flat.expected.sum();
+        Ok(flat)
     }
 
     fn bent(&self, flat: &Binned, control: &Control) -> Result<Option<Array2<f64>>> {
@@ -93,8 +102,8 @@ impl Background {
         let places = self.places.as_ref().expect("places");
         let canvas = Canvas::new(self.cells, 0.0, &[], window)?;
         let mut rates = Vec::new();
-        for (layer, role) in self.roles(0, 1).into_iter().enumerate() {
-            let (flat, of_strata) = places.bin(layer, role, &canvas)?;
+        for (layer, partner) in self.partners(0, 1).into_iter().enumerate() {
+            let (flat, of_strata) = places.bin_layer(layer, partner, &canvas)?;
             let factor = match self.bent(&flat, control)? {
                 Some(bent) => bent / (flat.expected + f64::MIN_POSITIVE),
                 None => canvas.zeros() + 1.0,

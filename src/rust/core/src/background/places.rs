@@ -1,11 +1,13 @@
 //! The places where points could have been: other points, or sites that stand for the ground.
 
-use super::{Binned, Role, fit};
+use super::{Binned, Label, fit};
 use crate::estimators::Canvas;
 use crate::geometry::{Point, Points, Tiling, Window};
 use crate::inference::sort_key;
+use crate::shifts::stream;
 use crate::{Error, Result, require_memory};
 use ndarray::{Array1, Array2};
+use rand::Rng;
 use std::collections::HashMap;
 
 /// With fewer places left over, a pattern has no choice of where to be.
@@ -23,6 +25,7 @@ pub struct Places {
     pub members: Vec<Vec<usize>>,
     /// Whether a place holds one point at most.
     pub exclusive: bool,
+    pub seed: u64,
 }
 
 impl Places {
@@ -47,27 +50,38 @@ impl Places {
     }
 
     /// Also gives the rate in each stratum.
-    pub(super) fn bin(
+    pub(super) fn bin_layer(
         &self,
         layer: usize,
-        role: Role,
+        partner: Option<usize>,
         canvas: &Canvas,
     ) -> Result<(Binned, Array1<f64>)> {
-        let (mut weights, own) = (self.weights.clone(), &self.members[layer]);
-        let mut set = |layer: usize, to| self.members[layer].iter().for_each(|&i| weights[i] = to);
-        if self.exclusive {
-            set(layer, 1.0);
+        let mut weights = self.weights.clone();
+        for layer in self.exclusive.then_some(layer).into_iter().chain(partner) {
+            self.members[layer].iter().for_each(|&i| weights[i] = 1.0);
         }
-        match role {
-            Role::Alone => {}
-            Role::Before(other) => set(other, 1.0),
-            Role::After(other) => set(other, 0.0),
-        }
-        let own = own.iter().copied().filter(|&i| !self.exclusive || weights[i] > 0.0);
+        self.bin(&self.members[layer], weights, canvas)
+    }
+
+    /// Labels half of the places at random, whatever their order. Each `draw` is another labelling.
+    pub(crate) fn bin_random_half(&self, draw: u64, canvas: &Canvas) -> Result<Binned> {
+        let mut order: Vec<usize> = (0..self.weights.len()).collect();
+        order.sort_by_cached_key(|&i| (sort_key(self.points.x[i]), sort_key(self.points.y[i])));
+        let mut rng = stream(self.seed, u64::MAX - draw);
+        order.retain(|_| rng.random());
+        Ok(self.bin(&order, vec![1.0; self.weights.len()], canvas)?.0)
+    }
+
+    fn bin(
+        &self,
+        own: &[usize],
+        weights: Vec<f64>,
+        canvas: &Canvas,
+    ) -> Result<(Binned, Array1<f64>)> {
         let stratum = |i: usize| self.stratum(i);
         let mut totals = [(); 2].map(|()| Array1::<f64>::zeros(self.design.nrows().max(1)));
         let [mut counts, mut base, mut expected] = [(); 3].map(|()| canvas.zeros());
-        for i in own {
+        for &i in own {
             totals[0][stratum(i)] += 1.0;
             counts[canvas.cell(self.points.at(i))] += 1.0;
         }
@@ -83,12 +97,22 @@ impl Places {
         } else {
             fit::rates(self.design.view(), &totals[0], &totals[1], self.exclusive)
         };
-        for (i, (place, weight)) in self.points.iter().zip(weights).enumerate() {
+        for (i, (place, weight)) in self.points.iter().zip(&weights).enumerate() {
             let cell = canvas.cell(place);
             base[cell] += weight;
             expected[cell] += weight * rates[stratum(i)];
         }
-        Ok((Binned { counts, base, expected, exclusive: self.exclusive }, rates))
+        let labels = self.exclusive.then(|| {
+            let label = |(i, place)| {
+                let cell = canvas.cell(place);
+                let share = weights[i] * rates[stratum(i)] / (expected[cell] + f64::MIN_POSITIVE);
+                Label { cell: cell.map(|along| along as u32), taken: false, share }
+            };
+            let mut labels: Vec<Label> = self.points.iter().enumerate().map(label).collect();
+            own.iter().for_each(|&i| labels[i].taken = true);
+            labels
+        });
+        Ok((Binned { counts, base, expected, labels }, rates))
     }
 }
 

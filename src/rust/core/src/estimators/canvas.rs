@@ -119,20 +119,6 @@ impl Canvas {
         self.fft.centred_correlation((fixed, moving), self.margin)
     }
 
-    /// The image convolved with a function of distance.
-    pub(super) fn convolved(&self, image: &Array2<f64>, f: impl Fn(f64) -> f64) -> Array2<f64> {
-        let signed = |i: usize, n: usize| if 2 * i > n { i as f64 - n as f64 } else { i as f64 };
-        let kernel = Array2::from_shape_fn((self.fft.ny, self.fft.nx), |(y, x)| {
-            let lag = Point::new(signed(x, self.fft.nx), signed(y, self.fft.ny));
-            let reached =
-                lag.x.abs() <= self.margin.0 as f64 && lag.y.abs() <= self.margin.1 as f64;
-            if reached { f(self.tiling.in_units(lag).length()) } else { 0.0 }
-        });
-        let (spectra, (ny, nx)) = ((&self.spectrum(image), &self.spectrum(&kernel)), image.dim());
-        let sums = self.fft.correlation(spectra, (nx, ny), &mut self.fft.scratch());
-        Array2::from_shape_vec((ny, nx), sums).expect("one sum per cell")
-    }
-
     /// The half widths of a box of about the area of a disc of this `radius`.
     pub fn box_like_disc(&self, radius: f64) -> (usize, usize) {
         let half = self.tiling.span(radius * PI.sqrt() / 2.0).rounded();

@@ -1,6 +1,7 @@
 //! One pattern's share of the residual test: its counts, its background, and their noise.
 
 use super::Canvas;
+use super::labels::Labels;
 use crate::background::Binned;
 use crate::fft::Spectrum;
 use crate::geometry::box_sums;
@@ -16,26 +17,29 @@ pub struct ResidualLayer {
     pub(super) excess: Array2<f64>,
     /// The sum of the cells' variances.
     pub(super) variance: f64,
-    pub(super) spectra: Images<Spectrum>,
+    pub(super) spectra: Spectra,
+    /// If the points are labels on given places.
+    pub(super) labels: Option<Labels>,
 }
 
-pub struct Images<T> {
-    pub counts: T,
-    pub expected: T,
-    /// Each cell's share of the variance.
-    pub variance: T,
+pub struct Spectra {
+    pub counts: Spectrum,
+    pub expected: Spectrum,
+    pub variance: Spectrum,
 }
 
 impl ResidualLayer {
-    pub fn new(binned: Binned, canvas: &Canvas) -> Self {
-        let Images { counts, expected, variance } = images(binned, canvas);
+    pub fn new(mut binned: Binned, canvas: &Canvas) -> Self {
+        let variance = variance(&binned, canvas);
+        let labels = binned.labels.take().map(|all| Labels::new(&all, &binned.expected, &variance));
+        let Binned { counts, expected, .. } = binned;
         let spectrum = |image| canvas.spectrum(image);
         let (of_counts, (of_expected, of_variance)) = rayon::join(
             || spectrum(&counts),
             || rayon::join(|| spectrum(&expected), || spectrum(&variance)),
         );
-        let spectra = Images { counts: of_counts, expected: of_expected, variance: of_variance };
-        Self { excess: counts - &expected, expected, variance: variance.sum(), spectra }
+        let spectra = Spectra { counts: of_counts, expected: of_expected, variance: of_variance };
+        Self { excess: counts - &expected, expected, variance: variance.sum(), spectra, labels }
     }
 
     pub fn bytes(canvas: &Canvas) -> usize {
@@ -43,18 +47,18 @@ impl ResidualLayer {
     }
 }
 
-pub fn images(binned: Binned, canvas: &Canvas) -> Images<Array2<f64>> {
-    let Binned { counts, base, mut expected, exclusive } = binned;
-    let points = counts.sum();
-    expected *= points / expected.sum();
+/// Each cell's share of the variance.
+pub fn variance(
+    Binned { counts, base, expected, labels }: &Binned,
+    canvas: &Canvas,
+) -> Array2<f64> {
+    let (points, exclusive) = (counts.sum(), labels.is_some());
     let mean = points / base.sum();
-    let counting = Zip::from(&expected).and(&base).map_collect(|&expected, &base| {
+    let counting = Zip::from(expected).and(base).map_collect(|&expected, &base| {
         let free = || (1.0 - expected / base).max(LEAST_FREE * (1.0 - mean));
         if exclusive && base > 0.0 { expected * free() } else { expected }
     });
-    let variance =
-        with_patches([&(&counts - &expected), &expected, &counting], &base, points, canvas);
-    Images { counts, expected, variance }
+    with_patches([&(counts - expected), expected, &counting], base, points, canvas)
 }
 
 /// Each cell's part in the variance of the excess around it. Counting noise grows with the points

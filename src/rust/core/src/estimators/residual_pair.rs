@@ -5,6 +5,7 @@
 //! counts and λ for its background. The observed pairs are (N_x, N_y). Those expected are
 //! (N_x, λ_y) (λ_x, N_y) / (λ_x, λ_y), as in a contingency table (Hamilton 1993).
 
+use super::labels::allow_for_shared_places;
 use super::{Baseline, Canvas, ResidualLayer, Rings, Table};
 use crate::background::share_sharp_edge;
 use crate::fft::Spectrum;
@@ -61,12 +62,14 @@ impl PairCounts {
 }
 
 /// (N_x, N_y), (N_x, λ_y), (λ_x, N_y), (λ_x, λ_y) and the variance.
-type Terms = [f64; 5];
+pub(super) type Terms = [f64; 5];
 
 pub struct ResidualPair<'a> {
     layers: [Arc<ResidualLayer>; 2],
     /// For each lag between the two layers.
     terms: Vec<Terms>,
+    /// The variance of the unshifted data is larger by this factor.
+    unshifted_factor: f64,
     pub plan: &'a Plan,
     rings: &'a Rings,
     trend: Option<f64>,
@@ -74,8 +77,10 @@ pub struct ResidualPair<'a> {
 }
 
 impl<'a> ResidualPair<'a> {
+    /// `fitted` is the covariance that a fitted background gives to labels on the same places.
     pub fn new(
         layers: [Arc<ResidualLayer>; 2],
+        fitted: Option<&[f64]>,
         plan: &'a Plan,
         rings: &'a Rings,
         trend: Option<f64>,
@@ -99,8 +104,12 @@ impl<'a> ResidualPair<'a> {
         let at = |i: usize| {
             [(sums[0][i] + 0.5) as i64 as f64, sums[1][i], sums[2][i], sums[3][i], sums[4][i]]
         };
-        let terms = (0..sums[0].len()).map(at).collect();
-        Self { layers, terms, plan, rings, trend, canvas }
+        let mut terms: Vec<Terms> = (0..sums[0].len()).map(at).collect();
+        let unshifted_factor = match (&layers[0].labels, &layers[1].labels) {
+            (Some(x), Some(y)) => allow_for_shared_places(&mut terms, [x, y], fitted, canvas),
+            _ => 1.0,
+        };
+        Self { layers, terms, unshifted_factor, plan, rings, trend, canvas }
     }
 
     pub fn is_cumulative(&self) -> bool {
@@ -122,6 +131,7 @@ impl<'a> ResidualPair<'a> {
         control.advance(rows);
         let mut counts = Array2::from_shape_vec((rows, width), counts).expect("whole rows");
         self.allow_for_fitted_totals(&mut counts);
+        counts.row_mut(0).map_inplace(|at| at.variance *= self.unshifted_factor);
         Ok(counts)
     }
 
@@ -149,7 +159,7 @@ impl<'a> ResidualPair<'a> {
                 variance += lag.squared * (ahead[4] + behind[4]);
             }
             let [observed, of_x, of_y, predicted] = pairs;
-            let expected = if predicted > 0.0 { of_x * of_y / predicted } else { 0.0 };
+            let expected = if predicted > 0.0 { of_x.max(0.0) * of_y / predicted } else { 0.0 };
             *out = PairCounts { observed, expected, variance, predicted };
         }
     }
@@ -172,27 +182,18 @@ impl<'a> ResidualPair<'a> {
         self.trend.is_some_and(|trend| share_sharp_edge(excess, self.canvas.tiling.span(trend)))
     }
 
-    /// Each cell's part in the excess of pairs at the distance of this `column`.
-    pub fn local_excess(&self, column: usize) -> Array2<f64> {
-        let counted = |length: f64| self.rings.share(length, column);
-        let [x, y] = [0, 1].map(|i| &self.layers[i].excess);
-        (self.canvas.convolved(x, counted) * y + self.canvas.convolved(y, counted) * x) / 2.0
-    }
-
-    /// The two backgrounds and the local excess per unit of area, smoothed, at the cells of `grid`,
-    /// column by column.
-    pub fn maps(&self, column: usize, grid: &Grid) -> [Vec<f64>; 3] {
+    /// The two backgrounds per unit of area, smoothed, at the cells of `grid`, column by column.
+    pub fn maps(&self, grid: &Grid) -> [Vec<f64>; 2] {
         let canvas = self.canvas;
-        let draw = |image: &Array2<f64>, radius: f64| {
-            let half = canvas.box_like_disc(radius.max(grid.step.length() / 2.0));
+        let half = canvas.box_like_disc((canvas.reach() / 8.0).max(grid.step.length() / 2.0));
+        self.layers.each_ref().map(|layer| {
+            let image = &layer.expected;
             let smooth = |image| box_sums(&box_sums(image, half), half);
             let (sums, ground) = (smooth(image), smooth(&canvas.cover) * canvas.tiling.cell_area());
             let cells = (0..grid.nx).flat_map(|x| (0..grid.ny).map(move |y| y * grid.nx + x));
             let read = |at| if canvas.cover[at] > 0.0 { sums[at] / ground[at] } else { f64::NAN };
             cells.map(|cell| read(canvas.cell(grid.centre(cell)))).collect()
-        };
-        let [x, y] = [0, 1].map(|i| draw(&self.layers[i].expected, canvas.reach() / 8.0));
-        [x, y, draw(&self.local_excess(column), canvas.reach() / 4.0)]
+        })
     }
 }
 

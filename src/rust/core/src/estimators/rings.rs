@@ -28,8 +28,6 @@ pub struct Rings {
     /// For each distance, the lags that gain weight there.
     pub(super) lags: Vec<Vec<Lag>>,
     pub(super) cumulative: bool,
-    /// For each length that a lag can have, ascending: the share of its pairs within each distance.
-    shares: Vec<(f64, Vec<f64>)>,
 }
 
 /// One of each two opposite lags of at most `span` cells, with its length, the shortest first.
@@ -69,8 +67,7 @@ impl Rings {
             let at = centre.wrapping_add_signed(offset);
             overlaps.as_ref().map_or(1.0, |areas| (areas[centre] / areas[at].abs()).min(100.0))
         };
-        let mut rings =
-            Self { lags: r.iter().map(|_| Vec::new()).collect(), cumulative, shares: Vec::new() };
+        let mut rings = Self { lags: r.iter().map(|_| Vec::new()).collect(), cumulative };
         let mut shorter = 0.0;
         // The zero lag is its own opposite.
         let half = |&(length, ..): &(f64, isize, isize)| if length > 0.0 { 1.0 } else { 0.5 };
@@ -102,7 +99,6 @@ impl Rings {
                     }
                 }));
             }
-            rings.shares.push((length, shares));
             shorter += count;
         }
         rings
@@ -110,14 +106,6 @@ impl Rings {
 
     pub fn len(&self) -> usize {
         self.lags.len()
-    }
-
-    /// The share of the pairs at a lag of this `length` that count at the distance of this `column`.
-    pub(super) fn share(&self, length: f64, column: usize) -> f64 {
-        let at = self.shares.partition_point(|shell| shell.0 * LAG_SLACK < length);
-        self.shares.get(at).map_or(0.0, |(_, shares)| {
-            shares[column] - if self.cumulative || column == 0 { 0.0 } else { shares[column - 1] }
-        })
     }
 
     /// Per distance, the sum of the lags' squared weights.

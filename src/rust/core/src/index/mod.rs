@@ -1,6 +1,7 @@
 //! Search structures that are built once and used for every shift.
 
 mod bins;
+mod buckets;
 mod close_pairs;
 mod even_bins;
 mod fixed_point;
@@ -10,6 +11,7 @@ mod strips;
 mod tally;
 
 pub(crate) use bins::Bins;
+pub use buckets::Buckets;
 pub(crate) use close_pairs::ClosePairs;
 pub(crate) use even_bins::Workspace;
 pub(crate) use nearest::NearestIndex;

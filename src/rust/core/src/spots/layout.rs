@@ -1,17 +1,15 @@
 //! The sites of a lattice at which points could have been, and the window that they stand for.
 
 use super::SLACK;
-use crate::geometry::{
-    Grid, Outline, Point, Points, Rect, Tiling, Window, box_sums, in_convex_hull,
-};
+use crate::geometry::{Grid, Outline, Point, Points, Rect, Tiling, Window, in_convex_hull};
 use crate::{Result, require_memory};
 use ndarray::{Array2, Zip};
 
 pub struct Spots {
     /// Its origin is the first site of the arrays, which are indexed by [j, i].
     lattice: Tiling,
-    possible: Array2<bool>,
-    counts: Array2<u32>,
+    pub(super) possible: Array2<bool>,
+    pub(super) counts: Array2<u32>,
 }
 
 fn cell((j, i): (usize, usize)) -> Point {
@@ -49,8 +47,7 @@ impl Spots {
         let span = span.inset(span.size() * -1e-4);
         spots.trim(&Array2::from_shape_fn(dim, |at| span.contains(lattice.position(cell(at)))));
         if hull {
-            spots.trim(&in_convex_hull(&occupied));
-            spots.trim_bays();
+            spots.trim_to_tissue(&in_convex_hull(&occupied));
         }
         let on_edge =
             Zip::from(&spots.possible).and(&corners_inside).map_collect(|&p, &c| p && c < 4);
@@ -65,57 +62,19 @@ impl Spots {
         chosen.indexed_iter().filter(|site| *site.1).map(|(at, _)| self.lattice.position(cell(at)))
     }
 
-    fn mean_count(&self, chosen: &Array2<bool>) -> f64 {
+    pub(super) fn mean_count(&self, chosen: &Array2<bool>) -> f64 {
         let points =
             Zip::from(chosen).and(&self.counts).fold(0, |sum, &c, &n| sum + u32::from(c) * n);
         f64::from(points) / self.sites(chosen).count() as f64
     }
 
     /// Keeps the sites `within` a region, if chance would not have left the others empty.
-    fn trim(&mut self, within: &Array2<bool>) {
+    pub(super) fn trim(&mut self, within: &Array2<bool>) {
         let kept = &self.possible & within;
         let unseen = self.sites(&(&self.possible ^ &kept)).count() as f64 * self.mean_count(&kept);
         // Uniform points leave about 3 log(n) points' worth of ground outside their hull.
         if unseen > 5.0 * f64::from(self.counts.sum()).ln() {
             self.possible = kept;
-        }
-    }
-
-    /// Drops the bays and holes of a tissue. They are a small part of it and have full counts at
-    /// their rim, whereas patches of points thin out towards their gaps.
-    fn trim_bays(&mut self) {
-        const SMALL_PART: f64 = 0.15;
-        const FULL_RIM: f64 = 0.7;
-        // With this many points to a site, an empty one beside a gap is likelier a part of it.
-        const SELDOM_EMPTY: f64 = 2.3;
-        const NOTCH_DEPTH: usize = 3;
-        // With fewer, chance alone frays the edge, and real bays hold too few points to matter.
-        const WELL_FILLED: f64 = 0.7;
-        if self.mean_count(&self.possible) < WELL_FILLED {
-            return;
-        }
-        let near = |sites: &Array2<bool>, reach: usize| {
-            box_sums(&sites.mapv(f64::from), (reach, reach)).mapv(|count| count > 0.0)
-        };
-        // Chance leaves hardly any square of this size empty.
-        let sites = (f64::from(self.counts.sum()).ln() + 4.0) / self.mean_count(&self.possible);
-        let reach = ((sites.sqrt() - 1.0) / 2.0).ceil().max(1.0) as usize;
-        let occupied = self.counts.mapv(|count| count > 0);
-        let gaps = near(&!near(&occupied, reach), reach) & &self.possible;
-        let kept = &self.possible ^ &gaps;
-        let rim = near(&gaps, reach) & &kept;
-        let small = (self.sites(&gaps).count() as f64) < SMALL_PART * self.count() as f64;
-        if small && self.mean_count(&rim) > FULL_RIM * self.mean_count(&kept) {
-            self.trim(&kept);
-        }
-        // An outline with bays has notches too, which are too small to show by themselves.
-        if self.possible == kept
-            && gaps.iter().any(|&gap| gap)
-            && self.mean_count(&kept) > SELDOM_EMPTY
-        {
-            for _ in 0..NOTCH_DEPTH {
-                self.possible = !(near(&!&self.possible, 1) & !&occupied) & &self.possible;
-            }
         }
     }
 

@@ -4,6 +4,7 @@
 
 mod find;
 mod layout;
+mod tissue;
 
 pub(crate) use find::find_lattice;
 pub use layout::Spots;

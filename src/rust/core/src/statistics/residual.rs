@@ -1,8 +1,8 @@
 //! The close pairs of two patterns, over those that their backgrounds predict.
 
-use crate::background::{Background, Role};
+use crate::background::Background;
 use crate::estimators::{
-    Canvas, Distances, EdgeWeights, ResidualLayer, ResidualPair, Rings, Table,
+    Canvas, Distances, EdgeWeights, ResidualLayer, ResidualPair, Rings, Table, covariance_of_fit,
 };
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
@@ -19,6 +19,7 @@ struct Residual<'a> {
     weights: EdgeWeights,
     canvas: OnceLock<(Canvas, Rings)>,
     layers: Vec<OnceLock<Arc<ResidualLayer>>>,
+    fitted: OnceLock<Vec<f64>>,
 }
 
 /// Of all the pairs within each distance.
@@ -39,6 +40,7 @@ fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> B
         weights: options.edge_weights(),
         canvas: OnceLock::new(),
         layers: data.per_layer(),
+        fitted: OnceLock::new(),
         data,
     })
 }
@@ -55,18 +57,23 @@ impl Study for Residual<'_> {
                 Rings::new(Distances { r: &data.r, cumulative, on_sites }, self.weights, &canvas);
             Ok((canvas, rings))
         })?;
-        let layer = |i: usize, role: Role| {
+        let layer = |i: usize, partner: Option<usize>| {
             let make = || {
-                let binned = background.bin((i, &data.layers[i].points), role, canvas, control)?;
+                let binned =
+                    background.bin((i, &data.layers[i].points), partner, canvas, control)?;
                 Ok(Arc::new(ResidualLayer::new(binned, canvas)))
             };
-            let kept = role == Role::Alone && i * ResidualLayer::bytes(canvas) < CACHE_BYTES;
+            let kept = partner.is_none() && i * ResidualLayer::bytes(canvas) < CACHE_BYTES;
             if kept { shared(&self.layers[i], make).cloned() } else { make() }
         };
-        let [first, second] = background.roles(x, y);
+        let [first, second] = background.partners(x, y);
         let (fixed, moving) = rayon::join(|| layer(x, first), || layer(y, second));
-        let pair =
-            ResidualPair::new([fixed?, moving?], regions.plan, rings, background.trend, canvas);
+        let layers = [fixed?, moving?];
+        let of_labels = background.places.as_ref().is_some_and(|places| places.exclusive);
+        let fitted = (of_labels && background.is_fitted())
+            .then(|| shared(&self.fitted, || covariance_of_fit(background, canvas, control)));
+        let fitted = fitted.transpose()?.map(Vec::as_slice);
+        let pair = ResidualPair::new(layers, fitted, regions.plan, rings, background.trend, canvas);
         Ok(Box::new(Pair(pair, Scoring::of_ratios())))
     }
 }

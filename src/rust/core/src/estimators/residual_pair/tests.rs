@@ -1,5 +1,5 @@
 use super::*;
-use crate::background::{Background, Role};
+use crate::background::Background;
 use crate::estimators::{Distances, EdgeWeights, cells_of_side, residual_layer::images};
 use crate::geometry::{Point, Points, Rect, Window};
 use crate::shifts::{Keep, stream};
@@ -33,11 +33,11 @@ fn every_count_equals_a_double_loop_over_cells() {
         let bin = |layer: usize| {
             let points = pattern(&mut stream(case, layer as u64), &frame, 150, 0);
             let points = points.iter().filter(|&p| window.contains(p)).collect();
-            background.bin((layer, &points), Role::Alone, canvas, &control).unwrap()
+            background.bin((layer, &points), None, canvas, &control).unwrap()
         };
         let [x, y] = [0, 1].map(|layer| images(bin(layer), canvas));
         let layers = [0, 1].map(|layer| Arc::new(ResidualLayer::new(bin(layer), canvas)));
-        let both = ResidualPair::new(layers, &plan, &rings, None, canvas);
+        let both = ResidualPair::new(layers, None, &plan, &rings, None, canvas);
         let counts = both.counts(plan.shifts.len(), &control).unwrap();
 
         let lags =
@@ -105,11 +105,11 @@ fn binned_counts_are_close_to_those_from_exact_distances() {
     let points: [Points; 2] = [0, 1].map(|layer| pattern(&mut stream(7, layer), &frame, 3000, 0));
     let background = Background { cells, on_sites: false, trend: None, places: None };
     let layers = [0, 1].map(|i| {
-        let binned = background.bin((i, &points[i]), Role::Alone, canvas, &control).unwrap();
+        let binned = background.bin((i, &points[i]), None, canvas, &control).unwrap();
         Arc::new(ResidualLayer::new(binned, canvas))
     });
     let counts =
-        ResidualPair::new(layers, &plan, &rings, None, canvas).counts(1, &control).unwrap();
+        ResidualPair::new(layers, None, &plan, &rings, None, canvas).counts(1, &control).unwrap();
     for (found, r) in counts.iter().zip(r) {
         let near = |p: Point| points[1].iter().filter(|&q| (p - q).length() <= r).count();
         assert_near(

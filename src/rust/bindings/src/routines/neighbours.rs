@@ -1,0 +1,22 @@
+//! Counts of neighbours from exact distances.
+
+use crate::guard::run;
+use crate::input::Spec;
+use crate::value::{Value, named};
+use randshift_core::Result;
+use randshift_core::index::Buckets;
+
+/// For each of the `centres`, the `sums` of the points' `values` within `r`.
+pub fn sums_within(spec: &Spec) -> Result<Value> {
+    let buckets = Buckets::new(&spec.points()?, spec.numbers("values"), &spec.rect("frame"));
+    let (centres, r) = (spec.part("centres").points()?, spec.number("r"));
+    Ok(named!(sums = run(spec, 0, |control| buckets.sums(&centres, r, control))?))
+}
+
+/// The close `pairs` of points, by the `type` of one, that of the other, and `r`.
+pub fn pairs_by_type(spec: &Spec) -> Result<Value> {
+    let buckets = Buckets::new(&spec.points()?, &spec.indices("type"), &spec.rect("frame"));
+    let (types, r) = (spec.count("types"), spec.numbers("r"));
+    let pairs = run(spec, 0, |control| buckets.pairs(types, r, control))?;
+    Ok(named!(pairs = pairs.into_iter().collect::<Vec<_>>()))
+}

@@ -1,0 +1,111 @@
+//! What changes when two patterns are labels on the same places, as the types of cells are.
+//!
+//! The two labels of one place depend on each other: a cell of one type is not of another. Three
+//! things follow. A place is not its own neighbour. The pairs (i, j) and (j, i) of the unshifted data
+//! are correlated. And a background that is fitted to the labels passes a little of that dependence
+//! on to the neighbours of each place.
+
+use super::Canvas;
+use super::residual_pair::Terms;
+use crate::background::{Background, Label};
+use crate::geometry::Point;
+use crate::{Control, Result};
+use ndarray::Array2;
+use rayon::prelude::*;
+
+/// The random labellings that show what a fit does. Their noise adds a few percent to the variance.
+const DRAWS: u64 = 16;
+
+/// One pattern, place by place.
+pub struct Labels {
+    /// Whether the place is taken, its fitted rate, and its share of the variance.
+    places: Vec<(bool, f64, f32)>,
+    /// The sum of the squared residuals.
+    squares: f64,
+}
+
+fn at(label: &Label, image: &Array2<f64>) -> f64 {
+    label.share * image[label.cell.map(|along| along as usize)]
+}
+
+impl Labels {
+    pub fn new(labels: &[Label], expected: &Array2<f64>, variance: &Array2<f64>) -> Self {
+        let place = |label: &Label| (label.taken, at(label, expected), at(label, variance) as f32);
+        let places: Vec<_> = labels.iter().map(place).collect();
+        let squares =
+            places.iter().map(|&(taken, rate, _)| (f64::from(taken) - rate).powi(2)).sum();
+        Self { places, squares }
+    }
+}
+
+/// Corrects the `terms` of two layers at every lag, and returns the factor by which the variance of
+/// the unshifted data exceeds the usual. `fitted` is from [`covariance_of_fit`], if there is a fit.
+pub fn allow_for_shared_places(
+    terms: &mut [Terms],
+    [x, y]: [&Labels; 2],
+    fitted: Option<&[f64]>,
+    canvas: &Canvas,
+) -> f64 {
+    let (mut own, mut shared) = ([0.0; 5], 0.0);
+    for (&(in_x, p, of_x), &(in_y, q, of_y)) in x.places.iter().zip(&y.places) {
+        let (in_x, in_y) = (f64::from(in_x), f64::from(in_y));
+        let place = [in_x * in_y, in_x * q, p * in_y, p * q, f64::from(of_x) * f64::from(of_y)];
+        own = std::array::from_fn(|k| own[k] + place[k]);
+        shared += f64::from(p * q > 0.0);
+    }
+    let centre = &mut terms[canvas.place(Point::ZERO)];
+    // What is left of a sum that had no other pairs is rounding.
+    *centre = std::array::from_fn(|k| match centre[k] - own[k] {
+        left if left > 1e-6 * own[k] => left,
+        _ => 0.0,
+    });
+    let covariance = own[0] - own[1] - own[2] + own[3];
+    // The expected pairs are in proportion to the second term, which so takes the correction. With
+    // one rate for each pattern it is that of drawing the labels without replacement.
+    match fitted {
+        None if shared > 1.0 => {
+            let factor = 1.0 - covariance / (own[3] * (shared - 1.0));
+            terms.iter_mut().for_each(|terms| terms[1] *= factor);
+        }
+        None => {}
+        Some(fitted) => {
+            for (terms, passed_on) in terms.iter_mut().zip(fitted).filter(|at| at.0[3] > 0.0) {
+                terms[1] *= 1.0 + covariance * passed_on / terms[3];
+            }
+        }
+    }
+    1.0 + covariance.powi(2) / (x.squares * y.squares + f64::MIN_POSITIVE)
+}
+
+/// At each lag, the covariance between distinct places that fitting the `background` gives to two
+/// labels, if their covariances on the same place add up to one. It is found by random labelling.
+pub fn covariance_of_fit(
+    background: &Background,
+    canvas: &Canvas,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let places = background.places.as_ref().expect("places");
+    let with_itself = |image: Array2<f64>| {
+        let spectrum = canvas.spectrum(&image);
+        canvas.correlation(&spectrum, &spectrum)
+    };
+    let one_draw = |draw: u64| {
+        let fit = background.fit(places.bin_random_half(draw, canvas)?, control)?;
+        let labels = fit.labels.as_ref().expect("labels");
+        let squares: f64 = labels
+            .iter()
+            .map(|label| (f64::from(label.taken) - at(label, &fit.expected)).powi(2))
+            .sum();
+        let true_squares = labels.len() as f64 / 4.0;
+        // The same labels less their true rate share nearly all of the noise.
+        let mut sums = with_itself(&fit.counts - &fit.expected);
+        let unfitted = with_itself(&fit.counts - &fit.base / 2.0);
+        sums.iter_mut().zip(unfitted).for_each(|(sum, unfitted)| *sum -= unfitted);
+        sums[canvas.place(Point::ZERO)] -= squares - true_squares;
+        Ok((sums, squares))
+    };
+    let draws = (0..DRAWS).into_par_iter().map(one_draw).collect::<Result<Vec<_>>>()?;
+    let squares: f64 = draws.iter().map(|draw| draw.1).sum();
+    let at_lag = |lag: usize| draws.iter().map(|draw| draw.0[lag]).sum::<f64>() / squares;
+    Ok((0..draws[0].0.len()).map(at_lag).collect())
+}
