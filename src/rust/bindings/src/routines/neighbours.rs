@@ -3,6 +3,7 @@
 use crate::guard::run;
 use crate::input::Spec;
 use crate::value::{Value, named};
+use ndarray::Axis;
 use randshift_core::Result;
 use randshift_core::index::Buckets;
 
@@ -17,6 +18,7 @@ pub fn sums_within(spec: &Spec) -> Result<Value> {
 pub fn pairs_by_type(spec: &Spec) -> Result<Value> {
     let buckets = Buckets::new(&spec.points()?, &spec.indices("type"), &spec.rect("frame"));
     let (types, r) = (spec.count("types"), spec.numbers("r"));
-    let pairs = run(spec, 0, |control| buckets.pairs(types, r, control))?;
+    let mut pairs = run(spec, 0, |control| buckets.pairs(types, r, control))?;
+    pairs.accumulate_axis_inplace(Axis(0), |before, sum| *sum += before);
     Ok(named!(pairs = pairs.into_iter().collect::<Vec<_>>()))
 }

@@ -5,12 +5,12 @@
 //! are correlated. And a background that is fitted to the labels passes a little of that dependence
 //! on to the neighbours of each place.
 
-use super::Canvas;
 use super::residual_pair::Terms;
+use super::{Canvas, ExactPairs, PairCounts};
 use crate::background::{Background, Label};
 use crate::geometry::Point;
 use crate::{Control, Result};
-use ndarray::Array2;
+use ndarray::{Array2, ArrayViewMut1};
 use rayon::prelude::*;
 
 /// The random labellings that show what a fit does. Their noise adds a few percent to the variance.
@@ -36,16 +36,45 @@ impl Labels {
             places.iter().map(|&(taken, rate, _)| (f64::from(taken) - rate).powi(2)).sum();
         Self { places, squares }
     }
+
+    pub(super) fn count_and_rate(&self, place: usize) -> [f64; 2] {
+        [f64::from(self.places[place].0), self.places[place].1]
+    }
 }
 
-/// Corrects the `terms` of two layers at every lag, and returns the factor by which the variance of
-/// the unshifted data exceeds the usual. `fitted` is from [`covariance_of_fit`], if there is a fit.
+/// What the pairs of a study share, if its layers are labels on the same places.
+pub enum Labelling {
+    /// Each layer has one rate.
+    Flat(ExactPairs),
+    /// From [`covariance_of_fit`].
+    Fitted(Vec<f64>),
+}
+
+/// What sets the unshifted data of two layers apart from their shifts.
+pub struct Unshifted {
+    /// Its variance is larger by this factor.
+    mirrored_pairs: f64,
+    /// The observed, expected and predicted pairs at the first distances, from exact distances.
+    exact: Vec<[f64; 3]>,
+}
+
+impl Unshifted {
+    pub fn correct(&self, mut counts: ArrayViewMut1<PairCounts>) {
+        for (at, &[observed, expected, predicted]) in counts.iter_mut().zip(&self.exact) {
+            let variance = at.variance * predicted / at.predicted.max(f64::MIN_POSITIVE);
+            *at = PairCounts { observed, expected, variance, predicted };
+        }
+        counts.map_inplace(|at| at.variance *= self.mirrored_pairs);
+    }
+}
+
+/// Corrects the `terms` of two layers at every lag.
 pub fn allow_for_shared_places(
     terms: &mut [Terms],
     [x, y]: [&Labels; 2],
-    fitted: Option<&[f64]>,
+    labelling: &Labelling,
     canvas: &Canvas,
-) -> f64 {
+) -> Unshifted {
     let (mut own, mut shared) = ([0.0; 5], 0.0);
     for (&(in_x, p, of_x), &(in_y, q, of_y)) in x.places.iter().zip(&y.places) {
         let (in_x, in_y) = (f64::from(in_x), f64::from(in_y));
@@ -62,19 +91,24 @@ pub fn allow_for_shared_places(
     let covariance = own[0] - own[1] - own[2] + own[3];
     // The expected pairs are in proportion to the second term, which so takes the correction. With
     // one rate for each pattern it is that of drawing the labels without replacement.
-    match fitted {
-        None if shared > 1.0 => {
+    let exact = match labelling {
+        Labelling::Flat(exact) => {
             let factor = 1.0 - covariance / (own[3] * (shared - 1.0));
             terms.iter_mut().for_each(|terms| terms[1] *= factor);
+            let pairs = |[observed, of_x, of_y, predicted]: [f64; 4]| {
+                [observed, factor * of_x * of_y / predicted.max(f64::MIN_POSITIVE), predicted]
+            };
+            exact.sums([x, y]).into_iter().map(pairs).collect()
         }
-        None => {}
-        Some(fitted) => {
+        Labelling::Fitted(fitted) => {
             for (terms, passed_on) in terms.iter_mut().zip(fitted).filter(|at| at.0[3] > 0.0) {
                 terms[1] *= 1.0 + covariance * passed_on / terms[3];
             }
+            Vec::new()
         }
-    }
-    1.0 + covariance.powi(2) / (x.squares * y.squares + f64::MIN_POSITIVE)
+    };
+    let mirrored_pairs = 1.0 + covariance.powi(2) / (x.squares * y.squares + f64::MIN_POSITIVE);
+    Unshifted { mirrored_pairs, exact }
 }
 
 /// At each lag, the covariance between distinct places that fitting the `background` gives to two

@@ -5,7 +5,7 @@
 //! counts and λ for its background. The observed pairs are (N_x, N_y). Those expected are
 //! (N_x, λ_y) (λ_x, N_y) / (λ_x, λ_y), as in a contingency table (Hamilton 1993).
 
-use super::labels::allow_for_shared_places;
+use super::labels::{Labelling, Unshifted, allow_for_shared_places};
 use super::{Baseline, Canvas, ResidualLayer, Rings, Table};
 use crate::background::share_sharp_edge;
 use crate::fft::Spectrum;
@@ -68,8 +68,7 @@ pub struct ResidualPair<'a> {
     layers: [Arc<ResidualLayer>; 2],
     /// For each lag between the two layers.
     terms: Vec<Terms>,
-    /// The variance of the unshifted data is larger by this factor.
-    unshifted_factor: f64,
+    unshifted: Option<Unshifted>,
     pub plan: &'a Plan,
     rings: &'a Rings,
     trend: Option<f64>,
@@ -77,10 +76,9 @@ pub struct ResidualPair<'a> {
 }
 
 impl<'a> ResidualPair<'a> {
-    /// `fitted` is the covariance that a fitted background gives to labels on the same places.
     pub fn new(
         layers: [Arc<ResidualLayer>; 2],
-        fitted: Option<&[f64]>,
+        labelling: Option<&Labelling>,
         plan: &'a Plan,
         rings: &'a Rings,
         trend: Option<f64>,
@@ -105,11 +103,11 @@ impl<'a> ResidualPair<'a> {
             [(sums[0][i] + 0.5) as i64 as f64, sums[1][i], sums[2][i], sums[3][i], sums[4][i]]
         };
         let mut terms: Vec<Terms> = (0..sums[0].len()).map(at).collect();
-        let unshifted_factor = match (&layers[0].labels, &layers[1].labels) {
-            (Some(x), Some(y)) => allow_for_shared_places(&mut terms, [x, y], fitted, canvas),
-            _ => 1.0,
-        };
-        Self { layers, terms, unshifted_factor, plan, rings, trend, canvas }
+        let unshifted = labelling.map(|labelling| {
+            let labels = layers.each_ref().map(|layer| layer.labels.as_ref().expect("labels"));
+            allow_for_shared_places(&mut terms, labels, labelling, canvas)
+        });
+        Self { layers, terms, unshifted, plan, rings, trend, canvas }
     }
 
     pub fn is_cumulative(&self) -> bool {
@@ -131,7 +129,9 @@ impl<'a> ResidualPair<'a> {
         control.advance(rows);
         let mut counts = Array2::from_shape_vec((rows, width), counts).expect("whole rows");
         self.allow_for_fitted_totals(&mut counts);
-        counts.row_mut(0).map_inplace(|at| at.variance *= self.unshifted_factor);
+        if let Some(unshifted) = &self.unshifted {
+            unshifted.correct(counts.row_mut(0));
+        }
         Ok(counts)
     }
 

@@ -1,8 +1,8 @@
-//! Exact counts of neighbours, which describe a result and take no part in its test.
+//! Exact counts of the neighbours of unshifted points.
 
 use crate::geometry::{Grid, Point, Points, Rect};
 use crate::{Control, Result};
-use ndarray::{Array3, Axis};
+use ndarray::Array3;
 use rayon::prelude::*;
 
 /// A distance that is r but for rounding counts as within r.
@@ -47,7 +47,7 @@ impl Buckets<f64> {
 }
 
 impl Buckets<usize> {
-    /// The ordered pairs of distinct points within each `r`, by that and by their two `types`.
+    /// The ordered pairs of distinct points by the first `r` that they are within, and by their two `types`.
     pub fn pairs(&self, types: usize, r: &[f64], control: &Control) -> Result<Array3<f64>> {
         let limits: Vec<f64> = r.iter().map(|r| (r * SLACK).powi(2)).collect();
         let bins = super::Bins::new(limits.iter().copied(), limits[r.len() - 1], 256);
@@ -62,10 +62,10 @@ impl Buckets<usize> {
             }
             Ok(pairs)
         };
-        let parts = self.entries.par_chunks(self.entries.len().div_ceil(8).max(1)).map(count);
-        let mut pairs =
-            parts.try_reduce(|| Array3::zeros((r.len(), types, types)), |a, b| Ok(a + b))?;
-        pairs.accumulate_axis_inplace(Axis(0), |before, sum| *sum += before);
-        Ok(pairs)
+        let parts = self
+            .entries
+            .par_chunks(self.entries.len().div_ceil(2 * rayon::current_num_threads()).max(1))
+            .map(count);
+        parts.try_reduce(|| Array3::zeros((r.len(), types, types)), |a, b| Ok(a + b))
     }
 }

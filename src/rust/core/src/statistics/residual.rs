@@ -1,8 +1,9 @@
 //! The close pairs of two patterns, over those that their backgrounds predict.
 
-use crate::background::Background;
+use crate::background::{Background, Places};
 use crate::estimators::{
-    Canvas, Distances, EdgeWeights, ResidualLayer, ResidualPair, Rings, Table, covariance_of_fit,
+    Canvas, Distances, EdgeWeights, ExactPairs, Labelling, ResidualLayer, ResidualPair, Rings,
+    Table, covariance_of_fit,
 };
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
@@ -19,7 +20,7 @@ struct Residual<'a> {
     weights: EdgeWeights,
     canvas: OnceLock<(Canvas, Rings)>,
     layers: Vec<OnceLock<Arc<ResidualLayer>>>,
-    fitted: OnceLock<Vec<f64>>,
+    labelling: OnceLock<Labelling>,
 }
 
 /// Of all the pairs within each distance.
@@ -40,9 +41,20 @@ fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> B
         weights: options.edge_weights(),
         canvas: OnceLock::new(),
         layers: data.per_layer(),
-        fitted: OnceLock::new(),
+        labelling: OnceLock::new(),
         data,
     })
+}
+
+impl Residual<'_> {
+    fn label(&self, places: &Places, canvas: &Canvas, control: &Control) -> Result<Labelling> {
+        if self.background.is_fitted() {
+            return covariance_of_fit(&self.background, canvas, control).map(Labelling::Fitted);
+        }
+        // An edge weight for each pair belongs to its bins.
+        let r = if self.weights == EdgeWeights::Global { &self.data.r[..] } else { &[] };
+        ExactPairs::new(places, r, self.cumulative, canvas, control).map(Labelling::Flat)
+    }
 }
 
 impl Study for Residual<'_> {
@@ -69,11 +81,17 @@ impl Study for Residual<'_> {
         let [first, second] = background.partners(x, y);
         let (fixed, moving) = rayon::join(|| layer(x, first), || layer(y, second));
         let layers = [fixed?, moving?];
-        let of_labels = background.places.as_ref().is_some_and(|places| places.exclusive);
-        let fitted = (of_labels && background.is_fitted())
-            .then(|| shared(&self.fitted, || covariance_of_fit(background, canvas, control)));
-        let fitted = fitted.transpose()?.map(Vec::as_slice);
-        let pair = ResidualPair::new(layers, fitted, regions.plan, rings, background.trend, canvas);
+        let places = background.places.as_ref().filter(|places| places.exclusive);
+        let labelling =
+            places.map(|places| shared(&self.labelling, || self.label(places, canvas, control)));
+        let pair = ResidualPair::new(
+            layers,
+            labelling.transpose()?,
+            regions.plan,
+            rings,
+            background.trend,
+            canvas,
+        );
         Ok(Box::new(Pair(pair, Scoring::of_ratios())))
     }
 }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::background::Background;
-use crate::estimators::{Distances, EdgeWeights, cells_of_side, residual_layer::images};
+use crate::estimators::{Distances, EdgeWeights, cells_of_side, residual_layer::variance};
 use crate::geometry::{Point, Points, Rect, Window};
 use crate::shifts::{Keep, stream};
 use crate::tests::{assert_near, hexagonal, pattern, plan_of, sieve};
@@ -35,7 +35,8 @@ fn every_count_equals_a_double_loop_over_cells() {
             let points = points.iter().filter(|&p| window.contains(p)).collect();
             background.bin((layer, &points), None, canvas, &control).unwrap()
         };
-        let [x, y] = [0, 1].map(|layer| images(bin(layer), canvas));
+        let [x, y] = [0, 1].map(bin);
+        let variances = [&x, &y].map(|binned| variance(binned, canvas));
         let layers = [0, 1].map(|layer| Arc::new(ResidualLayer::new(bin(layer), canvas)));
         let both = ResidualPair::new(layers, None, &plan, &rings, None, canvas);
         let counts = both.counts(plan.shifts.len(), &control).unwrap();
@@ -73,7 +74,7 @@ fn every_count_equals_a_double_loop_over_cells() {
                 let predicted = sum(&x.expected, &y.expected);
                 let close = counts[[0, column]].predicted.powi(2)
                     / (predicted * x.counts.sum() * y.counts.sum());
-                let variance = double_loop(&x.variance, &y.variance, |d| weight(d).powi(2));
+                let variance = double_loop(&variances[0], &variances[1], |d| weight(d).powi(2));
                 let found = counts[[row, column]];
                 for (found, wanted) in [
                     (found.observed, sum(&x.counts, &y.counts)),
