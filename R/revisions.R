@@ -7,7 +7,7 @@ revisions <- c(
   K_count = 3L, G_count = 3L, K_var = 3L, K_ker = 3L, G_ker = 3L, K_residual = 3L,
   pcf_residual = 3L, count = 3L, ker = 3L, minus = 3L, whitened = 3L, regression = 3L,
   # The layers lie on a lattice of spots.
-  spots = 2L,
+  spots = 3L,
   # The window was estimated from the points.
   outline = 3L,
   # A cohort's groups are compared.

@@ -18,7 +18,8 @@ run_pairs <- function(design, recipe, threads, store = NULL) {
     table <- pair_table(study, list_pairs(design$pairs, isTRUE(symmetric)))
   })
   tested <- !nzchar(table$note)
-  sizes <- round_sizes(most_shifts(study, sum(tested)), recipe$shifts$sequential)
+  most <- most_shifts(study, sum(tested))
+  sizes <- round_sizes(most, recipe$shifts$sequential, lattice_cells(only_unit(study)))
   layers <- cbind(table$i, table$j)
   claim_checkpoint(store, recipe, pairs_contents_1(study, layers[tested, , drop = FALSE], sizes))
   run <- function(study, rows, label, sizes) {
@@ -50,7 +51,7 @@ run_pairs <- function(design, recipe, threads, store = NULL) {
   list(
     explained_by = explained_by, types = context_types(design),
     study = study, table = table, found = found, fallback = fallback, detrended = detrended,
-    most = max(sizes), symmetric = symmetric, notes = prepared$notes
+    most = most, symmetric = symmetric, notes = prepared$notes
   )
 }
 

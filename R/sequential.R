@@ -7,10 +7,22 @@
 first_round <- 200
 enough_as_extreme <- 20
 
-# The shifts in each round.
-round_sizes <- function(most, sequential) {
+# Each round repeats a pair's Fourier transforms. One shift for so many cells adds a fifth to them.
+cells_per_shift <- 64
+
+#' The shifts in each round. A round that would cost far less than its transforms is passed over.
+#'
+#' @param most Whole number.
+#' @param sequential Flag.
+#' @param cells Number: those of a residual test's lattice.
+#' @noRd
+round_sizes <- function(most, sequential, cells = 0) {
   sizes <- first_round * 4^(0:7) - 1
-  c(if (sequential) sizes[2 * sizes < most], most)
+  c(if (sequential) sizes[2 * sizes < most & sizes * cells_per_shift > cells], most)
+}
+
+lattice_cells <- function(unit) {
+  if (is.null(unit$tiling)) 0 else window_area(unit$window$owin) / prod(cell_sides(unit$tiling))
 }
 
 #' One row for each of the `pairs`

@@ -48,6 +48,9 @@ has_backgrounds <- function(statistic) "trend" %in% statistic$takes
 fewest_cells <- 12L
 most_cells <- 25L
 
+# A window gets more cells than this only if the shortest distance needs them.
+comfortable_cells <- 1e6
+
 # These are multiples of `trend`. A fitted trend takes up part of a relation and returns it with the
 # opposite sign farther out, so only distances up to `tested` are used, in `cells` of this size. An
 # `r` beyond `refused` shows that one of the two arguments was misunderstood.
@@ -59,6 +62,8 @@ residual_cells <- function(unit, r, trend = NULL) {
   of_trend <- if (!is.null(trend)) min(trend_multiples[["cells"]] * trend, reach / per_trend)
   coarsest <- max(reach / fewest_cells, of_trend)
   side <- min(max(min(diff(c(0, r[r > 0]))), reach / most_cells), coarsest)
+  frame_area <- spatstat.geom::area(spatstat.geom::Frame(unit$window$owin))
+  side <- max(side, min(sqrt(frame_area / comfortable_cells), 0.99 * min(r[r > 0])))
   # Otherwise rounding, and so the unit of length, would decide how many cells fit exactly.
   side <- side * (1 + if (is.null(unit$lattice)) 1e-6 else -1e-6)
   native("cells", list(window = window_of(unit), lattice = unit$lattice, r = r, side = side))
@@ -69,7 +74,8 @@ cell_distances <- c(1.5, 2.25, 3, 3.75, 4.5, 6, 7.5, 9.75)
 
 # The typical spacing of the cells in some units, or 0 if their points are not cells.
 cell_spacing <- function(units) {
-  stats::median(vapply(Filter(Negate(is.null), units), function(unit) max(unit$surroundings$spacing, 0), 0))
+  spacing <- function(unit) max(unit$surroundings$spacing, 0)
+  stats::median(vapply(Filter(Negate(is.null), units), spacing, 0))
 }
 
 #' The default distances
@@ -97,7 +103,8 @@ within_trend <- function(r, trend) {
 
 residual_distances <- function(r, unit, recipe, given) {
   trend <- recipe$background$trend
-  r <- if (given) checked_against_trend(r, trend) else residual_defaults(r, trend, cell_spacing(list(unit)))
+  spacing <- cell_spacing(list(unit))
+  r <- if (given) checked_against_trend(r, trend) else residual_defaults(r, trend, spacing)
   found <- residual_cells(unit, r, trend)
   cell <- number(max(cell_sides(found$tiling)))
   if (!any(found$resolved)) {

@@ -11,6 +11,14 @@ million_cells <- function() {
   cbind(cells, type = factor(ifelse(is(0), "a", ifelse(is(2), "b", "other"))))
 }
 
+# The same slide with 20 types: ten that come in patches, and ten that are scattered.
+million_of_twenty_types <- function() {
+  cells <- million_cells()
+  patchy <- 1 + (floor(cells$x / 170) * 7 + floor(cells$y / 230) * 3) %% 10
+  codes <- ifelse(runif(nrow(cells)) < 0.2, patchy, sample.int(20, nrow(cells), TRUE))
+  replace(cells, "type", list(factor(codes, labels = LETTERS[1:20])))
+}
+
 pancreas_case <- function(goal, copies = 1, ...) {
   force(list(copies, ...))
   list(
@@ -43,7 +51,13 @@ background_cases <- list(
   "residual: trend, hickory + maple" = hickory_case("5 x the row above", trend = TRUE),
   "residual: among, a million cells" = list(
     goal = "20 s, 2 GB", data = million_cells, threads = 2,
-    ours = function(data, threads) rs_test(data, among = "other", r = 1:10 * 10, threads = threads)
+    ours = function(data, threads) {
+      rs_pairs(data, from = "a", to = "b", r = 1:10 * 10, threads = threads)
+    }
+  ),
+  "residual: among, a million cells of 20 types" = list(
+    goal = "60 s, 2 GB", data = million_of_twenty_types, threads = 2,
+    ours = function(data, threads) rs_pairs(data, threads = threads)
   )
 )
 

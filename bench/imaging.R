@@ -23,7 +23,7 @@ has_squidpy <- nzchar(Sys.which("python3")) && system2("python3", c(
 
 spleen_cases <- c(
   list(
-    "spleen: rs_pairs, 20 distances" = spleen_case("a 10th of squidpy's"),
+    "spleen: rs_pairs, 20 distances" = spleen_case("a third of nhood_enrichment's"),
     "spleen: the same, 999 shifts for every pair" = spleen_case(nshifts = 999, sequential = FALSE)
   ),
   if (has_squidpy) {

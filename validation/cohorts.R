@@ -12,11 +12,12 @@ pooled_cell <- function(model, window, count, prepare, study = "battery cohort")
   c(found, if (study == "battery cohort") list(at_most = residual_limits[["each"]]))
 }
 
-stacked <- function(tables) {
+stacked <- function(tables, column = "image") {
   columns <- lapply(setNames(nm = names(tables[[1]])), function(name) {
     unlist(lapply(tables, `[[`, name), use.names = FALSE)
   })
-  list2DF(c(columns, list(image = rep(seq_along(tables), vapply(tables, nrow, 1L)))))
+  columns[[column]] <- rep(names(tables) %||% seq_along(tables), vapply(tables, nrow, 1L))
+  list2DF(columns)
 }
 
 pancreas_images <- function(...) {
@@ -24,7 +25,7 @@ pancreas_images <- function(...) {
   function(count) {
     images <- tissues$pancreas()
     function() {
-      cells <- stacked(lapply(sample(images, count), label_cells, c(0.05, 0.05), ...))
+      cells <- stacked(lapply(unname(sample(images, count)), label_cells, c(0.05, 0.05), ...))
       list(cells, image = "image", among = TRUE, from = "a", to = "b")
     }
   }
@@ -174,7 +175,7 @@ labelled_pool <- function(kinds, scale) {
   images <- tissues$pancreas()
   parts <- lapply(seq_len(nrow(kinds)), function(k) {
     labelled <- lapply(
-      rep(images, 3), label_cells, c(0.05, kinds$share[[k]]), scale, kinds$liking[[k]]
+      unname(rep(images, 3)), label_cells, c(0.05, kinds$share[[k]]), scale, kinds$liking[[k]]
     )
     found <- measured(stacked(labelled), from = "a", to = "b")
     list(

@@ -55,7 +55,7 @@ report_agreement <- function(rates) {
 }
 
 report_own_methods <- function(rates) {
-  elsewhere <- grepl("^(battery|residual|cohort|inputs)", rates$study)
+  elsewhere <- grepl("^(battery|residual|cohort|inputs|tissue)", rates$study)
   null <- !startsWith(rates$model, "P") & !elsewhere
   own <- rates[rates$method %in% c("K_count", "G_count", "auto") & null, ]
   cat("Highest false-alarm rates of K_count, G_count and auto, of", nrow(own), "cells:\n")
@@ -75,7 +75,8 @@ report_own_methods <- function(rates) {
 # Whether the rate named `method` in each `study` is a default's false alarms, which have a limit.
 is_default <- function(study, method) {
   whole_studies <- c("battery residual", "battery cohort", "battery whitened", "cohort groups")
-  study %in% whole_studies | (study == "battery regression" & startsWith(method, "idle")) |
+  study %in% whole_studies | (study == "battery tissue" & !is_peer(method)) |
+    (study == "battery regression" & startsWith(method, "idle")) |
     (study %in% c("battery", "battery inputs") & method %in% c("auto", "detrended", "rs_habitat"))
 }
 

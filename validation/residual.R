@@ -71,13 +71,6 @@ with_fitted_models <- function(maps) {
   }
 }
 
-with_compartments <- function(pair) {
-  label <- function(points) {
-    data.frame(x = points$x, y = points$y, side = points$x + 0.3 * points$y > 0.6)
-  }
-  c(lapply(pair, label), list(nuisance = "side", window = square(1)))
-}
-
 upper_side <- owin(poly = list(x = c(0.6, 1, 1, 0.3), y = c(0, 0, 1, 1)))
 
 holed_cells <- function(name) {
@@ -89,44 +82,12 @@ holed_cells <- function(name) {
   )
 }
 
-tissue_cell <- function(name, shares, scale = NULL, with = list(), liking = 1,
-                        tests = tests_for(!is.null(scale)), ...) {
-  force(list(name, shares, scale, with, liking))
-  model <- paste0(
-    if (is.null(scale)) "random labels" else paste("labels in patches of", scale), " on ",
-    paste0(100 * shares, "%", collapse = " and "), " of the cells", if (liking != 1) ", related",
-    "; ", paste(c("among", names(with)), collapse = " and ")
-  )
-  residual_cell(model, name, tests = tests, ..., prepare = function() {
-    label <- labelled_tissue(tissues[[name]](), shares, scale, liking)
-    function() c(list(label(), among = "other"), with)
-  })
-}
-
-labelled_cells <- function(name) {
-  shares <- list(c(0.1, 0.1), c(0.5, 0.05), c(0.02, 0.4))
-  if (name == "spleen") {
-    return(list(
-      tissue_cell(name, c(0.13, 0.13)),
-      tissue_cell(name, c(0.13, 0.13), 0.08, tests = tests_for(FALSE)),
-      tissue_cell(name, c(0.0013, 0.0013), 0.08, tests = tests_for(FALSE))
-    ))
-  }
-  c(
-    lapply(shares, tissue_cell, name = name),
-    lapply(shares, tissue_cell, name = name, scale = 0.08),
-    list(tissue_cell(name, shares[[1]], 0.03)),
-    list(tissue_cell(name, shares[[1]], 0.08, list(trend = TRUE)))
-  )
-}
-
 residual_level_cells <- function(has_shared) {
   each <- function(names, make) do.call(c, lapply(names, make))
   on_step <- function(arguments) trend_ground("step", arguments = arguments)
   polygons_and_trend <- list(nuisance = upper_side, trend = TRUE)
   c(
     each(c("bump", "gradient", "waves"), function(s) ground_cells(s, "trend", trend_ground(s))),
-    ground_cells("step", "a column of compartments", on_step(with_compartments), 2000, 0, FALSE),
     ground_cells("step", "polygons and trend", on_step(polygons_and_trend), 5000, 0, FALSE),
     each(c("25 holes", "900 holes", "30% of pixels missing", "heather"), holed_cells),
     if (has_shared) {
@@ -136,11 +97,15 @@ residual_level_cells <- function(has_shared) {
         ),
         ground_cells(
           "BCI soils", "fitted ppm", bci_ground("soils", with_fitted_models), 500, 0, TRUE
-        ),
-        each(names(tissues), labelled_cells)
+        )
       )
     }
   )
+}
+
+# rs_test()'s arguments for the types "a" and "b" of some `cells`.
+two_among_all <- function(cells) {
+  c(unname(split(cells[c("x", "y")], cells$type)[c("a", "b")]), list(among = cells[c("x", "y")]))
 }
 
 # The tests' arguments as one pattern with types.
@@ -152,7 +117,7 @@ typed_points <- function(data) {
   superimpose(a = data[[1]], b = data[[2]], check = FALSE)
 }
 
-peer_cells <- function(has_shared) {
+peer_cells <- function() {
   tests <- function(neighbours) {
     side <- function(data) shortside(Frame(typed_points(data)))
     c(residual_tests[1], list(
@@ -170,13 +135,7 @@ peer_cells <- function(has_shared) {
       "bump", "trend", trend_ground("bump"), 200, ..., tests = tests(0.03), study = "residual peers"
     )
   }
-  in_tissue <- function(...) {
-    tissue_cell("pancreas", c(0.05, 0.05), ..., tests = tests(20), study = "residual peers")
-  }
-  c(
-    on_bump(clustered = TRUE), on_bump(related = 0.5, clustered = FALSE),
-    if (has_shared) list(in_tissue(scale = 0.08), in_tissue(liking = 2))
-  )
+  c(on_bump(clustered = TRUE), on_bump(related = 0.5, clustered = FALSE))
 }
 
 # Each argument is given where it is not needed.
@@ -224,7 +183,7 @@ coverage_cells <- function(has_shared) {
   }
   in_tissue <- coverage_cell("random labels, related; among", "pancreas", function() {
     label <- labelled_tissue(tissues$pancreas()[1], c(0.05, 0.1), liking = 3)
-    function() list(label(), among = "other")
+    function() two_among_all(label())
   })
   plain <- function(clustered) {
     model <- paste0(points_text(300, clustered), ", related")
@@ -250,6 +209,6 @@ residual_cells <- function(has_shared) {
   c(
     residual_level_cells(has_shared), edge_cells(),
     lapply(c("P2", "P5", "P6"), argument_cost_cell),
-    coverage_cells(has_shared), peer_cells(has_shared)
+    coverage_cells(has_shared), peer_cells()
   )
 }

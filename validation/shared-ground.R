@@ -1,4 +1,4 @@
-# Pairs that share a trend, a habitat or a tissue. Each function returns a simulator of rs_test()'s
+# Pairs that share a trend or a habitat. Each function returns a simulator of rs_test()'s
 # arguments. The two patterns are unrelated unless `related`, the share of the second's points that
 # lie near one of the first's, is above zero.
 
@@ -65,53 +65,3 @@ bci_grounds <- list(
     list(maps = maps, density = exp(0.5 * z$P - 0.4 * z$Al - 0.25 * z$pH^2))
   }
 )
-
-# Tables of all the cells, one for each image.
-tissues <- list(
-  pancreas = function() {
-    cells <- read_shared("pancreas_cells.csv.gz")
-    split(cells[c("x", "y")], cells$imageID)
-  },
-  spleen = function() list(read_shared("spleen_cells.csv.gz")[c("x", "y")]),
-  "HALO cores" = function() {
-    cells <- read_shared("halo_cores.csv.gz")
-    split(data.frame(x = cells$XMin + cells$XMax, y = cells$YMin + cells$YMax) / 2, cells[[1]])
-  }
-)
-
-# A Gaussian field of unit variance at the `cells`, whose patches have a radius of about `scale`
-# times the image's side.
-patches_at <- function(cells, scale) {
-  knots <- seq(-2 * scale, 1 + 2 * scale, by = scale / 1.5)
-  blur <- dnorm(outer(0:127 / 127, knots, `-`), sd = scale / sqrt(2))
-  blur <- blur / sqrt(rowSums(blur^2))
-  field <- blur %*% matrix(rnorm(length(knots)^2), length(knots)) %*% t(blur)
-  side <- max(diff(range(cells$x)), diff(range(cells$y)))
-  index <- function(at) round(127 * (at - min(at)) / side)
-  field[1 + index(cells$x) + 128 * index(cells$y)]
-}
-
-# The types "a" and "b" take these `shares` of the cells: at random, or each in patches of its own.
-# Within `reach` of an "a", a cell's chance of being a "b" is multiplied by `liking`.
-label_cells <- function(cells, shares, scale = NULL, liking = 1, reach = 20) {
-  n <- nrow(cells)
-  race <- function() rexp(n) / if (is.null(scale)) 1 else exp(1.3 * patches_at(cells, scale))
-  first <- function(times, share) {
-    count <- max(round(share * n), 1)
-    times <= sort(times, partial = count)[[count]]
-  }
-  is_a <- first(race(), shares[[1]])
-  times <- replace(race(), is_a, Inf)
-  if (liking != 1) {
-    points <- ppp(cells$x, cells$y, range(cells$x), range(cells$y), check = FALSE)
-    times <- times / ifelse(nncross(points, points[is_a], what = "dist") <= reach, liking, 1)
-  }
-  codes <- 1L + is_a + 2L * first(times, shares[[2]])
-  cells$type <- structure(codes, levels = c("other", "a", "b"), class = "factor")
-  cells
-}
-
-labelled_tissue <- function(images, ...) {
-  force(list(images, ...))
-  function() label_cells(images[[sample.int(length(images), 1)]], ...)
-}

@@ -39,8 +39,8 @@ slice_pattern_cells <- function() {
     }
   }
   in_tissue <- function() {
-    pair <- thinned_pair(1000, FALSE, trends$bump, square(1))
-    function() list(label_cells(as_table(pair()[[1]]), c(0.15, 0.15)), among = "other")
+    pair <- thinned_pair(500, FALSE, trends$bump, square(1))
+    function() list(label_cells(as_table(pair()[[1]]), c(0.4, 0.6)), among = TRUE)
   }
   bump <- as.im(function(x, y) log(trends$bump(x, y)), square(1), dimyx = 32)
   pair <- slice_partners(clusters, clusters)

@@ -2,7 +2,7 @@
 parts <- c(
   "models", "cells", "stopping", "revisions", "runner", "table", "report", "variants", "paper",
   "windows", "sides", "fields", "communities", "real-layers", "battery", "shared-ground", "peers",
-  "residual", "cohorts", "whitened", "regression", "inputs", "slice", "bci"
+  "residual", "tissue", "cohorts", "whitened", "regression", "inputs", "slice", "bci"
 )
 for (part in parts) source(file.path("validation", paste0(part, ".R")))
 
@@ -16,6 +16,7 @@ batched <- function(cell) {
 real_cells <- function(has_shared = dir.exists(shared_data)) {
   c(
     real_null_cells(has_shared), power_cells(), residual_cells(has_shared),
+    tissue_cells(has_shared),
     lapply(cohort_cells(has_shared), batched), whitened_null_cells(),
     regression_null_cells(), input_cells(has_shared)
   )

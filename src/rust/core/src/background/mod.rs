@@ -59,6 +59,12 @@ impl Background {
         self.trend.is_some() || self.places.as_ref().is_some_and(|places| !places.strata.is_empty())
     }
 
+    /// Whether this layer has one rate over the ground that all layers share.
+    pub(crate) fn is_flat(&self, layer: usize) -> bool {
+        let offered = |places: &Places| !places.exclusive || places.offers(layer);
+        !self.is_fitted() && self.places.as_ref().is_none_or(offered)
+    }
+
     pub(crate) fn bin(
         &self,
         (layer, points): (usize, &Points),

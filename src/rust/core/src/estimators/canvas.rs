@@ -8,6 +8,8 @@ use ndarray::Array2;
 use std::f64::consts::PI;
 
 const MAX_CELLS: f64 = 1.5e6;
+/// Below this share of its largest possible value, a correlation is the transform's rounding.
+const ROUNDING: f64 = 1e-13;
 
 pub struct Canvas {
     pub(super) tiling: Tiling,
@@ -117,6 +119,15 @@ impl Canvas {
     /// Σ fixed(u + h) moving(u), for each h that `place` and the lags can reach.
     pub(super) fn correlation(&self, fixed: &Spectrum, moving: &Spectrum) -> Vec<f64> {
         self.fft.centred_correlation((fixed, moving), self.margin)
+    }
+
+    /// The correlation of two images that are nowhere negative, with exact zeros.
+    pub(super) fn sums_of_products(&self, fixed: &Spectrum, moving: &Spectrum) -> Vec<f64> {
+        // The transforms' first terms are the images' sums.
+        let rounding = ROUNDING * fixed[0].re * moving[0].re;
+        let mut sums = self.correlation(fixed, moving);
+        sums.iter_mut().for_each(|sum| *sum = if *sum > rounding { *sum } else { 0.0 });
+        sums
     }
 
     /// The half widths of a box of about the area of a disc of this `radius`.

@@ -67,10 +67,7 @@ impl ExactPairs {
     pub(super) fn sums(&self, layers: [&Labels; 2]) -> Vec<[f64; 4]> {
         let [x, y] = layers.map(|labels| {
             [0, 1].map(|part| {
-                self.examples
-                    .iter()
-                    .map(|&i| labels.count_and_rate(i)[part])
-                    .collect::<Array1<f64>>()
+                self.examples.iter().map(|&i| labels.of(i)[part]).collect::<Array1<f64>>()
             })
         });
         let at_distance = |pairs: ndarray::ArrayView2<f64>| {

@@ -6,7 +6,7 @@
 //! on to the neighbours of each place.
 
 use super::residual_pair::Terms;
-use super::{Canvas, ExactPairs, PairCounts};
+use super::{Canvas, ExactPairs, PairCounts, Rings};
 use crate::background::{Background, Label};
 use crate::geometry::Point;
 use crate::{Control, Result};
@@ -18,8 +18,9 @@ const DRAWS: u64 = 16;
 
 /// One pattern, place by place.
 pub struct Labels {
-    /// Whether the place is taken, its fitted rate, and its share of the variance.
-    places: Vec<(bool, f64, f32)>,
+    taken: Vec<bool>,
+    /// The fitted rate, and the share of the variance.
+    fitted: Vec<[f32; 2]>,
     /// The sum of the squared residuals.
     squares: f64,
 }
@@ -30,15 +31,19 @@ fn at(label: &Label, image: &Array2<f64>) -> f64 {
 
 impl Labels {
     pub fn new(labels: &[Label], expected: &Array2<f64>, variance: &Array2<f64>) -> Self {
-        let place = |label: &Label| (label.taken, at(label, expected), at(label, variance) as f32);
-        let places: Vec<_> = labels.iter().map(place).collect();
-        let squares =
-            places.iter().map(|&(taken, rate, _)| (f64::from(taken) - rate).powi(2)).sum();
-        Self { places, squares }
+        let fit = |label| [expected, variance].map(|image| at(label, image) as f32);
+        let square = |label: &Label| (f64::from(label.taken) - at(label, expected)).powi(2);
+        Self {
+            taken: labels.iter().map(|label| label.taken).collect(),
+            fitted: labels.iter().map(fit).collect(),
+            squares: labels.iter().map(square).sum(),
+        }
     }
 
-    pub(super) fn count_and_rate(&self, place: usize) -> [f64; 2] {
-        [f64::from(self.places[place].0), self.places[place].1]
+    /// The count, the rate and the variance of a place.
+    pub(super) fn of(&self, place: usize) -> [f64; 3] {
+        let [rate, variance] = self.fitted[place].map(f64::from);
+        [f64::from(self.taken[place]), rate, variance]
     }
 }
 
@@ -59,10 +64,11 @@ pub struct Unshifted {
 }
 
 impl Unshifted {
-    pub fn correct(&self, mut counts: ArrayViewMut1<PairCounts>) {
-        for (at, &[observed, expected, predicted]) in counts.iter_mut().zip(&self.exact) {
-            let variance = at.variance * predicted / at.predicted.max(f64::MIN_POSITIVE);
-            *at = PairCounts { observed, expected, variance, predicted };
+    pub fn correct(&self, mut counts: ArrayViewMut1<PairCounts>, rings: &Rings) {
+        let exact = self.exact.iter().zip(rings.smoothing());
+        for (at, (&[observed, expected, predicted], smoothing)) in counts.iter_mut().zip(exact) {
+            let per_pair = smoothing * at.variance / at.predicted.max(f64::MIN_POSITIVE);
+            *at = PairCounts { observed, expected, variance: per_pair * predicted, predicted };
         }
         counts.map_inplace(|at| at.variance *= self.mirrored_pairs);
     }
@@ -76,9 +82,9 @@ pub fn allow_for_shared_places(
     canvas: &Canvas,
 ) -> Unshifted {
     let (mut own, mut shared) = ([0.0; 5], 0.0);
-    for (&(in_x, p, of_x), &(in_y, q, of_y)) in x.places.iter().zip(&y.places) {
-        let (in_x, in_y) = (f64::from(in_x), f64::from(in_y));
-        let place = [in_x * in_y, in_x * q, p * in_y, p * q, f64::from(of_x) * f64::from(of_y)];
+    for i in 0..x.taken.len() {
+        let ([in_x, p, of_x], [in_y, q, of_y]) = (x.of(i), y.of(i));
+        let place = [in_x * in_y, in_x * q, p * in_y, p * q, of_x * of_y];
         own = std::array::from_fn(|k| own[k] + place[k]);
         shared += f64::from(p * q > 0.0);
     }

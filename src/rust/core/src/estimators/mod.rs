@@ -34,7 +34,7 @@ pub use moments::Moments;
 pub use nearest_g::{NearestG, nearest_index};
 pub use pixel_sums::PixelSums;
 pub use rectangle_k::RectangleK;
-pub use residual_layer::ResidualLayer;
+pub use residual_layer::{Ground, ResidualLayer};
 pub use residual_pair::{PairCounts, ResidualPair};
 pub use rings::{Distances, Rings, resolved};
 pub use sites::{SiteEstimator, Sites, Summary};

@@ -2,48 +2,128 @@
 
 use super::Canvas;
 use super::labels::Labels;
+use super::residual_pair::Terms;
 use crate::background::Binned;
 use crate::fft::Spectrum;
 use crate::geometry::box_sums;
 use ndarray::{Array2, Zip};
+use std::borrow::Cow;
+use std::sync::Arc;
 
 /// Among places, a fitted rate can pass one. The counting noise there keeps this share of the usual.
 const LEAST_FREE: f64 = 0.05;
 
-pub struct ResidualLayer {
-    /// The points that the background expects in each cell.
-    pub(super) expected: Array2<f64>,
-    /// The points in each cell, less those expected.
-    pub(super) excess: Array2<f64>,
-    /// The sum of the cells' variances.
-    pub(super) variance: f64,
-    pub(super) spectra: Spectra,
-    /// If the points are labels on given places.
-    pub(super) labels: Option<Labels>,
+/// Where points could be. The patterns that have one rate all over it share their work on it.
+pub struct Ground {
+    base: Array2<f64>,
+    spectrum: Spectrum,
+    with_itself: Vec<f64>,
 }
 
-pub struct Spectra {
-    pub counts: Spectrum,
-    pub expected: Spectrum,
-    pub variance: Spectrum,
+impl Ground {
+    pub fn new(base: &Array2<f64>, canvas: &Canvas) -> Self {
+        let spectrum = canvas.spectrum(base);
+        let with_itself = canvas.sums_of_products(&spectrum, &spectrum);
+        Self { base: base.clone(), spectrum, with_itself }
+    }
+}
+
+/// The points that a background expects in each cell.
+enum Expected {
+    /// A multiple of the ground. `with_counts` is the counts' correlation with that.
+    Flat { ground: Arc<Ground>, rate: f64, with_counts: Vec<f64> },
+    /// `excess` is the counts less the `image`.
+    Own { image: Array2<f64>, spectrum: Spectrum, excess: Array2<f64> },
+}
+
+pub struct ResidualLayer {
+    pub(super) points: f64,
+    /// The sum of the cells' variances.
+    pub(super) variance: f64,
+    /// If the points are labels on given places.
+    pub(super) labels: Option<Labels>,
+    expected: Expected,
+    of_counts: Spectrum,
+    of_variance: Spectrum,
 }
 
 impl ResidualLayer {
-    pub fn new(mut binned: Binned, canvas: &Canvas) -> Self {
+    /// `ground` is given if the background is flat on it.
+    pub fn new(mut binned: Binned, ground: Option<Arc<Ground>>, canvas: &Canvas) -> Self {
         let variance = variance(&binned, canvas);
         let labels = binned.labels.take().map(|all| Labels::new(&all, &binned.expected, &variance));
-        let Binned { counts, expected, .. } = binned;
-        let spectrum = |image| canvas.spectrum(image);
-        let (of_counts, (of_expected, of_variance)) = rayon::join(
-            || spectrum(&counts),
-            || rayon::join(|| spectrum(&expected), || spectrum(&variance)),
-        );
-        let spectra = Spectra { counts: of_counts, expected: of_expected, variance: of_variance };
-        Self { excess: counts - &expected, expected, variance: variance.sum(), spectra, labels }
+        let Binned { counts, expected: image, .. } = binned;
+        let (of_counts, of_variance) =
+            rayon::join(|| canvas.spectrum(&counts), || canvas.spectrum(&variance));
+        let points = counts.sum();
+        let expected = match ground {
+            Some(ground) => Expected::Flat {
+                rate: points / ground.base.sum(),
+                with_counts: canvas.sums_of_products(&of_counts, &ground.spectrum),
+                ground,
+            },
+            None => {
+                Expected::Own { spectrum: canvas.spectrum(&image), excess: counts - &image, image }
+            }
+        };
+        Self { points, variance: variance.sum(), labels, expected, of_counts, of_variance }
     }
 
-    pub fn bytes(canvas: &Canvas) -> usize {
-        3 * canvas.bytes_per_pattern() / 2 + 16 * canvas.cover.len()
+    pub fn bytes(flat: bool, canvas: &Canvas) -> usize {
+        let [spectra, images] = if flat { [2, 1] } else { [3, 2] };
+        spectra * canvas.bytes_per_pattern() / 2 + images * 8 * canvas.cover.len()
+    }
+
+    pub(super) fn expected(&self) -> Array2<f64> {
+        match &self.expected {
+            Expected::Flat { ground, rate, .. } => &ground.base * *rate,
+            Expected::Own { image, .. } => image.clone(),
+        }
+    }
+
+    pub(super) fn excess(&self) -> Option<&Array2<f64>> {
+        match &self.expected {
+            Expected::Flat { .. } => None,
+            Expected::Own { excess, .. } => Some(excess),
+        }
+    }
+
+    /// The transform of the background is this one times the number.
+    fn of_expected(&self) -> (&Spectrum, f64) {
+        match &self.expected {
+            Expected::Flat { ground, rate, .. } => (&ground.spectrum, *rate),
+            Expected::Own { spectrum, .. } => (spectrum, 1.0),
+        }
+    }
+
+    /// The terms of this layer and one that is `moving`, at each lag between them.
+    pub(super) fn terms(&self, moving: &Self, canvas: &Canvas) -> Vec<Terms> {
+        let ((of_x, rate_x), (of_y, rate_y)) = (self.of_expected(), moving.of_expected());
+        let correlate = |a, b| Cow::Owned(canvas.sums_of_products(a, b));
+        let with_backgrounds = || match (&self.expected, &moving.expected) {
+            (
+                Expected::Flat { ground, with_counts: x, .. },
+                Expected::Flat { with_counts: y, .. },
+            ) => {
+                // Swapping two images reverses their lags.
+                let swapped = y.iter().rev().copied().collect();
+                [Cow::from(x), Cow::Owned(swapped), Cow::from(&ground.with_itself)]
+            }
+            _ => [(&self.of_counts, of_y), (of_x, &moving.of_counts), (of_x, of_y)]
+                .map(|(a, b)| correlate(a, b)),
+        };
+        let of_pair = || {
+            rayon::join(
+                || correlate(&self.of_counts, &moving.of_counts),
+                || correlate(&self.of_variance, &moving.of_variance),
+            )
+        };
+        let ([x, y, both], (pairs, variance)) = rayon::join(with_backgrounds, of_pair);
+        let at = |i: usize| {
+            let whole = (pairs[i] + 0.5) as i64 as f64;
+            [whole, x[i] * rate_y, y[i] * rate_x, both[i] * rate_x * rate_y, variance[i]]
+        };
+        (0..pairs.len()).map(at).collect()
     }
 }
 

@@ -8,7 +8,6 @@
 use super::labels::{Labelling, Unshifted, allow_for_shared_places};
 use super::{Baseline, Canvas, ResidualLayer, Rings, Table};
 use crate::background::share_sharp_edge;
-use crate::fft::Spectrum;
 use crate::geometry::{Grid, box_sums};
 use crate::shifts::Plan;
 use crate::simd::vectorised;
@@ -22,8 +21,6 @@ use std::sync::Arc;
 const FEWEST_PAIRS: f64 = 5.0;
 /// A shift is ranked only if its backgrounds predict this share of the observed ones' pairs.
 const LEAST_SHARE: f64 = 0.1;
-/// Below this share of its largest possible value, a correlation is the transform's rounding.
-const ROUNDING: f64 = 1e-13;
 
 /// The pairs at one distance under one shift.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,25 +81,7 @@ impl<'a> ResidualPair<'a> {
         trend: Option<f64>,
         canvas: &'a Canvas,
     ) -> Self {
-        let (x, y) = (&layers[0].spectra, &layers[1].spectra);
-        let factors = [
-            (&x.counts, &y.counts),
-            (&x.counts, &y.expected),
-            (&x.expected, &y.counts),
-            (&x.expected, &y.expected),
-            (&x.variance, &y.variance),
-        ];
-        let correlate = |(a, b): &(&Spectrum, &Spectrum)| {
-            // No image is negative, so the transforms' first terms are their sums.
-            let (mut sums, rounding) = (canvas.correlation(a, b), ROUNDING * a[0].re * b[0].re);
-            sums.iter_mut().for_each(|sum| *sum = if *sum > rounding { *sum } else { 0.0 });
-            sums
-        };
-        let sums: Vec<Vec<f64>> = factors.par_iter().map(correlate).collect();
-        let at = |i: usize| {
-            [(sums[0][i] + 0.5) as i64 as f64, sums[1][i], sums[2][i], sums[3][i], sums[4][i]]
-        };
-        let mut terms: Vec<Terms> = (0..sums[0].len()).map(at).collect();
+        let mut terms = layers[0].terms(&layers[1], canvas);
         let unshifted = labelling.map(|labelling| {
             let labels = layers.each_ref().map(|layer| layer.labels.as_ref().expect("labels"));
             allow_for_shared_places(&mut terms, labels, labelling, canvas)
@@ -130,7 +109,7 @@ impl<'a> ResidualPair<'a> {
         let mut counts = Array2::from_shape_vec((rows, width), counts).expect("whole rows");
         self.allow_for_fitted_totals(&mut counts);
         if let Some(unshifted) = &self.unshifted {
-            unshifted.correct(counts.row_mut(0));
+            unshifted.correct(counts.row_mut(0), self.rings);
         }
         Ok(counts)
     }
@@ -138,7 +117,7 @@ impl<'a> ResidualPair<'a> {
     /// The expected pairs follow the points in the overlap, and so take up part of the variance: about
     /// the share of the overlap's pairs that are close. That share is larger in a smaller overlap.
     fn allow_for_fitted_totals(&self, counts: &mut Array2<PairCounts>) {
-        let all_pairs = self.layers[0].expected.sum() * self.layers[1].expected.sum();
+        let all_pairs = self.layers[0].points * self.layers[1].points;
         let unshifted = counts.row(0).map(|at| at.predicted.powi(2) / all_pairs);
         Zip::from(counts).and_broadcast(&unshifted).for_each(|at, unshifted| {
             at.variance *= at.predicted / (at.predicted + unshifted + f64::MIN_POSITIVE);
@@ -178,8 +157,12 @@ impl<'a> ResidualPair<'a> {
 
     /// Whether both patterns show an edge that is too sharp for their trend.
     pub fn has_sharp_edge(&self) -> bool {
-        let excess = [&self.layers[0].excess, &self.layers[1].excess];
-        self.trend.is_some_and(|trend| share_sharp_edge(excess, self.canvas.tiling.span(trend)))
+        let (Some(trend), [Some(x), Some(y)]) =
+            (self.trend, self.layers.each_ref().map(|layer| layer.excess()))
+        else {
+            return false;
+        };
+        share_sharp_edge([x, y], self.canvas.tiling.span(trend))
     }
 
     /// The two backgrounds per unit of area, smoothed, at the cells of `grid`, column by column.
@@ -187,7 +170,7 @@ impl<'a> ResidualPair<'a> {
         let canvas = self.canvas;
         let half = canvas.box_like_disc((canvas.reach() / 8.0).max(grid.step.length() / 2.0));
         self.layers.each_ref().map(|layer| {
-            let image = &layer.expected;
+            let image = &layer.expected();
             let smooth = |image| box_sums(&box_sums(image, half), half);
             let (sums, ground) = (smooth(image), smooth(&canvas.cover) * canvas.tiling.cell_area());
             let cells = (0..grid.nx).flat_map(|x| (0..grid.ny).map(move |y| y * grid.nx + x));

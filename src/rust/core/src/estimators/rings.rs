@@ -108,12 +108,22 @@ impl Rings {
         self.lags.len()
     }
 
+    fn totals(&self, part: fn(&Lag) -> f64) -> impl Iterator<Item = f64> + '_ {
+        self.lags.iter().scan(0.0, move |total, ring| {
+            let own = 2.0 * ring.iter().map(part).sum::<f64>();
+            *total = if self.cumulative { *total + own } else { own };
+            Some(*total)
+        })
+    }
+
     /// Per distance, the sum of the lags' squared weights.
     pub(super) fn sizes(&self) -> impl Iterator<Item = f64> + '_ {
-        self.lags.iter().scan(0.0, |size, ring| {
-            let own = 2.0 * ring.iter().map(|lag| lag.squared).sum::<f64>();
-            *size = if self.cumulative { *size + own } else { own };
-            Some(*size)
-        })
+        self.totals(|lag| lag.squared)
+    }
+
+    /// Per distance, how much more a count from exact distances varies than one from lags. A pair
+    /// counts wholly or not at all in the first, and may count in part in the second.
+    pub(super) fn smoothing(&self) -> impl Iterator<Item = f64> + '_ {
+        self.totals(|lag| lag.weight).zip(self.sizes()).map(|(weights, squares)| weights / squares)
     }
 }

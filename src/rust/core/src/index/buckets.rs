@@ -47,7 +47,7 @@ impl Buckets<f64> {
 }
 
 impl Buckets<usize> {
-    /// The ordered pairs of distinct points by the first `r` that they are within, and by their two `types`.
+    /// The ordered pairs of distinct points, by the first `r` that holds them and their two types.
     pub fn pairs(&self, types: usize, r: &[f64], control: &Control) -> Result<Array3<f64>> {
         let limits: Vec<f64> = r.iter().map(|r| (r * SLACK).powi(2)).collect();
         let bins = super::Bins::new(limits.iter().copied(), limits[r.len() - 1], 256);

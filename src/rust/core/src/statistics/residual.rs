@@ -2,8 +2,8 @@
 
 use crate::background::{Background, Places};
 use crate::estimators::{
-    Canvas, Distances, EdgeWeights, ExactPairs, Labelling, ResidualLayer, ResidualPair, Rings,
-    Table, covariance_of_fit,
+    Canvas, Distances, EdgeWeights, ExactPairs, Ground, Labelling, ResidualLayer, ResidualPair,
+    Rings, Table, covariance_of_fit,
 };
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
@@ -20,6 +20,7 @@ struct Residual<'a> {
     weights: EdgeWeights,
     canvas: OnceLock<(Canvas, Rings)>,
     layers: Vec<OnceLock<Arc<ResidualLayer>>>,
+    ground: OnceLock<Arc<Ground>>,
     labelling: OnceLock<Labelling>,
 }
 
@@ -41,6 +42,7 @@ fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> B
         weights: options.edge_weights(),
         canvas: OnceLock::new(),
         layers: data.per_layer(),
+        ground: OnceLock::new(),
         labelling: OnceLock::new(),
         data,
     })
@@ -70,12 +72,16 @@ impl Study for Residual<'_> {
             Ok((canvas, rings))
         })?;
         let layer = |i: usize, partner: Option<usize>| {
+            let flat = background.is_flat(i);
             let make = || {
                 let binned =
                     background.bin((i, &data.layers[i].points), partner, canvas, control)?;
-                Ok(Arc::new(ResidualLayer::new(binned, canvas)))
+                let ground =
+                    || shared(&self.ground, || Ok(Arc::new(Ground::new(&binned.base, canvas))));
+                let ground = flat.then(ground).transpose()?.cloned();
+                Ok(Arc::new(ResidualLayer::new(binned, ground, canvas)))
             };
-            let kept = partner.is_none() && i * ResidualLayer::bytes(canvas) < CACHE_BYTES;
+            let kept = partner.is_none() && i * ResidualLayer::bytes(flat, canvas) < CACHE_BYTES;
             if kept { shared(&self.layers[i], make).cloned() } else { make() }
         };
         let [first, second] = background.partners(x, y);

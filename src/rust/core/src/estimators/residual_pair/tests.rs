@@ -1,9 +1,12 @@
 use super::*;
-use crate::background::Background;
-use crate::estimators::{Distances, EdgeWeights, cells_of_side, residual_layer::variance};
+use crate::background::{Background, Places};
+use crate::estimators::{
+    Distances, EdgeWeights, ExactPairs, Ground, cells_of_side, residual_layer::variance,
+};
 use crate::geometry::{Point, Points, Rect, Window};
 use crate::shifts::{Keep, stream};
 use crate::tests::{assert_near, hexagonal, pattern, plan_of, sieve};
+use rand::Rng;
 use std::f64::consts::PI;
 
 const R: [f64; 3] = [0.11, 0.2, 0.31];
@@ -37,7 +40,8 @@ fn every_count_equals_a_double_loop_over_cells() {
         };
         let [x, y] = [0, 1].map(bin);
         let variances = [&x, &y].map(|binned| variance(binned, canvas));
-        let layers = [0, 1].map(|layer| Arc::new(ResidualLayer::new(bin(layer), canvas)));
+        let ground = (!bent).then(|| Arc::new(Ground::new(&x.base, canvas)));
+        let layers = [0, 1].map(|i| Arc::new(ResidualLayer::new(bin(i), ground.clone(), canvas)));
         let both = ResidualPair::new(layers, None, &plan, &rings, None, canvas);
         let counts = both.counts(plan.shifts.len(), &control).unwrap();
 
@@ -107,7 +111,7 @@ fn binned_counts_are_close_to_those_from_exact_distances() {
     let background = Background { cells, on_sites: false, trend: None, places: None };
     let layers = [0, 1].map(|i| {
         let binned = background.bin((i, &points[i]), None, canvas, &control).unwrap();
-        Arc::new(ResidualLayer::new(binned, canvas))
+        Arc::new(ResidualLayer::new(binned, None, canvas))
     });
     let counts =
         ResidualPair::new(layers, None, &plan, &rings, None, canvas).counts(1, &control).unwrap();
@@ -119,5 +123,63 @@ fn binned_counts_are_close_to_those_from_exact_distances() {
             0.03,
             r,
         );
+    }
+}
+
+/// The unshifted counts of two sets of `members` among some `points`.
+fn among(points: &Points, members: [Vec<usize>; 2], cumulative: bool) -> Vec<PairCounts> {
+    let (window, control) = (Window::Rect(Rect::new(0.0, 1.3, 0.0, 1.0)), Control::default());
+    let (cells, plan) = (cells_of_side(&window, None, 0.09), plan_of(Keep::Overlap, &[(0.2, 0.1)]));
+    let canvas = &Canvas::new(cells, R[2], &plan.shifts, &window).unwrap();
+    let distances = Distances { r: &R, cumulative, on_sites: false };
+    let rings = Rings::new(distances, EdgeWeights::Global, canvas);
+    let places = Places {
+        points: points.clone(),
+        weights: vec![1.0; points.len()],
+        strata: Vec::new(),
+        design: Array2::zeros((0, 0)),
+        members: members.to_vec(),
+        exclusive: true,
+        seed: 0,
+    };
+    let exact =
+        Labelling::Flat(ExactPairs::new(&places, &R, cumulative, canvas, &control).unwrap());
+    let background = Background { cells, on_sites: false, trend: None, places: Some(places) };
+    let layers = [0, 1].map(|i| {
+        let binned = background.bin((i, points), None, canvas, &control).unwrap();
+        let ground = Arc::new(Ground::new(&binned.base, canvas));
+        Arc::new(ResidualLayer::new(binned, Some(ground), canvas))
+    });
+    let pair = ResidualPair::new(layers, Some(&exact), &plan, &rings, None, canvas);
+    pair.counts(1, &control).unwrap().into_iter().collect()
+}
+
+#[test]
+fn labels_have_the_exact_pairs_of_distinct_places() {
+    for case in 0..12 {
+        let (rng, cumulative) = (&mut stream(8, case), case % 2 == 0);
+        let points = pattern(rng, &Rect::new(0.0, 1.3, 0.0, 1.0), 200, case / 6 * 2);
+        let draws: Vec<f64> = (0..points.len()).map(|_| rng.random()).collect();
+        // The second type is another, overlaps the first, or is the first.
+        let ranges = [0.0..0.3, [0.3..0.8, 0.2..0.5, 0.0..0.3][case as usize % 3].clone()];
+        let has = |layer: usize, i: usize| ranges[layer].contains(&draws[i]);
+        let members = [0, 1].map(|layer| (0..200).filter(|&i| has(layer, i)).collect::<Vec<_>>());
+        let [n_x, n_y] = members.each_ref().map(|own| own.len() as f64);
+        let both = members[0].iter().filter(|&&i| has(1, i)).count() as f64;
+        for (k, found) in among(&points, members, cumulative).into_iter().enumerate() {
+            let nearest = if cumulative || k == 0 { -1.0 } else { R[k - 1] + 1e-10 };
+            let pairs = |of_x: bool, of_y: bool| {
+                let counts = |&(i, j): &(usize, usize)| {
+                    let gap = (points.at(i) - points.at(j)).length();
+                    let close = i != j && gap > nearest && gap <= R[k] + 1e-10;
+                    close && (!of_x || has(0, i)) && (!of_y || has(1, j))
+                };
+                ndarray::indices((200, 200)).into_iter().filter(counts).count() as f64
+            };
+            let without_replacement = (n_x * n_y - both) / (n_x * n_y) * 200.0 / 199.0;
+            let of_table = pairs(true, false) * pairs(false, true) / pairs(false, false);
+            assert_eq!(found.observed, pairs(true, true), "case {case}");
+            assert_near(found.expected / of_table, without_replacement, 1e-6, (case, k));
+        }
     }
 }
