@@ -53,7 +53,7 @@ surroundings <- function(layers, members, types, window, inputs) {
   points$weight <- rep(as.double(isTRUE(among)), length(points$x))
   if (is.character(among)) points$weight[unlist(types[among], FALSE, FALSE)] <- 1
   points$type <- first_types(types, length(points$x))
-  list(places = points, members = members, spacing = spacing_of(points))
+  list(places = points, members = members, spacing = cell_like_spacing(points))
 }
 
 # A map of compartments that is drawn from the two patterns' own points fakes a relation.
@@ -77,8 +77,7 @@ among_points <- function(points, members, among, columns) {
   if (length(classes) == 1L) {
     around$places$type <- as_types(classes[[1L]], "among")[seq_along(around$places$x)]
   }
-  of_cells <- isTRUE(among$of_cells) || cannot_overlap(list(among), list(list()))
-  c(around, list(spacing = if (of_cells) spacing_of(among) else 0))
+  c(around, list(spacing = cell_like_spacing(around$places)))
 }
 
 join_points <- function(layers, columns) {

@@ -20,95 +20,109 @@ cohort_rows <- function(cohort, arg) {
 
 #' The effects behind a cohort's result
 #'
-#' For a model of your own, such as one of survival. An effect is the share by which the pairs
-#' within the largest `r` exceed what the backgrounds predict. The cohort's own `effect` and its
-#' interval are read at the distance that departs most, which may be shorter. A standard error is
-#' that under no relation, and is too small where the effect is large.
+#' Each image's or subject's effect, for a table, a plot or a model of your own. For two types it is
+#' the share by which their close pairs exceed those expected.
+#'
+#' By default each pair is read at its own `r`, the distance at which its test found most. That
+#' distance was chosen by the data, so fix `r` beforehand if you will test these effects again. A
+#' standard error is that under no relation, and is too small where the effect is large.
 #'
 #' @param cohort A result of [rs_cohort()], or some of its rows.
 #' @param by String: `"image"`, or `"subject"` for the weighted means that [rs_cohort()] compares.
-#' @return A data frame with one row for each pair in each image: `image`, `subject`, `group`, the
-#'   types `x` and `y`, their points `n_x` and `n_y`, the `effect` (`NA` if the image was left out),
-#'   its `std.error`, and any covariates. By subject, `n_images` replaces `image`, `n_x` and `n_y`,
-#'   and a subject has a row for each of its groups.
+#' @param r Numeric vector: some of the distances that were tested. `"all"` gives all of them.
+#' @return A data frame with one row for each pair, distance and image: `image`, `subject`, `group`,
+#'   the layers `x` and `y`, the distance `r`, the `effect` (`NA` if the image was left out), its
+#'   `std.error`, and any outcome and covariates. Types also have their points `n_x` and `n_y`, and
+#'   their `observed` and `expected` pairs. By subject, `n_images` replaces `image`, `n_x` and
+#'   `n_y`, the pairs are totals, and a subject has a row for each of its groups.
 #' @inherit rs_cohort examples
 #' @export
-rs_effects <- function(cohort, by = "image") {
+rs_effects <- function(cohort, by = "image", r = NULL) {
   if (missing(cohort)) abort("argument", "`cohort` is missing. Give a result of rs_cohort().")
   rows <- cohort_rows(cohort, "cohort")
   about <- stored_about(cohort)
-  if (check_choice(by, c("image", "subject"), "by") == "subject") {
-    return(do.call(rbind, lapply(rows, subject_effects, about)))
+  by <- check_choice(by, c("image", "subject"), "by")
+  columns <- if (!is.null(r)) distance_columns(r, about$measured)
+  one_pair <- function(row) {
+    read <- if (by == "image") image_effects else subject_effects
+    do.call(rbind, lapply(columns %||% own_column(row, about), read, row = row, about = about))
   }
-  subjects <- about$subjects
-  image <- rep(seq_along(subjects$image), length(rows))
-  pairs <- lapply(about$pairs[rows, ], rep, each = length(subjects$image))
-  size <- function(types) about$sizes[cbind(match(types, rownames(about$sizes)), image)]
-  found <- lapply(about$details[rows], `[[`, "images")
-  table <- c(
-    list(image = subjects$image[image], subject = subjects$subject[image]),
-    list(group = subjects$group[image] %||% factor(rep(NA, length(image)))), pairs,
-    list(n_x = size(pairs$x), n_y = size(pairs$y)),
-    list(effect = pooled(found, "effect"), std.error = pooled(found, "std.error")),
-    lapply(subjects$covariates, `[`, image)
-  )
-  list2DF(stats::setNames(table, complete_names(names(table), length(table))))
+  table <- do.call(rbind, lapply(rows, one_pair))
+  if (is.null(about$r)) table$r <- NULL
+  table
 }
 
-subject_effects <- function(row, about) {
+# The column of the distance at which a pair was read. One that was not tested has the last.
+own_column <- function(row, about) {
+  match(about$details[[row]][["r"]] %||% NA, about$measured, length(about$measured))
+}
+
+distance_columns <- function(r, measured) {
+  if (anyNA(measured)) refuse_unused(r, "r", "a cohort that was tested at distances")
+  if (identical(r, "all")) {
+    return(seq_along(measured))
+  }
+  # A distance may have been copied from a printout, with three digits.
+  nearest <- function(r) which.min(abs(measured - r))[min(abs(measured / r - 1)) <= 0.005]
+  columns <- if (is.numeric(r) && all(is.finite(r))) lapply(as.double(r), nearest)
+  if (length(columns) == 0L || any(lengths(columns) == 0L)) {
+    abort(
+      "argument", "`r` must be \"all\" or some of the distances that this result keeps: ",
+      paste(number(measured), collapse = ", "), ". For others, give `r` to rs_cohort()."
+    )
+  }
+  unlist(columns)
+}
+
+# Only a test of close pairs has counts, and results of earlier formats kept none.
+pair_counts <- function(images, column, about) {
+  if (!is.null(images$expected) && counts_pairs(about)) {
+    expected <- images$expected[, column]
+    observed <- ifelse(expected > 0, expected * (1 + images$effect[, column]), 0)
+    cbind(observed = zap_rounding(observed, TRUE), expected)
+  }
+}
+
+outcome_columns <- function(outcome) {
+  values <- Filter(Negate(is.null), outcome[c("value", "died")])
+  stats::setNames(as.list(values), if (is.null(outcome$died)) outcome$name else c("time", "event"))
+}
+
+effects_table <- function(...) {
+  columns <- Filter(Negate(is.null), c(...))
+  names(columns) <- complete_names(names(columns), length(columns))
+  data.frame(columns, check.names = FALSE)
+}
+
+image_effects <- function(column, row, about) {
+  subjects <- about$subjects
+  pair <- about$pairs[row, ]
+  images <- about$details[[row]]$images
+  size <- function(type) if (!is.null(about$sizes)) unname(about$sizes[type, ])
+  effects_table(
+    subjects[c("image", "subject")], list(group = subjects$group %||% factor(NA)), pair,
+    list(r = about$measured[[column]], n_x = size(pair$x), n_y = size(pair$y)),
+    as.data.frame(pair_counts(images, column, about)),
+    list(effect = images$effect[, column], std.error = images$std.error[, column]),
+    outcome_columns(subjects$outcome), subjects$covariates
+  )
+}
+
+subject_effects <- function(column, row, about) {
   units <- about$details[[row]][["subjects"]]
-  if (!is.null(units)) {
-    subjects <- about$subjects
-    data.frame(
-      subject = factor(units$subject, levels(subjects$subject)),
-      group = factor(units$group %||% NA, levels(subjects$group)),
-      x = about$pairs$x[[row]], y = about$pairs$y[[row]], n_images = tabulate(units$unit),
-      effect = units$effect, std.error = units$std.error
-    )
+  if (is.null(units)) {
+    return(NULL)
   }
-}
-
-#' @rdname plot.rs_cohort
-#' @export
-print.rs_cohort <- function(x, n = 20, ...) {
-  print_findings(x, n, "Random shift tests of a cohort", describe_cohort, ...)
-}
-
-describe_cohort <- function(about) {
   subjects <- about$subjects
-  grouped <- !is.null(subjects$group)
-  reach <- paste(number(max(about$r)), unit_text(about$unit))
-  sizes <- if (grouped) colSums(table(subjects$subject, subjects$group) > 0L)
-  null <- if (grouped) {
-    c(
-      "The relation of x and y is the same in all groups",
-      if (!is.null(subjects$matrix)) c(", given ", quoted(names(subjects$covariates))), "."
-    )
-  } else {
-    describe_background(about$background, c("x", "y"), about$unit, "in each image")
-  }
-  test <- if (grouped) {
-    if (subjects$within) "groups are permuted within subjects" else "whole subjects are permuted"
-  } else {
-    c(counted(about$nshifts, "shift"), " of each image are pooled")
-  }
-  fields <- list(
-    Data = c(
-      counted(length(subjects$image), "image"), " of ",
-      counted(nlevels(subjects$subject), "subject"),
-      if (grouped) c(": ", paste0(sizes, " in \"", names(sizes), "\"", collapse = ", "))
-    ),
-    Null = null,
-    Method = c(
-      about$method, " up to ", reach, if (!about$symmetric) ", in both orders", "; ", test,
-      if (about$alternative != "two.sided") c(" (one-sided: ", about$alternative, ")"),
-      ". The smallest possible p-value is ", number(about$smallest_p), "."
-    ),
-    Effect = c(
-      "the share by which the pairs ", if (about$format < 3L) c("within ", reach) else about$reach,
-      if (about$format >= 3L) " `r`", " exceed what the background predicts",
-      if (grouped) ", as the difference that `contrast` names"
-    )
+  counts <- pair_counts(about$details[[row]]$images, column, about)
+  totals <- if (!is.null(counts)) rowsum(counts[units$images, , drop = FALSE], units$unit)
+  effects_table(
+    list(subject = factor(units$subject, levels(subjects$subject))),
+    list(group = factor(units$group %||% NA, levels(subjects$group))), about$pairs[row, ],
+    list(r = about$measured[[column]], n_images = tabulate(units$unit)), as.data.frame(totals),
+    list(effect = units$effect[, column], std.error = units$std.error[, column]),
+    if (!is.null(subjects$outcome)) {
+      outcome_columns(c(outcome_of(units, subjects), subjects$outcome["name"]))
+    }
   )
-  lapply(fields, paste, collapse = "")
 }

@@ -27,17 +27,20 @@ new_design <- function(kind, units, pairs, window = given_window(units[[1L]]),
 #'
 #' @param image,subject,group Factors with an element for each image. `group` may be NULL.
 #' @param within Flag: the groups vary within subjects.
+#' @param outcome List from `read_outcome()`, or NULL.
 #' @param covariates,matrix The covariates as a list, and as a matrix with a row for each image.
 #' @noRd
 new_subjects <- function(image, subject = image, group = NULL, within = FALSE, covariates = NULL,
-                         matrix = NULL) {
+                         matrix = NULL, outcome = NULL) {
   list(
     image = image, subject = subject, group = group, within = within, covariates = covariates,
-    matrix = matrix
+    matrix = matrix, outcome = outcome
   )
 }
 
 one_subject <- new_subjects(factor(1L))
+
+is_compared <- function(subjects) !is.null(subjects$group) || !is.null(subjects$outcome)
 
 is_cohort <- function(design) length(design$units) > 1L
 

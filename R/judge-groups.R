@@ -1,64 +1,77 @@
-# The difference between groups of subjects, for one pair.
+# Whether a pair's effect differs between groups of subjects, or goes with their outcome.
 
-#' The row of a pair with groups
+#' The row of a pair with groups or an outcome
 #'
 #' @param images List from `measure_images()`.
 #' @param job List from `cohort_job()`.
 #' @param threads Whole number.
 #' @noRd
-group_summary <- function(images, job, threads) {
+compared_summary <- function(images, job, threads) {
   subjects <- job$subjects
   recipe <- job$study$recipe
-  units <- subject_units(subjects, !is.na(images$effect))
+  units <- subject_units(subjects, measured_images(images))
   covariates <- usable_covariates(units, subjects$within)
-  if (is.null(covariates)) {
-    return(new_summary(images, units, "Too few subjects have enough points of both types."))
+  question <- if (!is.null(covariates)) {
+    if (is.null(subjects$group)) ask_outcome(units, subjects, covariates) else ask_groups(units)
+  }
+  if (is.null(question)) {
+    return(new_summary(images, units, "Too few subjects have enough data for this pair."))
   }
   units <- average_images(images, units)
   # Weights that differed within a subject would favour one of its groups.
-  if (subjects$within) units$weight <- 1 / stats::ave(1 / units$weight, units$subject)
-  spec <- list(
-    weights = units$weight / mean(units$weight), groups = as.integer(units$group),
+  if (subjects$within) units$weight[] <- 1 / apply(1 / units$weight, 2L, stats::ave, units$subject)
+  spec <- c(question[c("predictors", "contrasts")], list(
+    effects = units$effect, weights = units$weight, noise = units$noise,
     subjects = as.integer(units$subject), covariates = as.double(covariates), seed = recipe$seed,
-    alternative = recipe$side, alpha = recipe$alpha, curves = as.double(units$curves)
-  )
-  # The rule of `run_rounds()`.
+    alternative = recipe$side, alpha = recipe$alpha
+  ))
   for (count in recipe$permutations) {
-    test <- native_threaded("groups", c(spec, nshifts = count), threads, no_progress)
-    if (test$verdict$p_value >= enough_as_extreme / (count + 1) || test$ranked <= count) break
+    test <- native_threaded("permute_subjects", c(spec, nshifts = count), threads, no_progress)
+    if (!needs_more(test$verdict$p_value, count) || test$ranked <= count) break
   }
   absent <- setdiff(levels(subjects$group), levels(units$group))
   note <- if (length(absent) > 0L) paste0("Too few subjects in ", quoted(absent), ".")
-  verdict <- c(judge_contrasts(units, test$verdict, recipe$r), list(
-    subjects = units[kept_for_plots],
+  verdict <- c(question$judge(units, test, cohort_distances(recipe)), list(
+    p.value = test$verdict$p_value, subjects = kept_of_units(units),
+    predictors = question$predictors,
     smallest_p = smallest_group_p(units, test, ncol(covariates) > 0L, recipe$side)
   ))
-  # With so few subjects no difference could be rejected, so none is ruled out.
+  # With so few subjects nothing could be rejected, so nothing is ruled out.
   if (verdict$smallest_p > recipe$alpha) verdict[c("conf.low", "conf.high")] <- list(-Inf, Inf)
   replace(new_summary(images, units, note), names(verdict), verdict)
+}
+
+# The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `judge` them.
+ask_groups <- function(units) {
+  coding <- diag(nlevels(units$group))[-1L, , drop = FALSE]
+  compared <- utils::combn(nlevels(units$group), 2L)
+  list(
+    predictors = t(coding[, units$group, drop = FALSE]),
+    contrasts = coding[, compared[2L, ]] - coding[, compared[1L, ]], judge = judge_contrasts
+  )
 }
 
 #' The contrast of two groups that departs most, read at the distance where it does
 #'
 #' @param units List from `average_images()`.
-#' @param found List: Rust's verdict, with a band for each contrast at each distance.
+#' @param test List: Rust's test, with a band for each contrast at each distance.
 #' @param r Numeric vector: the distances.
 #' @return Its verdict; each group's `curves`, adjusted for the covariates; and the `envelope` in
 #'   which the contrast's first group could lie if it did not differ from the second.
 #' @noRd
-judge_contrasts <- function(units, found, r) {
+judge_contrasts <- function(units, test, r) {
+  found <- test$verdict
   groups <- levels(units$group)
   bands <- lapply(found$bands, matrix, length(r))
   at <- arrayInd(found$peak, dim(bands$observed))
   compared <- utils::combn(length(groups), 2L)[, at[[2L]]]
-  first <- as.integer(units$group) == 1L
-  reference <- colSums(units$weight[first] * units$curves[first, , drop = FALSE]) /
-    sum(units$weight[first])
+  weights <- units$weight * (as.integer(units$group) == 1L)
+  reference <- colSums(weights * units$effect) / colSums(weights)
   effects <- reference + cbind(0, bands$observed[, seq_along(groups[-1L]), drop = FALSE])
   bound <- function(side) effects[, compared[[1L]]] + bands[[side]][, at[[2L]]]
   verdict <- judge_bands(lapply(found$bands, `[[`, found$peak), "difference")
   c(verdict[interval_columns], list(
-    direction = direction_of(NULL, verdict$sign), r = r[[at[[1L]]]], p.value = found$p_value,
+    direction = direction_of(NULL, verdict$sign), r = r[[at[[1L]]]],
     contrast = paste(groups[rev(compared)], collapse = " - "),
     curves = data.frame(r, group = rep(groups, each = length(r)), effect = c(effects)),
     envelope = data.frame(r, low = bound("low"), high = bound("high"))
@@ -67,7 +80,7 @@ judge_contrasts <- function(units, found, r) {
 
 # An arrangement ties with those that only swap the names of groups of one size.
 smallest_group_p <- function(units, test, adjusted, side) {
-  sizes <- tabulate(units$group)
-  ties <- if (adjusted || side != "two.sided") 1 else prod(factorial(tabulate(sizes)))
+  swappable <- !is.null(units$group) && !adjusted && side == "two.sided"
+  ties <- if (swappable) prod(factorial(tabulate(tabulate(units$group)))) else 1
   min(max(ties / test$arrangements, 1 / test$ranked), 1)
 }

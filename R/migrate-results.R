@@ -8,6 +8,7 @@
 migrate_about <- function(about) {
   # A cohort's subjects were called its design.
   names(about)[names(about) == "design"] <- "subjects"
+  if (!is.null(about$details)) about <- cohort_from_2(about)
   if (is.null(about[["study"]])) {
     return(about)
   }
@@ -25,6 +26,21 @@ migrate_about <- function(about) {
 
 # Format 2 ----------------------------------------------------------------------------------------
 # It kept a prepared study: a `method`, a `seed` and one unit.
+
+# A cohort kept its images' and subjects' effects at the largest distance alone.
+cohort_from_2 <- function(about) {
+  as_columns <- function(parts) {
+    for (name in intersect(names(parts), c("effect", "std.error"))) {
+      parts[[name]] <- cbind(unname(parts[[name]]))
+    }
+    parts
+  }
+  about$measured <- max(about$r)
+  about$details <- lapply(about$details, function(pair) {
+    replace(pair, c("images", "subjects"), lapply(pair[c("images", "subjects")], as_columns))
+  })
+  about
+}
 
 request_from_2 <- function(method, unit, about) {
   without_data(vary_request(

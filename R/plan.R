@@ -25,7 +25,7 @@ plan_recipe <- function(design, request, like = NULL) {
 plan_test <- function(design, request, like = NULL) {
   asked <- in_data_unit(request, design$window$units)
   of_patterns <- design$kind == "patterns"
-  grouped <- !is.null(design$subjects$group)
+  grouped <- is_compared(design$subjects)
   background <- plan_background(design, asked$trend)
   r <- if (of_patterns) asked$r %||% usual_distances(design, background$trend)
   chosen <- if (of_patterns) {
@@ -73,7 +73,7 @@ plan_background <- function(design, trend) {
   )
 }
 
-# With groups the shifts give only each image's standard error.
+# Where subjects are compared, the shifts give only each image's standard error.
 shifts_for_errors <- 199
 
 #' The shifts of a recipe
@@ -86,7 +86,7 @@ shifts_for_errors <- 199
 #' @noRd
 plan_shifts <- function(design, request, asked) {
   most <- nrow(asked$shifts) %||% request$nshifts %||% if (!request$sequential) 999
-  if (!is.null(design$subjects$group)) most <- shifts_for_errors
+  if (is_compared(design$subjects)) most <- shifts_for_errors
   list(
     count = if (request$sequential) min(most, first_round - 1) else most,
     sequential = request$sequential, most = most, radius = asked$radius, given = asked$shifts,

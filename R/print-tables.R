@@ -36,8 +36,13 @@ describe_findings <- function(x, about, words) {
   if (length(explained) > 0L) {
     first <- x[explained[[1L]], ]
     finding <- c(
-      finding, " Another type explains ", whole(length(explained)), " of them (`explained_by`). ",
-      describe_third_type(first$x, first$y, first$explained_by, about$types)
+      finding, " A type's ", if (is_compared(about$subjects)) "abundance" else "presence",
+      " explains ", whole(length(explained)), " of them (`explained_by`). ",
+      if (is_compared(about$subjects)) {
+        describe_abundance(first$x, first$y, first$explained_by)
+      } else {
+        describe_third_type(first$x, first$y, first$explained_by, about$types)
+      }
     )
   }
   sparse <- sum(x[["note"]] %in% fallback_note)
@@ -55,7 +60,7 @@ describe_findings <- function(x, about, words) {
 describe_floor <- function(x, about, tests, level) {
   limit <- if (inherits(x, "rs_habitat")) {
     list(p = 1 / max(x$greater + x$less + x$equal), fix = "Use smaller quadrats")
-  } else if (!is.null(about$subjects$group)) {
+  } else if (is_compared(about$subjects)) {
     list(p = about$smallest_p, fix = "Add subjects or raise `nshifts`")
   } else {
     list(p = about$least_p %||% (1 / (c(about$most, about$nshifts) + 1)), fix = "Raise `nshifts`")

@@ -42,9 +42,21 @@ default_among <- function(images, mark, request) {
   }
 }
 
-# The median distance to the nearest neighbour. Touching cells lie about this far apart.
-spacing_of <- function(points) {
-  if (length(points$x) < 2L) 0 else stats::median(spatstat.geom::nndist(points$x, points$y))
+# The distances from the points to their `nearest` neighbours and to their sixth, the `kth`.
+neighbour_distances <- function(points) {
+  if (length(points$x) > 6L) {
+    spec <- list(x = points$x, y = points$y, k = 6)
+    native_threaded("neighbour_distances", spec, 1, no_progress)
+  }
+}
+
+# The median distance to the nearest neighbour, or 0. Touching cells lie about this far apart.
+spacing_of <- function(points) stats::median(neighbour_distances(points)$nearest %||% 0)
+
+# Clumped places, such as the homes of cases and controls, have no spacing that could set distances.
+cell_like_spacing <- function(points) {
+  like_cells <- !are_clumped(list(points)) || cannot_overlap(list(points), list(list()))
+  if (like_cells) spacing_of(points) else 0
 }
 
 #' The ordered pairs of distinct points within each distance, by their two types and that distance
@@ -57,10 +69,11 @@ spacing_of <- function(points) {
 pairs_by_type <- function(points, types, r, threads = 1) {
   count <- nlevels(types) + 1L
   spec <- list(
-    x = points$x, y = points$y, frame = frame_of(frame_around(list(points))), r = r,
+    x = points$x, y = points$y, r = r,
     type = replace(as.integer(types), is.na(types), count), types = as.double(count)
   )
-  array(native_threaded("pairs_by_type", spec, threads, no_progress)$pairs, c(count, count, length(r)))
+  found <- native_threaded("pairs_by_type", spec, threads, no_progress)
+  array(found$pairs, c(count, count, length(r)))
 }
 
 #' Each point's type as a factor. A point of several types has the first.
@@ -89,21 +102,24 @@ cannot_overlap <- function(images, types) {
     if (spacing == 0) {
       return(matrix(length(layer$x), 2L, 3L))
     }
-    pairs <- pairs_by_type(layer, first_types(members, length(layer$x)), spacing * c(1e-6, 0.4, 1.2))
+    types <- first_types(members, length(layer$x))
+    pairs <- pairs_by_type(layer, types, spacing * c(1e-6, 0.4, 1.2))
     apply(pairs, 3L, function(table) c(sum(table), sum(table) - sum(diag(table)))) / 2
   }
   pairs <- Reduce(`+`, Map(count, images, types))
   by_chance <- pairs[, 3L] / 9
-  all(pairs[, 2L] <= by_chance / 2) && pairs[[1L, 1L]] <= by_chance[[1L]] / 8 &&
-    stats::ppois(pairs[[1L, 2L]], by_chance[[1L]]) < 0.001
+  halved <- pairs[, 2L] <= by_chance / 2
+  chance <- stats::ppois(pairs[, 2L], by_chance)
+  halved[[1L]] && chance[[1L]] < 0.001 && (halved[[2L]] || chance[[2L]] < 0.01) &&
+    pairs[[1L, 1L]] <= by_chance[[1L]] / 8
 }
 
 # Whether the points' density varies far more than that of cells does, as among clustered trees. For
 # uniform points the logarithm of the area that holds six neighbours has the variance trigamma(6).
 are_clumped <- function(images) {
   spread <- function(layer) {
-    areas <- if (length(layer$x) > 6L) spatstat.geom::nndist(layer$x, layer$y, k = 6L)^2
-    stats::var(log(pmax(c(areas, NULL), .Machine$double.xmin)))
+    areas <- as.double(neighbour_distances(layer)$kth)^2
+    stats::var(log(pmax(areas, .Machine$double.xmin)))
   }
   isTRUE(stats::median(vapply(images, spread, 0), na.rm = TRUE) > 3 * trigamma(6))
 }

@@ -20,16 +20,10 @@ run_cohort <- function(design, recipe, threads, store = NULL) {
     second <- silently(cohort_job(design, recipe$detrended, job$pairs[again, ]))
     detrended[again] <- run_cohort_job(second, threads, store, "trend")
   }
-  explained_by <- rep(NA_character_, length(found))
-  rows <- which(is.null(design$subjects$group) & wants_explaining(recipe, pooled(found, "p.value")))
-  if (length(rows) > 0L) {
-    columns <- stats::setNames(nm = c("r", interval_columns))
-    pairs <- data.frame(job$pairs[rows, ], lapply(columns, pooled, layers = found[rows]))
-    retest <- function(design, at, label) {
-      job <- silently(cohort_job(design, recipe, pairs[at, ]))
-      pooled(run_cohort_job(job, threads, store, label), "p.value")
-    }
-    explained_by[rows] <- third_types(design, pairs, retest, recipe$alpha, threads)
+  explained_by <- if (!is.null(job$abundances)) {
+    replace(pooled(found, "explained_by"), !are_significant(recipe, pooled(found, "p.value")), NA)
+  } else if (!is.null(recipe$background$among) && !is_compared(job$subjects)) {
+    explain_pooled(design, job, found, threads, store)
   }
   left_out <- with_notes(remark_on_left_out(found, recipe$min_points))
   list(
@@ -38,13 +32,26 @@ run_cohort <- function(design, recipe, threads, store = NULL) {
   )
 }
 
+explain_pooled <- function(design, job, found, threads, store) {
+  recipe <- job$study$recipe
+  rows <- which(are_significant(recipe, pooled(found, "p.value")))
+  columns <- lapply(stats::setNames(nm = c("r", interval_columns)), pooled, layers = found)
+  pairs <- data.frame(job$pairs, columns)[rows, ]
+  retest <- function(design, at, label) {
+    job <- silently(cohort_job(design, recipe, pairs[at, ]))
+    pooled(run_cohort_job(job, threads, store, label), "p.value")
+  }
+  types <- third_types(design, pairs, retest, recipe$alpha, threads)
+  replace(rep(NA_character_, length(found)), rows, types)
+}
+
 # `label` starts the names of its chunks.
 run_cohort_job <- function(job, threads, store, label) {
   recipe <- job$study$recipe
   progress <- progress_bar()
   on.exit(progress$close())
   rows <- seq_len(nrow(job$pairs))
-  fitting <- ceiling(values_per_chunk / (recipe$shifts$count * length(recipe$r)))
+  fitting <- ceiling(values_per_chunk / (recipe$shifts$count * length(cohort_distances(recipe))))
   size <- if (is.null(store$folder) && !has_workers()) fitting else min(fitting, 8)
   chunks <- unname(split(rows, (rows - 1L) %/% size))
   do.call(c, run_chunks(cohort_chunk, job, chunks, threads, store, label, progress))
@@ -58,9 +65,11 @@ run_cohort_job <- function(job, threads, store, label) {
 cohort_job <- function(design, recipe, pairs = NULL) {
   study <- prepare_study(design, recipe)
   symmetric <- is_symmetric(recipe, first_unit(study))
+  of_types <- is_compared(design$subjects) && is.null(pairs) && !is.null(design$sizes)
   list(
     study = study, subjects = design$subjects, sizes = design$sizes, unit = design$window$units,
-    pairs = (pairs %||% list_pairs(design$pairs, symmetric))[c("x", "y")], symmetric = symmetric
+    pairs = (pairs %||% list_pairs(design$pairs, symmetric))[c("x", "y")], symmetric = symmetric,
+    abundances = if (of_types) log_abundances(design$sizes, design$units)
   )
 }
 
@@ -69,53 +78,66 @@ cohort_chunk <- function(job, chunk, threads, progress) {
   found <- measure_images(job, chunk, threads, progress)
   lapply(seq_along(chunk), function(k) {
     images <- found$images[[k]]
-    summary <- if (is.null(job$subjects$group)) {
-      pooled_summary(images, found$tests[[k]], job)
+    if (is_compared(job$subjects)) {
+      summary <- compared_summary(images, job, threads)
+      summary$explained_by <- explaining_abundance(summary, images, job, threads)
     } else {
-      group_summary(images, job, threads)
+      summary <- pooled_summary(images, found$tests[[k]], job)
     }
-    c(summary, list(images = images[c("effect", "std.error")]))
+    kept <- c(images[c("effect", "expected")], list(std.error = sqrt(images$noise)))
+    c(summary, list(images = kept))
   })
 }
 
-#' Each image's effects for some pairs and, without groups, their pooled tests
+#' What each image shows of some pairs and, unless subjects are compared, their pooled tests
 #'
 #' @param job List from `cohort_job()`.
 #' @param chunk Integer vector: rows of its pairs.
-#' @return `tests`, and `images`: for each pair the `curves`, with a row per image, and the
-#'   `effect`, its `std.error` and the `pairs` expected within the largest distance.
+#' @return `tests`, and `images`: for each pair the `effect` and the parts of Rust's `Measure`, as
+#'   matrices of images by distances.
 #' @noRd
 measure_images <- function(job, chunk, threads, progress) {
   recipe <- job$study$recipe
   pairs <- job$pairs[chunk, ]
   images <- lapply(job$study$units, function(unit) {
     first <- match(pairs$x, names(unit$layers))
-    second <- match(pairs$y, names(unit$layers))
-    both <- which(!is.na(first + second))
+    second <- match(pairs$y, moving_names(unit))
+    scale <- effect_scales(recipe, unit, first, second)
+    both <- which(!is.na(scale))
     spec <- if (length(both) > 0L) native_spec(job$study, unit)
-    c(spec, list(pairs = both, first = first[both], second = second[both]))
+    c(spec, list(pairs = both, first = first[both], second = second[both], scale = scale[both]))
   })
   spec <- list(
-    images = unname(images), r = recipe$r, pairs = length(chunk), nshifts = recipe$shifts$count,
-    alternative = recipe$side, alpha = recipe$alpha,
-    tested = if (is.null(job$subjects$group)) TRUE
+    images = unname(images), width = length(cohort_distances(recipe)), pairs = length(chunk),
+    nshifts = recipe$shifts$count, alternative = recipe$side, alpha = recipe$alpha,
+    tested = if (!is_compared(job$subjects)) TRUE
   )
   found <- native_threaded("cohort", spec, threads, progress)
-  width <- length(recipe$r)
-  effects <- array(found$effects, c(width + 3L, length(images), length(chunk)))
-  effects[is.nan(effects)] <- NA
-  one <- function(k) {
-    table <- t(effects[, , k])
-    list(
-      curves = table[, seq_len(width), drop = FALSE], effect = table[, width + 1L],
-      std.error = table[, width + 2L], pairs = table[, width + 3L]
-    )
+  found$images <- lapply(found$images, function(parts) {
+    c(parts, list(effect = replace(parts$excess / parts$expected, which(parts$expected == 0), NA)))
+  })
+  found
+}
+
+#' What the statistic of each pair is divided by in one image, or NA if it cannot be tested there
+#'
+#' @param recipe List from `plan_recipe()`.
+#' @param unit List from `new_run_unit()`, or NULL.
+#' @param first,second Integer vectors: the pairs' layers, or NA.
+#' @noRd
+effect_scales <- function(recipe, unit, first, second) {
+  scales <- ifelse(is.na(first + second), NA_real_, 1)
+  for (k in if (!is.null(unit$images)) which(!is.na(scales))) {
+    found <- inspect_pair(list(recipe = recipe, units = list(unit)), first[[k]], second[[k]])
+    too_few <- recipe$kind != "fields" && found$used < recipe$min_points
+    if (statistic_of(recipe)$by_spread) scales[[k]] <- found$spread
+    if (nzchar(found$problem) || too_few) scales[[k]] <- NA
   }
-  list(images = lapply(seq_along(chunk), one), tests = found$tests)
+  scales
 }
 
 remark_on_left_out <- function(found, min_points) {
-  lost <- vapply(found, function(pair) anyNA(pair$images$effect), NA)
+  lost <- vapply(found, function(pair) !all(measured_images(pair$images)), NA)
   if (any(lost)) {
     note(
       "Images with under ", counted(min_points, "point"),

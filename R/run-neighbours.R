@@ -14,17 +14,18 @@ run_neighbours <- function(design, recipe, pair, r, threads) {
   study <- select_pair(silently(prepare_study(design, recipe, none)), pair[[1L]], pair[[2L]])
   unit <- only_unit(study)
   places <- unit$background$places
-  rates <- matrix(native_threaded("rates", native_spec(study), threads, no_progress)$rates, ncol = 2L)
+  rates <- native_threaded("rates", native_spec(study), threads, no_progress)$rates
+  dim(rates) <- c(length(places$x), 2L)
   of_labels <- !is.null(unit$background$among)
-  frame <- frame_of(unit$window$owin)
   side <- function(own, other) {
     centres <- unit$layers[[own]]
     at <- unit$layers[[other]]$at
     near <- function(values) {
       used <- values > 0
-      spec <- list(x = places$x[used], y = places$y[used], values = values[used], frame = frame)
+      spec <- list(x = places$x[used], y = places$y[used], values = values[used])
       sums <- vapply(r, function(r) {
-        native_threaded("sums_within", c(spec, list(centres = centres, r = r)), threads, no_progress)$sums
+        spec[c("centres", "r")] <- list(centres, r)
+        native_threaded("sums_within", spec, threads, no_progress)$sums
       }, centres$x)
       sums <- matrix(sums, ncol = length(r))
       # No point is its own neighbour.

@@ -7,6 +7,8 @@
 first_round <- 200
 enough_as_extreme <- 20
 
+needs_more <- function(p_values, nshifts) p_values < enough_as_extreme / (nshifts + 1) * (1 - 1e-9)
+
 # Each round repeats a pair's Fourier transforms. One shift for so many cells adds a fifth to them.
 cells_per_shift <- 64
 
@@ -57,7 +59,7 @@ run_rounds <- function(study, pairs, sizes, threads, store, label, tests = nrow(
     verdicts[open, ] <- run_round(open, round, part)
 
     threshold <- enough_as_extreme / (sizes[[round]] + 1)
-    open <- open[which(verdicts$p_value[open] < threshold * (1 - 1e-9))]
+    open <- open[which(needs_more(verdicts$p_value[open], sizes[[round]]))]
     # More shifts would change no decision once the open pairs pass even at the threshold.
     passes <- adjust(replace(verdicts$p_value, open, threshold))[open] <= study$recipe$alpha
     if (all(passes) && round > 1L) break

@@ -16,7 +16,7 @@ batched <- function(cell) {
 real_cells <- function(has_shared = dir.exists(shared_data)) {
   c(
     real_null_cells(has_shared), power_cells(), residual_cells(has_shared),
-    tissue_cells(has_shared),
+    among_cells(has_shared),
     lapply(cohort_cells(has_shared), batched), whitened_null_cells(),
     regression_null_cells(), input_cells(has_shared)
   )

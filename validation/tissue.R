@@ -171,7 +171,7 @@ clusters_in_a_table <- function(points, size) {
   table_cell(model, "square", prepare, tissue_tests("none")["no arguments"])
 }
 
-tissue_cells <- function(has_shared) {
+among_cells <- function(has_shared) {
   patchy <- list(scale = 0.08)
   c(
     list(clusters_in_a_table(150, 3), clusters_in_a_table(500, 20)),

@@ -1,4 +1,4 @@
-//! Finds a sharp edge that two patterns share and that their backgrounds have missed.
+//! Measures the sharp edges that two patterns share and that their backgrounds have missed.
 //!
 //! A smooth background leaves too many points along one side of an edge, and too few along the
 //! other. A cluster does so at one spot, and an edge all along a line.
@@ -8,15 +8,14 @@ use ndarray::Array2;
 use std::f64::consts::PI;
 
 const DIRECTIONS: usize = 8;
-/// The line is this many stretches, each one smoothing distance long.
+/// A line is this many stretches, each one smoothing distance long.
 const STRETCHES: usize = 5;
-/// The contrast across the line, in standard deviations, that both patterns have on average and
-/// that their mean has in each stretch.
-const ON_AVERAGE: f64 = 1.6;
-const IN_EACH: f64 = 1.3;
+/// The contrast across a line that each pattern has in most stretches, in standard deviations.
+const CLEAR: f64 = 1.0;
 
-/// `spread` is the trend's distance along each axis, in cells.
-pub fn share_sharp_edge(residuals: [&Array2<f64>; 2], spread: Point) -> bool {
+/// The sum over the cells of the product of the two `residuals`, as far as it lies along lines that
+/// both show clearly. `spread` is the trend's distance along each axis, in cells.
+pub fn products_along_edges(residuals: [&Array2<f64>; 2], spread: Point) -> f64 {
     let half = ((spread.x / 4.0).round() as usize, (spread.y / 4.0).round() as usize);
     let near = residuals.map(|image| box_sums(image, half));
     let (ny, nx) = near[0].dim();
@@ -32,7 +31,7 @@ pub fn share_sharp_edge(residuals: [&Array2<f64>; 2], spread: Point) -> bool {
             .filter(|_| inside)
             .map_or(0.0, |&z| z)
     };
-    (0..DIRECTIONS).any(|k| {
+    let in_direction = |k: usize| {
         let towards = |angle: f64, length: f64| {
             Point::new(length * spread.x * angle.cos(), length * spread.y * angle.sin())
         };
@@ -42,24 +41,22 @@ pub fn share_sharp_edge(residuals: [&Array2<f64>; 2], spread: Point) -> bool {
             let at = |p: Point| read(&near[layer], p + across) - read(&near[layer], p - across);
             at(p + along) + at(p - along)
         };
-        let scale = [0, 1].map(|layer| {
+        let usual = [0, 1].map(|layer| {
             let squares =
                 centres().map(|p| contrast(layer, p).powi(2)).filter(|&square| square > 1e-12);
             let (count, sum) = squares.fold((0.0, 0.0), |(n, sum), square| (n + 1.0, sum + square));
-            f64::sqrt(count / sum)
+            f64::sqrt(sum / count)
         });
-        centres().any(|centre| {
-            let stretch = |i: usize| {
-                let p = centre + along * (4.0 * i as f64);
-                [0, 1].map(|layer| contrast(layer, p) * scale[layer])
-            };
-            let sides = stretch(0).map(f64::signum);
-            let (mut sums, mut all) = ([0.0; 2], (0..STRETCHES).map(stretch));
-            let throughout = all.all(|z| {
-                sums = [0, 1].map(|layer| sums[layer] + sides[layer] * z[layer]);
-                sides[0] * z[0] + sides[1] * z[1] > 2.0 * IN_EACH
+        let of_line = |layer: usize, centre: Point| {
+            let mut stretches: [f64; STRETCHES] = std::array::from_fn(|i| {
+                contrast(layer, centre + along * (4.0 * (i as f64 - (STRETCHES / 2) as f64)))
             });
-            throughout && sums.iter().all(|&sum| sum > ON_AVERAGE * STRETCHES as f64)
-        })
-    })
+            let median = *stretches.select_nth_unstable_by(STRETCHES / 2, f64::total_cmp).1;
+            (median.abs() > CLEAR * usual[layer]).then_some(median)
+        };
+        centres().filter_map(|centre| Some(of_line(0, centre)? * of_line(1, centre)?)).sum::<f64>()
+    };
+    let cells_in_contrast = (4 * (2 * half.0 + 1) * (2 * half.1 + 1)) as f64;
+    (0..DIRECTIONS).map(in_direction).sum::<f64>() * (step.0 * step.1) as f64
+        / cells_in_contrast.powi(2)
 }

@@ -7,7 +7,7 @@ mod knot_weights;
 mod places;
 mod trend;
 
-pub use edges::share_sharp_edge;
+pub use edges::products_along_edges;
 pub use places::{Places, quadrature, strata};
 
 use crate::estimators::Canvas;

@@ -6,7 +6,6 @@
 use super::Canvas;
 use super::labels::Labels;
 use crate::background::Places;
-use crate::geometry::Rect;
 use crate::index::Buckets;
 use crate::{Control, Result};
 use ndarray::{Array1, Array3, Axis};
@@ -54,9 +53,7 @@ impl ExactPairs {
                 examples.len() - 1
             });
         }
-        let frame = Rect::around(places.points.iter()).grown(r[r.len() - 1]);
-        let mut pairs =
-            Buckets::new(&places.points, &codes, &frame).pairs(examples.len(), r, control)?;
+        let mut pairs = Buckets::new(&places.points, &codes).pairs(examples.len(), r, control)?;
         if cumulative {
             pairs.accumulate_axis_inplace(Axis(0), |before, sum| *sum += before);
         }

@@ -7,7 +7,7 @@
 
 use super::labels::{Labelling, Unshifted, allow_for_shared_places};
 use super::{Baseline, Canvas, ResidualLayer, Rings, Table};
-use crate::background::share_sharp_edge;
+use crate::background::products_along_edges;
 use crate::geometry::{Grid, box_sums};
 use crate::shifts::Plan;
 use crate::simd::vectorised;
@@ -21,6 +21,9 @@ use std::sync::Arc;
 const FEWEST_PAIRS: f64 = 5.0;
 /// A shift is ranked only if its backgrounds predict this share of the observed ones' pairs.
 const LEAST_SHARE: f64 = 0.1;
+
+/// Edges can give this many times the excess that is found along clear straight lines.
+const EDGES_PER_LINE: f64 = 5.0;
 
 /// The pairs at one distance under one shift.
 #[derive(Clone, Copy, Debug, Default)]
@@ -155,14 +158,19 @@ impl<'a> ResidualPair<'a> {
         PairCounts::table(counts.view(), counts.row(0).mapv(|at| at.predicted).view())
     }
 
-    /// Whether both patterns show an edge that is too sharp for their trend.
-    pub fn has_sharp_edge(&self) -> bool {
-        let (Some(trend), [Some(x), Some(y)]) =
-            (self.trend, self.layers.each_ref().map(|layer| layer.excess()))
-        else {
-            return false;
+    /// How many times as much as between Poisson patterns the pairs vary, as each layer shows it.
+    pub fn dispersion(&self) -> f64 {
+        self.layers.iter().map(|layer| layer.variance / layer.points).product()
+    }
+
+    /// The effect that edges could give, which both patterns show and their trends cannot follow.
+    pub fn effect_of_edges(&self) -> f64 {
+        let [x, y] = &self.layers;
+        let (Some(trend), Some(of_x), Some(of_y)) = (self.trend, x.excess(), y.excess()) else {
+            return 0.0;
         };
-        share_sharp_edge([x, y], self.canvas.tiling.span(trend))
+        let products = products_along_edges([of_x, of_y], self.canvas.tiling.span(trend));
+        EDGES_PER_LINE * products / ((x.expected() * y.expected()).sum() + f64::MIN_POSITIVE)
     }
 
     /// The two backgrounds per unit of area, smoothed, at the cells of `grid`, column by column.

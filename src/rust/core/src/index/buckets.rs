@@ -17,8 +17,11 @@ pub struct Buckets<T> {
 }
 
 impl<T: Copy + Sync> Buckets<T> {
-    pub fn new(points: &Points, values: &[T], frame: &Rect) -> Self {
-        let grid = Grid::with_cells(frame, points.len() as f64 / 4.0 + 1.0);
+    pub fn new(points: &Points, values: &[T]) -> Self {
+        let frame = Rect::around(points.iter().chain((points.len() == 0).then_some(Point::ZERO)));
+        let length = frame.size().length();
+        let frame = frame.grown(if length > 0.0 { length / 1000.0 } else { 1.0 });
+        let grid = Grid::with_cells(&frame, points.len() as f64 / 4.0 + 1.0);
         let mut entries: Vec<_> = points.iter().zip(values.iter().copied()).collect();
         entries.sort_by_cached_key(|entry| grid.cell(entry.0));
         let first = |cell| entries.partition_point(|entry| grid.cell(entry.0) < cell);
@@ -34,6 +37,25 @@ impl<T: Copy + Sync> Buckets<T> {
         };
         let all = (grid.row(p.y - r)..=grid.row(p.y + r)).flat_map(run);
         all.map(move |&(q, value)| ((q - p).squared(), value)).filter(move |near| near.0 <= r * r)
+    }
+}
+
+impl Buckets<()> {
+    /// For each point, in no order, the distances to its nearest neighbour and to its `k`-th. There
+    /// are more than `k` points.
+    pub fn neighbour_distances(&self, k: usize, control: &Control) -> Result<Vec<[f64; 2]>> {
+        let of_point = |squares: &mut Vec<f64>, &(p, ()): &(Point, ())| {
+            let mut r = self.grid.step.length() / 1.5;
+            squares.clear();
+            while squares.len() <= k {
+                squares.clear();
+                squares.extend(self.near(p, r).map(|near| near.0));
+                r *= 2.0;
+            }
+            let mut nth = |k| squares.select_nth_unstable_by(k, f64::total_cmp).1.sqrt();
+            control.check().map(|()| [nth(1), nth(k)])
+        };
+        self.entries.par_iter().map_init(Vec::new, of_point).collect()
     }
 }
 

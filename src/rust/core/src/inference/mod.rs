@@ -3,22 +3,22 @@
 //! [`score`] makes the values of different shifts comparable. [`judge`] ranks the observed scores
 //! among the shifts', and finds the values that those do not rule out.
 
-mod groups;
 mod judge;
 mod rank;
 mod ratio;
 mod rebase;
 mod score;
+mod subjects;
 mod tail;
 mod variance;
 
-pub use groups::{Comparison, Difference};
 pub use judge::{Band, Verdict, judge};
 pub use rank::{Alternative, Envelope, Hypothesis, erl_test};
 pub(crate) use rank::{scalar_test, sort_key};
 pub(crate) use rebase::Rebase;
 pub(crate) use score::Scale;
 pub use score::{Scores, Scoring, score};
+pub use subjects::{Comparison, Difference};
 pub use tail::extrapolate;
 pub use variance::PairCorrelation;
 pub(crate) use variance::{

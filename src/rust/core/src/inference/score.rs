@@ -53,6 +53,12 @@ impl Scores {
         self.spreads[0]
     }
 
+    /// The scores less the shifted ones' mean, in the statistic's units.
+    pub(crate) fn departures(&self) -> Array2<f64> {
+        (&self.scores - &column_means(self.scores.slice(s![1.., ..])))
+            * ndarray::aview1(&self.spreads)
+    }
+
     /// The value that would have given the observed data this score. It lies on the same side of the
     /// observed value as the score does of the observed score, whatever the rounding.
     pub(crate) fn to_value(&self, column: usize, score: f64) -> f64 {

@@ -1,23 +1,42 @@
-//! One pair of types in many images: their pooled shift test, and each image's own effect.
+//! One pair of layers in many images: their pooled shift test, and what each image shows.
 //!
 //! The images' counts and variances are added up with weights, and then scored as those of one image
 //! are. Adding up the images' own scores instead would add up their small biases.
 
-use super::{Outcome, Study};
-use crate::estimators::PairCounts;
+use super::{Outcome, Study, Unit};
+use crate::estimators::{Amount, PairCounts, ResidualPair, Table};
 use crate::inference::{Hypothesis, Scoring, judge, score};
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 use ndarray::{Array1, Array2, Axis, Zip, s};
+
+/// An image that expects fewer pairs than this at a distance says nothing about it.
+const NO_PAIRS: f64 = 1e-3;
+
+/// What one image shows at one distance. Its effect is the excess over the number expected.
+#[derive(Clone, Copy)]
+pub struct Measure {
+    pub excess: f64,
+    /// One, unless pairs are counted.
+    pub expected: f64,
+    /// The effect's variance under the shifts.
+    pub noise: f64,
+    /// In proportion to that, from each layer alone. Weights that followed `noise` would favour low
+    /// effects, since it is largest where clusters meet.
+    pub rough_noise: f64,
+    /// That of the excess in the pooled test.
+    pub weight: f64,
+    /// The effect that sharp edges could give.
+    pub edge: f64,
+}
 
 pub struct CohortPair {
     /// By shift and distance, with weights.
     pooled: Array2<PairCounts>,
-    /// Per distance, the observed data's pairs with no weights.
+    /// Per distance, the observed data's pairs with no weights. They stay zero for other statistics.
     predicted: Array1<f64>,
     expected: Array1<f64>,
-    /// One row for each image, or NaN: the effect at each distance, and then for all the pairs
-    /// within the last one the effect, its standard error and the number expected.
-    pub effects: Array2<f64>,
+    /// By image and distance.
+    pub measures: Array2<Option<Measure>>,
 }
 
 impl CohortPair {
@@ -26,44 +45,50 @@ impl CohortPair {
             pooled: Array2::default((rows, distances)),
             predicted: Array1::zeros(distances),
             expected: Array1::zeros(distances),
-            effects: Array2::from_elem((images, distances + 3), f64::NAN),
+            measures: Array2::default((images, distances)),
         }
     }
 
-    /// Adds layers `x` and `y` of an image. One that cannot be tested is passed over.
+    /// Adds layers `x` and `y` of an image. One that cannot be tested is passed over. A statistic
+    /// other than close pairs is divided by `scale`.
     pub fn add(
         &mut self,
         (image, study): (usize, &dyn Study),
-        (x, y): (usize, usize),
+        (x, y, scale): (usize, usize, f64),
         control: &Control,
     ) -> Result<()> {
-        let unit = match study.unit(x, y, control) {
-            Err(error) if error.is_local() => return Ok(()),
-            unit => unit?,
-        };
-        let pair = unit.residuals().expect("a residual test");
+        let added = study.unit(x, y, control).and_then(|unit| match unit.residuals() {
+            Some(pair) => self.add_pairs(image, pair, control),
+            None => self.add_values(image, unit.as_ref(), scale, control),
+        });
+        added.or_else(|error| if error.is_local() { Ok(()) } else { Err(error) })
+    }
+
+    fn add_pairs(&mut self, image: usize, pair: &ResidualPair, control: &Control) -> Result<()> {
         let counts = pair.counts(self.pooled.nrows(), control)?;
-        let first = if pair.is_cumulative() { counts.ncols() - 1 } else { 0 };
-        let of_all = |part: fn(&PairCounts) -> f64| {
-            counts.slice(s![.., first..]).map(part).sum_axis(Axis(1))
-        };
-        let (excess, variance) = (of_all(|at| at.observed - at.expected), of_all(|at| at.variance));
-        let pairs = of_all(|at| at.expected)[0];
-        if pairs <= 0.0 {
+        if counts.row(0).iter().all(|at| at.expected <= 0.0) {
             return Ok(());
         }
-        // The variances are known only up to a factor, which the shifts show.
-        let factor = excess.pow2().sum() / variance.sum().max(1e-300);
-        let effect =
-            |at: &PairCounts| if at.expected > 0.0 { at.observed / at.expected - 1.0 } else { 0.0 };
-        let whole = [excess[0] / pairs, (factor * variance[0]).sqrt() / pairs, pairs];
-        let effects = counts.row(0).into_iter().map(effect).chain(whole);
-        self.effects.row_mut(image).iter_mut().zip(effects).for_each(|(to, value)| *to = value);
-
         // The mean variance under the shifts would not do as a weight: it is largest where clusters
         // meet as observed, so those images would count least, which fakes repulsion. Adding one
         // gives less weight to images with few expected pairs, because their ratio is unstable.
         let weights = pair.placeless_variances().mapv(|variance| (variance + 1.0).sqrt().recip());
+        let edge = pair.effect_of_edges();
+        for (k, column) in counts.columns().into_iter().enumerate() {
+            let (own, shifted) = (column[0], column.slice(s![1..]));
+            // One pair is added, since the shifts of a sparse image may have met none.
+            let squares = shifted.fold(1.0, |sum, at| sum + (at.observed - at.expected).powi(2));
+            let per_pair = squares / shifted.fold(NO_PAIRS, |sum, at| sum + at.expected);
+            let expected = own.expected.max(NO_PAIRS);
+            self.measures[[image, k]] = Some(Measure {
+                excess: own.observed - own.expected,
+                expected: own.expected,
+                noise: per_pair / expected,
+                rough_noise: pair.dispersion() / expected,
+                weight: weights[k],
+                edge,
+            });
+        }
         Zip::from(&mut self.pooled).and(&counts).and_broadcast(&weights).for_each(|sum, at, w| {
             sum.observed += w * at.observed;
             sum.expected += w * at.expected;
@@ -75,11 +100,52 @@ impl CohortPair {
         Ok(())
     }
 
-    /// The test at the distances with enough pairs.
+    fn add_values(
+        &mut self,
+        image: usize,
+        unit: &dyn Unit,
+        scale: f64,
+        control: &Control,
+    ) -> Result<()> {
+        let (rows, distances) = self.pooled.dim();
+        let table = unit.table(rows, control)?;
+        let width = unit.ranked_columns().min(table.width).min(distances);
+        let departures = score(&table, width, unit.scoring(), control)?.departures() / scale;
+        // A curve may lack its first distances, and a shift that is undefined gives way to another.
+        for (k, column) in (distances - width..).zip(departures.columns()) {
+            let noise = column.slice(s![1..]).pow2().mean().expect("a shift");
+            if noise > 0.0 {
+                let weight = noise.sqrt().recip();
+                let shifted = column.iter().skip(1).cycle();
+                let values = column.iter().take(1).chain(shifted);
+                for (sum, value) in self.pooled.column_mut(k).iter_mut().zip(values) {
+                    sum.observed += weight * value;
+                    sum.expected += weight;
+                }
+                let (excess, expected, rough_noise) = (column[0], 1.0, noise);
+                self.measures[[image, k]] =
+                    Some(Measure { excess, expected, noise, rough_noise, weight, edge: 0.0 });
+            }
+        }
+        Ok(())
+    }
+
+    /// The test at the distances with enough data.
     pub fn test(self, hypothesis: Hypothesis, control: &Control) -> Result<Outcome> {
-        let mut table = PairCounts::table(self.pooled.view(), self.predicted.view())?;
-        table.units = self.expected.slice(s![-(table.width as isize)..]).to_vec();
-        let scores = score(&table, table.width, &Scoring::of_ratios(), control)?;
+        let (table, scoring) = if self.predicted.sum() > 0.0 {
+            let mut table = PairCounts::table(self.pooled.view(), self.predicted.view())?;
+            table.units = self.expected.slice(s![-(table.width as isize)..]).to_vec();
+            (table, Scoring::of_ratios())
+        } else {
+            let lacking = self.pooled.row(0).iter().rposition(|at| at.expected == 0.0);
+            let kept = self.pooled.slice(s![.., lacking.map_or(0, |k| k + 1)..]);
+            if kept.is_empty() {
+                return Err(Error::ObservedUndefined);
+            }
+            let means = kept.iter().map(|at| at.observed / at.expected).collect();
+            (Table::new(means, &vec![Amount::of(1.0); kept.len_of(Axis(0))]), Scoring::default())
+        };
+        let scores = score(&table, table.width, &scoring, control)?;
         let verdict = judge(&scores, true, hypothesis, control)?;
         Ok(Outcome { table, scores, verdict, sharp_edge: false })
     }

@@ -10,7 +10,7 @@ mod patterns;
 mod scaling;
 mod unit;
 
-pub use cohort::CohortPair;
+pub use cohort::{CohortPair, Measure};
 pub use empty_ground::empty_ground;
 pub use fields::Fields;
 pub use ground::{Engine, defeats_edge_weights, share_of_close_pairs};
@@ -21,7 +21,7 @@ pub use scaling::Scaling;
 pub(crate) use unit::ShiftUnit;
 pub use unit::Unit;
 
-use crate::estimators::{ResidualPair, Table};
+use crate::estimators::Table;
 use crate::inference::{Hypothesis, Scores, Verdict, extrapolate, judge, score};
 use crate::{Control, Result};
 use std::sync::OnceLock;
@@ -54,8 +54,9 @@ pub fn run_test(
         extrapolate(&mut verdict, &scores, pair.plan);
     }
     // An edge matters only if it may be what the test has found.
+    let effect = verdict.bands[verdict.peak].observed - 1.0;
     let sharp_edge = verdict.p_value <= hypothesis.alpha
-        && unit.residuals().is_some_and(ResidualPair::has_sharp_edge);
+        && unit.residuals().is_some_and(|pair| pair.effect_of_edges() / effect >= 1.0);
     Ok(Outcome { table, scores, verdict, sharp_edge })
 }
 
