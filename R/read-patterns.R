@@ -1,12 +1,22 @@
 # The unit of two or more point patterns.
 
-# The window of two or more patterns. With `among`, empty ground in it does no harm.
+#' The window of two or more patterns. With `among`, empty ground in it does no harm.
+#'
+#' @param layers List of layers of points.
+#' @param inputs List from `new_inputs()`.
+#' @param points Number: the size of the second largest pattern.
+#' @noRd
 pattern_window <- function(layers, inputs, points) {
   among <- if (is.list(inputs$among)) list(inputs$among)
-  guess <- if (is.null(inputs$among)) guess_window else bounding_window
+  guess <- function(placed) {
+    if (is.null(inputs$among)) {
+      guess_window(placed, holes = TRUE, wraps = isTRUE(named_edge_rule(inputs$method)$wraps))
+    } else {
+      bounding_window(c(placed, among))
+    }
+  }
   others <- c(among, if (!is.null(inputs$nuisance)) list(inputs$nuisance))
-  owin <- choose_window(inputs$window, layers, others, function(placed) guess(c(placed, among)))
-  prepare_window(owin, points)
+  prepare_window(choose_window(inputs$window, layers, others, guess), points)
 }
 
 #' The unit of the types of one pattern
@@ -18,7 +28,8 @@ unit_of_types <- function(inputs, select) {
   layer <- inputs$x
   types <- type_members(layer, inputs$mark, inputs$nuisance$columns, inputs$among)
   counts <- sort(lengths(types, use.names = FALSE), decreasing = TRUE)
-  window <- pattern_window(list(layer), inputs, c(counts, 0, 0)[[2L]])
+  kinds <- if (is.null(inputs$among)) as.integer(first_types(types, length(layer$x)))
+  window <- pattern_window(list(c(layer, list(kinds = kinds))), inputs, c(counts, 0, 0)[[2L]])
   columns <- lapply(inputs$nuisance$columns, mark_column, layer = layer, arg = "nuisance")
   rows <- seq_along(layer$x)
   layer$marks <- list2DF(c(list(rows), unlist(columns, recursive = FALSE)))

@@ -1,93 +1,100 @@
-# `window = "points"`: an outline that is estimated from the points.
+# Outlines that are estimated from the points.
+#
+# An outline passes through the outermost points, so that its rim is denser than the rest, which
+# fakes repulsion. An empty rim fakes attraction. Each is therefore widened until its rim is as
+# dense as what lies within.
 
 fewest_for_outline <- 50L
 
-#' The outline of all the points of some layers, with its holes
-#'
-#' It is what is left when every disc that is too large to be empty by chance is taken away.
+# The depth of that rim, in spacings of independent points.
+rim_depth <- 0.5
+
+#' `window = "points"`: the outline of all the points of some layers, with its holes
 #'
 #' @param layers List of layers of any kind.
 #' @noRd
 outline_of_points <- function(layers) {
   layers <- Filter(function(layer) identical(layer$kind, "points"), layers)
-  places <- unique(complex(real = pooled(layers, "x"), imaginary = pooled(layers, "y")))
-  if (length(places) < fewest_for_outline) {
+  layers <- silently(without_strays(layers, "points"))
+  places <- if (length(layers) > 0L) length(distinct_places(pooled_points(layers))$x) else 0L
+  ground <- if (places >= fewest_for_outline) survey_ground(layers)
+  if (is.null(ground$hull)) {
     abort(
       c("window", "sparse")[[1L + (length(layers) > 0L)]], "`window` \"points\" needs points at ",
-      fewest_for_outline, " places or more, and there are ", length(places),
+      fewest_for_outline, " places or more, not all on one line, and there are ", places,
       ". Give the outline, or c(xmin, xmax, ymin, ymax)."
     )
   }
-  points <- list(x = Re(places), y = Im(places))
-  frame <- c(range(points$x), range(points$y))
-  check_frame(frame, "x")
-  scales <- outline_scales(points)
-  window <- closing_of(points, frame, scales)
+  window <- if (ground$widest > gap_radius(ground, 1)) traced_outline(ground) else widened_hull(ground)
   own <- own_window(layers)
   if (!is.null(own)) window <- spatstat.geom::intersect.owin(window, own)
-  holes <- sum(vapply(window$bdry, ring_area, 0) < 0)
   inform(
-    "window", "The window is the outline of the points, in ",
-    counted(max(length(window$bdry) - holes, 1), "piece"), " with ", counted(holes, "hole"),
-    ". Gaps under ", number(2 * scales$radius, 2L), " across count as surveyed."
+    "window", "The window is the outline of the points", outline_text(window), ". Gaps under ",
+    number(2 * gap_radius(ground, 1), 2L), " across count as surveyed."
   )
   structure(window, estimated = TRUE)
 }
 
-# Cells keep each other at a distance, whatever their types: the nearest twentieth of neighbours
-# are over 0.4 of the median distance away, where independent patterns have 0.27.
-keep_their_distance <- function(gaps) stats::quantile(gaps, 0.05) > 0.4 * stats::median(gaps)
-
-#' The points' usual `spacing`, and the `radius` of a disc that is seldom empty among them
-#'
-#' @param points List of `x` and `y`, all different.
-#' @noRd
-outline_scales <- function(points) {
-  n <- length(points$x)
-  neighbours <- 12L
-  gaps <- spatstat.geom::nndist(points$x, points$y, k = c(1L, neighbours))
-  reach <- gaps[, 2L]
-  # Cells keep their distance, so that their gaps are real however uneven their density.
-  uneven <- stats::mad(2 * log(reach)) > max(0.33 + 2.2 / sqrt(n), 0.42)
-  if (uneven && !keep_their_distance(gaps[, 1L])) {
-    warn(
-      "outline", "The points are clustered, so an outline of them hugs the clusters. That fakes ",
-      "repulsion, in up to 60% of such tests. Give the surveyed region as `window`, or ",
-      "add the other points, such as all cells, as `among`."
-    )
-  }
-  # The ground that each point has. Its mean is that of the sparse parts, where gaps are widest.
-  ground <- pi * reach^2 / neighbours
-  ground <- pmin(ground, stats::quantile(ground, 0.99))
-  typical <- sum(ground^2) / sum(ground)
-  # Among n uniform points, discs that would hold k leave about n k exp(-k) gaps, and this k leaves
-  # about one. That balances missed holes, which fake attraction, and chance gaps, which repel.
-  expected <- log(n) + log(log(n))
-  list(spacing = sqrt(mean(ground)), radius = sqrt(expected * typical / pi))
+outline_text <- function(window) {
+  holes <- sum(vapply(window$bdry, ring_area, 0) < 0)
+  pieces <- max(length(window$bdry) - holes, 1)
+  c(", in ", counted(pieces, "piece"), " with ", counted(holes, "hole"))
 }
 
-#' The ground that no empty disc covers, widened by the points' usual distance from the true edge
+#' The convex hull, scaled up about its centre
 #'
-#' @param points List of `x` and `y`.
-#' @param frame Four numbers: their bounding rectangle.
-#' @param scales List from `outline_scales()`.
+#' @param ground List from `survey_ground()`.
 #' @noRd
-closing_of <- function(points, frame, scales) {
-  radius <- scales$radius
-  frame <- frame + c(-1.5, 1.5, -1.5, 1.5) * radius
-  area <- prod(frame[c(2L, 4L)] - frame[c(1L, 3L)])
-  grid <- pixel_grid(frame, min(area / (0.5 * scales$spacing)^2, 2e6))
+widened_hull <- function(ground) {
+  hull <- ground$hull
+  # A spacing, as a share of the radius of a disc with the hull's area.
+  spacing <- sqrt(pi / ground$count)
+  inner <- max(1 - rim_depth * spacing, sqrt(0.5))
+  balanced <- inner / sqrt(mean(hull_scale(ground$places, hull) <= inner))
+  scale <- min(max(balanced, 1 + 1e-6), 1 + spacing)
+  ring <- Map(function(along, centre) centre + scale * (along - centre), hull, ring_centre(hull))
+  spatstat.geom::owin(poly = ring, check = FALSE, calculate = TRUE)
+}
+
+#' What is left when every disc that is too large to be empty by chance is taken away
+#'
+#' Chance leaves about one such disc. That balances missed holes, which fake attraction, and chance
+#' gaps, which fake repulsion.
+#'
+#' @param ground List from `survey_ground()`.
+#' @noRd
+traced_outline <- function(ground) {
+  points <- ground$places[c("x", "y")]
+  spacing <- sqrt(ground$share)
+  radius <- gap_radius(ground, 1)
+  frame <- ground$frame + c(-1.5, 1.5, -1.5, 1.5) * radius
+  grid <- pixel_grid(frame, min(max(frame_area(frame) / (0.5 * spacing)^2, 1e4), 2e6))
   pixel <- max(grid$xstep, grid$ystep)
   radius <- max(radius, 3 * pixel)
   gaps <- distances_to(grid, list(from = points, to = points))
   centres <- rings_above(grid, radius - gaps)
   path <- rep(seq_along(centres), layer_sizes(centres))
   edges <- segments_along(pooled(centres, "x"), pooled(centres, "y"), path)
-  depth <- distances_to(grid, edges) * sign(radius - gaps) - radius + 0.45 * scales$spacing
+  grid$v[] <- distances_to(grid, edges) * sign(radius - gaps) - radius
+  margin <- min(max(balancing_margin(grid, points, rim_depth * spacing), 0), spacing)
   # A lone point keeps a pixel of ground on every side.
-  rings <- rings_above(grid, pmax(depth, 0.75 * pixel - gaps))
+  rings <- rings_above(grid, pmax(grid$v + margin, 0.75 * pixel - gaps))
   open <- lapply(rings, function(ring) lapply(ring, `[`, -1L))
   spatstat.geom::owin(poly = open, check = FALSE, calculate = TRUE)
+}
+
+#' How far beyond an outline the ground must reach for its rim to be as dense as the rest
+#'
+#' @param depths An `im`: the distance inside the outline, negative outside it.
+#' @param points List of `x` and `y`.
+#' @param rim Number: the rim's depth. It takes at most half of the ground.
+#' @noRd
+balancing_margin <- function(depths, points, rim) {
+  rim <- min(rim, stats::median(depths$v[depths$v > 0]), na.rm = TRUE)
+  pixels <- sum(depths$v > rim) / mean(look_up(depths, points) > rim)
+  last <- min(max(round(pixels), 1), length(depths$v), na.rm = TRUE)
+  # A contour through a pixel's centre would have no inside and outside there.
+  0.001 * depths$xstep - sort(depths$v, decreasing = TRUE)[[last]]
 }
 
 #' The closed rings around the positive values, with those on their left

@@ -97,71 +97,39 @@ choose_window <- function(given, placed, others = list(), guess = guess_window) 
   unit <- common_reference(c(placed, others, list(given)))$unit
   window <- given$window %||% own_window(placed) %||% guess(placed)
   window <- tidy_window(window, if (is.null(given)) "x" else "window")
-  differs <- function(layer) !is.null(layer$window) && !identical(layer$window, window)
-  if (!is.null(given)) lapply(Filter(differs, placed), check_observed_in, window)
+  if (!is.null(given)) window <- Reduce(surveyed_by, placed, window)
   if (!is.null(unit)) window$units <- unit
   window
 }
 
-# Ground that was never surveyed would count as empty in both patterns.
-check_observed_in <- function(layer, window) {
-  shared <- spatstat.geom::intersect.owin(window, layer$window, fatal = FALSE)
-  if (is.null(shared) || window_area(shared) < 0.98 * window_area(window)) {
-    warn(
-      "window", "`window` reaches beyond the window of `", layer$arg, "`. Ground that was not ",
-      "surveyed counts as empty, which fakes a relation. Use the part that both cover."
-    )
+#' The part of the user's window that a layer's own window covers
+#'
+#' Ground that was never surveyed would count as empty in both patterns.
+#'
+#' @param window An `owin`.
+#' @param layer List: a layer of points.
+#' @noRd
+surveyed_by <- function(window, layer) {
+  if (is.null(layer$window) || identical(layer$window, window)) {
+    return(window)
   }
+  own <- replace(layer$window, "units", list(window$units))
+  shared <- spatstat.geom::intersect.owin(window, own, fatal = FALSE)
+  area <- if (is.null(shared) || spatstat.geom::is.empty(shared)) 0 else window_area(shared)
+  # Where nothing is shared, no point will be found in the window.
+  if (area == 0 || area >= 0.999 * window_area(window)) {
+    return(window)
+  }
+  inform(
+    c("window", "cleaned"), "`window` reaches beyond the window of `", layer$arg, "`, so only the ",
+    "part that both cover is used. If all of it was surveyed, give `", layer$arg, "` that window."
+  )
+  tidy_window(shared, "window")
 }
 
 pooled <- function(layers, axis) unlist(lapply(layers, `[[`, axis), use.names = FALSE)
 
-bounding_window <- function(layers) {
-  if (sum(layer_sizes(layers)) == 0) {
-    abort("sparse", "`", layers[[1L]]$arg, "` has no points. Check how it was subset.")
-  }
-  frame <- c(range(pooled(layers, "x")), range(pooled(layers, "y")))
-  window <- rectangle(frame, layers[[1L]]$arg)
-  assumed <- "No `window` was given, so the points' bounding rectangle is assumed: "
-  inform("window", assumed, frame_text(frame), ".")
-  window
-}
-
-guess_window <- function(layers) {
-  window <- bounding_window(layers)
-  along <- function(axis, range) (pooled(layers, axis) - range[[1L]]) / diff(range)
-  if (!fills_unit_square(along("x", window$xrange), along("y", window$yrange))) {
-    warn(
-      "window", "The points fill only part of the assumed rectangle, and empty corners fake ",
-      "attraction. Give the outline of the surveyed area as `window`, or estimate it with ",
-      "window = \"points\"."
-    )
-  }
-  window
-}
-
-# Of a few points, the outermost lie on their bounding rectangle, where a map is seldom typical. So
-# it is widened by their usual gap.
-roomy_window <- function(layers) {
-  window <- guess_window(layers)
-  points <- length(pooled(layers, "x"))
-  if (points >= 50L) {
-    return(window)
-  }
-  gap <- sides_of(window) / (points - 1)
-  aside("With so few points, that rectangle was widened by their usual gap on each side.")
-  rectangle(frame_of(window) + rep(gap, each = 2L) * c(-1, 1), layers[[1L]]$arg)
-}
-
-fills_unit_square <- function(x, y) {
-  n <- length(x)
-  hull <- grDevices::chull(x, y)
-  uncovered <- 1 - abs(ring_area(list(x = x[hull], y = y[hull])))
-  side <- min(16, floor(sqrt(n / 5)))
-  quadrats <- unique(pmin(floor(x * side), side - 1) + side * pmin(floor(y * side), side - 1))
-  # The hull of uniform points misses about 8 log(n) / (3 n) of a square.
-  uncovered < 0.06 + 4 * log(n) / n && length(quadrats) >= 0.96 * side^2 - 1.5
-}
+pooled_points <- function(layers) list(x = pooled(layers, "x"), y = pooled(layers, "y"))
 
 in_window <- function(points, prepared) {
   native("contains", list(window = prepared, x = points$x, y = points$y))$inside
@@ -180,7 +148,7 @@ crop_to_window <- function(layer, prepared) {
   }
   warn(
     "dropped", "Left out of `", layer$arg, "` for lying outside the window: ",
-    counted(sum(!inside), "point"), "."
+    points_text(layer, !inside), "."
   )
   subset_points(layer, inside)
 }

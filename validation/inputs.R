@@ -43,17 +43,70 @@ estimated_outline_cells <- function(name) {
   )
 }
 
-# An outline hugs points that are uneven. "unwarned" counts only the false alarms without a warning.
-hugging_outline_cell <- function(model, partner, runs) {
-  force(partner)
-  cell("inputs limits", model, window = "torn core from its points", runs = runs, function() {
-    draw <- partner(sections[["torn core"]]())
+# Two independent patterns as tables, whose `window` is NULL for the default, or "points". The
+# `stray` is one more point of the first.
+unframed_cell <- function(model, ground, partner, window = NULL, other = partner, stray = NULL) {
+  force(list(partner, other, stray))
+  label <- paste(ground, if (is.null(window)) "with no window" else "from its points")
+  cell("outlines", model, window = label, runs = 1000, rates = "auto", function() {
+    draw <- lapply(list(partner, other), function(make) make(grounds[[ground]]()))
     function() {
-      data <- list(as_table(draw()), as_table(draw()), window = "points", nshifts = battery_shifts)
-      fit <- try_test(data)
-      c(auto = fit$p.value, unwarned = max(fit$p.value, any(grepl("hugs", fit$notes))))
+      data <- list(rbind(as_table(draw[[1]]()), stray), as_table(draw[[2]]()))
+      fit <- try_test(c(data, window = window, nshifts = battery_shifts))
+      c(auto = fit$p.value, detrended = fit[["p.detrended"]] %||% NA)
     }
   })
+}
+
+grounds <- c(sections, square = function() square(1))
+
+unframed_cells <- function() {
+  uneven <- list("clustered points" = clustered_points(300), "patchy points" = patchy_points(300))
+  partners <- c(list("300 uniform points each" = uniform_points(300)), uneven)
+  each <- function(partners, ...) unname(Map(unframed_cell, names(partners), partner = partners, ...))
+  c(
+    do.call(c, lapply(names(grounds), function(ground) each(partners, ground = ground))),
+    each(uneven, ground = "torn core", window = "points"),
+    list(
+      unframed_cell("25 uniform points each", "round core", uniform_points(25)),
+      unframed_cell("2000 uniform points each", "round core", uniform_points(2000)),
+      unframed_cell("clusters of 50", "square", clustered_points(600, 50)),
+      unframed_cell(
+        "clustered points against 15 uniform ones", "square", clustered_points(300),
+        other = uniform_points(15)
+      ),
+      unframed_cell(
+        "300 uniform points each, and one in the corner", "round core", uniform_points(300),
+        stray = list(x = -1 / sqrt(pi), y = -1 / sqrt(pi))
+      )
+    )
+  )
+}
+
+# What not knowing the window costs. `simulator` makes a simulator of two related patterns in one.
+unframed_power_cell <- function(model, ground, simulator) {
+  window <- grounds[[ground]]()
+  tests <- list(auto = list(), "true outline" = list(window = window))
+  inputs_cell(model, paste(ground, "with no window"), tests = tests, power = TRUE, function() {
+    pair <- simulator(window)
+    function() lapply(pair(), as_table)
+  })
+}
+
+unframed_power_cells <- function() {
+  near <- function(window) thinned_pair(300, FALSE, trends$flat, window, 0.2)
+  same_clusters <- function(window) {
+    draw <- clustered_points(600, 20)(window)
+    function() {
+      points <- draw()
+      unname(split(points, factor(seq_len(points$n) %% 2)))
+    }
+  }
+  list(
+    unframed_power_cell("300 uniform points, a fifth of them near the others", "round core", near),
+    unframed_power_cell("300 uniform points, a fifth of them near the others", "square", near),
+    unframed_power_cell("points of the same clusters", "square", same_clusters)
+  )
 }
 
 outline_power_cell <- function() {
@@ -195,10 +248,7 @@ input_cells <- function(has_shared) {
   maps <- c(class_maps, if (has_shared) shared_class_maps)
   c(
     do.call(c, lapply(names(sections), estimated_outline_cells)),
-    list(
-      hugging_outline_cell("clustered points", clustered_points(300), 200),
-      hugging_outline_cell("patchy points", patchy_points(300), 500), outline_power_cell()
-    ),
+    unframed_cells(), unframed_power_cells(), list(outline_power_cell()),
     do.call(c, unname(Map(class_cells, names(maps), maps))),
     shape_cells("Murchison faults", "distance"), shape_cells("Queensland lineaments", "distance"),
     shape_cells("greenstone", "cover"), shape_cells("greenstone", "distance"),

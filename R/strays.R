@@ -1,0 +1,102 @@
+# A few points that lie far from all the others, as where a missing place was saved as (0, 0).
+
+# Strays are at most this share of the places, and lie beyond a gap of at least this share of the
+# others' extent. Uniform points, or clumps of the strays' size, leave such a gap by this chance.
+stray_rule <- c(share = 0.05, gap = 1 / 3, chance = 1e-4)
+
+#' The different places of some points, sorted, and the `first` point at each
+#'
+#' @param points List of `x` and `y`.
+#' @noRd
+distinct_places <- function(points) {
+  sorted <- order(points$x, points$y, method = "radix")
+  is_new <- c(TRUE, diff(points$x[sorted]) != 0 | diff(points$y[sorted]) != 0)
+  first <- sorted[is_new[seq_along(sorted)]]
+  list(x = points$x[first], y = points$y[first], first = first)
+}
+
+#' The rectangle of all points but the strays, as four numbers
+#'
+#' @param points List of `x` and `y`, not empty.
+#' @noRd
+frame_without_strays <- function(points) {
+  places <- distinct_places(points)
+  repeat {
+    frame <- c(range_without_strays(places$x), range_without_strays(places$y))
+    kept <- within_frame(places, frame)
+    if (all(kept)) {
+      return(frame)
+    }
+    places <- lapply(places, `[`, kept)
+  }
+}
+
+within_frame <- function(points, frame) {
+  points$x >= frame[[1L]] & points$x <= frame[[2L]] & points$y >= frame[[3L]] &
+    points$y <= frame[[4L]]
+}
+
+range_without_strays <- function(values) {
+  n <- length(values)
+  if (n < 5L) {
+    return(range(values))
+  }
+  most <- max(floor(stray_rule[["share"]] * n), 1)
+  beyond <- seq_len(most)
+  # Each of a rectangle's four sides has its share of the chance.
+  by_chance <- (4 / stray_rule[["chance"]])^(beyond / (n - beyond)) - 1
+  lowest <- function(sorted) {
+    extent <- sorted[[n - most]] - sorted[beyond + 1L]
+    gaps <- sorted[beyond + 1L] - sorted[beyond]
+    sorted[[max(which(extent > 0 & gaps > extent * pmax(by_chance, stray_rule[["gap"]])), 0L) + 1L]]
+  }
+  sorted <- sort(values, method = "radix")
+  c(lowest(sorted), -lowest(-rev(sorted)))
+}
+
+#' Layers less their stray points. Within a window that is known, no point is a stray.
+#'
+#' @param layers List of layers of any kind, and of other values, which are left alone.
+#' @param window The user's argument.
+#' @noRd
+without_strays <- function(layers, window) {
+  of_points <- vapply(layers, function(one) is.list(one) && identical(one$kind, "points"), NA)
+  points <- layers[of_points]
+  framed <- any(vapply(points, function(layer) !is.null(layer$window), NA))
+  if (!identical(window, "points") && (framed || !is.null(window)) ||
+        sum(layer_sizes(points)) == 0) {
+    return(layers)
+  }
+  frame <- frame_without_strays(pooled_points(points))
+  replace(layers, of_points, lapply(points, function(layer) {
+    kept <- within_frame(layer, frame)
+    if (all(kept)) {
+      return(layer)
+    }
+    if (!any(kept)) {
+      abort(
+        "window", "All of `", layer$arg, "` lies far from the other points. Check that they have ",
+        "the same units and origin, or give the surveyed region as `window`."
+      )
+    }
+    warn(
+      c("dropped", "cleaned"), "Left out of `", layer$arg, "` for lying far from all the others: ",
+      points_text(layer, !kept), ". To keep such points, give the surveyed region as `window`."
+    )
+    subset_points(layer, kept)
+  }))
+}
+
+#' How many points some are, and which
+#'
+#' @param layer List: a layer of points.
+#' @param chosen Logical vector.
+#' @noRd
+points_text <- function(layer, chosen) {
+  shown <- utils::head(which(chosen), 3L)
+  places <- paste0(
+    "row ", layer$rows[shown], " at (", number(layer$x[shown], 7L), ", ",
+    number(layer$y[shown], 7L), ")"
+  )
+  c(counted(sum(chosen), "point"), ", in ", toString(c(places, if (sum(chosen) > 3L) "...")))
+}
