@@ -49,7 +49,9 @@ surroundings <- function(layers, members, types, window, inputs) {
       "as `among`, or give them with their types to rs_pairs(), with `from` and `to`."
     )
   }
-  if (is.character(among)) lapply(among, check_choice, names(types), "among")
+  if (is.character(among)) {
+    among <- vapply(respelt(among, names(types)), check_choice, "", names(types), "among")
+  }
   points$weight <- rep(as.double(isTRUE(among)), length(points$x))
   if (is.character(among)) points$weight[unlist(types[among], FALSE, FALSE)] <- 1
   points$type <- first_types(types, length(points$x))
@@ -84,7 +86,8 @@ among_points <- function(points, members, among, columns) {
 join_points <- function(layers, columns) {
   column <- function(name) {
     parts <- lapply(layers, function(layer) mark_column(layer, name, "nuisance")[[1L]])
-    unlist(lapply(parts, function(part) if (is.numeric(part)) part else as.character(part)))
+    values <- unlist(lapply(parts, function(part) if (is.numeric(part)) part else as.character(part)))
+    if (is.character(values)) as.character(as_types(values, "nuisance")) else values
   }
   marks <- lapply(stats::setNames(nm = as.character(columns)), column)
   list(x = pooled(layers, "x"), y = pooled(layers, "y"), marks = marks)
@@ -146,6 +149,6 @@ remark_on_added <- function(added, places) {
 }
 
 frame_around <- function(layers) {
-  ends <- function(axis) range(pooled(layers, axis)) + c(-1, 1)
+  ends <- function(axis) range(pooled(layers, axis), if (sum(layer_sizes(layers)) == 0) 0) + c(-1, 1)
   spatstat.geom::owin(ends("x"), ends("y"))
 }

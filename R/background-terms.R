@@ -28,6 +28,9 @@ read_term <- function(item, label, coords) {
   single <- function(term, layer = NULL) {
     list(terms = stats::setNames(list(term), label), crs = layer$crs, unit = layer$unit)
   }
+  if (length(item) == 0L && !is.object(item)) {
+    abort("input", "An element of `nuisance` is empty. Give a map or a column's name, or remove it.")
+  }
   if (is.character(item) && !is.matrix(item)) {
     return(list(terms = lapply(stats::setNames(nm = item), new_term, "column"), columns = item))
   }
@@ -67,7 +70,6 @@ term_values <- function(term, sites) {
 
 column_values <- function(name, sites) {
   values <- sites$marks[[name]]
-  if (is.character(values)) values[!nzchar(trimws(values))] <- NA
   if (any(is.infinite(values))) {
     abort("input", "Column ", quoted(name), " in `nuisance` has infinite values. Set them to NA.")
   }
@@ -89,19 +91,12 @@ polygon_classes <- function(polygons) {
   if (inherits(polygons, c("owin", "sfg"))) {
     return(list(polygons))
   }
-  table <- if (inherits(polygons, "sf")) sf::st_drop_geometry(polygons)
-  if (inherits(polygons, "SpatVector")) table <- terra::values(polygons)
-  categories <- Filter(is_categorical, as.list(table))
   rows <- seq_len(NROW(polygons))
   if (length(rows) == 0L) refuse_outline("nuisance")
-  if (length(categories) > 1L) {
-    abort(
-      "input", "The polygons in `nuisance` have several columns of categories: ",
-      quoted(names(categories)), ". Keep the one that holds the compartments."
-    )
-  }
-  classes <- if (length(categories) == 1L) match(categories[[1L]], categories[[1L]]) else rows
-  lapply(split(rows, classes), function(i) if (is.null(table)) polygons[i] else polygons[i, ])
+  column <- class_column(polygons, "nuisance")
+  classes <- if (is.null(column)) rows else addNA(as_types(column[[1L]], "nuisance"), ifany = TRUE)
+  take <- function(i) if (inherits(polygons, "sfc")) polygons[i] else polygons[i, ]
+  lapply(split(rows, classes, drop = TRUE), take)
 }
 
 # The rest of the window is a class of its own, and so is each overlap.

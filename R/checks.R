@@ -82,6 +82,7 @@ check_shifts <- function(shifts) {
     return(NULL)
   }
   check_limit(NROW(shifts), "nshifts", "shifts")
+  if (identical(tolower(colnames(shifts)), c("y", "x"))) shifts <- shifts[, 2:1, drop = FALSE]
   if (is.data.frame(shifts) && length(shifts) == 2L && inherits(shifts[[1L]], "units")) {
     shifts <- cbind(as.double(shifts[[1L]]), in_unit_of(shifts[[2L]], shifts[[1L]], "shifts"))
   }

@@ -109,6 +109,7 @@ with_notes <- function(code) {
     if (inherits(condition, c("randshift_note_aside", "randshift_message_read"))) {
       names(text) <- "aside"
     }
+    if (text %in% notes) muffle(condition)
     notes <<- c(notes, text)
   }
   value <- withCallingHandlers(
@@ -116,6 +117,21 @@ with_notes <- function(code) {
     randshift_warning = keep, randshift_message = keep, randshift_note = keep
   )
   list(value = value, notes = notes[!duplicated(notes)])
+}
+
+muffle <- function(condition) {
+  restarts <- c(warning = "muffleWarning", message = "muffleMessage", note = "muffle_note")
+  tryInvokeRestart(restarts[[intersect(names(restarts), class(condition))[[1L]]]])
+}
+
+# Evaluates `code` and returns its `value`, and whether the reader `cleaned` the data on the way.
+with_cleaning <- function(code) {
+  cleaned <- FALSE
+  seen <- function(condition) cleaned <<- TRUE
+  value <- withCallingHandlers(
+    code, randshift_warning_cleaned = seen, randshift_message_cleaned = seen
+  )
+  list(value = value, cleaned = cleaned)
 }
 
 signal_note <- function(kind, text) {

@@ -1,12 +1,14 @@
 # Stems and habitat maps, from any input to a grid of quadrats.
 
 # A layer of points whose only marks are their species.
-read_stems <- function(x, mark, status, status_given, coords, label) {
+read_stems <- function(x, request, status_given, coords, label) {
+  mark <- single_mark(request$mark)
+  status <- request$status
   if (status_given) refuse_idle_status(status, list(x))
   if (!status_given) status <- default_status(x, status, mark)
   if (!is.null(status)) x <- with_status(x, "x", status, mark)
   layer <- if (is_table(x)) {
-    census_points(read_table(x, "x", coords, census_names))
+    in_tissue_only(census_points(read_table(x, "x", coords, census_names)), "x")
   } else {
     read_layer(x, "x", coords, grid = FALSE)
   }
@@ -14,11 +16,12 @@ read_stems <- function(x, mark, status, status_given, coords, label) {
   if (length(layer$x) == 0L) abort("sparse", "`x` has no stems. Check how it was subset.")
   if (!identical(mark, "status")) layer$marks <- layer$marks[names(layer$marks) != "status"]
   columns <- names(layer$marks)
-  mark <- mark %||% if ("sp" %in% columns) "sp"
+  mark <- mark %||% layer$default_mark %||% if ("sp" %in% columns) "sp"
   if (is.null(mark) && sum(vapply(layer$marks, is_categorical, NA)) > 1L) {
     mark <- Find(function(name) plain_names(name) %in% c("sp", "mnemonic"), columns)
   }
-  warn_if_stacked(layer, mark, typed = TRUE)
+  check_pool(request$pool, list(layer))
+  refuse_if_stacked(layer, mark, typed = TRUE, request$pool)
   species <- if (is.null(mark) && !has_categories(layer$marks)) {
     factor(rep(label, length(layer$x)))
   } else {
@@ -46,8 +49,7 @@ census_points <- function(table) {
       "dropped", "Left out of `x` for having no coordinates: ", counted(sum(!mapped), "stem"), "."
     )
   }
-  layer <- points_layer(table$x[mapped], table$y[mapped], "x", table$others[mapped, , drop = FALSE])
-  c(with_table_unit(layer, table), arg = "x")
+  c(points_of_table(table, "x", mapped), arg = "x")
 }
 
 # A layer with the map's `frame`, and either its `tiles` or its `images`, their `classes` and
@@ -70,7 +72,7 @@ read_habitat <- function(habitat, coords) {
   }
   image <- layer$images[[1L]]
   check_limit(prod(image$dim), "pixels", "habitat")
-  if (image$type == "factor") image$v <- structure(as_types(image$v, "habitat"), dim = image$dim)
+  image <- with_clean_classes(image, "habitat")
   c(replace(layer, "images", list(list(image))), list(
     frame = frame_of(image), step = c(image$xstep, image$ystep),
     classes = habitat_classes(image$v)
@@ -115,6 +117,8 @@ habitat_from_table <- function(habitat, coords) {
     )
   }
   check_limit(prod(cells$dim), "quadrats", "habitat")
-  image <- image_from_grid(cells, table$others[[column]], cells$first)
+  table$others <- table$others[column]
+  corner <- cells$first - if (holds_quadrats(table)) 0 else cells$step / 2
+  image <- image_from_grid(cells, table$others[[1L]], corner)
   c(fields_layer(list(image), unit = table$unit), arg = "habitat")
 }

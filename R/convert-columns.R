@@ -6,36 +6,51 @@
 #' @param x,y Strings: the columns as that source spells them. Two are the ends of a box.
 #' @param unit String: their unit, if the names state it.
 #' @param prefixed Flag: the names may follow that of an object, as in "Nuclei_Location_Center_X".
+#' @param rows String: its rows are "cells", "spots", or other "points".
+#' @param with Strings: columns of which the table has one, if other sources use these names too.
 #' @noRd
-naming <- function(source, x, y, unit = NULL, prefixed = FALSE) as.list(environment())
+naming <- function(source, x, y, unit = NULL, prefixed = FALSE, rows = "points", with = NULL) {
+  as.list(environment())
+}
+
+cell_naming <- function(...) naming(..., rows = "cells")
 
 # The first that a table has is taken, so those of a whole slide come before those of its parts.
 coordinate_names <- list(
+  naming(
+    "MERSCOPE", "global_x", "global_y", "micrometre", with = c("fov", "barcode_id", "global_z")
+  ),
   naming(NA, "x", "y"),
   naming(NA, "gx", "gy"),
   naming(NA, "easting", "northing"),
   naming(NA, "east", "north"),
-  naming("QuPath", "Centroid X \u00b5m", "Centroid Y \u00b5m", "micrometre"),
-  naming("QuPath", "Centroid X um", "Centroid Y um", "micrometre"),
-  naming("QuPath", "Centroid X px", "Centroid Y px"),
-  naming("inForm", "Cell X Position", "Cell Y Position"),
-  naming("CellProfiler", "Location_Center_X", "Location_Center_Y", prefixed = TRUE),
-  naming("CellProfiler", "AreaShape_Center_X", "AreaShape_Center_Y", prefixed = TRUE),
-  naming("MCMICRO or Xenium", "X_centroid", "Y_centroid"),
-  naming("Xenium", "x_location", "y_location"),
-  naming("CosMx", "CenterX_global_px", "CenterY_global_px"),
-  naming("CosMx", "x_global_px", "y_global_px"),
-  naming("CosMx", "x_slide_mm", "y_slide_mm", "millimetre"),
-  naming("CosMx", "CenterX_local_px", "CenterY_local_px"),
-  naming("Visium", "pxl_col_in_fullres", "pxl_row_in_fullres"),
-  naming("Visium", "pxl_col", "pxl_row"),
-  naming("Visium", "imagecol", "imagerow"),
-  naming("HALO", c("XMin", "XMax"), c("YMin", "YMax")),
+  naming(NA, "global_x", "global_y"),
+  cell_naming("MERSCOPE", "center_x", "center_y", "micrometre", with = c("fov", "EntityID")),
+  cell_naming("QuPath", "Centroid X \u00b5m", "Centroid Y \u00b5m", "micrometre"),
+  cell_naming("QuPath", "Centroid X um", "Centroid Y um", "micrometre"),
+  cell_naming("QuPath", "Centroid X px", "Centroid Y px", "pixel"),
+  cell_naming("inForm", "Cell X Position", "Cell Y Position"),
+  cell_naming("CellProfiler", "Location_Center_X", "Location_Center_Y", "pixel", TRUE),
+  cell_naming("CellProfiler", "AreaShape_Center_X", "AreaShape_Center_Y", "pixel", TRUE),
+  cell_naming(
+    "Xenium", "x_centroid", "y_centroid", "micrometre",
+    with = c("transcript_counts", "control_probe_counts", "nucleus_area")
+  ),
+  cell_naming("MCMICRO or Xenium", "X_centroid", "Y_centroid"),
+  naming("Xenium", "x_location", "y_location", "micrometre"),
+  cell_naming("CosMx", "CenterX_global_px", "CenterY_global_px", "pixel"),
+  naming("CosMx", "x_global_px", "y_global_px", "pixel"),
+  cell_naming("CosMx", "x_slide_mm", "y_slide_mm", "millimetre"),
+  cell_naming("CosMx", "CenterX_local_px", "CenterY_local_px", "pixel"),
+  naming("Visium", "pxl_col_in_fullres", "pxl_row_in_fullres", "pixel", rows = "spots"),
+  naming("Visium", "pxl_col", "pxl_row", "pixel", rows = "spots"),
+  naming("Visium", "imagecol", "imagerow", "pixel", rows = "spots"),
+  cell_naming("HALO", c("XMin", "XMax"), c("YMin", "YMax"), "pixel"),
   naming("ForestGEO", "PX", "PY")
 )
 
 # In a census, `x` and `y` may be measured within the quadrat.
-census_names <- c(coordinate_names[2:1], coordinate_names[-(1:2)])
+census_names <- c(coordinate_names[3:2], coordinate_names[-(2:3)])
 
 #' Names in lower case, without the byte order mark that can stick to the first
 #'
@@ -61,41 +76,77 @@ name_keys <- function(names) {
 #' @param preferred List of namings.
 #' @noRd
 coordinate_columns <- function(data, arg, coords, preferred) {
-  if (!is.null(coords) && all(coords %in% names(data))) {
-    refuse_degree_columns(data[coords], arg)
-    return(naming(NA, match(coords[[1L]], names(data)), match(coords[[2L]], names(data))))
-  }
-  plain <- plain_names(names(data))
-  plain[plain == "x" & sum(plain == "x") > 1L & is_filler(data)] <- ""
-  keys <- replace(name_keys(names(data)), !nzchar(plain), "")
-  given <- if (!is.null(coords)) list(naming(NA, coords[[1L]], coords[[2L]]))
-  for (way in given %||% preferred) {
-    columns <- lapply(c(way$x, way$y), function(name) {
-      exact <- which(plain == tolower(name))
-      if (length(exact) > 0L || is.na(way$source) && is.null(given)) {
-        return(exact)
-      }
-      key <- name_keys(name)
-      which(nzchar(key) & (keys == key | way$prefixed & endsWith(keys, key)))
-    })
-    if (any(lengths(columns) == 0L) || anyDuplicated(columns)) next
-    found <- unlist(columns)
-    if (any(lengths(columns) > 1L)) {
-      abort(
-        "input", "`", arg, "` has several columns that could be the coordinates: ",
-        quoted(names(data)[sort(found)]), ". Name two with `coords`."
-      )
-    }
-    if (!is.null(given)) refuse_degree_columns(data[found], arg)
-    axes <- split(found, rep(c("x", "y"), each = length(way$x)))
-    return(replace(way, c("x", "y"), axes))
-  }
-  if (is.null(coords)) refuse_degree_columns(data, arg)
-  abort(
+  if (!is.null(degree_columns(data, arg, coords))) refuse_degrees(arg)
+  find_naming(data, arg, coords, preferred) %||% abort(
     "input", "`", arg, "` has no columns ",
-    quoted(coords %||% unlist(preferred[[1L]][c("x", "y")])),
+    quoted(coords %||% unlist(Find(function(way) is.na(way$source), preferred)[c("x", "y")])),
     "; its columns are ", quoted(names(data)), ". ", missing_columns_advice(data)
   )
+}
+
+# As `coordinate_columns()`, but NULL if the table has none.
+find_naming <- function(data, arg, coords, preferred) {
+  plain <- plain_names(names(data))
+  if (sum(plain == "x") > 1L) plain[plain == "x" & is_filler(data)] <- ""
+  keys <- replace(name_keys(names(data)), !nzchar(plain), "")
+  if (!is.null(coords)) {
+    return(given_naming(data, arg, coords, plain, keys))
+  }
+  for (way in preferred) {
+    columns <- columns_named(way, plain, keys, loosely = !is.na(way$source))
+    if (!is.null(columns)) {
+      return(with_columns(way, columns, data, arg))
+    }
+  }
+}
+
+#' The naming of the columns that `coords` names, with the unit and the rows of any export's
+#'
+#' @param data,arg,coords As for `coordinate_columns()`.
+#' @param plain,keys Strings: the table's `plain_names()` and `name_keys()`.
+#' @noRd
+given_naming <- function(data, arg, coords, plain, keys) {
+  columns <- if (all(coords %in% names(data))) {
+    as.list(match(coords, names(data)))
+  } else {
+    columns_named(naming(NA, coords[[1L]], coords[[2L]]), plain, keys, loosely = TRUE)
+  }
+  if (!is.null(columns)) {
+    same <- function(way) identical(columns_named(way, plain, keys, loosely = TRUE), columns)
+    way <- Find(same, coordinate_names) %||% naming(NA, "x", "y")
+    with_columns(replace(way, "source", NA), columns, data, arg)
+  }
+}
+
+#' For each name of a naming, the columns that have it; or NULL if the table lacks one
+#'
+#' @param way List from `naming()`.
+#' @param plain,keys As for `given_naming()`.
+#' @param loosely Flag: the names may have lost their spaces and signs.
+#' @noRd
+columns_named <- function(way, plain, keys, loosely) {
+  key <- function(names) gsub("[^a-z0-9]", "", tolower(names), perl = TRUE)
+  if (!is.null(way$with) && !any(key(way$with) %in% keys)) {
+    return(NULL)
+  }
+  columns <- lapply(c(way$x, way$y), function(name) {
+    exact <- which(plain == tolower(name))
+    if (length(exact) > 0L || !loosely) {
+      return(exact)
+    }
+    which(nzchar(key(name)) & (keys == key(name) | way$prefixed & endsWith(keys, key(name))))
+  })
+  if (all(lengths(columns) > 0L) && !anyDuplicated(columns)) columns
+}
+
+with_columns <- function(way, columns, data, arg) {
+  if (any(lengths(columns) > 1L)) {
+    abort(
+      "input", "`", arg, "` has several columns that could be the coordinates: ",
+      quoted(names(data)[sort(unlist(columns))]), ". Name two with `coords`."
+    )
+  }
+  replace(way, c("x", "y"), split(unlist(columns), rep(c("x", "y"), each = length(way$x))))
 }
 
 #' Says which columns of an export were taken
@@ -113,43 +164,33 @@ remark_on_columns <- function(columns, data, arg) {
     if (length(columns$x) > 1L) "the centres of the boxes in ",
     quoted(names(data)[c(columns$x, columns$y)]), ", as ", columns$source, " names them."
   )
-  flag <- names(data)[name_keys(names(data)) == "intissue"]
-  bare <- sum(unlist(data[flag]) == 0, na.rm = TRUE)
-  if (bare > 0L) {
-    warn(
-      "tissue", "`", arg, "` has ", counted(bare, "spot"), " outside the tissue, whose low counts ",
-      "make all genes look related. Keep the rows where ", quoted(flag), " is 1."
-    )
-  }
 }
 
-#' Refuses a table of longitudes and latitudes, unless they are too large to be that
+#' The numbers of a table's columns of longitude and latitude, if those are its coordinates
 #'
-#' @param data A data frame.
-#' @param arg String: its argument's name.
+#' @param data,arg,coords As for `coordinate_columns()`.
 #' @noRd
-refuse_degree_columns <- function(data, arg) {
-  keys <- name_keys(names(data))
-  columns <- c(
-    grep("^(decimal)?(lon|long|lng|longitude)$", keys)[1L],
-    grep("^(decimal)?lat(itude)?$", keys)[1L]
-  )
-  if (anyNA(columns)) {
-    return(invisible())
+degree_columns <- function(data, arg, coords) {
+  keys <- sub("^decimal|(dd|deg|wgs84)$", "", name_keys(names(data)))
+  if (!is.null(coords)) keys[!name_keys(names(data)) %in% name_keys(coords)] <- ""
+  columns <- c(grep("^(lon|long|lng|longitude)$", keys)[1L], grep("^lat(itude)?$", keys)[1L])
+  if (anyNA(columns) || is.null(coords) && !is.null(find_naming(data, arg, NULL, coordinate_names))) {
+    return(NULL)
   }
   degrees <- lapply(columns, numeric_column, data = data, arg = arg)
-  if (any(abs(unlist(degrees)) > 360, na.rm = TRUE)) {
-    return(invisible())
+  # Projected coordinates often keep these names.
+  if (!is.null(coords) && isTRUE(stats::median(abs(unlist(degrees)), na.rm = TRUE) > 360)) {
+    return(NULL)
   }
-  table <- paste0("as.data.frame(", user_code(arg), ")")
-  named <- text_code(names(data)[columns])
-  gaps <- sum(is.na(degrees[[1L]] + degrees[[2L]]))
-  if (gaps > 0L) table <- paste0(table, "[complete.cases(", table, "[", named, "]), ]")
-  points <- paste0("sf::st_as_sf(", table, ", coords = ", named, ", crs = 4326)")
-  refuse_degrees(
-    arg, utm_code(points, "sf", degrees[[1L]], degrees[[2L]]),
-    if (gaps > 0L) c("It also has ", counted(gaps, "row"), " with no place, to be left out. ")
-  )
+  wrong <- which(abs(degrees[[1L]]) > 360 | abs(degrees[[2L]]) > 90)
+  if (length(wrong) > 0L) {
+    abort(
+      "crs", "Columns ", quoted(names(data)[columns]), " of `", arg, "` are not degrees in ",
+      counted(length(wrong), "row"), ", first in row ", wrong[[1L]], ". Correct them, and check ",
+      "that they are not swapped. If they are projected, name them with `coords`."
+    )
+  }
+  columns
 }
 
 #' What to do about a table whose coordinates were not found

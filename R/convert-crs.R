@@ -1,70 +1,55 @@
-#' Refuses longitude and latitude
-#'
-#' @param arg String: the argument that holds them.
-#' @param projection String: code that projects them.
-#' @param remark Strings or NULL: what else to say first.
-#' @noRd
-refuse_degrees <- function(arg, projection, remark = NULL) {
-  abort(
-    "crs", "`", arg, "` is in longitude and latitude, where a shift has no fixed length. ", remark,
-    "Project it first, for example to its UTM zone: ", projection, "."
-  )
+# Coordinate reference systems and units: what an input states, and whether several agree.
+
+# An object's system as WKT, or NULL.
+stated_crs <- function(data) {
+  wkt <- if (inherits(data, c("SpatVector", "SpatRaster"))) {
+    terra::crs(data)
+  } else if (inherits(data, c("sf", "sfc", "stars", "bbox"))) {
+    need_package(if (inherits(data, "stars")) "stars" else "sf", "Reading this input")
+    sf::st_crs(data)$wkt
+  } else if (inherits(data, "im")) {
+    attr(data, "crs")
+  }
+  # A GeoPackage names a system even for a layer that has none.
+  if (isTRUE(nzchar(wkt, keepNA = TRUE)) && !grepl("^[A-Z]+\\[\"Undefined[^\"]* SRS\"", wkt)) wkt
 }
 
-# The coordinate reference system as WKT, or NULL. Longitude and latitude are refused.
-crs_of <- function(data, arg, family = family_of(data)) {
-  wkt <- if (family == "terra") terra::crs(data) else sf::st_crs(data)$wkt
-  if (is.null(wkt) || is.na(wkt) || !nzchar(wkt)) {
-    return(NULL)
-  }
-  degrees <- if (family == "terra") {
-    suppressWarnings(terra::is.lonlat(wkt))
-  } else {
-    sf::st_is_longlat(sf::st_crs(data))
-  }
-  if (isTRUE(degrees)) refuse_labelled_degrees(bounds_of(data), arg, family)
-  if (grepl("Pseudo.Mercator|Mercator_Auxiliary|World.Mercator", wkt)) {
-    warn_about_mercator(bounds_of(data), arg, family)
-  }
+is_degrees <- function(wkt) !grepl("PROJC(RS|S)\\[", wkt) && grepl("GEO[GD]C(RS|S)\\[", wkt)
+
+# Whether a step in a system has no one length on the ground.
+is_curved <- function(wkt) {
+  is_degrees(wkt) || grepl("Pseudo.Mercator|Mercator_Auxiliary|World.Mercator", wkt)
+}
+
+# The system of data that are ready to be read, as WKT or NULL.
+crs_of <- function(data, arg) {
+  wkt <- stated_crs(data)
+  if (!is.null(wkt) && is_degrees(wkt)) refuse_degrees(arg)
   wkt
 }
 
-#' Refuses data whose system is one of degrees, which readers also give to pixels
-#'
-#' @param frame Four numbers: the data's bounds.
-#' @param arg,family Strings: their argument, and their `family_of()`.
-#' @noRd
-refuse_labelled_degrees <- function(frame, arg, family) {
-  code <- user_code(arg)
-  unlabel <- unlabelling_code(code, family)
-  if (any(abs(frame) > c(361, 361, 91, 91), na.rm = TRUE)) {
-    abort(
-      "crs", "`", arg,
-      "` is labelled as longitude and latitude, but its coordinates are too large ",
-      "for degrees. Readers label pixels so. Drop the label: ", unlabel, "."
-    )
-  }
-  refuse_degrees(
-    arg, utm_code(code, family, frame[1:2], frame[3:4]),
-    c(
-      "If these are pixels or metres that a reader has labelled so, drop the label: ", unlabel, ". "
-    )
+# The inputs of a test never come here, since they are projected first.
+refuse_degrees <- function(arg) {
+  abort(
+    "crs", "`", arg, "` is in longitude and latitude. Bring it to the projected system of the ",
+    "other data, with sf::st_transform() or terra::project()."
   )
 }
 
-#' Warns that Mercator's metres are shorter than those on the ground
+#' Refuses data that are labelled as degrees and cannot be, since readers give that label to pixels
 #'
-#' @param frame Four numbers: the data's bounds.
-#' @param arg,family Strings: their argument, and their `family_of()`.
+#' @param data An sf, stars or terra object.
+#' @param wkt String: its system.
+#' @param arg String: its argument.
 #' @noRd
-warn_about_mercator <- function(frame, arg, family) {
-  angles <- frame / 6378137
-  latitude <- atan(sinh(mean(angles[3:4])))
-  warn(
-    "crs", "`", arg, "` is in Web or World Mercator, whose metre is ", number(cos(latitude), 2L),
-    " m on the ground there, and changes with latitude. For true distances, project it to its ",
-    "UTM zone: ", utm_code(user_code(arg), family, angles[1:2] * 180 / pi, latitude), "."
-  )
+check_degrees <- function(data, wkt, arg) {
+  if (is_degrees(wkt) && any(abs(bounds_of(data)) > c(361, 361, 91, 91), na.rm = TRUE)) {
+    abort(
+      "crs", "`", arg, "` is labelled as longitude and latitude, but its coordinates are too large ",
+      "for degrees. Readers label pixels so. Drop the label: ",
+      unlabelling_code(user_code(arg), family_of(data)), "."
+    )
+  }
 }
 
 unit_of_crs <- function(wkt, by_sf = requireNamespace("sf", quietly = TRUE)) {
@@ -97,6 +82,8 @@ same_crs <- function(a, b) {
   identical(terra::crs(a, proj = TRUE), terra::crs(b, proj = TRUE))
 }
 
+all_same_crs <- function(systems) all(vapply(systems, same_crs, NA, systems[[1L]]))
+
 same_unit <- function(a, b) {
   spelt <- function(unit) {
     name <- sub("meter", "metre", sub("s$", "", tolower(unit$singular)))
@@ -112,38 +99,25 @@ same_unit <- function(a, b) {
 common_reference <- function(layers) {
   placed <- Filter(function(layer) !is.null(layer$crs), layers)
   for (layer in placed[-1L]) {
-    if (!same_crs(layer$crs, placed[[1L]]$crs)) refuse_mixed_crs(placed[[1L]], layer)
+    if (!same_crs(layer$crs, placed[[1L]]$crs)) {
+      abort(
+        "crs", "`", placed[[1L]]$arg, "` and `", layer$arg, "` have different coordinate reference ",
+        "systems. Convert one, with sf::st_transform() or terra::project()."
+      )
+    }
   }
   named <- Filter(function(layer) unit_text(layer$unit) != "units", layers)
   for (layer in named[-1L]) {
     if (!same_unit(layer$unit, named[[1L]]$unit)) {
       abort(
         "crs", "`", named[[1L]]$arg, "` is in ", unit_text(named[[1L]]$unit), " but `", layer$arg,
-        "` is in ", unit_text(layer$unit), ". Convert one with spatstat.geom::rescale(), or ",
-        "correct its unitname()."
+        "` is in ", unit_text(layer$unit), ". Convert one: rescale and rename a table's ",
+        "columns, or use spatstat.geom::rescale(). If the unit is wrong, correct it."
       )
     }
   }
   list(
     crs = if (length(placed) > 0L) placed[[1L]]$crs,
-    source = if (length(placed) > 0L) placed[[1L]]$source,
     unit = if (length(named) > 0L) named[[1L]]$unit
-  )
-}
-
-#' Refuses two layers in different systems
-#'
-#' @param first,second Layers. Their `source` is the `arg` and `family` of the user's object.
-#' @noRd
-refuse_mixed_crs <- function(first, second) {
-  model <- first$source %||% list(arg = first$arg, family = "sf")
-  own <- second$source %||% list(arg = second$arg, family = "sf")
-  getter <- if (model$family == "terra") "terra::crs(" else "sf::st_crs("
-  target <- paste0(getter, user_code(model$arg), ")")
-  if (own$family == "terra" && model$family != "terra") target <- paste0(target, "$wkt")
-  if (own$family != "terra" && model$family == "terra") target <- paste0("sf::st_crs(", target, ")")
-  abort(
-    "crs", "`", first$arg, "` and `", second$arg, "` have different coordinate reference systems. ",
-    "Convert one: ", projection_code(user_code(own$arg), own$family, target), "."
   )
 }

@@ -19,19 +19,22 @@ image_from_rows <- function(values, dim, frame, flip) {
   new_image(values[as.vector(order)], dim, frame)
 }
 
-fields_from_terra <- function(data, arg) {
+fields_from_terra <- function(data, arg, crs = crs_of(data, arg)) {
   need_package("terra", "Reading terra data")
   check_limit(terra::ncell(data), "pixels", arg)
-  crs <- crs_of(data, arg)
   if (!terra::hasValues(data)) abort("input", "`", arg, "` has no values. Give it some.")
+  data <- without_numeric_tables(data, arg)
+  values <- terra::values(data, dataframe = TRUE)
+  coded <- terra::is.factor(data) & !vapply(values, is.factor, NA)
+  values[coded] <- lapply(values[coded], as_types, arg)
   images <- lapply(
-    terra::values(without_numeric_tables(data, arg), dataframe = TRUE), image_from_rows,
+    values, image_from_rows,
     dim = dim(data)[1:2], frame = unname(as.vector(terra::ext(data))), flip = c(FALSE, TRUE)
   )
   fields_layer(stats::setNames(images, names(data)), crs)
 }
 
-#' A raster whose attribute tables are gone where they hold numbers, such as counts of pixels
+#' A raster whose attribute tables are gone where they hold counts of pixels or measurements
 #'
 #' @param data A `SpatRaster`.
 #' @param arg String: its argument's name.
@@ -39,7 +42,12 @@ fields_from_terra <- function(data, arg) {
 without_numeric_tables <- function(data, arg) {
   for (i in which(terra::is.factor(data))) {
     table <- terra::levels(data)[[i]]
-    if (anyNA(suppressWarnings(as.numeric(valid_text(stats::na.omit(table[[2L]])))))) next
+    numbers <- suppressWarnings(as.numeric(valid_text(stats::na.omit(table[[2L]]))))
+    counts <- grepl("^(count|histogram|freq|n?pixel|area)", name_keys(names(table)[[2L]]))
+    if (anyNA(numbers) || all(numbers == stats::na.omit(table)[[1L]]) ||
+          !counts && !has_fractions(numbers)) {
+      next
+    }
     inform(
       "table", "`", arg, "` is read by its cells' values, not by the column ",
       quoted(names(table)[[2L]]), " of its attribute table. For that, use terra::catalyze()."
@@ -51,7 +59,7 @@ without_numeric_tables <- function(data, arg) {
   data
 }
 
-fields_from_stars <- function(data, arg) {
+fields_from_stars <- function(data, arg, crs = crs_of(data, arg)) {
   need_package("stars", "Reading stars data")
   dimensions <- stars::st_dimensions(data)
   raster <- attr(dimensions, "raster")
@@ -63,7 +71,6 @@ fields_from_stars <- function(data, arg) {
   }
   size <- unname(dim(data)[axes])
   check_limit(prod(size), "pixels", arg)
-  crs <- crs_of(data, arg)
   if (inherits(data, "stars_proxy")) data <- stars::st_as_stars(data)
   bands <- setdiff(names(dimensions), axes)
   data <- aperm(data, c(axes, bands))

@@ -80,30 +80,6 @@ flagged_members <- function(layer, columns) {
   })
 }
 
-#' Members of which no point is in two types, for tests that have no `among`
-#'
-#' @param members Named list of integer vectors.
-#' @noRd
-without_shared_cells <- function(members) {
-  all <- unlist(members, use.names = FALSE)
-  shared <- length(unique(all[duplicated(all)]))
-  if (shared > 0L && length(members) > 2L) {
-    abort(
-      "input", "`x` has ", counted(shared, "cell"), " of several types, which this `method` would ",
-      "count as their own neighbours. Leave `method` out, or name two types in `mark`."
-    )
-  }
-  if (shared > 0L) {
-    members[[2L]] <- setdiff(members[[2L]], members[[1L]])
-    warn(
-      "shared", "Of both types, and left out of ", quoted(names(members)[[2L]]), ": ",
-      counted(shared, "cell"), ". If the first type is common, that fakes repulsion. Give all ",
-      "cells, also those of neither type, with `among = TRUE`."
-    )
-  }
-  members
-}
-
 #' The marks that may hold the types: those that `nuisance` does not name
 #'
 #' @param layer List: a layer of points.

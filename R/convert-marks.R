@@ -44,6 +44,12 @@ has_fractions <- function(values) any(as.double(values) != round(as.double(value
 
 has_categories <- function(table) any(vapply(table, is_categorical, NA))
 
+# Whether a column puts the rows into classes, as one of identifiers or of one value does not.
+has_labels <- function(table) {
+  repeats <- function(values) anyDuplicated(values) > 0L && length(unique(values)) > 1L
+  any(vapply(table, function(values) is_categorical(values) && repeats(values), NA))
+}
+
 # Each point's type, as a factor. Without `mark`, the only categorical column holds them. Points
 # without one are reported, unless they are `kept`.
 point_types <- function(layer, mark, kept = FALSE) {
@@ -74,69 +80,6 @@ point_types <- function(layer, mark, kept = FALSE) {
     )
   }
   types
-}
-
-#' Labels as a factor, in which blanks are NA and two encodings of one text are one level
-#'
-#' @param values A vector.
-#' @param arg String: the argument that holds it.
-#' @noRd
-as_types <- function(values, arg) {
-  if (!is.factor(values)) values <- factor(values, sorted_labels(values))
-  labels <- levels(values)
-  check_type_labels(labels, arg)
-  spelt <- composed(labels)
-  twins <- which(duplicated(spelt))
-  if (length(twins) > 0L) {
-    inform(
-      "read", "In `", arg, "`, ", quoted(spelt[twins]), " came with accents encoded in two ways, ",
-      "which are taken as one."
-    )
-    levels(values) <- labels[match(spelt, spelt)]
-  }
-  named <- grepl("[^ \t\r\n]", levels(values))
-  if (all(named)) values else factor(values, levels(values)[named])
-}
-
-#' Text with each accent and its letter as one character
-#'
-#' @param text Strings.
-#' @noRd
-composed <- function(text) {
-  accented <- which(is.na(iconv(text, "UTF-8", "ASCII")) & !is.na(text))
-  if (length(accented) > 0L) text[accented] <- utf8::utf8_normalize(valid_text(text[accented]))
-  text
-}
-
-# Radix order is the same in every locale, but refuses text that does not state its encoding.
-sorted_labels <- function(values) {
-  labels <- unique(values[!is.na(values)])
-  labels[order(if (is.character(labels)) valid_text(labels) else labels, method = "radix")]
-}
-
-check_type_labels <- function(labels, arg) {
-  if (!all(validEnc(labels))) {
-    abort(
-      "input", "The types of `", arg, "` are not valid text. ",
-      "Read the file again with its `fileEncoding`, such as \"latin1\"."
-    )
-  }
-  trimmed <- trimws(labels, whitespace = "[\\h\\v]")
-  twins <- trimmed[duplicated(trimmed) & nzchar(trimmed)]
-  if (length(twins) > 0L) {
-    abort(
-      "input", "The types ", quoted(labels[trimmed %in% twins[[1L]]]), " of `", arg,
-      "` differ only by spaces. Use trimws() on the column."
-    )
-  }
-  lower <- tolower(trimmed)
-  twins <- lower[duplicated(lower) & nzchar(lower)]
-  if (length(twins) > 0L) {
-    warn(
-      "types", "The types ", quoted(labels[lower %in% twins[[1L]]]), " of `", arg, "` differ only ",
-      "by capitals, and are tested apart. If they are one type, use tolower() on the column."
-    )
-  }
 }
 
 note_unused_marks <- function(layer) {

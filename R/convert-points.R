@@ -1,4 +1,5 @@
-points_layer <- function(x, y, arg, marks = NULL, window = NULL, crs = NULL, unit = NULL) {
+points_layer <- function(x, y, arg, marks = NULL, window = NULL, crs = NULL, unit = NULL,
+                         rows = seq_along(x)) {
   check_limit(length(x), "points", arg)
   x <- as.double(x)
   y <- as.double(y)
@@ -7,16 +8,42 @@ points_layer <- function(x, y, arg, marks = NULL, window = NULL, crs = NULL, uni
     axes <- c("x", "y")[c(!all(is.finite(x)), !all(is.finite(y)))]
     abort(
       "input", "`", arg, "` has missing or infinite ", paste(axes, collapse = " and "),
-      " coordinates in ", counted(length(bad), "row"), ", first in row ", bad[[1L]],
+      " coordinates in ", counted(length(bad), "row"), ", first in row ", rows[[bad[[1L]]]],
       ". Remove or correct them."
     )
   }
   marks <- if (length(marks) > 0L) plain_columns(marks)
   # `rows` are the points' numbers in the user's input.
   list(
-    kind = "points", x = x, y = y, rows = seq_along(x), marks = marks, window = window, crs = crs,
+    kind = "points", x = x, y = y, rows = rows, marks = marks, window = window, crs = crs,
     unit = unit
   )
+}
+
+#' The numbers that the rows of some data had before `with_status()` left any out
+#'
+#' @param data The user's points.
+#' @param count Whole number: its rows.
+#' @noRd
+row_numbers <- function(data, count) attr(data, "given_rows") %||% seq_len(count)
+
+#' One layer of the points of several, which are in one unit
+#'
+#' @param layers List of layers of points.
+#' @param arg,marks,window As for `points_layer()`.
+#' @noRd
+joined_points <- function(layers, arg, marks, window = NULL) {
+  reference <- common_reference(layers)
+  layer <- points_layer(
+    pooled(layers, "x"), pooled(layers, "y"), arg, marks, window, reference$crs, reference$unit,
+    pooled(layers, "rows")
+  )
+  if (!is.null(pooled(layers, "depths"))) {
+    layer$depths <- unlist(lapply(layers, function(one) one$depths %||% (NA * one$x)), FALSE, FALSE)
+    layer$depth_column <- unique(pooled(layers, "depth_column"))
+  }
+  layer$of_cells <- all(vapply(layers, function(one) isTRUE(one$of_cells), NA))
+  layer
 }
 
 points_from_ppp <- function(data, arg) {
@@ -26,7 +53,8 @@ points_from_ppp <- function(data, arg) {
   } else if (!is.null(marks)) {
     marks <- suppressWarnings(as.data.frame(marks))
   }
-  points_layer(data$x, data$y, arg, marks, data$window, unit = data$window$units)
+  rows <- row_numbers(data, length(data$x))
+  points_layer(data$x, data$y, arg, marks, data$window, unit = data$window$units, rows = rows)
 }
 
 refuse_geometry <- function(arg, found) {
@@ -58,32 +86,38 @@ points_from_sf <- function(data, arg) {
     types <- as.character(sf::st_geometry_type(geometry))
     if (!all(types %in% c("POINT", "MULTIPOINT"))) refuse_geometry(arg, unique(types))
     parts <- lapply(geometry, function(part) {
-      if (length(part) == 0L) cbind(NA, NA) else rbind(unclass(part))[, 1:2, drop = FALSE]
+      if (length(part) == 0L) matrix(NA, 1L, nchar(class(part)[[1L]])) else rbind(unclass(part))
     })
     xy <- do.call(rbind, parts)
     rows <- rep(rows, vapply(parts, nrow, 1L))
   }
   marks <- if (inherits(data, "sf")) as.data.frame(sf::st_drop_geometry(data))[rows, , drop = FALSE]
-  points_layer(xy[, 1L], xy[, 2L], arg, marks, crs = crs, unit = unit_of_crs(crs))
+  rows <- row_numbers(data, length(geometry))[rows]
+  layer <- points_layer(xy[, 1L], xy[, 2L], arg, marks, NULL, crs, unit_of_crs(crs), rows)
+  if (length(geometry) > 0L && grepl("Z", class(geometry[[1L]])[[1L]])) layer$depths <- xy[, 3L]
+  layer
 }
 
 points_from_terra <- function(data, arg) {
   need_package("terra", "Reading terra data")
   if (terra::geomtype(data) == "lines") refuse_geometry(arg, "lines")
   crs <- crs_of(data, arg)
+  rows <- row_numbers(data, nrow(data))
   if (terra::geomtype(data) == "polygons") {
     remark_on_centroids(arg)
     data <- terra::centroids(data)
   }
   xy <- terra::geom(data)
   marks <- if (ncol(data) > 0L) terra::values(data)[xy[, "geom"], , drop = FALSE]
-  points_layer(xy[, "x"], xy[, "y"], arg, marks, crs = crs, unit = unit_of_crs(crs))
+  points_layer(xy[, "x"], xy[, "y"], arg, marks, NULL, crs, unit_of_crs(crs), rows[xy[, "geom"]])
 }
 
 subset_points <- function(layer, keep) {
   layer$x <- layer$x[keep]
   layer$y <- layer$y[keep]
   layer$rows <- layer$rows[keep]
+  layer$depths <- layer$depths[keep]
+  layer$kinds <- layer$kinds[keep]
   if (!is.null(layer$marks)) layer$marks <- layer$marks[keep, , drop = FALSE]
   layer
 }

@@ -207,19 +207,19 @@ map_of_polygons <- function(data, arg, image, by) {
   parts <- lapply(polygons_by_class(data, arg, merged = !is.null(by)), read_window, arg)
   centres <- pixel_centres(image)
   class <- rep(NA_integer_, length(centres$x))
-  twice <- 0
+  labels <- names(parts)
   for (i in seq_along(parts)) {
     inside <- in_window(centres, prepare_window(parts[[i]]$window)$pointer)
-    twice <- twice + sum(inside & !is.na(class))
-    class[inside] <- i
-  }
-  if (twice > 0.001 * length(class)) {
-    warn("overlap", "Classes of `", arg, "` overlap. There, the one that is named last counts.")
+    # Where classes overlap by more than slivers, that ground is a class of its own.
+    under <- which(tabulate(class[inside], length(labels)) > 0.001 * length(class))
+    both <- match(class[inside], under)
+    class[inside] <- ifelse(is.na(both), i, length(labels) + both)
+    labels <- c(labels, sprintf("%s + %s", labels[under], labels[i]))
   }
   if (length(parts) > 1L) {
     # Slivers between the polygons of a full map are no class.
-    if (mean(is.na(class)) > 0.01) class[is.na(class)] <- length(parts) + 1L
-    labels <- make.unique(c(names(parts), "elsewhere"))
+    if (mean(is.na(class)) > 0.01) class[is.na(class)] <- length(labels) + 1L
+    labels <- make.unique(c(labels, "elsewhere"))
     image <- new_image(factor(labels[class], labels), image$dim, frame_of(image))
   } else if (identical(by, "distance")) {
     segments <- outline_segments(parts[[1L]]$window)
@@ -243,23 +243,15 @@ polygons_by_class <- function(data, arg, merged) {
   if (inherits(data, "tess")) {
     return(if (merged) list(data$window) else as.list(spatstat.geom::tiles(data)))
   }
-  columns <- as.list(columns_of(data))
-  varied <- Filter(function(values) is_categorical(values) && length(unique(values)) > 1L, columns)
-  if (merged || length(varied) == 0L) {
+  column <- if (!merged) class_column(data, arg)
+  if (is.null(column)) {
     return(list(data))
   }
-  if (length(varied) > 1L || length(unique(varied[[1L]])) > most_classes) {
-    abort(
-      "input", "The polygons of `", arg, "` have several columns of categories, or over ",
-      most_classes, " classes: ", quoted(names(varied)), ". Keep the one column of classes, or ",
-      "take all polygons alike with by = \"cover\" or by = \"distance\"."
-    )
-  }
   inform(
-    "read", "The polygons of `", arg, "` are a map of the classes in ", quoted(names(varied)),
+    "read", "The polygons of `", arg, "` are a map of the classes in ", quoted(names(column)),
     ". To take them all alike, add by = \"cover\" or by = \"distance\"."
   )
-  classes <- as_types(varied[[1L]], arg)
+  classes <- as_types(column[[1L]], arg)
   if (anyNA(classes)) {
     warn(
       "dropped", "Left out of `", arg, "` for having no class: ",
@@ -267,6 +259,39 @@ polygons_by_class <- function(data, arg, merged) {
     )
   }
   lapply(split(seq_along(classes), classes, drop = TRUE), function(rows) data[rows, ])
+}
+
+#' The column that holds the classes of some polygons, as a named list of one; or NULL
+#'
+#' Text comes before whole numbers, and numbers that only count the polygons are no classes.
+#'
+#' @param data Polygons.
+#' @param arg String: their argument's name.
+#' @noRd
+class_column <- function(data, arg) {
+  varies <- function(values) is_plain_column(values) && length(unique(values)) > 1L
+  columns <- Filter(varies, as.list(columns_of(data)))
+  is_code <- function(values, key) {
+    is.numeric(values) && !is.object(values) && !has_fractions(values) &&
+      (anyDuplicated(values) || length(values) <= 20L && !grepl("^(f|g|object)?id$", key))
+  }
+  found <- Filter(is_categorical, columns)
+  if (length(found) == 0L) {
+    found <- columns[as.logical(Map(is_code, columns, name_keys(names(columns))))]
+  }
+  if (length(found) > 1L || length(unique(unlist(found))) > most_classes) {
+    abort(
+      "input", "The polygons of `", arg, "` have several columns of categories, or over ",
+      most_classes, " classes: ", quoted(names(found)), ". Keep the one column of classes",
+      if (arg != "nuisance") ", or take all polygons alike with by = \"cover\" or by = \"distance\"",
+      "."
+    )
+  }
+  unused <- setdiff(names(columns), names(found))
+  if (length(unused) > 0L) {
+    inform("unused", "Not classes, and not used: ", quoted(unused), " of the polygons in `", arg, "`.")
+  }
+  if (length(found) == 1L) found
 }
 
 #' The boundary of a window, as segments

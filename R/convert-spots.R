@@ -90,35 +90,50 @@ spot_imager <- function(spots, lattice) {
 
 # Values without coordinates: a vector, a sparse matrix, or a table with no such columns.
 is_bare <- function(data, coords) {
-  columns <- name_keys(colnames(data))
-  located <- function(pair) all(name_keys(pair) %in% columns)
-  pairs <- c(lapply(coordinate_names, function(way) c(way$x, way$y)), list(coords %||% c("x", "y")))
-  inherits(data, "Matrix") || (is.atomic(data) && is.null(dim(data)) && length(data) > 1L) ||
-    (is_table(data) && !any(vapply(pairs, located, NA)))
+  if (!is_table(data)) {
+    return(inherits(data, "Matrix") || is.atomic(data) && length(dim(data)) < 2L && length(data) > 1L)
+  }
+  header <- list2DF(stats::setNames(rep(list(0), length(colnames(data))), colnames(data)))
+  is.null(find_naming(header, "x", coords, coordinate_names)) &&
+    is.null(degree_columns(header, "x", coords))
 }
 
-# Bare values as the marks of the points `at`. Matrices may have their spots as columns.
-bare_layer <- function(data, arg, at) {
-  spots <- length(at$x)
+#' Bare values as the marks of some points
+#'
+#' @param data,arg,spots As for `values_by_spot()`.
+#' @param at List: the layer of those spots that are in the tissue.
+#' @noRd
+bare_layer <- function(data, arg, spots, at) {
   if (inherits(data, "Matrix")) need_package("Matrix", "Reading a sparse matrix")
   check_limit(NROW(data) * as.double(NCOL(data)), "spot_values", arg)
   if (inherits(data, "Matrix")) data <- Matrix::as.matrix(data)
-  if (is.matrix(data) && nrow(data) != spots && ncol(data) == spots) data <- t(data)
-  if (NROW(data) != spots) {
-    abort(
-      "input", "`", arg, "` has ", counted(NROW(data), "row"), " but `at` has ",
-      counted(spots, "spot"), ". Give one row, or one column, for each."
-    )
-  }
+  data <- values_by_spot(data, arg, spots)
+  data <- if (is_table(data)) data[at$rows, , drop = FALSE] else data[at$rows]
   columns <- if (is.matrix(data)) {
     lapply(seq_len(ncol(data)), function(j) unname(data[, j]))
   } else if (is.data.frame(data)) {
     as.list(data)
   } else {
-    list(data)
+    list(unname(data))
   }
   names(columns) <- if (is_table(data)) complete_names(colnames(data), ncol(data)) else arg
   replace(at, c("marks", "arg"), list(list2DF(columns), arg))
+}
+
+#' The `count` of the spots `at`, and their `labels`: their own, or else those of the first values
+#'
+#' @param at The user's argument.
+#' @param layer List: its layer.
+#' @param values List of the bare values.
+#' @noRd
+named_spots <- function(at, layer, values) {
+  count <- if (is_cell_object(at)) ncol(at) else max(nrow(at), layer$rows)
+  names_in <- function(data) list(row_labels(data), if (!is.data.frame(data)) colnames(data))
+  given <- do.call(c, lapply(unname(values), names_in))
+  ids <- lapply(Filter(is.data.frame, values), function(table) c(names(table), unlist(Filter(is.character, table))))
+  labels <- if (is_cell_object(at)) colnames(at) else spot_labels(at, unlist(c(given, ids)))
+  of_spots <- function(labels) length(labels) == count && !anyDuplicated(labels) && !are_numbers(labels)
+  list(count = count, labels = labels %||% Find(of_spots, given))
 }
 
 # The columns of a layer of points that are to be fields: the one that `mark` names, or all numbers.
@@ -170,14 +185,16 @@ read_spot_inputs <- function(x, y, request, many) {
   given <- list(x = x, y = y, nuisance = request$nuisance)
   coords <- check_coords(request$coords, c(given, list(request$at)))
   at <- if (bare) read_at(request$at, coords)
+  spots <- if (bare) named_spots(request$at, at, Filter(function(data) is_bare(data, coords), given))
   read <- function(data, arg) {
     if (bare && is_bare(data, coords)) {
-      bare_layer(data, arg, at)
-    } else if (is_table(data) || inherits(data, c("ppp", "sf", "SpatVector"))) {
+      bare_layer(data, arg, spots, at)
+    } else if (is_table(data) || is_cell_object(data) || inherits(data, c("ppp", "sf", "SpatVector"))) {
       read_layer(data, arg, coords, grid = !asked)
     }
   }
   layers <- Map(read, given, names(given))
+  if (many && bare && is.null(y)) check_pair_count(length(layers$x$marks), request)
   moving <- layers[[if (is.null(y)) "x" else "y"]]
   lattice <- if (!is.null(moving$marks)) find_spot_lattice(moving)
   if (is.null(lattice) && bare) {
@@ -189,6 +206,7 @@ read_spot_inputs <- function(x, y, request, many) {
   if (is.null(lattice) || !asked && !identical(layers$x$kind, "points")) {
     return(NULL)
   }
+  check_pool(request$pool, layers)
   spot_inputs(given, layers, lattice, request)
 }
 

@@ -14,7 +14,7 @@ status_column <- function(names) {
 #' @param status Strings.
 #' @noRd
 matches_status <- function(values, status) {
-  spelt <- function(text) tolower(trimws(composed(valid_text(text))))
+  spelt <- function(text) tolower(tidy_text(valid_text(text)))
   distinct <- unique(values)
   values %in% distinct[spelt(distinct) %in% spelt(status)]
 }
@@ -60,7 +60,7 @@ has_statuses <- function(data) {
 #'
 #' @param data Any input.
 #' @param arg String: its argument's name.
-#' @param status Strings, or NULL to keep all.
+#' @param status Strings, or NULL to keep the living if some are dead.
 #' @param used Strings: the columns that the test is about. It keeps those.
 #' @noRd
 with_status <- function(data, arg, status, used = NULL) {
@@ -68,23 +68,32 @@ with_status <- function(data, arg, status, used = NULL) {
     return(data)
   }
   if (is_plain_list(data)) {
-    return(Map(with_status, data, element_args(data, arg), list(status), list(used)))
+    args <- element_args(data, arg)
+    data[] <- for_each_element(length(data), function(i) {
+      with_status(data[[i]], args[[i]], status, used)
+    })
+    return(data)
   }
   columns <- columns_of(data)
   name <- names(columns)[[status_column(names(columns))]]
   values <- columns[[name]]
   if (is.null(status)) {
     is_type <- is.null(used) && sum(vapply(columns, is_categorical, NA)) == 1L
-    if (!is_type && !name %in% used) remark_on_dead(values, name, arg)
+    status <- if (!is_type && !name %in% used) living_statuses(values, name, arg)
+  }
+  if (is.null(status)) {
     return(data)
   }
   kept <- kept_by_status(values, status, arg)
   if (inherits(data, "ppp")) {
     data <- data[kept]
     if (!name %in% used) data$marks[[name]] <- NULL
-    return(data)
+  } else {
+    others <- setdiff(seq_along(columns), if (!name %in% used) status_column(names(columns)))
+    data <- if (is.data.frame(data)) data[kept, others, drop = FALSE] else data[kept, others]
   }
-  data[kept, setdiff(seq_along(columns), if (!name %in% used) status_column(names(columns)))]
+  attr(data, "given_rows") <- which(kept)
+  data
 }
 
 #' Which stems are kept, with a word on the others
@@ -98,33 +107,36 @@ kept_by_status <- function(values, status, arg) {
   if (length(values) > 0L && !any(kept)) {
     abort(
       "argument", "No stem has the `status` ", quoted(status), ". Use some of ",
-      quoted(unique(values)), ", or NULL for all."
+      quoted(unique(values)), "."
     )
   }
   if (!all(kept)) {
     inform(
-      "dropped", "Left out of `", arg, "` for a status other than ", quoted(status), ": ",
-      counted(sum(!kept), "stem"), "."
+      c("dropped", "cleaned"), "Left out of `", arg, "` for a status other than ", quoted(status),
+      ": ", counted(sum(!kept), "stem"), ". Name any others to keep in `status`."
     )
   }
   kept
 }
 
-#' Warns that dead stems count
+#' The statuses of the living stems if there are dead ones too, and otherwise NULL
 #'
 #' @param values A vector: the stems' statuses.
 #' @param name,arg Strings: their column and its argument.
 #' @noRd
-remark_on_dead <- function(values, name, arg) {
+living_statuses <- function(values, name, arg) {
   alive <- matches_status(values, c("A", "alive"))
-  dead <- sum(matches_status(values, c("D", "dead")))
-  if (dead > 0L && any(alive)) {
-    warn(
-      "status", "By its column ", quoted(name), ", `", arg, "` has ", counted(dead, "dead stem"),
-      ", and all stems count. To keep the living ones, add status = ",
-      text_code(as.character(unique(values[alive]))), "."
+  if (!any(alive) || !any(matches_status(values, c("D", "dead")))) {
+    return(NULL)
+  }
+  # Among grades or classes, A and D are only letters.
+  if (any(matches_status(values, c("B", "C")))) {
+    abort(
+      "input", "By its column ", quoted(name), ", `", arg, "` may have dead stems. Name the values ",
+      "to keep with `status`: some or all of ", quoted(sorted_labels(values)), "."
     )
   }
+  as.character(sorted_labels(values[alive]))
 }
 
 #' Refuses a `status` that none of the inputs has a column for

@@ -1,26 +1,56 @@
 layer_from_table <- function(data, arg, coords, grid) {
   table <- read_table(data, arg, coords)
-  if (grid && length(table$others) > 0L) {
-    cells <- grid_cells(table$x, table$y)
-    if (!is.null(cells) && cells$filled >= 0.3 && min(cells$dim) >= 3L) {
-      return(with_table_unit(fields_from_grid(cells, table$others, arg), table))
-    }
+  layer <- in_tissue_only(points_of_table(table, arg), arg)
+  of_quadrats <- holds_quadrats(table)
+  cells <- if ((grid || of_quadrats) && length(layer$marks) > 0L) filled_grid(layer$x, layer$y)
+  if (is.null(cells)) {
+    return(layer)
   }
-  with_table_unit(points_layer(table$x, table$y, arg, table$others), table)
+  if (of_quadrats) {
+    inform(c("read", "cleaned"), "Each row of `", arg, "` is read as a quadrat's lower left corner.")
+    layer[c("x", "y")] <- Map(`+`, layer[c("x", "y")], cells$step / 2)
+    cells$first <- cells$first + cells$step / 2
+  }
+  if (grid) with_table_unit(fields_from_grid(cells, layer$marks, arg), table) else layer
+}
+
+#' The points in a table
+#'
+#' @param table List from `read_table()`.
+#' @param arg String: its argument's name.
+#' @param kept Logical vector: the rows to take.
+#' @noRd
+points_of_table <- function(table, arg, kept = NULL) {
+  take <- function(values) if (is.null(kept)) values else values[kept]
+  marks <- if (is.null(kept)) table$others else table$others[kept, , drop = FALSE]
+  layer <- points_layer(take(table$x), take(table$y), arg, marks, rows = take(table$rows))
+  layer$depths <- take(table$depths)
+  layer$depth_column <- table$depth_column
+  layer$of_cells <- table$holds == "cells" || table$holds == "spots" && has_labels(marks)
+  with_table_unit(layer, table)
+}
+
+#' Whether a table's rows, if they are on a grid, are the corners of quadrats and not their centres
+#'
+#' That is how ForestGEO saves them, as `gx` and `gy` or with one column of habitats.
+#'
+#' @param table List from `read_table()`.
+#' @noRd
+holds_quadrats <- function(table) {
+  of_stems <- c("sp", "species", "mnemonic", "dbh", "tag", "treeid", "stemid")
+  identical(table$axes, c("gx", "gy")) && !any(name_keys(names(table$others)) %in% of_stems) ||
+    identical(is_habitat_name(names(table$others)), TRUE)
 }
 
 # A `measured` layer has coordinates that came with their unit, and can be converted.
 with_table_unit <- function(layer, table) {
-  if (is.null(table$unit)) {
-    layer
-  } else {
-    replace(layer, c("unit", "measured"), table[c("unit", "measured")])
-  }
+  if (is.null(table$unit)) layer else replace(layer, c("unit", "measured"), list(table$unit, TRUE))
 }
 
 # Splits a table into numeric `x` and `y`, which may hold NA, and the `others`.
 read_table <- function(data, arg, coords, preferred = coordinate_names) {
   check_limit(NROW(data), "points", arg)
+  rows <- row_numbers(data, NROW(data))
   if (is.matrix(data)) {
     plain <- ncol(data) == 2L && is.null(coords) &&
       all(colnames(data) %in% c("", "V1", "V2"))
@@ -41,11 +71,13 @@ read_table <- function(data, arg, coords, preferred = coordinate_names) {
     if (length(ends) == 1L) ends[[1L]] else (ends[[1L]] + ends[[2L]]) / 2
   }
   others <- data[-c(columns$x, columns$y)]
-  measured <- unit_of_lengths(first, arg)
+  depth <- if (is.null(coords)) depth_column(data, columns)
   list(
     x = axis(columns$x), y = axis(columns$y), others = plain_columns(others[!is_filler(others)]),
-    unit = measured %||% if (!is.null(columns$unit)) plural_unit(columns$unit),
-    measured = !is.null(measured)
+    unit = unit_of_lengths(first, arg) %||% if (!is.null(columns$unit)) plural_unit(columns$unit),
+    rows = rows, holds = columns$rows, axes = plain_names(names(data)[c(columns$x, columns$y)]),
+    depths = if (!is.null(depth)) as.double(data[[depth]]),
+    depth_column = if (!is.null(depth)) names(data)[[depth]]
   )
 }
 
@@ -167,6 +199,12 @@ grid_cells <- function(x, y) {
     cell = cell, dim = dim, filled = length(x) / prod(dim),
     first = c(columns$first, rows$first), step = step
   )
+}
+
+# The same, if the rows fill enough of it to be a map.
+filled_grid <- function(x, y) {
+  cells <- grid_cells(x, y)
+  if (!is.null(cells) && cells$filled >= 0.3 && min(cells$dim) >= 3L) cells
 }
 
 # `corner` is the lower left corner of the first cell.

@@ -69,14 +69,12 @@ in_data_unit <- function(request, unit) {
     own <- request$units[[arg]]
     factor <- if (unit_text(unit) != "units") unit_factor(own, unit) else NA
     if (is.na(factor)) {
-      warn(
-        "unit", "`", arg, "` is in ", unit_text(own), ", but the data state no unit to convert ",
-        "it to, so they are taken to be in ", unit_text(own), " too. If they are not, give `", arg,
-        "` as a plain number in their unit."
+      abort(
+        c("unit", "argument"), "`", arg, "` is in ", unit_text(own), ", but the data state no length ",
+        "to convert it to. Give `", arg, "` as a plain number, in the unit of their coordinates."
       )
-    } else {
-      asked[[arg]] <- asked[[arg]] * factor
     }
+    asked[[arg]] <- asked[[arg]] * factor
   }
   asked
 }
@@ -106,7 +104,9 @@ convert_layer <- function(layer, unit) {
     return(layer)
   }
   stretch <- function(shape) spatstat.geom::affine(shape, mat = diag(factor, 2L))
-  if (identical(layer$kind, "points")) layer[c("x", "y")] <- lapply(layer[c("x", "y")], `*`, factor)
+  if (identical(layer$kind, "points")) {
+    for (axis in intersect(c("x", "y", "depths"), names(layer))) layer[[axis]] <- layer[[axis]] * factor
+  }
   if (!is.null(layer$images)) layer$images <- lapply(layer$images, stretch)
   if (!is.null(layer$window)) layer$window <- stretch(layer$window)
   replace(layer, "unit", list(unit))

@@ -29,12 +29,11 @@ read_window <- function(window, arg = "window") {
     return(NULL)
   }
   crs <- NULL
-  source <- list(arg = arg, family = family_of(window))
   measured <- unit_of_lengths(window, arg)
   if (inherits(window, c("sf", "sfc", "sfg", "bbox"))) {
     need_package("sf", "Reading sf data")
     geometry <- if (inherits(window, "bbox")) sf::st_as_sfc(window) else sf::st_geometry(window)
-    crs <- crs_of(geometry, arg, source$family)
+    crs <- crs_of(geometry, arg)
     window <- window_from_sf(geometry, arg)
   } else if (inherits(window, "SpatVector")) {
     crs <- crs_of(window, arg)
@@ -42,7 +41,7 @@ read_window <- function(window, arg = "window") {
   } else if (inherits(window, "SpatExtent")) {
     window <- rectangle(unname(as.vector(window)), "window")
   } else if (is.numeric(window) && length(window) == 4L) {
-    window <- window_from_numbers(window)
+    window <- rectangle(box_sides(window), "window")
   } else if (!inherits(window, "owin")) {
     abort(
       "window", "`window` cannot be ", described(window), ". Give an owin, sf or terra ",
@@ -51,16 +50,17 @@ read_window <- function(window, arg = "window") {
   }
   list(
     arg = arg, window = window, crs = crs, unit = unit_of_crs(crs) %||% measured %||% window$units,
-    source = source, measured = !is.null(measured)
+    measured = !is.null(measured)
   )
 }
 
-window_from_numbers <- function(box) {
+# Four numbers as xmin, xmax, ymin and ymax, by name if they have those names.
+box_sides <- function(box) {
   sides <- c("xmin", "xmax", "ymin", "ymax")
   if (is.matrix(box)) {
     abort("window", "A matrix as `window` is ambiguous. Give c(xmin, xmax, ymin, ymax).")
   }
-  rectangle(as.double(if (setequal(names(box), sides)) box[sides] else box), "window")
+  as.double(if (setequal(tolower(names(box)), sides)) box[match(sides, tolower(names(box)))] else box)
 }
 
 refuse_outline <- function(arg) {

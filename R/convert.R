@@ -9,8 +9,10 @@ read_layer <- function(data, arg, coords = NULL, grid = TRUE, ground = NULL) {
     map_of_shapes(data, arg, ground)
   } else if (inherits(data, "ppp")) {
     points_from_ppp(data, arg)
+  } else if (is_cell_object(data)) {
+    points_from_object(data, arg, coords)
   } else if (inherits(data, "im")) {
-    fields_layer(list(data), unit = data$units)
+    fields_layer(stats::setNames(list(data), attr(data, "layer")), stated_crs(data), data$units)
   } else if (inherits(data, c("sf", "sfc", "sfg"))) {
     points_from_sf(data, arg)
   } else if (inherits(data, "SpatVector")) {
@@ -25,15 +27,16 @@ read_layer <- function(data, arg, coords = NULL, grid = TRUE, ground = NULL) {
     layer_from_list(data, arg, coords, ground)
   } else {
     abort(
-      "input", "`", arg, "` cannot be ", described(data), ". Give points (ppp, sf, SpatVector ",
-      "or a data frame) or a field (im, SpatRaster, stars or a table on a grid).",
+      "input", "`", arg, "` cannot be ", described(data), ". Give points (ppp, sf, SpatVector, ",
+      "a data frame or a single-cell object) or a field (im, SpatRaster, stars or a grid's table).",
       if (!is.null(shape_kind(data))) " Lines and polygons go in `y`."
     )
   }
   layer$arg <- arg
-  if (!is.null(layer$crs)) {
-    layer$source <- layer$source %||% list(arg = arg, family = family_of(data))
+  if (layer$kind == "points") {
+    return(in_tissue_only(layer, arg))
   }
+  layer$images <- lapply(layer$images, with_clean_classes, arg)
   layer
 }
 
@@ -44,25 +47,22 @@ is_plain_list <- function(data) {
 }
 
 has_table <- function(data) {
-  is_table(data) || (is_plain_list(data) && any(vapply(data, has_table, NA)))
+  is_table(data) || is_cell_object(data) || (is_plain_list(data) && any(vapply(data, has_table, NA)))
 }
 
 # Refuses `coords` when none of the `inputs` is a table.
 check_coords <- function(coords, inputs) {
-  if (is.null(coords)) {
-    return(NULL)
-  }
-  if (!has_table(inputs)) refuse_unused(coords, "coords", "data frames")
-  if (!is.character(coords) || length(coords) != 2L || anyNA(coords) || anyDuplicated(coords)) {
-    abort("argument", "`coords` must name two columns, such as c(\"east\", \"north\").")
-  }
+  if (!is.null(coords) && !has_table(inputs)) refuse_unused(coords, "coords", "data frames")
   coords
 }
 
 # A list of fields, or of patterns that become the types of one.
 layer_from_list <- function(data, arg, coords, ground) {
   labels <- complete_names(names(data), length(data))
-  layers <- Map(read_layer, data, element_args(data, arg), list(coords), TRUE, list(ground))
+  args <- element_args(data, arg)
+  layers <- for_each_element(length(data), function(i) {
+    read_layer(data[[i]], args[[i]], coords, TRUE, ground)
+  })
   layers <- in_one_unit(layers)
   reference <- common_reference(layers)
   kinds <- vapply(layers, `[[`, "", "kind")
@@ -72,18 +72,14 @@ layer_from_list <- function(data, arg, coords, ground) {
       layer$images
     }
     images <- do.call(c, unname(Map(name_images, layers, labels)))
-    return(c(fields_layer(images, reference$crs, reference$unit), reference["source"]))
+    return(fields_layer(images, reference$crs, reference$unit))
   }
   if (any(kinds == "fields")) {
     abort("input", "`", arg, "` mixes points and fields. Give the points as `x`, fields as `y`.")
   }
   types <- factor(rep(labels, layer_sizes(layers)), levels = labels)
-  layer <- points_layer(
-    pooled(layers, "x"), pooled(layers, "y"), arg,
-    marks = data.frame(type = types), window = own_window(layers),
-    crs = reference$crs, unit = reference$unit
-  )
-  c(layer, reference["source"])
+  layer <- joined_points(layers, arg, data.frame(type = types), own_window(layers))
+  c(layer, list(parts = Filter(function(part) !is.null(part$marks), layers)))
 }
 
 # How each element of a list is written.

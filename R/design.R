@@ -14,12 +14,14 @@
 #' @param sizes Matrix, for a cohort: the points of each type in each image.
 #' @param values String or NULL: the fields are values at "spots", or were "kriged" from samples.
 #' @param model List from `read_model()`, for a regression.
+#' @param cleaned Flag: the reader has corrected, projected or left out some of the data.
 #' @noRd
 new_design <- function(kind, units, pairs, window = given_window(units[[1L]]),
-                       subjects = one_subject, sizes = NULL, values = NULL, model = NULL) {
+                       subjects = one_subject, sizes = NULL, values = NULL, model = NULL,
+                       cleaned = FALSE) {
   list(
     kind = kind, subjects = subjects, units = units, pairs = pairs, window = window, sizes = sizes,
-    values = values, model = model
+    values = values, model = model, cleaned = cleaned
   )
 }
 
@@ -57,15 +59,16 @@ is_cohort <- function(design) length(design$units) > 1L
 #' @param nuisance List from `read_terms()` for patterns, and otherwise from `read_nuisance()`.
 #' @param at List: the layer of points at which fields are compared.
 #' @param quadrats List from `lay_out_plot()`, for habitats.
+#' @param depth Number from `depth_between_neighbours()`, for patterns with a third coordinate.
 #' @noRd
 new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
                      pixel = NULL, aligned = TRUE, lattice = NULL, oblique = FALSE, crowded = FALSE,
                      given = NULL, surroundings = NULL, nuisance = NULL, at = NULL,
-                     quadrats = NULL) {
+                     quadrats = NULL, depth = NULL) {
   list(
     window = window, layers = layers, images = images, sizes = sizes, found = found, pixel = pixel,
     aligned = aligned, lattice = lattice, oblique = oblique, crowded = crowded, given = given,
-    surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats
+    surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats, depth = depth
   )
 }
 
@@ -82,6 +85,9 @@ first_unit <- function(design) Find(Negate(is.null), design$units)
 #'   itself, and names of types are the default of both.
 #' @noRd
 new_pairs <- function(fixed, moving, from = NULL, to = NULL, crossed = TRUE, among = NULL) {
+  from <- respelt(from, fixed)
+  to <- respelt(to, moving)
+  if (is.character(among)) among <- respelt(among, fixed)
   own <- if (!is.null(among)) which(fixed %in% intersect(from, to))
   context <- if (is.character(among) && length(union(among, c(from, to))) > 1L) among
   chosen <- function(given, names, arg) {
@@ -98,6 +104,16 @@ new_pairs <- function(fixed, moving, from = NULL, to = NULL, crossed = TRUE, amo
     )
   }
   list(fixed = fixed, moving = moving, from = from, to = to, crossed = crossed, own = own)
+}
+
+#' Refuses too many pairs of some layers, before those are prepared
+#'
+#' @param count Number: how many layers there are.
+#' @param request List from `new_request()`.
+#' @noRd
+check_pair_count <- function(count, request) {
+  ends <- lengths(request[c("from", "to")])
+  check_limit(prod(replace(ends, ends == 0L, count)) / 2, "pairs", "x")
 }
 
 #' A row for each pair, with the layers' names `x` and `y`
@@ -121,47 +137,6 @@ list_pairs <- function(pairs, symmetric) {
 over_units <- function(design, work) {
   one <- function(i) if (!is.null(design$units[[i]])) work(with_pointer(design$units[[i]]), i)
   if (is_cohort(design)) for_each_image(levels(design$subjects$image), one) else list(one(1L))
-}
-
-#' Calls `work` for each image, and makes each kind of remark once
-#'
-#' @param names Strings: the images.
-#' @param work Function of an image's number.
-#' @noRd
-for_each_image <- function(names, work) {
-  remarks <- list()
-  results <- lapply(seq_along(names), function(i) {
-    keep <- function(condition) {
-      # Remarks that differ only in their numbers and names are of one kind.
-      kind <- gsub("\".*\"|[-0-9.,e+]+s?|s\\b", "", conditionMessage(condition), perl = TRUE)
-      remarks[[kind]] <<- list(
-        first = remarks[[kind]]$first %||% condition, images = union(remarks[[kind]]$images, i)
-      )
-      tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
-    }
-    withCallingHandlers(
-      work(i),
-      randshift_warning = keep, randshift_message = keep,
-      randshift_error = function(condition) {
-        stop(in_images(condition, if (!inherits(condition, "randshift_error_argument")) names[[i]]))
-      }
-    )
-  })
-  for (remark in remarks) {
-    condition <- in_images(remark$first, names[remark$images])
-    if (inherits(condition, "warning")) warning(condition) else message(condition)
-  }
-  results
-}
-
-in_images <- function(condition, names) {
-  if (length(names) > 0L) {
-    others <- if (length(names) > 1L) c(", and likewise in ", whole(length(names) - 1L), " more")
-    condition$message <- paste(
-      c("In image ", quoted(names[[1L]]), others, ": ", condition$message), collapse = ""
-    )
-  }
-  condition
 }
 
 layer_sizes <- function(layers) vapply(layers, function(layer) as.double(length(layer$x)), 0)

@@ -45,14 +45,20 @@ plan_test <- function(design, request, like = NULL) {
     plan_shifts(design, request, asked), r,
     permutations = if (grouped) request$nshifts %||% c(999, 9999),
     pcf = if (!is.null(request$pcf)) tabulate_given_pcf(request$pcf, design$units[[1L]]),
-    revision = revision_of(chosen$method, design$units, grouped)
+    revision = revision_of(chosen$method, design$units, grouped, isTRUE(design$cleaned))
   )
   if (draft$side != "two.sided" && nlevels(design$subjects$group) > 2L) {
     abort("argument", "`alternative` must be \"two.sided\" for more than two groups. Remove it.")
   }
   planned <- over_units(design, function(unit, i) {
     check_edge(edge_of(draft), request$method, asked, given_window(unit))
-    own <- plan_unit(unit, draft, given = !is.null(asked$r) || is_cohort(design))
+    own <- withCallingHandlers(
+      plan_unit(unit, draft, given = !is.null(asked$r) || is_cohort(design)),
+      randshift_error_argument = function(condition) {
+        if (is_cohort(design) && all(lengths(asked) == 0L)) refuse_odd_window(unit, design$window)
+      }
+    )
+    check_depth(unit$depth, own$r)
     c(own, list(seed = like$units[[i]]$seed %||% draw_seed()))
   })
   shared <- Reduce(intersect, lapply(planned[lengths(planned) > 0L], `[[`, "r"))
@@ -61,6 +67,19 @@ plan_test <- function(design, request, like = NULL) {
     lapply(planned, `[`, c("seed", "cell", "tiling", "sample")),
     like$seed %||% if (is_cohort(design)) draw_seed() else planned[[1L]]$seed
   ))
+}
+
+#' Refuses an image that the distances of its cohort do not suit, though the user set none
+#'
+#' @param unit List from `new_unit()`.
+#' @param typical An `owin`: the window of the median image.
+#' @noRd
+refuse_odd_window <- function(unit, typical) {
+  abort(
+    c("design", "argument"), "Its window is ", number(max(sides_of(given_window(unit)))),
+    " across and that of the median image ", number(max(sides_of(typical))), ", so no distances ",
+    "suit both. Check its units, or leave it out."
+  )
 }
 
 plan_background <- function(design, trend) {

@@ -6,8 +6,12 @@
 #' @param status_given Flag: its `status` is the user's, and not the default.
 #' @noRd
 read_census <- function(x, habitat, label, request, status_given) {
+  located <- in_one_system(list(x = x, habitat = habitat), request, sites = "x")
+  x <- located$inputs$x
+  habitat <- located$inputs$habitat
+  request <- located$request
   coords <- check_coords(request$coords, list(x, habitat))
-  stems <- read_stems(x, single_mark(request$mark), request$status, status_given, coords, label)
+  stems <- read_stems(x, request, status_given, coords, label)
   layers <- in_one_unit(list(stems, read_habitat(habitat, coords)))
   quadrat <- in_data_unit(request, common_reference(layers)$unit)$quadrat
   plot <- lay_out_plot(layers[[1L]], layers[[2L]], quadrat, request$window)

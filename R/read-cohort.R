@@ -11,18 +11,49 @@ read_cohort <- function(x, y, labels, columns, request) {
     read_image(cohort$images[[i]], cohort[c("from", "to")], request)
   })
   units <- lapply(read, `[[`, "unit")
-  if (all(lengths(units) == 0L)) {
+  counts <- lengths(units) > 0L
+  if (!any(counts)) {
     abort(
-      "sparse", "No image has ", request$min_points, " points of two of the types. Check `mark` ",
-      "and `image`, or lower `min_points`."
+      "sparse", "No image has ", request$min_points, " points of two of the types",
+      if (identical(request$window, "points")) c(", and ", fewest_for_outline, " for its outline"),
+      ". Check which columns hold the types and the images."
     )
   }
-  windows <- lapply(read, `[[`, "window")
-  typical <- windows[[order(vapply(windows, window_side, 0))[[(length(names) + 1L) %/% 2L]]]]
   sizes <- do.call(cbind, lapply(read, `[[`, "sizes"))
+  windows <- lapply(read[counts], `[[`, "window")
+  sides <- vapply(windows, window_side, 0)
+  typical <- windows[[order(sides)[[(length(sides) + 1L) %/% 2L]]]]
+  if (is.null(request$window)) check_one_scale(sides, colSums(sizes)[counts], names[counts])
+  reach <- max(in_data_unit(request, typical$units)$r %||% default_distances(typical))
+  # A distance that is too long for the median image is the argument's fault.
+  cramped <- which(counts)[sides < reach & reach <= window_side(typical)]
+  units[cramped] <- list(NULL)
   among <- cohort$images[[1L]]$among
   pairs <- new_pairs(rownames(sizes), rownames(sizes), cohort$from, cohort$to, FALSE, among)
   new_design("patterns", units, pairs, typical, cohort$subjects, sizes)
+}
+
+# An image whose size and whose spacing of points are both off by this factor is in another unit.
+other_unit <- 5
+
+#' Refuses an image that is a magnified or shrunken version of the others
+#'
+#' @param sides,points Numeric vectors: each image's side and its number of points.
+#' @param names Strings: the images.
+#' @noRd
+check_one_scale <- function(sides, points, names) {
+  relative <- function(values) log(values / stats::median(values))
+  size <- relative(sides)
+  spacing <- relative(sides / sqrt(points))
+  odd <- which(pmin(size, spacing) > log(other_unit) | pmax(size, spacing) < -log(other_unit))
+  if (length(odd) > 0L) {
+    abort(
+      "design", "In image ", quoted(names[odd]), ": The points lie ",
+      number(exp(spacing[[odd[[1L]]]]), 2L), " times as far apart as in the median image, and the ",
+      "window is ", number(exp(size[[odd[[1L]]]]), 2L), " times as wide. Convert the coordinates to ",
+      "one unit. If they are in one, say so by giving each image its `window`."
+    )
+  }
 }
 
 #' An image's `window`, the `sizes` of its types, and the `unit` of those that are wanted and common
@@ -32,27 +63,32 @@ read_cohort <- function(x, y, labels, columns, request) {
 #' @param request List from `new_request()`.
 #' @noRd
 read_image <- function(inputs, ends, request) {
-  warn_if_stacked(inputs$x, c(inputs$mark, inputs$nuisance$columns), typed = TRUE)
-  window <- image_window(inputs, request$min_points)
+  inputs[c("x", "among")] <- without_strays(inputs[c("x", "among")], inputs$window)
+  refuse_if_stacked(inputs$x, c(inputs$mark, inputs$nuisance$columns), TRUE, request$pool)
+  usable <- can_have_window(inputs)
+  if (!usable) inputs$window <- frame_around(list(inputs$x))
   sizes <- NULL
   select <- function(patterns, among) {
     sizes <<- layer_sizes(at_least_two_types(patterns))
+    ends <- lapply(ends, respelt, names(patterns))
     for (arg in names(ends)) lapply(ends[[arg]], check_choice, names(patterns), arg)
     named <- any(lengths(ends) == 0L) | names(sizes) %in% unlist(ends)
-    kept <- named & sizes >= request$min_points
+    kept <- usable & named & sizes >= request$min_points
     alone <- !is.null(among) & names(sizes) %in% intersect(ends$from, ends$to)
     if (sum(kept) >= 2L || any(kept & alone)) patterns[kept]
   }
-  unit <- unit_of_types(replace(inputs, "window", list(window)), select)
-  if (!is.null(unit)) check_patterns(unit)
-  list(window = window, sizes = sizes, unit = without_pointer(unit))
+  unit <- unit_of_types(inputs, select)
+  if (!is.null(unit)) remark_on_duplicates(unit)
+  list(window = if (!is.null(unit)) given_window(unit), sizes = sizes, unit = without_pointer(unit))
 }
 
-image_window <- function(inputs, min_points) {
-  layer <- inputs$x
-  # It will be left out, and may be too small to have a window.
-  if (length(layer$x) < 2 * min_points && is.null(layer$window %||% inputs$window)) {
-    return(frame_around(list(layer, list(x = 0, y = 0))))
+# An image that has no window, and too few points to make one, is left out.
+can_have_window <- function(inputs) {
+  traced <- identical(inputs$window, "points")
+  if (!traced && !is.null(inputs$x$window %||% inputs$window)) {
+    return(TRUE)
   }
-  pattern_window(list(layer), inputs, 0)$owin
+  places <- distinct_places(pooled_points(Filter(is.list, inputs[c("x", "among")])))
+  length(places$x) >= (if (traced) fewest_for_outline else 3L) &&
+    diff(range(places$x)) > 0 && diff(range(places$y)) > 0
 }

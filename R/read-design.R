@@ -8,24 +8,42 @@
 #' @param many Flag: they may hold any number of layers, and not just one pair.
 #' @noRd
 read_design <- function(x, y, labels, request, many = FALSE) {
-  inputs <- read_inputs(x, y, request, many)
-  for (layer in inputs[c("x", "y")]) {
-    warn_if_stacked(layer, named_columns(request), typed = many || is.null(y))
-  }
+  read <- with_cleaning({
+    located <- located_pair(x, y, request)
+    inputs <- read_inputs(located$inputs$x, located$inputs$y, located$request, many)
+    design_of_inputs(inputs, labels, located$request, many)
+  })
+  replace(read$value, "cleaned", read$cleaned)
+}
+
+# `in_one_system()` for the two inputs of a test. A grid with a `mark` or with types holds points.
+located_pair <- function(x, y, request) {
+  typed <- !is.null(request$mark) || is.data.frame(x) && has_labels(x)
+  in_one_system(list(x = x, y = y), request, sites = if (typed) "x")
+}
+
+#' The design of one image
+#'
+#' @param inputs List from `new_inputs()`.
+#' @param labels,request,many As for `read_design()`.
+#' @noRd
+design_of_inputs <- function(inputs, labels, request, many) {
+  crossed <- !is.null(inputs$y)
   inputs <- if (many) name_many_layers(inputs, labels) else name_one_pair(inputs, labels)
+  if (many && !crossed) check_pair_count(length(inputs$x$images), request)
   kind <- kind_of_inputs(inputs, many)
   unit <- if (kind == "fields") {
     unit_of_fields(inputs, classes = !many)
   } else if (kind != "patterns") {
-    unit_of_points(kind, inputs, labels[[1L]], request$method, many)
-  } else if (is.null(y)) {
+    unit_of_points(kind, inputs, labels[[1L]], many)
+  } else if (!crossed) {
     unit_of_types(inputs, if (many) at_least_two_types else exactly_two_types)
   } else {
     unit_of_two_patterns(inputs, labels)
   }
-  if (kind == "patterns") check_patterns(unit)
+  if (kind == "patterns") remark_on_duplicates(unit)
   pairs <- new_pairs(
-    names(unit$layers), moving_names(unit), request$from, request$to, !is.null(y),
+    names(unit$layers), moving_names(unit), request$from, request$to, crossed,
     if (many) inputs$among
   )
   new_design(kind, list(unit), pairs, values = inputs$values)

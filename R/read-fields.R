@@ -17,14 +17,22 @@ other_layers <- function(inputs) Filter(Negate(is.null), list(inputs$at, inputs$
 #' @param kind String: "covariate" or "marks".
 #' @param inputs List from `new_inputs()`.
 #' @param label String: the name of `x`.
-#' @param method The user's argument. A guessed window is widened unless its edge rule is fair.
 #' @param many Flag: the points may have types, and the images may not hold categories.
 #' @noRd
-unit_of_points <- function(kind, inputs, label, method, many) {
+unit_of_points <- function(kind, inputs, label, many) {
   x <- inputs$x
   y <- inputs$y
-  fair <- isTRUE(method %in% names(Filter(function(edge) edge$fair, edge_rules)))
-  guess <- if (kind == "marks") bounding_window else if (fair) guess_window else roomy_window
+  edge <- named_edge_rule(inputs$method)
+  guess <- function(placed) {
+    placed <- list(usable_points(x, if (kind == "marks") inputs$mark[[1L]], y$images))
+    if (kind == "marks") {
+      bounding_window(placed)
+    } else if (isTRUE(edge$fair)) {
+      guess_window(placed, wraps = edge$wraps)
+    } else {
+      roomy_window(placed)
+    }
+  }
   owin <- choose_window(inputs$window, list(x), c(list(y), other_layers(inputs)), guess)
   window <- prepare_window(owin)
   x <- crop_to_window(x, window$pointer)
@@ -39,6 +47,20 @@ unit_of_points <- function(kind, inputs, label, method, many) {
   }
   images <- checked_images(y$images, window, y$arg, classes)
   new_unit(window, sites, images, nuisance = inputs$nuisance, at = inputs$at)
+}
+
+#' The points that have a value and lie on a map. The others are left out, and set no window.
+#'
+#' @param layer List: a layer of points.
+#' @param mark String, TRUE or NULL: the column of values.
+#' @param images List of `im`.
+#' @noRd
+usable_points <- function(layer, mark, images) {
+  frames <- unique(lapply(images, covered_frame))
+  usable <- Reduce(`|`, lapply(frames, within_frame, points = layer))
+  if (!is.null(mark)) usable <- usable & !is.na(mark_column(layer, mark)[[1L]])
+  # With so few, the test itself says what is wrong.
+  if (sum(usable) < 3L) layer else subset_points(layer, usable)
 }
 
 # Against a map of `classes`, the marks may be categories too.
@@ -80,7 +102,6 @@ unit_of_fields <- function(inputs, classes) {
   same_grids <- agree(c(x$images, y$images), function(image) c(frame_of(image), pixel_of(image)))
   if (!is.null(at) || !agree(x$images, pixel_of)) pixel <- NULL
   shifted <- checked_images(y$images, window, y$arg, classes)
-  if (!holds_classes(y)) warn_about_background(fixed, shifted, sites[[1L]])
   unit <- new_unit(
     window, sites, shifted, pixel = pixel, aligned = !is.null(at) || same_grids,
     nuisance = inputs$nuisance, at = at
@@ -91,11 +112,15 @@ unit_of_fields <- function(inputs, classes) {
 check_covers_window <- function(image, window, arg) {
   ends <- rbind(covered_frame(image), frame_of(window))
   if (max(ends[, 1L]) >= min(ends[, 2L]) || max(ends[, 3L]) >= min(ends[, 4L])) {
-    abort(
-      "window", "The raster `", arg, "` lies outside the window. Check that both have the same ",
-      "units and coordinate system."
-    )
+    refuse_off_window(arg)
   }
+}
+
+refuse_off_window <- function(arg) {
+  abort(
+    "window", "The raster `", arg, "` lies outside the window. Check that both have the same ",
+    "units and coordinate system."
+  )
 }
 
 # The rectangle that all the images cover.

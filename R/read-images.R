@@ -9,13 +9,19 @@
 #' @return The `subjects`, `new_inputs()` for each of the `images`, and the types `from` and `to`.
 #' @noRd
 read_images <- function(x, y, labels, columns, request) {
+  located <- in_one_system(list(x = x, y = y), request, sites = c("x", "y"), strays = FALSE)
+  x <- located$inputs$x
+  y <- located$inputs$y
+  request <- located$request
   among <- asked_among(request)
   refuse_idle_status(request$status, list(x, y, among))
   named <- unlist(Filter(is.character, columns))
   living <- function(data, arg) {
-    with_status(data, arg, request$status, c(named_columns(request), named))
+    used <- c(named_columns(request), named, status_of_images(data, columns$image))
+    with_status(data, arg, request$status, used)
   }
   stack <- read_stack(living(x, "x"), "x", columns$image, request$coords)
+  check_pool(request$pool, list(stack$layer))
   subjects <- read_subjects(stack, columns)
   layer <- stack$layer
   layer$marks <- layer$marks[!names(layer$marks) %in% c(stack$image_columns, named)]
@@ -37,7 +43,7 @@ read_images <- function(x, y, labels, columns, request) {
   } else {
     list(read_among(among, NULL))
   }
-  stack$layer <- with_common_levels(layer, mark)
+  stack$layer <- with_common_levels(layer, mark, nuisance_columns(request$nuisance))
   names <- levels(stack$image)
   layers <- split_stack(stack)
   if (is.null(y) && is.null(among[[1L]])) among <- list(default_among(layers, mark, request))
@@ -49,6 +55,20 @@ read_images <- function(x, y, labels, columns, request) {
   c(list(subjects = subjects, images = images), ends)
 }
 
+#' The name of a column of statuses that describes whole images, as a patient's survival does
+#'
+#' @param data The user's points.
+#' @param image Strings or NULL: the user's `image`.
+#' @noRd
+status_of_images <- function(data, image) {
+  columns <- columns_of(data)
+  if (!is.null(columns) && has_statuses(data) && is.character(image) && all(image %in% names(columns))) {
+    name <- names(columns)[[status_column(names(columns))]]
+    images <- do.call(paste, lapply(image, function(one) columns[[one]]))
+    if (is.na(first_mixed(columns[[name]], match(images, images)))) name
+  }
+}
+
 #' An argument for each image, from one for all or from a list with the images' names
 #'
 #' @param given The user's argument.
@@ -57,12 +77,12 @@ read_images <- function(x, y, labels, columns, request) {
 #' @param read Function that reads one. `...` goes to it.
 #' @noRd
 by_image <- function(given, arg, names, read = identity, ...) {
-  if (is_plain_list(given) && any(names %in% names(given))) {
-    if (!all(names %in% names(given))) {
-      lacking <- setdiff(names, names(given))
-      abort("argument", "`", arg, "` has nothing for the images ", quoted(lacking), ". Add them.")
+  at <- if (is_plain_list(given)) match_labels(names, names(given))
+  if (!all(is.na(at))) {
+    if (anyNA(at)) {
+      abort("argument", "`", arg, "` has nothing for the images ", quoted(names[is.na(at)]), ". Add them.")
     }
-    return(lapply(given[names], read, ...))
+    return(for_each_image(names, function(i) read(given[[at[[i]]]], ...)))
   }
   if (arg == "window" && is_plain_list(given)) {
     abort("window", "A list as `window` needs the images' names: ", quoted(names), ".")
@@ -84,24 +104,35 @@ read_stack <- function(data, arg, image, coords) {
     return(stack_of_hyperframe(data, arg, image, coords))
   }
   if (is_plain_list(data)) {
-    refuse_unused(image, "image", "one table of all images; a list has its names")
-    return(stack_of_list(data, arg, coords))
+    return(stack_of_list(data, arg, coords, image))
   }
-  cells <- cells_of_object(data, arg, coords)
-  if (is.null(cells)) check_coords(coords, list(data))
-  layer <- read_points(cells$table %||% data, arg, cells$coords %||% coords)
-  image <- image %||% cells$image
+  layer <- read_points(data, arg, check_coords(coords, list(data)))
+  if (length(layer$x) == 0L) abort("sparse", "`", arg, "` has no points. Check how it was subset.")
+  image <- image %||% layer$image_column
+  list(
+    layer = layer, image = images_by_columns(layer, image), image_columns = image,
+    mark = layer$default_mark
+  )
+}
+
+#' Each point's image, as a factor
+#'
+#' @param layer List: a layer of points.
+#' @param image The user's argument: names of columns.
+#' @param within Factor or NULL: the element of a list that each point came from.
+#' @noRd
+images_by_columns <- function(layer, image, within = NULL) {
   if (!is.character(image) || length(image) == 0L) {
     abort(
-      "argument", "`image` must name the column of `", arg, "` that tells its images apart. Its ",
-      "columns are ", quoted(names(layer$marks)), "."
+      "argument", "`image` must name the column of `", layer$arg, "` that tells its images apart. ",
+      "Its columns are ", quoted(names(layer$marks)), "."
     )
   }
   parts <- lapply(
     image, function(name) design_factor(mark_column(layer, name, "image")[[1L]], "image")
   )
-  joined <- if (length(parts) > 1L) interaction(parts, drop = TRUE, sep = " / ", lex.order = TRUE)
-  list(layer = layer, image = joined %||% parts[[1L]], image_columns = image, mark = cells$mark)
+  parts <- c(if (!is.null(within)) list(within), parts)
+  if (length(parts) > 1L) interaction(parts, drop = TRUE, sep = " / ", lex.order = TRUE) else parts[[1L]]
 }
 
 read_points <- function(data, arg, coords) {
@@ -112,19 +143,32 @@ read_points <- function(data, arg, coords) {
   layer
 }
 
-stack_of_list <- function(data, arg, coords) {
+stack_of_list <- function(data, arg, coords, image = NULL) {
   if (length(data) == 0L) abort("sparse", "`", arg, "` has no images. Check how it was made.")
   check_coords(coords, list(data))
   names <- names(data) %||% as.character(seq_along(data))
   if (anyDuplicated(names) || !all(nzchar(names, keepNA = TRUE) %in% TRUE)) {
     abort("design", "The images of `", arg, "` need a different name each. Rename or unname them.")
   }
-  layers <- Map(read_points, data, paste0(arg, "[[\"", names, "\"]]"), list(coords))
-  list(
-    layer = replace(join_layers(layers), "arg", arg),
-    image = factor(rep(names, layer_sizes(layers)), names),
-    windows = lapply(layers, `[[`, "window"), table = list()
+  args <- paste0(arg, "[[\"", names, "\"]]")
+  layers <- for_each_element(length(data), function(i) read_points(data[[i]], args[[i]], coords))
+  layer <- replace(join_layers(layers), "arg", arg)
+  element <- factor(rep(names, layer_sizes(layers)), names)
+  stack <- list(
+    layer = layer, image = element, windows = lapply(layers, `[[`, "window"), table = list(),
+    mark = intersect(layers[[1L]]$default_mark, names(layer$marks))[1L]
   )
+  if (anyNA(stack$mark)) stack$mark <- NULL
+  several <- function(one) length(unique(unlist(one$marks[one$image_column]))) > 1L
+  image <- image %||% Find(several, layers)$image_column
+  if (is.null(image)) {
+    return(stack)
+  }
+  # Each element holds several images, as the object of one slide does.
+  stack$image <- images_by_columns(layer, image, element)
+  of_image <- element[match(levels(stack$image), stack$image)]
+  stack$windows <- stack$windows[as.integer(of_image)]
+  c(stack, list(image_columns = image, elements = of_image))
 }
 
 stack_of_hyperframe <- function(data, arg, image, coords) {
@@ -146,22 +190,21 @@ stack_of_hyperframe <- function(data, arg, image, coords) {
 # Keeps the columns that all have.
 join_layers <- function(layers) {
   layers <- in_one_unit(layers)
-  reference <- common_reference(layers)
   marks <- lapply(Filter(function(layer) length(layer$x) > 0L, layers), `[[`, "marks")
   shared <- Reduce(intersect, lapply(marks, names))
   marks <- if (length(shared) > 0L) do.call(rbind, unname(lapply(marks, `[`, shared)))
-  layer <- points_layer(pooled(layers, "x"), pooled(layers, "y"), "x", marks, NULL, reference$crs)
-  c(replace(layer, "unit", list(reference$unit)), arg = "x")
+  c(joined_points(layers, "x", marks), arg = "x")
 }
 
 # Further points in the images of a `stack`.
 read_companion <- function(data, arg, stack, coords) {
-  by_column <- !is_plain_list(data) && !inherits(data, "hyperframe")
+  by_column <- !inherits(data, "hyperframe") && (!is_plain_list(data) || !is.null(stack$elements))
   other <- read_stack(data, arg, if (by_column) stack$image_columns, if (has_table(data)) coords)
   names <- levels(stack$image)
   if (is_plain_list(data) && is.null(names(data)) && length(data) == length(names)) {
     levels(other$image) <- names
   }
+  levels(other$image) <- respelt(levels(other$image), names)
   if (!all(levels(other$image) %in% names)) {
     abort(
       "design", "`", arg, "` has images that `x` has not: ", quoted(setdiff(other$image, names)),
@@ -171,13 +214,19 @@ read_companion <- function(data, arg, stack, coords) {
   list(layer = other$layer, image = factor(other$image, names))
 }
 
-# Every image then knows every type.
-with_common_levels <- function(layer, mark) {
-  for (name in names(layer$marks)) {
+#' A layer in which every image knows every type, under one spelling
+#'
+#' @param layer List: the points of all images.
+#' @param mark,reserved Strings or NULL: the columns that `mark` and `nuisance` name.
+#' @noRd
+with_common_levels <- function(layer, mark, reserved) {
+  categorical <- names(Filter(is_categorical, type_marks(layer, mark, reserved)))
+  types <- if (is.character(mark)) mark else if (length(categorical) == 1L) categorical
+  for (name in intersect(c(types, make.names(types), reserved), names(layer$marks))) {
     values <- layer$marks[[name]]
-    whole_numbers <- is.numeric(values) && identical(name, mark) && !has_fractions(values)
-    if (is.character(values) || whole_numbers) {
-      layer$marks[[name]] <- factor(values, sorted_labels(values))
+    codes <- is.numeric(values) && length(types) == 1L && !name %in% reserved && !has_fractions(values)
+    if (is_plain_column(values) && (is.character(values) || is.factor(values) || codes)) {
+      layer$marks[[name]] <- as_types(values, "x")
     }
   }
   layer
@@ -185,6 +234,6 @@ with_common_levels <- function(layer, mark) {
 
 split_stack <- function(stack) {
   layers <- lapply(split(seq_along(stack$image), stack$image), subset_points, layer = stack$layer)
-  for (i in seq_along(stack$windows)) layers[[i]]$window <- stack$windows[[i]]
+  for (i in seq_along(stack$windows)) layers[[i]]["window"] <- list(stack$windows[[i]])
   layers
 }

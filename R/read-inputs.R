@@ -7,12 +7,13 @@
 #' @param nuisance List from `read_terms()` or `read_nuisance()`, or NULL.
 #' @param mark,window The user's arguments, or what the data imply in their place.
 #' @param values As in `new_design()`.
+#' @param method The user's argument, on whose edge rule a guessed window depends.
 #' @noRd
 new_inputs <- function(x, y = NULL, at = NULL, among = NULL, nuisance = NULL, mark = NULL,
-                       window = NULL, values = NULL) {
+                       window = NULL, values = NULL, method = NULL) {
   list(
     x = x, y = y, at = at, among = among, nuisance = nuisance, mark = mark, window = window,
-    values = values
+    values = values, method = method
   )
 }
 
@@ -23,10 +24,30 @@ new_inputs <- function(x, y = NULL, at = NULL, among = NULL, nuisance = NULL, ma
 #' @param many Flag: they may hold any number of layers.
 #' @noRd
 read_inputs <- function(x, y, request, many = FALSE) {
-  spots <- read_spot_inputs(x, y, request, many)
-  if (!is.null(spots)) {
-    return(spots)
+  inputs <- read_spot_inputs(x, y, request, many) %||% read_plain_inputs(x, y, request, many)
+  inputs$method <- request$method
+  if (inputs$x$kind == "fields") within_specimen(inputs) else inputs
+}
+
+# The inputs less the background that their fields share.
+within_specimen <- function(inputs) {
+  if (identical(inputs$y$kind, "points")) {
+    return(inputs)
   }
+  sides <- Filter(length, inputs[c("x", "y")])
+  named <- function(layer) {
+    stats::setNames(layer$images, names(layer$images) %||% layer$arg)
+  }
+  own <- seq_along(inputs$x$images)
+  images <- do.call(c, unname(lapply(sides, named)))
+  images <- without_background(images, if (length(sides) == 2L) own, inputs$window)
+  inputs$x$images[] <- images[own]
+  if (length(sides) == 2L) inputs$y$images[] <- images[-own]
+  inputs
+}
+
+# As `read_inputs()`, for all but values at spots.
+read_plain_inputs <- function(x, y, request, many) {
   among <- asked_among(request)
   coords <- check_coords(request$coords, list(x, y, request$at, request$nuisance, among))
   refuse_idle_status(request$status, list(x, y, among))
@@ -41,8 +62,18 @@ read_inputs <- function(x, y, request, many = FALSE) {
   nuisance <- (if (of_patterns) read_terms else read_nuisance)(request$nuisance, coords)
   among <- read_among(among, coords)
   layers <- in_one_unit(list(x = x, y = y, at = read_at(request$at, coords), among = among))
-  among <- layers$among %||% if (of_types) default_among(list(x), request$mark, request)
-  new_inputs(layers$x, layers$y, layers$at, among, nuisance, request$mark, request$window)
+  mark <- request$mark %||% if (of_types || many) x$default_mark
+  check_pool(request$pool, Filter(is.list, layers))
+  used <- c(mark, nuisance_columns(request$nuisance))
+  if (x$kind == "points" && (of_patterns || y$kind == "fields")) {
+    placed <- c("x", if (of_patterns) c("y", "among"))
+    layers[placed] <- without_strays(layers[placed], request$window)
+  }
+  for (layer in Filter(is.list, layers[c("x", "y", "among")])) {
+    refuse_if_stacked(layer, used, many || is.null(y) || layer$arg == "among", request$pool)
+  }
+  among <- layers$among %||% if (of_types) default_among(list(layers$x), mark, request)
+  new_inputs(layers$x, layers$y, layers$at, among, nuisance, mark, request$window)
 }
 
 asked_among <- function(request) if (!isFALSE(request$among)) request$among

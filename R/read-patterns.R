@@ -28,8 +28,7 @@ unit_of_types <- function(inputs, select) {
   layer <- inputs$x
   types <- type_members(layer, inputs$mark, inputs$nuisance$columns, inputs$among)
   counts <- sort(lengths(types, use.names = FALSE), decreasing = TRUE)
-  kinds <- if (is.null(inputs$among)) as.integer(first_types(types, length(layer$x)))
-  window <- pattern_window(list(c(layer, list(kinds = kinds))), inputs, c(counts, 0, 0)[[2L]])
+  window <- pattern_window(list(typed_points(layer, types, inputs)), inputs, c(counts, 0, 0)[[2L]])
   columns <- lapply(inputs$nuisance$columns, mark_column, layer = layer, arg = "nuisance")
   rows <- seq_along(layer$x)
   layer$marks <- list2DF(c(list(rows), unlist(columns, recursive = FALSE)))
@@ -43,11 +42,27 @@ unit_of_types <- function(inputs, select) {
     return(NULL)
   }
   members <- types[names(patterns)]
-  if (is.null(inputs$among) && anyDuplicated(unlist(members, use.names = FALSE))) {
-    members <- without_shared_cells(members)
-    patterns <- points_of(layer, members)
+  ids <- if (is.null(inputs$among)) unlist(members, use.names = FALSE)
+  if (anyDuplicated(ids)) patterns <- without_shared_points(patterns, ids)
+  around <- surroundings(list(layer), members, types, window, inputs)
+  pattern_unit(patterns, window, around, inputs, list(layer))
+}
+
+#' The points that set a default window, with their `kinds` if those are independent patterns
+#'
+#' @param layer List: a layer of points.
+#' @param types List from `type_members()`.
+#' @param inputs List from `new_inputs()`.
+#' @noRd
+typed_points <- function(layer, types, inputs) {
+  if (isTRUE(inputs$among)) {
+    return(layer)
   }
-  pattern_unit(patterns, window, surroundings(list(layer), members, types, window, inputs), inputs)
+  kinds <- as.integer(first_types(types, length(layer$x)))
+  if (is.null(inputs$among)) layer$kinds <- kinds
+  # A point that has none of several flags is data. One whose type is missing is left out.
+  flagged <- flag_columns(type_marks(layer, inputs$mark, inputs$nuisance$columns), inputs$mark)
+  if (anyNA(kinds) && is.null(flagged) && !all(is.na(kinds))) subset_points(layer, !is.na(kinds)) else layer
 }
 
 unit_of_two_patterns <- function(inputs, labels) {
@@ -61,7 +76,8 @@ unit_of_two_patterns <- function(inputs, labels) {
   window <- pattern_window(layers, inputs, min(layer_sizes(layers)))
   layers <- lapply(layers, crop_to_window, window$pointer)
   around <- surroundings(layers, consecutive(layer_sizes(layers)), NULL, window, inputs)
-  pattern_unit(stats::setNames(lapply(layers, `[`, c("x", "y", "rows")), labels), window, around, inputs)
+  patterns <- stats::setNames(lapply(layers, `[`, c("x", "y", "rows")), labels)
+  pattern_unit(patterns, window, around, inputs, layers)
 }
 
 #' The unit of some patterns
@@ -70,19 +86,29 @@ unit_of_two_patterns <- function(inputs, labels) {
 #' @param window List from `prepare_window()`.
 #' @param around List from `surroundings()`, or NULL.
 #' @param inputs List from `new_inputs()`, or NULL for patterns that come with nothing else.
+#' @param layers List of the layers that the patterns come from.
 #' @noRd
-pattern_unit <- function(patterns, window, around = NULL, inputs = NULL) {
+pattern_unit <- function(patterns, window, around = NULL, inputs = NULL, layers = NULL) {
   found <- native("diagnose", list(window = window$pointer, patterns = patterns))
   unit <- new_unit(
     window, patterns, found = found, surroundings = around, nuisance = inputs$nuisance,
-    at = inputs$at
+    at = inputs$at, depth = depth_between_neighbours(layers, c(inputs$mark, inputs$nuisance$columns))
   )
-  # Points that lie among others share their lattice with that background.
-  if (is.null(inputs$among)) settle_on_lattice(unit) else unit
+  # Points that lie among others share their lattice, and their places, with that background.
+  if (!is.null(inputs$among)) {
+    return(unit)
+  }
+  unit <- settle_on_lattice(unit)
+  if (!is.null(inputs) && isTRUE(unit$found$exclusive)) refuse_exclusive_labels()
+  ids <- if (!is.null(inputs)) shared_places(unit)
+  if (is.null(ids)) {
+    return(unit)
+  }
+  pattern_unit(without_shared_points(patterns, ids), window, around, inputs, layers)
 }
 
 exactly_two_types <- function(patterns, among) {
-  named <- if (is.character(among)) names(patterns) %in% among
+  named <- if (is.character(among)) names(patterns) %in% respelt(among, names(patterns))
   if (sum(named) == 2L) {
     patterns <- patterns[named]
   } else if (any(named) && sum(!named) == 2L) {

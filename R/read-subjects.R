@@ -14,11 +14,12 @@ read_subjects <- function(stack, columns) {
     if (!is.null(columns[[arg]])) design_factor(per_image(stack, columns[[arg]], arg), arg, names)
   }
   image <- factor(names, names)
-  subjects <- new_subjects(image, read("subject") %||% image, read("group"))
+  subject <- if (!isFALSE(columns$subject)) read("subject")
+  subjects <- new_subjects(image, subject %||% image, read("group"))
   if (is.null(subjects$group)) {
     return(subjects)
   }
-  if (is.null(columns$subject)) remark_on_subjects(stack, subjects$group)
+  if (is.null(columns$subject)) check_images_as_subjects(stack, subjects$group)
   subjects$within <- varies_within_subjects(subjects)
   check_group_sizes(subjects)
   if (length(columns$covariates) == 0L) {
@@ -29,21 +30,34 @@ read_subjects <- function(stack, columns) {
 
 # One value for each image, from a column's name or from such a vector.
 per_image <- function(stack, given, arg) {
-  if (!is.null(stack$table) && is_plain_column(given) && length(given) == nlevels(stack$image)) {
-    return(given)
-  }
   known <- c(names(stack$table), names(stack$layer$marks))
+  is_vector <- is.atomic(given) && length(dim(given)) < 2L
+  # A vector for a list has a value for each of its elements.
+  owners <- stack$elements %||% factor(levels(stack$image), levels(stack$image))
+  if (is_vector && (length(given) > 1L || !isTRUE(given %in% known))) {
+    at <- positions_by_name(names(given), levels(owners), arg) %||%
+      if (!is.null(stack$table) && length(given) == nlevels(owners)) seq_along(given)
+    if (!is.null(at)) {
+      return(unname(c(given))[at][as.integer(owners)])
+    }
+  }
   if (!is.character(given) || length(given) != 1L || !given %in% known) {
     abort(
       "argument", "`", arg, "` cannot be ", described(given), ". ",
       if (length(known) > 0L) c("Name a column of `x`: ", quoted(known), ". "),
-      if (!is.null(stack$table)) c("It can be a vector of ", nlevels(stack$image), " values.")
+      "It can also be a vector with the names of the ", nlevels(owners), " images."
     )
   }
   if (given %in% names(stack$table)) {
     return(stack$table[[given]])
   }
   values <- stack$layer$marks[[given]]
+  if (!is_plain_column(values)) {
+    abort("input", "Column ", quoted(given), " in `", arg, "` is a list or a matrix. Use unlist().")
+  }
+  if (is.factor(values) || is.character(values) && !are_text_numbers(unique(values))) {
+    values <- as_types(values, arg)
+  }
   mixed <- first_mixed(values, stack$image)
   if (!is.na(mixed)) {
     abort(
@@ -71,17 +85,8 @@ first_mixed <- function(values, image) {
 #' @noRd
 design_factor <- function(values, arg, images = NULL) {
   if (!is_plain_column(values)) abort("input", "`", arg, "` must be a plain column of labels.")
-  if (!is.factor(values)) {
-    labels <- sorted_labels(values)
-    values <- factor(match(values, labels), labels = make.unique(as.character(labels)))
-  }
-  values <- droplevels(values)
-  trimmed <- trimws(valid_text(levels(values)), whitespace = "[\\h\\v]")
-  refuse_unknown_values(!(nzchar(trimmed, keepNA = TRUE)[values] %in% TRUE), arg, images)
-  if (anyDuplicated(trimmed)) {
-    twins <- levels(values)[trimmed == trimmed[anyDuplicated(trimmed)]]
-    abort("design", quoted(twins), " in `", arg, "` differ only by spaces. Use trimws() on them.")
-  }
+  values <- droplevels(as_types(values, arg))
+  refuse_unknown_values(is.na(values), arg, images)
   values
 }
 
@@ -97,23 +102,31 @@ refuse_unknown_values <- function(unknown, arg, images) {
 }
 
 # Images that are taken for subjects give p-values that are far too small.
-remark_on_subjects <- function(stack, group) {
+check_images_as_subjects <- function(stack, group) {
   firsts <- match(levels(stack$image), stack$image)
   constant <- Filter(
     function(values) is_plain_column(values) && is.na(first_mixed(values, stack$image)),
     as.list(stack$layer$marks)
   )
   nested <- function(values) {
+    if (is.character(values) || is.factor(values)) values <- tolower(tidy_text(valid_text(values)))
     count <- length(unique(values))
     count > nlevels(group) && count < length(group) &&
       is.na(first_mixed(group, match(values, values)))
   }
-  likely <- names(Filter(nested, c(stack$table, lapply(constant, `[`, firsts))))
-  (if (length(likely) > 0L) warn else inform)(
-    "subject",
-    "No `subject` was given, so each image counts as a subject of its own. That is wrong ",
-    "if several come from one patient or site",
-    if (length(likely) > 0L) c(", as ", quoted(likely), " suggests"), "."
+  columns <- c(stack$table, lapply(constant, `[`, firsts))
+  columns$`its names` <- stack$elements
+  likely <- names(Filter(nested, columns))
+  if (length(likely) > 0L) {
+    abort(
+      c("subject", "design"), "`group` needs `subject` here: by ", quoted(likely), ", several ",
+      "images may come from one patient or site, and would count as independent. Name the subjects' ",
+      "column. If each image is a subject of its own, give subject = FALSE."
+    )
+  }
+  inform(
+    "subject", "No `subject` was given, so each image counts as a subject of its own. That is wrong ",
+    "if several come from one patient or site."
   )
 }
 
@@ -147,6 +160,8 @@ add_covariates <- function(subjects, stack, given) {
   if (!is.list(given)) {
     abort("argument", "`covariates` must name columns, such as c(\"age\", \"batch\").")
   }
+  labels <- if (is.data.frame(given)) row_labels(given)
+  if (!is.null(labels)) given <- lapply(given, stats::setNames, labels)
   subjects$covariates <- lapply(given, per_image, stack = stack, arg = "covariates")
   columns <- Map(function(values, name) {
     if (is.character(values)) refuse_text_numbers(values, name, "covariates")

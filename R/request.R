@@ -7,7 +7,7 @@
 #'
 #' @param method,nshifts,radius,r,statistic,alternative,alpha,correction,bandwidth,pcf,at,mark As in
 #'   `rs_test()`, but `nshifts` is NULL unless the user gave it.
-#' @param nuisance,window,shifts,threads,engine,coords,trend,among,status,by As in `rs_test()`.
+#' @param nuisance,window,shifts,threads,engine,coords,trend,among,status,by,pool As in `rs_test()`.
 #' @param from,to,adjust,min_points,sequential As in `rs_pairs()`.
 #' @param quadrat,select As in `rs_habitat()` and `rs_regress()`.
 #' @return A list of the arguments. Lengths are plain numbers, and `units` has the unit of each that
@@ -19,15 +19,17 @@ new_request <- function(method = "auto", nshifts = NULL, radius = NULL, r = NULL
                         window = NULL, shifts = NULL, threads = NULL, engine = "auto",
                         coords = NULL, trend = NULL, among = NULL, status = NULL, by = NULL,
                         from = NULL, to = NULL, adjust = "BH", min_points = 5, sequential = FALSE,
-                        quadrat = NULL, select = FALSE) {
+                        quadrat = NULL, select = FALSE, pool = NULL) {
   vectors <- check_shifts(shifts)
   list(
     method = method, nshifts = check_nshifts(nshifts, vectors),
     radius = check_positive(radius, "radius"), r = check_distances(r), statistic = statistic,
     alternative = alternative, alpha = check_alpha(alpha), correction = correction,
-    bandwidth = check_positive(bandwidth, "bandwidth"), pcf = pcf, at = at, mark = check_mark(mark),
+    bandwidth = check_positive(bandwidth, "bandwidth"), pcf = x_then_y(pcf), at = at,
+    mark = check_mark(x_then_y(mark)), pool = check_names(pool, "pool", "columns"),
     nuisance = nuisance, window = window, shifts = vectors, threads = check_threads(threads),
-    engine = check_choice(engine, c("auto", "exact", "lattice"), "engine"), coords = coords,
+    engine = check_choice(engine, c("auto", "exact", "lattice"), "engine"),
+    coords = check_coordinate_names(x_then_y(coords)),
     trend = check_trend(trend), among = among, status = check_status(status),
     by = if (!is.null(by)) check_choice(by, c("distance", "cover"), "by"),
     from = check_names(from, "from"), to = check_names(to, "to"),
@@ -81,7 +83,7 @@ vary_request <- function(.request, ...) {
 without_data <- function(request) {
   vary_request(
     request, at = NULL, mark = NULL, nuisance = NULL, window = NULL, among = NULL, coords = NULL,
-    status = NULL, pcf = NULL, threads = NULL
+    status = NULL, pcf = NULL, threads = NULL, pool = NULL
   )
 }
 
@@ -111,10 +113,18 @@ single_mark <- function(mark) {
   mark
 }
 
-check_names <- function(names, arg) {
+check_coordinate_names <- function(coords) {
+  valid <- is.character(coords) && length(coords) == 2L && !anyNA(coords) && !anyDuplicated(coords)
+  if (!is.null(coords) && !valid) {
+    abort("argument", "`coords` must name two columns, such as c(\"east\", \"north\").")
+  }
+  coords
+}
+
+check_names <- function(names, arg, what = "types or layers") {
   if (!is.null(names) && (!is.atomic(names) || length(names) == 0L || anyNA(names))) {
     abort(
-      "argument", "`", arg, "` must name one or more types or layers, not ", described(names), "."
+      "argument", "`", arg, "` must name one or more ", what, ", not ", described(names), "."
     )
   }
   if (!is.null(names)) unique(as.character(names))

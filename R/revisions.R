@@ -10,6 +10,8 @@ revisions <- c(
   spots = 2L,
   # The window was estimated from the points.
   outline = 3L,
+  # The reader corrected, projected or left out some of the data.
+  cleaned = 3L,
   # A cohort's groups are compared.
   groups = 3L,
   # A calibration holds a map fixed, and it does so beside points from the user's function.
@@ -21,10 +23,11 @@ revisions <- c(
 #' @param method String: a row of `revisions`.
 #' @param units List of its units.
 #' @param grouped Flag: it compares groups.
+#' @param cleaned Flag: that of its design.
 #' @noRd
-revision_of <- function(method, units = NULL, grouped = FALSE) {
+revision_of <- function(method, units = NULL, grouped = FALSE, cleaned = FALSE) {
   in_any <- function(holds) any(vapply(Filter(Negate(is.null), units), holds, NA))
   outline <- in_any(function(unit) isTRUE(attr(unit$window$owin, "estimated")))
-  met <- c(spots = in_any(on_spots), outline = outline, groups = grouped)
+  met <- c(spots = in_any(on_spots), outline = outline, groups = grouped, cleaned = cleaned)
   max(revisions[[method]], revisions[names(met)[met]])
 }

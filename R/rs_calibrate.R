@@ -59,16 +59,24 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   if (!is.character(method) || length(method) == 0L || anyDuplicated(method)) {
     abort("argument", "`method` must name one or more different methods of rs_test().")
   }
-  models <- check_models(model)
+  models <- check_models(x_then_y(model))
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
   store <- open_checkpoint(checkpoint, list("rs_calibrate", x, y, method, models, runs), request)
   made <- with_notes(with_seed(store$seed, {
+    # The simulated data lie in the projected system, and so must all that they are tested with.
+    located <- located_pair(x, y, request)
+    x <- located$inputs$x
+    y <- located$inputs$y
+    request <- located$request
     test <- function(name) {
       test_one_pair(x, y, make.unique(labels), vary_request(request, method = name))
     }
     fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
     plan_calibration(x, y, fits, models, runs, request)
   }))
-  p <- run_calibration(made$value, method, list(...), request$threads, store)
+  given <- list(...)
+  given$pool <- NULL
+  if (located$projected) given[c("at", "nuisance")] <- request[c("at", "nuisance")]
+  p <- run_calibration(made$value, method, given, request$threads, store)
   judge_calibration(made$value, method, p, if (!is.null(y)) labels, made$notes)
 }

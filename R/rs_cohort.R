@@ -28,6 +28,8 @@
 #' @section Rules for the design:
 #' * An image with under `min_points` of a type is left out of that type's pairs, and counted in
 #'   their `note`. So is a group that has fewer than two subjects left.
+#' * An image that is narrower than the largest distance, or has too few points for its window, is
+#'   left out and counted too. One whose coordinates seem to be in another unit is refused.
 #' * An image has one subject, one group and one value of each covariate. If subjects reuse image
 #'   names, give both columns as `image`.
 #' * `NA` in the design, a group of one subject, and covariates that tell the groups apart on their
@@ -41,13 +43,16 @@
 #' @param ... Named arguments of [rs_test()]: `mark` for the column of types, `among`, `trend`,
 #'   `nuisance`, `r`, `window`, `nshifts`, `method = "pcf_residual"` and so on. `window`, `nuisance`
 #'   and `among` may each be a list with an element named for every image. By default each image has
-#'   its pattern's window or its bounding rectangle, and `r` and `trend` suit the median image.
+#'   its pattern's window or the default of [rs_test()], and `r` and `trend` suit the median image.
 #' @param image Strings: the column or columns that tell the images apart. Not needed for a list, a
-#'   hyperframe, a `SpatialExperiment`, or a `Seurat` object with images.
-#' @param subject,group String: a column. For a list, also a vector with one value per image. By
-#'   default each image is a subject. The first level of `group` is the reference.
-#' @param covariates Strings: columns to allow for in comparing groups, such as age or batch. For a
-#'   list, also a data frame with one row per image.
+#'   hyperframe, a `SpatialExperiment`, or a `Seurat` object with images. In a list it
+#'   splits each element further.
+#' @param subject,group String: a column. Or a vector with the images' names; for a list, also one
+#'   without names, in its order. The first level of `group` is the reference. By default each image
+#'   is a subject. But if a column gathers images within the groups, as one of patients does, `group`
+#'   needs `subject`; `FALSE` then says that each image is a subject all the same.
+#' @param covariates Strings: columns to allow for in comparing groups, such as age or batch. Or a
+#'   data frame with a row for each image, matched by its row names if it has any.
 #' @inheritParams rs_pairs
 #' @param min_points Whole number: the fewest points of each type with which an image counts.
 #' @return A data frame of class `rs_cohort` with one row per pair, and the columns

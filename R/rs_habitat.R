@@ -51,14 +51,14 @@
 #' @export
 rs_habitat <- function(x, habitat, ..., mark = NULL, status = c("A", "alive"), quadrat = NULL,
                        alternative = "two.sided", alpha = 0.05, adjust = "BH", window = NULL,
-                       coords = NULL, threads = NULL) {
+                       coords = NULL, threads = NULL, pool = NULL) {
   check_dots_empty(...)
   if (missing(x) || missing(habitat)) {
     abort("argument", "`x` or `habitat` is missing. Give the stems and a map of habitats.")
   }
   request <- new_request(
     "habitat", mark = mark, status = status, quadrat = quadrat, alternative = alternative,
-    alpha = alpha, adjust = adjust, window = window, coords = coords, threads = threads
+    alpha = alpha, adjust = adjust, window = window, coords = coords, threads = threads, pool = pool
   )
   label <- label_of(substitute(x), "x")
   made <- with_notes(read_census(x, habitat, label, request, status_given = !missing(status)))

@@ -100,16 +100,19 @@
 #'   cells. For a type that they leave out it is one-sided: are the cells near it more often of the
 #'   other type than the context's cells are?
 #' @param window The surveyed region: an `owin`, sf or terra polygons, a bounding box, or
-#'   `c(xmin, xmax, ymin, ymax)`; `"points"` estimates it. By default that of the data.
+#'   `c(xmin, xmax, ymin, ymax)`; `"points"` estimates it. By default that of the data, or else
+#'   their rectangle or outline; see [randshift-inputs].
 #' @param shifts Numeric matrix with two columns: your own shifts, in place of random ones.
 #' @param threads Whole number. By default `getOption("randshift.threads")`, or the cores that
 #'   [parallelly::availableCores()] grants. The result does not depend on it.
 #' @param engine String: `"exact"` handles every pair of points or every site, `"lattice"` works on
 #'   a grid, and `"auto"` takes the one predicted to be faster. For K, and for covariance or
 #'   Pearson's correlation at every pixel. `"K_count"` always works on a grid.
-#' @param coords Two strings: the coordinate columns of data frames.
+#' @param coords Two strings: the coordinate columns of data frames and single-cell objects.
 #' @param status Strings: the values of a column `status`, in any letter case, that are kept. By
-#'   default all.
+#'   default those of the living stems if there are dead ones, and otherwise all.
+#' @param pool Strings: columns that split the points into sets on top of each other, as images or
+#'   censuses would, but whose sets do share their ground and are to be tested as one.
 #' @param by String, for polygons: `"cover"` (the default) or `"distance"`. It overrides classes.
 #'
 #' @return A list of class `c("rs_test", "htest")`, with
@@ -166,7 +169,7 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
                     correction = NULL, bandwidth = NULL, pcf = NULL, at = NULL, mark = NULL,
                     nuisance = NULL, window = NULL, shifts = NULL, threads = NULL,
                     engine = "auto", coords = NULL, trend = NULL, among = NULL, status = NULL,
-                    by = NULL) {
+                    by = NULL, pool = NULL) {
   check_dots_empty(...)
   if (missing(x)) abort("argument", "`x` is missing. Give points or a field.")
   labels <- c(label_of(substitute(x), "x"), if (!missing(y)) label_of(substitute(y), "y"))
@@ -175,7 +178,7 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
     statistic = statistic, alternative = alternative, alpha = alpha, correction = correction,
     bandwidth = bandwidth, pcf = pcf, at = at, mark = mark, nuisance = nuisance, window = window,
     shifts = shifts, threads = threads, engine = engine, coords = coords, trend = trend,
-    among = among, status = status, by = by
+    among = among, status = status, by = by, pool = pool
   )
   test_one_pair(x, if (!missing(y)) y, labels, request)
 }

@@ -20,15 +20,17 @@ settle_on_lattice <- function(unit, wraps = FALSE) {
     )
   }
   if (unit$oblique) unit$layers <- Map(utils::modifyList, unit$layers, found$snapped)
-  if (found$exclusive) {
-    warn(
-      "exclusive", "`x` has one label per spot of a lattice, so its types exclude each other by ",
-      "construction, and the test will call that repulsion. Give all the spots in one table, with ",
-      "`among = TRUE`."
-    )
-  }
+  if (found$exclusive) unit$found$exclusive <- TRUE
   if (found$spots > 0) unit$window <- window_of_spots(found, unit$window, wraps)
   unit
+}
+
+refuse_exclusive_labels <- function() {
+  abort(
+    c("exclusive", "input"), "The points have one label per spot of a lattice, so their types ",
+    "exclude each other by construction, which is no repulsion. Give all the spots in one table, ",
+    "with `among = TRUE` and the default `method`."
+  )
 }
 
 # A torus needs the rectangle around which the spots wrap, in place of their outline.

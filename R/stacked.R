@@ -2,18 +2,26 @@
 
 # Names settle what the rows leave open: a table sorted by such a column looks stacked too.
 names_of_traits <- paste0(
-  "^(sp|marks|name|parent|dbh)$|species|genus|family|latin|mnemonic|common|taxon|type|class|",
-  "status|stem|sex|stage|habitat|cluster|lineage"
+  "^(sp|marks|name|parent|dbh|label|(global)?z)$|species|genus|family|latin|mnemonic|common|taxon|",
+  "type|class|status|stem|sex|stage|habitat|cluster|lineage|gene|identity|soil|cover|veg|landuse|",
+  "geolog|compartment|domain"
 )
-names_of_images <- "image|sample|slide|core|fov|roi|file|plot|census|patient|donor"
+names_of_images <- "(^| )(image|img|sample|slide|core|fov|roi|file|plot|census|patient|donor)"
 
-#' Warns if a column splits the points into sets that lie on top of each other
+# Names as words in lower case, so that "imageID" names an image and "score" no core.
+name_words <- function(names) {
+  tolower(gsub("[^A-Za-z]+|(?<=[a-z])(?=[A-Z])", " ", valid_text(names), perl = TRUE))
+}
+
+#' Refuses points that a column splits into sets which lie on top of each other
 #'
 #' @param layer List: a layer of any kind, or NULL.
 #' @param used Strings or TRUE: the columns that the test is about.
 #' @param typed Flag: without `used`, a sole column of categories holds the types.
+#' @param pool Strings or NULL: the columns whose sets the user wants tested as one.
 #' @noRd
-warn_if_stacked <- function(layer, used, typed) {
+refuse_if_stacked <- function(layer, used, typed, pool = NULL) {
+  for (part in layer$parts) refuse_if_stacked(part, used, FALSE, pool)
   marks <- layer$marks
   if (is.null(marks) || length(layer$x) < 40L || identical(names(marks), "marks") || isTRUE(used)) {
     return(invisible())
@@ -22,18 +30,32 @@ warn_if_stacked <- function(layer, used, typed) {
   if (is.null(used) && typed && length(categorical) == 1L) used <- categorical
   is_used <- names(marks) %in% c(used, make.names(used))
   types <- if (sum(is_used) == 1L) marks[[which(is_used)]]
-  found <- stacking_column(layer, marks[!is_used], types)
-  if (is.null(found)) {
+  is_pooled <- names(marks) %in% c(pool, make.names(pool))
+  found <- stacking_column(layer, marks[!is_used & !is_pooled], types, marks[is_pooled])
+  if (!is.null(found)) {
+    abort(
+      c("stacked", "input"), "Column ", quoted(found), " splits `", layer$arg, "` into ",
+      whole(length(unique(marks[[found]]))), " sets of points that lie on top of each other. If ",
+      "they are separate images or plots, keep one, or add the column to `image` in rs_cohort(). ",
+      "If they are censuses of one plot, keep one. If they do share their ground, add pool = ",
+      text_code(c(pool, found)), "."
+    )
+  }
+}
+
+#' Refuses a `pool` that names no column
+#'
+#' @param pool Strings or NULL.
+#' @param layers List of layers of any kind.
+#' @noRd
+check_pool <- function(pool, layers) {
+  if (is.null(pool)) {
     return(invisible())
   }
-  sets <- length(unique(marks[[found]]))
-  warn(
-    "stacked", "Column ", quoted(found), " splits `", layer$arg, "` into ", whole(sets),
-    " sets of points that lie on top of each other, and they are tested as one. If they are ",
-    "censuses of one plot, stems count several times: keep one census. If they are separate ",
-    "images or plots, keep one, or test them all with rs_cohort() and image = ",
-    encodeString(found, quote = "\""), "."
-  )
+  layers <- c(layers, do.call(c, lapply(layers, `[[`, "parts")))
+  columns <- unlist(lapply(layers, function(layer) names(layer$marks)))
+  if (is.null(columns)) refuse_unused(pool, "pool", "points with columns")
+  lapply(pool[!make.names(pool) %in% columns], check_choice, unique(columns), "pool")
 }
 
 #' The name of the column that stacks the points most finely, or NULL
@@ -41,22 +63,24 @@ warn_if_stacked <- function(layer, used, typed) {
 #' @param points List of `x` and `y`.
 #' @param columns Data frame of the candidates.
 #' @param types A vector or NULL: the points' types.
+#' @param pooled Data frame of the columns whose sets may stack, as may any that gather those.
 #' @noRd
-stacking_column <- function(points, columns, types) {
+stacking_column <- function(points, columns, types, pooled) {
   n <- length(points$x)
   rows <- unique(round(seq(1, n, length.out = min(n, 2e4))))
   sample <- list(x = points$x[rows], y = points$y[rows])
   delayedAssign("close", closest_pairs(points))
-  keys <- name_keys(names(columns))
-  named <- grepl(names_of_images, keys)
+  trait <- grepl(names_of_traits, name_keys(names(columns)))
+  named <- grepl(names_of_images, name_words(names(columns)))
   sets <- function(i) {
     values <- columns[[i]]
-    group <- if (is.atomic(values) && is.null(dim(values))) groups_of(values[rows], n)
-    if (is.null(group) || !named[[i]] && grepl(names_of_traits, keys[[i]])) {
+    group <- if (is_plain_column(values) && !trait[[i]]) groups_of(values[rows], n)
+    gathers <- function(allowed) is.na(first_mixed(group, match(allowed[rows], allowed[rows])))
+    if (is.null(group) || any(vapply(pooled, gathers, NA))) {
       return(0)
     }
     in_blocks <- sum(diff(group) != 0L) < max(group) && !is_coarser(group, types[rows]) &&
-      is.null(as_flag(values))
+      is.null(as_flag(values)) && !is_map_of_classes(values, close)
     stacked <- if (named[[i]] || in_blocks) !close$spaced else only_meets_others(values, close)
     if (stacked && lie_on_top(sample, group)) max(group) else 0
   }
@@ -83,6 +107,12 @@ is_coarser <- function(group, types) {
   length(kinds) > 0L && max(kinds) > max(group) && all(group == group[match(kinds, kinds)])
 }
 
+# In a map of classes, the closest neighbours are nearly always of one class.
+is_map_of_classes <- function(values, close) {
+  by_chance <- sum(prop.table(table(values[close$rows]))^2)
+  isTRUE(mean(values[close$first] != values[close$second], na.rm = TRUE) < (1 - by_chance) / 4)
+}
+
 #' Whether groups share their ground, as tiles of one image or quadrats of one plot do not
 #'
 #' @param points List of `x` and `y`.
@@ -90,12 +120,13 @@ is_coarser <- function(group, types) {
 #' @noRd
 lie_on_top <- function(points, group) {
   extent <- function(values) tapply(values, group, max) - tapply(values, group, min)
-  covered <- sum(extent(points$x) * extent(points$y))
+  boxes <- extent(points$x) * extent(points$y)
+  overlap <- sum(boxes) - diff(range(points$x)) * diff(range(points$y))
   fifth <- function(values) ceiling(5 * rank(values, ties.method = "max") / length(values))
   counts <- table(5 * fifth(points$x) + fifth(points$y), group)
   mixing <- function(counts) 1 - sum(counts^2 / rowSums(counts)) / sum(counts)
-  covered > 1.2 * diff(range(points$x)) * diff(range(points$y)) &&
-    mixing(counts) > 0.4 * mixing(rbind(colSums(counts)))
+  # Tiles overlap by their margins. A small image on a large one mixes with only a part of it.
+  overlap > 0.3 * (sum(boxes) - max(boxes)) && mixing(counts) > 0.25 * mixing(rbind(colSums(counts)))
 }
 
 #' The closest tenth of neighbours in the middle of the points, and whether all keep their distance
