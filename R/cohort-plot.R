@@ -1,9 +1,16 @@
 #' Print and plot a cohort
 #'
-#' Without `pair`, a heat map of all pairs, as in [plot.rs_pairs()]. With it, each subject's effect
-#' by group, and the groups' curves. The grey envelope is where the curve would lie under the null
-#' hypothesis: the pooled curve, or that of the group which the pair's `contrast` sets against the
-#' reference.
+#' Without `pair`, a heat map of all pairs, as in [plot.rs_pairs()]. With it, two figures.
+#'
+#' `"subjects"` shows each subject's effect at the distance that carries the evidence, with one
+#' standard error. Beside each group is its weighted mean, with an interval from the subjects'
+#' spread. For a numeric outcome it shows that against the effect. For survival it shows the
+#' Kaplan-Meier curves of the subjects below and above the median effect. These describe the data;
+#' the test is in the table.
+#'
+#' `"curves"` shows the effects at all distances. The grey envelope is where the curve would lie
+#' under the null hypothesis: the pooled curve, that of the group which the pair's `contrast` sets
+#' against the reference, or the t statistic of the outcome.
 #'
 #' @param x,object A result of [rs_cohort()].
 #' @param pair Two strings: the types `x` and `y` of one row. A table of one row needs none.
@@ -20,17 +27,38 @@ plot.rs_cohort <- function(x, pair = NULL, which = c("subjects", "curves"), ...)
     refuse_unused(if (!missing(which)) which, "which", "one `pair`")
     return(plot.rs_pairs(x, ...))
   }
+  missing_which <- missing(which)
   for (name in c(which, if (length(which) == 0L) "")) check_choice(name, pair_views, "which")
   drawn <- drawn_pair(x, pair)
+  which <- views_with_distances(which, drawn, missing_which)
   if (length(which) > 1L) {
-    before <- graphics::par(mfrow = c(1L, length(which)), cex.main = 1)
+    before <- graphics::par(mfrow = c(1L, length(which)), oma = c(0, 0, 3, 0), mar = c(4.5, 4.5, 1, 1))
     on.exit(graphics::par(before))
   }
-  for (name in which) (if (name == "subjects") plot_subjects else plot_group_curves)(drawn, ...)
+  draw <- function(name, ...) {
+    (if (name == "curves") plot_group_curves else drawn$views$plot)(drawn, ...)
+  }
+  if (length(which) == 1L) {
+    draw(which, ...)
+    return(invisible(x))
+  }
+  given <- list(...)
+  for (name in which) do.call(draw, c(name, replace(given, "main", "")), quote = TRUE)
+  graphics::title(given$main %||% drawn$title, outer = TRUE, cex.main = 1)
   invisible(x)
 }
 
 pair_views <- c("subjects", "curves")
+
+views_with_distances <- function(which, drawn, by_default) {
+  if (!anyNA(drawn$curves$r)) {
+    return(which)
+  }
+  if ("curves" %in% which && !by_default) {
+    abort("argument", "This test has no distances, so it has no curves. Use which = \"subjects\".")
+  }
+  "subjects"
+}
 
 #' One pair as it is drawn
 #'
@@ -51,41 +79,42 @@ drawn_pair <- function(cohort, pair) {
   }
   row <- cohort[at[[1L]], ]
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row$note)
-  drawn <- about$details[[rows[[at[[1L]]]]]][c("curves", "envelope")]
+  index <- rows[[at[[1L]]]]
+  drawn <- about$details[[index]][c("curves", "envelope")]
   groups <- unique(drawn$curves$group)
   drawn$curves$group <- factor(drawn$curves$group, groups)
-  subjects <- subject_effects(rows[[at[[1L]]]], about)
+  column <- own_column(index, about)
+  subjects <- subject_effects(column, index, about)
   subjects$group <- factor(if (anyNA(subjects$group)) groups else subjects$group, groups)
-  # Side by side within a group, and at the same place in each of a subject's groups.
-  across <- if (isTRUE(about$subjects$within)) 0L * subjects$n_images else subjects$group
-  spread <- function(ids) (match(ids, unique(ids)) - 0.5) / length(unique(ids)) - 0.5
-  subjects$place <- as.integer(subjects$group) +
-    0.5 * stats::ave(as.double(subjects$subject), across, FUN = spread)
-  unit <- about$unit
+  units <- about$details[[index]]$subjects
+  outcome <- about$subjects$outcome
+  measure <- if (counts_pairs(about)) "excess of pairs" else statistic_of(about$recipe)$title
+  at_distance <- function(r) paste(c(measure, about$reach, if (!is.null(about$r)) r), collapse = " ")
   c(drawn, list(
-    subjects = subjects, within = isTRUE(about$subjects$within), groups = groups,
+    subjects = subjects, weights = units$weight[, column] %||% rep(1, nrow(subjects)),
+    within = isTRUE(about$subjects$within), groups = groups, alpha = about$alpha,
+    outcome = if (!is.null(outcome)) c(outcome_of(units, about$subjects), outcome["name"]),
+    views = subject_views(outcome), title = cohort_title(row, about),
     colours = rep_len(
-      unname(grDevices::palette.colors(9L))[c(6, 7, 4, 8, 2, 3, 1)], length(groups)
+      unname(grDevices::palette.colors(9L))[c(6, 7, 4, 8, 2, 3, 1)], max(length(groups), 2L)
     ),
-    title = paste0(row$x, " and ", row$y, ", p = ", number(row$p.value)),
-    effect = paste("excess of pairs within", number(max(about$r)), unit_text(unit)),
-    curve = paste("excess of pairs", about$reach, "r"), distance = axis_label("distance r", unit)
+    effect = at_distance(distance_text(about$measured[[column]], about$unit)),
+    curve = if (is.null(outcome)) at_distance("r") else "t statistic of the outcome",
+    distance = axis_label("distance r", about$unit)
   ))
 }
 
-plot_subjects <- function(drawn, ...) {
-  subjects <- drawn$subjects
-  ends <- subjects$effect + outer(subjects$std.error, c(-1, 1))
-  labels <- list(main = drawn$title, xlab = "subjects, with one standard error", xaxt = "n")
-  open_plot(c(0, length(drawn$groups)) + 0.5, range(0, ends), c(labels, ylab = drawn$effect), ...)
-  graphics::abline(h = 0, lty = 2L, col = palette_of$line)
-  for (own in if (drawn$within) split(subjects, subjects$subject)) {
-    graphics::lines(own$place, own$effect, col = palette_of$band)
+cohort_title <- function(row, about) {
+  question <- if (!is.null(about$subjects$outcome)) {
+    paste("against", outcome_text(about$subjects$outcome))
+  } else {
+    row[["contrast"]] %||% paste("in", counted(row$n_subjects, "subject"))
   }
-  colours <- drawn$colours[subjects$group]
-  graphics::segments(subjects$place, ends[, 1L], subjects$place, ends[, 2L], col = colours)
-  graphics::points(subjects$place, subjects$effect, pch = 19L, col = colours)
-  graphics::axis(1L, seq_along(drawn$groups), drawn$groups, cex.axis = 0.85, gap.axis = 0)
+  ratio <- row[["hazard.ratio"]]
+  size <- if (is.null(ratio)) c("effect ", number(row$effect)) else c("hazard ratio ", number(ratio))
+  paste(
+    c(row$x, " and ", row$y, ", ", question, "\n", size, ", p = ", number(row$p.value)), collapse = ""
+  )
 }
 
 plot_group_curves <- function(drawn, ...) {
@@ -121,26 +150,18 @@ autoplot.rs_cohort <- function(object, pair = NULL, which = "subjects", ...) {
     return(autoplot.rs_pairs(object))
   }
   drawn <- drawn_pair(object, pair)
-  layers <- if (check_choice(which, pair_views, "which") == "subjects") {
-    subjects <- drawn$subjects
-    subjects[c("low", "high")] <- subjects$effect + outer(subjects$std.error, c(-1, 1))
-    at <- function(...) columns_aes(x = "place", y = "effect", ...)
-    list(
-      if (drawn$within) ggplot2::geom_line(at(group = "subject"), subjects, colour = "grey70"),
-      ggplot2::geom_pointrange(at(ymin = "low", ymax = "high", colour = "group"), subjects),
-      ggplot2::scale_x_continuous(breaks = seq_along(drawn$groups), labels = drawn$groups),
-      ggplot2::labs(x = "subjects, with one standard error", y = drawn$effect)
-    )
+  which <- views_with_distances(check_choice(which, pair_views, "which"), drawn, FALSE)
+  layers <- if (which == "subjects") {
+    drawn$views$layers(drawn)
   } else {
     band <- columns_aes(x = "r", ymin = "low", ymax = "high")
     list(
       ggplot2::geom_ribbon(band, drawn$envelope, fill = "grey75"),
       ggplot2::geom_line(columns_aes(x = "r", y = "effect", colour = "group"), drawn$curves),
-      ggplot2::labs(x = drawn$distance, y = drawn$curve)
+      ggplot2::labs(x = drawn$distance, y = drawn$curve), zero_line()
     )
   }
   ggplot2::ggplot() + layers +
-    ggplot2::geom_hline(yintercept = 0, linetype = 2L, colour = palette_of$line) +
     ggplot2::scale_colour_manual(NULL, values = drawn$colours) +
     ggplot2::labs(title = drawn$title)
 }

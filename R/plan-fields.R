@@ -9,7 +9,7 @@ field_method <- function(design, request) {
     return(list(method = "regression", statistic = "whitened", edge = "count"))
   }
   kind <- design$kind
-  unit <- only_unit(design)
+  unit <- first_unit(design)
   # A map of categories leaves no choice of statistic.
   fixed <- if (!is.null(classes_of(unit$images[[1L]]))) class_statistic(unit, request)
   refuse_unused(request$r, "r", "two point patterns")
@@ -47,7 +47,7 @@ field_method <- function(design, request) {
 #' @param own String: the statistic of a method that has its own. Otherwise it is empty.
 #' @noRd
 field_statistic <- function(design, given, edge, own) {
-  residual <- design$kind == "covariate" && !is.null(only_unit(design)$nuisance)
+  residual <- design$kind == "covariate" && !is.null(first_unit(design)$nuisance)
   suits <- function(statistic) {
     edge$name %in% statistic$edges && (!residual || "nuisance" %in% statistic$takes)
   }

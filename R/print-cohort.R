@@ -19,7 +19,7 @@ describe_cohort <- function(about) {
     ),
     Null = describe_cohort_null(about),
     Method = c(
-      about$method, if (!is.null(about$r)) c(" up to ", length_text(max(about$r), about$unit)),
+      about$method, if (!is.null(about$r)) c(" up to ", distance_text(max(about$r), about$unit)),
       if (!about$symmetric && !is.null(about$sizes)) ", in both orders", "; ",
       describe_cohort_test(about),
       if (about$alternative != "two.sided") c(" (one-sided: ", about$alternative, ")"),
@@ -31,7 +31,7 @@ describe_cohort <- function(about) {
   lapply(Filter(Negate(is.null), fields), paste, collapse = "")
 }
 
-length_text <- function(length, unit) paste(number(length), unit_text(unit))
+distance_text <- function(length, unit) paste(number(length), unit_text(unit))
 
 describe_cohort_null <- function(about) {
   subjects <- about$subjects
@@ -67,7 +67,7 @@ describe_cohort_effect <- function(about) {
   own <- if (!counts_pairs(about)) {
     c("the amount by which the ", statistic_of(about$recipe)$title, " exceeds that of the shifts")
   } else {
-    reach <- if (about$format < 3L) c("within ", length_text(max(about$r), about$unit))
+    reach <- if (about$format < 3L) c("within ", distance_text(max(about$r), about$unit))
     c(
       "the share by which the pairs ", reach %||% c(about$reach, " `r`"),
       " exceed what the background predicts"

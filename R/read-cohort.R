@@ -5,6 +5,14 @@
 #' @param x,y,labels,columns,request As for `read_images()`.
 #' @noRd
 read_cohort <- function(x, y, labels, columns, request) {
+  if (holds_maps(y %||% x, request$coords)) {
+    refuse_unused(columns$abundance, "abundance", "pairs of types")
+    return(read_plots(x, y, labels, columns, request))
+  }
+  offered <- pooled(Filter(has_backgrounds, statistics), "methods")
+  check_choice(request$method, c("auto", offered), "method", " for a cohort")
+  refuse_unused(request$statistic, "statistic", "fields, and for rs_test() and rs_pairs()")
+  refuse_unused(request$by, "by", "lines and polygons")
   cohort <- read_images(x, y, labels, columns, request)
   names <- names(cohort$images)
   read <- for_each_image(names, function(i) {
@@ -22,7 +30,7 @@ read_cohort <- function(x, y, labels, columns, request) {
   sizes <- do.call(cbind, lapply(read, `[[`, "sizes"))
   windows <- lapply(read[counts], `[[`, "window")
   sides <- vapply(windows, window_side, 0)
-  typical <- windows[[order(sides)[[(length(sides) + 1L) %/% 2L]]]]
+  typical <- median_window(windows)
   if (is.null(request$window)) check_one_scale(sides, colSums(sizes)[counts], names[counts])
   reach <- max(in_data_unit(request, typical$units)$r %||% default_distances(typical))
   # A distance that is too long for the median image is the argument's fault.
@@ -30,7 +38,16 @@ read_cohort <- function(x, y, labels, columns, request) {
   units[cramped] <- list(NULL)
   among <- cohort$images[[1L]]$among
   pairs <- new_pairs(rownames(sizes), rownames(sizes), cohort$from, cohort$to, FALSE, among)
-  new_design("patterns", units, pairs, typical, cohort$subjects, sizes)
+  subjects <- cohort$subjects
+  if (!is.null(columns$abundance)) {
+    types <- respelt(columns$abundance, rownames(sizes))
+    subjects <- check_covariates(with_abundance(subjects, log_abundances(sizes, units), types))
+  }
+  new_design("patterns", units, pairs, typical, subjects, sizes)
+}
+
+median_window <- function(windows) {
+  windows[[order(vapply(windows, window_side, 0))[[(length(windows) + 1L) %/% 2L]]]]
 }
 
 # An image whose size and whose spacing of points are both off by this factor is in another unit.

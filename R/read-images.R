@@ -4,7 +4,8 @@
 #'
 #' @param x,y The user's points.
 #' @param labels Two strings: their names.
-#' @param columns List of the user's `image`, `subject`, `group` and `covariates`.
+#' @param columns List of the user's `image`, `subject`, `group`, `outcome`, `covariates` and
+#'   `abundance`.
 #' @param request List from `new_request()`.
 #' @return The `subjects`, `new_inputs()` for each of the `images`, and the types `from` and `to`.
 #' @noRd
@@ -15,7 +16,7 @@ read_images <- function(x, y, labels, columns, request) {
   request <- located$request
   among <- asked_among(request)
   refuse_idle_status(request$status, list(x, y, among))
-  named <- unlist(Filter(is.character, columns))
+  named <- design_columns(columns)
   living <- function(data, arg) {
     used <- c(named_columns(request), named, status_of_images(data, columns$image))
     with_status(data, arg, request$status, used)
@@ -53,6 +54,11 @@ read_images <- function(x, y, labels, columns, request) {
     nuisance = by_image(request$nuisance, "nuisance", names, read_terms, request$coords)
   )
   c(list(subjects = subjects, images = images), ends)
+}
+
+# The names of the columns that describe whole images.
+design_columns <- function(columns) {
+  unlist(Filter(is.character, columns[names(columns) != "abundance"]), use.names = FALSE)
 }
 
 #' The name of a column of statuses that describes whole images, as a patient's survival does
@@ -138,7 +144,7 @@ images_by_columns <- function(layer, image, within = NULL) {
 read_points <- function(data, arg, coords) {
   layer <- read_layer(data, arg, coords, grid = FALSE)
   if (layer$kind != "points") {
-    abort("input", "`", arg, "` must be points. To allow for a field, give it as `nuisance`.")
+    abort("input", "`", arg, "` must be points, or a list with a map for each image.")
   }
   layer
 }
@@ -146,10 +152,7 @@ read_points <- function(data, arg, coords) {
 stack_of_list <- function(data, arg, coords, image = NULL) {
   if (length(data) == 0L) abort("sparse", "`", arg, "` has no images. Check how it was made.")
   check_coords(coords, list(data))
-  names <- names(data) %||% as.character(seq_along(data))
-  if (anyDuplicated(names) || !all(nzchar(names, keepNA = TRUE) %in% TRUE)) {
-    abort("design", "The images of `", arg, "` need a different name each. Rename or unname them.")
-  }
+  names <- image_names(data, arg)
   args <- paste0(arg, "[[\"", names, "\"]]")
   layers <- for_each_element(length(data), function(i) read_points(data[[i]], args[[i]], coords))
   layer <- replace(join_layers(layers), "arg", arg)
@@ -169,6 +172,14 @@ stack_of_list <- function(data, arg, coords, image = NULL) {
   of_image <- element[match(levels(stack$image), stack$image)]
   stack$windows <- stack$windows[as.integer(of_image)]
   c(stack, list(image_columns = image, elements = of_image))
+}
+
+image_names <- function(data, arg) {
+  names <- names(data) %||% as.character(seq_along(data))
+  if (anyDuplicated(names) || !all(nzchar(names, keepNA = TRUE) %in% TRUE)) {
+    abort("design", "The images of `", arg, "` need a different name each. Rename or unname them.")
+  }
+  names
 }
 
 stack_of_hyperframe <- function(data, arg, image, coords) {

@@ -3,7 +3,7 @@
 #' The subjects of a cohort, as `new_subjects()`
 #'
 #' @param stack List from `read_stack()`.
-#' @param columns List of the user's `subject`, `group` and `covariates`.
+#' @param columns List of the user's `subject`, `group`, `outcome` and `covariates`.
 #' @noRd
 read_subjects <- function(stack, columns) {
   names <- levels(stack$image)
@@ -16,12 +16,15 @@ read_subjects <- function(stack, columns) {
   image <- factor(names, names)
   subject <- if (!isFALSE(columns$subject)) read("subject")
   subjects <- new_subjects(image, subject %||% image, read("group"))
-  if (is.null(subjects$group)) {
+  if (!is.null(columns$outcome)) subjects$outcome <- read_outcome(stack, columns$outcome, subjects)
+  if (!is_compared(subjects)) {
     return(subjects)
   }
-  if (is.null(columns$subject)) check_images_as_subjects(stack, subjects$group)
-  subjects$within <- varies_within_subjects(subjects)
-  check_group_sizes(subjects)
+  if (is.null(columns$subject)) check_images_as_subjects(stack, subjects)
+  if (!is.null(subjects$group)) {
+    subjects$within <- varies_within_subjects(subjects)
+    check_group_sizes(subjects)
+  }
   if (length(columns$covariates) == 0L) {
     return(subjects)
   }
@@ -52,6 +55,9 @@ per_image <- function(stack, given, arg) {
     return(stack$table[[given]])
   }
   values <- stack$layer$marks[[given]]
+  if (inherits(values, "Surv")) {
+    abort("argument", "Column ", quoted(given), " holds survival times. Give it as `outcome`.")
+  }
   if (!is_plain_column(values)) {
     abort("input", "Column ", quoted(given), " in `", arg, "` is a list or a matrix. Use unlist().")
   }
@@ -102,7 +108,8 @@ refuse_unknown_values <- function(unknown, arg, images) {
 }
 
 # Images that are taken for subjects give p-values that are far too small.
-check_images_as_subjects <- function(stack, group) {
+check_images_as_subjects <- function(stack, subjects) {
+  group <- subjects$group %||% factor(subjects$outcome$value)
   firsts <- match(levels(stack$image), stack$image)
   constant <- Filter(
     function(values) is_plain_column(values) && is.na(first_mixed(values, stack$image)),
@@ -111,16 +118,17 @@ check_images_as_subjects <- function(stack, group) {
   nested <- function(values) {
     if (is.character(values) || is.factor(values)) values <- tolower(tidy_text(valid_text(values)))
     count <- length(unique(values))
-    count > nlevels(group) && count < length(group) &&
-      is.na(first_mixed(group, match(values, values)))
+    # Subjects mostly differ in an outcome, so its own column shows which images belong together.
+    fewest <- if (is.null(subjects$group)) 1L else nlevels(group)
+    count > fewest && count < length(group) && is.na(first_mixed(group, match(values, values)))
   }
   columns <- c(stack$table, lapply(constant, `[`, firsts))
   columns$`its names` <- stack$elements
   likely <- names(Filter(nested, columns))
   if (length(likely) > 0L) {
     abort(
-      c("subject", "design"), "`group` needs `subject` here: by ", quoted(likely), ", several ",
-      "images may come from one patient or site, and would count as independent. Name the subjects' ",
+      c("subject", "design"), "Comparing subjects needs `subject` here: by ", quoted(likely),
+      ", several images may come from one patient or site, and would count as independent. Name the subjects' ",
       "column. If each image is a subject of its own, give subject = FALSE."
     )
   }
@@ -172,12 +180,16 @@ add_covariates <- function(subjects, stack, given) {
     additive_term(as.double(values), 1L)
   }, subjects$covariates, complete_names(names(given), length(given)))
   subjects["matrix"] <- list(do.call(cbind, unname(columns)))
+  check_covariates(subjects)
+}
+
+check_covariates <- function(subjects) {
   units <- subject_units(subjects, rep(TRUE, length(subjects$image)))
   kept <- usable_covariates(units, subjects$within)
   if (is.null(kept)) {
     abort(
-      "design", "`covariates` leave nothing by which to compare the groups: they tell the groups ",
-      "apart on their own, or are too many for the subjects. Use fewer."
+      "design", "`covariates` and `abundance` leave nothing to compare: they tell the groups apart ",
+      "on their own, or are too many for the subjects. Use fewer."
     )
   }
   if (ncol(kept) < ncol(subjects$matrix)) {

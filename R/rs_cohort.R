@@ -1,17 +1,21 @@
-#' Many images or plots: one answer, and differences between groups
+#' Many images or plots: findings about subjects
 #'
-#' Runs the residual test of [rs_test()] on pairs of types in every image of a study. Without
-#' `group` it asks whether a pair is related in these images. With `group` it asks whether that
-#' relation differs between groups of subjects.
+#' Runs a test of [rs_pairs()] in every image of a study, and answers one of three questions. Is a
+#' pair related in these subjects? Does that relation differ between their groups (`group`)? Does it
+#' go with their outcome, such as survival (`outcome`)? The pair can be two types of points, points
+#' and each plot's own map, or two fields.
 #'
-#' @section Without `group`:
-#' Each image has its own shifts. Their excesses of close pairs are pooled, and the pooled curve is
-#' ranked among its shifted ones. The p-value and the interval are about these images: one subject
-#' with a strong relation can make them significant. For a claim about subjects, look at
-#' [rs_effects()] or give `group`.
+#' @section Is the pair related?:
+#' Each image has its own shifts. The images' departures are pooled, and the pooled curve is ranked
+#' among its shifted ones. That alone is a statement about these images, which one subject with a
+#' strong relation can make true. So a finding also needs the subjects to agree: a t test on their
+#' spread must confirm it, without the tenth of them who show it most. The p-value is the larger of
+#' the two, and the interval covers both. With under five subjects only the shifts are used, and the
+#' printout says that the finding is about these images.
 #'
-#' A background that is wrong in the same way in every image, such as a `trend` across a sharp edge,
-#' gives more false alarms the more images there are.
+#' A `trend` cannot follow a sharp edge, such as a tumour's border. If both types follow one, that
+#' alone gives an excess of close pairs. The excess along such edges is measured in every image, and
+#' no verdict is given at the distances that it could explain. Give the compartments as `nuisance`.
 #'
 #' @section With `group`:
 #' Each subject's images are averaged, and whole subjects are permuted between the groups. More
@@ -24,6 +28,17 @@
 #' and refused.
 #'
 #' `nshifts` is then the number of permutations: by default 999, and 9999 where those give p < 0.02.
+#'
+#' An effect also depends on how common the types are. If the abundance of one type goes with both
+#' the groups and the effects, and the difference is not significant once it is allowed for,
+#' `explained_by` names that type. Give it as `abundance` to ask about the rest.
+#'
+#' @section With `outcome`:
+#' The subjects' effects at all distances are tested against what the `covariates` leave of the
+#' outcome, by permuting subjects as for groups. Subjects that were measured less precisely count
+#' less. The result's `effect` is the slope of the outcome, or the log hazard ratio of a Cox model,
+#' for a rise of 1 in a subject's true effect: for two types, from as many pairs as expected to
+#' twice as many. It is corrected for the noise in the measured effects, which would flatten it.
 #'
 #' @section Rules for the design:
 #' * An image with under `min_points` of a type is left out of that type's pairs, and counted in
@@ -39,7 +54,9 @@
 #' @param x The points of all images, with their types: one table (data frame, sf, SpatVector or
 #'   `ppp`), a list with one such per image, a `hyperframe`, or a `SingleCellExperiment`,
 #'   `SpatialExperiment` or `Seurat` object. Several pattern columns of a hyperframe are its types.
-#' @param y Optional points in the same form. All of `x` is then tested against all of `y`.
+#'   Or a list with a field, or a list of fields, for each image.
+#' @param y Optional points in the same form: all of `x` is then tested against all of `y`. Or a list
+#'   with a map, or a named list of maps, for each image.
 #' @param ... Named arguments of [rs_test()]: `mark` for the column of types, `among`, `trend`,
 #'   `nuisance`, `r`, `window`, `nshifts`, `method = "pcf_residual"` and so on. `window`, `nuisance`
 #'   and `among` may each be a list with an element named for every image. By default each image has
@@ -51,27 +68,35 @@
 #'   without names, in its order. The first level of `group` is the reference. By default each image
 #'   is a subject. But if a column gathers images within the groups, as one of patients does, `group`
 #'   needs `subject`; `FALSE` then says that each image is a subject all the same.
-#' @param covariates Strings: columns to allow for in comparing groups, such as age or batch. Or a
-#'   data frame with a row for each image, matched by its row names if it has any.
+#' @param outcome String: a column of numbers, or one made by [survival::Surv()]. Two strings: the
+#'   columns of the time, and of the event (1) or censoring (0). Or a vector, as for `group`.
+#' @param covariates Strings: columns to allow for with `group` or `outcome`, such as age or batch.
+#'   Or a data frame with a row for each image, matched by its row names if it has any.
+#' @param abundance Strings: types whose abundance is allowed for in the same way. It is the
+#'   logarithm of a type's share of the cells with `among`, and otherwise of its density.
 #' @inheritParams rs_pairs
 #' @param min_points Whole number: the fewest points of each type with which an image counts.
 #' @return A data frame of class `rs_cohort` with one row per pair, and the columns
 #'
-#' * `x`, `y`: the types; `n_images`, `n_subjects`: those that count for the pair.
+#' * `x`, `y`: the layers; `n_images`, `n_subjects`: those that count for the pair.
+#' * `n_showing`, without `group` or `outcome`: the subjects whose own effect has the same sign.
 #' * `effect`, `conf.low`, `conf.high`: the share by which the close pairs exceed what the
-#'   backgrounds predict, at the distance `r` where it departs most. With `group`, the difference in
-#'   that share that `contrast` names, which is the clearest of all differences between two groups.
-#'   The interval holds for all distances and contrasts at once, and excludes zero exactly when
-#'   `p.value` is at most `alpha`.
+#'   backgrounds predict, at the distance `r` where it departs most. For maps and fields, the effect
+#'   of [rs_test()] less its mean under the shifts. With `group`, the difference in that which
+#'   `contrast` names: the clearest of all differences between two groups. With `outcome`, the slope
+#'   or the log hazard ratio. The interval allows for the choice of the distance and the contrast,
+#'   and excludes zero exactly when `p.value` is at most `alpha`.
+#' * `hazard.ratio`, `hazard.low`, `hazard.high`, for survival: the same three, as ratios.
 #' * `direction`: the sign of `effect` in words, or `"both"` as in [rs_pairs()].
-#' * `observed`, `expected`, without `group`: the close pairs in all images, with the weight that
+#' * `observed`, `expected`, for pooled types: the close pairs in all images, with the weight that
 #'   each image has in the test.
 #' * `p.value` and `p.adjusted`, of all distances and all groups together.
-#' * `p.detrended`: with no background, for the significant pairs, as in [rs_pairs()].
-#' * `explained_by`: with `among` and without `group`, as in [rs_pairs()].
+#' * `p.detrended`: for types with no background, for the significant pairs, as in [rs_pairs()].
+#' * `explained_by`: for pooled cells, as in [rs_pairs()]. With `group` or `outcome`, the type whose
+#'   abundance explains a significant pair.
 #' * `note`: what was left out, or why there is no test.
-#' @references Freedman, D. and Lane, D. (1983) A nonstochastic interpretation of reported
-#'   significance levels. *Journal of Business & Economic Statistics* 1, 292-298.
+#' @references Winkler, A. M., Ridgway, G. R., Webster, M. A., Smith, S. M. and Nichols, T. E.
+#'   (2014) Permutation inference for the general linear model. *NeuroImage* 92, 381-397.
 #' @seealso [rs_effects()], [plot.rs_cohort()], `vignette("cohorts")`.
 #' @examples
 #' # Ten patients with two images each. In the treated ones, T cells gather at the tumour.
@@ -94,13 +119,16 @@
 #' head(rs_effects(fit))
 #' @export
 rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NULL,
-                      covariates = NULL, from = NULL, to = NULL, adjust = "BH", min_points = 5,
-                      checkpoint = NULL) {
+                      outcome = NULL, covariates = NULL, abundance = NULL, from = NULL, to = NULL,
+                      adjust = "BH", min_points = 5, checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give the points of all images.")
   request <- passed_request(
     list(...), names(formals()), from = from, to = to, adjust = adjust, min_points = min_points
   )
-  columns <- list(image = image, subject = subject, group = group, covariates = covariates)
+  columns <- list(
+    image = image, subject = subject, group = group, outcome = outcome, covariates = covariates,
+    abundance = check_names(abundance, "abundance")
+  )
   check_cohort_request(request, columns)
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
   store <- open_checkpoint(checkpoint)
@@ -113,12 +141,15 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
 }
 
 check_cohort_request <- function(request, columns) {
-  for (arg in c("shifts", "statistic", "by")) {
-    refuse_unused(request[[arg]], arg, "rs_test() and rs_pairs()")
+  refuse_unused(request$shifts, "shifts", "rs_test() and rs_pairs()")
+  refuse_unused(Find(is.function, request["statistic"]), "statistic", "rs_test() and rs_pairs()")
+  if (!is.null(columns$group) && !is.null(columns$outcome)) {
+    abort(
+      "argument", "`group` and `outcome` are two questions. Ask one at a time; to allow for the ",
+      "groups while testing the outcome, give them as `covariates`."
+    )
   }
-  offered <- pooled(Filter(function(one) "among" %in% one$takes, statistics), "methods")
-  check_choice(request$method, c("auto", offered), "method", " for a cohort")
-  if (is.null(columns$group)) {
-    refuse_unused(columns$covariates, "covariates", "a comparison by `group`")
+  for (arg in if (is.null(columns$group %||% columns$outcome)) c("covariates", "abundance")) {
+    refuse_unused(columns[[arg]], arg, "a comparison by `group` or `outcome`")
   }
 }

@@ -114,7 +114,7 @@ compare_groups <- function(job, images, subject, group, matrix = NULL) {
   job$subjects <- c(design, within = randshift:::varies_within_subjects(design))
   job$study$recipe$seed <- sample.int(1e9, 1)
   job$study$recipe$permutations <- 199
-  randshift:::group_summary(images, job, 1)
+  randshift:::compared_summary(images, job, 1)
 }
 
 # Each run deals the twelve donors to the stages anew, and tests ten of the pairs. The donors that
