@@ -133,7 +133,7 @@ plot_survival <- function(drawn, ...) {
   }
   graphics::legend(
     "bottomleft", levels(curves$half), col = drawn$colours, lwd = 2, bty = "n", cex = 0.8,
-    title = drawn$effect, title.adj = 0
+    title = drawn$effect, title.adj = 0, inset = 0.02
   )
 }
 

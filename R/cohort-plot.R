@@ -111,10 +111,10 @@ cohort_title <- function(row, about) {
     row[["contrast"]] %||% paste("in", counted(row$n_subjects, "subject"))
   }
   ratio <- row[["hazard.ratio"]]
-  size <- if (is.null(ratio)) c("effect ", number(row$effect)) else c("hazard ratio ", number(ratio))
-  paste(
-    c(row$x, " and ", row$y, ", ", question, "\n", size, ", p = ", number(row$p.value)), collapse = ""
-  )
+  size <- c("effect ", number(row$effect))
+  if (!is.null(ratio)) size <- c("hazard ratio ", number(ratio), " per ", hazard_step)
+  size <- paste(size, collapse = "")
+  paste0(row$x, " and ", row$y, ", ", question, "\n", size, ", p = ", number(row$p.value))
 }
 
 plot_group_curves <- function(drawn, ...) {

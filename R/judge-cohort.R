@@ -41,7 +41,9 @@ judge_cohort <- function(evidence, notes = character()) {
     if (!compared && statistic$scale == "ratio") c("observed", "expected")
   )
   result <- data.frame(job$pairs, lapply(stats::setNames(nm = names), column))
-  if (!is.null(job$subjects$outcome$died)) result[hazard_columns] <- exp(result[interval_columns])
+  if (!is.null(job$subjects$outcome$died)) {
+    result[hazard_columns] <- exp(hazard_step * result[interval_columns])
+  }
   result$p.value <- column("p.value")
   result$p.adjusted <- stats::p.adjust(result$p.value, recipe$adjust)
   second <- evidence$detrended
@@ -71,3 +73,6 @@ judge_cohort <- function(evidence, notes = character()) {
 }
 
 hazard_columns <- c("hazard.ratio", "hazard.low", "hazard.high")
+
+# Subjects seldom differ by as much as 1 in their effects, so a hazard ratio is for this rise.
+hazard_step <- 0.1

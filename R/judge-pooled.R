@@ -17,7 +17,7 @@ speaks_of_subjects <- function(subjects) nlevels(subjects$subject) >= fewest_sub
 #' The row of a pair without groups or an outcome
 #'
 #' @param images List from `measure_images()`.
-#' @param test List: Rust's pooled test, or its `note`.
+#' @param test List: Rust's pooled test, or its `note`, or the flag that a `sharp_edge` explains it.
 #' @param job List from `cohort_job()`.
 #' @noRd
 pooled_summary <- function(images, test, job) {
@@ -31,8 +31,8 @@ pooled_summary <- function(images, test, job) {
   untested <- function(note) {
     c(new_summary(images, units, note), list(subjects = kept_of_units(units)))
   }
-  if (!is.null(test$note)) {
-    return(untested(test$note))
+  if (is.null(test$bands)) {
+    return(untested(test$note %||% edge_note))
   }
   if (of_subjects && nlevels(units$subject) < 2L) {
     return(untested("Only one subject has enough data for this pair."))
@@ -45,10 +45,7 @@ pooled_summary <- function(images, test, job) {
   }
   excess <- sums(images$excess)
   expected <- sums(images$expected)
-  peak <- beyond_edges(test, colSums(sums(images$edge * images$expected)) / colSums(excess))
-  if (is.na(peak)) {
-    return(untested(edge_note))
-  }
+  peak <- test$peak
   statistic <- statistic_of(recipe)
   spread_at <- function(k) subjects_spread(excess[, k], expected[, k], recipe)
   agreed <- function(k) !of_subjects || spread_at(k)$p.value <= recipe$alpha
@@ -64,18 +61,6 @@ pooled_summary <- function(images, test, job) {
     envelope = data.frame(r, low = bands$low - none, high = bands$high - none)
   ))
   replace(untested(NULL), names(verdict), verdict)
-}
-
-#' The column at which to read a pooled test, or NA if sharp edges explain all that it has found
-#'
-#' @param test List: Rust's pooled test.
-#' @param explained Numeric vector: the share of each column's effect that edges could give.
-#' @noRd
-beyond_edges <- function(test, explained) {
-  bands <- test$bands
-  outside <- which(bands$observed > bands$high | bands$observed < bands$low)
-  left <- setdiff(outside, which(explained >= 1))
-  if (length(outside) == 0L || test$peak %in% left) test$peak else left[1L]
 }
 
 #' The t test and the interval that the subjects' own spread gives to the pooled effect

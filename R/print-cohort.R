@@ -76,7 +76,10 @@ describe_cohort_effect <- function(about) {
   if (!is.null(subjects$group)) {
     c(own, ", as the difference that `contrast` names")
   } else if (!is.null(subjects$outcome$died)) {
-    c("the log hazard ratio for a rise of 1 in ", own, ". Above 0, events come sooner")
+    c(
+      "the log hazard ratio for a rise of 1 in ", own, ". Above 0, events come sooner. ",
+      "`hazard.ratio` is for a rise of ", hazard_step, "."
+    )
   } else if (!is.null(subjects$outcome)) {
     c("the change in ", outcome_text(subjects$outcome), " for a rise of 1 in ", own)
   } else {

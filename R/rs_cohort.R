@@ -86,7 +86,8 @@
 #'   `contrast` names: the clearest of all differences between two groups. With `outcome`, the slope
 #'   or the log hazard ratio. The interval allows for the choice of the distance and the contrast,
 #'   and excludes zero exactly when `p.value` is at most `alpha`.
-#' * `hazard.ratio`, `hazard.low`, `hazard.high`, for survival: the same three, as ratios.
+#' * `hazard.ratio`, `hazard.low`, `hazard.high`, for survival: the same three as hazard ratios, for
+#'   a rise of 0.1.
 #' * `direction`: the sign of `effect` in words, or `"both"` as in [rs_pairs()].
 #' * `observed`, `expected`, for pooled types: the close pairs in all images, with the weight that
 #'   each image has in the test.

@@ -1,244 +1,234 @@
-# rs_cohort(): the pooled test, and the comparison of groups.
+# rs_cohort() on images whose relation is known: level, power, sign and coverage.
 
-quiet_cohort <- function(...) suppressMessages(suppressWarnings(rs_cohort(...)))
+cohort_sizes <- c(5, 12, 40)
 
-# `prepare()` returns a simulator of rs_cohort()'s arguments for `count` images.
-pooled_cell <- function(model, window, count, prepare, study = "battery cohort") {
-  force(list(count, prepare))
-  found <- cell(study, paste0(count, " images of ", model), window = window, function(...) {
-    simulate <- prepare(count)
-    function() c(pooled = do.call(quiet_cohort, c(simulate(), nshifts = 199))$p.value)
+in_square <- function(name, simulators, each, ...) {
+  force(list(each, ...))
+  shared_pool(name, function() simulated_pool(simulators(), each, window = square(1), ...))
+}
+
+# `kinds(count)` gives the kind of each subject's one image.
+pooled_cell <- function(count, model, window, pool, kinds = function(count) rep(1, count),
+                        study = "battery cohort", runs = 1000) {
+  force(list(count, kinds))
+  pool_cell(study, paste(count, "subjects,", model), window, pool, runs = runs, function(pool) {
+    row <- pooled_row(pool, draw_images(pool, kinds(count)))
+    # A verdict that is withheld is no finding.
+    c(pooled = if (is.na(row$p.value)) 1 else row$p.value, "images alone" = row$p_images)
   })
-  c(found, if (study == "battery cohort") list(at_most = residual_limits[["each"]]))
-}
-
-stacked <- function(tables, column = "image") {
-  columns <- lapply(setNames(nm = names(tables[[1]])), function(name) {
-    unlist(lapply(tables, `[[`, name), use.names = FALSE)
-  })
-  columns[[column]] <- rep(names(tables) %||% seq_along(tables), vapply(tables, nrow, 1L))
-  list2DF(columns)
-}
-
-pancreas_images <- function(...) {
-  force(list(...))
-  function(count) {
-    images <- tissues$pancreas()
-    function() {
-      cells <- stacked(lapply(unname(sample(images, count)), label_cells, c(0.05, 0.05), ...))
-      list(cells, image = "image", among = TRUE, from = "a", to = "b")
-    }
-  }
-}
-
-thinned_images <- function(n, clustered, shape, related = 0, ...) {
-  force(list(n, clustered, shape, related, ...))
-  function(count) {
-    pair <- thinned_pair(n, clustered, trends[[shape]], square(1), related)
-    one <- function() {
-      points <- pair()
-      both <- function(axis) c(points[[1]][[axis]], points[[2]][[axis]])
-      type <- rep(c("a", "b"), c(points[[1]]$n, points[[2]]$n))
-      list2DF(list(x = both("x"), y = both("y"), type = type))
-    }
-    function() {
-      list(stacked(replicate(count, one(), FALSE)), image = "image", window = square(1), ...)
-    }
-  }
 }
 
 pooled_cells <- function(has_shared) {
-  by_count <- function(model, window, prepare, counts = c(5, 25, 120), ...) {
-    lapply(counts, function(count) pooled_cell(model, window, count, prepare, ...))
+  sparse <- in_square("sparse clusters", function() list(thinned_image(30, TRUE)), 1500)
+  related <- c(0, 0.1, 0.25, 0.8)
+  mixed <- in_square("related", function() lapply(related, function(share) {
+    thinned_image(100, related = share)
+  }), 400)
+  one_in_ten <- function(kind) {
+    model <- paste("one in ten with", related[[kind]], "of its points related")
+    kinds <- function(count) replace(rep(1, count), seq_len(max(count %/% 10, 1)), kind)
+    lapply(cohort_sizes, pooled_cell, model, "square", mixed, kinds)
   }
-  with_trend <- function(n, shape, ...) {
-    by_count(
-      paste(n, "Poisson points; trend"), shape, thinned_images(n, FALSE, shape, trend = TRUE), ...
-    )
-  }
-  power <- function(model, window, prepare) {
-    by_count(model, window, prepare, 5, study = "cohort power")
-  }
+  all_weak <- function(count) rep(2, count)
+  pancreas <- shared_pool("pancreas", function() {
+    label <- labelled_tissue(tissues$pancreas(), c(0.05, 0.05), 0.08)
+    simulated_pool(list(label), 600, from = "a", to = "b")
+  })
   c(
-    by_count("30 clustered points", "square", thinned_images(30, TRUE, "flat")),
-    with_trend(2000, "waves", c(5, 25)),
-    with_trend(500, "gradient", 120),
-    by_count(
-      "200 clustered points; trend", "gradient",
-      thinned_images(200, TRUE, "gradient", trend = TRUE), 25
+    lapply(cohort_sizes, pooled_cell, "30 clustered points", "square", sparse),
+    list(pooled_cell(4, "30 clustered points", "square", sparse)), one_in_ten(3), one_in_ten(4),
+    lapply(
+      cohort_sizes, pooled_cell, "all with 0.1 of their points related", "square", mixed, all_weak,
+      "cohort power", 300
     ),
-    by_count(
-      "500 Poisson points; nuisance", "bump",
-      thinned_images(500, FALSE, "bump", nuisance = list(as.im(trends$bump, square(1)))), 25
-    ),
-    power("200 Poisson points, related", "square", thinned_images(200, FALSE, "flat", 0.08)),
-    power(
-      "200 Poisson points, related; trend", "square",
-      thinned_images(200, FALSE, "flat", 0.08, trend = TRUE)
-    ),
-    if (has_shared) {
-      c(
-        by_count("random labels; among", "pancreas", pancreas_images()),
-        by_count("patchy labels; among", "pancreas", pancreas_images(scale = 0.08)),
-        power("random labels, related; among", "pancreas", pancreas_images(liking = 1.5))
-      )
-    }
+    if (has_shared) lapply(cohort_sizes, pooled_cell, "patchy labels", "pancreas", pancreas)
   )
 }
 
-# Measuring images takes nearly all of rs_cohort()'s time. So here each is measured once, and the
-# runs deal the results to subjects and groups before rs_cohort()'s own last step.
-
-# The `job` and, for each pair, the `images` of a table with the columns `image` and `type`.
-measured <- function(cells, ...) {
-  request <- randshift:::new_request(
-    mark = "type", among = TRUE, nshifts = randshift:::shifts_for_errors, ...
-  )
-  design <- suppressMessages(
-    randshift:::read_cohort(cells, NULL, "x", list(image = "image"), request)
-  )
-  job <- randshift:::cohort_job(design, randshift:::plan_test(design, request))
-  job$subjects$group <- job$subjects$image
-  found <- randshift:::measure_images(job, seq_len(nrow(job$pairs)), 1, randshift:::no_progress)
-  list(job = job, images = found$images)
+# The density is four times as high on one side of a line through the middle, or within a disc.
+edged_image <- function(curved) {
+  force(curved)
+  function() {
+    cells <- data.frame(x = runif(3200), y = runif(3200), type = c("a", "b"))
+    angle <- runif(1, 0, 2 * pi)
+    along <- (cells$x - 0.5) * cos(angle) + (cells$y - 0.5) * sin(angle)
+    inside <- if (curved) (cells$x - 0.5)^2 + (cells$y - 0.5)^2 < 0.35^2 else along > 0
+    cells[inside | runif(3200) < 0.25, ]
+  }
 }
 
-image_rows <- function(images, rows) {
-  lapply(images, function(part) if (is.matrix(part)) part[rows, , drop = FALSE] else part[rows])
-}
-
-join_images <- function(a, b) Map(function(a, b) if (is.matrix(a)) rbind(a, b) else c(a, b), a, b)
-
-compare_groups <- function(job, images, subject, group, matrix = NULL) {
-  design <- list(subject = factor(subject), group = factor(group), matrix = matrix)
-  job$subjects <- c(design, within = randshift:::varies_within_subjects(design))
-  job$study$recipe$seed <- sample.int(1e9, 1)
-  job$study$recipe$permutations <- 199
-  randshift:::compared_summary(images, job, 1)
-}
-
-# Each run deals the twelve donors to the stages anew, and tests ten of the pairs. The donors that
-# land in the first stage have their cells `changed`.
-donors_cell <- function(model, changed = identity, stages = 3, age = FALSE) {
-  force(list(changed, stages, age))
-  cell("cohort groups", model, window = "pancreas", runs = 500, shares = TRUE, function() {
-    set.seed(1)
-    cells <- read_shared("pancreas_cells.csv.gz")
-    cells <- data.frame(
-      cells[c("x", "y")], image = factor(cells$imageID), type = factor(cells$cellType),
-      cells["case"]
-    )
-    usual <- measured(cells)
-    other <- if (identical(changed, identity)) {
-      usual
-    } else {
-      measured(changed(cells), r = usual$job$study$recipe$r)
-    }
-    names <- levels(cells$image)
-    donor <- factor(cells$case[match(names, cells$image)])
-    other_rows <- length(names) + match(names, other$job$subjects$image)
-    both <- Map(join_images, usual$images, other$images)
-    function() {
-      stage <- sample(rep_len(seq_len(stages), nlevels(donor)))[donor]
-      rows <- ifelse(stage == 1, other_rows, seq_along(names))
-      # An age that goes with the stage, and that has an effect of its own.
-      years <- if (age) cbind(stage + rnorm(nlevels(donor))[donor])
-      p <- vapply(sample(both, 10), function(images) {
-        images <- image_rows(images, rows)
-        if (age) images$curves <- images$curves + 0.2 * c(years)
-        compare_groups(usual$job, images, donor, stage, years)$p.value
-      }, 0)
-      c(groups = mean(p <= 0.05 + 1e-12, na.rm = TRUE))
-    }
-  })
-}
-
-donors_cells <- function() {
-  fewer_cells <- function(cells) cells[runif(nrow(cells)) < 0.3, ]
-  fewer_images <- function(cells) {
-    firsts <- unlist(lapply(split(cells$image, cells$case), function(images) unique(images)[1:3]))
-    cells[cells$image %in% firsts, ]
+background_cohort_cells <- function() {
+  one <- function(count, model, window, simulator, ..., study = "battery cohort") {
+    pool <- in_square(paste(model, window), function() list(simulator), 300, ...)
+    pooled_cell(count, model, window, pool, study = study, runs = 200)
+  }
+  bump <- list(as.im(trends$bump, square(1), dimyx = 32))
+  power <- function(count, model, share, ...) {
+    model <- paste0("200 points with ", share, " related", model)
+    one(count, model, "square", thinned_image(200, related = share), ..., study = "cohort power")
   }
   list(
-    donors_cell("donors dealt to 3 stages"), donors_cell("donors dealt to 2 stages", stages = 2),
-    donors_cell(
-      "donors dealt to 2 stages; a covariate that goes with them", stages = 2, age = TRUE
-    ),
-    donors_cell("donors dealt to 3 stages, one with 30% of the cells", fewer_cells),
-    donors_cell("donors dealt to 3 stages, one with 3 images each", fewer_images)
+    one(25, "2000 Poisson points; trend", "waves", thinned_image(2000, shape = "waves"), trend = TRUE),
+    one(25, "200 clustered points; trend", "gradient", thinned_image(200, TRUE, "gradient"), trend = TRUE),
+    one(25, "500 Poisson points; nuisance", "bump", thinned_image(500, shape = "bump"), nuisance = bump),
+    one(10, "1000 Poisson points; trend", "straight edge", edged_image(FALSE), trend = TRUE),
+    one(10, "1000 Poisson points; trend", "round edge", edged_image(TRUE), trend = TRUE),
+    power(10, "; trend", 0.08, trend = TRUE), power(60, "", 0.04),
+    power(60, "; idle nuisance", 0.04, nuisance = bump)
   )
 }
 
-# Each of the pancreas images, labelled three times for each row of `kinds`.
-labelled_pool <- function(kinds, scale) {
-  set.seed(1)
-  images <- tissues$pancreas()
-  parts <- lapply(seq_len(nrow(kinds)), function(k) {
-    labelled <- lapply(
-      unname(rep(images, 3)), label_cells, c(0.05, kinds$share[[k]]), scale, kinds$liking[[k]]
-    )
-    found <- measured(stacked(labelled), from = "a", to = "b")
-    list(
-      job = found$job, images = found$images[[1]], l = do.call(rbind, lapply(labelled, l_summary))
-    )
+# Cells on a loose lattice with this `spacing`, and random labels.
+lattice_image <- function(spacing) {
+  sites <- expand.grid(x = seq(0, 1, by = spacing), y = seq(0, 1, by = spacing))
+  function() label_cells(sites + runif(2 * nrow(sites), 0, 0.3 * spacing), c(0.2, 0.2))
+}
+
+# The second group has images of the `kinds[[2]]`, and `images[[2]]` of them to a subject.
+unequal_cells <- function(model, pool, kinds = 1:2, images = c(1, 1), window = "square") {
+  force(list(kinds, images))
+  lapply(list(c(5, 5), c(8, 4), c(28, 12)), function(sizes) {
+    group <- rep(1:2, sizes)
+    subject <- rep(seq_along(group), images[group])
+    model <- paste0(sizes[[1]], " subjects against ", sizes[[2]], ", ", model)
+    pool_cell("battery cohort", model, window, pool, function(pool) {
+      rows <- draw_images(pool, kinds[group[subject]])
+      c(groups = compared_row(pool, rows, subject, group = factor(group[subject]))$p.value)
+    })
   })
-  list(
-    job = parts[[1]]$job, images = Reduce(join_images, lapply(parts, `[[`, "images")),
-    l = do.call(rbind, lapply(parts, `[[`, "l")), each = 3 * length(images)
+}
+
+measured_pool <- function(name, simulators, each, ...) {
+  force(list(each, ...))
+  shared_pool(name, function() with_measures(simulated_pool(simulators(), each, ...)))
+}
+
+unequal_group_cells <- function() {
+  clustering <- measured_pool("clustering", window = square(1), each = 800, function() {
+    tight <- clustered_points(100, 15)(square(1))
+    list(thinned_image(100), function() {
+      stacked(list(a = as_table(tight()), b = as_table(tight())), "type")
+    })
+  })
+  density <- measured_pool(
+    "density", function() list(lattice_image(0.035), lattice_image(0.08)), 500, from = "a", to = "b"
+  )
+  # The relation has the same size in both, since it is set against the density.
+  size <- measured_pool("size", each = 500, r = 1:6 / 100, function() {
+    large <- thinned_image(400, related = 0.2)
+    list(large, function() subset(large(), x < 0.45 & y < 0.45))
+  })
+  c(
+    unequal_cells("alike", clustering, c(2, 2)), unequal_cells("the second clustered", clustering),
+    unequal_cells("the first clustered", clustering, 2:1),
+    unequal_cells("the second with a fifth of the density", density),
+    unequal_cells("the second with a fifth of the area", size),
+    unequal_cells("with 5 images and 1", size, c(2, 2), c(5, 1))
   )
 }
 
-likings <- 1.25^(-2:6)
-
-# Subjects of five images, each from one real donor. The log of a subject's liking varies with a
-# standard deviation of 0.2 about 0.2, plus the `gain` in the second group, whose "b" may be
-# `rarer`.
-subjects_cell <- function(pool, labels, subjects, gain = 0, rarer = FALSE, within = FALSE) {
-  force(list(pool, subjects, gain, rarer, within))
-  model <- paste0(
-    subjects, if (within) " subjects in both groups, " else " subjects to a group, ", labels,
-    if (gain > 0) paste0(", liking times ", round(exp(gain), 2)),
-    if (rarer) ", one type a quarter as common"
-  )
-  study <- if (gain > 0) "cohort power" else "cohort groups"
-  cell(paste0(study, ", against the mixed model"), model, window = "pancreas", function() {
-    found <- pool()
-    cells <- read_shared("pancreas_cells.csv.gz")
-    donors <- split(
-      seq_len(found$each), cells$case[match(sort(unique(cells$imageID)), cells$imageID)]
+# Subjects differ in the share of their points that is related, so each has a true effect curve: the
+# mean of its kind.
+known_effect_cells <- function() {
+  shares <- 0:6 / 10
+  pool <- measured_pool("known effects", window = square(1), each = 250, r = 1:6 / 60, function() {
+    lapply(shares, function(share) thinned_image(150, related = share))
+  })
+  per_share <- function(pool, row) {
+    at <- match(row$r, pool$job$study$recipe$r)
+    sum(pool$images[[1]]$effect[, at] * shares[pool$kind]) / sum(shares[pool$kind]^2)
+  }
+  judged <- function(row, truth) {
+    found <- row$p.value <= 0.05
+    c(
+      coverage = row$conf.low <= truth && truth <= row$conf.high, power = found,
+      "wrong sign" = found && row$effect * truth < 0
     )
-    function() {
-      group <- rep(0:1, each = subjects)
-      subject <- if (within) rep(seq_len(subjects), 2) else seq_along(group)
-      liking <- rnorm(max(subject), 0.2, 0.2)[subject] + gain * group
-      kind <- pmin(pmax(round(liking / log(1.25)) + 3, 1), length(likings)) +
-        length(likings) * rarer * group
-      donor <- sample(donors, max(subject), replace = TRUE)[subject]
-      rows <- unlist(Map(function(k, own) (k - 1) * found$each + sample(own, 5), kind, donor))
-      design <- list(rep(subject, each = 5), rep(group, each = 5))
-      ours <- do.call(compare_groups, c(list(found$job, image_rows(found$images, rows)), design))
-      c(
-        groups = ours$p.value,
-        "mixed model" = do.call(mixed_model_test, c(list(found$l[rows, ]), design))
-      )
+  }
+  kinds <- function(count) 1 + rbinom(count, 4, 0.5)
+  questions <- list(
+    pooled = function(pool, count) {
+      row <- pooled_row(pool, draw_images(pool, kinds(count)))
+      judged(row, 0.2 * per_share(pool, row))
+    },
+    groups = function(pool, count) {
+      group <- rep(0:1, each = count)
+      row <- compared_row(pool, draw_images(pool, kinds(2 * count) + group), group = factor(group))
+      judged(row, 0.1 * per_share(pool, row))
+    },
+    slope = function(pool, count) {
+      kind <- kinds(count)
+      outcome <- list(name = "size", value = 6 * shares[kind] + rnorm(count))
+      row <- compared_row(pool, draw_images(pool, kind), outcome = outcome)
+      judged(row, 6 / per_share(pool, row))
+    },
+    "hazard ratio" = function(pool, count) {
+      kind <- kinds(count)
+      outcome <- simulated_survival(-6 * shares[kind])
+      row <- compared_row(pool, draw_images(pool, kind), outcome = outcome)
+      if (is.na(row$p.value)) c(coverage = NA) else judged(row, -6 / per_share(pool, row))
     }
-  })
+  )
+  one <- function(question, count) {
+    model <- paste(count, if (question == "groups") "subjects to a group," else "subjects,", question)
+    ask <- function(pool) questions[[question]](pool, count)
+    pool_cell("cohort coverage", model, "square", pool, ask, shares = TRUE)
+  }
+  unname(Map(one, rep(names(questions), each = 3), cohort_sizes))
 }
 
-subjects_cells <- function(labels, scale) {
-  kinds <- expand.grid(liking = likings, share = c(0.06, 0.015))
-  delayedAssign("made", labelled_pool(kinds, scale))
-  one <- function(...) subjects_cell(function() made, labels, ...)
-  c(list(one(10), one(10, rarer = TRUE), one(10, log(1.5))), if (is.null(scale)) {
-    list(one(4), one(4, log(1.8)), one(8, within = TRUE), one(8, log(1.3), within = TRUE))
-  })
+# Plots with their own maps, which are squares of BCI's elevation. Clustered points, or a smooth
+# field, have no relation to them (the first kind) or follow them a little (the second).
+plot_cells <- function() {
+  maps <- function(count) {
+    elevation <- real_maps[["BCI elevation"]]()$v
+    replicate(count, simplify = FALSE, {
+      square <- elevation[sample(60, 1) + 0:39, sample(160, 1) + 0:39]
+      im((square - mean(square)) / sd(square), xrange = 0:1, yrange = 0:1)
+    })
+  }
+  kind <- rep(1:2, c(500, 200))
+  make <- function(name, simulator) {
+    shared_pool(name, function() {
+      y <- maps(length(kind))
+      with_measures(pool_of(Map(simulator(), y, kind - 1), y, kind))
+    })
+  }
+  pools <- list(
+    "clustered points against a map" = make("points and maps", function() {
+      draw <- clustered_points(300, 6)(square(1))
+      function(map, related) {
+        points <- draw()
+        points[runif(points$n) < plogis(0.6 * related * map[points])]
+      }
+    }),
+    "a field against a map" = make("fields and maps", function() {
+      draw <- field_sampler(square(1), 0.1, 40)
+      function(map, related) im(draw()[[1]]$v + 0.25 * related * map$v, xrange = 0:1, yrange = 0:1)
+    })
+  )
+  do.call(c, unname(Map(names(pools), pools, f = function(model, pool) {
+    list(
+      pooled_cell(4, model, "BCI elevation", pool), pooled_cell(12, model, "BCI elevation", pool),
+      pooled_cell(
+        12, paste0(model, ", related"), "BCI elevation", pool, function(count) rep(2, count),
+        "cohort power", 200
+      ),
+      unequal_cells(model, pool, c(1, 1), window = "BCI elevation")[[2]],
+      pool_cell(
+        "cohort power", paste0("12 subjects to a group, ", model, ", related in one"),
+        "BCI elevation", pool, runs = 200, function(pool) {
+          group <- rep(1:2, each = 12)
+          c(groups = compared_row(pool, draw_images(pool, group), group = factor(group))$p.value)
+        }
+      )
+    )
+  })))
 }
 
 cohort_cells <- function(has_shared) {
-  c(pooled_cells(has_shared), if (has_shared) {
-    c(
-      donors_cells(), subjects_cells("scattered labels", NULL),
-      subjects_cells("patchy labels", 0.08)
-    )
-  })
+  c(
+    pooled_cells(has_shared), background_cohort_cells(), unequal_group_cells(),
+    known_effect_cells(), plot_cells(), if (has_shared) real_cohort_cells()
+  )
 }

@@ -53,15 +53,29 @@ l_summary <- function(cells, radii = c(20, 50, 100)) {
   data.frame(l = sum(sqrt(k / pi) - radii), n_a = types$a$n, n_b = types$b$n)
 }
 
-# Its test: a random intercept for each subject, and weights that are one over the variance that the
-# images' counts predict, with Satterthwaite's degrees of freedom.
+# Its weights: one over the variance that the images' counts predict.
+count_weights <- function(summaries) {
+  counts <- cbind(1, log(summaries$n_a), log(summaries$n_b))
+  squares <- log((summaries$l - mean(summaries$l))^2 + 1)
+  exp(-lm.fit(counts, squares)$fitted.values)
+}
+
+# Its test of survival: a Cox model on each subject's weighted mean.
+cox_test <- function(summaries, subject, outcome) {
+  weights <- count_weights(summaries)
+  data <- list(
+    times = survival::Surv(outcome$value, outcome$died),
+    l = rowsum(weights * summaries$l, subject) / rowsum(weights, subject)
+  )
+  coef(summary(survival::coxph(times ~ l, data)))[[1, "Pr(>|z|)"]]
+}
+
+# Its test of groups: a random intercept for each subject, with Satterthwaite's degrees of freedom.
 mixed_model_test <- function(summaries, subject, group) {
   if (!is_wanted("mixed model")) {
     return(NA_real_)
   }
-  counts <- cbind(1, log(summaries$n_a), log(summaries$n_b))
-  squares <- log((summaries$l - mean(summaries$l))^2 + 1)
-  weights <- exp(-lm.fit(counts, squares)$fitted.values)
+  weights <- count_weights(summaries)
   data <- data.frame(l = summaries$l, subject, group, weights = weights / mean(weights))
   fit <- suppressMessages(suppressWarnings(
     lmerTest::lmer(l ~ group + (1 | subject), data, weights = weights)

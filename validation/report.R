@@ -74,8 +74,9 @@ report_own_methods <- function(rates) {
 
 # Whether the rate named `method` in each `study` is a default's false alarms, which have a limit.
 is_default <- function(study, method) {
-  whole_studies <- c("battery residual", "battery cohort", "battery whitened", "cohort groups")
+  whole_studies <- c("battery residual", "battery whitened")
   study %in% whole_studies | (study == "battery tissue" & !is_peer(method)) |
+    (study == "battery cohort" & method != "images alone") |
     (study == "battery regression" & startsWith(method, "idle")) |
     (study %in% c("battery", "battery inputs") & method %in% c("auto", "detrended", "rs_habitat"))
 }

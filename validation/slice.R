@@ -90,12 +90,14 @@ slice_map_cells <- function() {
 
 slice_cohort_cells <- function() {
   cohort <- function(rate, count, ...) {
+    force(list(...))
     function() {
-      simulate <- thinned_images(60, FALSE, "flat")(count)
+      simulate <- thinned_image(60)
       function() {
-        data <- simulate()
-        data[[1]]$arm <- c("control", "treated")[1 + data[[1]]$image %% 2]
-        setNames(silently(do.call(rs_cohort, c(data, mark = "type", list(...))))$p.value, rate)
+        cells <- stacked(replicate(count, simulate(), FALSE))
+        cells$arm <- c("control", "treated")[1 + cells$image %% 2]
+        found <- silently(rs_cohort(cells, image = "image", mark = "type", window = square(1), ...))
+        setNames(found$p.value, rate)
       }
     }
   }

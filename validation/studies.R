@@ -2,27 +2,22 @@
 parts <- c(
   "models", "cells", "stopping", "revisions", "runner", "table", "report", "variants", "paper",
   "windows", "sides", "fields", "communities", "real-layers", "battery", "shared-ground", "peers",
-  "residual", "tissue", "cohorts", "whitened", "regression", "inputs", "slice", "bci"
+  "residual", "tissue", "cohort-pools", "cohorts", "real-cohorts",
+  "whitened", "regression", "inputs", "slice", "bci"
 )
 for (part in parts) source(file.path("validation", paste0(part, ".R")))
-
-# Cells that share a pool of labelled images go to one worker, since it takes minutes to make.
-batched <- function(cell) {
-  labels <- regmatches(cell$model, regexpr("(scattered|patchy) labels", cell$model))
-  c(cell, if (grepl("mixed model", cell$study) && length(labels) == 1) list(batch = labels))
-}
 
 # The cells on real layers. Those that need the reference data are left out without them.
 real_cells <- function(has_shared = dir.exists(shared_data)) {
   c(
     real_null_cells(has_shared), power_cells(), residual_cells(has_shared),
     among_cells(has_shared),
-    lapply(cohort_cells(has_shared), batched), whitened_null_cells(),
+    cohort_cells(has_shared), whitened_null_cells(),
     regression_null_cells(), input_cells(has_shared)
   )
 }
 
-has_limit <- function(cell) !is.null(cell$at_most) || cell$study == "cohort groups"
+has_limit <- function(cell) !is.null(cell$at_most)
 
 battery_cells <- function() Filter(has_limit, real_cells())
 

@@ -61,13 +61,13 @@ fn measures(pair: &CohortPair) -> Value {
         expected = part(|at| at.expected),
         noise = part(|at| at.noise),
         rough_noise = part(|at| at.rough_noise),
-        weight = part(|at| at.weight),
-        edge = part(|at| at.edge)
+        weight = part(|at| at.weight)
     )
 }
 
 fn pooled(test: Result<Outcome>) -> Value {
     match test {
+        Ok(Outcome { sharp_edge: true, .. }) => named!(sharp_edge = true),
         Ok(Outcome { verdict, table, .. }) => output::verdict(&verdict, &table.units),
         Err(error) => named!(note = error.to_string()),
     }

@@ -7,7 +7,7 @@ mod knot_weights;
 mod places;
 mod trend;
 
-pub use edges::products_along_edges;
+pub use edges::effect_of_edges;
 pub use places::{Places, quadrature, strata};
 
 use crate::estimators::Canvas;
@@ -32,6 +32,8 @@ pub struct Binned {
     /// Where points could be: the window's share of the cell, or the number of places in it.
     pub base: Array2<f64>,
     pub expected: Array2<f64>,
+    /// With a trend: the finest part of `expected`.
+    pub finest: Option<Array2<f64>>,
     /// If the points are labels on given places: each of those.
     pub labels: Option<Vec<Label>>,
 }
@@ -77,7 +79,7 @@ impl Background {
             None => {
                 let base = canvas.cover().clone();
                 let expected = &base * (points.len() as f64 / base.sum());
-                Binned { counts: canvas.counts(points), base, expected, labels: None }
+                Binned { counts: canvas.counts(points), base, expected, finest: None, labels: None }
             }
         };
         self.fit(flat, control)
@@ -89,7 +91,8 @@ impl Background {
         if points == 0.0 {
             return Err(Error::NoPoints);
         }
-        if let Some(bent) = self.bent(&flat, control)? {
+        if let (Some(bent), Some(trend)) = (self.bent(&flat, control)?, self.trend) {
+            flat.finest = Some(edges::finest_part(&bent, &flat.expected, self.cells.span(trend)));
             flat.expected = bent;
         }
         flat.expected *= points / flat.expected.sum();

@@ -112,7 +112,7 @@ impl Places {
             own.iter().for_each(|&i| labels[i].taken = true);
             labels
         });
-        Ok((Binned { counts, base, expected, labels }, rates))
+        Ok((Binned { counts, base, expected, finest: None, labels }, rates))
     }
 }
 

@@ -31,9 +31,15 @@ impl Ground {
 /// The points that a background expects in each cell.
 enum Expected {
     /// A multiple of the ground. `with_counts` is the counts' correlation with that.
-    Flat { ground: Arc<Ground>, rate: f64, with_counts: Vec<f64> },
-    /// `excess` is the counts less the `image`.
-    Own { image: Array2<f64>, spectrum: Spectrum, excess: Array2<f64> },
+    Flat {
+        ground: Arc<Ground>,
+        rate: f64,
+        with_counts: Vec<f64>,
+    },
+    Own {
+        image: Array2<f64>,
+        spectrum: Spectrum,
+    },
 }
 
 pub struct ResidualLayer {
@@ -42,6 +48,8 @@ pub struct ResidualLayer {
     pub(super) variance: f64,
     /// If the points are labels on given places.
     pub(super) labels: Option<Labels>,
+    /// With a trend: the finest part of the background.
+    pub(super) finest: Option<Array2<f64>>,
     expected: Expected,
     of_counts: Spectrum,
     of_variance: Spectrum,
@@ -52,7 +60,7 @@ impl ResidualLayer {
     pub fn new(mut binned: Binned, ground: Option<Arc<Ground>>, canvas: &Canvas) -> Self {
         let variance = variance(&binned, canvas);
         let labels = binned.labels.take().map(|all| Labels::new(&all, &binned.expected, &variance));
-        let Binned { counts, expected: image, .. } = binned;
+        let Binned { counts, expected: image, finest, .. } = binned;
         let (of_counts, of_variance) =
             rayon::join(|| canvas.spectrum(&counts), || canvas.spectrum(&variance));
         let points = counts.sum();
@@ -62,11 +70,9 @@ impl ResidualLayer {
                 with_counts: canvas.sums_of_products(&of_counts, &ground.spectrum),
                 ground,
             },
-            None => {
-                Expected::Own { spectrum: canvas.spectrum(&image), excess: counts - &image, image }
-            }
+            None => Expected::Own { spectrum: canvas.spectrum(&image), image },
         };
-        Self { points, variance: variance.sum(), labels, expected, of_counts, of_variance }
+        Self { points, variance: variance.sum(), labels, finest, expected, of_counts, of_variance }
     }
 
     pub fn bytes(flat: bool, canvas: &Canvas) -> usize {
@@ -78,13 +84,6 @@ impl ResidualLayer {
         match &self.expected {
             Expected::Flat { ground, rate, .. } => &ground.base * *rate,
             Expected::Own { image, .. } => image.clone(),
-        }
-    }
-
-    pub(super) fn excess(&self) -> Option<&Array2<f64>> {
-        match &self.expected {
-            Expected::Flat { .. } => None,
-            Expected::Own { excess, .. } => Some(excess),
         }
     }
 
@@ -129,7 +128,7 @@ impl ResidualLayer {
 
 /// Each cell's share of the variance.
 pub fn variance(
-    Binned { counts, base, expected, labels }: &Binned,
+    Binned { counts, base, expected, labels, .. }: &Binned,
     canvas: &Canvas,
 ) -> Array2<f64> {
     let (points, exclusive) = (counts.sum(), labels.is_some());

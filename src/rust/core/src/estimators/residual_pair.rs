@@ -7,7 +7,7 @@
 
 use super::labels::{Labelling, Unshifted, allow_for_shared_places};
 use super::{Baseline, Canvas, ResidualLayer, Rings, Table};
-use crate::background::products_along_edges;
+use crate::background::effect_of_edges;
 use crate::geometry::{Grid, box_sums};
 use crate::shifts::Plan;
 use crate::simd::vectorised;
@@ -21,9 +21,6 @@ use std::sync::Arc;
 const FEWEST_PAIRS: f64 = 5.0;
 /// A shift is ranked only if its backgrounds predict this share of the observed ones' pairs.
 const LEAST_SHARE: f64 = 0.1;
-
-/// Edges can give this many times the excess that is found along clear straight lines.
-const EDGES_PER_LINE: f64 = 5.0;
 
 /// The pairs at one distance under one shift.
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,7 +68,6 @@ pub struct ResidualPair<'a> {
     unshifted: Option<Unshifted>,
     pub plan: &'a Plan,
     rings: &'a Rings,
-    trend: Option<f64>,
     canvas: &'a Canvas,
 }
 
@@ -81,7 +77,6 @@ impl<'a> ResidualPair<'a> {
         labelling: Option<&Labelling>,
         plan: &'a Plan,
         rings: &'a Rings,
-        trend: Option<f64>,
         canvas: &'a Canvas,
     ) -> Self {
         let mut terms = layers[0].terms(&layers[1], canvas);
@@ -89,7 +84,7 @@ impl<'a> ResidualPair<'a> {
             let labels = layers.each_ref().map(|layer| layer.labels.as_ref().expect("labels"));
             allow_for_shared_places(&mut terms, labels, labelling, canvas)
         });
-        Self { layers, terms, unshifted, plan, rings, trend, canvas }
+        Self { layers, terms, unshifted, plan, rings, canvas }
     }
 
     pub fn is_cumulative(&self) -> bool {
@@ -166,11 +161,8 @@ impl<'a> ResidualPair<'a> {
     /// The effect that edges could give, which both patterns show and their trends cannot follow.
     pub fn effect_of_edges(&self) -> f64 {
         let [x, y] = &self.layers;
-        let (Some(trend), Some(of_x), Some(of_y)) = (self.trend, x.excess(), y.excess()) else {
-            return 0.0;
-        };
-        let products = products_along_edges([of_x, of_y], self.canvas.tiling.span(trend));
-        EDGES_PER_LINE * products / ((x.expected() * y.expected()).sum() + f64::MIN_POSITIVE)
+        let (Some(of_x), Some(of_y)) = (&x.finest, &y.finest) else { return 0.0 };
+        effect_of_edges([of_x, of_y], [&x.expected(), &y.expected()])
     }
 
     /// The two backgrounds per unit of area, smoothed, at the cells of `grid`, column by column.

@@ -3,6 +3,7 @@
 //! [`score`] makes the values of different shifts comparable. [`judge`] ranks the observed scores
 //! among the shifts', and finds the values that those do not rule out.
 
+mod edges;
 mod judge;
 mod rank;
 mod ratio;
@@ -12,6 +13,7 @@ mod subjects;
 mod tail;
 mod variance;
 
+pub use edges::explain_by_edges;
 pub use judge::{Band, Verdict, judge};
 pub use rank::{Alternative, Envelope, Hypothesis, erl_test};
 pub(crate) use rank::{scalar_test, sort_key};

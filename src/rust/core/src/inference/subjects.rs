@@ -52,16 +52,23 @@ impl Comparison {
         let (orders, arrangements) = model.orders(permutations, seed, control)?;
         let width = self.contrasts.nrows() * self.effects.ncols();
         let mut scores = vec![0.0; orders.len() * width];
+        // Rounded, so that an arrangement ties with its mirror image.
+        let score = |slope: f64, error: f64| f64::from((slope / error) as f32);
         let each_order = scores.par_chunks_mut(width).zip(&orders).with_min_len(32);
         each_order.try_for_each_init(Scratch::default, |scratch, (out, order)| {
-            // Rounded, so that an arrangement ties with its mirror image.
-            model.fit(order, scratch, |k, slope, error| out[k] = f64::from((slope / error) as f32));
+            model.fit(order, scratch, |k, slope, [spread, _]| out[k] = score(slope, spread));
             control.check()
         })?;
+        // Skewed effects mostly lie close together and below their mean, so a few of them show too
+        // little spread exactly when their mean is too low. The noise of their images is known, and
+        // no error can be less. Raising the permutations' errors too would undo that.
+        let mut errors = vec![0.0; width];
+        model.fit(&orders[0], &mut Scratch::default(), |k, slope, [spread, noise]| {
+            errors[k] = spread.max(noise);
+            scores[k] = score(slope, errors[k]);
+        });
         let scores = Array2::from_shape_vec((orders.len(), width), scores).expect("whole rows");
         let (p_value, envelope) = curve_test(scores.view(), hypothesis, control)?;
-        let mut errors = vec![0.0; width];
-        model.fit(&orders[0], &mut Scratch::default(), |k, _, error| errors[k] = error);
         let band = |(k, error): (usize, &f64)| {
             let [observed, low, high] =
                 [scores[[0, k]], envelope.low[k], envelope.high[k]].map(|t| t * error);
@@ -192,12 +199,14 @@ impl<'a> Model<'a> {
         Ok((orders, arrangements))
     }
 
-    /// Gives each column's number, its contrast and the standard error of that to `found`.
-    ///
-    /// The error comes from each subject's own residuals (HC2), unless the noise of the images alone
-    /// is larger. Skewed effects mostly lie close together and below their mean, so that a few of
-    /// them show too little spread exactly when their mean is too low.
-    fn fit(&self, order: &[usize], scratch: &mut Scratch, mut found: impl FnMut(usize, f64, f64)) {
+    /// Gives each column's number and contrast to `found`, with two standard errors: from each
+    /// subject's own residuals (HC2), and from the noise of the images alone.
+    fn fit(
+        &self,
+        order: &[usize],
+        scratch: &mut Scratch,
+        mut found: impl FnMut(usize, f64, [f64; 2]),
+    ) {
         let Scratch { cholesky, columns, rows, slopes, left, contrast } = scratch;
         let (n, width) = self.predictors.dim();
         let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
@@ -223,7 +232,7 @@ impl<'a> Model<'a> {
                 contrast.clear();
                 contrast.extend(given);
                 cholesky.standardise(contrast);
-                let (mut spread, mut noise) = (0.0, 1e-20);
+                let (mut spread, mut noise) = (1e-20, 0.0);
                 for own in &self.subjects {
                     let mut sum = 0.0;
                     for &i in own {
@@ -236,7 +245,7 @@ impl<'a> Model<'a> {
                 found(
                     c * self.distances.len() + k,
                     inner(contrast, slopes),
-                    noise.max(spread).sqrt(),
+                    [spread, noise].map(f64::sqrt),
                 );
             }
         }

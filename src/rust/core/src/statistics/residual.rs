@@ -90,14 +90,7 @@ impl Study for Residual<'_> {
         let places = background.places.as_ref().filter(|places| places.exclusive);
         let labelling =
             places.map(|places| shared(&self.labelling, || self.label(places, canvas, control)));
-        let pair = ResidualPair::new(
-            layers,
-            labelling.transpose()?,
-            regions.plan,
-            rings,
-            background.trend,
-            canvas,
-        );
+        let pair = ResidualPair::new(layers, labelling.transpose()?, regions.plan, rings, canvas);
         Ok(Box::new(Pair(pair, Scoring::of_ratios())))
     }
 }

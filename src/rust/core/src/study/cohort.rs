@@ -5,7 +5,7 @@
 
 use super::{Outcome, Study, Unit};
 use crate::estimators::{Amount, PairCounts, ResidualPair, Table};
-use crate::inference::{Hypothesis, Scoring, judge, score};
+use crate::inference::{Hypothesis, Scoring, explain_by_edges, judge, score};
 use crate::{Control, Error, Result};
 use ndarray::{Array1, Array2, Axis, Zip, s};
 
@@ -25,8 +25,6 @@ pub struct Measure {
     pub rough_noise: f64,
     /// That of the excess in the pooled test.
     pub weight: f64,
-    /// The effect that sharp edges could give.
-    pub edge: f64,
 }
 
 pub struct CohortPair {
@@ -35,6 +33,8 @@ pub struct CohortPair {
     /// Per distance, the observed data's pairs with no weights. They stay zero for other statistics.
     predicted: Array1<f64>,
     expected: Array1<f64>,
+    /// Per distance, the excess that sharp edges could give, with weights.
+    of_edges: Array1<f64>,
     /// By image and distance.
     pub measures: Array2<Option<Measure>>,
 }
@@ -45,6 +45,7 @@ impl CohortPair {
             pooled: Array2::default((rows, distances)),
             predicted: Array1::zeros(distances),
             expected: Array1::zeros(distances),
+            of_edges: Array1::zeros(distances),
             measures: Array2::default((images, distances)),
         }
     }
@@ -79,6 +80,7 @@ impl CohortPair {
             // One pair is added, since the shifts of a sparse image may have met none.
             let squares = shifted.fold(1.0, |sum, at| sum + (at.observed - at.expected).powi(2));
             let per_pair = squares / shifted.fold(NO_PAIRS, |sum, at| sum + at.expected);
+            self.of_edges[k] += weights[k] * own.expected * edge;
             let expected = own.expected.max(NO_PAIRS);
             self.measures[[image, k]] = Some(Measure {
                 excess: own.observed - own.expected,
@@ -86,7 +88,6 @@ impl CohortPair {
                 noise: per_pair / expected,
                 rough_noise: pair.dispersion() / expected,
                 weight: weights[k],
-                edge,
             });
         }
         Zip::from(&mut self.pooled).and(&counts).and_broadcast(&weights).for_each(|sum, at, w| {
@@ -124,7 +125,7 @@ impl CohortPair {
                 }
                 let (excess, expected, rough_noise) = (column[0], 1.0, noise);
                 self.measures[[image, k]] =
-                    Some(Measure { excess, expected, noise, rough_noise, weight, edge: 0.0 });
+                    Some(Measure { excess, expected, noise, rough_noise, weight });
             }
         }
         Ok(())
@@ -146,7 +147,10 @@ impl CohortPair {
             (Table::new(means, &vec![Amount::of(1.0); kept.len_of(Axis(0))]), Scoring::default())
         };
         let scores = score(&table, table.width, &scoring, control)?;
-        let verdict = judge(&scores, true, hypothesis, control)?;
-        Ok(Outcome { table, scores, verdict, sharp_edge: false })
+        let mut verdict = judge(&scores, true, hypothesis, control)?;
+        let skipped = self.pooled.ncols() - table.width;
+        let edges = |k: usize| self.of_edges[skipped + k] / self.pooled[[0, skipped + k]].expected;
+        let sharp_edge = explain_by_edges(&mut verdict, edges);
+        Ok(Outcome { table, scores, verdict, sharp_edge })
     }
 }

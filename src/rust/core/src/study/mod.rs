@@ -22,7 +22,7 @@ pub(crate) use unit::ShiftUnit;
 pub use unit::Unit;
 
 use crate::estimators::Table;
-use crate::inference::{Hypothesis, Scores, Verdict, extrapolate, judge, score};
+use crate::inference::{Hypothesis, Scores, Verdict, explain_by_edges, extrapolate, judge, score};
 use crate::{Control, Result};
 use std::sync::OnceLock;
 
@@ -50,13 +50,11 @@ pub fn run_test(
     let table = unit.table(rows, control)?;
     let scores = score(&table, unit.ranked_columns().min(table.width), unit.scoring(), control)?;
     let mut verdict = judge(&scores, unit.is_curve(), hypothesis, control)?;
-    if let Some(pair) = unit.residuals() {
+    let sharp_edge = unit.residuals().is_some_and(|pair| {
         extrapolate(&mut verdict, &scores, pair.plan);
-    }
-    // An edge matters only if it may be what the test has found.
-    let effect = verdict.bands[verdict.peak].observed - 1.0;
-    let sharp_edge = verdict.p_value <= hypothesis.alpha
-        && unit.residuals().is_some_and(|pair| pair.effect_of_edges() / effect >= 1.0);
+        let edges = pair.effect_of_edges();
+        explain_by_edges(&mut verdict, |_| edges)
+    });
     Ok(Outcome { table, scores, verdict, sharp_edge })
 }
 

@@ -42,7 +42,7 @@ fn every_count_equals_a_double_loop_over_cells() {
         let variances = [&x, &y].map(|binned| variance(binned, canvas));
         let ground = (!bent).then(|| Arc::new(Ground::new(&x.base, canvas)));
         let layers = [0, 1].map(|i| Arc::new(ResidualLayer::new(bin(i), ground.clone(), canvas)));
-        let both = ResidualPair::new(layers, None, &plan, &rings, None, canvas);
+        let both = ResidualPair::new(layers, None, &plan, &rings, canvas);
         let counts = both.counts(plan.shifts.len(), &control).unwrap();
 
         let lags =
@@ -114,7 +114,7 @@ fn binned_counts_are_close_to_those_from_exact_distances() {
         Arc::new(ResidualLayer::new(binned, None, canvas))
     });
     let counts =
-        ResidualPair::new(layers, None, &plan, &rings, None, canvas).counts(1, &control).unwrap();
+        ResidualPair::new(layers, None, &plan, &rings, canvas).counts(1, &control).unwrap();
     for (found, r) in counts.iter().zip(r) {
         let near = |p: Point| points[1].iter().filter(|&q| (p - q).length() <= r).count();
         assert_near(
@@ -150,7 +150,7 @@ fn among(points: &Points, members: [Vec<usize>; 2], cumulative: bool) -> Vec<Pai
         let ground = Arc::new(Ground::new(&binned.base, canvas));
         Arc::new(ResidualLayer::new(binned, Some(ground), canvas))
     });
-    let pair = ResidualPair::new(layers, Some(&exact), &plan, &rings, None, canvas);
+    let pair = ResidualPair::new(layers, Some(&exact), &plan, &rings, canvas);
     pair.counts(1, &control).unwrap().into_iter().collect()
 }
 
