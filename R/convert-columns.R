@@ -50,7 +50,7 @@ coordinate_names <- list(
 )
 
 # In a census, `x` and `y` may be measured within the quadrat.
-census_names <- c(coordinate_names[3:2], coordinate_names[-(2:3)])
+census_names <- c(coordinate_names[3L], coordinate_names[-3L])
 
 #' Names in lower case, without the byte order mark that can stick to the first
 #'

@@ -201,10 +201,10 @@ grid_cells <- function(x, y) {
   )
 }
 
-# The same, if the rows fill enough of it to be a map.
-filled_grid <- function(x, y) {
+# The same, if the rows fill at `least` this share of it, and so are a map.
+filled_grid <- function(x, y, least = 0.3) {
   cells <- grid_cells(x, y)
-  if (!is.null(cells) && cells$filled >= 0.3 && min(cells$dim) >= 3L) cells
+  if (!is.null(cells) && cells$filled >= least && min(cells$dim) >= 3L) cells
 }
 
 # `corner` is the lower left corner of the first cell.

@@ -50,6 +50,7 @@ plan_test <- function(design, request, like = NULL) {
   if (draft$side != "two.sided" && nlevels(design$subjects$group) > 2L) {
     abort("argument", "`alternative` must be \"two.sided\" for more than two groups. Remove it.")
   }
+  seeds <- if (is_cohort(design) && is.null(like)) image_seeds(design)
   planned <- over_units(design, function(unit, i) {
     check_edge(edge_of(draft), request$method, asked, given_window(unit))
     own <- withCallingHandlers(
@@ -59,7 +60,7 @@ plan_test <- function(design, request, like = NULL) {
       }
     )
     check_depth(unit$depth, own$r)
-    c(own, list(seed = like$units[[i]]$seed %||% draw_seed()))
+    c(own, list(seed = like$units[[i]]$seed %||% seeds[[i]] %||% draw_seed()))
   })
   shared <- Reduce(intersect, lapply(planned[lengths(planned) > 0L], `[[`, "r"))
   replace(draft, c("r", "units", "seed"), list(
@@ -67,6 +68,13 @@ plan_test <- function(design, request, like = NULL) {
     lapply(planned, `[`, c("seed", "cell", "tiling", "sample")),
     like$seed %||% if (is_cohort(design)) draw_seed() else planned[[1L]]$seed
   ))
+}
+
+# Drawn in the order of the images' names, so that the order in which they came does not matter.
+image_seeds <- function(design) {
+  drawn <- order(levels(design$subjects$image), method = "radix")
+  drawn <- drawn[lengths(design$units)[drawn] > 0L]
+  replace(vector("list", length(design$units)), drawn, lapply(drawn, function(i) draw_seed()))
 }
 
 #' Refuses an image that the distances of its cohort do not suit, though the user set none

@@ -9,8 +9,14 @@ is_map <- function(part, gridded) {
   if (is.null(part$columns)) {
     return(inherits(part$data, c("SpatRaster", "stars", "im")))
   }
+  gridded && ncol(part$data) > 2L && !is.null(grid_in_degrees(part))
+}
+
+# The `filled_grid()` of a table of degrees. A continent can fill little of its rectangle.
+grid_in_degrees <- function(part) {
   places <- table_degrees(part)
-  gridded && ncol(part$data) > 2L && !is.null(filled_grid(places[, 1L], places[, 2L]))
+  across_date_line <- places[, 1L] %% 360
+  filled_grid(places[, 1L], places[, 2L], 0.1) %||% filled_grid(across_date_line, places[, 2L], 0.1)
 }
 
 table_degrees <- function(part) {
@@ -102,7 +108,7 @@ project_map <- function(part, target) {
     places[!is.finite(places)] <- west - 1e9
     list(x = places[, 1L], y = places[, 2L])
   }
-  grid <- projected_grid(part, target, source$step, in_source)
+  grid <- projected_grid(part, target, source, in_source)
   places <- in_source(pixel_centres(grid))
   if (is.null(layer)) {
     inside <- within_frame(places, source$frame)
@@ -130,31 +136,31 @@ unprojected_layer <- function(data, part) {
   if (inherits(data, "im")) {
     return(fields_layer(list(data)))
   }
-  places <- table_degrees(part)
   others <- as.data.frame(data)[-part$columns]
-  cells <- filled_grid(places[, 1L], places[, 2L])
-  fields_from_grid(cells, plain_columns(others[!is_filler(others)]), part$arg)
+  fields_from_grid(grid_in_degrees(part), plain_columns(others[!is_filler(others)]), part$arg)
 }
 
 #' An empty image over the region, whose pixels have the area of the raster's at its centre
 #'
 #' @param part,target As for `project_part()`.
-#' @param step Two numbers: the sides of the raster's pixels, in its own system.
+#' @param source List of the raster's `frame` and its pixels' `step`, in its own system.
 #' @param in_source Function that takes points from the target to that system.
 #' @noRd
-projected_grid <- function(part, target, step, in_source) {
+projected_grid <- function(part, target, source, in_source) {
   frame <- matrix(target$frame, 2L)
   centre <- unlist(in_source(list(x = mean(frame[, 1L]), y = mean(frame[, 2L]))))
-  # Towards the equator, which keeps clear of a pole.
-  up <- if (centre[[2L]] > 0) -1 else 1
-  corners <- t(centre + step * rbind(c(0, 1, 1, 0), up * c(0, 0, 1, 1)))
+  origin <- source$frame[c(1L, 3L)]
+  corner <- origin + floor((centre - origin) / source$step + 1e-3) * source$step
+  corners <- t(corner + source$step * rbind(c(0, 1, 1, 0), c(0, 0, 1, 1)))
   corners <- sf::sf_project(part$crs, target$crs, corners, keep = TRUE, warn = FALSE)
   side <- sqrt(abs(ring_area(list(x = corners[, 1L], y = corners[, 2L]))))
   if (!isTRUE(side > 0)) refuse_off_window(part$arg)
   # A window that is made from the points reaches a little beyond them.
   margin <- max(diff(frame)) * max(0.03, 1 / sqrt(target$points)) + side
-  half <- ceiling((diff(frame) / 2 + margin) / side)
-  check_limit(prod(2 * half), "pixels", part$arg)
-  ends <- rep(colMeans(frame), each = 2L) + c(-1, 1) * side * rep(half, each = 2L)
-  new_image(numeric(prod(2 * half)), rev(2 * half), ends)
+  # The pixel at the centre lies on the raster's own.
+  middle <- rep(colMeans(corners), each = 2L)
+  steps <- c(-1, 1) * (ceiling((c(-1, 1) * (c(frame) - middle) + margin) / side) + 0.5)
+  dim <- diff(steps)[c(3L, 1L)]
+  check_limit(prod(dim), "pixels", part$arg)
+  new_image(numeric(prod(dim)), dim, middle + side * steps)
 }

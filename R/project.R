@@ -153,7 +153,7 @@ target_system <- function(parts, strays) {
   if (1 / cos(angle / 2) > most_stretch) refuse_extent(angle, strays)
   c(found, crs = sf::st_crs(centred)$wkt, name = paste0(
     "an equal-area system (", centred, "), in which lengths are off by at most ",
-    number(100 / cos(angle / 2) - 100, 2L), "%"
+    ceiling(1000 / cos(angle / 2) - 1000) / 10, "%"
   ))
 }
 

@@ -28,7 +28,7 @@
 #'   to the one above or to the right.
 #' @param habitat A raster of categories, whose pixels are the quadrats; a spatstat tessellation,
 #'   whose tiles are the habitats; or a data frame with the quadrats' lower left corners in `gx`
-#'   and `gy` (or `x` and `y`) and a column `habitats` or `habitat`.
+#'   and `gy` (or `x` and `y`) and a column `habitats` or `habitat`. See [randshift-inputs].
 #' @param ... Must be empty.
 #' @param mark String: the column of species. By default `sp`, or the only categorical column.
 #' @param status Strings: the values of a `status` column that are kept. `NULL` keeps all.

@@ -25,13 +25,7 @@ guess_window <- function(layers, holes = FALSE, wraps = FALSE) {
   layers <- silently(without_strays(layers, NULL))
   places <- length(distinct_places(pooled_points(layers))$x)
   ground <- if (places >= fewest_for_hull) survey_ground(layers)
-  window <- if (is.null(ground$hull)) {
-    NULL
-  } else if (holes && places >= fewest_for_outline && has_gaps(ground)) {
-    traced_outline(ground)
-  } else if (has_empty_corners(ground, wraps)) {
-    widened_hull(ground)
-  }
+  window <- if (!is.null(ground$hull)) fitting_outline(ground, holes, wraps)
   if (is.null(window)) {
     return(bounding_window(layers))
   }
@@ -43,13 +37,34 @@ guess_window <- function(layers, holes = FALSE, wraps = FALSE) {
   structure(window, estimated = TRUE)
 }
 
-# A rectangle with round corners' coordinates that holds a `frame`.
+#' The outline that some points need in place of their rectangle, or NULL
+#'
+#' @param ground List from `survey_ground()`.
+#' @param holes,wraps As for `guess_window()`.
+#' @noRd
+fitting_outline <- function(ground, holes, wraps) {
+  # A lattice's window is later redrawn around its spots, which takes care of the corners.
+  delayedAssign("on_lattice", !is.null(find_spot_lattice(ground$places)))
+  holed <- holes && length(ground$places$x) >= fewest_for_outline && has_gaps(ground, wraps)
+  if (holed && (!on_lattice || has_gaps(ground, strict = TRUE))) {
+    traced_outline(ground)
+  } else if (has_empty_corners(ground, wraps) && !on_lattice) {
+    widened_hull(ground)
+  }
+}
+
+# A rectangle of round numbers that holds a `frame`.
 outer_frame <- function(frame) {
   step <- 10^floor(log10(min(diff(frame)[c(1L, 3L)])) - 3)
   c(-1, 1) * step * ceiling(c(-1, 1) * frame / step)
 }
 
-has_gaps <- function(ground) ground$widest > gap_radius(ground, 0.001)
+# The scale of clusters is estimated, and holes inflate it. So less is asked of a gap among them, and
+# none is beyond doubt, which `strict` asks for.
+has_gaps <- function(ground, strict) {
+  gaps <- chance_gaps[[if (strict) "beyond_doubt" else if (ground$uneven) "traced" else "assumed"]]
+  ground$widest > gap_radius(ground, gaps) && !(strict && ground$uneven)
+}
 
 #' Whether the hull misses more of the rectangle than that of as many independent points would
 #'

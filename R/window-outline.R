@@ -25,12 +25,13 @@ outline_of_points <- function(layers) {
       ". Give the outline, or c(xmin, xmax, ymin, ymax)."
     )
   }
-  window <- if (ground$widest > gap_radius(ground, 1)) traced_outline(ground) else widened_hull(ground)
+  radius <- gap_radius(ground, chance_gaps[["traced"]])
+  window <- if (ground$widest > radius) traced_outline(ground) else widened_hull(ground)
   own <- own_window(layers)
   if (!is.null(own)) window <- spatstat.geom::intersect.owin(window, own)
   inform(
     "window", "The window is the outline of the points", outline_text(window), ". Gaps under ",
-    number(2 * gap_radius(ground, 1), 2L), " across count as surveyed."
+    number(2 * radius, 2L), " across count as surveyed."
   )
   structure(window, estimated = TRUE)
 }
@@ -58,15 +59,12 @@ widened_hull <- function(ground) {
 
 #' What is left when every disc that is too large to be empty by chance is taken away
 #'
-#' Chance leaves about one such disc. That balances missed holes, which fake attraction, and chance
-#' gaps, which fake repulsion.
-#'
 #' @param ground List from `survey_ground()`.
 #' @noRd
 traced_outline <- function(ground) {
   points <- ground$places[c("x", "y")]
   spacing <- sqrt(ground$share)
-  radius <- gap_radius(ground, 1)
+  radius <- gap_radius(ground, chance_gaps[["traced"]])
   frame <- ground$frame + c(-1.5, 1.5, -1.5, 1.5) * radius
   grid <- pixel_grid(frame, min(max(frame_area(frame) / (0.5 * spacing)^2, 1e4), 2e6))
   pixel <- max(grid$xstep, grid$ystep)

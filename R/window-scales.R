@@ -9,7 +9,8 @@ keep_their_distance <- function(gaps) stats::quantile(gaps, 0.05) > 0.4 * stats:
 #'
 #' @param layers List of layers of points. Each is one pattern, unless it gives its points' `kinds`.
 #' @return A list of the distinct `places`, their `frame` and `hull`, the ground that each
-#'   independent point has as its `share`, their `count`, and the `widest` gap's radius.
+#'   independent point has as its `share`, their `count`, the `widest` gap's radius, and whether
+#'   their density is `uneven`.
 #' @noRd
 survey_ground <- function(layers) {
   points <- pooled_points(layers)
@@ -29,11 +30,15 @@ survey_ground <- function(layers) {
   )
   list(
     places = places, frame = frame, hull = hull, share = share, count = max(area / share, 3),
-    widest = max(gaps, 0)
+    widest = max(gaps, 0), uneven = local$uneven
   )
 }
 
 frame_area <- function(frame) (frame[[2L]] - frame[[1L]]) * (frame[[4L]] - frame[[3L]])
+
+# How many gaps chance may leave that are taken for holes: in tracing an outline, in giving up the
+# rectangle for one, and in doing so for a method that needs the rectangle.
+chance_gaps <- c(traced = 0.1, assumed = 0.01, beyond_doubt = 1e-4)
 
 #' The radius of a disc that is seldom empty by chance
 #'

@@ -45,15 +45,19 @@ estimated_outline_cells <- function(name) {
 
 # Two independent patterns as tables, whose `window` is NULL for the default, or "points". The
 # `stray` is one more point of the first.
-unframed_cell <- function(model, ground, partner, window = NULL, other = partner, stray = NULL) {
-  force(list(partner, other, stray))
+unframed_cell <- function(model, ground, partner, window = NULL, stray = NULL) {
+  force(list(partner, stray))
   label <- paste(ground, if (is.null(window)) "with no window" else "from its points")
   cell("outlines", model, window = label, runs = 1000, rates = "auto", function() {
-    draw <- lapply(list(partner, other), function(make) make(grounds[[ground]]()))
+    draw <- partner(grounds[[ground]]())
     function() {
-      data <- list(rbind(as_table(draw[[1]]()), stray), as_table(draw[[2]]()))
-      fit <- try_test(c(data, window = window, nshifts = battery_shifts))
-      c(auto = fit$p.value, detrended = fit[["p.detrended"]] %||% NA)
+      request <- randshift:::new_request(window = window, nshifts = battery_shifts)
+      x <- rbind(as_table(draw()), stray)
+      # This plan leaves out the second answer, which would double the time.
+      fit <- silently(
+        randshift:::test_one_pair(x, as_table(draw()), c("x", "y"), request, randshift:::plan_test)
+      )
+      c(auto = fit$p.value)
     }
   })
 }
@@ -61,25 +65,18 @@ unframed_cell <- function(model, ground, partner, window = NULL, other = partner
 grounds <- c(sections, square = function() square(1))
 
 unframed_cells <- function() {
-  uneven <- list("clustered points" = clustered_points(300), "patchy points" = patchy_points(300))
-  partners <- c(list("300 uniform points each" = uniform_points(300)), uneven)
-  each <- function(partners, ...) unname(Map(unframed_cell, names(partners), partner = partners, ...))
-  c(
-    do.call(c, lapply(names(grounds), function(ground) each(partners, ground = ground))),
-    each(uneven, ground = "torn core", window = "points"),
-    list(
-      unframed_cell("25 uniform points each", "round core", uniform_points(25)),
-      unframed_cell("2000 uniform points each", "round core", uniform_points(2000)),
-      unframed_cell("clusters of 50", "square", clustered_points(600, 50)),
-      unframed_cell(
-        "clustered points against 15 uniform ones", "square", clustered_points(300),
-        other = uniform_points(15)
-      ),
-      unframed_cell(
-        "300 uniform points each, and one in the corner", "round core", uniform_points(300),
-        stray = list(x = -1 / sqrt(pi), y = -1 / sqrt(pi))
-      )
-    )
+  clustered <- function(...) unframed_cell("clustered points", partner = clustered_points(300), ...)
+  list(
+    unframed_cell("300 uniform points each", "round core", uniform_points(300)),
+    unframed_cell("25 uniform points each", "round core", uniform_points(25)),
+    unframed_cell(
+      "300 uniform points each, and one in the corner", "round core", uniform_points(300),
+      stray = list(x = -1 / sqrt(pi), y = -1 / sqrt(pi))
+    ),
+    clustered("round core"), clustered("square"), clustered("torn core"),
+    clustered("torn core", window = "points"),
+    unframed_cell("patchy points", "torn core", patchy_points(300), "points"),
+    unframed_cell("clusters of 50", "square", clustered_points(600, 50))
   )
 }
 
@@ -117,6 +114,58 @@ outline_power_cell <- function() {
     pair <- thinned_pair(300, FALSE, trends$flat, window, 0.2)
     function() lapply(pair(), as_table)
   })
+}
+
+# Faults that the reader corrects. `simulator` makes a simulator of rs_test()'s first arguments.
+corrected_cell <- function(model, simulator, method = "auto") {
+  force(simulator)
+  cell("corrections", model, runs = 1000, rates = method, function() {
+    simulate <- simulator(square(1))
+    function() {
+      fit <- tryCatch(
+        try_test(c(simulate(), method = method, nshifts = battery_shifts)),
+        randshift_error_coincident = function(condition) list(p.value = NA_real_)
+      )
+      setNames(fit$p.value, method)
+    }
+  })
+}
+
+corrected_cells <- function() {
+  copied <- function(window) {
+    draw <- uniform_points(300)(window)
+    function() {
+      x <- draw()
+      list(x, superimpose(draw(), x[1:30], check = FALSE))
+    }
+  }
+  two_labels <- function(window) {
+    draw <- uniform_points(2000)(window)
+    field <- smooth_field(0.1)(window)
+    function() {
+      objects <- draw()
+      label <- function() objects[rank(rexp(objects$n) / exp(field()[objects])) <= 200]
+      list(label(), label())
+    }
+  }
+  channels <- function(window) {
+    draw <- smooth_field(0.05)(window)
+    specimen <- as.im(function(x, y) (x - 0.5)^2 + (y - 0.5)^2 < 0.12, draw())
+    function() replicate(2, (draw() + 5) * specimen, simplify = FALSE)
+  }
+  in_degrees <- function(window) {
+    draw <- smooth_field(0.1)(window)
+    as_grid <- function(pixels) {
+      data.frame(lon = 50 * pixels$x, lat = 20 + 40 * pixels$y, value = pixels$value)
+    }
+    function() replicate(2, as_grid(as.data.frame(draw())), simplify = FALSE)
+  }
+  list(
+    corrected_cell("30 of 300 points copied into the other pattern", copied),
+    corrected_cell("two patchy labels, each on a tenth of the same objects", two_labels),
+    corrected_cell("two channels with a zero background", channels),
+    corrected_cell("two fields over 40 degrees of latitude", in_degrees, "whitened")
+  )
 }
 
 # Labels for a `share` of some places, in patches of their own.
@@ -248,7 +297,7 @@ input_cells <- function(has_shared) {
   maps <- c(class_maps, if (has_shared) shared_class_maps)
   c(
     do.call(c, lapply(names(sections), estimated_outline_cells)),
-    unframed_cells(), unframed_power_cells(), list(outline_power_cell()),
+    unframed_cells(), unframed_power_cells(), corrected_cells(), list(outline_power_cell()),
     do.call(c, unname(Map(class_cells, names(maps), maps))),
     shape_cells("Murchison faults", "distance"), shape_cells("Queensland lineaments", "distance"),
     shape_cells("greenstone", "cover"), shape_cells("greenstone", "distance"),

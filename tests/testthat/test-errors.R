@@ -46,6 +46,14 @@ test_that("no argument is ignored", {
   ignored(z, z, "viladomat", radius = 0.1)
 })
 
+test_that("empty and nested arguments get a classed error", {
+  expect_refusal(rs_test(x, y, nuisance = list(NULL)), "input", "empty")
+  cells <- data.frame(x = x$x, y = x$y, type = c("a", "b"), image = rep(1:4, each = 20))
+  expect_refusal(rs_cohort(cells[0, ], image = "image"), "sparse", "no points")
+  cells$arm <- as.list(cells$image > 2)
+  expect_refusal(rs_cohort(cells, image = "image", group = "arm"), "input", "unlist")
+})
+
 test_that("the limits are enforced", {
   expect_refusal(rs_test(x, y, nshifts = 1e12), "limit", "1,000,000")
   expect_refusal(rs_test(x, y, r = seq_len(1e9)), "limit", "10,000")
@@ -56,6 +64,8 @@ test_that("the limits are enforced", {
     list(x = seq_len(3e7), y = seq_len(3e7)), class = "data.frame", row.names = c(NA, -3e7L)
   )
   expect_refusal(rs_test(many, y), "limit", "points")
+  spots <- expand.grid(x = 1:4, y = 1:4)
+  expect_refusal(rs_pairs(matrix(0, 16, 3300), at = spots), "limit", "pairs")
   expect_refusal(rs_calibrate(x, y, runs = 1e9), "limit", "runs")
   expect_refusal(rs_test(field(c(80, 80)), z, "viladomat"), "limit", "viladomat")
   skip_if_not_installed("terra")

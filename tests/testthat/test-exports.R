@@ -14,7 +14,9 @@ test_that("every export's coordinates are found, also under read.csv()'s names",
     pad <- if (length(way$x) == 2) c(-3, 3) else 0
     table <- data.frame(outer(cells$x, pad, `+`), outer(cells$y, pad, `+`), cells$type)
     names(table) <- spell(c(way$x, way$y, "type"))
-    expect_equal(test(table)$values, clean$values, info = way$x[[1]])
+    table[way$with] <- 1
+    expect_equal(test(table, among = FALSE)$values, clean$values, info = way$x[[1]])
+    expect_identical(quietly(read_layer(table, "x"))$of_cells, way$rows != "points")
   }
   names(table)[1:2] <- c("Centroid X px", "Centroid Y px")
   expect_message(rs_test(table, window = frame, nshifts = 1), "as QuPath names them")
@@ -27,7 +29,12 @@ test_that("every export's coordinates are found, also under read.csv()'s names",
 test_that("stacked images are named by their column, and tiles and traits are not", {
   stacked <- cbind(cells, whatever = rep(c("p", "q"), each = 150))
   warned <- function(table) rs_test(table, mark = "type", window = frame, nshifts = 1)
-  expect_warning(warned(stacked), "rs_cohort\\(\\) and image = \"whatever\"")
+  expect_refusal(warned(stacked), "stacked", "rs_cohort.*pool = c\\(\"whatever\"\\)")
+  expect_refusal(rs_pairs(list(stacked[-3], cells[1:2] + 1)), "stacked", "whatever")
+  expect_refusal(test(cells, pool = "slide"), "argument", "`pool`")
+  expect_no_error(warned(cbind(cells, score = 1:3)))
+  patches <- transform(cells, patch = ifelse(sin(x / 40) > 0, "p", "q"))
+  expect_no_error(warned(patches[order(patches$patch), ]))
   expect_no_warning(warned(cbind(cells, image = cells$x > 500)))
   expect_no_warning(warned(cbind(cells, sex = seeded(sample(c("f", "m"), 300, TRUE)))))
 })
@@ -38,7 +45,10 @@ test_that("a status counts under any spelling, in every function", {
   expect_equal(sum(quietly(rs_habitat(stems, map, mark = "type", window = frame))$n), 300)
   expect_same_test(test(stems, status = "alive"), clean)
   expect_equal(seeded(rs_pairs(stems, status = "alive", nshifts = 9))$n_x, 150)
-  expect_warning(with_status(stems, "x", NULL, "type"), "90 dead stems.*status = c\\(\"alive\"\\)")
+  expect_message(with_status(stems, "x", NULL, "type"), "90 stems.*`status`")
+  expect_refusal(test(cbind(cells, status = LETTERS[1:4]), mark = "type"), "input", "`status`")
+  patients <- cbind(cells, image = rep(1:2, each = 150), status = rep(c("alive", "dead"), each = 150))
+  expect_equal(seeded(rs_cohort(patients, image = "image", mark = "type", nshifts = 9))$n_images, 2)
   expect_refusal(test(stems, status = "A"), "argument", "No stem")
 })
 
@@ -55,15 +65,19 @@ test_that("lengths with units are converted", {
   expect_same_test(test(in_unit(types$a, "m"), in_unit(types$b, "yd")), clean)
   feet <- sf::st_as_sf(cells, coords = 1:2, crs = "EPSG:2263+5703")
   expect_match(unit_text(test(feet)$data$window$units), "feet")
-  mercator <- sf::st_as_sf(cells, coords = 1:2, crs = 3857)
-  expect_warning(rs_test(mercator, window = frame, nshifts = 1), "Mercator")
+  dots <- stats::setNames(cells, c("x_location", "y_location", "feature_name"))
+  expect_same_test(test(dots, radius = units::set_units(0.1, "mm")), test(cells, radius = 100))
+  expect_refusal(test(cells, radius = units::set_units(0.1, "mm")), "unit", "plain number")
+  named <- function(unit) stats::setNames(cells, c(paste("Centroid", c("X", "Y"), unit), "type"))
+  expect_refusal(rs_cohort(list(named("px"), named("um"))), "crs", "pixels.*micrometres")
 })
 
 test_that("types of any class give the clean result, or a word on the cause", {
   typed <- function(values) replace(cells, "type", list(rep_len(values, 300)))
   expect_same_test(test(typed(as.Date("2020-01-01") + 0:1), mark = "type"), clean)
   expect_same_test(test(typed(c("b", "\u00e9", "b", "e\u0301"))), clean)
-  expect_warning(as_types(c("Tumour", "tumour"), "x"), "only by capitals")
+  cleaned <- quietly(as_types(factor(c("b ", "Tumour", "tumour", "tumour", " ")), "x"))
+  expect_identical(cleaned, factor(c("b", "tumour", "tumour", "tumour", NA)))
   cells$type <- matrix(1:600, 300)
   expect_refusal(test(cells, mark = "type"), "input", "matrix")
   skip_if_not_installed("bit64")
@@ -80,25 +94,19 @@ test_that("a numeric raster is read by its values, whatever table it carries", {
   expect_same_test(test(cells[1:2], raster), plain)
 })
 
-test_that("channels with one background get a warning, until it is masked", {
+test_that("channels with one background are masked, unless the window has done that", {
   specimen <- spatstat.geom::disc(0.4, c(1, 0.5))
   channels <- seeded(replicate(2, FALSE, expr = {
     z <- 5 + field(c(40, 80))
     z$v[!spatstat.geom::inside.owin(pixel_centres(z), w = specimen)] <- 0
     z
   }))
-  expect_warning(rs_test(channels[[1]], channels[[2]], nshifts = 9), "mask as `window`")
+  expect_warning(rs_test(channels[[1]], channels[[2]], nshifts = 9), "left out")
   expect_no_warning(rs_test(channels[[1]], channels[[2]], nshifts = 9, window = specimen))
 })
 
 test_that("the code in a message runs as printed", {
   skip_if_not_installed("sf")
-  gbif <- with(
-    cells, data.frame(type, decimalLatitude = 4 + y / 1e4, decimalLongitude = 114 + x / 1e4)
-  )
-  gbif$decimalLatitude[[1]] <- NA
-  projected <- follow_advice(rs_test(gbif), "UTM zone: ")
-  expect_equal(c(sf::st_crs(projected)$epsg, nrow(projected)), c(32650, 299))
   pixels <- suppressWarnings(sf::st_as_sf(cells, coords = 1:2, crs = 4326))
   follow_advice(suppressWarnings(rs_test(pixels)), "Drop the label: ")
   expect_same_test(test(pixels), clean)
@@ -114,15 +122,21 @@ test_that("types can have a column each, and a cell of two is not its own neighb
   cells <- seeded(tissue(900))
   both <- seeded(stats::runif(900) < 0.3)
   flags <- data.frame(cells[1:2], a = both & cells$type != "b", b = both & cells$type != "a")
-  fit <- test(flags, mark = c("a", "b"), window = NULL)
+  fit <- test(flags, mark = c("a", "b"), window = NULL, r = 1:4 * 5)
   only_b <- flags[flags$b & !flags$a, 1:2]
-  expect_same_test(fit, test(flags[flags$a, 1:2], only_b, among = flags[1:2], window = NULL))
+  expect_same_test(fit, test(flags[flags$a, 1:2], only_b, among = flags[1:2], window = NULL, r = 1:4 * 5))
 })
 
 test_that("cells' outlines count by their centroids", {
   skip_if_not_installed("sf")
   outlines <- sf::st_buffer(sf::st_as_sf(cells, coords = 1:2), 2, 2)
   expect_equal(test(outlines)$values, clean$values, tolerance = 1e-6)
+})
+
+test_that("a cell that comes as its vertices counts once, at its centre of gravity", {
+  vertices <- data.frame(x = c(0, 1, 2, 2, 0, 5, 8, 5), y = c(0, 0, 0, 2, 2, 0, 0, 3))
+  found <- cell_centres(cbind(vertices, cell = rep(c("a", "b"), c(5, 3))))
+  expect_equal(found, rbind(a = c(x = 1, y = 1), b = c(6, 1)))
 })
 
 test_that("an outline is estimated with its hole, and drawn", {
@@ -132,21 +146,13 @@ test_that("an outline is estimated with its hole, and drawn", {
   # Chance leaves about one gap more.
   expect_lte(length(areas), 4)
   expect_match(drawn(plot(test(cells, window = "points"))), "estimated outline")
-  clusters <- as.data.frame(seeded(near(uniform(30)[rep(1:30, 10)], 0.03)))
-  expect_warning(outline_scales(clusters), "hugs the clusters")
   expect_refusal(test(cells[1:20, ], window = "points"), "sparse", "50 places")
 })
 
 test_that("real HALO cores are read as they come", {
   cores <- shared_csv("data", "halo_cores.csv.gz")
   types <- c("CD3..CD8.", "CD3..FOXP3.")
-  expect_warning(
-    expect_warning(
-      suppressMessages(rs_test(cores, mark = types, window = "points", nshifts = 1)),
-      "hugs the clusters"
-    ),
-    "\"deidentified_sample\" splits"
-  )
+  expect_refusal(rs_test(cores, mark = types), "stacked", "\"deidentified_sample\" splits")
   fit <- seeded(
     rs_cohort(cores, image = "deidentified_sample", mark = types, among = TRUE, nshifts = 19)
   )

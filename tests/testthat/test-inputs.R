@@ -74,23 +74,6 @@ test_that("no raster is flipped or transposed", {
   expect_same_test(test(pattern, stars::st_as_stars(raster)), expected)
 })
 
-test_that("degrees and mixed systems are refused, with the call that mends them", {
-  layer <- as_sf(table)
-  expect_refusal(test(sf::st_transform(layer, 4326)), "crs", "st_transform\\(x")
-  expect_refusal(
-    test(layer, sf::st_transform(layer, 32618)), "crs", "st_transform\\(y, sf::st_crs\\(x"
-  )
-  expect_refusal(test(data.frame(lon = 1:9, lat = 9:1, type = "a")), "crs", "st_transform")
-})
-
-test_that("an assumed window is told, and an ill-fitting one warned about", {
-  even <- seeded(as.data.frame(multitype(uniform(200), uniform(200))))
-  expect_message(expect_no_warning(rs_test(even, nshifts = 19)), "bounding rectangle")
-  for (part in list(even$x < 1 | even$y < 0.5, abs(even$x - 1) > 0.5 | abs(even$y - 0.5) > 0.3)) {
-    expect_match(capture_warnings(suppressMessages(rs_test(even[part, ])))[[1]], "empty corners")
-  }
-})
-
 test_that("badly read files are refused by column and cause", {
   lines <- c("x;y;type", paste0(1:9, ",5;", 9:1, ",25;", c("a", "b", "b")))
   read <- function(lines, ...) {
@@ -142,7 +125,7 @@ test_that("no point is lost without a word", {
   doubled <- test(table[c(1, 1:300), ], window = outline)
   expect_output(print(summary(doubled)), "1\\s+duplicated\\s+point")
   shared <- rbind(table, transform(table[1, ], type = table$type[[2]]))
-  expect_warning(rs_test(shared, window = outline), "share 1 location")
+  expect_warning(rs_test(shared, window = outline), "own neighbour: 1 point")
   expect_output(print(test(pattern, image)), "marks of `x` were not used")
 })
 

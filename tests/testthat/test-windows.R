@@ -93,3 +93,44 @@ test_that("G is not biased towards attraction in a thin window", {
   expect_warning(withr::with_seed(1, test("G_ker", r = 0.14)), class = "randshift_warning_thin")
   expect_silent(withr::with_seed(1, test("G_count", r = 0.14)))
 })
+
+assumed <- function(...) {
+  tables <- lapply(list(...), function(points) data.frame(x = points$x, y = points$y))
+  quietly(guess_window(lapply(tables, read_layer, "x"), holes = TRUE))
+}
+
+test_that("the default window is the rectangle, the hull or the traced outline, as the points are", {
+  set.seed(5)
+  expect_identical(assumed(uniform(400), uniform(400))$type, "rectangle")
+  core <- spatstat.geom::disc(1)
+  for (ground in list(core, spatstat.geom::setminus.owin(core, spatstat.geom::disc(0.4)), ell)) {
+    window <- assumed(uniform(600, ground), uniform(600, ground))
+    expect_equal(window_area(window), window_area(ground), tolerance = 0.05)
+  }
+  round <- as.data.frame(multitype(uniform(200, core), uniform(200, core)))
+  expect_message(rs_test(round, nshifts = 9), "their outline.*window = c\\(-")
+  expect_refusal(rs_test(round, method = "K_torus"), "window", "rectangular")
+})
+
+test_that("the gaps between independent clusters are no holes", {
+  set.seed(6)
+  clusters <- function() near(uniform(30)[rep(1:30, 10)], 0.03)
+  areas <- replicate(10, window_area(assumed(clusters(), clusters())))
+  expect_equal(mean(areas), window_area(box), tolerance = 0.1)
+})
+
+test_that("a window is cut to the ground that a pattern's own window covers", {
+  data <- seeded(list(uniform(100), uniform(100)))
+  test <- function(...) seeded(rs_test(data[[1]], data[[2]], nshifts = 19, ...))
+  expect_same_test(test(window = c(0, 3, 0, 1)), test())
+})
+
+test_that("strays are few and far", {
+  points <- seeded(as.data.frame(uniform(200)))
+  frame <- c(range(points$x), range(points$y))
+  strays <- data.frame(x = c(rep(-50, 40), 1, 900), y = c(rep(-50, 40), 3, 0.5))
+  expect_identical(frame_without_strays(rbind(points, strays)), frame)
+  two_plots <- rbind(points, points[1:50, ] + 100)
+  expect_identical(frame_without_strays(two_plots), c(range(two_plots$x), range(two_plots$y)))
+  expect_warning(without_strays(list(read_layer(rbind(points, -50), "x")), NULL), "row 201 at")
+})
