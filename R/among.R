@@ -86,7 +86,8 @@ among_points <- function(points, members, among, columns) {
 join_points <- function(layers, columns) {
   column <- function(name) {
     parts <- lapply(layers, function(layer) mark_column(layer, name, "nuisance")[[1L]])
-    values <- unlist(lapply(parts, function(part) if (is.numeric(part)) part else as.character(part)))
+    plain <- function(part) if (is.numeric(part)) part else as.character(part)
+    values <- unlist(lapply(parts, plain))
     if (is.character(values)) as.character(as_types(values, "nuisance")) else values
   }
   marks <- lapply(stats::setNames(nm = as.character(columns)), column)
@@ -149,6 +150,7 @@ remark_on_added <- function(added, places) {
 }
 
 frame_around <- function(layers) {
-  ends <- function(axis) range(pooled(layers, axis), if (sum(layer_sizes(layers)) == 0) 0) + c(-1, 1)
+  origin <- if (sum(layer_sizes(layers)) == 0) 0
+  ends <- function(axis) range(pooled(layers, axis), origin) + c(-1, 1)
   spatstat.geom::owin(ends("x"), ends("y"))
 }

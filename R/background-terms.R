@@ -29,7 +29,7 @@ read_term <- function(item, label, coords) {
     list(terms = stats::setNames(list(term), label), crs = layer$crs, unit = layer$unit)
   }
   if (length(item) == 0L && !is.object(item)) {
-    abort("input", "An element of `nuisance` is empty. Give a map or a column's name, or remove it.")
+    abort("input", "An element of `nuisance` is empty. Give a map or a column, or remove it.")
   }
   if (is.character(item) && !is.matrix(item)) {
     return(list(terms = lapply(stats::setNames(nm = item), new_term, "column"), columns = item))

@@ -174,7 +174,8 @@ degree_columns <- function(data, arg, coords) {
   keys <- sub("^decimal|(dd|deg|wgs84)$", "", name_keys(names(data)))
   if (!is.null(coords)) keys[!name_keys(names(data)) %in% name_keys(coords)] <- ""
   columns <- c(grep("^(lon|long|lng|longitude)$", keys)[1L], grep("^lat(itude)?$", keys)[1L])
-  if (anyNA(columns) || is.null(coords) && !is.null(find_naming(data, arg, NULL, coordinate_names))) {
+  if (anyNA(columns) ||
+        is.null(coords) && !is.null(find_naming(data, arg, NULL, coordinate_names))) {
     return(NULL)
   }
   degrees <- lapply(columns, numeric_column, data = data, arg = arg)

@@ -45,8 +45,8 @@ refuse_degrees <- function(arg) {
 check_degrees <- function(data, wkt, arg) {
   if (is_degrees(wkt) && any(abs(bounds_of(data)) > c(361, 361, 91, 91), na.rm = TRUE)) {
     abort(
-      "crs", "`", arg, "` is labelled as longitude and latitude, but its coordinates are too large ",
-      "for degrees. Readers label pixels so. Drop the label: ",
+      "crs", "`", arg, "` is labelled as longitude and latitude, but its coordinates are too ",
+      "large for degrees. Readers label pixels so. Drop the label: ",
       unlabelling_code(user_code(arg), family_of(data)), "."
     )
   }
@@ -101,8 +101,8 @@ common_reference <- function(layers) {
   for (layer in placed[-1L]) {
     if (!same_crs(layer$crs, placed[[1L]]$crs)) {
       abort(
-        "crs", "`", placed[[1L]]$arg, "` and `", layer$arg, "` have different coordinate reference ",
-        "systems. Convert one, with sf::st_transform() or terra::project()."
+        "crs", "`", placed[[1L]]$arg, "` and `", layer$arg, "` have different coordinate ",
+        "reference systems. Convert one, with sf::st_transform() or terra::project()."
       )
     }
   }

@@ -46,8 +46,9 @@ check_depth <- function(depth, r) {
   if (!is.null(depth) && depth > thin_section * max(r)) {
     abort(
       c("depth", "input"), "The points have a z coordinate, in which neighbours in the plane lie ",
-      number(depth), " apart. That is not small against distances up to ", number(max(r)), ". Keep ",
-      "one thin section. To ignore z, name the other two columns with `coords`, or use sf::st_zm()."
+      number(depth), " apart. That is not small against distances up to ", number(max(r)), ". ",
+      "Keep one thin section. To ignore z, name the other two columns with `coords`, or use ",
+      "sf::st_zm()."
     )
   }
 }

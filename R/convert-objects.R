@@ -29,7 +29,8 @@ is_plain_column <- function(values) is.atomic(values) && is.null(dim(values))
 cells_of_experiment <- function(data, coords) {
   need_package("SummarizedExperiment", "Reading an experiment")
   columns <- Filter(is_plain_column, as.list(SummarizedExperiment::colData(data)))
-  cells <- list(table = list2DF(columns, ncol(data)), mark = if ("label" %in% names(columns)) "label")
+  mark <- if ("label" %in% names(columns)) "label"
+  cells <- list(table = list2DF(columns, ncol(data)), mark = mark)
   if (!inherits(data, "SpatialExperiment")) {
     return(cells)
   }
@@ -46,7 +47,8 @@ cells_of_experiment <- function(data, coords) {
 #' @param coords Two strings or NULL: the user's columns, of the table or of the `places`.
 #' @noRd
 placed_at <- function(cells, places, ids, coords = NULL) {
-  if (ncol(places) < 2L || !is.null(coords) && !all(coords %in% colnames(places))) {
+  of_table <- all(coords %in% names(cells$table)) || !all(coords %in% colnames(places))
+  if (ncol(places) < 2L || !is.null(coords) && of_table) {
     return(cells)
   }
   if (!is.null(ids) && !anyDuplicated(ids) && all(ids %in% rownames(places))) {
@@ -67,7 +69,9 @@ cells_of_seurat <- function(data, arg, coords) {
   cells <- list(table = data[[]], mark = ".identity")
   ids <- rownames(cells$table)
   cells$table$.identity <- unname(SeuratObject::Idents(data)[ids])
-  names <- images_of_one_assay(data, arg)
+  names <- if (is.null(coords) || !all(coords %in% names(cells$table))) {
+    images_of_one_assay(data, arg)
+  }
   if (length(names) == 0L) {
     return(cells)
   }
@@ -87,8 +91,8 @@ cells_of_seurat <- function(data, arg, coords) {
   at <- match(ids, rownames(places))
   if (anyNA(at)) {
     warn(
-      "dropped", "Left out of `", arg, "` for being in none of the images ", quoted(names, 4L), ": ",
-      counted(sum(is.na(at)), "cell"), "."
+      "dropped", "Left out of `", arg, "` for being in none of the images ", quoted(names, 4L),
+      ": ", counted(sum(is.na(at)), "cell"), "."
     )
   }
   cells$rows <- which(!is.na(at))
@@ -112,8 +116,8 @@ images_of_one_assay <- function(data, arg) {
     )
   }
   inform(
-    c("assay", "cleaned"), "Of the images of `", arg, "`, only those of its default assay are read, ",
-    "and not ", quoted(names[!own]), "."
+    c("assay", "cleaned"), "Of the images of `", arg, "`, only those of its default assay are ",
+    "read, and not ", quoted(names[!own]), "."
   )
   names[own]
 }

@@ -283,13 +283,12 @@ class_column <- function(data, arg) {
     abort(
       "input", "The polygons of `", arg, "` have several columns of categories, or over ",
       most_classes, " classes: ", quoted(names(found)), ". Keep the one column of classes",
-      if (arg != "nuisance") ", or take all polygons alike with by = \"cover\" or by = \"distance\"",
-      "."
+      if (arg != "nuisance") ", or take all alike with by = \"cover\" or by = \"distance\"", "."
     )
   }
   unused <- setdiff(names(columns), names(found))
   if (length(unused) > 0L) {
-    inform("unused", "Not classes, and not used: ", quoted(unused), " of the polygons in `", arg, "`.")
+    inform("unused", "Not classes, and not used: ", quoted(unused), " of `", arg, "`.")
   }
   if (length(found) == 1L) found
 }

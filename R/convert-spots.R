@@ -91,7 +91,8 @@ spot_imager <- function(spots, lattice) {
 # Values without coordinates: a vector, a sparse matrix, or a table with no such columns.
 is_bare <- function(data, coords) {
   if (!is_table(data)) {
-    return(inherits(data, "Matrix") || is.atomic(data) && length(dim(data)) < 2L && length(data) > 1L)
+    is_vector <- is.atomic(data) && length(dim(data)) < 2L && length(data) > 1L
+    return(is_vector || inherits(data, "Matrix"))
   }
   header <- list2DF(stats::setNames(rep(list(0), length(colnames(data))), colnames(data)))
   is.null(find_naming(header, "x", coords, coordinate_names)) &&
@@ -130,9 +131,12 @@ named_spots <- function(at, layer, values) {
   count <- if (is_cell_object(at)) ncol(at) else max(nrow(at), layer$rows)
   names_in <- function(data) list(row_labels(data), if (!is.data.frame(data)) colnames(data))
   given <- do.call(c, lapply(unname(values), names_in))
-  ids <- lapply(Filter(is.data.frame, values), function(table) c(names(table), unlist(Filter(is.character, table))))
+  text_in <- function(table) c(names(table), unlist(Filter(is.character, table), use.names = FALSE))
+  ids <- lapply(Filter(is.data.frame, values), text_in)
   labels <- if (is_cell_object(at)) colnames(at) else spot_labels(at, unlist(c(given, ids)))
-  of_spots <- function(labels) length(labels) == count && !anyDuplicated(labels) && !are_numbers(labels)
+  of_spots <- function(labels) {
+    length(labels) == count && !anyDuplicated(labels) && !are_numbers(labels)
+  }
   list(count = count, labels = labels %||% Find(of_spots, given))
 }
 
@@ -185,11 +189,12 @@ read_spot_inputs <- function(x, y, request, many) {
   given <- list(x = x, y = y, nuisance = request$nuisance)
   coords <- check_coords(request$coords, c(given, list(request$at)))
   at <- if (bare) read_at(request$at, coords)
-  spots <- if (bare) named_spots(request$at, at, Filter(function(data) is_bare(data, coords), given))
+  spots <- if (bare) named_spots(request$at, at, given[vapply(given, is_bare, NA, coords)])
   read <- function(data, arg) {
     if (bare && is_bare(data, coords)) {
       bare_layer(data, arg, spots, at)
-    } else if (is_table(data) || is_cell_object(data) || inherits(data, c("ppp", "sf", "SpatVector"))) {
+    } else if (is_table(data) || is_cell_object(data) ||
+                 inherits(data, c("ppp", "sf", "SpatVector"))) {
       read_layer(data, arg, coords, grid = !asked)
     }
   }

@@ -132,8 +132,8 @@ living_statuses <- function(values, name, arg) {
   # Among grades or classes, A and D are only letters.
   if (any(matches_status(values, c("B", "C")))) {
     abort(
-      "input", "By its column ", quoted(name), ", `", arg, "` may have dead stems. Name the values ",
-      "to keep with `status`: some or all of ", quoted(sorted_labels(values)), "."
+      "input", "By its column ", quoted(name), ", `", arg, "` may have dead stems. Name the ",
+      "values to keep with `status`: some or all of ", quoted(sorted_labels(values)), "."
     )
   }
   as.character(sorted_labels(values[alive]))

@@ -2,12 +2,18 @@ layer_from_table <- function(data, arg, coords, grid) {
   table <- read_table(data, arg, coords)
   layer <- in_tissue_only(points_of_table(table, arg), arg)
   of_quadrats <- holds_quadrats(table)
-  cells <- if ((grid || of_quadrats) && length(layer$marks) > 0L) filled_grid(layer$x, layer$y)
+  if (!grid && !of_quadrats || length(layer$marks) == 0L || length(layer$x) == 0L) {
+    return(layer)
+  }
+  # A stray row must not turn a map into points.
+  core <- within_frame(layer, frame_without_strays(layer))
+  cells <- filled_grid(layer$x[core], layer$y[core])
   if (is.null(cells)) {
     return(layer)
   }
+  if (!all(core)) layer <- without_strays(list(c(layer, arg = arg)), NULL)[[1L]]
   if (of_quadrats) {
-    inform(c("read", "cleaned"), "Each row of `", arg, "` is read as a quadrat's lower left corner.")
+    inform(c("read", "cleaned"), "The rows of `", arg, "` are quadrats' lower left corners.")
     layer[c("x", "y")] <- Map(`+`, layer[c("x", "y")], cells$step / 2)
     cells$first <- cells$first + cells$step / 2
   }

@@ -70,8 +70,8 @@ in_data_unit <- function(request, unit) {
     factor <- if (unit_text(unit) != "units") unit_factor(own, unit) else NA
     if (is.na(factor)) {
       abort(
-        c("unit", "argument"), "`", arg, "` is in ", unit_text(own), ", but the data state no length ",
-        "to convert it to. Give `", arg, "` as a plain number, in the unit of their coordinates."
+        c("unit", "argument"), "`", arg, "` is in ", unit_text(own), ", but the data state no ",
+        "length to convert it to. Give `", arg, "` as a plain number, in the data's unit."
       )
     }
     asked[[arg]] <- asked[[arg]] * factor
@@ -105,7 +105,8 @@ convert_layer <- function(layer, unit) {
   }
   stretch <- function(shape) spatstat.geom::affine(shape, mat = diag(factor, 2L))
   if (identical(layer$kind, "points")) {
-    for (axis in intersect(c("x", "y", "depths"), names(layer))) layer[[axis]] <- layer[[axis]] * factor
+    axes <- intersect(c("x", "y", "depths"), names(layer))
+    layer[axes] <- lapply(layer[axes], `*`, factor)
   }
   if (!is.null(layer$images)) layer$images <- lapply(layer$images, stretch)
   if (!is.null(layer$window)) layer$window <- stretch(layer$window)

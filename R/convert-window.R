@@ -60,7 +60,8 @@ box_sides <- function(box) {
   if (is.matrix(box)) {
     abort("window", "A matrix as `window` is ambiguous. Give c(xmin, xmax, ymin, ymax).")
   }
-  as.double(if (setequal(tolower(names(box)), sides)) box[match(sides, tolower(names(box)))] else box)
+  at <- match(sides, tolower(names(box)))
+  as.double(if (anyNA(at)) box else box[at])
 }
 
 refuse_outline <- function(arg) {

@@ -47,7 +47,7 @@ is_plain_list <- function(data) {
 }
 
 has_table <- function(data) {
-  is_table(data) || is_cell_object(data) || (is_plain_list(data) && any(vapply(data, has_table, NA)))
+  is_table(data) || is_cell_object(data) || is_plain_list(data) && any(vapply(data, has_table, NA))
 }
 
 # Refuses `coords` when none of the `inputs` is a table.

@@ -81,8 +81,8 @@ first_unit <- function(design) Find(Negate(is.null), design$units)
 #' @param fixed,moving Strings: the names of the layers that stay and of those that are shifted.
 #' @param from,to Strings: those of them to test, or NULL for all.
 #' @param crossed Flag: the fixed and the moving layers are two sets.
-#' @param among From `read_among()`. With it, a type that both `from` and `to` name is tested against
-#'   itself, and names of types are the default of both.
+#' @param among From `read_among()`. With it, a type that both `from` and `to` name is tested
+#'   against itself, and names of types are the default of both.
 #' @noRd
 new_pairs <- function(fixed, moving, from = NULL, to = NULL, crossed = TRUE, among = NULL) {
   from <- respelt(from, fixed)

@@ -16,8 +16,10 @@ earth_radius <- 6371007
 #' @noRd
 in_one_system <- function(inputs, request, sites = NULL, strays = TRUE) {
   held <- c("at", "among", "nuisance", "window")
-  all <- c(inputs, request[held])
-  parts <- located_parts(all, names(all), request$coords)
+  everything <- c(inputs, request[held])
+  # spatstat's patterns state no system, and a small test of them must not pay for the search.
+  plain <- vapply(everything, inherits, NA, c("NULL", "ppp"))
+  parts <- if (!all(plain)) located_parts(everything, names(everything), request$coords)
   systems <- lapply(parts, `[[`, "crs")
   stated <- unique(unlist(systems))
   if (length(stated) == 0L || !is_curved(stated[[1L]]) && all_same_crs(stated)) {
@@ -34,24 +36,30 @@ in_one_system <- function(inputs, request, sites = NULL, strays = TRUE) {
   parts <- lapply(parts, function(part) as_part(part$data, part$arg))
   target <- target_system(parts, strays)
   moved <- Filter(function(part) !same_crs(part$crs, target$crs), parts)
+  args <- paste(unique(sub("\\[.*", "", pooled(moved, "arg"))), collapse = "`, `")
   inform(
-    c("projected", "cleaned"), "Projected to ", target$name, ": `",
-    paste(unique(sub("\\[.*", "", pooled(moved, "arg"))), collapse = "`, `"), "`. Distances are in ",
+    c("projected", "cleaned"), "Projected to ", target$name, ": `", args, "`. Distances are in ",
     unit_text(unit_of_crs(target$crs)), "."
   )
-  all <- Map(over_located, all, names(all), list(request$coords), list(function(data, arg) {
-    project_part(as_part(data, arg), target)
-  }))
-  changes <- c(all[held], if (!has_table(all)) list(coords = NULL))
+  project <- function(data, arg) project_part(as_part(data, arg), target)
+  flat <- Map(over_located, everything, names(everything), list(request$coords), list(project))
+  changes <- c(flat[held], if (!has_table(flat)) list(coords = NULL))
   request <- do.call(vary_request, c(list(request), changes), quote = TRUE)
-  list(inputs = all[names(inputs)], request = request, projected = TRUE)
+  list(inputs = flat[names(inputs)], request = request, projected = TRUE)
 }
 
 is_box <- function(data, arg) is.numeric(data) && length(data) == 4L && startsWith(arg, "window")
 
 is_located <- function(data, arg, coords) {
-  if (is_table(data)) !is_bare(data, coords) else is_box(data, arg) || is.list(data) || isS4(data) &&
-    !inherits(data, "Matrix")
+  if (is_table(data)) {
+    return(ncol(data) == 2L && is.matrix(data) || !is_bare(data, own_coords(data, coords)))
+  }
+  is_box(data, arg) || is.list(data) || isS4(data) && !inherits(data, "Matrix")
+}
+
+# `coords` if a table has those columns. A map of habitats may name its own otherwise.
+own_coords <- function(table, coords) {
+  if (all(name_keys(coords) %in% name_keys(colnames(table)))) coords
 }
 
 #' An input in which `change` has replaced everything that has coordinates
@@ -87,7 +95,7 @@ located_parts <- function(inputs, args, coords) {
 #' @param coords Two strings or NULL.
 #' @noRd
 new_part <- function(data, arg, coords) {
-  columns <- if (is_table(data)) degree_columns(as.data.frame(data), arg, coords)
+  columns <- if (is_table(data)) degree_columns(as.data.frame(data), arg, own_coords(data, coords))
   if (!is.null(columns)) need_package("sf", "Projecting longitude and latitude")
   crs <- if (!is.null(columns)) sf::st_crs(4326)$wkt else stated_crs(data)
   list(data = data, arg = arg, crs = crs, columns = columns)
@@ -107,9 +115,9 @@ check_projectable <- function(part, parts) {
   other <- Find(function(one) !is.null(one$crs) && is_curved(one$crs), parts) %||%
     Find(function(one) !is.null(one$crs) && !identical(one$crs, part$crs), parts)
   abort(
-    "crs", "`", other$arg, "` would have to be projected, but `", part$arg, "` does not state where ",
-    "on Earth it lies. Give it its system, as an sf or terra object or with columns \"lon\" and ",
-    "\"lat\".", if (is.null(other$columns)) {
+    "crs", "`", other$arg, "` would have to be projected, but `", part$arg, "` does not state ",
+    "where on Earth it lies. Give it its system, as an sf or terra object or with columns \"lon\" ",
+    "and \"lat\".", if (is.null(other$columns)) {
       c(
         " If a reader has labelled pixels or metres wrongly, drop the label: ",
         unlabelling_code(user_code(other$arg), family_of(other$data)), "."
@@ -142,7 +150,8 @@ target_system <- function(parts, strays) {
   if (!is.null(flat)) {
     return(c(frame_in(flat$crs), crs = flat$crs, name = paste0("the system of `", flat$arg, "`")))
   }
-  # The mean direction from the Earth's centre knows no date line. It leans to where points are many.
+  # The mean direction from the Earth's centre knows no date line. It leans to where points are
+  # many.
   angles <- region * pi / 180
   across <- mean(cos(angles[, 2L]) * exp(1i * angles[, 1L]))
   leaning <- lambert(c(Arg(across), atan2(mean(sin(angles[, 2L])), Mod(across))) * 180 / pi)
@@ -182,9 +191,12 @@ study_region <- function(parts, maps) {
   roles <- list(startsWith(args, "window"), !maps & (!shapes | seq_along(parts) == 1L))
   chosen <- Find(any, roles)
   places <- lapply(parts[chosen %||% maps], degrees_of)
-  if (is.null(chosen)) places <- places[which.min(vapply(places, function(one) stats::sd(one[, 2L]), 0))]
+  height <- function(one) stats::sd(one[, 2L], na.rm = TRUE)
+  if (is.null(chosen)) places <- places[which.min(vapply(places, height, 0))]
   region <- do.call(rbind, places)
   region <- region[is.finite(rowSums(region)), , drop = FALSE]
-  if (nrow(region) == 0L) abort("sparse", "`", args[[1L]], "` has no points. Check how it was subset.")
+  if (length(region) == 0L) {
+    abort("sparse", "`", args[[1L]], "` has no points. Check how it was subset.")
+  }
   region
 }

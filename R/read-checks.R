@@ -56,13 +56,14 @@ without_shared_points <- function(patterns, ids) {
   keeper <- type[ranked][match(ids, ids[ranked])]
   own <- consecutive(sizes)
   for (i in unique(type[keeper != type])) {
-    for (j in setdiff(keeper[own[[i]]], i)) check_shared_points(patterns[c(j, i)], keeper[own[[i]]] == j)
+    keepers <- keeper[own[[i]]]
+    for (j in setdiff(keepers, i)) check_shared_points(patterns[c(j, i)], keepers == j)
   }
   warn(
     c("coincident", "cleaned"), "In two patterns at once, and left out of ",
     quoted(names(patterns)[unique(type[keeper != type])]), " so that none is its own neighbour: ",
-    counted(sum(keeper != type), "point"), ". For objects that can have two types, give all of them ",
-    "as `among`."
+    counted(sum(keeper != type), "point"), ". For objects that can have two types, give all of ",
+    "them as `among`."
   )
   Map(function(pattern, at) lapply(pattern, `[`, (keeper == type)[at]), patterns, own)
 }

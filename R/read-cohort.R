@@ -50,8 +50,8 @@ check_one_scale <- function(sides, points, names) {
     abort(
       "design", "In image ", quoted(names[odd]), ": The points lie ",
       number(exp(spacing[[odd[[1L]]]]), 2L), " times as far apart as in the median image, and the ",
-      "window is ", number(exp(size[[odd[[1L]]]]), 2L), " times as wide. Convert the coordinates to ",
-      "one unit. If they are in one, say so by giving each image its `window`."
+      "window is ", number(exp(size[[odd[[1L]]]]), 2L), " times as wide. Convert the coordinates ",
+      "to one unit. If they are in one, say so by giving each image its `window`."
     )
   }
 }

@@ -62,7 +62,7 @@ read_images <- function(x, y, labels, columns, request) {
 #' @noRd
 status_of_images <- function(data, image) {
   columns <- columns_of(data)
-  if (!is.null(columns) && has_statuses(data) && is.character(image) && all(image %in% names(columns))) {
+  if (has_statuses(data) && is.character(image) && all(image %in% names(columns))) {
     name <- names(columns)[[status_column(names(columns))]]
     images <- do.call(paste, lapply(image, function(one) columns[[one]]))
     if (is.na(first_mixed(columns[[name]], match(images, images)))) name
@@ -80,7 +80,8 @@ by_image <- function(given, arg, names, read = identity, ...) {
   at <- if (is_plain_list(given)) match_labels(names, names(given))
   if (!all(is.na(at))) {
     if (anyNA(at)) {
-      abort("argument", "`", arg, "` has nothing for the images ", quoted(names[is.na(at)]), ". Add them.")
+      lacking <- names[is.na(at)]
+      abort("argument", "`", arg, "` has nothing for the images ", quoted(lacking), ". Add them.")
     }
     return(for_each_image(names, function(i) read(given[[at[[i]]]], ...)))
   }
@@ -132,7 +133,8 @@ images_by_columns <- function(layer, image, within = NULL) {
     image, function(name) design_factor(mark_column(layer, name, "image")[[1L]], "image")
   )
   parts <- c(if (!is.null(within)) list(within), parts)
-  if (length(parts) > 1L) interaction(parts, drop = TRUE, sep = " / ", lex.order = TRUE) else parts[[1L]]
+  joined <- if (length(parts) > 1L) interaction(parts, drop = TRUE, sep = " / ", lex.order = TRUE)
+  joined %||% parts[[1L]]
 }
 
 read_points <- function(data, arg, coords) {
@@ -224,7 +226,8 @@ with_common_levels <- function(layer, mark, reserved) {
   types <- if (is.character(mark)) mark else if (length(categorical) == 1L) categorical
   for (name in intersect(c(types, make.names(types), reserved), names(layer$marks))) {
     values <- layer$marks[[name]]
-    codes <- is.numeric(values) && length(types) == 1L && !name %in% reserved && !has_fractions(values)
+    codes <- is.numeric(values) && length(types) == 1L && !name %in% reserved &&
+      !has_fractions(values)
     if (is_plain_column(values) && (is.character(values) || is.factor(values) || codes)) {
       layer$marks[[name]] <- as_types(values, "x")
     }

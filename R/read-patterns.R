@@ -62,7 +62,8 @@ typed_points <- function(layer, types, inputs) {
   if (is.null(inputs$among)) layer$kinds <- kinds
   # A point that has none of several flags is data. One whose type is missing is left out.
   flagged <- flag_columns(type_marks(layer, inputs$mark, inputs$nuisance$columns), inputs$mark)
-  if (anyNA(kinds) && is.null(flagged) && !all(is.na(kinds))) subset_points(layer, !is.na(kinds)) else layer
+  untyped <- is.na(kinds) & is.null(flagged)
+  if (any(untyped) && !all(untyped)) subset_points(layer, !untyped) else layer
 }
 
 unit_of_two_patterns <- function(inputs, labels) {
@@ -90,9 +91,10 @@ unit_of_two_patterns <- function(inputs, labels) {
 #' @noRd
 pattern_unit <- function(patterns, window, around = NULL, inputs = NULL, layers = NULL) {
   found <- native("diagnose", list(window = window$pointer, patterns = patterns))
+  depth <- depth_between_neighbours(layers, c(inputs$mark, inputs$nuisance$columns))
   unit <- new_unit(
     window, patterns, found = found, surroundings = around, nuisance = inputs$nuisance,
-    at = inputs$at, depth = depth_between_neighbours(layers, c(inputs$mark, inputs$nuisance$columns))
+    at = inputs$at, depth = depth
   )
   # Points that lie among others share their lattice, and their places, with that background.
   if (!is.null(inputs$among)) {

@@ -120,13 +120,13 @@ check_images_as_subjects <- function(stack, group) {
   if (length(likely) > 0L) {
     abort(
       c("subject", "design"), "`group` needs `subject` here: by ", quoted(likely), ", several ",
-      "images may come from one patient or site, and would count as independent. Name the subjects' ",
-      "column. If each image is a subject of its own, give subject = FALSE."
+      "images may come from one patient or site, and would count as independent. Name the ",
+      "subjects' column. If each image is a subject of its own, give subject = FALSE."
     )
   }
   inform(
-    "subject", "No `subject` was given, so each image counts as a subject of its own. That is wrong ",
-    "if several come from one patient or site."
+    "subject", "No `subject` was given, so each image counts as a subject of its own. That is ",
+    "wrong if several come from one patient or site."
   )
 }
 

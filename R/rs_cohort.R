@@ -49,8 +49,8 @@
 #'   splits each element further.
 #' @param subject,group String: a column. Or a vector with the images' names; for a list, also one
 #'   without names, in its order. The first level of `group` is the reference. By default each image
-#'   is a subject. But if a column gathers images within the groups, as one of patients does, `group`
-#'   needs `subject`; `FALSE` then says that each image is a subject all the same.
+#'   is a subject. But if a column gathers images within the groups, as one of patients does,
+#'   `group` needs `subject`; `FALSE` then says that each image is a subject all the same.
 #' @param covariates Strings: columns to allow for in comparing groups, such as age or batch. Or a
 #'   data frame with a row for each image, matched by its row names if it has any.
 #' @inheritParams rs_pairs

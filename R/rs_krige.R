@@ -25,7 +25,9 @@ rs_krige <- function(x, ..., mark = TRUE, window = NULL, pixels = 128, coords = 
   check_dots_empty(...)
   if (missing(x)) abort("argument", "`x` is missing. Give points with numeric marks.")
   check_limit(check_count(pixels, "pixels")^2, "pixels", "pixels")
-  request <- new_request(mark = mark, window = window, coords = coords, status = status, pool = pool)
+  request <- new_request(
+    mark = mark, window = window, coords = coords, status = status, pool = pool
+  )
   with_notes({
     layer <- read_samples(x, request)
     image <- krige_layer(layer, single_mark(request$mark) %||% TRUE, layer$window, pixels)
@@ -50,7 +52,9 @@ read_samples <- function(x, request) {
   check_pool(request$pool, list(layer))
   refuse_if_stacked(layer, request$mark, FALSE, request$pool)
   known <- !is.na(numeric_marks(layer, single_mark(request$mark) %||% TRUE))
-  around_known <- function(placed) bounding_window(if (any(known)) list(subset_points(layer, known)) else placed)
+  around_known <- function(placed) {
+    bounding_window(if (any(known)) list(subset_points(layer, known)) else placed)
+  }
   replace(layer, "window", list(choose_window(request$window, list(layer), guess = around_known)))
 }
 

@@ -49,7 +49,8 @@
 #'   column of types, and `nshifts` is the most shifts that a pair gets.
 #' @param from,to Strings: test only the pairs whose `x` is one of `from` and whose `y` is one of
 #'   `to`. By default all, or the types that `among` names. With `among`, a type that is named in
-#'   both is also tested against itself: is it more or less clustered than a random draw of the cells?
+#'   both is also tested against itself: is it more or less clustered than a random draw of the
+#'   cells?
 #' @param adjust String: a method of [stats::p.adjust()].
 #' @param min_points Whole number. Types with fewer points are not tested.
 #' @param sequential Flag. `FALSE` gives every pair all `nshifts`, by default 999. Your own

@@ -35,8 +35,8 @@
 #' With `among = TRUE` the close pairs of two types are compared with those that the positions of
 #' all the cells predict, and each type keeps its own patchiness. The answer is the same in either
 #' order. It is the default for one table with types if that holds cells: it is a single-cell object
-#' or an imaging export, its points keep each other at a distance, some have two types, or `nuisance`
-#' names one of its columns. Give all the cells, not just the two types.
+#' or an imaging export, its points keep each other at a distance, some have two types, or
+#' `nuisance` names one of its columns. Give all the cells, not just the two types.
 #'
 #' With only two types, as for cases and controls, the test asks whether they are mixed at random.
 #' Common types that each fill their own patches leave less room for each other, and that is a real
@@ -140,9 +140,9 @@
 #'   half of its effect and is no longer significant. Otherwise `NA`.
 #' * For `"K_residual"` and `"pcf_residual"`, `maps`: images of the backgrounds of `x` and `y`. And
 #'   `neighbours`, a data frame with a row for each point: its `row` in your input, its `type`, `x`
-#'   and `y`, its `observed` and `expected` neighbours of the other type at the distance that departs
-#'   most, and their difference over the root of those expected as `score`. It shows where the
-#'   relation lies. It is descriptive, and no test.
+#'   and `y`, its `observed` and `expected` neighbours of the other type at the distance that
+#'   departs most, and their difference over the root of those expected as `score`. It shows where
+#'   the relation lies. It is descriptive, and no test.
 #' * Against categories, `classes`: a data frame of each class's `observed` and `expected` share or
 #'   mean, its `effect`, its own unadjusted `p.value`, and whether it is `significant` in the
 #'   overall test. The test's `effect` is Cohen's w, the correlation ratio or Cramer's V.

@@ -126,7 +126,8 @@ lie_on_top <- function(points, group) {
   counts <- table(5 * fifth(points$x) + fifth(points$y), group)
   mixing <- function(counts) 1 - sum(counts^2 / rowSums(counts)) / sum(counts)
   # Tiles overlap by their margins. A small image on a large one mixes with only a part of it.
-  overlap > 0.3 * (sum(boxes) - max(boxes)) && mixing(counts) > 0.25 * mixing(rbind(colSums(counts)))
+  overlap > 0.3 * (sum(boxes) - max(boxes)) &&
+    mixing(counts) > 0.25 * mixing(rbind(colSums(counts)))
 }
 
 #' The closest tenth of neighbours in the middle of the points, and whether all keep their distance

@@ -47,7 +47,7 @@ test_that("a status counts under any spelling, in every function", {
   expect_equal(seeded(rs_pairs(stems, status = "alive", nshifts = 9))$n_x, 150)
   expect_message(with_status(stems, "x", NULL, "type"), "90 stems.*`status`")
   expect_refusal(test(cbind(cells, status = LETTERS[1:4]), mark = "type"), "input", "`status`")
-  patients <- cbind(cells, image = rep(1:2, each = 150), status = rep(c("alive", "dead"), each = 150))
+  patients <- cbind(cells, image = gl(2, 150), status = gl(2, 150, labels = c("alive", "dead")))
   expect_equal(seeded(rs_cohort(patients, image = "image", mark = "type", nshifts = 9))$n_images, 2)
   expect_refusal(test(stems, status = "A"), "argument", "No stem")
 })
@@ -123,14 +123,22 @@ test_that("types can have a column each, and a cell of two is not its own neighb
   both <- seeded(stats::runif(900) < 0.3)
   flags <- data.frame(cells[1:2], a = both & cells$type != "b", b = both & cells$type != "a")
   fit <- test(flags, mark = c("a", "b"), window = NULL, r = 1:4 * 5)
-  only_b <- flags[flags$b & !flags$a, 1:2]
-  expect_same_test(fit, test(flags[flags$a, 1:2], only_b, among = flags[1:2], window = NULL, r = 1:4 * 5))
+  apart <- lapply(flags[c("a", "b")], function(flag) flags[flag, 1:2])
+  expect_same_test(fit, test(apart$a, apart$b, among = flags[1:2], window = NULL, r = 1:4 * 5))
 })
 
 test_that("cells' outlines count by their centroids", {
   skip_if_not_installed("sf")
   outlines <- sf::st_buffer(sf::st_as_sf(cells, coords = 1:2), 2, 2)
   expect_equal(test(outlines)$values, clean$values, tolerance = 1e-6)
+})
+
+test_that("an object's coordinates are matched by the names of their columns and rows", {
+  places <- cbind(z = 0:1, y = 3:4, x = 5:6)
+  rownames(places) <- c("b", "a")
+  found <- placed_at(list(table = data.frame(type = 1:2)), places, c("a", "b"))
+  expect_equal(unname(as.list(found$table[found$coords])), list(6:5, 4:3))
+  expect_equal(found$depths, 1:0)
 })
 
 test_that("a cell that comes as its vertices counts once, at its centre of gravity", {

@@ -19,7 +19,8 @@ test_that("degrees become metres on the ground, and a box in degrees keeps its a
   null_island <- rbind(places, data.frame(lon = 0, lat = 0, type = "a"))
   expect_equal(test(null_island)$values, test(places)$values, tolerance = 1e-3)
   across <- transform(places, lon = (lon + 159.9 + 180) %% 360 - 180)
-  expect_equal(test(across, window = c(179.9, -179.9, 60, 60.1))$values, fit$values, tolerance = 1e-5)
+  moved <- test(across, window = c(179.9, -179.9, 60, 60.1))
+  expect_equal(moved$values, fit$values, tolerance = 1e-5)
 })
 
 test_that("inputs in several systems are brought to the flat one among them", {
@@ -36,6 +37,7 @@ test_that("a raster of the world is read around the points, and a kriged one kee
   expect_equal(test(far, world)$values[[1]], mean(far$lat), tolerance = 0.01)
   expect_refusal(test(world, world), "crs", "Beyond 7,460 km.*20%.*`window`")
   expect_refusal(test(data.frame(x = far$lon, y = far$lat), world), "crs", "`x` does not state")
+  expect_refusal(test(cbind(far$lon, far$lat), world), "crs", "`x` does not state")
   skip_if_not_installed("gstat")
   kriged <- quietly(rs_krige(transform(places, type = sin(lon * 60) + lat * 10), pixels = 20))
   truth <- mean(sin(places$lon * 60) + places$lat * 10)
@@ -52,7 +54,8 @@ test_that("records are tested against the climate of the Americas as they are re
   found <- seeded(rs_pairs(records, climate, nshifts = 99))
   expect_equal(nrow(found), 16)
   cell <- function(table) paste(floor(2 * table$lon), floor(2 * table$lat))
-  heat <- tapply(climate$bio1[match(cell(records), cell(climate))], records$species, mean, na.rm = TRUE)
+  at_records <- climate$bio1[match(cell(records), cell(climate))]
+  heat <- tapply(at_records, records$species, mean, na.rm = TRUE)
   expect_equal(found$observed[found$y == "bio1"], c(heat), tolerance = 0.05, ignore_attr = TRUE)
   potato <- records[records$species == "Solanum acaule", ]
   expect_lt(coef(seeded(rs_regress(potato ~ bio1, fields = climate, nshifts = 19)))[["bio1"]], 0)

@@ -7,7 +7,8 @@ of_patterns <- c("rs_test", "rs_pairs", "rs_cohort", "rs_calibrate")
 
 # The study in another form, or with a fault. Every function gives the result of the clean study,
 # but for those that have `refused` it with an error of this `kind`, and those that it is `not_for`.
-fault <- function(study, kind = NULL, refused = if (!is.null(kind)) names(readers), not_for = NULL) {
+fault <- function(study, kind = NULL, refused = if (!is.null(kind)) names(readers),
+                  not_for = NULL) {
   list(study = study, kind = kind, refused = refused, not_for = not_for)
 }
 
@@ -18,11 +19,15 @@ named_for_seurat <- function(table) structure(table, row.names = paste0("c", seq
 faults <- alist(
   "labels with spaces, capitals and two encodings" = {
     points$type[which(points$type == "oak")[1:3]] <- c(" oak", "Oak", "oak\u00a0")
-    points$type[which(startsWith(points$type, "ch"))[1:2]] <- c("che\u0302ne vert", "ch\u00eane  vert")
+    accented <- which(startsWith(points$type, "ch"))[1:2]
+    points$type[accented] <- c("che\u0302ne vert", "ch\u00eane  vert")
     study$classes$soil[which(study$classes$soil == "clay")[1:2]] <- c("Clay", "clay ")
     fault(changed(study, points = points))
   },
   "a stray point" = fault(with_points(rbind(transform(points[1, ], x = 0, y = 0), points))),
+  "a stray row in a map" = {
+    fault(changed(study, map = rbind(study$map, 0)), not_for = "rs_regress")
+  },
   "stacked images" = fault(with_points(cbind(points, slide = 1:2)), "stacked"),
   "stacked images that are pooled" = fault(with_points(cbind(points, slide = 1:2), pool = "slide")),
   "a table that is sorted by its soil" = {
@@ -163,7 +168,8 @@ test_that("every function of fields leaves out a background that they share", {
     list(a = image(1), b = image(2))
   }
   calls <- alist(
-    rs_test(a, b, nshifts = 19), rs_pairs(list(a, b), nshifts = 19), rs_regress(a ~ b, nshifts = 19),
+    rs_test(a, b, nshifts = 19), rs_pairs(list(a, b), nshifts = 19),
+    rs_regress(a ~ b, nshifts = 19),
     rs_calibrate(a, b, model = list(function() a, "fixed"), runs = 1, nshifts = 19)
   )
   for (call in calls) expect_equal(findings(call, channels(0))[1], findings(call, channels(NA))[1])
@@ -177,7 +183,8 @@ test_that("every function of fields leaves out a background that they share", {
 })
 
 test_that("values are matched to spots by name", {
-  spots <- cbind(study$map[1:2], barcode = paste0("AC", 1:400, "-1"), in_tissue = rep(0:1, c(40, 360)))
+  spots <- cbind(study$map[1:2], barcode = paste0("AC", 1:400, "-1"))
+  spots$in_tissue <- rep(0:1, c(40, 360))
   values <- seeded(matrix(stats::rnorm(800), 400, dimnames = list(spots$barcode, c("a", "b"))))
   test <- function(...) seeded(rs_pairs(..., nshifts = 19))$effect
   right <- test(unname(values[41:400, ]), at = spots[41:400, 1:2])
@@ -244,8 +251,9 @@ test_that("a remark is made once, and not for each image", {
     data.frame(X_centroid = one$x, Y_centroid = one$y, a = 1:60 %% 3 == 0, b = 1:60 %% 3 == 1)
   })
   flags[[2]] <- flags[[2]][-1:-7, ]
+  frame <- c(0, 100, 0, 100)
   said <- capture_messages(
-    fit <- rs_cohort(flags, mark = c("a", "b"), among = FALSE, window = c(0, 100, 0, 100), nshifts = 9)
+    fit <- rs_cohort(flags, mark = c("a", "b"), among = FALSE, window = frame, nshifts = 9)
   )
   expect_length(said, 1)
   expect_length(grep("none of the types", attr(fit, "about")$notes), 1)

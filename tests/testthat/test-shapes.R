@@ -28,10 +28,13 @@ test_that("polygons are a map of their cover or distance", {
 
 test_that("whole numbers on polygons are classes, overlaps are too, and other columns are named", {
   skip_if_not_installed("sf")
-  strip <- function(from, to) sf::st_as_sfc(sf::st_bbox(c(xmin = from, xmax = to, ymin = 0, ymax = 1)))
+  strip <- function(from, to) {
+    sf::st_as_sfc(sf::st_bbox(c(xmin = from, xmax = to, ymin = 0, ymax = 1)))
+  }
   strips <- do.call(c, Map(strip, c(0, 0.5, 1, 1.5), c(0.5, 1, 1.5, 2)))
   coded <- sf::st_sf(code = c(10, 20, 10, 30), depth = 1:4 / 3, strips)
-  expect_same_test(test(points, coded), test(points, sf::st_sf(code = c("a", "b", "a", "c"), strips)))
+  labelled <- sf::st_sf(code = c("a", "b", "a", "c"), strips)
+  expect_same_test(test(points, coded), test(points, labelled))
   expect_match(test(points, coded)$notes, "not used: \"depth\"", all = FALSE)
   nested <- sf::st_sf(code = c("a", "b"), c(strip(0, 1.2), strip(0.8, 2)))
   expect_equal(test(points, nested)$classes$n[[3]], sum(abs(points$x - 1) < 0.2), tolerance = 0.05)

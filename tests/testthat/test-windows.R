@@ -99,7 +99,7 @@ assumed <- function(...) {
   quietly(guess_window(lapply(tables, read_layer, "x"), holes = TRUE))
 }
 
-test_that("the default window is the rectangle, the hull or the traced outline, as the points are", {
+test_that("the default window is the rectangle, the hull or the traced outline", {
   set.seed(5)
   expect_identical(assumed(uniform(400), uniform(400))$type, "rectangle")
   core <- spatstat.geom::disc(1)
