@@ -91,7 +91,8 @@
 #' `window = "points"` starts at the second, and finds smaller holes. Look at the outline with
 #' `plot()`. A gap that both patterns leave counts as unsurveyed, so a relation at that scale is not
 #' found. Among clusters, a hole that is no larger than their own gaps is missed. Values at sites,
-#' and tests with `among`, keep the rectangle, since empty ground does them no harm.
+#' and tests with `among`, keep the rectangle, since empty ground does them no harm. Points on a
+#' lattice lose only its empty corners and bays, so give the window if it has holes.
 #'
 #' @section Coordinate systems and units:
 #' Longitude and latitude, in a table (taken as WGS 84) or in an sf, terra or stars object, are

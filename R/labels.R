@@ -109,6 +109,9 @@ sorted_labels <- function(values) {
   labels[order(if (is.character(labels)) valid_text(labels) else labels, method = "radix")]
 }
 
+# An order of names that does not depend on the one in which they came, with "2" before "10".
+name_order <- function(names) order(nchar(names, "bytes"), valid_text(names), method = "radix")
+
 #' An image whose classes, if it has any, are clean labels
 #'
 #' @param image An `im`.

@@ -72,7 +72,7 @@ plan_test <- function(design, request, like = NULL) {
 
 # Drawn in the order of the images' names, so that the order in which they came does not matter.
 image_seeds <- function(design) {
-  drawn <- order(levels(design$subjects$image), method = "radix")
+  drawn <- name_order(levels(design$subjects$image))
   drawn <- drawn[lengths(design$units)[drawn] > 0L]
   replace(vector("list", length(design$units)), drawn, lapply(drawn, function(i) draw_seed()))
 }

@@ -15,7 +15,8 @@ read_subjects <- function(stack, columns) {
   }
   image <- factor(names, names)
   subject <- if (!isFALSE(columns$subject)) read("subject")
-  subjects <- new_subjects(image, subject %||% image, read("group"))
+  subject <- subject %||% factor(names, names[name_order(names)])
+  subjects <- new_subjects(image, subject, read("group"))
   if (is.null(subjects$group)) {
     return(subjects)
   }

@@ -43,13 +43,10 @@ guess_window <- function(layers, holes = FALSE, wraps = FALSE) {
 #' @param holes,wraps As for `guess_window()`.
 #' @noRd
 fitting_outline <- function(ground, holes, wraps) {
-  # A lattice's window is later redrawn around its spots, which takes care of the corners.
-  delayedAssign("on_lattice", !is.null(find_spot_lattice(ground$places)))
   holed <- holes && length(ground$places$x) >= fewest_for_outline && has_gaps(ground, wraps)
-  if (holed && (!on_lattice || has_gaps(ground, strict = TRUE))) {
-    traced_outline(ground)
-  } else if (has_empty_corners(ground, wraps) && !on_lattice) {
-    widened_hull(ground)
+  # A lattice's window is later redrawn around its spots.
+  if ((holed || has_empty_corners(ground, wraps)) && is.null(find_spot_lattice(ground$places))) {
+    if (holed) traced_outline(ground) else widened_hull(ground)
   }
 }
 
