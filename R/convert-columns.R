@@ -171,9 +171,7 @@ remark_on_columns <- function(columns, data, arg) {
 #' @param data,arg,coords As for `coordinate_columns()`.
 #' @noRd
 degree_columns <- function(data, arg, coords) {
-  keys <- sub("^decimal|(dd|deg|wgs84)$", "", name_keys(names(data)))
-  if (!is.null(coords)) keys[!name_keys(names(data)) %in% name_keys(coords)] <- ""
-  columns <- c(grep("^(lon|long|lng|longitude)$", keys)[1L], grep("^lat(itude)?$", keys)[1L])
+  columns <- degree_names(name_keys(names(data)), coords)
   if (anyNA(columns) ||
         is.null(coords) && !is.null(find_naming(data, arg, NULL, coordinate_names))) {
     return(NULL)
@@ -192,6 +190,17 @@ degree_columns <- function(data, arg, coords) {
     )
   }
   columns
+}
+
+#' The numbers of the columns that are named as longitude and latitude, each NA if there is none
+#'
+#' @param keys Strings: the table's `name_keys()`.
+#' @param coords Two strings or NULL.
+#' @noRd
+degree_names <- function(keys, coords) {
+  if (!is.null(coords)) keys[!keys %in% name_keys(coords)] <- ""
+  keys <- sub("^decimal|(dd|deg|wgs84)$", "", keys)
+  c(grep("^(lon|long|lng|longitude)$", keys)[1L], grep("^lat(itude)?$", keys)[1L])
 }
 
 #' What to do about a table whose coordinates were not found

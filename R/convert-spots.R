@@ -94,9 +94,12 @@ is_bare <- function(data, coords) {
     is_vector <- is.atomic(data) && length(dim(data)) < 2L && length(data) > 1L
     return(is_vector || inherits(data, "Matrix"))
   }
-  header <- list2DF(stats::setNames(rep(list(0), length(colnames(data))), colnames(data)))
-  is.null(find_naming(header, "x", coords, coordinate_names)) &&
-    is.null(degree_columns(header, "x", coords))
+  plain <- plain_names(colnames(data))
+  keys <- name_keys(colnames(data))
+  ways <- if (is.null(coords)) coordinate_names else list(naming(NA, coords[[1L]], coords[[2L]]))
+  is_named <- function(way) !is.null(columns_named(way, plain, keys, loosely = TRUE))
+  by_coords <- !is.null(coords) && all(coords %in% colnames(data))
+  !by_coords && is.null(Find(is_named, ways)) && anyNA(degree_names(keys, coords))
 }
 
 #' Bare values as the marks of some points

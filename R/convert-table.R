@@ -71,6 +71,12 @@ read_table <- function(data, arg, coords, preferred = coordinate_names) {
   data <- as.data.frame(data, stringsAsFactors = FALSE)
   columns <- coordinate_columns(data, arg, coords, preferred)
   remark_on_columns(columns, data, arg)
+  filled <- if (anyNA(data[[columns$x[[1L]]]])) !are_blank_rows(data)
+  if (!all(filled)) {
+    aside("`", arg, "` has ", counted(sum(!filled), "empty row"), ".")
+    data <- data[filled, , drop = FALSE]
+    rows <- rows[filled]
+  }
   first <- data[[columns$x[[1L]]]]
   axis <- function(numbers) {
     ends <- lapply(numbers, numeric_column, data = data, arg = arg, like = first)
@@ -85,6 +91,14 @@ read_table <- function(data, arg, coords, preferred = coordinate_names) {
     depths = if (!is.null(depth)) as.double(data[[depth]]),
     depth_column = if (!is.null(depth)) names(data)[[depth]]
   )
+}
+
+# Spreadsheets save rows that hold nothing but separators.
+are_blank_rows <- function(data) {
+  blank <- function(values) {
+    is.na(values) | if (is.character(values)) !grepl("\\S", values, useBytes = TRUE) else FALSE
+  }
+  Reduce(`&`, lapply(Filter(is_plain_column, data), blank), TRUE)
 }
 
 #' A column of coordinates as plain numbers

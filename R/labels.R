@@ -27,7 +27,7 @@ as_types <- function(values, arg) {
   }
   spelt <- tidy_text(given)
   spelt[!nzchar(spelt)] <- NA
-  keys <- tolower(spelt)
+  keys <- label_keys(spelt)
   if (anyDuplicated(keys, incomparables = NA)) {
     spelt <- one_spelling(spelt, given, tabulate(values, length(given)), arg)
   }
@@ -35,7 +35,8 @@ as_types <- function(values, arg) {
     return(values)
   }
   # A level keeps the position of its right spelling.
-  labels <- unique(spelt[sort(order(spelt != given)[!duplicated(keys[order(spelt != given)])])])
+  right_first <- order(spelt != given)
+  labels <- spelt[sort(right_first[!duplicated(keys[right_first])])]
   labels <- if (ordered) labels[!is.na(labels)] else sorted_labels(labels)
   structure(match(spelt, labels)[as.integer(values)], levels = labels, class = class(values))
 }
@@ -47,7 +48,7 @@ as_types <- function(values, arg) {
 #' @param arg String: their argument.
 #' @noRd
 one_spelling <- function(spelt, given, counts, arg) {
-  keys <- tolower(spelt)
+  keys <- label_keys(spelt)
   totals <- stats::ave(counts, match(spelt, spelt), FUN = sum)
   ranked <- order(-totals, spelt, method = "radix")
   chosen <- spelt[ranked][match(keys, keys[ranked])]
@@ -80,6 +81,13 @@ tidy_text <- function(text) {
   text
 }
 
+# What the spellings of one label have in common. Full-width letters are the usual ones.
+label_keys <- function(spelt) {
+  wide <- which(grepl("[^ -~]", spelt, useBytes = TRUE))
+  if (length(wide) > 0L) spelt[wide] <- utf8::utf8_normalize(spelt[wide], map_compat = TRUE)
+  tolower(spelt)
+}
+
 #' Where some names are among others, in whatever spelling
 #'
 #' @param given,names Strings.
@@ -87,7 +95,7 @@ tidy_text <- function(text) {
 match_labels <- function(given, names) {
   at <- match(given, names)
   if (anyNA(at)) {
-    key <- function(text) tolower(tidy_text(valid_text(text)))
+    key <- function(text) label_keys(tidy_text(valid_text(text)))
     at[is.na(at)] <- match(key(given[is.na(at)]), key(names))
   }
   at

@@ -25,7 +25,8 @@ readers <- alist(
   rs_pairs = rs_pairs(points, mark = "type", among = FALSE, nshifts = 19),
   rs_cohort = rs_cohort(list(a = points, b = points), mark = "type", among = FALSE, nshifts = 19),
   rs_calibrate = rs_calibrate(
-    points, mark = "type", among = FALSE, model = "poisson", runs = 1, nshifts = 19
+    points, method = "K_torus", mark = "type", among = FALSE, model = "poisson", runs = 1,
+    nshifts = 19
   ),
   rs_habitat = rs_habitat(points, classes, mark = "type"),
   rs_krige = rs_krige(points, mark = "value", pixels = 6),

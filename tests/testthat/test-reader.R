@@ -18,7 +18,7 @@ named_for_seurat <- function(table) structure(table, row.names = paste0("c", seq
 
 faults <- alist(
   "labels with spaces, capitals and two encodings" = {
-    points$type[which(points$type == "oak")[1:3]] <- c(" oak", "Oak", "oak\u00a0")
+    points$type[which(points$type == "oak")[1:3]] <- c(" Oak", "\uff4fak", "oak\u00a0")
     accented <- which(startsWith(points$type, "ch"))[1:2]
     points$type[accented] <- c("che\u0302ne vert", "ch\u00eane  vert")
     study$classes$soil[which(study$classes$soil == "clay")[1:2]] <- c("Clay", "clay ")
@@ -27,6 +27,10 @@ faults <- alist(
   "a stray point" = fault(with_points(rbind(transform(points[1, ], x = 0, y = 0), points))),
   "a stray row in a map" = {
     fault(changed(study, map = rbind(study$map, 0)), not_for = "rs_regress")
+  },
+  "the empty rows and columns of a spreadsheet" = {
+    blank <- data.frame(x = NA, y = NA, type = " ", value = NA)
+    fault(with_points(cbind(rbind(blank, points), X = NA)))
   },
   "stacked images" = fault(with_points(cbind(points, slide = 1:2)), "stacked"),
   "stacked images that are pooled" = fault(with_points(cbind(points, slide = 1:2), pool = "slide")),
