@@ -165,6 +165,10 @@ is_spot_table <- function(data) {
   }
 }
 
+can_hold_spots <- function(data) {
+  is_table(data) || is_cell_object(data) || inherits(data, c("ppp", "sf", "SpatVector"))
+}
+
 # Values on a lattice are fields if they come bare, with `at`; if the method asks for that; and if
 # they are a table that is no grid and could be nothing else. Otherwise this is NULL.
 reason_for_spots <- function(x, request, many) {
@@ -196,13 +200,12 @@ read_spot_inputs <- function(x, y, request, many) {
   read <- function(data, arg) {
     if (bare && is_bare(data, coords)) {
       bare_layer(data, arg, spots, at)
-    } else if (is_table(data) || is_cell_object(data) ||
-                 inherits(data, c("ppp", "sf", "SpatVector"))) {
+    } else if (can_hold_spots(data)) {
       read_layer(data, arg, coords, grid = !asked)
     }
   }
   layers <- Map(read, given, names(given))
-  if (many && bare && is.null(y)) check_pair_count(length(layers$x$marks), request)
+  if (all(many, bare, is.null(y))) check_pair_count(length(layers$x$marks), request)
   moving <- layers[[if (is.null(y)) "x" else "y"]]
   lattice <- if (!is.null(moving$marks)) find_spot_lattice(moving)
   if (is.null(lattice) && bare) {

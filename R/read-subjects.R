@@ -52,6 +52,15 @@ per_image <- function(stack, given, arg) {
   if (given %in% names(stack$table)) {
     return(stack$table[[given]])
   }
+  column_per_image(stack, given, arg)
+}
+
+#' Each image's value in a column of the points
+#'
+#' @param stack List from `read_stack()`.
+#' @param given,arg Strings: the column's name, and the argument that gave it.
+#' @noRd
+column_per_image <- function(stack, given, arg) {
   values <- stack$layer$marks[[given]]
   if (!is_plain_column(values)) {
     abort("input", "Column ", quoted(given), " in `", arg, "` is a list or a matrix. Use unlist().")
