@@ -27,7 +27,12 @@ read_model <- function(formula, data, fields, family, request) {
   for (name in names(maps)) {
     if (maps[[name]]$type != "factor") check_numeric_image(maps[[name]], name)
   }
-  warn_if_stacked(pattern %||% points, used, typed = FALSE)
+  check_pool(request$pool, list(pattern, points))
+  refuse_if_stacked(pattern %||% points, used, typed = FALSE, request$pool)
+  if (is.null(pattern %||% points)) {
+    response <- which(names(maps) %in% all.vars(formula[[2L]]))
+    maps <- without_background(maps, response, request$window)
+  }
   inputs <- list(terms = terms, maps = maps, layers = layers, window = request$window)
   if (!is.null(pattern)) {
     refuse_unused(points, "data", "a response at sites; a point pattern takes its maps as `fields`")

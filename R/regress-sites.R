@@ -59,6 +59,8 @@ table_sites <- function(points, inputs) {
   for (name in names(Filter(is.character, columns))) {
     refuse_text_numbers(columns[[name]], name, "data")
   }
+  labelled <- vapply(columns, function(column) is.character(column) || is.factor(column), NA)
+  columns[labelled] <- Map(as_types, columns[labelled], names(columns)[labelled])
   points["marks"] <- list(if (length(columns) > 0L) list2DF(columns))
   window <- prepare_window(
     choose_window(inputs$window, list(points), inputs$layers, bounding_window)
@@ -82,9 +84,6 @@ raster_sites <- function(inputs) {
   check_maps_cover(inputs$maps, window)
   sites <- sites_of_image(blank_image(image), NULL, window)
   sites <- lapply(sites[c("x", "y")], `[`, !is.na(look_up(image, sites)))
-  numeric <- Filter(function(map) map$type != "factor", inputs$maps)
-  of_response <- names(numeric) %in% names(response)
-  warn_about_background(numeric[of_response], numeric[!of_response], sites)
   list(sites = sites, window = window, image = blank_image(image))
 }
 

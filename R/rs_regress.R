@@ -76,11 +76,12 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   }
   request <- passed_request(
     list(...), names(formals()), method = "regression", select = select,
-    passed = c("nshifts", "radius", "shifts", "alpha", "window", "coords", "threads")
+    passed = c("nshifts", "radius", "shifts", "alpha", "window", "coords", "threads", "pool")
   )
   family <- if (!missing(family)) check_family(family, parent.frame())
   made <- with_notes({
-    design <- read_regression(formula, data, fields, family, request)
+    flat <- located_model(formula, data, fields, request)
+    design <- read_regression(flat$formula, flat$data, flat$fields, family, flat$request)
     recipe <- plan_recipe(design, request)
     run_regression(design, recipe, request$threads)
   })

@@ -160,14 +160,7 @@ test_that("a faulty design is refused", {
   expect_refusal(of_table(covariates = "age"), "argument", "would be ignored")
   expect_refusal(of_table(method = "K_torus"), "argument", "for a cohort")
   expect_refusal(rs_cohort(cells), "argument", "`image` must name")
-  expect_warning(
-    suppressMessages(
-      rs_cohort(
-        cells, image = "image", group = "arm", mark = "type", among = TRUE, from = "a", to = "b"
-      )
-    ),
-    "\"patient\"", class = "randshift_warning_subject"
-  )
+  expect_refusal(cohort(cells, image = "image", group = "arm", mark = "type"), "subject", "patient")
 })
 
 test_that("a checkpoint, threads and workers change no result", {

@@ -144,13 +144,11 @@ test_that("points on a lattice are compared with the map at its spots", {
   expect_equal(max(abs(rs_test(every, map, nshifts = 19)$scores)), 0, tolerance = 1e-6)
 })
 
-test_that("one label per spot is said to exclude itself", {
+test_that("one label per spot is tested among the spots, or refused", {
   set.seed(7)
   labelled <- cbind(table_of(hexagon), type = sample(c("a", "b", "c"), 576, TRUE))
-  said <- function(code) {
-    expect_warning(suppressMessages(code), class = "randshift_warning_exclusive")
-  }
-  said(rs_test(labelled[labelled$type != "c", ], nshifts = 9))
-  said(rs_pairs(labelled, nshifts = 9))
+  fit <- quietly(rs_test(labelled[labelled$type != "c", ], nshifts = 9))
+  expect_true(fit$recipe$background$among)
+  expect_refusal(rs_pairs(labelled, among = FALSE, nshifts = 9), "exclusive", "among = TRUE")
   expect_no_warning(suppressMessages(rs_test(cells_on(hexagon), cells_on(hexagon), nshifts = 9)))
 })

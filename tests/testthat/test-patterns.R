@@ -107,8 +107,8 @@ test_that("rounded points get shifts on their grid, and one of two cut rows", {
   expect_equal(fit$shifts, round(fit$shifts))
   rows <- as.data.frame(grid[grid[, "y"] %in% c(3, 4, 9, 20, 45, 71, 80, 92), ])
   sizes <- quietly(rs_test(
-    rows, rows, "count", window = c(0, 200, 0, 100), shifts = rbind(c(30, 0), c(-30, 0)),
-    statistic = function(x, y) c(x$n, y$n)
+    rows, transform(rows, y = y + 2), "count", window = c(0, 200, 0, 100),
+    shifts = rbind(c(30, 0), c(-30, 0)), statistic = function(x, y) c(x$n, y$n)
   ))
   expect_equal(sizes$values / 8, cbind(c(201, 201), c(171, 170), c(170, 171)))
 })

@@ -43,7 +43,7 @@ test_that("a recipe records its background, side, variance and shifts", {
 test_that("every method has a revision, which spots and groups can raise", {
   expect_setequal(
     setdiff(names(revisions), c(pooled(menus, "methods"), "habitat", "regression")),
-    c("spots", "outline", "groups", "held_map", "held_map_with_function")
+    c("spots", "outline", "cleaned", "groups", "held_map", "held_map_with_function")
   )
   expect_identical(setdiff(pooled(menus, "methods"), names(revisions)), "auto")
   grid <- expand.grid(x = 1:20, y = 1:20)
