@@ -91,11 +91,15 @@ spot_imager <- function(spots, lattice) {
 # Values without coordinates: a vector, a sparse matrix, or a table with no such columns.
 is_bare <- function(data, coords) {
   if (!is_table(data)) {
-    return(inherits(data, "Matrix") || is.atomic(data) && length(dim(data)) < 2L && length(data) > 1L)
+    is_vector <- is.atomic(data) && length(dim(data)) < 2L && length(data) > 1L
+    return(is_vector || inherits(data, "Matrix"))
   }
-  header <- list2DF(stats::setNames(rep(list(0), length(colnames(data))), colnames(data)))
-  is.null(find_naming(header, "x", coords, coordinate_names)) &&
-    is.null(degree_columns(header, "x", coords))
+  plain <- plain_names(colnames(data))
+  keys <- name_keys(colnames(data))
+  ways <- if (is.null(coords)) coordinate_names else list(naming(NA, coords[[1L]], coords[[2L]]))
+  is_named <- function(way) !is.null(columns_named(way, plain, keys, loosely = TRUE))
+  by_coords <- !is.null(coords) && all(coords %in% colnames(data))
+  !by_coords && is.null(Find(is_named, ways)) && anyNA(degree_names(keys, coords))
 }
 
 #' Bare values as the marks of some points
@@ -130,9 +134,12 @@ named_spots <- function(at, layer, values) {
   count <- if (is_cell_object(at)) ncol(at) else max(nrow(at), layer$rows)
   names_in <- function(data) list(row_labels(data), if (!is.data.frame(data)) colnames(data))
   given <- do.call(c, lapply(unname(values), names_in))
-  ids <- lapply(Filter(is.data.frame, values), function(table) c(names(table), unlist(Filter(is.character, table))))
+  text_in <- function(table) c(names(table), unlist(Filter(is.character, table), use.names = FALSE))
+  ids <- lapply(Filter(is.data.frame, values), text_in)
   labels <- if (is_cell_object(at)) colnames(at) else spot_labels(at, unlist(c(given, ids)))
-  of_spots <- function(labels) length(labels) == count && !anyDuplicated(labels) && !are_numbers(labels)
+  of_spots <- function(labels) {
+    length(labels) == count && !anyDuplicated(labels) && !are_numbers(labels)
+  }
   list(count = count, labels = labels %||% Find(of_spots, given))
 }
 
@@ -156,6 +163,10 @@ is_spot_table <- function(data) {
   } else {
     sum(vapply(data, is.numeric, NA)) > 3L && all(vapply(data, names_rows, NA))
   }
+}
+
+can_hold_spots <- function(data) {
+  is_table(data) || is_cell_object(data) || inherits(data, c("ppp", "sf", "SpatVector"))
 }
 
 # Values on a lattice are fields if they come bare, with `at`; if the method asks for that; and if
@@ -185,16 +196,16 @@ read_spot_inputs <- function(x, y, request, many) {
   given <- list(x = x, y = y, nuisance = request$nuisance)
   coords <- check_coords(request$coords, c(given, list(request$at)))
   at <- if (bare) read_at(request$at, coords)
-  spots <- if (bare) named_spots(request$at, at, Filter(function(data) is_bare(data, coords), given))
+  spots <- if (bare) named_spots(request$at, at, given[vapply(given, is_bare, NA, coords)])
   read <- function(data, arg) {
     if (bare && is_bare(data, coords)) {
       bare_layer(data, arg, spots, at)
-    } else if (is_table(data) || is_cell_object(data) || inherits(data, c("ppp", "sf", "SpatVector"))) {
+    } else if (can_hold_spots(data)) {
       read_layer(data, arg, coords, grid = !asked)
     }
   }
   layers <- Map(read, given, names(given))
-  if (many && bare && is.null(y)) check_pair_count(length(layers$x$marks), request)
+  if (all(many, bare, is.null(y))) check_pair_count(length(layers$x$marks), request)
   moving <- layers[[if (is.null(y)) "x" else "y"]]
   lattice <- if (!is.null(moving$marks)) find_spot_lattice(moving)
   if (is.null(lattice) && bare) {

@@ -2,12 +2,18 @@ layer_from_table <- function(data, arg, coords, grid) {
   table <- read_table(data, arg, coords)
   layer <- in_tissue_only(points_of_table(table, arg), arg)
   of_quadrats <- holds_quadrats(table)
-  cells <- if ((grid || of_quadrats) && length(layer$marks) > 0L) filled_grid(layer$x, layer$y)
+  if (!grid && !of_quadrats || length(layer$marks) == 0L || length(layer$x) == 0L) {
+    return(layer)
+  }
+  # A stray row must not turn a map into points.
+  core <- within_frame(layer, frame_without_strays(layer))
+  cells <- filled_grid(layer$x[core], layer$y[core])
   if (is.null(cells)) {
     return(layer)
   }
+  if (!all(core)) layer <- without_strays(list(c(layer, arg = arg)), NULL)[[1L]]
   if (of_quadrats) {
-    inform(c("read", "cleaned"), "Each row of `", arg, "` is read as a quadrat's lower left corner.")
+    inform(c("read", "cleaned"), "The rows of `", arg, "` are quadrats' lower left corners.")
     layer[c("x", "y")] <- Map(`+`, layer[c("x", "y")], cells$step / 2)
     cells$first <- cells$first + cells$step / 2
   }
@@ -65,6 +71,12 @@ read_table <- function(data, arg, coords, preferred = coordinate_names) {
   data <- as.data.frame(data, stringsAsFactors = FALSE)
   columns <- coordinate_columns(data, arg, coords, preferred)
   remark_on_columns(columns, data, arg)
+  filled <- if (anyNA(data[[columns$x[[1L]]]])) !are_blank_rows(data)
+  if (!all(filled)) {
+    aside("`", arg, "` has ", counted(sum(!filled), "empty row"), ".")
+    data <- data[filled, , drop = FALSE]
+    rows <- rows[filled]
+  }
   first <- data[[columns$x[[1L]]]]
   axis <- function(numbers) {
     ends <- lapply(numbers, numeric_column, data = data, arg = arg, like = first)
@@ -79,6 +91,14 @@ read_table <- function(data, arg, coords, preferred = coordinate_names) {
     depths = if (!is.null(depth)) as.double(data[[depth]]),
     depth_column = if (!is.null(depth)) names(data)[[depth]]
   )
+}
+
+# Spreadsheets save rows that hold nothing but separators.
+are_blank_rows <- function(data) {
+  blank <- function(values) {
+    is.na(values) | if (is.character(values)) !grepl("\\S", values, useBytes = TRUE) else FALSE
+  }
+  Reduce(`&`, lapply(Filter(is_plain_column, data), blank), TRUE)
 }
 
 #' A column of coordinates as plain numbers
@@ -201,10 +221,10 @@ grid_cells <- function(x, y) {
   )
 }
 
-# The same, if the rows fill enough of it to be a map.
-filled_grid <- function(x, y) {
+# The same, if the rows fill at `least` this share of it, and so are a map.
+filled_grid <- function(x, y, least = 0.3) {
   cells <- grid_cells(x, y)
-  if (!is.null(cells) && cells$filled >= 0.3 && min(cells$dim) >= 3L) cells
+  if (!is.null(cells) && cells$filled >= least && min(cells$dim) >= 3L) cells
 }
 
 # `corner` is the lower left corner of the first cell.

@@ -15,7 +15,8 @@ read_subjects <- function(stack, columns) {
   }
   image <- factor(names, names)
   subject <- if (!isFALSE(columns$subject)) read("subject")
-  subjects <- new_subjects(image, subject %||% image, read("group"))
+  subject <- subject %||% factor(names, names[name_order(names)])
+  subjects <- new_subjects(image, subject, read("group"))
   if (!is.null(columns$outcome)) subjects$outcome <- read_outcome(stack, columns$outcome, subjects)
   if (!is_compared(subjects)) {
     return(subjects)
@@ -54,6 +55,15 @@ per_image <- function(stack, given, arg) {
   if (given %in% names(stack$table)) {
     return(stack$table[[given]])
   }
+  column_per_image(stack, given, arg)
+}
+
+#' Each image's value in a column of the points
+#'
+#' @param stack List from `read_stack()`.
+#' @param given,arg Strings: the column's name, and the argument that gave it.
+#' @noRd
+column_per_image <- function(stack, given, arg) {
   values <- stack$layer$marks[[given]]
   if (inherits(values, "Surv")) {
     abort("argument", "Column ", quoted(given), " holds survival times. Give it as `outcome`.")
@@ -128,13 +138,13 @@ check_images_as_subjects <- function(stack, subjects) {
   if (length(likely) > 0L) {
     abort(
       c("subject", "design"), "Comparing subjects needs `subject` here: by ", quoted(likely),
-      ", several images may come from one patient or site, and would count as independent. Name the subjects' ",
-      "column. If each image is a subject of its own, give subject = FALSE."
+      ", several images may come from one patient or site, and would count as independent. ",
+      "Name the subjects' column. If each image is a subject of its own, give subject = FALSE."
     )
   }
   inform(
-    "subject", "No `subject` was given, so each image counts as a subject of its own. That is wrong ",
-    "if several come from one patient or site."
+    "subject", "No `subject` was given, so each image counts as a subject of its own. That is ",
+    "wrong if several come from one patient or site."
   )
 }
 
