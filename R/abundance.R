@@ -33,6 +33,9 @@ with_abundance <- function(subjects, abundances, types) {
   subjects
 }
 
+# A type with this share of the strongest link explains a pair as well as that one does.
+nearly_as_good <- 0.8
+
 #' The type whose abundance explains a pair's difference between subjects, or NA
 #'
 #' It goes both with the groups or the outcome and with the effects, and once it is allowed for the
@@ -66,7 +69,8 @@ explaining_abundance <- function(summary, images, job, threads) {
   if (max(links) == 0) {
     return(NA_character_)
   }
-  type <- names(which.max(links))
+  # Shares add up to one, so a change in one type shows in all the others, but less.
+  type <- names(which.max(colSums(shares^2) * (links >= nearly_as_good * max(links))))
   job$subjects <- with_abundance(job$subjects, job$abundances, type)
   job$study$recipe$permutations <- recipe$permutations[[1L]]
   if (isTRUE(compared_summary(images, job, threads)$p.value <= recipe$alpha)) NA_character_ else type

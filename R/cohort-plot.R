@@ -88,8 +88,8 @@ drawn_pair <- function(cohort, pair) {
   subjects$group <- factor(if (anyNA(subjects$group)) groups else subjects$group, groups)
   units <- about$details[[index]]$subjects
   outcome <- about$subjects$outcome
-  measure <- if (counts_pairs(about)) "excess of pairs" else statistic_of(about$recipe)$title
-  at_distance <- function(r) paste(c(measure, about$reach, if (!is.null(about$r)) r), collapse = " ")
+  measure <- if (counts_pairs(about)) "excess of pairs" else "effect"
+  at_distance <- function(r) if (is.null(about$r)) measure else paste(measure, about$reach, r)
   c(drawn, list(
     subjects = subjects, weights = units$weight[, column] %||% rep(1, nrow(subjects)),
     within = isTRUE(about$subjects$within), groups = groups, alpha = about$alpha,

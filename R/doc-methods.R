@@ -53,7 +53,7 @@
 #' left, with Gaussian weights of that standard deviation, to the rate and to its logarithm; the
 #' likelier is kept.
 #'
-#' With `among` the two patterns are labels on the same places, and three things follow.
+#' With `among` the two patterns are labels on the same places, and four things follow.
 #'
 #' * A place is not its own neighbour, so its pair with itself leaves all four sums and V.
 #' * In the unshifted data the pairs (i, j) and (j, i) are correlated. Their V is multiplied by
@@ -61,20 +61,39 @@
 #' * A rate that is fitted to the labels passes some of that correlation on to the neighbours, and E
 #'   allows for it. For one rate per type the correction is that of drawing without replacement. With
 #'   `trend` or `nuisance` it is found by fitting random labels.
+#' * Without `trend` or `nuisance`, the unshifted O and E are counted from exact distances, since
+#'   bins would blur the distance at which cells touch. The shifts only show the noise, and stay
+#'   binned.
 #'
 #' A type that `among` leaves out has those places and its own as its background. Two such types
 #' share theirs.
 #'
 #' One data set cannot tell a shared trend from a relation at that scale, so `trend` tests only the
-#' shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. If
-#' a significant pair shows one there is a warning: give the two sides as `nuisance`.
+#' shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. But
+#' a step has structure at all scales, so what the two fitted trends share at their finest scale says
+#' how much excess edges could leave. If that explains a significant pair, [rs_test()] warns and
+#' [rs_cohort()] gives no verdict. Give the two sides as `nuisance`.
 #'
 #' When all the shifts by whole cells are used up and a significant score beats every one, its
 #' p-value is divided by the square of its ratio to the largest score of the distant shifts.
 #'
+#' @section Cohorts:
 #' [rs_cohort()] adds up the images' O, E and V before it scores them. Each image's weight is one
 #' over the standard deviation that O - E would have if the patterns were laid on each other at
-#' random.
+#' random. For maps and fields it averages the images' departures from their shifts, each over its
+#' standard deviation. The subjects' weighted sums then get a t test, at the distance that departs
+#' most and without the tenth of them who show most. The larger p-value counts.
+#'
+#' With `group` or `outcome`, each subject's effect at each distance is a weighted mean of their
+#' images'. A weight is one over the sum of two variances: that of the measurement, and that between
+#' images or between subjects. At each distance the effects are regressed on the groups, or on the
+#' residuals of the outcome, and on the covariates. The t statistics of all distances and contrasts
+#' are ranked as one curve among those of permuted subjects. A standard error comes from the
+#' subjects' own residuals (HC2). For the observed data it is at least what the images' shifts show,
+#' because a few skewed effects look too much alike.
+#'
+#' The slope of an outcome is fitted to the effects after each is shrunk towards the mean by its
+#' share of noise. Its interval is the band of the t statistic, times the ratio of the two.
 #'
 #' @section Edge rules of Mrkvicka et al. (2021):
 #' * `torus` wraps `y` around a rectangle. The seam makes it reject too often for smooth fields
@@ -187,8 +206,9 @@
 #' | | `minus` keeps 1/3 of each side, `exact` 0.6 | the paper's choice; a balance of data and room |
 #' | | bandwidth of `ker`: a fifth of the radius | the paper's middle value |
 #' | | `rs_pairs()`: rounds from 199 shifts; stop at 20 as extreme | keeps p valid, to about a fifth |
+#' | | a round has at least one shift per 64 cells | fewer would save no time |
 #' | two patterns | `r` up to 0.15 of the side | the paper's choice |
-#' | | 12 to 25 cells to the largest `r`; at most 1.5 million | resolution against time and memory |
+#' | | 12 to 25 cells to the largest `r`; a million in all, or 1.5 million if the shortest `r` needs them | resolution against time and memory |
 #' | | 5 pairs expected at a distance; 10 for `K_var`, `K_ker` | counts of zero cannot be ranked |
 #' | | 10 pairs expected in all, or `G_count` | twice what the last distance needs |
 #' | | a shift expects a tenth of the data's pairs | else its variance is unreliable |
@@ -198,15 +218,18 @@
 #' | | tail index 2; distant shifts are beyond a quarter of the radius | heavier than the tails measured; near shifts keep the relation |
 #' | | edge weights of at most 100 | as in spatstat |
 #' | cells | `r` from 1.5 to 9.75 spacings, and at most 0.225 of the side | from contact to ten cells |
-#' | | points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide | real cells have about a twentieth, and independent patterns all |
-#' | | a column in `nuisance` implies cells unless the log density has 3 times the variance of uniform points | beyond that the points are clustered like trees |
+#' | | exact distances up to 400 neighbours | beyond that, bins are as good and faster |
+#' | | points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide; pairs of two types are halved too, or lacking at the level 0.01 | real cells have about a twentieth, and independent patterns all |
+#' | | points have a spacing, and a column in `nuisance` implies cells, unless the log density has 3 times the variance of uniform points | beyond that the points are clustered like trees |
 #' | `trend` | a tenth of the side, also for `p.detrended` | leaves four distances to test |
 #' | | `r` up to half of it, in cells of an eighth | the sign can reverse beyond |
 #' | | 12 passes; a ridge of one point; a floor of 0.001 | removes waves of five times `trend`; keeps few points from tilting a plane |
+#' | | edges could give 3 times what the trends share at their finest scale; they explain an effect from a quarter of it | straight and round steps give twice as much |
 #' | `nuisance` | splines of up to 4 degrees of freedom, one per 15 points and term | bends without overfitting |
 #' | | ridge of 0.0001; 2 to 13 sites per cell | an empty class stays finite; the maps' integral |
 #' | cohorts | an image's weight adds 1 to its variance | ratios of few pairs are unstable |
-#' | | with `group`: 199 shifts; variance as pairs to a power of -1 to -0.25 | only for the weights |
+#' | | the subjects must agree from five of them, less the tenth who show most | a finding is about more than a few exceptions |
+#' | | with `group` or `outcome`: 199 shifts, and one pair added to their squared departures | only for the weights and the least error |
 #' | `count` | patch size of half the root of the area | real maps have patches as large as the shifts |
 #' | | Kendall's tau has variance 4/9 per site | its value for independent sites |
 #' | | a function's baselines take 24 draws | their spread is then smoothed |

@@ -47,7 +47,8 @@ pooled_summary <- function(images, test, job) {
   expected <- sums(images$expected)
   peak <- test$peak
   statistic <- statistic_of(recipe)
-  spread_at <- function(k) subjects_spread(excess[, k], expected[, k], recipe)
+  signs <- judge_bands(bands, statistic$scale)$sign
+  spread_at <- function(k) subjects_spread(excess[, k], expected[, k], signs[[k]], recipe)
   agreed <- function(k) !of_subjects || spread_at(k)$p.value <= recipe$alpha
   both <- !anyNA(test$departures) && all(vapply(test$departures, agreed, NA))
   verdict <- verdict_on(lapply(bands, `[[`, peak), statistic, both)
@@ -66,9 +67,10 @@ pooled_summary <- function(images, test, job) {
 #' The t test and the interval that the subjects' own spread gives to the pooled effect
 #'
 #' @param excess,expected Numeric vectors: each subject's weighted sums at one distance.
+#' @param sign Number: that of the pooled effect.
 #' @param recipe List from `plan_recipe()`.
 #' @noRd
-subjects_spread <- function(excess, expected, recipe) {
+subjects_spread <- function(excess, expected, sign, recipe) {
   tails <- 1 + (recipe$side == "two.sided")
   # The test and the lower bound of `sign` times the effect.
   towards <- function(sign) {
@@ -88,7 +90,7 @@ subjects_spread <- function(excess, expected, recipe) {
   up <- towards(1)
   down <- towards(-1)
   list(
-    p.value = min((if (sum(excess) > 0) up else down)[["p"]], 1),
+    p.value = min((if (sign > 0) up else down)[["p"]], 1),
     conf.low = up[["bound"]], conf.high = -down[["bound"]]
   )
 }

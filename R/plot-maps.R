@@ -79,10 +79,13 @@ plot_map <- function(x, name, ...) {
     shapes <- c(16L, 17L)[match(drawn$points$type, x$data$labels)]
     size <- min(1, 30 / sqrt(nrow(drawn$points)))
     graphics::points(drawn$points$x, drawn$points$y, col = colours, pch = shapes, cex = size)
+    types <- unique(x$data$labels)
+    marks <- c("(dots)", "(triangles)")[seq_along(types)]
+    drawn$key <- paste0(paste(types, marks, collapse = ", "), "\n", drawn$key)
   }
   graphics::plot(spatstat.geom::as.polygonal(x$data$window), add = TRUE)
   colour_key(drawn$colours, drawn$limits)
-  graphics::mtext(drawn$key, 1L, 0.3, cex = 0.8 * graphics::par("cex"))
+  graphics::mtext(drawn$key, 1L, 0, padj = 0.7, cex = 0.8 * graphics::par("cex"))
 }
 
 autoplot_maps <- function(x, which) {
@@ -106,5 +109,8 @@ autoplot_maps <- function(x, which) {
   layers +
     ggplot2::coord_equal(expand = FALSE) +
     do.call(ggplot2::scale_fill_gradientn, c(key, na.value = "#00000000")) +
-    ggplot2::labs(x = axis_label("x", unit), y = axis_label("y", unit), fill = if (is.null(drawn[[1L]]$points)) drawn[[1L]]$key else "score")
+    ggplot2::labs(
+      x = axis_label("x", unit), y = axis_label("y", unit),
+      fill = if (is.null(drawn[[1L]]$points)) drawn[[1L]]$key else "score"
+    )
 }

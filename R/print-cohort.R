@@ -65,7 +65,9 @@ describe_cohort_test <- function(about) {
 describe_cohort_effect <- function(about) {
   subjects <- about$subjects
   own <- if (!counts_pairs(about)) {
-    c("the amount by which the ", statistic_of(about$recipe)$title, " exceeds that of the shifts")
+    statistic <- statistic_of(about$recipe)
+    excess <- c("the amount by which the ", statistic$title, " exceeds that of the shifts")
+    if (statistic$scale == "correlation") "the correlation" else excess
   } else {
     reach <- if (about$format < 3L) c("within ", distance_text(max(about$r), about$unit))
     c(

@@ -82,7 +82,7 @@
 #' * `n_showing`, without `group` or `outcome`: the subjects whose own effect has the same sign.
 #' * `effect`, `conf.low`, `conf.high`: the share by which the close pairs exceed what the
 #'   backgrounds predict, at the distance `r` where it departs most. For maps and fields, the effect
-#'   of [rs_test()] less its mean under the shifts. With `group`, the difference in that which
+#'   of [rs_test()]. With `group`, the difference in that which
 #'   `contrast` names: the clearest of all differences between two groups. With `outcome`, the slope
 #'   or the log hazard ratio. The interval allows for the choice of the distance and the contrast,
 #'   and excludes zero exactly when `p.value` is at most `alpha`.

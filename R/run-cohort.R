@@ -110,7 +110,8 @@ measure_images <- function(job, chunk, threads, progress) {
   spec <- list(
     images = unname(images), width = length(cohort_distances(recipe)), pairs = length(chunk),
     nshifts = recipe$shifts$count, alternative = recipe$side, alpha = recipe$alpha,
-    tested = if (!is_compared(job$subjects)) TRUE
+    tested = if (!is_compared(job$subjects)) TRUE,
+    from_zero = if (statistic_of(recipe)$scale == "correlation") TRUE
   )
   found <- native_threaded("cohort", spec, threads, progress)
   found$images <- lapply(found$images, function(parts) {

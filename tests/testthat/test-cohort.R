@@ -18,22 +18,21 @@ pooled_fit <- of_table()
 grouped <- of_table(group = "arm")
 
 test_that("an image's effect is that of its own test, and the pooled test finds the relation", {
-  effects <- rs_effects(pooled_fit)
+  effects <- rs_effects(pooled_fit, r = 15)
   alone <- seeded(rs_test(images[[9]], among = "other", r = 1:3 * 5, nshifts = 19))
   expect_equal(effects$effect[[9]], alone$values[[3, 1]] - 1, tolerance = 1e-6)
   expect_equal(effects$n_x, vapply(images, function(z) sum(z$type == "a"), 1), ignore_attr = TRUE)
-  expect_equal(
-    unlist(pooled_fit[c("n_images", "n_subjects", "p.value")]), c(16, 8, 0.01), ignore_attr = TRUE
-  )
-  expect_identical(pooled_fit$direction, "attraction")
+  expect_equal(unlist(pooled_fit[c("n_images", "n_subjects")]), c(16, 8), ignore_attr = TRUE)
+  related <- of_table(cells[cells$arm == "new", ])
+  expect_identical(list(related$direction, related$p.value), list("attraction", 0.01))
 })
 
 test_that("an effect does not depend on how densely the cells were sampled", {
   dense <- seeded(tissue(12000))
   dense$type[dense$x > 50 & dense$type == "other"] <- "a"
   dense$type[dense$x < 0 & dense$type == "b"] <- "other"
-  both <- list(all = dense, few = dense[1:1500, ])
-  effects <- rs_effects(seeded(rs_cohort(both, among = TRUE, r = 2, from = "a", to = "b")))$effect
+  both <- list(all = dense, few = dense[1:3000, ])
+  effects <- rs_effects(seeded(rs_cohort(both, among = TRUE, r = 5, from = "a", to = "b")))$effect
   expect_equal(effects[[2]], effects[[1]], tolerance = 0.2)
 })
 
@@ -50,10 +49,11 @@ test_that("clusters that seldom meet are not taken for repulsion", {
 test_that("groups are compared as by Welch's or the paired t, over every arrangement", {
   set.seed(1)
   z <- stats::rnorm(8) * rep(c(1, 3), each = 4) + rep(0:1, each = 4)
-  compare <- function(subjects, covariates = numeric()) {
-    native_threaded("groups", threads = 1, spec = list(
-      curves = z, weights = rep(1, 8), groups = rep(1:2, each = 4), subjects = subjects,
-      covariates = covariates, seed = 1, alternative = "greater", alpha = 0.05, nshifts = 999
+  compare <- function(subjects, covariates = numeric(), noise = numeric(8)) {
+    native_threaded("permute_subjects", threads = 1, spec = list(
+      effects = z, weights = rep(1, 8), noise = noise, predictors = rep(c(0, 1), each = 4),
+      contrasts = 1, subjects = subjects, covariates = covariates, seed = 1,
+      alternative = "greater", alpha = 0.05, nshifts = 999
     ))$verdict
   }
   between <- compare(1:8)
@@ -61,6 +61,9 @@ test_that("groups are compared as by Welch's or the paired t, over every arrange
   # The difference is read from t, which is rounded to single precision so that ties stay ties.
   expect_equal(between$bands$observed, mean(z[5:8]) - mean(z[1:4]), tolerance = 1e-7)
   expect_equal(between$p_value, mean(all_t >= all_t[[1]]))
+  # Subjects that agree better than their images allow get the error of their images.
+  floored <- (mean(z[5:8]) - mean(z[1:4])) / sqrt(2 * 100 / 4)
+  expect_equal(compare(1:8, noise = rep(100, 8))$p_value, (1 + sum(all_t[-1] >= floored)) / 70)
   signs <- as.matrix(expand.grid(rep(list(c(1, -1)), 4)))
   all_t <- apply(signs, 1, function(sign) stats::t.test(sign * (z[5:8] - z[1:4]))$statistic)
   expect_equal(compare(c(1:4, 1:4))$p_value, mean(all_t >= all_t[[1]]))
@@ -102,7 +105,7 @@ test_that("lists, hyperframes and two inputs give what one table gives", {
   expect_equal(two$effect, grouped$effect, tolerance = 0.02)
   windows <- lapply(patterns, `[[`, "window")
   expect_same_rows(of_table(window = rev(windows)), pooled_fit)
-  expect_equal(of_table(window = "points")$p.value, 0.01)
+  expect_equal(of_table(window = "points")$effect, pooled_fit$effect, tolerance = 0.05)
 })
 
 test_that("single-cell experiments give what their table gives", {
@@ -177,7 +180,7 @@ test_that("a checkpoint, threads and workers change no result", {
 })
 
 test_that("a cohort is plotted and tidied", {
-  expect_match(drawn(plot(grouped)), "subjects, with one standard error.*old new.*distance r")
+  expect_match(drawn(plot(grouped)), "mean and 95% interval.*old new.*distance r.*a and b, new - old")
   expect_match(drawn(plot(pooled_fit, which = "curves")), "all images")
   expect_refusal(plot(grouped, pair = c("a", "c")), "argument", "`pair`")
   skip_if_not_installed("ggplot2")

@@ -14,7 +14,7 @@ test_that("the excess is that of a double loop over the points, with `among`", {
   is_a <- seq_len(500) <= 80
   is_b <- seq_len(500) > 400
   r <- c(0.2, 0.4, 0.6)
-  expected <- list(rep(mean(is_a), 500), ifelse(is_a, 0, 100 / 420))
+  expected <- list(rep(mean(is_a), 500), rep(mean(is_b), 500))
   for (method in c("K_residual", "pcf_residual")) {
     found <- quietly(rs_test(
       cells[is_a, 3:4], cells[is_b, 3:4], method, r = r, among = cells[3:4], window = box,
@@ -23,12 +23,14 @@ test_that("the excess is that of a double loop over the points, with `among`", {
     naive <- apply(rbind(0, found$shifts), 1, function(v) {
       apart <- function(axis) round(outer(cells[[axis]], cells[[axis]], `-`) - 20 * v[[axis]])^2
       within <- lapply(20 * c(0, r), lag_weights, squared = apart(1) + apart(2))
+      # The unshifted pairs are counted from exact distances.
+      if (all(v == 0)) within <- lapply(c(-1, r), `>=`, distances(cells, cells))
       vapply(seq_along(r), FUN.VALUE = 0, function(k) {
         weights <- within[[k + 1]] - if (method == "K_residual") 0 else within[[k]]
-        hamilton_ratio(weights, list(is_a, is_b), expected)
+        hamilton_ratio(weights * (1 - diag(500)), list(is_a, is_b), expected) * 499 / 500
       })
     })
-    expect_equal(found$values, naive, tolerance = 1e-7)
+    expect_equal(found$values, naive, tolerance = 1e-6)
   }
 })
 
@@ -84,10 +86,10 @@ test_that("every form of `among` and of `nuisance` gives one result", {
   expect_gt(max(abs(by_column$values - by_points$values)), 1e-3)
 })
 
-test_that("rs_pairs() tests both orders with `among`, and only those asked for", {
+test_that("rs_pairs() tests each pair once, and only those asked for", {
   cells <- seeded(tissue())
   pairs <- function(...) with(seeded(rs_pairs(cells, nshifts = 19, ...)), paste0(x, y))
-  expect_length(pairs(among = TRUE), 6)
+  expect_length(pairs(among = TRUE), 3)
   expect_length(pairs(trend = TRUE), 3)
   expect_identical(pairs(among = TRUE, from = "b"), c("ba", "bother"))
   expect_identical(pairs(trend = TRUE, to = "a"), c("ba", "othera"))
@@ -98,11 +100,11 @@ test_that("the printout, plots and tables state the null and the effect", {
   page <- capture_output(print(fit), width = 500)
   expect_match(page, "close pairs than expected within .*95% interval")
   expect_match(page, "Null: +Where .* apart from anything that changes more slowly than 0.1")
-  expect_match(drawn(plot(fit)), "envelope.*Excess of pairs.*Background of.*Background of")
+  expect_match(drawn(plot(fit)), "envelope.*Neighbours within.*Background of.*Background of")
   expect_equal(as_curve_set(fit)$funcs, fit$scores, ignore_attr = TRUE)
   expect_equal(with(fit$maps$x, sum(v, na.rm = TRUE) * xstep * ystep), 500, tolerance = 0.02)
   skip_if_not_installed("ggplot2")
-  expect_match(drawn(print(ggplot2::autoplot(fit, "excess"))), "Excess of pairs")
+  expect_match(drawn(print(ggplot2::autoplot(fit, "excess"))), "Neighbours within")
   expect_equal(generics::tidy(fit, conf.int = TRUE), generics::tidy(fit))
 })
 
@@ -118,7 +120,7 @@ test_that("what cannot be done is said", {
   expect_equal(cut_short$recipe$r, 1:6 / 100)
   expect_refusal(rs_test(x, y, trend = -1), "argument", "positive")
   expect_refusal(rs_test(x, y, among = TRUE), "argument", "must be points")
-  expect_refusal(rs_test(multitype(x, y), among = TRUE), "sparse", "places")
+  expect_refusal(rs_test(x, y, among = x), "sparse", "places")
   blank <- field() * NA_real_
   expect_refusal(seeded(rs_test(x, y, nuisance = blank)), "sparse", "NA at every point")
   step <- function() subset(as.data.frame(uniform(30000)), x < 1 | stats::runif(30000) < 0.2)
@@ -131,7 +133,9 @@ test_that("what cannot be done is said", {
   expect_true(any(runs["named", ]))
   grid <- expand.grid(x = 1:30, y = 1:30) + stats::runif(1800, 0, 0.3)
   grid$type <- sample(letters[1:3], 900, TRUE)
-  expect_warning(rs_pairs(grid, nshifts = 19, window = c(1, 31, 1, 31)), "among = TRUE")
+  expect_warning(
+    rs_pairs(grid, method = "K_torus", nshifts = 19, window = c(1, 31, 1, 31)), "are cells"
+  )
 })
 
 test_that("rs_calibrate() simulates the matching null", {

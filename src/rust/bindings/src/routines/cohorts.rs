@@ -17,8 +17,9 @@ pub fn cohort(spec: &Spec) -> Result<Value> {
     let (images, width) = (spec.parts("images"), spec.count("width"));
     let (count, rows) = (spec.count("pairs"), spec.count("nshifts") + 1);
     require_memory(count * width * (32 * rows + 160 * images.len()))?;
-    let mut pairs: Vec<_> =
-        (0..count).map(|_| CohortPair::new(images.len(), rows, width)).collect();
+    let mut pairs: Vec<_> = (0..count)
+        .map(|_| CohortPair::new(images.len(), rows, width, spec.has("from_zero")))
+        .collect();
     for (i, image) in images.iter().enumerate() {
         let part = (i as f64 / images.len() as f64, (images.len() as f64).recip());
         let mut layers = vec![None; count];

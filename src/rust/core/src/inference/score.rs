@@ -53,10 +53,12 @@ impl Scores {
         self.spreads[0]
     }
 
-    /// The scores less the shifted ones' mean, in the statistic's units.
-    pub(crate) fn departures(&self) -> Array2<f64> {
-        (&self.scores - &column_means(self.scores.slice(s![1.., ..])))
-            * ndarray::aview1(&self.spreads)
+    /// The effect that the observed data would have with each score. It is measured `from_zero`, or
+    /// from the value expected.
+    pub(crate) fn effects(&self, from_zero: bool) -> Array2<f64> {
+        Array2::from_shape_fn(self.scores.dim(), |(i, k)| {
+            self.to_value(k, self.scores[[i, k]]) - if from_zero { 0.0 } else { self.expected[k] }
+        })
     }
 
     /// The value that would have given the observed data this score. It lies on the same side of the

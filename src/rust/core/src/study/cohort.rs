@@ -28,6 +28,8 @@ pub struct Measure {
 }
 
 pub struct CohortPair {
+    /// Whether the statistic is its own effect, as a correlation is.
+    from_zero: bool,
     /// By shift and distance, with weights.
     pooled: Array2<PairCounts>,
     /// Per distance, the observed data's pairs with no weights. They stay zero for other statistics.
@@ -40,8 +42,9 @@ pub struct CohortPair {
 }
 
 impl CohortPair {
-    pub fn new(images: usize, rows: usize, distances: usize) -> Self {
+    pub fn new(images: usize, rows: usize, distances: usize, from_zero: bool) -> Self {
         Self {
+            from_zero,
             pooled: Array2::default((rows, distances)),
             predicted: Array1::zeros(distances),
             expected: Array1::zeros(distances),
@@ -111,10 +114,11 @@ impl CohortPair {
         let (rows, distances) = self.pooled.dim();
         let table = unit.table(rows, control)?;
         let width = unit.ranked_columns().min(table.width).min(distances);
-        let departures = score(&table, width, unit.scoring(), control)?.departures() / scale;
+        let effects =
+            score(&table, width, unit.scoring(), control)?.effects(self.from_zero) / scale;
         // A curve may lack its first distances, and a shift that is undefined gives way to another.
-        for (k, column) in (distances - width..).zip(departures.columns()) {
-            let noise = column.slice(s![1..]).pow2().mean().expect("a shift");
+        for (k, column) in (distances - width..).zip(effects.columns()) {
+            let noise = column.slice(s![1..]).var(0.0);
             if noise > 0.0 {
                 let weight = noise.sqrt().recip();
                 let shifted = column.iter().skip(1).cycle();

@@ -1,7 +1,7 @@
 use super::{frame, hexagonal, pattern};
-use crate::geometry::{Point, Points, Tiling};
+use crate::geometry::{Point, Points, Rect, Tiling, Window};
 use crate::shifts::stream;
-use crate::spots::{find_lattice, site_of};
+use crate::spots::{Spots, find_lattice, site_of};
 use rand::Rng;
 
 /// The seeds for which the lattice is missed. Each of 50 by 50 sites is `occupied` with that
@@ -72,5 +72,29 @@ fn uniform_clustered_and_collinear_points_have_no_lattice() {
         let n = [0, 1, 11, 12, 13, 50, 1000][case as usize % 7];
         let points = pattern(&mut stream(41, case), &frame(case), n, case);
         assert_eq!(find_lattice(&[points]), None, "case {case}");
+    }
+}
+
+/// The sites that are kept of a disc with a bay, less those that it truly has, and their number.
+fn misjudged_sites(seed: u64, per_site: u32) -> (f64, f64) {
+    let (rng, lattice) =
+        (&mut stream(42, seed), Tiling::upright(Point::ZERO, Point::new(1.0, 1.0)));
+    let in_tissue = |p: &Point| p.length() < 25.0 && (*p - Point::new(22.0, 0.0)).length() > 9.0;
+    let all = (0..51 * 51).map(|k| Point::new(f64::from(k % 51 - 25), f64::from(k / 51 - 25)));
+    let sites: Vec<Point> = all.filter(in_tissue).collect();
+    let draws = (0..sites.len() * per_site as usize).map(|_| rng.random_range(0..sites.len()));
+    let points: Points = draws.map(|site| sites[site]).collect();
+    let window = Window::Rect(Rect::around(points.iter()));
+    let spots = Spots::new(lattice, &[points], &window, true).unwrap().unwrap();
+    (spots.count() as f64 - sites.len() as f64, sites.len() as f64)
+}
+
+#[test]
+fn a_tissue_loses_its_bay_and_keeps_the_sites_that_are_empty_by_chance() {
+    // The bay has about 150 sites, and chance leaves 240 others empty at two points to a site.
+    for per_site in [2, 6] {
+        let errors = (0..10).map(|seed| misjudged_sites(seed, per_site));
+        let share = errors.map(|(error, sites)| error / sites).sum::<f64>() / 10.0;
+        assert!(share.abs() < 0.01, "{per_site} to a site: {share}");
     }
 }
