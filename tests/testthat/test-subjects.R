@@ -67,8 +67,12 @@ test_that("survival gives Cox's hazard ratio, in every form of the outcome", {
   patients <- seeded(data.frame(days = stats::rexp(24, exp(4 * shares)), dead = 1:24 %% 5 > 0))
   times <- survival::Surv(patients$days, patients$dead)
   fit <- study_of(shares, outcome = times)
-  cox <- survival::coxph(survival::Surv(time, event) ~ effect, rs_effects(fit, "subject"))
-  expect_equal(fit$effect, stats::coef(cox)[[1]], tolerance = 0.15)
+  # The true effects are in proportion to the shares, and the measured ones flatten the slope.
+  effects <- rs_effects(fit, "subject")$effect
+  true_effects <- stats::fitted(stats::lm(effects ~ shares))
+  slopes <- lapply(list(effects, true_effects), function(z) stats::coef(survival::coxph(times ~ z)))
+  expect_gt(fit$effect, slopes[[1]])
+  expect_true(fit$conf.low < slopes[[2]] && slopes[[2]] < fit$conf.high)
   expect_true(fit$p.value <= 0.05 && fit$hazard.low > 1)
   expect_equal(fit$hazard.ratio, exp(fit$effect / 10))
   images <- seeded(lapply(shares, related_image))
