@@ -1,31 +1,199 @@
+# From the evidence on the terms of a model to their p-values and intervals.
+
+#' The p-value of a contrast, which counts the shifts that reach its score on its estimate's side
+#'
+#' @param test List from `contrast_test()`, with its `scores` at zero and its `rivals`.
+#' @noRd
+contrast_p <- function(test) {
+  if (is.null(test$scores)) {
+    return(NA_real_)
+  }
+  leads <- sign(test$estimate) * leads_over_shifts(test$scores, test$rivals)
+  min(tails_of_contrast(test) * (1 + sum(leads <= 0, na.rm = TRUE)) / sum(!is.na(test$scores)), 1)
+}
+
+#' The ends of an interval, which excludes zero exactly when `contrast_p()` is at most `alpha`
+#'
+#' @param crossings Numeric vector from `crossings_of()`, or NULL.
+#' @param estimate Number.
+#' @param tails Number: 2 if each shift has one crossing, and 1 if it has one on each side.
+#' @param alpha Number.
+#' @noRd
+interval_from <- function(crossings, estimate, tails, alpha) {
+  if (is.null(crossings)) {
+    return(c(NA_real_, NA_real_))
+  }
+  beyond <- floor(alpha * (length(crossings) * tails / 2 + 1) / tails + 1e-9)
+  if (beyond == 0) {
+    return(c(-Inf, Inf))
+  }
+  places <- c(beyond, length(crossings) + 1 - beyond)
+  ends <- sort(crossings, partial = unique(places))[places]
+  c(min(ends[[1L]], estimate), max(ends[[2L]], estimate))
+}
+
+#' A data frame with a row for each term
+#'
+#' @param terms List of the results of `test_term()`.
+#' @param alpha Number.
+#' @noRd
+judge_terms <- function(terms, alpha) {
+  p_value <- function(term) {
+    joint <- term$joint$scores
+    largest <- if (!is.null(joint)) pmax(joint[-1L], term$joint$rivals %||% -Inf)
+    p <- c(
+      vapply(term$contrasts, contrast_p, 0),
+      if (!is.null(joint)) (1 + sum(largest >= joint[[1L]], na.rm = TRUE)) / sum(!is.na(joint))
+    )
+    if (all(is.na(p))) NA_real_ else min(p, na.rm = TRUE)
+  }
+  obstacle <- function(term) {
+    tested <- Filter(function(test) !is.null(test$scores), term$contrasts)
+    least <- vapply(tested, function(test) tails_of_contrast(test) / sum(!is.na(test$scores)), 0)
+    if (nzchar(term$cause)) {
+      paste0(term$cause, ", so it cannot be shifted")
+    } else if (length(tested) == 0L) {
+      "leaves too few sites, or no variation, in the overlaps"
+    } else if (min(least) > alpha) {
+      paste("has so few shifts that p cannot fall below", number(min(least, 1)))
+    } else {
+      ""
+    }
+  }
+  list2DF(list(
+    term = vapply(terms, `[[`, "", "label"), df = vapply(terms, `[[`, 0L, "df"),
+    p.value = vapply(terms, p_value, 0), note = vapply(terms, obstacle, "")
+  ))
+}
+
+#' A data frame with a row for each contrast
+#'
+#' @param tests Named list of the contrasts of `run_regression()`.
+#' @param alpha Number.
+#' @noRd
+judge_contrasts <- function(tests, alpha) {
+  each <- function(read, like = 0) unname(vapply(tests, read, like))
+  ends <- each(function(test) {
+    interval_from(test$crossings, test$estimate, tails_of_contrast(test), alpha)
+  }, numeric(2L))
+  error <- function(test) {
+    width <- diff(interval_from(test$alone, test$estimate, 2, 0.05))
+    if (is.finite(width)) width / 2 / stats::qnorm(0.975) else test$error
+  }
+  estimate <- each(function(test) test$estimate)
+  list2DF(list(
+    term = names(tests) %||% character(), estimate = replace(estimate, is.nan(estimate), NA),
+    std.error = replace(each(error), !is.finite(estimate), NA), conf.low = ends[1L, ],
+    conf.high = ends[2L, ], p.value = each(contrast_p)
+  ))
+}
+
+#' The tests of all the contrasts: first the coefficients' in their order, and then the others
+#'
+#' @param terms List of the results of `test_term()`.
+#' @noRd
+all_contrasts <- function(terms) {
+  tests <- do.call(c, c(list(list()), lapply(terms, `[[`, "contrasts")))
+  further <- lapply(terms, function(term) seq_along(term$contrasts) > term$df)
+  tests[order(c(logical(), unlist(further)))]
+}
+
 #' The result of rs_regress()
 #'
 #' @param evidence List from `run_regression()`.
 #' @param notes Strings: the remarks made on the way.
+#' @param call The user's call.
 #' @noRd
-judge_regression <- function(evidence, notes) {
+judge_regression <- function(evidence, notes, call) {
   fit <- evidence$fit
-  model <- evidence$model
+  model <- fit$model
   recipe <- evidence$recipe
-  table <- data.frame(
-    term = names(fit$coefficients), estimate = unname(fit$coefficients),
-    std.error = unname(sqrt(diag(fit$vcov))), conf.low = NA_real_, conf.high = NA_real_,
-    p.value = evidence$p_values
-  )
-  table[c("conf.low", "conf.high")] <- interval_ends(table, fit$df.residual, 1 - recipe$alpha)
-  result <- c(fit, list(
-    table = table, tests = evidence$tests, dropped = evidence$dropped, formula = model$formula,
-    family = model$family, sites = model$sites[c("x", "y")], window = model$window$owin,
+  own <- model$role == "term"
+  names <- model$names[own]
+  coefficients <- balanced_coefficients(fit)
+  # The variance of a mean lies at scales that one window cannot show.
+  intercept <- stats::setNames(list(list(estimate = coefficients[[1L]], error = NA_real_)), names[[1L]])
+  tests <- c(intercept, all_contrasts(evidence$terms))
+  rows <- judge_contrasts(tests, recipe$alpha)
+  table <- rows[seq_along(names), ]
+  contrasts <- rows[-seq_along(names), ]
+  rownames(contrasts) <- NULL
+  stretch <- table$std.error / sqrt(diag(fit$covariance))[own]
+  plain <- state_at(model[!names(model) %in% c("patchiness", "precision")], coefficients)
+  result <- list(
+    coefficients = stats::setNames(table$estimate, names),
+    vcov = structure(
+      fit$covariance[own, own, drop = FALSE] * outer(stretch, stretch), dimnames = list(names, names)
+    ),
+    df.residual = length(plain$fitted) - sum(is.na(model$pinned)), fitted.values = plain$fitted,
+    residuals = plain$residuals, y = model$observed, prior.weights = model$weights,
+    precision = model$precision %||% if (!is.null(model$patchiness)) {
+      1 / sqrt(1 + model$patchiness * plain$fitted)
+    },
+    correlation = unlist(model$filter[c("range", "nugget")]),
+    spreads = stats::setNames(apply(plain$design[, own, drop = FALSE], 2L, stats::sd), names),
+    ordinary = stats::setNames(ifelse(is.na(model$pinned[own]), fit$ordinary, table$estimate), names),
+    table = table, contrasts = contrasts, tests = judge_terms(evidence$terms, recipe$alpha),
+    crossings = lapply(tests, function(test) {
+      list(values = test$crossings, tails = tails_of_contrast(test))
+    }),
+    dropped = evidence$dropped, formula = model$formula, call = call, family = model$family,
+    sites = model$sites[c("x", "y")], window = model$window$owin,
+    predictor = c(model$predictor, list(
+      names = names, coefficients = coefficients, added = model$added[!own]
+    )),
     settings = list(
       nshifts = nrow(evidence$plan$shifts), radius = evidence$plan$radius, alpha = recipe$alpha,
-      select = recipe$select, points = model$points, own_shifts = !is.null(recipe$shifts$given)
+      select = recipe$select, points = model$points, own_shifts = !is.null(recipe$shifts$given),
+      exhausted = evidence$plan$exhausted
     ),
-    recipe = recipe, format = stored_format, notes = notes
-  ))
-  structure(result, class = "rs_regress")
+    recipe = recipe, format = stored_format
+  )
+  structure(c(result, list(notes = c(notes, remarks_on_fit(model, result)))), class = "rs_regress")
 }
 
-interval_ends <- function(table, freedom, level) {
-  half <- stats::qt((1 + level) / 2, freedom) * table$std.error
-  list(table$estimate - half, table$estimate + half)
+#' What a reader must know to understand some of the estimates
+#'
+#' @param model List from `with_filter()`.
+#' @param result List: the result so far.
+#' @noRd
+remarks_on_fit <- function(model, result) {
+  served <- function(role) vapply(model$added[model$role == role], `[[`, "", "column")
+  jumps <- split(vapply(model$added[model$role == "jump"], `[[`, 0, "at"), served("jump"))
+  table <- result$table
+  opposed <- which(table$p.value <= result$settings$alpha & table$estimate * result$ordinary < 0)
+  c(
+    sprintf("%s %s.", model$names, remarks_on_pinned(model))[!is.na(model$pinned)],
+    sprintf(
+      paste(
+        "The map of %s is noisy from pixel to pixel. Its coefficient is the slope at broader",
+        "scales, which errors in single pixels do not shrink; the slope at the finest is below."
+      ),
+      served("fine")
+    ),
+    sprintf(
+      "The effect of %s is no straight line, so the fit jumps at %s. Its estimate is the mean slope.",
+      names(jumps), vapply(jumps, function(at) toString(number(sort(at))), "")
+    ),
+    sprintf(
+      paste(
+        "The estimate for %s compares nearby places. Over the whole window, as in an ordinary",
+        "regression, it is %s: the two scales differ in sign."
+      ),
+      table$term[opposed], number(result$ordinary[opposed])
+    )
+  )
+}
+
+#' For each column, why it has no finite estimate, or ""
+#'
+#' @param model List from `read_model()`.
+#' @noRd
+remarks_on_pinned <- function(model) {
+  nothing <- if (is.null(model$points)) "has only zeros" else "has no points"
+  remarks <- c(
+    paste0(c(nothing, "has only successes"), ", so its estimate is infinite and has no interval"),
+    "varies only in a class with no finite estimate, so it has none either", ""
+  )
+  remarks[match(model$pinned, c(-1, 1, 0, NA))]
 }

@@ -16,7 +16,8 @@ read_nuisance <- function(nuisance, coords) {
   layer
 }
 
-# An additive model's design: a natural spline of each covariate, or a line if `n` is small.
+# An additive model's design: a natural spline of each covariate, or a line if `n` is small, and the
+# `jumps` that the sites bring with them.
 nuisance_design <- function(images, sites, n) {
   values <- lapply(images, look_up, sites)
   known <- !Reduce(`|`, lapply(values, is.na), FALSE)
@@ -25,8 +26,37 @@ nuisance_design <- function(images, sites, n) {
   }
   freedom <- spline_freedom(n, length(images))
   terms <- lapply(values, function(z) additive_term(z[known], freedom))
-  list(known = known, matrix = do.call(cbind, c(list(rep(1, sum(known))), terms)))
+  steps <- lapply(sites[["jumps"]], function(jump) values[[jump$covariate]][known] > jump$at)
+  list(known = known, matrix = do.call(cbind, c(list(rep(1, sum(known))), terms, steps)))
 }
+
+#' The jumps of some values in their nuisance covariates, as a list, or NULL
+#'
+#' @param sites List of `x` and `y`, at which every covariate is known.
+#' @param values Numeric vector.
+#' @param design Numeric matrix: the additive model's design.
+#' @param images List of the covariates' images.
+#' @noRd
+nuisance_jumps <- function(sites, values, design, images) {
+  numeric <- which(vapply(images, function(image) image$type != "factor", NA))
+  if (length(numeric) == 0L || length(values) < ncol(design) + 2 * least_side[["sites"]]) {
+    return(NULL)
+  }
+  covariates <- lapply(images[numeric], function(image) as.double(look_up(image, sites)))
+  sites <- with_neighbours(sites)
+  jumps <- NULL
+  while (length(jumps) < most_jumps && !is_exact_fit(qr.resid(qr(design), values), values)) {
+    filter <- fit_filter(sites, values, design)
+    jump <- strongest_jump(covariates, filter, drop(whiten(values, filter)), whiten(design, filter))
+    if (is.null(jump)) break
+    design <- cbind(design, covariates[[jump$covariate]] > jump$at)
+    jumps <- c(jumps, list(list(covariate = numeric[[jump$covariate]], at = jump$at)))
+  }
+  jumps
+}
+
+# What an exact fit leaves is rounding, not data.
+is_exact_fit <- function(residuals, values) max(abs(residuals)) <= 1e-10 * diff(range(values))
 
 spline_freedom <- function(n, terms) max(1L, min(4L, n %/% (15L * terms)))
 
@@ -44,8 +74,13 @@ additive_term <- function(z, freedom) {
 # A power of two near the largest value. Dividing by it is exact, and keeps squares finite.
 magnitude <- function(values) 2^min(max(floor(log2(max(abs(values)))), -1074), 1023)
 
-# What the nuisance covariates leave unexplained of the sites' values.
-field_residuals <- function(sites, images) {
+#' The sites with what the nuisance covariates leave unexplained of their values, and any `jumps`
+#'
+#' @param sites List of `x`, `y` and `values`.
+#' @param images List of the covariates' images.
+#' @param adapt Flag: seek jumps. Of two fields, it is enough that one is rid of them.
+#' @noRd
+field_residuals <- function(sites, images, adapt = TRUE) {
   if (is.null(images)) {
     abort("argument", "For fields and marks `nuisance` must be fields, not a fitted model.")
   }
@@ -56,9 +91,12 @@ field_residuals <- function(sites, images) {
   design <- nuisance_design(images, sites, length(sites$x))
   size <- magnitude(sites$values[design$known])
   values <- sites$values[design$known] / size
-  residuals <- stats::lm.fit(design$matrix, values - mean(values))$residuals
-  # What an exact fit leaves is rounding, not data.
-  if (max(abs(residuals)) <= 1e-10 * diff(range(values))) residuals[] <- 0
+  values <- values - mean(values)
+  known <- lapply(sites[c("x", "y")], `[`, design$known)
+  sites$jumps <- if (adapt) nuisance_jumps(known, values, design$matrix, images)
+  if (!is.null(sites[["jumps"]])) design <- nuisance_design(images, sites, length(sites$x))
+  residuals <- stats::lm.fit(design$matrix, values)$residuals
+  if (is_exact_fit(residuals, values)) residuals[] <- 0
   sites$values <- replace(rep(NA_real_, length(sites$x)), design$known, size * residuals)
   sites
 }

@@ -1,148 +1,296 @@
-# Fits a model under the correlation of its residuals, and shifts its terms.
+# Fits a model under the correlation of its residuals.
 #
-# A model's `start(columns)` gives the coefficients of those columns for independent sites, and
-# `linearise(coefficients, columns)` a state: the `fitted` means, the Pearson `residuals`, the whole
-# `design`, and the `scale` of each site, by which the design's rows become the residuals' slopes.
+# A state is the model at some `coefficients`: the `fitted` means, the Pearson `residuals`, the
+# `design` at the sites, and the `scale` by which its rows become the residuals' slopes. After the
+# filter these are the `filtered` residuals and their `slopes`.
 
-scaled_design <- function(state, columns) state$design[, columns, drop = FALSE] * state$scale
-
-# The filter of a state's residuals, with the `precision` by which they are multiplied first.
-filter_of_state <- function(model, state, columns) {
-  design <- scaled_design(state, columns)
-  if (model$linear) {
-    return(fit_weighted_filter(model$sites, state$residuals, design))
+#' The state of a model
+#'
+#' @param model List from `read_model()`, perhaps with the `patchiness` or `precision` of a fit.
+#' @param coefficients Numeric vector, one for each column of its design.
+#' @noRd
+state_at <- function(model, coefficients) {
+  predictor <- drop(model$design %*% coefficients) + model$offset
+  design <- model$design
+  if (is.null(model$block)) {
+    fitted <- model$family$linkinv(predictor)
+    slope <- model$family$mu.eta(predictor)
+  } else {
+    sums <- unname(rowsum(design * pmax(exp(predictor), .Machine$double.eps), model$block))
+    fitted <- slope <- sums[, 1L]
+    design <- sums / fitted
   }
-  precision <- if (grepl("poisson", model$family$family)) count_precision(state, length(columns))
-  weight <- precision %||% 1
-  c(fit_filter(model$sites, state$residuals * weight, design * weight), list(precision = precision))
+  variance <- model$family$variance(fitted)
+  if (!is.null(model$patchiness)) variance <- variance * (1 + model$patchiness * fitted)
+  weight <- suppressWarnings(sqrt(model$weights / variance)) * (model$precision %||% 1)
+  list(
+    coefficients = coefficients, fitted = fitted, residuals = (model$observed - fitted) * weight,
+    design = design, scale = slope * weight
+  )
 }
 
-# Patches multiply a count's mean, which makes its variance mu + a mu^2. This finds the `a` that
-# leaves residuals of variance one, and returns what brings them there; NULL if they vary less.
-count_precision <- function(state, coefficients) {
-  precision <- function(log_a) 1 / sqrt(1 + exp(log_a) * state$fitted)
+#' The same after the model's filter, or NULL if it has left the family's range
+#'
+#' @param model List from `with_filter()`.
+#' @param coefficients Numeric vector.
+#' @noRd
+filtered_state <- function(model, coefficients) {
+  state <- state_at(model, coefficients)
+  if (is.finite(sum(state$residuals^2) + sum(state$scale^2))) {
+    both <- whiten(cbind(state$residuals, state$design * state$scale), model$filter)
+    c(state, list(filtered = both[, 1L], slopes = both[, -1L, drop = FALSE]))
+  }
+}
+
+#' The model with the `filter` of its residuals, and with what evens out their spread
+#'
+#' @param model List from `read_model()`.
+#' @param start Numeric vector: the coefficients for independent sites.
+#' @noRd
+with_filter <- function(model, start) {
+  free <- is.na(model$pinned)
+  if (is_count(model$family)) model$patchiness <- patchiness(state_at(model, start), sum(free))
+  state <- state_at(model, start)
+  fit <- if (model$linear) fit_weighted_filter else fit_filter
+  filter <- fit(model$sites, state$residuals, state$design[, free, drop = FALSE] * state$scale)
+  model$precision <- filter$precision
+  replace(model, "filter", list(filter[names(filter) != "precision"]))
+}
+
+is_count <- function(family) grepl("poisson", family$family)
+
+#' Patches multiply a count's mean, which makes its variance mu + a mu^2
+#'
+#' @param state List from `state_at()`, with Poisson variances.
+#' @param coefficients Whole number: how many were fitted.
+#' @return The `a` that leaves residuals of variance one, or NULL if they vary less.
+#' @noRd
+patchiness <- function(state, coefficients) {
   excess <- function(log_a) {
-    sum((state$residuals * precision(log_a))^2) - (length(state$fitted) - coefficients)
+    sum(state$residuals^2 / (1 + exp(log_a) * state$fitted)) - length(state$fitted) + coefficients
   }
   ends <- c(-30, 30)
   if (isTRUE(excess(ends[[1L]]) > 0 && excess(ends[[2L]]) < 0)) {
-    precision(stats::uniroot(excess, ends, tol = 1e-3)$root)
+    exp(stats::uniroot(excess, ends, tol = 1e-3)$root)
   }
 }
 
-# The state at the solution, with its `coefficients` and `filter`. Nothing else than these
-# `columns` has a part in it.
-fit_columns <- function(model, columns) {
-  most_steps <- 20L
+#' The state that solves the estimating equations, or comes nearest; NULL if there is none
+#'
+#' @param model List from `with_filter()`.
+#' @param start Numeric vector of coefficients.
+#' @param free Numeric matrix: its columns are the directions in which they may move.
+#' @noRd
+solve_along <- function(model, start, free) {
+  most_steps <- 30L
+  shortest_stride <- 1 / 16
   # In standard errors.
-  small_step <- 0.01
-  start <- model$start(columns)
-  first <- model$linearise(start, columns)
-  filter <- filter_of_state(model, first, columns)
-  weighted <- function(state) {
-    parts <- c("residuals", "scale")
-    replace(state, parts, lapply(state[parts], `*`, filter$precision %||% 1))
-  }
-  state <- first <- weighted(first)
-  coefficients <- start
-  for (step in seq_len(most_steps)) {
-    slopes <- whiten(scaled_design(state, columns), filter)
-    fit <- stats::lm.fit(slopes, drop(whiten(state$residuals, filter)))
-    coefficients <- coefficients + replace(unname(fit$coefficients), is.na(fit$coefficients), 0)
-    if (step == 1L) one_step <- coefficients
-    state <- weighted(model$linearise(coefficients, columns))
-    if (!is.finite(sum(state$residuals^2) + sum(state$scale^2))) break
-    if (model$linear || sum(fit$fitted.values^2) <= small_step^2 * mean(fit$residuals^2)) {
-      return(c(state, list(coefficients = coefficients, filter = filter)))
+  small_step <- 0.02
+  with_step <- function(coefficients) {
+    state <- filtered_state(model, coefficients)
+    if (is.null(state)) {
+      return(NULL)
     }
+    fit <- stats::.lm.fit(state$slopes %*% free, state$filtered)
+    known <- seq_len(fit$rank)
+    c(state, list(
+      step = drop(free[, fit$pivot[known], drop = FALSE] %*% fit$coefficients[known]),
+      gain = sum(fit$effects[known]^2), variance = mean(fit$residuals^2)
+    ))
   }
-  # One step from a consistent start is as good in large samples, and the tests take that step.
-  c(first, list(coefficients = one_step, filter = filter))
+  state <- with_step(start)
+  stride <- 1
+  for (attempt in seq_len(most_steps)) {
+    if (is.null(state) || stride < shortest_stride) break
+    if (state$gain <= small_step^2 * state$variance && (attempt > 1L || !model$linear)) break
+    trial <- with_step(state$coefficients + stride * state$step)
+    if (isTRUE(trial$gain < state$gain)) state <- trial else stride <- stride / 2
+  }
+  state
 }
 
-# A function that shifts the `tested` columns against the residuals of a `fit` on the `others`,
-# and returns what Rust finds, or the reason why it cannot. All calls see the same shifts.
-term_shifter <- function(model, unit, recipe, threads) {
-  carrier <- model$carrier
-  as_image <- carrier_imager(carrier)
-  unit <- new_run_unit(unit, support = shift_support(unit$images, unit$window, recipe))
-  if (!is.null(carrier$design)) unit$step <- whole_pixels(unit$images)
-  unit <- with_shifts(unit, recipe, recipe$seed)
-  remark_on_plan(unit$plan, recipe$shifts$count)
-  study <- new_study(recipe, list(unit))
-  common <- native_spec(study)
-  shift <- function(fit, tested, others, nshifts = Inf) {
-    spec <- common
-    filtered <- filtered_residuals(fit$filter, fit$residuals, scaled_design(fit, others), fit$scale)
-    others <- others[model$mapped[others]]
-    slopes <- function(columns) whiten(scaled_design(fit, columns), fit$filter)
-    explained <- qr.coef(qr(slopes(others)), slopes(tested))
-    explained[is.na(explained)] <- 0
-    design <- carrier$design %||% fit$design
-    maps <- design[, tested, drop = FALSE] - design[, others, drop = FALSE] %*% explained
-    spec$sites <- list(c(model$sites[c("x", "y")], list(filtered = filtered)))
-    spec$fields <- lapply(seq_along(tested), function(j) raster_spec(as_image(maps[, j])))
-    spec$plan$shifts <- utils::head(spec$plan$shifts, nshifts)
-    if (length(tested) > 1L) spec[c("joint", "alternative")] <- list(TRUE, "greater")
-    tryCatch(
-      native_threaded("test", spec, threads),
-      randshift_error_sparse = function(condition) NULL
+#' The directions of the coefficients that are not pinned
+#'
+#' @param model List from `read_model()`.
+#' @noRd
+free_directions <- function(model) diag(length(model$pinned))[, is.na(model$pinned), drop = FALSE]
+
+#' Fits a model
+#'
+#' @param model List from `read_model()`.
+#' @return A list of the `model` with its filter and its jumps, the `state` at the solution, the
+#'   `covariance` of the coefficients, and the `ordinary` ones, for independent sites.
+#' @noRd
+fit_model <- function(model) {
+  ordinary <- ordinary_coefficients(model)
+  for (added in 0:most_jumps) {
+    start <- if (any(model$role != "term")) independent_fit(model)$start else ordinary
+    filtered <- with_filter(model, start)
+    state <- solve_along(filtered, start, free_directions(model))
+    if (is.null(state)) {
+      abort("model", "`family` cannot be fitted to this response. Use another link or family.")
+    }
+    wider <- if (added < most_jumps) with_next_jump(model, filtered$filter, state)
+    if (is.null(wider)) break
+    model <- wider
+  }
+  list(
+    model = filtered, state = state, covariance = covariance_of(filtered, state),
+    ordinary = ordinary
+  )
+}
+
+#' The coefficients that glm() or ppm() finds for the formula's own columns
+#'
+#' @param model List from `read_model()`.
+#' @noRd
+ordinary_coefficients <- function(model) {
+  fit <- independent_fit(with_columns(model, model$role == "term"))
+  check_glm(fit)
+  fit$start
+}
+
+#' The result of glm.fit(), with all the coefficients as `start`
+#'
+#' @param model List from `read_model()`.
+#' @noRd
+independent_fit <- function(model) {
+  free <- is.na(model$pinned)
+  rows <- rowSums(model$design[, model$pinned %in% c(-1, 1), drop = FALSE]) == 0
+  response <- model$counts %||% model$observed
+  fit <- tryCatch(
+    suppressWarnings(stats::glm.fit(
+      model$design[rows, free, drop = FALSE], response[rows],
+      rep_len(model$weights, length(rows))[rows], offset = model$offset[rows], family = model$family
+    )),
+    error = function(condition) {
+      abort(
+        "model", "`family` ", model$family$family, " cannot be fitted to this response: ",
+        conditionMessage(condition), ". Check its values, or use another family."
+      )
+    }
+  )
+  start <- replace(far_coefficient * model$pinned, free, fit$coefficients)
+  c(fit, list(start = replace(start, is.na(start), 0)))
+}
+
+#' Refuses a perfect fit, and warns of one that has no finite solution
+#'
+#' @param fit List from glm.fit().
+#' @noRd
+check_glm <- function(fit) {
+  left <- max(abs(fit$y - fit$fitted.values))
+  if (left <= 1e-9 * diff(range(fit$y))) refuse_perfect_fit()
+  # Weights vanish where a coefficient runs off to infinity.
+  weights <- (fit$weights / fit$prior.weights)[fit$prior.weights > 0]
+  bounded <- grepl("binomial|poisson", fit$family$family)
+  if (!fit$converged || bounded && min(weights) < 1e-7 * max(weights)) {
+    warn(
+      "model", "The fit runs towards an infinite coefficient, as when the terms set the zeros ",
+      "apart from the rest. Do not trust the estimates or intervals; use fewer terms."
     )
   }
-  structure(shift, plan = unit$plan)
 }
 
-# The p-value of the `tested` ones among the `columns`, and why there is none.
-test_columns <- function(model, tested, columns, shift) {
-  cause <- model$unshiftable[[model$assign[[tested[[1L]]]]]]
-  if (nzchar(cause)) {
-    return(list(p = NA_real_, cause = paste0(cause, ", so it cannot be shifted")))
-  }
-  others <- setdiff(columns, tested)
-  found <- shift(fit_columns(model, others), tested, others)
-  if (is.null(found)) {
-    return(list(p = NA_real_, cause = "leaves too few sites, or no variation, in the overlaps"))
-  }
-  list(p = found$verdict$p_value, cause = "")
-}
-
-# One row for each of the terms that are `kept`.
-test_terms <- function(model, kept, columns, shift) {
-  own <- lapply(kept, function(term) which(model$assign == term))
-  found <- lapply(own, test_columns, model = model, columns = columns, shift = shift)
-  data.frame(
-    term = model$labels[kept], df = lengths(own), p.value = vapply(found, `[[`, 0, "p"),
-    note = vapply(found, `[[`, "", "cause")
+refuse_perfect_fit <- function() {
+  abort(
+    "sparse", "The terms of `formula` determine the response, which leaves nothing to test ",
+    "against. Remove the term that repeats it."
   )
 }
 
-estimate_columns <- function(model, columns, shift) {
-  # A spread needs fewer shifts than a p-value.
-  shifts_for_spread <- 99L
-  fit <- fit_columns(model, columns)
-  slopes <- qr(whiten(scaled_design(fit, columns), fit$filter), tol = 0)
-  residuals <- qr.resid(slopes, drop(whiten(fit$residuals, fit$filter)))
-  freedom <- length(residuals) - length(columns)
-  basis <- qr.Q(slopes)
-  influence <- t(backsolve(qr.R(slopes), t(basis)))
-  modelled <- crossprod(influence) * sum(residuals^2) / freedom
+#' The coefficients' covariance, with the larger of the model's and the sandwich variance
+#'
+#' @param model List from `with_filter()`.
+#' @param state List from `solve_along()`.
+#' @noRd
+covariance_of <- function(model, state) {
+  free <- free_directions(model)
+  slopes <- qr(state$slopes %*% free)
+  known <- seq_len(slopes$rank)
+  basis <- basis_of(slopes)
+  residuals <- qr.resid(slopes, state$filtered)
+  influence <- t(backsolve(qr.R(slopes)[known, known, drop = FALSE], t(basis)))
+  modelled <- crossprod(influence) * sum(residuals^2) / (length(residuals) - slopes$rank)
   sandwich <- colSums(influence^2 * own_variances(residuals, basis))
-  # What autocorrelation the filter has left shows in the spread of the shifted scores.
-  excess <- vapply(columns, function(column) {
-    shiftable <- identical(model$unshiftable[model$assign[[column]]], "")
-    found <- if (shiftable) shift(fit, column, setdiff(columns, column), shifts_for_spread)
-    if (is.null(found)) 1 else max(mean(found$scores[-1L]^2), 1)
-  }, 0)
-  stretch <- sqrt(excess * pmax(sandwich / diag(modelled), 1))
-  # The variance of a mean lies at scales that one window cannot show.
-  stretch[[1L]] <- NA
-  labels <- model$names[columns]
-  list(
-    coefficients = stats::setNames(fit$coefficients, labels),
-    vcov = structure(modelled * outer(stretch, stretch), dimnames = list(labels, labels)),
-    df.residual = freedom, fitted.values = fit$fitted,
-    residuals = fit$residuals / (fit$filter$precision %||% 1), precision = fit$filter$precision,
-    correlation = unlist(fit$filter[c("range", "nugget")]),
-    spreads = stats::setNames(apply(fit$design[, columns, drop = FALSE], 2L, stats::sd), labels)
+  stretch <- sqrt(pmax(sandwich / diag(modelled), 1))
+  free <- free[, slopes$pivot[known], drop = FALSE]
+  free %*% (modelled * outer(stretch, stretch)) %*% t(free)
+}
+
+#' The coefficients, with the intercept at which the fitted values add up to the observed ones
+#'
+#' The filter removes nearly all of a constant, so its own equation hardly fixes the intercept.
+#'
+#' @param fit List from `fit_model()`.
+#' @noRd
+balanced_coefficients <- function(fit) {
+  model <- fit$model
+  coefficients <- fit$state$coefficients
+  predictor <- drop(model$design %*% coefficients) + model$offset
+  total <- sum(model$weights * model$observed)
+  excess <- function(by) sum(model$weights * model$family$linkinv(predictor + by)) - total
+  by <- switch(model$family$link,
+    identity = -excess(0) / sum(rep_len(model$weights, length(predictor))),
+    log = log(total / (total + excess(0))),
+    # Other links may have a pole, beyond which the search fails.
+    tryCatch(
+      suppressWarnings(stats::uniroot(
+        excess, c(-0.01, 0.01) * stats::sd(predictor), extendInt = "yes", tol = 1e-10
+      )$root),
+      error = function(condition) 0
+    )
   )
+  balanced <- replace(coefficients, 1L, coefficients[[1L]] + by)
+  if (is.null(filtered_state(model, balanced))) coefficients else balanced
+}
+
+#' The model with some of its columns
+#'
+#' @param model List from `read_model()`.
+#' @param kept Logical vector.
+#' @noRd
+with_columns <- function(model, kept) {
+  if (all(kept)) {
+    return(model)
+  }
+  parts <- c("names", "assign", "mapped", "role", "pinned", "added")
+  model[parts] <- lapply(model[parts], `[`, kept)
+  model$design <- model$design[, kept, drop = FALSE]
+  model$carrier$design <- model$carrier$design[, kept, drop = FALSE]
+  model
+}
+
+#' The model with a further column, which serves one of the formula's
+#'
+#' @param model List from `read_model()`.
+#' @param role String: "fine" or "jump".
+#' @param added List that `added_column()` makes the column from. It names the formula's `column`.
+#' @noRd
+with_added_column <- function(model, role, added) {
+  own <- match(added$column, model$names)
+  widened <- function(design, places) cbind(design, added_column(added, design[, own], places))
+  model$design <- widened(model$design, model$rows)
+  carrier <- model$carrier
+  if (!is.null(carrier$design)) model$carrier$design <- widened(carrier$design, carrier$sites)
+  more <- list(
+    names = paste(role, "of", added$column), assign = model$assign[[own]],
+    mapped = model$mapped[[own]], role = role, pinned = NA, added = list(added)
+  )
+  replace(model, names(more), Map(c, model[names(more)], more))
+}
+
+#' The values of an added column
+#'
+#' @param added List with the `image` of a map's fine part, or with a jump `at` some value and the
+#'   `line` that fits it.
+#' @param values Numeric vector: those of the column that it serves.
+#' @param places List of their `x` and `y`, or NULL.
+#' @noRd
+added_column <- function(added, values, places) {
+  if (is.null(added$image)) {
+    return((values > added$at) - added$line[[1L]] - added$line[[2L]] * values)
+  }
+  fine <- if (is.null(places)) 0 * values else look_up(added$image, places)
+  replace(fine, is.na(fine), 0)
 }

@@ -1,123 +1,128 @@
-# From a formula and its data to a model: a list of
+# From a formula and its data to a model, which is a list of
 #
 # * `sites`, `window`, `formula`, `family`, and the number of `points` if they are the response;
-# * the terms' `labels`, the `variables` in each, and why each is `unshiftable`, or "";
-# * per column of the design, its `names`, the term that it is to `assign`ed, and whether it is
-#   `mapped`, that is known between the sites;
-# * `start(columns)` and `linearise(coefficients, columns)`, which regress-fit.R describes;
-# * the `carrier` of the shifted terms: an `image`, its `sites`, and the `design` there. Without a
-#   design these are the model's own sites, and shifts are whole steps between them.
+# * the `observed` response and its `weights` at the sites;
+# * the `design` and the `offset` at the places `rows`. For points those are pixels, each with its
+#   `counts` and the `block` that is its site;
+# * per term, its name among the `labels`, its `variables`, whether it is one `numeric` variable,
+#   the contrasts of its `classes`, and why it is `unshiftable`, or "";
+# * per column, its `names`, the term that it is `assign`ed to, whether it is `mapped`, that is
+#   known between the sites, whether it is `pinned`, its `role`, and how it was `added`;
+# * the `carrier` of the mapped terms: an `image`, its `sites`, and the `design` there. Without a
+#   design these are the model's own sites, and shifts are whole steps between them;
+# * the `predictor`: what makes the design at other places.
 
-read_model <- function(formula, data, fields, family, request) {
+#' Reads the data of rs_regress()
+#'
+#' @param formula,data,fields The user's arguments.
+#' @param extras List of the checked `family` or NULL, and the expressions `weights` and `offset`.
+#' @param request List from `new_request()`.
+#' @return A list of the `formula`, its `terms` with the offset, the `maps` that they use, the
+#'   `layers` that those come from, the user's `window`, the `extras`, and either the `pattern` of
+#'   points that is the response, or any `points` with the variables of `data`.
+#' @noRd
+read_variables <- function(formula, data, fields, extras, request) {
   coords <- check_coords(request$coords, list(data, fields))
-  data <- if (!is.null(data)) read_layer(data, "data", coords, grid = FALSE)
-  layers <- list(if (identical(data$kind, "fields")) data, read_maps(fields, coords))
-  points <- if (identical(data$kind, "points")) data
+  of_stems <- !is.null(request$mark) && !is.null(data)
+  if (of_stems) check_census_formula(formula, request$mark)
+  living <- function(value, arg) {
+    refuse_idle_status(request$status, list(value))
+    if (!is.null(request$mark %||% request$status)) {
+      value <- with_status(value, arg, request$status, request$mark)
+    }
+    read_layer(value, arg, coords, grid = FALSE)
+  }
+  layer <- if (!is.null(data)) living(data, "data")
+  points <- if (identical(layer$kind, "points") && !of_stems) with_coordinates(layer, data, coords)
+  own <- c(names(layer$marks), names(points$axes), names(layer$images))
+  pattern <- if (of_stems) layer else response_pattern(formula, c(own, names(fields)), living)
+  if (is.null(layer %||% pattern)) refuse_idle_status(request$status, list())
+  wanted <- c(all.vars(formula[[length(formula)]]), all.vars(extras$offset))
+  ground <- function() ground_for_maps(pattern %||% layer, fields, request)
+  layers <- list(if (!is.null(layer$images)) layer, read_maps(fields, coords, ground, wanted))
   given <- c(names(points$marks), unlist(lapply(layers, map_names)))
-  pattern <- response_pattern(formula, given)
-  terms <- model_terms(formula, given)
+  plain <- model_terms(formula, given)
+  terms <- with_offset(plain, extras$offset)
   used <- all.vars(if (is.null(pattern)) terms else stats::delete.response(terms))
+  used <- union(used, all.vars(extras$weights))
   twice <- intersect(used, given[duplicated(given)])
   if (length(twice) > 0L) {
     abort("input", quoted(twice), " names two variables of `data` and `fields`. Rename one.")
   }
-  layers <- c(layers, maps_nearby(setdiff(used, given), environment(formula)))
-  layers <- Filter(Negate(is.null), layers)
+  elsewhere <- setdiff(used, c(given, names(points$axes)))
+  layers <- Filter(Negate(is.null), c(layers, maps_nearby(elsewhere, environment(formula), ground)))
   maps <- do.call(c, lapply(layers, function(layer) layer$images[names(layer$images) %in% used]))
   for (name in names(maps)) {
     if (maps[[name]]$type != "factor") check_numeric_image(maps[[name]], name)
   }
-  warn_if_stacked(pattern %||% points, used, typed = FALSE)
-  inputs <- list(terms = terms, maps = maps, layers = layers, window = request$window)
+  warn_if_stacked(pattern %||% points, c(used, request$mark), typed = FALSE)
   if (!is.null(pattern)) {
     refuse_unused(points, "data", "a response at sites; a point pattern takes its maps as `fields`")
+    refuse_unused(extras$weights, "weights", "a response at sites; give effort as an `offset`")
   }
-  model <- if (is.null(pattern)) {
-    sites_model(points, inputs, family %||% stats::gaussian())
-  } else {
-    points_model(pattern, inputs, family)
-  }
-  c(model, list(formula = stats::formula(terms)))
+  c(extras, list(
+    formula = stats::formula(plain), terms = terms, maps = maps, layers = layers,
+    window = request$window, pattern = pattern, points = points
+  ))
 }
 
-#' The design of rs_regress(): the sites of a model against each of its terms
+#' The model of one response
 #'
-#' @param formula,data,fields,family The user's arguments, with `family` checked or NULL.
-#' @param request List from `new_request()`.
+#' @param inputs List from `read_variables()`.
 #' @noRd
-read_regression <- function(formula, data, fields, family, request) {
-  model <- read_model(formula, data, fields, family, request)
+read_model <- function(inputs) {
+  if (is.null(inputs$pattern)) {
+    return(sites_model(inputs))
+  }
+  if (!is.null(inputs$pattern$marks)) note_unused_marks(inputs$pattern)
+  ground <- read_ground(inputs)
+  points_model(ground, ground$pixel)
+}
+
+#' The design that the planner takes: the sites of a model against each of its terms
+#'
+#' @param model List from `read_model()`.
+#' @noRd
+regression_design <- function(model) {
+  new_design("marks", list(regression_unit(model)), new_pairs("x", model$labels), model = model)
+}
+
+#' The unit of a model, whose one image is NA wherever a mapped term is
+#'
+#' @param model List from `read_model()`.
+#' @noRd
+regression_unit <- function(model) {
   carrier <- model$carrier
   on_sites <- is.null(carrier$design)
-  # It is NA wherever a term is.
-  known <- carrier_imager(carrier)(
-    if (on_sites) 0 else rowSums(carrier$design[, model$mapped, drop = FALSE])
-  )
-  unit <- new_unit(
-    model$window, list(x = model$sites), list(y = known),
+  known <- carrier_imager(carrier)(if (on_sites) 0 else rowSums(carrier$design))
+  new_unit(
+    model$window, list(x = model$sites[c("x", "y")]), list(y = known),
     lattice = if (on_sites) lattice_of(known) %||% pixel_steps(known), oblique = on_sites
   )
-  new_design("marks", list(unit), new_pairs("x", model$labels), model = model)
 }
 
-# A function that makes an image of values at the carrier's sites.
-carrier_imager <- function(carrier) {
-  image <- blank_image(carrier$image)
-  image$v[] <- seq_along(image$v)
-  cells <- look_up(image, carrier$sites)
-  function(values) {
-    image$v[] <- NA_real_
-    image$v[cells] <- values
-    image
+#' The points, with the `axes` "x" and "y" under the names that their table has for them
+#'
+#' @param points A layer of points.
+#' @param data The user's input.
+#' @param coords Two strings or NULL.
+#' @noRd
+with_coordinates <- function(points, data, coords) {
+  if (is_table(data) && !all(colnames(data) %in% c("", "V1", "V2"))) {
+    data <- as.data.frame(data)
+    columns <- coordinate_columns(data, "data", coords, coordinate_names)[c("x", "y")]
+    points$axes <- stats::setNames(rep(names(columns), lengths(columns)), names(data)[unlist(columns)])
   }
+  points
 }
 
-# A table keeps its categories here, which read_layer() would leave out.
-read_maps <- function(fields, coords) {
-  if (is.null(fields)) {
-    return(NULL)
-  }
-  layer <- read_layer(fields, "fields", coords, grid = FALSE)
-  if (layer$kind == "fields") {
-    return(layer)
-  }
-  lattice <- if (!is.null(layer$marks)) find_spot_lattice(layer)
-  if (is.null(lattice)) {
-    abort(
-      "input", "`fields` are points, and no values on a lattice. Give sites as `data`, or make ",
-      "maps of them with rs_krige()."
-    )
-  }
-  cells <- grid_cells(layer$x, layer$y)
-  upright <- !is.null(cells) && prod(cells$step) > 0.9 * site_area(lattice)
-  images <- if (upright) {
-    lapply(layer$marks, image_from_grid, cells = cells)
-  } else {
-    spot_imager(layer, lattice)(layer, layer$marks)
-  }
-  c(fields_layer(images, layer$crs, layer$unit), arg = "fields")
-}
-
-map_names <- function(layer) {
-  if (!is.null(layer) && is.null(names(layer$images))) {
-    abort("input", "The map in `", layer$arg, "` has no name. Give it as list(name = map).")
-  }
-  names(layer$images)
-}
-
-# The layers of those `variables` that are rasters in the environment `where`.
-maps_nearby <- function(variables, where) {
-  lapply(variables, function(name) {
-    value <- get0(name, where)
-    if (inherits(value, c("im", "SpatRaster", "stars"))) {
-      layer <- read_layer(value, name)
-      replace(layer, "images", list(stats::setNames(list(single_image(layer)), name)))
-    }
-  })
-}
-
-# The response as a layer if it is points, and otherwise NULL.
-response_pattern <- function(formula, given) {
+#' The response as a layer if it is points, and otherwise NULL
+#'
+#' @param formula A formula with a response.
+#' @param given Strings: the variables of `data` and `fields`.
+#' @param read Function of the points and their name.
+#' @noRd
+response_pattern <- function(formula, given, read) {
   if (is.name(formula[[2L]]) && as.character(formula[[2L]]) %in% given) {
     return(NULL)
   }
@@ -126,7 +131,7 @@ response_pattern <- function(formula, given) {
     error = function(condition) NULL
   )
   if (inherits(value, c("ppp", "sf", "sfc", "SpatVector", "data.frame"))) {
-    read_layer(value, label_of(formula[[2L]], "the response"), grid = FALSE)
+    read(value, label_of(formula[[2L]], "the response"))
   }
 }
 
@@ -152,29 +157,68 @@ model_terms <- function(formula, given) {
   stats::terms(stats::formula(terms))
 }
 
-# The variables at some places. `columns` is a list of those that are no maps.
-variables_at <- function(places, maps, columns = NULL) {
-  values <- c(as.list(columns), lapply(maps, look_up, places), places[c("x", "y")])
+#' The terms with the `offset` argument among them
+#'
+#' @param terms Terms.
+#' @param offset An expression or NULL.
+#' @noRd
+with_offset <- function(terms, offset) {
+  if (is.null(offset)) {
+    return(terms)
+  }
+  formula <- stats::formula(terms)
+  formula[[length(formula)]] <- call("+", formula[[length(formula)]], call("offset", offset))
+  stats::terms(formula)
+}
+
+#' A data frame of the variables at some places
+#'
+#' @param places List of `x` and `y`.
+#' @param maps Named list of images.
+#' @param columns List of the variables that are no maps.
+#' @param axes Named strings: further names of "x" and "y".
+#' @noRd
+variables_at <- function(places, maps, columns = NULL, axes = NULL) {
+  coordinates <- stats::setNames(places[c(axes, "x", "y")], c(names(axes), "x", "y"))
+  values <- c(as.list(columns), lapply(maps, look_up, places), coordinates)
   list2DF(values[!duplicated(names(values))])
 }
 
-# The model frame of the rows of `table` that have every variable, which are its attribute "known".
-complete_frame <- function(terms, table) {
-  frame <- in_formula(stats::model.frame(terms, table, na.action = stats::na.pass))
-  if (nrow(frame) != nrow(table)) in_formula(stop("its variables do not have a value per site"))
+#' The model frame of the rows that have every variable, which are its attribute "known"
+#'
+#' @param terms Terms.
+#' @param table Data frame from `variables_at()`.
+#' @param usable Logical vector: the rows that may be used.
+#' @noRd
+complete_frame <- function(terms, table, usable = rep(TRUE, nrow(table))) {
+  frame_of_rows <- function(rows) {
+    some <- if (all(rows)) table else table[rows, , drop = FALSE]
+    stats::model.frame(terms, some, na.action = stats::na.pass)
+  }
+  rows <- rep(TRUE, nrow(table))
+  gappy <- NULL
+  frame <- tryCatch(suppressWarnings(frame_of_rows(rows)), error = function(condition) NULL)
+  if (is.null(frame)) {
+    # poly() and its like refuse missing values.
+    used <- table[names(table) %in% all.vars(terms)]
+    gappy <- names(used)[vapply(used, anyNA, NA)]
+    if (length(gappy) > 0L) rows <- stats::complete.cases(used)
+    frame <- in_formula(frame_of_rows(rows))
+  }
+  if (nrow(frame) != sum(rows)) in_formula(stop("its variables do not have a value per site"))
+  known <- stats::complete.cases(frame) & usable[rows]
+  gappy <- union(gappy, names(frame)[vapply(frame, anyNA, NA)])
+  if (!all(known)) frame <- frame[known, , drop = FALSE]
   for (name in names(frame)) {
     if (is.numeric(frame[[name]]) && any(is.infinite(frame[[name]]))) {
       abort("input", quoted(name), " in `formula` has infinite values. Transform it another way.")
     }
   }
-  known <- stats::complete.cases(frame)
-  gappy <- names(frame)[vapply(frame, anyNA, NA)]
-  frame <- frame[known, , drop = FALSE]
   for (i in which(vapply(frame, is_categorical, NA))) {
     unused <- !is.factor(frame[[i]]) || !all(levels(frame[[i]]) %in% frame[[i]])
     if (unused) frame[[i]] <- factor(frame[[i]])
   }
-  structure(frame, known = known, gappy = gappy)
+  structure(frame, known = replace(rows, rows, known), gappy = gappy)
 }
 
 warn_about_missing <- function(count, noun, frame) {
@@ -237,30 +281,36 @@ check_enough_sites <- function(sites, coefficients) {
   }
 }
 
-#' The model's entries that describe its terms
+#' The model's entries that describe its terms and columns
 #'
 #' @param frame,design The model frame and its matrix.
-#' @param maps,local Strings: the variables that can be shifted, and those known at the sites alone.
+#' @param maps,local Strings: the variables known between the sites, and those known at them alone.
+#' @param bounds,amounts As for `class_contrasts()`.
 #' @noRd
-describe_terms <- function(frame, design, maps, local) {
+describe_terms <- function(frame, design, maps, local, bounds, amounts) {
   terms <- attr(frame, "terms")
   variables <- attr(terms, "factors") > 0L
   uses <- function(names) {
     in_variable <- function(call) any(all.vars(call) %in% names)
     unname(colSums(variables & vapply(as.list(attr(terms, "variables"))[-1L], in_variable, NA)) > 0)
   }
-  unshiftable <- ifelse(uses(maps), "", "has no map in it")
-  unshiftable[uses(local)] <- "is known only at the sites"
+  unshiftable <- ifelse(uses(c(maps, local)), "", "has no map or measurement in it")
   if (all(nzchar(unshiftable))) {
     abort(
-      "input", "No term of `formula` is a map, so none can be shifted. Give maps as `fields`; ",
-      "rs_krige() makes one from values at sites."
+      "input", "No term of `formula` is a map or a column of `data`, so none can be shifted. The ",
+      "coordinates can be allowed for, but not tested. Add a term."
     )
   }
   assign <- attr(design, "assign")
+  is_number <- vapply(frame, is.numeric, NA)[seq_len(nrow(variables))]
   list(
     labels = colnames(variables), variables = variables, unshiftable = unshiftable,
-    names = colnames(design), assign = assign, mapped = c(TRUE, !uses(local))[assign + 1L]
+    numeric = colSums(variables) == 1L & colSums(variables & is_number) == 1L &
+      tabulate(assign, ncol(variables)) == 1L,
+    classes = class_contrasts(frame, design, bounds, amounts), design = unname(design[, ]),
+    names = colnames(design), assign = assign, mapped = c(TRUE, !uses(local))[assign + 1L],
+    pinned = pinned_columns(design, bounds), role = rep("term", ncol(design)),
+    added = vector("list", ncol(design))
   )
 }
 

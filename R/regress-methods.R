@@ -1,20 +1,28 @@
 #' Methods for a regression by shifts
 #'
-#' @param x,object A result of [rs_regress()].
+#' @param x,object A result of [rs_regress()] for one response.
 #' @param parm Strings or numbers: the coefficients. By default all.
-#' @param level,conf.level Number: the intervals' level. For `tidy()`, by default 1 - `alpha`.
+#' @param level,conf.level Number: the intervals' level. By default 1 - `alpha` of the fit. At any
+#'   level, an interval excludes 0 exactly when p is at most 1 - level. The search for the ends was
+#'   made at the fit's level, so far from it they are approximate.
 #' @param conf.int Flag: add the intervals.
-#' @param which String. `"estimates"` draws each coefficient and its interval, times the standard
-#'   deviation of its column so that they can be compared. `"residuals"` maps the Pearson residuals.
-#' @param ... For `plot()`, graphical parameters. `as.data.frame()` passes it on. Otherwise empty.
+#' @param digits Whole number: the significant digits to print.
+#' @param type String: `"pearson"`, `"response"`, `"deviance"` or `"working"`, as for [glm()].
+#' @param complete Flag: keep the coefficients that have no estimate.
+#' @param ... For `anova()`, perhaps a second fit that has one term more or less.
+#'   `as.data.frame()` passes it on. Otherwise empty.
 #' @return
 #' * `as.data.frame()`: `term`, `estimate`, `conf.low`, `conf.high` and `p.value`, with a row for
 #'   each coefficient. `tidy()`: the same with `std.error`, and the intervals only if asked.
-#' * `summary()`: a list of the `coefficients` and the `tests` of whole terms.
-#' * `glance()`: one row, with the numbers of sites, terms and significant terms, and the range and
-#'   nugget of the residuals' correlation.
+#' * `summary()`: a list of the `coefficients`, the further `contrasts` and the `tests` of whole
+#'   terms. It prints the `ordinary` estimates beside ours.
+#' * `anova()`: the test of each term given all the others, whatever their order; for two fits, that
+#'   of the term by which they differ.
+#' * `glance()`: one row, with the numbers of sites, terms, significant and untested terms, and the
+#'   range and nugget of the residuals' correlation.
 #' * `confint()` and `vcov()`: matrices, with `NA` for the intercept. `coef()`, `fitted()`,
-#'   `residuals()` and `nobs()` work as usual; for a point pattern the last three are of its blocks.
+#'   `residuals()`, `nobs()` and `update()` work as usual. For a point pattern the sites are blocks.
+#' @seealso [predict.rs_regress()], [plot.rs_regress()].
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)
 #' pines <- spatstat.data::finpines
@@ -25,9 +33,14 @@
 #' @name randshift-regression
 NULL
 
+#' @rdname randshift-regression
 #' @export
-print.rs_regress <- function(x, ...) {
-  print_regression(x, as.data.frame(x), x$tests[x$tests$df > 1L, ], calls_for_action(x$notes))
+print.rs_regress <- function(x, digits = 3, ...) {
+  check_dots_empty(...)
+  several <- x$tests$df > 1L | vapply(x$tests$term, function(term) {
+    any(startsWith(x[["contrasts"]]$term %||% "", paste0(term, " ")))
+  }, NA)
+  print_regression(x, as.data.frame(x), x$tests[several, ], calls_for_action(x$notes), digits)
   invisible(x)
 }
 
@@ -35,17 +48,31 @@ print.rs_regress <- function(x, ...) {
 #' @export
 summary.rs_regress <- function(object, ...) {
   check_dots_empty(...)
-  summary <- list(coefficients = object$table, tests = object$tests, result = object)
+  summary <- list(
+    coefficients = object$table, contrasts = object[["contrasts"]], tests = object$tests,
+    result = object
+  )
   structure(summary, class = "summary.rs_regress")
 }
 
 #' @export
-print.summary.rs_regress <- function(x, ...) {
-  print_regression(x$result, x$coefficients, x$tests, x$result$notes)
+print.summary.rs_regress <- function(x, digits = 3, ...) {
+  check_dots_empty(...)
+  coefficients <- x$coefficients
+  coefficients$ordinary <- unname(x$result[["ordinary"]])
+  print_regression(x$result, coefficients, x$tests, x$result$notes, digits)
   invisible(x)
 }
 
-print_regression <- function(x, coefficients, tests, notes) {
+#' Prints a fit
+#'
+#' @param x A result of `rs_regress()`.
+#' @param coefficients,tests Data frames: the rows to show.
+#' @param notes Strings.
+#' @param digits Whole number.
+#' @noRd
+print_regression <- function(x, coefficients, tests, notes, digits) {
+  digits <- min(check_count(digits, "digits"), 15)
   settings <- x$settings
   untested <- x$tests[nzchar(x$tests$note), ]
   sites <- if (is.null(settings$points)) {
@@ -59,53 +86,87 @@ print_regression <- function(x, coefficients, tests, notes) {
       "; log intensity"
     )
   }
-  found <- x$tests$term[which(x$tests$p.value <= settings$alpha)]
   fields <- list(
-    Result = paste0(
-      "Given the other terms, at the ", number(100 * settings$alpha), "% level: ",
-      if (length(found) > 0L) paste("related to", toString(found)) else "no evidence for any", "."
-    ),
+    Result = describe_terms_found(x$tests, settings$alpha),
     Model = deparse1(x$formula),
+    Offset = if (!is.null(x[["call"]]$offset)) label_of(x$call$offset, "as given"),
     Data = paste(sites, collapse = ""),
     Residuals = if (is.na(x$correlation[["range"]])) {
       "no autocorrelation found"
     } else {
       paste("correlated with", correlation_text(x$correlation, x$window$units))
     },
-    Weights = if (!is.null(x$precision)) "less for sites where the fit predicts a wider spread",
+    Weights = if (!is.null(x[["call"]]$weights) || !is.null(x$precision)) {
+      paste(collapse = "; ", c(
+        if (!is.null(x[["call"]]$weights)) label_of(x$call$weights, "as given"),
+        if (!is.null(x$precision)) "less for sites where the fit predicts a wider spread"
+      ))
+    },
     Shifts = paste0(
       counted(settings$nshifts, if (settings$own_shifts) "given shift" else "random shift"),
       " of each term",
       if (!settings$own_shifts) {
         paste(" by up to", number(settings$radius), unit_text(x$window$units))
       },
+      if (isTRUE(settings$exhausted)) ", about all that the grid allows",
       "; ", number(100 * (1 - settings$alpha)), "% intervals"
     ),
     Dropped = if (nrow(x$dropped) > 0L) {
       paste0(x$dropped$term, " (p = ", number(x$dropped$p.value), ")", collapse = ", ")
     }
   )
-  smallest <- 2 / (settings$nshifts + 1)
   notes <- c(
     if (nrow(untested) > 0L) paste0("Not tested: ", untested$term, " ", untested$note, "."),
-    if (smallest > settings$alpha) {
-      paste0(
-        "With so few shifts p cannot fall below ", number(min(smallest, 1)), "; raise `nshifts`."
-      )
+    if (2 / (settings$nshifts + 1) > settings$alpha) {
+      paste("Raise", if (isTRUE(settings$exhausted)) "`radius`, or use finer maps." else "`nshifts`.")
+    },
+    if (is.null(x[["crossings"]])) {
+      "An earlier randshift made these intervals, which can disagree with the p-values. Fit it again."
     },
     notes
   )
   print_heading("Regression with random shift tests", Filter(length, fields), notes)
-  print_terms(coefficients)
+  print_terms(coefficients, digits)
+  if (NROW(x[["contrasts"]]) > 0L) {
+    cat("
+Further contrasts:
+")
+    print_terms(x$contrasts[names(x$contrasts) %in% names(coefficients)], digits)
+  }
   if (NROW(tests) > 0L) {
-    cat("\nEach term as a whole, given the others:\n")
-    print_terms(tests[c("term", "df", "p.value")])
+    cat("
+Each term as a whole, given the others:
+")
+    print_terms(tests[c("term", "df", "p.value")], digits)
   }
 }
 
-# Coefficients differ in size, so each number gets its own digits.
-print_terms <- function(table) {
-  shown <- lapply(table[-1L], function(values) ifelse(is.na(values), "", number(values)))
+#' The finding in a sentence
+#'
+#' @param tests Data frame from `judge_terms()`.
+#' @param alpha Number.
+#' @noRd
+describe_terms_found <- function(tests, alpha) {
+  found <- (tests$p.value <= alpha) %in% TRUE
+  untested <- !found & (is.na(tests$p.value) | nzchar(tests$note))
+  listed <- function(words, rows) if (any(rows)) paste(words, toString(tests$term[rows]))
+  parts <- c(
+    listed("related to", found), listed("no evidence for", !found & !untested),
+    listed("no test of", untested), if (nrow(tests) == 0L) "no term is left"
+  )
+  paste0(
+    "Given the other terms, at the ", number(100 * alpha), "% level: ",
+    paste(parts, collapse = "; "), "."
+  )
+}
+
+#' Prints a table. Coefficients differ in size, so each number gets its own digits.
+#'
+#' @param table Data frame whose first column is `term`.
+#' @param digits Whole number.
+#' @noRd
+print_terms <- function(table, digits) {
+  shown <- lapply(table[-1L], function(values) ifelse(is.na(values), "", number(values, digits)))
   print(
     structure(do.call(cbind, shown), dimnames = list(table$term, names(shown))), quote = FALSE,
     right = TRUE
@@ -125,15 +186,32 @@ check_level <- function(level, arg) {
   level
 }
 
+#' The coefficients' intervals, as a matrix of two columns
+#'
+#' @param object A result of `rs_regress()`.
+#' @param level Number.
+#' @noRd
+intervals_at <- function(object, level) {
+  table <- object$table
+  # Results of format 2 have Student's intervals.
+  if (is.null(object[["crossings"]])) {
+    half <- stats::qt((1 + level) / 2, object$df.residual) * table$std.error
+    return(table$estimate + outer(half, c(-1, 1)))
+  }
+  t(vapply(seq_len(nrow(table)), function(i) {
+    crossings <- object$crossings[[i]]
+    interval_from(crossings$values, table$estimate[[i]], crossings$tails, 1 - level)
+  }, numeric(2L)))
+}
+
 #' @rdname randshift-regression
 #' @importFrom stats confint
 #' @export
-confint.rs_regress <- function(object, parm, level = 0.95, ...) {
+confint.rs_regress <- function(object, parm, level = NULL, ...) {
   check_dots_empty(...)
   terms <- object$table$term
-  ends <- do.call(
-    cbind, interval_ends(object$table, object$df.residual, check_level(level, "level"))
-  )
+  level <- check_level(level %||% (1 - object$settings$alpha), "level")
+  ends <- intervals_at(object, level)
   dimnames(ends) <- list(terms, paste(number(50 + c(-50, 50) * level, 4L), "%"))
   if (missing(parm)) {
     return(ends)
@@ -147,12 +225,97 @@ confint.rs_regress <- function(object, parm, level = 0.95, ...) {
 #' @rdname randshift-regression
 #' @importFrom stats vcov
 #' @export
-vcov.rs_regress <- function(object, ...) object$vcov
+vcov.rs_regress <- function(object, complete = TRUE, ...) {
+  check_dots_empty(...)
+  kept <- check_flag(complete, "complete") | !is.na(object$coefficients)
+  object$vcov[kept, kept, drop = FALSE]
+}
+
+#' @rdname randshift-regression
+#' @importFrom stats coef
+#' @export
+coef.rs_regress <- function(object, complete = TRUE, ...) {
+  check_dots_empty(...)
+  object$coefficients[check_flag(complete, "complete") | !is.na(object$coefficients)]
+}
 
 #' @rdname randshift-regression
 #' @importFrom stats nobs
 #' @export
-nobs.rs_regress <- function(object, ...) length(object$residuals)
+nobs.rs_regress <- function(object, ...) {
+  check_dots_empty(...)
+  length(object$residuals)
+}
+
+#' @rdname randshift-regression
+#' @importFrom stats fitted
+#' @export
+fitted.rs_regress <- function(object, ...) {
+  check_dots_empty(...)
+  object$fitted.values
+}
+
+#' @rdname randshift-regression
+#' @importFrom stats residuals
+#' @export
+residuals.rs_regress <- function(object, type = "pearson", ...) {
+  check_dots_empty(...)
+  if (check_choice(type, c("pearson", "response", "deviance", "working"), "type") == "pearson") {
+    return(object$residuals)
+  }
+  family <- object$family
+  observed <- stored_part(object, "y", "residuals of that type")
+  fitted <- object$fitted.values
+  weights <- rep_len(object$prior.weights, length(fitted))
+  switch(type,
+    response = observed - fitted,
+    working = (observed - fitted) / family$mu.eta(family$linkfun(fitted)),
+    deviance = sign(observed - fitted) * sqrt(pmax(family$dev.resids(observed, fitted, weights), 0))
+  )
+}
+
+#' @rdname randshift-regression
+#' @importFrom stats anova
+#' @export
+anova.rs_regress <- function(object, ...) {
+  others <- list(...)
+  if (length(others) > 1L || length(others) == 1L && !inherits(others[[1L]], "rs_regress")) {
+    abort("argument", "`...` takes only a second result of rs_regress(). The test is always by shifts.")
+  }
+  tests <- if (length(others) == 0L) object$tests else test_of_difference(object, others[[1L]])
+  structure(
+    data.frame(Df = tests$df, "Pr(>shifts)" = tests$p.value, row.names = tests$term, check.names = FALSE),
+    heading = c(
+      "Random shift test of each term, given all the others\n",
+      paste("Not tested:", tests$term, tests$note)[nzchar(tests$note)]
+    ),
+    class = c("anova", "data.frame")
+  )
+}
+
+#' The row of the one term by which two fits differ
+#'
+#' @param first,second Results of `rs_regress()`.
+#' @noRd
+test_of_difference <- function(first, second) {
+  if (nrow(first$tests) < nrow(second$tests)) {
+    return(test_of_difference(second, first))
+  }
+  extra <- !first$tests$term %in% second$tests$term
+  setting <- function(fit) {
+    terms <- fit[["predictor"]]$terms
+    offsets <- as.character(attr(terms, "variables"))[attr(terms, "offset") + 1L]
+    list(fit$sites, fit[["y"]], fit[["prior.weights"]], fit$family[c("family", "link")], offsets)
+  }
+  if (!identical(setting(first), setting(second)) || sum(extra) != 1L ||
+        nrow(second$tests) != sum(!extra)) {
+    abort(
+      "argument", "The two fits must have the same sites, response, family, weights and offset, ",
+      "and differ by one term. anova() of the larger fit tests each of its terms."
+    )
+  }
+  first$tests[extra, ]
+}
 
 # The linter does not know the generics of suggested packages, nor their arguments.
 # nolint start: object_name_linter.
@@ -164,7 +327,7 @@ tidy.rs_regress <- function(x, conf.int = FALSE, conf.level = NULL, ...) {
   table <- x$table[c("term", "estimate", "std.error", "p.value")]
   if (check_flag(conf.int, "conf.int")) {
     level <- check_level(conf.level %||% (1 - x$settings$alpha), "conf.level")
-    table[c("conf.low", "conf.high")] <- interval_ends(table, x$df.residual, level)
+    table[c("conf.low", "conf.high")] <- as.data.frame(intervals_at(x, level))
   }
   table
 }
@@ -177,66 +340,9 @@ glance.rs_regress <- function(x, ...) {
     nobs = length(x$residuals), df.residual = x$df.residual, terms = nrow(x$tests),
     significant = sum(x$tests$p.value <= x$settings$alpha, na.rm = TRUE), dropped = nrow(x$dropped),
     alpha = x$settings$alpha, family = x$family$family, range = x$correlation[["range"]],
-    nugget = x$correlation[["nugget"]], nshifts = x$settings$nshifts
+    nugget = x$correlation[["nugget"]], nshifts = x$settings$nshifts,
+    untested = sum(nzchar(x$tests$note))
   )
 }
 
 # nolint end
-
-#' @rdname randshift-regression
-#' @export
-plot.rs_regress <- function(x, which = "estimates", ...) {
-  switch(check_choice(which, c("estimates", "residuals"), "which"),
-    estimates = plot_estimates(x, ...),
-    residuals = plot_residuals(x, ...)
-  )
-  invisible(x)
-}
-
-plot_estimates <- function(x, ...) {
-  table <- x$table[-1L, ]
-  if (nrow(table) == 0L) {
-    abort("argument", "`x` has no term left to draw. Use which = \"residuals\".")
-  }
-  effects <- table[c("estimate", "conf.low", "conf.high")] * x$spreads[-1L]
-  height <- rev(seq_len(nrow(table)))
-  widest <- max(graphics::strwidth(table$term, "inches"))
-  margins <- graphics::par("mai")
-  before <- graphics::par(mai = c(
-    margins[[1L]], min(widest + 0.4, graphics::par("fin")[[1L]] / 2), margins[[3L]], 0.9
-  ))
-  on.exit(graphics::par(before))
-  labels <- list(
-    xlab = paste0(
-      "change per standard deviation, with ", number(100 * (1 - x$settings$alpha)), "% interval"
-    ),
-    ylab = "", yaxt = "n", main = deparse1(x$formula[[2L]]),
-    sub = if (x$settings$select) "not allowing for the selection of terms"
-  )
-  open_plot(range(0, unlist(effects), finite = TRUE), c(0.5, nrow(table) + 0.5), labels, ...)
-  graphics::abline(v = 0, lty = 2L, col = palette_of$line)
-  found <- (table$p.value <= x$settings$alpha) %in% TRUE
-  colours <- ifelse(
-    found, ifelse(table$estimate > 0, palette_of$above, palette_of$below), palette_of$line
-  )
-  graphics::segments(effects$conf.low, height, effects$conf.high, height, col = colours, lwd = 2)
-  graphics::points(
-    effects$estimate, height, pch = 21L, col = colours, bg = ifelse(found, colours, "white")
-  )
-  graphics::axis(2L, height, table$term, las = 1L, tick = FALSE, gap.axis = -1)
-  p_values <- ifelse(is.na(table$p.value), "no test", paste("p =", number(table$p.value, 2L)))
-  graphics::mtext(p_values, 4L, 0.4, at = height, las = 1L, cex = 0.8 * graphics::par("cex"))
-}
-
-plot_residuals <- function(x, ...) {
-  window <- x$window
-  before <- open_map(window, 0.9, paste("Pearson residuals of", deparse1(x$formula[[2L]])), ...)
-  on.exit(graphics::par(before))
-  # A few large residuals would leave the rest white.
-  largest <- max(stats::quantile(abs(x$residuals), 0.95), .Machine$double.xmin)
-  shade <- pmin(pmax(x$residuals / largest, -1), 1)
-  size <- dot_size(length(shade) / 2, 1.5)
-  graphics::points(x$sites, pch = 16L, cex = size, col = heat_colours(shade), xpd = NA)
-  graphics::plot(spatstat.geom::as.polygonal(window), add = TRUE)
-  colour_key(heat_colours(-30:30 / 30), c(-largest, largest))
-}

@@ -6,46 +6,74 @@ points_per_block <- 2
 # Fewer would leave too few distinct shifts, and blur the maps.
 fewest_blocks <- 1000
 
-#' @param pattern A layer of points.
-#' @param inputs As for `sites_model()`.
-#' @param family A family, or NULL.
+#' The pixels on which patterns are modelled
+#'
+#' @param inputs List from `read_variables()`.
+#' @return A list of their `image`, the `pixels` that have every variable, the model `frame` and the
+#'   `table` of variables there, the `pattern` in the window, and the `pixel` of each of its points.
 #' @noRd
-points_model <- function(pattern, inputs, family) {
-  if (!is.null(family) && !(grepl("poisson", family$family) && family$link == "log")) {
+read_ground <- function(inputs) {
+  family <- inputs$family
+  pattern <- inputs$pattern
+  maps <- inputs$maps
+  if (!is.null(family) && !(is_count(family) && family$link == "log")) {
     abort("argument", "`family` must be poisson() for a point pattern. Remove it.")
   }
-  if (length(inputs$maps) == 0L) {
+  if (length(maps) == 0L) {
     abort("input", "`formula` has no map for the points to follow. Give its variables as `fields`.")
   }
-  if (!is.null(pattern$marks)) note("The marks of `", pattern$arg, "` were not used.")
   window <- prepare_window(choose_window(inputs$window, list(pattern), inputs$layers))
-  check_maps_cover(inputs$maps, window)
+  check_maps_cover(maps, window)
   pattern <- crop_to_window(pattern, window$pointer)
-  image <- blank_image(upright_image(finest_map(inputs$maps)))
+  image <- blank_image(upright_image(finest_map(maps)))
+  image$units <- window$owin$units
   pixels <- pixels_of_pattern(image, pattern, window)
-  frame <- complete_frame(stats::delete.response(inputs$terms), variables_at(pixels, inputs$maps))
+  table <- variables_at(pixels, maps)
+  frame <- complete_frame(stats::delete.response(inputs$terms), table)
   pixels <- lapply(pixels, `[`, attr(frame, "known"))
-  points <- sum(pixels$count)
-  warn_about_missing(length(pattern$x) - points, "point", frame)
+  warn_about_missing(length(pattern$x) - sum(pixels$count), "point", frame)
+  numbered <- with_values(image, at_pixels(image, pixels, seq_along(pixels$x), NA))
+  list(
+    image = image, pixels = pixels, frame = frame, table = table[attr(frame, "known"), ],
+    pattern = pattern, pixel = look_up(numbered, pattern), maps = maps,
+    fine = fine_parts(frame, maps), formula = inputs$formula, window = window$owin
+  )
+}
+
+#' The model of one pattern
+#'
+#' @param ground List from `read_ground()`.
+#' @param pixel Numeric vector: the pixel of each of its points, or NA.
+#' @noRd
+points_model <- function(ground, pixel) {
+  pixels <- ground$pixels
+  counts <- tabulate(pixel, length(pixels$x))
+  points <- sum(counts)
+  bounds <- -(counts == 0L)
+  frame <- with_usable_references(ground$frame, bounds)
   design <- checked_design(frame)
   if (points < ncol(design) + fewest_to_whiten) {
     abort(
-      "sparse", "`", pattern$arg, "` has ", counted(points, "point"), ", too few for ",
+      "sparse", "`", ground$pattern$arg, "` has ", counted(points, "point"), ", too few for ",
       counted(ncol(design), "coefficient"), ". Use fewer terms, or rs_test() for one map."
     )
   }
-  blocks <- pixel_blocks(image, pixels, max(points / points_per_block, fewest_blocks))
+  blocks <- pixel_blocks(ground$image, pixels, max(points / points_per_block, fewest_blocks))
   check_enough_sites(length(blocks$sites$x), ncol(design))
-  log_area <- log(pixels$area) + (stats::model.offset(frame) %||% 0)
-  blocks$image$units <- window$owin$units
-  c(
+  blocks$image$units <- ground$image$units
+  window <- spatstat.geom::Frame(blocks$image)
+  predictor <- new_predictor(frame, design, ground$table, ground$maps)
+  model <- c(
     list(
-      sites = blocks$sites, window = prepare_window(spatstat.geom::Frame(blocks$image)),
-      family = stats::poisson(), points = points, carrier = blocks[c("image", "sites")]
+      sites = blocks$sites, rows = pixels[c("x", "y")], window = prepare_window(window),
+      family = stats::poisson(), formula = ground$formula, points = points, linear = FALSE,
+      counts = counts, block = blocks$of_pixel, observed = c(rowsum(counts, blocks$of_pixel)),
+      weights = 1, offset = log(pixels$area) + (stats::model.offset(frame) %||% 0),
+      carrier = blocks[c("image", "sites")], predictor = c(predictor, list(window = ground$window))
     ),
-    describe_terms(frame, design, names(inputs$maps), NULL),
-    block_equations(design, log_area, pixels$count, blocks$of_pixel)
+    describe_terms(frame, design, names(ground$maps), NULL, bounds, counts)
   )
+  with_fine_parts(model, ground$fine)
 }
 
 # The centres of the pixels that reach into the window, with their `area` in it and their `count`.
@@ -81,35 +109,5 @@ pixel_blocks <- function(image, pixels, wanted) {
   used <- sort(unique(block))
   list(
     image = blocks, sites = lapply(pixel_centres(blocks), `[`, used), of_pixel = match(block, used)
-  )
-}
-
-# `design`, `log_area`, `counts` and `block` have an entry for each pixel.
-block_equations <- function(design, log_area, counts, block) {
-  by_block <- function(values) unname(rowsum(values, block))
-  observed <- drop(by_block(counts))
-  area <- drop(by_block(exp(log_area)))
-  means <- by_block(design * exp(log_area)) / area
-  fit_glm <- function(columns) {
-    suppressWarnings(stats::glm.fit(
-      means[, columns, drop = FALSE], observed, offset = log(area), family = stats::poisson()
-    ))
-  }
-  check_glm(fit_glm(seq_len(ncol(design))))
-  list(
-    linear = FALSE,
-    start = function(columns) {
-      coefficients <- unname(fit_glm(columns)$coefficients)
-      replace(coefficients, is.na(coefficients), 0)
-    },
-    linearise = function(coefficients, columns) {
-      expected <- exp(drop(design[, columns, drop = FALSE] %*% coefficients) + log_area)
-      sums <- by_block(design * pmax(expected, .Machine$double.xmin))
-      fitted <- sums[, 1L]
-      list(
-        fitted = fitted, residuals = (observed - fitted) / sqrt(fitted), design = sums / fitted,
-        scale = sqrt(fitted)
-      )
-    }
   )
 }

@@ -1,71 +1,157 @@
 # The model of a response at sites, or at a raster's pixels.
 
-#' @param points A layer of points with the variables of `data`, or NULL.
-#' @param inputs List of the `terms`, the `maps` that they use, the `layers` from which those come,
-#'   and the user's `window`.
-#' @param family A family.
+#' @param inputs List from `read_variables()`.
 #' @noRd
-sites_model <- function(points, inputs, family) {
+sites_model <- function(inputs) {
   terms <- inputs$terms
   maps <- inputs$maps
-  placed <- if (is.null(points)) raster_sites(inputs) else table_sites(points, inputs)
-  local <- intersect(names(placed$columns), all.vars(stats::delete.response(terms)))
+  axes <- inputs$points$axes
+  family <- inputs$family %||% stats::gaussian()
+  placed <- if (is.null(inputs$points)) raster_sites(inputs) else table_sites(inputs)
   if (!any(all.vars(terms[[2L]]) %in% c(names(placed$columns), names(maps)))) {
     abort(
       "input", "The response of `formula` is no column of `data`, no map and no point pattern. ",
       "Check its name; `x` and `y` are the coordinates."
     )
   }
-  table <- variables_at(placed$sites, maps, placed$columns)
-  frame <- complete_frame(terms, table)
+  table <- variables_at(placed$sites, maps, placed$columns, axes)
+  weights <- site_weights(inputs$weights, table, environment(terms))
+  frame <- complete_frame(terms, table, (weights > 0) %in% TRUE)
   known <- attr(frame, "known")
-  warn_about_missing(sum(!known), "site", frame)
+  if (anyNA(weights)) attr(frame, "gappy") <- c(attr(frame, "gappy"), "weights")
+  warn_about_missing(sum(!known & !weights %in% 0), "site", frame)
+  check_enough_sites(nrow(frame), 1L)
+  response <- read_response(frame, weights[known], family)
+  bounds <- bound_reached(response$observed, family)
+  frame <- with_usable_references(frame, bounds)
   design <- checked_design(frame)
   sites <- lapply(placed$sites[c("x", "y")], `[`, known)
+  predictors <- all.vars(stats::delete.response(terms))
+  local <- intersect(names(placed$columns), predictors)
+  maps <- maps[names(maps) %in% predictors]
+  table <- table[known, , drop = FALSE]
   image <- placed$image %||% if (length(local) > 0L) spot_image(sites)
-  described <- if (is.null(image)) {
-    describe_terms(frame, design, names(maps), local)
-  } else {
-    describe_terms(frame, design, c(names(maps), local), NULL)
-  }
-  carrier <- list(image = image, sites = sites)
-  if (is.null(image)) {
-    used <- maps[names(maps) %in% all.vars(stats::delete.response(terms))]
-    carrier <- list(image = finest_map(used))
-    carrier$sites <- pixels_around(carrier$image, placed$window$owin)
-    carrier$design <- design_elsewhere(
-      frame, design, table[known, ], carrier$sites, used, c(described, list(local = local))
-    )
-  }
-  c(
-    list(sites = sites, window = placed$window, family = family, carrier = carrier), described,
-    glm_equations(frame, design, family)
+  between <- c(names(maps), if (!is.null(image)) local)
+  model <- c(
+    list(
+      sites = sites, rows = sites, window = placed$window, family = family,
+      formula = inputs$formula, offset = stats::model.offset(frame) %||% numeric(nrow(frame)),
+      predictor = new_predictor(frame, design, table, maps, axes)
+    ),
+    response,
+    describe_terms(frame, design, between, setdiff(local, between), bounds, rep(1, nrow(frame)))
   )
+  model$carrier <- if (is.null(image)) {
+    carrier_between(model, table, local)
+  } else {
+    list(image = image, sites = sites)
+  }
+  with_fine_parts(model, fine_parts(frame, maps))
 }
 
-table_sites <- function(points, inputs) {
+#' The sites of `data` in their window, with the `columns` that the model uses
+#'
+#' @param inputs List from `read_variables()`.
+#' @noRd
+table_sites <- function(inputs) {
+  points <- inputs$points
+  used <- c(all.vars(inputs$terms), all.vars(inputs$weights))
   # A vector beside the formula, with a value for each row, is as good as a column.
   columns <- as.list(points$marks)
-  for (name in setdiff(all.vars(inputs$terms), c(names(columns), names(inputs$maps), "x", "y"))) {
+  for (name in setdiff(used, c(names(columns), names(inputs$maps), names(points$axes), "x", "y"))) {
     value <- get0(name, environment(inputs$terms))
-    if (is.atomic(value) && is.null(dim(value)) && length(value) == length(points$x)) {
+    if (is.atomic(value) && NCOL(value) == 1L && length(value) == length(points$x)) {
       columns[[name]] <- value
     }
   }
-  columns <- columns[names(columns) %in% all.vars(inputs$terms)]
-  if (!all(vapply(columns, function(column) is.atomic(column) && is.null(dim(column)), NA))) {
-    abort("input", "`formula` uses a column of `data` that is a matrix or a list. Split it up.")
-  }
-  for (name in names(Filter(is.character, columns))) {
-    refuse_text_numbers(columns[[name]], name, "data")
-  }
+  columns <- columns[names(columns) %in% used]
+  columns <- Map(plain_variable, columns, names(columns))
   points["marks"] <- list(if (length(columns) > 0L) list2DF(columns))
-  window <- prepare_window(
-    choose_window(inputs$window, list(points), inputs$layers, bounding_window)
-  )
+  # A site far off the maps is left out, and must not set the size of the shifts.
+  around_mapped <- function(placed) {
+    mapped <- stats::complete.cases(variables_at(points, inputs$maps))
+    bounding_window(if (sum(mapped) < fewest_to_whiten) placed else list(subset_points(points, mapped)))
+  }
+  window <- prepare_window(choose_window(inputs$window, list(points), inputs$layers, around_mapped))
   check_maps_cover(inputs$maps, window)
   points <- crop_to_window(points, window$pointer)
   list(sites = points, columns = points$marks, window = window)
+}
+
+#' A column of `data` as a vector of numbers, flags or clean labels
+#'
+#' @param values The column.
+#' @param name String: its name.
+#' @param arg String: the argument that holds it.
+#' @noRd
+plain_variable <- function(values, name, arg = "data") {
+  if (!is.atomic(values) || NCOL(values) > 1L) {
+    abort("input", "`formula` uses a column of `", arg, "` that is a matrix or a list. Split it up.")
+  }
+  if (is.character(values)) refuse_text_numbers(values, name, arg)
+  if (inherits(values, "units")) values <- as.double(values)
+  if (!is.null(dim(values))) dim(values) <- NULL
+  if (is.character(values) || is.factor(values)) as_types(values, name) else unname(values)
+}
+
+#' The prior weight of each site
+#'
+#' @param weights An expression or NULL.
+#' @param table Data frame from `variables_at()`.
+#' @param where The formula's environment.
+#' @noRd
+site_weights <- function(weights, table, where) {
+  values <- tryCatch(eval(weights, table, where), error = function(condition) {
+    abort(
+      "argument", "`weights` cannot be evaluated: ", conditionMessage(condition),
+      ". Name a column of `data`."
+    )
+  }) %||% rep(1, nrow(table))
+  if (!is.numeric(values) || length(values) != nrow(table) ||
+        any(values < 0 | is.infinite(values), na.rm = TRUE)) {
+    abort(
+      "argument", "`weights` must be a finite number, zero or more, for each of the ",
+      counted(nrow(table), "site"), " in the window. Name a column of `data` that holds them."
+    )
+  }
+  if (any(values %in% 0)) note("Left out for a weight of zero: ", counted(sum(values %in% 0), "site"), ".")
+  as.double(values)
+}
+
+#' The `observed` response as numbers, their `weights`, and whether the model is `linear`
+#'
+#' @param frame The model frame.
+#' @param weights Numeric vector.
+#' @param family A family.
+#' @noRd
+read_response <- function(frame, weights, family) {
+  response <- stats::model.response(frame)
+  of_shares <- grepl("binomial", family$family)
+  if (is.factor(response)) {
+    flags <- all(levels(response) %in% c("FALSE", "TRUE"))
+    if (!flags && (nlevels(response) > 2L || !of_shares)) {
+      abort(
+        "input", "The response of `formula` holds categories. Give numbers, or two categories ",
+        "with family = binomial()."
+      )
+    }
+    response <- if (flags) response == "TRUE" else response != levels(response)[[1L]]
+  }
+  if (NCOL(response) > 1L) {
+    if (!of_shares || ncol(response) > 2L || any(response < 0)) {
+      abort(
+        "input", "The response of `formula` has several columns. Give one, or the numbers of ",
+        "successes and of failures with family = binomial()."
+      )
+    }
+    trials <- unname(rowSums(response))
+    weights <- weights * trials
+    response <- ifelse(trials > 0, response[, 1L] / trials, 0)
+  }
+  list(
+    observed = as.double(response), weights = weights,
+    linear = family$family == "gaussian" && family$link == "identity"
+  )
 }
 
 raster_sites <- function(inputs) {
@@ -92,12 +178,18 @@ check_maps_cover <- function(maps, window) {
   for (name in names(maps)) check_covers_window(maps[[name]], window$owin, name)
 }
 
-# Its grid, with numbers in every pixel.
-blank_image <- function(image) {
-  image$v <- array(0, image$dim)
+#' An image's grid with other numbers in its pixels
+#'
+#' @param image An `im`.
+#' @param values Numeric vector.
+#' @noRd
+with_values <- function(image, values) {
+  image$v <- array(values, image$dim)
   image$type <- "real"
   image
 }
+
+blank_image <- function(image) with_values(image, 0)
 
 # The blank image of the lattice on which the sites lie, or NULL.
 spot_image <- function(sites) {
@@ -113,104 +205,36 @@ pixels_around <- function(image, window) {
   sites_of_image(blank_image(image), NULL, around)[c("x", "y")]
 }
 
-#' The design at other places, where its mapped columns are NA if a map is
+#' The carrier of a model whose sites are scattered
 #'
-#' @param frame,design,table The model's frame, its matrix and its variables at the sites.
-#' @param places List of `x` and `y`.
-#' @param maps Named list of images.
-#' @param described List from `describe_terms()`, with the `local` variables.
+#' @param model List, as `read_model()` returns it but for the carrier.
+#' @param table Data frame: its variables at the sites.
+#' @param local Strings: those that are known there alone.
 #' @noRd
-design_elsewhere <- function(frame, design, table, places, maps, described) {
-  terms <- stats::delete.response(attr(frame, "terms"))
-  there <- variables_at(places, maps)
+carrier_between <- function(model, table, local) {
+  predictor <- model$predictor
+  maps <- predictor$maps
+  image <- if (length(maps) > 0L) finest_map(maps) else pixel_grid(frame_of(model$window$owin), 2^12)
+  places <- pixels_around(image, model$window$owin)
+  there <- variables_at(places, maps, axes = predictor$axes)
   complete <- which(stats::complete.cases(there))
   # The sites come first, which shows whether a term means the same beside other rows.
   rows <- c(seq_len(nrow(table)), rep(1L, length(complete)))
   both <- lapply(table, `[`, rows)
-  for (name in setdiff(names(there), described$local)) {
+  for (name in setdiff(names(there), local)) {
     both[[name]][-seq_len(nrow(table))] <- there[[name]][complete]
   }
-  wider <- in_formula(stats::model.frame(terms, list2DF(both), na.action = stats::na.pass))
-  for (name in intersect(names(Filter(is.factor, frame)), names(wider))) {
-    wider[[name]] <- factor(wider[[name]], levels(frame[[name]]))
-  }
-  matrix <- in_formula(stats::model.matrix(terms, wider, attr(design, "contrasts")))
-  gaps <- abs(matrix[seq_len(nrow(table)), , drop = FALSE] - design)
-  same <- apply(gaps, 2L, max) <= 1e-8 * apply(abs(design), 2L, max)
-  changed <- unique(described$assign[described$mapped & !same %in% TRUE])
+  design <- design_of(predictor, list2DF(both))
+  gaps <- abs(design[seq_len(nrow(table)), , drop = FALSE] - model$design)
+  same <- apply(gaps, 2L, max) <= 1e-8 * apply(abs(model$design), 2L, max)
+  changed <- unique(model$assign[model$mapped & !same %in% TRUE])
   if (length(changed) > 0L) {
     abort(
-      "input", "The term ", quoted(described$labels[changed]), " of `formula` depends on the ",
+      "input", "The term ", quoted(model$labels[changed]), " of `formula` depends on the ",
       "other sites' values, so it is no map. Write its breaks or its centre as numbers."
     )
   }
-  matrix[!is.finite(matrix)] <- NA
-  unname(matrix)[nrow(table) + match(seq_along(places$x), complete), , drop = FALSE]
-}
-
-glm_equations <- function(frame, design, family) {
-  response <- stats::model.response(frame)
-  offset <- stats::model.offset(frame) %||% numeric(nrow(design))
-  if (is.factor(response) && identical(levels(response), c("FALSE", "TRUE"))) {
-    response <- as.double(response == "TRUE")
-  }
-  if (is.factor(response) && (nlevels(response) > 2L || !grepl("binomial", family$family))) {
-    abort(
-      "input", "The response of `formula` holds categories. Give numbers, or two categories with ",
-      "family = binomial()."
-    )
-  }
-  linear <- family$family == "gaussian" && family$link == "identity" && !is.matrix(response)
-  fit_glm <- function(columns) {
-    tryCatch(
-      suppressWarnings(
-        stats::glm.fit(design[, columns, drop = FALSE], response, offset = offset, family = family)
-      ),
-      error = function(condition) {
-        abort(
-          "model", "`family` ", family$family, " cannot be fitted to this response: ",
-          conditionMessage(condition), ". Check its values, or use another family."
-        )
-      }
-    )
-  }
-  full <- fit_glm(seq_len(ncol(design)))
-  observed <- unname(full$y)
-  weights <- unname(full$prior.weights)
-  check_glm(full)
-  list(
-    linear = linear,
-    start = function(columns) {
-      if (linear) numeric(length(columns)) else unname(fit_glm(columns)$coefficients)
-    },
-    linearise = function(coefficients, columns) {
-      predictor <- drop(design[, columns, drop = FALSE] %*% coefficients) + offset
-      fitted <- family$linkinv(predictor)
-      precision <- suppressWarnings(sqrt(weights / family$variance(fitted)))
-      list(
-        fitted = fitted, residuals = (observed - fitted) * precision, design = design,
-        scale = family$mu.eta(predictor) * precision
-      )
-    }
-  )
-}
-
-# `fit` is from glm.fit().
-check_glm <- function(fit) {
-  left <- max(abs(fit$y - fit$fitted.values))
-  if (left <= 1e-9 * diff(range(fit$y))) {
-    abort(
-      "sparse", "The terms of `formula` determine the response, which leaves nothing to test ",
-      "against. Remove the term that repeats it."
-    )
-  }
-  # Weights vanish where a coefficient runs off to infinity.
-  weights <- fit$weights[fit$prior.weights > 0]
-  bounded <- grepl("binomial|poisson", fit$family$family)
-  if (!fit$converged || bounded && min(weights) < 1e-7 * max(weights)) {
-    warn(
-      "model", "The fit runs towards an infinite coefficient, as when a category has only zeros. ",
-      "Do not trust its estimate or interval; merge such categories, or remove the term."
-    )
-  }
+  design[, !model$mapped] <- 0
+  design <- unname(design)[nrow(table) + match(seq_along(places$x), complete), , drop = FALSE]
+  list(image = image, sites = places, design = design, continuous = length(maps) == 0L)
 }

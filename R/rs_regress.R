@@ -70,21 +70,33 @@
 #' @importFrom stats gaussian
 #' @export
 rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussian(),
-                       select = FALSE) {
-  if (missing(formula) || !inherits(formula, "formula") || length(formula) != 3L) {
+                       weights = NULL, offset = NULL, select = FALSE, mark = NULL, adjust = "BH",
+                       checkpoint = NULL) {
+  request <- passed_request(
+    list(...), names(formals()),
+    method = "regression", select = select, mark = single_mark(mark), adjust = adjust,
+    passed = c("nshifts", "radius", "shifts", "alpha", "window", "coords", "threads", "status")
+  )
+  of_species <- !is.null(request$mark)
+  if (missing(formula) || !inherits(formula, "formula") ||
+        length(formula) != 3L && (!of_species || is.null(data))) {
     abort("argument", "`formula` must be a formula with a response, such as ph ~ elev + grad.")
   }
-  request <- passed_request(
-    list(...), names(formals()), method = "regression", select = select,
-    passed = c("nshifts", "radius", "shifts", "alpha", "window", "coords", "threads")
+  extras <- list(
+    family = if (!missing(family)) check_family(family, parent.frame()),
+    weights = substitute(weights), offset = substitute(offset)
   )
-  family <- if (!missing(family)) check_family(family, parent.frame())
+  if (of_species) {
+    return(regress_species(formula, data, fields, extras, request, checkpoint))
+  }
+  refuse_unused(if (!missing(adjust)) adjust, "adjust", "many species, named by `mark`")
+  refuse_unused(checkpoint, "checkpoint", "many species, named by `mark`")
   made <- with_notes({
-    design <- read_regression(formula, data, fields, family, request)
-    recipe <- plan_recipe(design, request)
-    run_regression(design, recipe, request$threads)
+    model <- read_model(read_variables(formula, data, fields, extras, request))
+    recipe <- plan_recipe(regression_design(model), request)
+    run_regression(model, recipe, request$threads)
   })
-  judge_regression(made$value, made$notes)
+  judge_regression(made$value, made$notes, match.call())
 }
 
 check_family <- function(family, where) {

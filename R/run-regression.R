@@ -1,19 +1,30 @@
-#' Tests the terms of a model, drops those that `select` asks for, and fits the rest
+#' Fits a model, drops the terms that `select` asks for, and inverts the tests of the rest
 #'
-#' @param design List from `read_regression()`.
+#' @param model List from `read_model()`.
 #' @param recipe List from `plan_recipe()`.
 #' @param threads Whole number.
+#' @param progress List from `progress_bar()`.
+#' @return The `fit`, the `recipe`, the `plan` of shifts, the evidence on the `terms` that are left,
+#'   and those that were `dropped`.
 #' @noRd
-run_regression <- function(design, recipe, threads) {
-  model <- design$model
+run_regression <- function(model, recipe, threads, progress = progress_bar()) {
+  on.exit(progress$close())
   model$sites <- with_neighbours(model$sites)
-  shift <- term_shifter(model, only_unit(design), recipe, threads)
+  unit <- shifted_unit(model, recipe)
   kept <- seq_along(model$labels)
   dropped <- data.frame(term = character(), p.value = numeric())
+  over_terms <- function(from, share, work) {
+    lapply(seq_along(kept), function(i) {
+      progress$update(from + share * (i - 1) / length(kept))
+      work(i)
+    })
+  }
   repeat {
-    columns <- which(model$assign %in% c(0L, kept))
-    tests <- test_terms(model, kept, columns, shift)
-    worst <- if (recipe$select) worst_term(model, kept, tests$p.value, recipe$alpha)
+    fit <- fit_model(with_columns(model, model$assign %in% c(0L, kept)))
+    shift <- term_shifter(fit$model, unit, recipe, threads)
+    terms <- over_terms(0, 1 / 3, function(i) test_term(fit, kept[[i]], shift))
+    tests <- if (recipe$select) judge_terms(terms, recipe$alpha)
+    worst <- if (recipe$select) worst_term(model, kept, tests, recipe$alpha)
     if (length(worst) == 0L) break
     dropped[nrow(dropped) + 1L, ] <- tests[worst, names(dropped)]
     kept <- kept[-worst]
@@ -24,20 +35,60 @@ run_regression <- function(design, recipe, threads) {
       "selection, so they overstate the evidence."
     )
   }
-  fit <- estimate_columns(model, columns, shift)
-  p_value <- function(column) {
-    test <- tests[match(model$assign[[column]], kept), ]
-    if (isTRUE(test$df > 1L)) test_columns(model, column, columns, shift)$p else test$p.value
+  inverted <- function(test) {
+    invertible <- !is.null(test$scores) && is.finite(test$estimate) && test$error > 0
+    c(test[names(test) != "scores_at"], if (invertible) invert_test(test, recipe$alpha))
+  }
+  terms <- over_terms(1 / 3, 2 / 3, function(i) {
+    replace(terms[[i]], "contrasts", list(lapply(terms[[i]]$contrasts, inverted)))
+  })
+  list(fit = fit, recipe = recipe, plan = unit$plan, terms = terms, dropped = dropped)
+}
+
+#' The evidence that one term matters, given the others
+#'
+#' @param fit List from `fit_model()`.
+#' @param term Whole number.
+#' @param shift Function from `term_shifter()`.
+#' @return Its `label`, its number of columns `df`, the `cause` if it cannot be shifted, the tests
+#'   of its `contrasts` with their `scores` at zero, and any `joint` scores with their `rivals`.
+#' @noRd
+test_term <- function(fit, term, shift) {
+  model <- fit$model
+  cause <- model$unshiftable[[term]]
+  df <- sum(model$assign == term & model$role == "term")
+  contrasts <- lapply(asplit(term_contrasts(model, term), 1L), function(contrast) {
+    test <- contrast_test(fit, c(contrast), if (nzchar(cause)) function(...) NULL else shift)
+    c(test, list(scores = if (!nzchar(cause) && !is.na(test$estimate)) test$scores_at(0)))
+  })
+  # The columns of a curve can each be idle given the others, though the curve is not.
+  of_curve <- df > 1L && is.null(model$classes[[term]]) && !nzchar(cause)
+  joint <- if (of_curve) balanced_scores(joint_scores(fit, term, shift))
+  tested <- which(!vapply(lapply(contrasts, `[[`, "scores"), is.null, NA))
+  sizes <- lapply(contrasts[tested], function(test) abs(balanced_scores(test$scores)[-1L]))
+  sizes <- c(sizes, if (!is.null(joint)) list(joint[-1L]))
+  rivals <- function(own) {
+    if (length(sizes) > 1L) do.call(pmax, c(unname(sizes[-own]), 0, na.rm = TRUE))
+  }
+  for (i in seq_along(tested)) {
+    contrasts[[tested[[i]]]][c("rivals", "family_size")] <- list(rivals(i), length(sizes))
   }
   list(
-    model = model, recipe = recipe, plan = attr(shift, "plan"), fit = fit, tests = tests,
-    dropped = dropped, p_values = vapply(columns, p_value, 0)
+    label = model$labels[[term]], df = df, cause = cause, contrasts = contrasts,
+    joint = if (!is.null(joint)) list(scores = joint, rivals = rivals(length(sizes)))
   )
 }
 
-# The place in `kept` of the term to drop, if there is one.
-worst_term <- function(model, kept, p_values, alpha) {
+#' The place in `kept` of the term to drop, if there is one
+#'
+#' @param model List from `read_model()`.
+#' @param kept Integer vector: the terms that are left.
+#' @param tests Data frame from `judge_terms()`.
+#' @param alpha Number.
+#' @noRd
+worst_term <- function(model, kept, tests, alpha) {
   has <- model$variables[, kept, drop = FALSE]
   within_another <- rowSums(crossprod(has) == colSums(has)) > 1L
-  which.max(replace(p_values, which(within_another | p_values <= alpha), NA))
+  stays <- within_another | tests$p.value <= alpha | nzchar(tests$note)
+  which.max(replace(tests$p.value, which(stays), NA))
 }

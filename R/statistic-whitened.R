@@ -61,7 +61,7 @@ whiten_sites <- function(unit, nuisance) {
   unit$step <- whole_pixels(unit$images)
   if (!is.null(nuisance)) {
     unit$images <- lapply(unit$images, function(image) {
-      left <- field_residuals(sites_of_image(image, NULL, unit$window), nuisance)
+      left <- field_residuals(sites_of_image(image, NULL, unit$window), nuisance, adapt = FALSE)
       with_filtered(image, at_pixels(image, left, left$values, NA_real_))
     })
   }

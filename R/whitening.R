@@ -92,16 +92,31 @@ whiten <- function(columns, filter) {
 #' @noRd
 filtered_residuals <- function(filter, values, design, scale = NULL) {
   basis <- basis_of(qr(whiten(design, filter)))
-  filtered <- drop(whiten(values, filter))
-  residuals <- drop(filtered - basis %*% crossprod(basis, filtered))
-  residuals <- residuals / max(abs(residuals), .Machine$double.xmin)
+  c(scaled_filter(filter, scale), residuals_beside(drop(whiten(values, filter)), basis))
+}
+
+#' The filter of values that are first multiplied by `scale`
+#'
+#' @param filter,scale As for `filtered_residuals()`.
+#' @noRd
+scaled_filter <- function(filter, scale) {
   if (!is.null(scale)) {
-    used <- rbind(matrix(filter$neighbours, ncol = length(values)), seq_along(values))
+    used <- rbind(matrix(filter$neighbours, ncol = length(scale)), seq_along(scale))
     filter$weights <- filter$weights * scale[as.vector(used)]
   }
-  variances <- own_variances(residuals, basis)
   filter$precision <- NULL
-  c(filter, list(residuals = residuals, basis = basis, variances = variances))
+  filter
+}
+
+#' The `residuals` that a `basis` leaves of filtered values, and their `variances`
+#'
+#' @param filtered Numeric vector.
+#' @param basis Numeric matrix with orthonormal columns.
+#' @noRd
+residuals_beside <- function(filtered, basis) {
+  residuals <- drop(filtered - basis %*% crossprod(basis, filtered))
+  residuals <- residuals / max(abs(residuals), .Machine$double.xmin)
+  list(residuals = residuals, basis = basis, variances = own_variances(residuals, basis))
 }
 
 # Each residual stands for its own variance, since both layers may be noisier in one place.

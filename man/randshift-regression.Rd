@@ -2,55 +2,76 @@
 % Please edit documentation in R/regress-methods.R
 \name{randshift-regression}
 \alias{randshift-regression}
+\alias{print.rs_regress}
 \alias{summary.rs_regress}
 \alias{as.data.frame.rs_regress}
 \alias{confint.rs_regress}
 \alias{vcov.rs_regress}
+\alias{coef.rs_regress}
 \alias{nobs.rs_regress}
+\alias{fitted.rs_regress}
+\alias{residuals.rs_regress}
+\alias{anova.rs_regress}
 \alias{tidy.rs_regress}
 \alias{glance.rs_regress}
-\alias{plot.rs_regress}
 \title{Methods for a regression by shifts}
 \usage{
+\method{print}{rs_regress}(x, digits = 3, ...)
+
 \method{summary}{rs_regress}(object, ...)
 
 \method{as.data.frame}{rs_regress}(x, ...)
 
-\method{confint}{rs_regress}(object, parm, level = 0.95, ...)
+\method{confint}{rs_regress}(object, parm, level = NULL, ...)
 
-\method{vcov}{rs_regress}(object, ...)
+\method{vcov}{rs_regress}(object, complete = TRUE, ...)
+
+\method{coef}{rs_regress}(object, complete = TRUE, ...)
 
 \method{nobs}{rs_regress}(object, ...)
+
+\method{fitted}{rs_regress}(object, ...)
+
+\method{residuals}{rs_regress}(object, type = "pearson", ...)
+
+\method{anova}{rs_regress}(object, ...)
 
 tidy.rs_regress(x, conf.int = FALSE, conf.level = NULL, ...)
 
 glance.rs_regress(x, ...)
-
-\method{plot}{rs_regress}(x, which = "estimates", ...)
 }
 \arguments{
-\item{...}{For \code{plot()}, graphical parameters. \code{as.data.frame()} passes it on. Otherwise empty.}
+\item{x, object}{A result of \code{\link[=rs_regress]{rs_regress()}} for one response.}
 
-\item{x, object}{A result of \code{\link[=rs_regress]{rs_regress()}}.}
+\item{digits}{Whole number: the significant digits to print.}
+
+\item{...}{For \code{anova()}, perhaps a second fit that has one term more or less.
+\code{as.data.frame()} passes it on. Otherwise empty.}
 
 \item{parm}{Strings or numbers: the coefficients. By default all.}
 
-\item{level, conf.level}{Number: the intervals' level. For \code{tidy()}, by default 1 - \code{alpha}.}
+\item{level, conf.level}{Number: the intervals' level. By default 1 - \code{alpha} of the fit. At any
+level, an interval excludes 0 exactly when p is at most 1 - level. The search for the ends was
+made at the fit's level, so far from it they are approximate.}
+
+\item{complete}{Flag: keep the coefficients that have no estimate.}
+
+\item{type}{String: \code{"pearson"}, \code{"response"}, \code{"deviance"} or \code{"working"}, as for \code{\link[=glm]{glm()}}.}
 
 \item{conf.int}{Flag: add the intervals.}
-
-\item{which}{String. \code{"estimates"} draws each coefficient and its interval, times the standard
-deviation of its column so that they can be compared. \code{"residuals"} maps the Pearson residuals.}
 }
 \value{
 \itemize{
 \item \code{as.data.frame()}: \code{term}, \code{estimate}, \code{conf.low}, \code{conf.high} and \code{p.value}, with a row for
 each coefficient. \code{tidy()}: the same with \code{std.error}, and the intervals only if asked.
-\item \code{summary()}: a list of the \code{coefficients} and the \code{tests} of whole terms.
-\item \code{glance()}: one row, with the numbers of sites, terms and significant terms, and the range and
-nugget of the residuals' correlation.
+\item \code{summary()}: a list of the \code{coefficients}, the further \code{contrasts} and the \code{tests} of whole
+terms. It prints the \code{ordinary} estimates beside ours.
+\item \code{anova()}: the test of each term given all the others, whatever their order; for two fits, that
+of the term by which they differ.
+\item \code{glance()}: one row, with the numbers of sites, terms, significant and untested terms, and the
+range and nugget of the residuals' correlation.
 \item \code{confint()} and \code{vcov()}: matrices, with \code{NA} for the intercept. \code{coef()}, \code{fitted()},
-\code{residuals()} and \code{nobs()} work as usual; for a point pattern the last three are of its blocks.
+\code{residuals()}, \code{nobs()} and \code{update()} work as usual. For a point pattern the sites are blocks.
 }
 }
 \description{
@@ -65,4 +86,7 @@ fit <- rs_regress(height ~ diameter + shade, pines, nshifts = 199)
 summary(fit)
 confint(fit, level = 0.9)
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=predict.rs_regress]{predict.rs_regress()}}, \code{\link[=plot.rs_regress]{plot.rs_regress()}}.
 }

@@ -10,7 +10,12 @@ rs_regress(
   fields = NULL,
   ...,
   family = gaussian(),
-  select = FALSE
+  weights = NULL,
+  offset = NULL,
+  select = FALSE,
+  mark = NULL,
+  adjust = "BH",
+  checkpoint = NULL
 )
 }
 \arguments{

@@ -21,12 +21,14 @@ pub fn filter(spec: &Spec, sites: usize) -> Result<Filter> {
 fn filtered_sites(layer: &Spec) -> Result<FilteredSites> {
     let (points, part) = (layer.points()?, layer.part("filtered"));
     let (n, basis) = (points.len(), part.numbers("basis"));
-    require_memory(8 * basis.len())?;
+    let measured = if part.has("measured") { part.numbers("measured") } else { &[] };
+    require_memory(8 * (basis.len() + measured.len()))?;
     Ok(FilteredSites {
         filter: filter(&part, n)?,
         residuals: part.numbers("residuals").to_vec(),
         variances: part.numbers("variances").to_vec(),
         basis: basis.to_vec(),
+        measured: measured.to_vec(),
         points,
     })
 }

@@ -1,7 +1,7 @@
 //! The correlation of filtered residuals with moving maps that pass through the same filter.
 
 use super::{Amount, Estimator};
-use crate::geometry::Points;
+use crate::geometry::{Point, Points};
 use crate::inference::skewness;
 use crate::linear::{Cholesky, dot};
 use crate::raster::Raster;
@@ -26,6 +26,9 @@ pub struct FilteredSites {
     pub variances: Vec<f64>,
     /// The model's filtered columns, orthonormal, one after another.
     pub basis: Vec<f64>,
+    /// For each map in turn, filtered values that are known at the sites alone. A map then holds
+    /// the index of the nearest site, whose value it stands for. Empty for ordinary maps.
+    pub measured: Vec<f64>,
 }
 
 /// One map gives a correlation. Several give a normal deviate that is large if any is related.
@@ -76,9 +79,15 @@ impl<'a> FilteredCorrelation<'a> {
     fn contrasts(&self, view: &View, scratch: &mut Scratch) -> Option<Kept> {
         view.sources(&self.sites.points, &mut scratch.sources);
         let mut kept = Kept::default();
+        let mut measured = self.sites.measured.chunks(self.ones.len());
         for (map, values) in self.maps.iter().zip(&mut scratch.contrasts) {
             map.look_up(&scratch.sources, &mut scratch.read);
-            self.sites.filter.apply(&scratch.read, values);
+            match measured.next() {
+                // Each site is nearest to itself, even where two share a pixel.
+                Some(own) if view.shift == Point::ZERO => values.copy_from_slice(own),
+                Some(own) => read_nearest(own, &scratch.read, values),
+                None => self.sites.filter.apply(&scratch.read, values),
+            }
             // The constant on the rows kept. Masks, since a branch would often be mispredicted.
             let constant = &mut scratch.weighted;
             kept = Kept::default();
@@ -104,6 +113,13 @@ impl<'a> FilteredCorrelation<'a> {
             }
         }
         Some(kept)
+    }
+}
+
+/// The `measured` value of each `nearest` site, and NaN where there is none.
+fn read_nearest(measured: &[f64], nearest: &[f64], out: &mut [f64]) {
+    for (out, &site) in out.iter_mut().zip(nearest) {
+        *out = if site.is_nan() { site } else { measured[site as usize] };
     }
 }
 

@@ -1,6 +1,6 @@
 //! The order of the sites, and the earlier sites from which each one is predicted.
 
-use super::tree::Tree;
+use super::tree::{Tree, rounded};
 use crate::geometry::{Points, Rect};
 use crate::{Control, Result};
 use rayon::prelude::*;
@@ -43,20 +43,20 @@ pub fn maximin_order(points: &Points, control: &Control) -> Result<Vec<u32>> {
     let (tree, frame) = (Tree::new(points, &sorted), Rect::around(points.iter()));
     let to_middle =
         |&site: &u32| (points.at(site as usize) - frame.min - frame.size() * 0.5).squared();
-    let Some(first) = sorted.iter().copied().min_by_key(|site| to_middle(site).to_bits()) else {
+    let Some(first) = sorted.iter().copied().min_by_key(|site| rounded(to_middle(site))) else {
         return Ok(sorted);
     };
     let start = points.at(first as usize);
     let mut gaps: Vec<f64> = points.iter().map(|p| (p - start).squared()).collect();
     let others = sorted.iter().enumerate().filter(|&(_, &site)| site != first);
     let mut waiting: BinaryHeap<_> =
-        others.map(|(place, &site)| (gaps[site as usize].to_bits(), place)).collect();
+        others.map(|(place, &site)| (rounded(gaps[site as usize]), place)).collect();
     let mut order = vec![first];
     // A gap only shrinks, so an entry that is out of date can wait until it comes to the top.
     while let Some((listed, place)) = waiting.pop() {
         let site = sorted[place] as usize;
-        if listed != gaps[site].to_bits() {
-            waiting.push((gaps[site].to_bits(), place));
+        if listed != rounded(gaps[site]) {
+            waiting.push((rounded(gaps[site]), place));
             continue;
         }
         order.push(site as u32);

@@ -24,12 +24,17 @@ pub struct Tree {
     nodes: Vec<Node>,
 }
 
-/// A squared distance and a rank. Distances lose their last digits, so that those which are equal
-/// on a lattice are equal here, and every site there gets the same pattern of neighbours.
+/// A squared distance without its last digits, so that distances which are equal on a lattice are
+/// equal here, in any unit and from any origin.
+pub fn rounded(squared: f64) -> u64 {
+    (squared.to_bits() + (1 << 31)) >> 32
+}
+
+/// A rounded distance and a rank, which give every site of a lattice the same pattern of neighbours.
 type Closeness = (u64, u32);
 
 fn closeness(squared: f64, rank: u32) -> Closeness {
-    ((squared.to_bits() + (1 << 31)) >> 32, rank)
+    (rounded(squared), rank)
 }
 
 impl Node {

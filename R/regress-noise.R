@@ -1,0 +1,97 @@
+# A map whose pixels are noisy. The filter gives most weight to the finest scale, which is where
+# the noise is, so the slope would shrink far more than in an ordinary regression. The part of each
+# pixel that its neighbours do not predict therefore gets a slope of its own. That is the same as
+# taking the neighbours as an instrument, and it is right whether that part is an error or real.
+
+#' The model with a column for the fine part of each term that is one noisy map
+#'
+#' @param model List from `read_model()`.
+#' @param fine Named list from `fine_parts()`.
+#' @noRd
+with_fine_parts <- function(model, fine) {
+  for (column in intersect(names(fine), model$names[is.na(model$pinned)])) {
+    wider <- with_added_column(model, "fine", list(column = column, image = fine[[column]]))
+    spare <- length(model$sites$x) - ncol(wider$design) >= fewest_to_whiten
+    if (spare && qr(wider$design)$rank == ncol(wider$design)) model <- wider
+  }
+  model
+}
+
+#' The fine parts of the terms that are a numeric function of one noisy map, as images
+#'
+#' @param frame The model frame.
+#' @param maps Named list of images.
+#' @noRd
+fine_parts <- function(frame, maps) {
+  terms <- attr(frame, "terms")
+  calls <- stats::setNames(as.list(attr(terms, "predvars"))[-1L], rownames(attr(terms, "factors")))
+  plain <- vapply(frame, function(values) is.numeric(values) && NCOL(values) == 1L, NA)
+  calls <- calls[plain[seq_along(calls)] & names(calls) %in% attr(terms, "term.labels")]
+  Filter(Negate(is.null), lapply(calls, function(call) {
+    name <- all.vars(call)
+    image <- if (length(name) == 1L) maps[[name]]
+    if (is.null(image) || image$type == "factor") {
+      return(NULL)
+    }
+    pixels <- stats::setNames(list(as.double(image$v)), name)
+    values <- tryCatch(
+      suppressWarnings(as.double(eval(call, pixels, environment(terms)))),
+      error = function(condition) NULL
+    )
+    if (length(values) != length(image$v)) {
+      return(NULL)
+    }
+    values <- array(replace(values, !is.finite(values), NA), image$dim)
+    if (has_pixel_noise(values)) with_values(image, unpredicted(values))
+  }))
+}
+
+#' Whether a map is mostly pattern, while the differences between its neighbours are mostly noise
+#'
+#' @param values Numeric matrix.
+#' @noRd
+has_pixel_noise <- function(values) {
+  # A nugget cannot be told from fewer.
+  fewest_pixels <- 200
+  if (sum(!is.na(values)) < fewest_pixels) {
+    return(FALSE)
+  }
+  across <- t(values)
+  variogram <- vapply(1:3, function(lag) {
+    mean(c(diff(values, lag), diff(across, lag))^2, na.rm = TRUE) / 2
+  }, 0)
+  # A parabola through the first three lags reaches zero for both rough and smooth maps.
+  nugget <- sum(c(3, -3, 1) * variogram)
+  isTRUE(nugget > variogram[[1L]] / 2 && nugget < stats::var(c(values), na.rm = TRUE) / 2)
+}
+
+#' What is left of each pixel by its regression on the three rings of pixels around it
+#'
+#' @param values Numeric matrix.
+#' @noRd
+unpredicted <- function(values) {
+  known <- !is.na(values)
+  values <- replace(values - mean(values[known]), !known, 0)
+  ring_sums <- function(values) {
+    boxes <- vapply(0:3, function(reach) box_sums(values, reach)[known], numeric(sum(known)))
+    boxes[, -1L] - boxes[, -4L]
+  }
+  means <- ring_sums(values) / pmax(ring_sums(known + 0), 1)
+  values[known] <- stats::.lm.fit(cbind(1, means), values[known])$residuals
+  values
+}
+
+#' The sum over the square around each pixel
+#'
+#' @param values Numeric matrix.
+#' @param reach Whole number: the pixels on each side of the middle one.
+#' @noRd
+box_sums <- function(values, reach) {
+  down_columns <- function(values) {
+    margin <- matrix(0, reach, ncol(values))
+    padded <- rbind(margin, values, margin)
+    rows <- function(skipped) padded[skipped + seq_len(nrow(values)), , drop = FALSE]
+    t(Reduce(`+`, lapply(0:(2 * reach), rows)))
+  }
+  down_columns(down_columns(values))
+}
