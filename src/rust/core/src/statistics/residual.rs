@@ -1,8 +1,9 @@
 //! The close pairs of two patterns, over those that their backgrounds predict.
 
-use crate::background::{Background, Role};
+use crate::background::{Background, Places};
 use crate::estimators::{
-    Canvas, Distances, EdgeWeights, ResidualLayer, ResidualPair, Rings, Table,
+    Canvas, Distances, EdgeWeights, ExactPairs, Labelling, ResidualLayer, ResidualPair, Rings,
+    Table, covariance_of_fit,
 };
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
@@ -19,6 +20,7 @@ struct Residual<'a> {
     weights: EdgeWeights,
     canvas: OnceLock<(Canvas, Rings)>,
     layers: Vec<OnceLock<Arc<ResidualLayer>>>,
+    labelling: OnceLock<Labelling>,
 }
 
 /// Of all the pairs within each distance.
@@ -39,8 +41,20 @@ fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> B
         weights: options.edge_weights(),
         canvas: OnceLock::new(),
         layers: data.per_layer(),
+        labelling: OnceLock::new(),
         data,
     })
+}
+
+impl Residual<'_> {
+    fn label(&self, places: &Places, canvas: &Canvas, control: &Control) -> Result<Labelling> {
+        if self.background.is_fitted() {
+            return covariance_of_fit(&self.background, canvas, control).map(Labelling::Fitted);
+        }
+        // An edge weight for each pair belongs to its bins.
+        let r = if self.weights == EdgeWeights::Global { &self.data.r[..] } else { &[] };
+        ExactPairs::new(places, r, self.cumulative, canvas, control).map(Labelling::Flat)
+    }
 }
 
 impl Study for Residual<'_> {
@@ -55,18 +69,29 @@ impl Study for Residual<'_> {
                 Rings::new(Distances { r: &data.r, cumulative, on_sites }, self.weights, &canvas);
             Ok((canvas, rings))
         })?;
-        let layer = |i: usize, role: Role| {
+        let layer = |i: usize, partner: Option<usize>| {
             let make = || {
-                let binned = background.bin((i, &data.layers[i].points), role, canvas, control)?;
+                let binned =
+                    background.bin((i, &data.layers[i].points), partner, canvas, control)?;
                 Ok(Arc::new(ResidualLayer::new(binned, canvas)))
             };
-            let kept = role == Role::Alone && i * ResidualLayer::bytes(canvas) < CACHE_BYTES;
+            let kept = partner.is_none() && i * ResidualLayer::bytes(canvas) < CACHE_BYTES;
             if kept { shared(&self.layers[i], make).cloned() } else { make() }
         };
-        let [first, second] = background.roles(x, y);
+        let [first, second] = background.partners(x, y);
         let (fixed, moving) = rayon::join(|| layer(x, first), || layer(y, second));
-        let pair =
-            ResidualPair::new([fixed?, moving?], regions.plan, rings, background.trend, canvas);
+        let layers = [fixed?, moving?];
+        let places = background.places.as_ref().filter(|places| places.exclusive);
+        let labelling =
+            places.map(|places| shared(&self.labelling, || self.label(places, canvas, control)));
+        let pair = ResidualPair::new(
+            layers,
+            labelling.transpose()?,
+            regions.plan,
+            rings,
+            background.trend,
+            canvas,
+        );
         Ok(Box::new(Pair(pair, Scoring::of_ratios())))
     }
 }

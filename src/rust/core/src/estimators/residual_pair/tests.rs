@@ -1,6 +1,6 @@
 use super::*;
-use crate::background::{Background, Role};
-use crate::estimators::{Distances, EdgeWeights, cells_of_side, residual_layer::images};
+use crate::background::Background;
+use crate::estimators::{Distances, EdgeWeights, cells_of_side, residual_layer::variance};
 use crate::geometry::{Point, Points, Rect, Window};
 use crate::shifts::{Keep, stream};
 use crate::tests::{assert_near, hexagonal, pattern, plan_of, sieve};
@@ -33,11 +33,12 @@ fn every_count_equals_a_double_loop_over_cells() {
         let bin = |layer: usize| {
             let points = pattern(&mut stream(case, layer as u64), &frame, 150, 0);
             let points = points.iter().filter(|&p| window.contains(p)).collect();
-            background.bin((layer, &points), Role::Alone, canvas, &control).unwrap()
+            background.bin((layer, &points), None, canvas, &control).unwrap()
         };
-        let [x, y] = [0, 1].map(|layer| images(bin(layer), canvas));
+        let [x, y] = [0, 1].map(bin);
+        let variances = [&x, &y].map(|binned| variance(binned, canvas));
         let layers = [0, 1].map(|layer| Arc::new(ResidualLayer::new(bin(layer), canvas)));
-        let both = ResidualPair::new(layers, &plan, &rings, None, canvas);
+        let both = ResidualPair::new(layers, None, &plan, &rings, None, canvas);
         let counts = both.counts(plan.shifts.len(), &control).unwrap();
 
         let lags =
@@ -73,7 +74,7 @@ fn every_count_equals_a_double_loop_over_cells() {
                 let predicted = sum(&x.expected, &y.expected);
                 let close = counts[[0, column]].predicted.powi(2)
                     / (predicted * x.counts.sum() * y.counts.sum());
-                let variance = double_loop(&x.variance, &y.variance, |d| weight(d).powi(2));
+                let variance = double_loop(&variances[0], &variances[1], |d| weight(d).powi(2));
                 let found = counts[[row, column]];
                 for (found, wanted) in [
                     (found.observed, sum(&x.counts, &y.counts)),
@@ -105,11 +106,11 @@ fn binned_counts_are_close_to_those_from_exact_distances() {
     let points: [Points; 2] = [0, 1].map(|layer| pattern(&mut stream(7, layer), &frame, 3000, 0));
     let background = Background { cells, on_sites: false, trend: None, places: None };
     let layers = [0, 1].map(|i| {
-        let binned = background.bin((i, &points[i]), Role::Alone, canvas, &control).unwrap();
+        let binned = background.bin((i, &points[i]), None, canvas, &control).unwrap();
         Arc::new(ResidualLayer::new(binned, canvas))
     });
     let counts =
-        ResidualPair::new(layers, &plan, &rings, None, canvas).counts(1, &control).unwrap();
+        ResidualPair::new(layers, None, &plan, &rings, None, canvas).counts(1, &control).unwrap();
     for (found, r) in counts.iter().zip(r) {
         let near = |p: Point| points[1].iter().filter(|&q| (p - q).length() <= r).count();
         assert_near(
