@@ -2,14 +2,14 @@
 
 #' The p-value of a contrast, which counts the shifts that reach its score on its estimate's side
 #'
-#' @param test List from `contrast_test()`, with its `scores` at zero and its `rivals`.
+#' @param test List from `contrast_test()`, with its `rivals`.
 #' @noRd
 contrast_p <- function(test) {
   if (is.null(test$scores)) {
     return(NA_real_)
   }
-  leads <- sign(test$estimate) * leads_over_shifts(test$scores, test$rivals)
-  min(tails_of_contrast(test) * (1 + sum(leads <= 0, na.rm = TRUE)) / sum(!is.na(test$scores)), 1)
+  leads <- sign(test$estimate) * leads_over_shifts(test$scores[, 1L, drop = FALSE], test$rivals)
+  min(tails_of_contrast(test) * (1 + sum(leads <= 0, na.rm = TRUE)) / ranked_scores(test), 1)
 }
 
 #' The ends of an interval, which excludes zero exactly when `contrast_p()` is at most `alpha`
@@ -49,7 +49,7 @@ judge_terms <- function(terms, alpha) {
   }
   obstacle <- function(term) {
     tested <- Filter(function(test) !is.null(test$scores), term$contrasts)
-    least <- vapply(tested, function(test) tails_of_contrast(test) / sum(!is.na(test$scores)), 0)
+    least <- vapply(tested, least_p_of, 0)
     if (nzchar(term$cause)) {
       paste0(term$cause, ", so it cannot be shifted")
     } else if (length(tested) == 0L) {
@@ -78,13 +78,13 @@ judge_contrasts <- function(tests, alpha) {
   }, numeric(2L))
   error <- function(test) {
     width <- diff(interval_from(test$alone, test$estimate, 2, 0.05))
-    if (is.finite(width)) width / 2 / stats::qnorm(0.975) else test$error
+    if (is.finite(width)) width / 2 / stats::qnorm(0.975) else NA_real_
   }
   estimate <- each(function(test) test$estimate)
   list2DF(list(
     term = names(tests) %||% character(), estimate = replace(estimate, is.nan(estimate), NA),
-    std.error = replace(each(error), !is.finite(estimate), NA), conf.low = ends[1L, ],
-    conf.high = ends[2L, ], p.value = each(contrast_p)
+    std.error = each(error), conf.low = ends[1L, ], conf.high = ends[2L, ],
+    p.value = each(contrast_p)
   ))
 }
 
@@ -100,19 +100,21 @@ all_contrasts <- function(terms) {
 
 #' The result of rs_regress()
 #'
-#' @param evidence List from `run_regression()`.
+#' @param evidence List from `run_regression()`, with the names that are `scale_dependent`.
 #' @param notes Strings: the remarks made on the way.
 #' @param call The user's call.
+#' @param extras List with the expressions `weights` and `offset`.
 #' @noRd
-judge_regression <- function(evidence, notes, call) {
+judge_regression <- function(evidence, notes, call, extras) {
   fit <- evidence$fit
   model <- fit$model
   recipe <- evidence$recipe
+  plan <- evidence$unit$plan
   own <- model$role == "term"
   names <- model$names[own]
   coefficients <- balanced_coefficients(fit)
   # The variance of a mean lies at scales that one window cannot show.
-  intercept <- stats::setNames(list(list(estimate = coefficients[[1L]], error = NA_real_)), names[[1L]])
+  intercept <- stats::setNames(list(list(estimate = coefficients[[1L]])), names[[1L]])
   tests <- c(intercept, all_contrasts(evidence$terms))
   rows <- judge_contrasts(tests, recipe$alpha)
   table <- rows[seq_along(names), ]
@@ -143,25 +145,29 @@ judge_regression <- function(evidence, notes, call) {
       names = names, coefficients = coefficients, added = model$added[!own]
     )),
     settings = list(
-      nshifts = nrow(evidence$plan$shifts), radius = evidence$plan$radius, alpha = recipe$alpha,
+      nshifts = nrow(plan$shifts), radius = plan$radius, alpha = recipe$alpha,
       select = recipe$select, points = model$points, own_shifts = !is.null(recipe$shifts$given),
-      exhausted = evidence$plan$exhausted
+      exhausted = plan$exhausted,
+      given = lapply(Filter(Negate(is.null), extras[c("weights", "offset")]), label_of, "as given")
     ),
     recipe = recipe, format = stored_format
   )
-  structure(c(result, list(notes = c(notes, remarks_on_fit(model, result)))), class = "rs_regress")
+  notes <- c(notes, remarks_on_fit(model, result, evidence$scale_dependent))
+  structure(c(result, list(notes = notes)), class = "rs_regress")
 }
 
 #' What a reader must know to understand some of the estimates
 #'
 #' @param model List from `with_filter()`.
 #' @param result List: the result so far.
+#' @param scale_dependent Strings from `scale_dependent()`.
 #' @noRd
-remarks_on_fit <- function(model, result) {
+remarks_on_fit <- function(model, result, scale_dependent) {
   served <- function(role) vapply(model$added[model$role == role], `[[`, "", "column")
   jumps <- split(vapply(model$added[model$role == "jump"], `[[`, 0, "at"), served("jump"))
   table <- result$table
-  opposed <- which(table$p.value <= result$settings$alpha & table$estimate * result$ordinary < 0)
+  opposed <- table$p.value <= result$settings$alpha & table$estimate * result$ordinary < 0
+  twofold <- which(opposed | table$term %in% scale_dependent)
   c(
     sprintf("%s %s.", model$names, remarks_on_pinned(model))[!is.na(model$pinned)],
     sprintf(
@@ -177,10 +183,10 @@ remarks_on_fit <- function(model, result) {
     ),
     sprintf(
       paste(
-        "The estimate for %s compares nearby places. Over the whole window, as in an ordinary",
-        "regression, it is %s: the two scales differ in sign."
+        "The slope of %s depends on the scale. Between nearby places, which the test compares, it",
+        "is %s. Over the whole window, as in an ordinary regression, it is %s."
       ),
-      table$term[opposed], number(result$ordinary[opposed])
+      table$term[twofold], number(table$estimate[twofold]), number(result$ordinary[twofold])
     )
   )
 }

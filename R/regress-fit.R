@@ -2,7 +2,8 @@
 #
 # A state is the model at some `coefficients`: the `fitted` means, the Pearson `residuals`, the
 # `design` at the sites, and the `scale` by which its rows become the residuals' slopes. After the
-# filter these are the `filtered` residuals and their `slopes`.
+# filter these are the `filtered` residuals and their `slopes`. Their `compact` versions have the
+# same inner products in a few rows, so that further least squares cost nothing.
 
 #' The state of a model
 #'
@@ -16,9 +17,13 @@ state_at <- function(model, coefficients) {
     fitted <- model$family$linkinv(predictor)
     slope <- model$family$mu.eta(predictor)
   } else {
-    sums <- unname(rowsum(design * pmax(exp(predictor), .Machine$double.eps), model$block))
-    fitted <- slope <- sums[, 1L]
-    design <- sums / fitted
+    expected <- pmax(exp(predictor), .Machine$double.eps)
+    fitted <- slope <- expected
+    if (length(expected) > length(model$observed)) {
+      sums <- block_sums(design * expected, model$block)
+      fitted <- slope <- sums[, 1L]
+      design <- sums / fitted
+    }
   }
   variance <- model$family$variance(fitted)
   if (!is.null(model$patchiness)) variance <- variance * (1 + model$patchiness * fitted)
@@ -38,7 +43,8 @@ filtered_state <- function(model, coefficients) {
   state <- state_at(model, coefficients)
   if (is.finite(sum(state$residuals^2) + sum(state$scale^2))) {
     both <- whiten(cbind(state$residuals, state$design * state$scale), model$filter)
-    c(state, list(filtered = both[, 1L], slopes = both[, -1L, drop = FALSE]))
+    parts <- function(both) list(filtered = both[, 1L], slopes = both[, -1L, drop = FALSE])
+    c(state, parts(both), list(compact = parts(qr.R(qr(both, tol = 0)))))
   }
 }
 
@@ -80,22 +86,21 @@ patchiness <- function(state, coefficients) {
 #' @param model List from `with_filter()`.
 #' @param start Numeric vector of coefficients.
 #' @param free Numeric matrix: its columns are the directions in which they may move.
+#' @param small_step Number: the step, in standard errors, that is not worth taking.
 #' @noRd
-solve_along <- function(model, start, free) {
+solve_along <- function(model, start, free, small_step = 0.02) {
   most_steps <- 30L
   shortest_stride <- 1 / 16
-  # In standard errors.
-  small_step <- 0.02
   with_step <- function(coefficients) {
     state <- filtered_state(model, coefficients)
     if (is.null(state)) {
       return(NULL)
     }
-    fit <- stats::.lm.fit(state$slopes %*% free, state$filtered)
+    fit <- stats::.lm.fit(state$compact$slopes %*% free, state$compact$filtered)
     known <- seq_len(fit$rank)
     c(state, list(
       step = drop(free[, fit$pivot[known], drop = FALSE] %*% fit$coefficients[known]),
-      gain = sum(fit$effects[known]^2), variance = mean(fit$residuals^2)
+      gain = sum(fit$effects[known]^2), variance = sum(fit$residuals^2) / length(state$fitted)
     ))
   }
   state <- with_step(start)
@@ -205,17 +210,13 @@ refuse_perfect_fit <- function() {
 #' @param state List from `solve_along()`.
 #' @noRd
 covariance_of <- function(model, state) {
-  free <- free_directions(model)
-  slopes <- qr(state$slopes %*% free)
-  known <- seq_len(slopes$rank)
-  basis <- basis_of(slopes)
-  residuals <- qr.resid(slopes, state$filtered)
-  influence <- t(backsolve(qr.R(slopes)[known, known, drop = FALSE], t(basis)))
-  modelled <- crossprod(influence) * sum(residuals^2) / (length(residuals) - slopes$rank)
-  sandwich <- colSums(influence^2 * own_variances(residuals, basis))
-  stretch <- sqrt(pmax(sandwich / diag(modelled), 1))
-  free <- free[, slopes$pivot[known], drop = FALSE]
-  free %*% (modelled * outer(stretch, stretch)) %*% t(free)
+  directions <- orthonormal_directions(state, free_directions(model))
+  basis <- state$slopes %*% directions
+  residuals <- left_by(basis, state$filtered)
+  modelled <- tcrossprod(directions) * sum(residuals^2) / (length(residuals) - ncol(basis))
+  sandwich <- colSums(tcrossprod(basis, directions)^2 * own_variances(residuals, basis))
+  stretch <- sqrt(pmax(sandwich / diag(modelled), 1, na.rm = TRUE))
+  modelled * outer(stretch, stretch)
 }
 
 #' The coefficients, with the intercept at which the fitted values add up to the observed ones

@@ -3,7 +3,7 @@
 # * `sites`, `window`, `formula`, `family`, and the number of `points` if they are the response;
 # * the `observed` response and its `weights` at the sites;
 # * the `design` and the `offset` at the places `rows`. For points those are pixels, each with its
-#   `counts` and the `block` that is its site;
+#   `counts`, and `block` lists the pixels of each site;
 # * per term, its name among the `labels`, its `variables`, whether it is one `numeric` variable,
 #   the contrasts of its `classes`, and why it is `unshiftable`, or "";
 # * per column, its `names`, the term that it is `assign`ed to, whether it is `mapped`, that is
@@ -18,7 +18,7 @@
 #' @param extras List of the checked `family` or NULL, and the expressions `weights` and `offset`.
 #' @param request List from `new_request()`.
 #' @return A list of the `formula`, its `terms` with the offset, the `maps` that they use, the
-#'   `layers` that those come from, the user's `window`, the `extras`, and either the `pattern` of
+#'   `layers` that those come from, their `reference` system, the user's `window`, the `extras`, and either the `pattern` of
 #'   points that is the response, or any `points` with the variables of `data`.
 #' @noRd
 read_variables <- function(formula, data, fields, extras, request) {
@@ -62,7 +62,8 @@ read_variables <- function(formula, data, fields, extras, request) {
   }
   c(extras, list(
     formula = stats::formula(plain), terms = terms, maps = maps, layers = layers,
-    window = request$window, pattern = pattern, points = points
+    reference = common_reference(c(list(pattern %||% points), layers)), window = request$window,
+    pattern = pattern, points = points
   ))
 }
 

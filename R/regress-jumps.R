@@ -21,7 +21,6 @@ strongest_jump <- function(covariates, filter, filtered, slopes, scale = rep(1, 
   if (length(covariates) == 0L || n < ncol(basis) + 2 * least_side[["sites"]]) {
     return(NULL)
   }
-  left_by <- function(basis, values) drop(values - basis %*% crossprod(basis, values))
   residuals <- left_by(basis, filtered)
   gains <- lapply(covariates, jump_gainer(filter, scale, residuals, basis))
   best <- which.max(vapply(gains, `[[`, 0, "gain"))
@@ -48,7 +47,7 @@ jump_gainer <- function(filter, scale, residuals, basis) {
   n <- length(residuals)
   used <- cbind(t(matrix(filter$neighbours, ncol = n)), seq_len(n))
   weights <- t(matrix(filter$weights, ncol = n)) * scale[used]
-  products <- rowsum(c(weights) * cbind(residuals, basis)[c(row(used)), ], c(used))
+  products <- unname(rowsum(c(weights) * cbind(residuals, basis)[c(row(used)), ], c(used)))
   pairs <- which(upper.tri(diag(ncol(used)), diag = TRUE), arr.ind = TRUE)
   squares <- c(weights[, pairs[, 1L]] * weights[, pairs[, 2L]]) *
     rep(2 - (pairs[, 1L] == pairs[, 2L]), each = n)
@@ -56,43 +55,43 @@ jump_gainer <- function(filter, scale, residuals, basis) {
   function(values) {
     from_top <- order(values, decreasing = TRUE)
     place <- order(from_top)
-    sums <- apply(unname(products[from_top, ]), 2L, cumsum)
+    sums_of <- function(column) cumsum(products[from_top, column])
     joined <- pmax(place[used[, pairs[, 1L]]], place[used[, pairs[, 2L]]])
-    whole <- cumsum(rowsum(squares, joined))
-    left <- whole - rowSums(sums[, -1L, drop = FALSE]^2)
+    whole <- cumsum(squares[order(joined)])[cumsum(tabulate(joined, n))]
+    left <- whole
+    for (column in seq_len(ncol(basis))) left <- left - sums_of(column + 1L)^2
     sorted <- values[from_top]
     above <- fewest:(n - fewest)
     above <- above[sorted[above] > sorted[above + 1L] & left[above] > 1e-8 * whole[above]]
-    gain <- sums[above, 1L]^2 / left[above]
+    gain <- sums_of(1L)[above]^2 / left[above]
     best <- above[which.max(gain)]
     list(gain = max(gain, 0), at = (sorted[best] + sorted[best + 1L]) / 2)
   }
 }
 
-#' A model at sites with one more jump in a numeric term, or NULL
+#' A model with one more jump in a numeric term, or NULL
 #'
-#' The jump enters less its own line, so the term's coefficient stays its mean slope.
+#' The jump enters less its own line, so the term's coefficient stays its mean slope. For points
+#' it is sought among the blocks' means, and then made at the pixels.
 #'
 #' @param model List from `read_model()`.
 #' @param filter List from `fit_filter()`.
 #' @param state List from `solve_along()`.
 #' @noRd
 with_next_jump <- function(model, filter, state) {
-  if (!is.null(model$points)) {
-    return(NULL)
-  }
   own <- model$role == "term" & is.na(model$pinned)
   first <- own & !duplicated(model$assign) & model$assign %in% which(model$numeric)
-  covariates <- asplit(model$design[, first, drop = FALSE], 2L)
+  covariates <- lapply(which(first), function(column) state$design[, column])
   slopes <- state$slopes[, is.na(model$pinned), drop = FALSE]
   jump <- strongest_jump(covariates, filter, state$filtered, slopes, state$scale)
   if (is.null(jump)) {
     return(NULL)
   }
-  values <- c(covariates[[jump$covariate]])
+  values <- model$design[, which(first)[[jump$covariate]]]
   above <- values > jump$at
   # The jump to a side with only zeros would be infinite.
-  if (any(tapply(bound_reached(model$observed, model$family), above, common_bound) != 0)) {
+  bounds <- bound_reached(model$counts %||% model$observed, model$family)
+  if (any(tapply(bounds, above, common_bound) != 0)) {
     return(NULL)
   }
   line <- stats::.lm.fit(cbind(1, values - mean(values)), above + 0)$coefficients

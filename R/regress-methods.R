@@ -86,22 +86,21 @@ print_regression <- function(x, coefficients, tests, notes, digits) {
       "; log intensity"
     )
   }
+  weights <- c(
+    settings[["given"]]$weights,
+    if (!is.null(x$precision)) "less for sites where the fit predicts a wider spread"
+  )
   fields <- list(
     Result = describe_terms_found(x$tests, settings$alpha),
     Model = deparse1(x$formula),
-    Offset = if (!is.null(x[["call"]]$offset)) label_of(x$call$offset, "as given"),
+    Offset = settings[["given"]]$offset,
     Data = paste(sites, collapse = ""),
     Residuals = if (is.na(x$correlation[["range"]])) {
       "no autocorrelation found"
     } else {
       paste("correlated with", correlation_text(x$correlation, x$window$units))
     },
-    Weights = if (!is.null(x[["call"]]$weights) || !is.null(x$precision)) {
-      paste(collapse = "; ", c(
-        if (!is.null(x[["call"]]$weights)) label_of(x$call$weights, "as given"),
-        if (!is.null(x$precision)) "less for sites where the fit predicts a wider spread"
-      ))
-    },
+    Weights = if (length(weights) > 0L) paste(weights, collapse = "; "),
     Shifts = paste0(
       counted(settings$nshifts, if (settings$own_shifts) "given shift" else "random shift"),
       " of each term",
@@ -128,15 +127,11 @@ print_regression <- function(x, coefficients, tests, notes, digits) {
   print_heading("Regression with random shift tests", Filter(length, fields), notes)
   print_terms(coefficients, digits)
   if (NROW(x[["contrasts"]]) > 0L) {
-    cat("
-Further contrasts:
-")
+    cat("\nFurther contrasts:\n")
     print_terms(x$contrasts[names(x$contrasts) %in% names(coefficients)], digits)
   }
   if (NROW(tests) > 0L) {
-    cat("
-Each term as a whole, given the others:
-")
+    cat("\nEach term as a whole, given the others:\n")
     print_terms(tests[c("term", "df", "p.value")], digits)
   }
 }

@@ -46,7 +46,7 @@ fine_parts <- function(frame, maps) {
   }))
 }
 
-#' Whether a map is mostly pattern, while the differences between its neighbours are mostly noise
+#' Whether a map is mostly pattern, while a quarter of the variance between neighbours is noise
 #'
 #' @param values Numeric matrix.
 #' @noRd
@@ -62,7 +62,7 @@ has_pixel_noise <- function(values) {
   }, 0)
   # A parabola through the first three lags reaches zero for both rough and smooth maps.
   nugget <- sum(c(3, -3, 1) * variogram)
-  isTRUE(nugget > variogram[[1L]] / 2 && nugget < stats::var(c(values), na.rm = TRUE) / 2)
+  isTRUE(nugget > variogram[[1L]] / 4 && nugget < stats::var(c(values), na.rm = TRUE) / 2)
 }
 
 #' What is left of each pixel by its regression on the three rings of pixels around it

@@ -36,7 +36,8 @@ read_ground <- function(inputs) {
   list(
     image = image, pixels = pixels, frame = frame, table = table[attr(frame, "known"), ],
     pattern = pattern, pixel = look_up(numbered, pattern), maps = maps,
-    fine = fine_parts(frame, maps), formula = inputs$formula, window = window$owin
+    fine = fine_parts(frame, maps), formula = inputs$formula, window = window$owin,
+    reference = inputs$reference
   )
 }
 
@@ -62,12 +63,12 @@ points_model <- function(ground, pixel) {
   check_enough_sites(length(blocks$sites$x), ncol(design))
   blocks$image$units <- ground$image$units
   window <- spatstat.geom::Frame(blocks$image)
-  predictor <- new_predictor(frame, design, ground$table, ground$maps)
+  predictor <- new_predictor(frame, design, ground$table, ground$maps, ground$reference)
   model <- c(
     list(
       sites = blocks$sites, rows = pixels[c("x", "y")], window = prepare_window(window),
       family = stats::poisson(), formula = ground$formula, points = points, linear = FALSE,
-      counts = counts, block = blocks$of_pixel, observed = c(rowsum(counts, blocks$of_pixel)),
+      counts = counts, block = blocks$pixels, observed = c(block_sums(counts, blocks$pixels)),
       weights = 1, offset = log(pixels$area) + (stats::model.offset(frame) %||% 0),
       carrier = blocks[c("image", "sites")], predictor = c(predictor, list(window = ground$window))
     ),
@@ -95,7 +96,14 @@ pixels_of_pattern <- function(image, pattern, window) {
   lapply(pixels, `[`, pixels$area > 0)
 }
 
-# About `wanted` blocks: their `image`, their centres as `sites`, and the block `of_pixel`.
+#' About `wanted` blocks of pixels
+#'
+#' @param image An `im`.
+#' @param pixels List of the `x` and `y` of some of its pixels, in the image's order.
+#' @param wanted Number.
+#' @return Their `image`, their centres as `sites`, and a matrix with the numbers of each one's
+#'   `pixels` in a column. It is filled up with the number after the last.
+#' @noRd
 pixel_blocks <- function(image, pixels, wanted) {
   side <- max(round(sqrt(length(pixels$x) / wanted)), 1)
   step <- c(image$xstep, image$ystep)
@@ -107,7 +115,19 @@ pixel_blocks <- function(image, pixels, wanted) {
   blocks <- new_image(numeric(prod(dim)), dim, frame)
   block <- column * dim[[1L]] + row + 1
   used <- sort(unique(block))
-  list(
-    image = blocks, sites = lapply(pixel_centres(blocks), `[`, used), of_pixel = match(block, used)
-  )
+  sorted <- order(block)
+  sizes <- tabulate(block)[used]
+  members <- matrix(length(block) + 1L, max(sizes), length(used))
+  members[cbind(sequence(sizes), rep(seq_along(used), sizes))] <- sorted
+  list(image = blocks, sites = lapply(pixel_centres(blocks), `[`, used), pixels = members)
+}
+
+#' The sums of each block, as a matrix
+#'
+#' @param values Numeric vector or matrix, with a row for each pixel.
+#' @param members Integer matrix: the `pixels` of `pixel_blocks()`.
+#' @noRd
+block_sums <- function(values, members) {
+  values <- rbind(as.matrix(values), 0)[members, ]
+  matrix(.colSums(values, nrow(members), length(values) / nrow(members)), ncol(members))
 }

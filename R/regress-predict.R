@@ -4,14 +4,16 @@
 #'
 #' @param frame,design,table The model's frame, its matrix, and its variables at the same rows.
 #' @param maps Named list of the images that its terms use.
+#' @param reference List from `common_reference()`.
 #' @param axes Named strings: further names of "x" and "y".
 #' @noRd
-new_predictor <- function(frame, design, table, maps, axes = NULL) {
+new_predictor <- function(frame, design, table, maps, reference, axes = NULL) {
   terms <- stats::delete.response(attr(frame, "terms"))
   factors <- Filter(is.factor, as.list(frame))
   list(
     terms = terms, levels = lapply(factors, levels), contrasts = attr(design, "contrasts"),
-    maps = maps, axes = axes, spans = lapply(table[names(table) %in% all.vars(terms)], span_of)
+    maps = maps, reference = c(reference, arg = "object"), axes = axes,
+    spans = lapply(table[names(table) %in% all.vars(terms)], span_of)
   )
 }
 
@@ -93,6 +95,7 @@ predict.rs_regress <- function(object, newdata = NULL, fields = NULL, type = NUL
   if (map) refuse_unused(newdata, "newdata", "predictions at sites, not for map = TRUE")
   ground <- function() list(frame = frame_of(object$window), pixels = 2^16)
   given <- read_maps(fields, NULL, ground, names(predictor$spans))
+  common_reference(list(predictor$reference, given))
   predictor <- with_other_maps(predictor, given$images[map_names(given)])
   linear <- if (map) {
     predicted_map(predictor, if (is.null(fields)) predictor$window %||% object$window)
@@ -196,6 +199,14 @@ predicted_rows <- function(predictor, newdata) {
   points <- read_layer(newdata, "newdata", if (named) names(predictor$axes), grid = FALSE)
   if (points$kind != "points") {
     abort("argument", "`newdata` must be points or a table. Give maps as `fields`, with map = TRUE.")
+  }
+  common_reference(list(predictor$reference, points))
+  rows <- if (inherits(newdata, "ppp")) newdata$n else NROW(newdata)
+  if (length(points$x) != rows) {
+    abort(
+      "input", "`newdata` has ", counted(rows, "row"), " but ", counted(length(points$x), "point"),
+      ", so the predictions would not line up. Give one point with coordinates in each row."
+    )
   }
   predicted_at(predictor, points[c("x", "y")], points$marks)
 }

@@ -24,54 +24,85 @@ shifted_unit <- function(model, recipe) {
 #' @param unit List from `shifted_unit()`.
 #' @param recipe List from `plan_recipe()`.
 #' @param threads Whole number.
-#' @return A function of a state, and of matrices of the directions that are `tested` and `free`.
-#'   That returns a function of the filtered residuals, which gives the observed score and one for
-#'   each shift, NA where there is none; or NULL if the observed data have no score.
+#' @return A function of a state, of matrices of the directions that are `tested` and `free`, and
+#'   perhaps of `steps` by which a linear model's tested contrast is lowered. That gives a matrix
+#'   with the observed score, and a row for each shift, NA where there is none; with a column for
+#'   each step. It gives NULL if the observed data have no score.
 #' @noRd
 term_shifter <- function(model, unit, recipe, threads) {
   common <- native_spec(new_study(recipe, list(unit)))
   as_image <- carrier_imager(model$carrier)
   cells <- if (!all(model$mapped)) raster_spec(nearest_site_image(model$sites, model$window$owin))
-  function(state, tested, free) {
-    is_mapped <- function(directions) colSums(directions[!model$mapped, , drop = FALSE] != 0) == 0
-    others <- qr(state$slopes %*% free)
-    basis <- basis_of(others)
-    own <- state$slopes %*% tested
+  is_mapped <- function(directions) colSums(directions[!model$mapped, , drop = FALSE] != 0) == 0
+  function(state, tested, free, steps = NULL) {
     spec <- common
-    measured <- NULL
+    basis <- state$slopes %*% orthonormal_directions(state, free)
+    own <- state$slopes %*% unexplained_directions(state, tested, free)
+    sites <- c(scaled_filter(model$filter, state$scale), residuals_beside(state$filtered, basis))
     if (all(is_mapped(tested))) {
-      mapped <- free[, is_mapped(free), drop = FALSE]
-      explained <- qr.coef(if (ncol(mapped) < ncol(free)) qr(state$slopes %*% mapped) else others, own)
-      explained[is.na(explained)] <- 0
-      maps <- (model$carrier$design %||% state$design) %*% (tested - mapped %*% explained)
+      left <- unexplained_directions(state, tested, free[, is_mapped(free), drop = FALSE])
+      maps <- (model$carrier$design %||% state$design) %*% left
       spec$fields <- lapply(seq_len(ncol(maps)), function(j) raster_spec(as_image(maps[, j])))
     } else {
       # Between the sites there is nothing to filter, so the values are filtered before they move.
-      measured <- qr.resid(others, own)
+      sites$measured <- own
       spec$fields <- rep(list(cells), ncol(own))
     }
+    spec$sites <- list(c(model$sites[c("x", "y")], list(filtered = sites)))
     if (ncol(own) > 1L) spec[c("joint", "alternative")] <- list(TRUE, "greater")
-    filter <- scaled_filter(model$filter, state$scale)
-    function(filtered) {
-      filtered <- c(filter, residuals_beside(filtered, basis), list(measured = measured))
-      spec$sites <- list(c(model$sites[c("x", "y")], list(filtered = filtered)))
-      tryCatch(
-        scores_of_shifts(native_threaded("test", spec, threads, no_progress)),
-        randshift_error_sparse = function(condition) NULL
-      )
+    if (!is.null(steps)) {
+      size <- max(abs(left_by(basis, state$filtered)))
+      spec[c("slope", "inflation", "steps")] <- list(c(own) / size, own_variances(1, basis), steps)
     }
+    tryCatch(
+      scores_of_shifts(spec, threads),
+      randshift_error_sparse = function(condition) NULL
+    )
   }
+}
+
+#' Directions that span the `free` ones, and whose slopes are orthonormal
+#'
+#' @param state List from `filtered_state()`.
+#' @param free Numeric matrix of directions.
+#' @noRd
+orthonormal_directions <- function(state, free) {
+  decomposition <- qr(state$compact$slopes %*% free)
+  rank <- decomposition$rank
+  inverse <- backsolve(decomposition$qr, diag(rank), rank)
+  free[, decomposition$pivot[seq_len(rank)], drop = FALSE] %*% inverse
+}
+
+#' The `tested` directions, less what the slopes of the `free` ones explain of theirs
+#'
+#' @param state List from `filtered_state()`.
+#' @param tested,free Numeric matrices of directions.
+#' @noRd
+unexplained_directions <- function(state, tested, free) {
+  slopes <- state$compact$slopes
+  fit <- stats::.lm.fit(slopes %*% free, slopes %*% tested)
+  known <- seq_len(fit$rank)
+  explained <- as.matrix(fit$coefficients)[known, , drop = FALSE]
+  tested - free[, fit$pivot[known], drop = FALSE] %*% explained
 }
 
 #' The score of every shift, in which one that equals the observed data but for rounding ties
 #'
-#' @param found List from Rust's `test`.
+#' @param spec List: what Rust reads.
+#' @param threads Whole number.
 #' @noRd
-scores_of_shifts <- function(found) {
-  values <- c(found$values)
-  scores <- replace(rep(NA_real_, length(values)), found$defined, found$scores)
-  tied <- function(numbers) abs(numbers - numbers[[1L]]) <= 1e-9 * max(abs(numbers), na.rm = TRUE)
-  replace(scores, which(tied(values) | tied(scores)), scores[[1L]])
+scores_of_shifts <- function(spec, threads) {
+  on_line <- !is.null(spec[["steps"]])
+  found <- native_threaded(if (on_line) "line" else "test", spec, threads, no_progress)
+  values <- matrix(found$values, ncol = max(length(spec[["steps"]]), 1L))
+  scores <- array(NA_real_, dim(values))
+  scores[if (on_line) TRUE else found$defined] <- found$scores
+  observed <- function(numbers) rep(numbers[1L, ], each = nrow(numbers))
+  tied <- function(numbers) {
+    abs(numbers - observed(numbers)) <= 1e-9 * max(abs(numbers), na.rm = TRUE)
+  }
+  ties <- which(tied(values) | tied(scores))
+  replace(scores, ties, observed(scores)[ties])
 }
 
 #' An image of the index, from zero, of the site that is nearest to each pixel
@@ -110,9 +141,10 @@ carrier_imager <- function(carrier) {
 #'
 #' @param fit List from `fit_model()`.
 #' @param contrast Numeric vector: the weight of each coefficient.
-#' @param shift Function from `term_shifter()`.
-#' @return A list of the `estimate`, the model's standard `error`, and `scores_at(value)`, which
-#'   fits the model with the contrast held at that value, and shifts it against what is left.
+#' @param shift Function from `term_shifter()`, or NULL if the term cannot be shifted.
+#' @return A list of the `estimate`, the model's standard `error`, the `values` that were tested,
+#'   with zero first, and their `scores`. If further values may be needed, `scores_at(value)` fits
+#'   the model with the contrast held at one, and shifts it against what is left.
 #' @noRd
 contrast_test <- function(fit, contrast, shift) {
   model <- fit$model
@@ -123,24 +155,28 @@ contrast_test <- function(fit, contrast, shift) {
   free <- (columns - tested %*% contrast)[, setdiff(which(is.na(model$pinned)), lead), drop = FALSE]
   estimate <- sum(contrast * coefficients)
   variance <- drop(contrast %*% fit$covariance %*% contrast)
+  pinned <- model$pinned[[lead]]
+  test <- list(estimate = if (is.na(pinned)) estimate else pinned * Inf, error = sqrt(variance))
+  if (is.null(shift) || is.na(test$estimate)) {
+    return(test)
+  }
+  if (model$linear) {
+    values <- unique(c(0, estimate + test$error * c(0, trial_distances, -trial_distances)))
+    scores <- shift(fit$state, tested, free, estimate - values)
+    return(c(test, list(values = values, scores = scores, scores_at = NULL)))
+  }
   # The other coefficients follow the contrast along this path, to first order.
   path <- if (variance > 0) drop(fit$covariance %*% contrast) / variance else drop(tested)
-  scores_at <- if (model$linear) {
-    scores_of <- shift(fit$state, tested, free)
-    slope <- drop(fit$state$slopes %*% tested)
-    function(value) scores_of(fit$state$filtered + (estimate - value) * slope)
-  } else {
-    function(value) {
-      state <- solve_along(model, coefficients + (value - estimate) * path, free)
-      if (!is.null(state)) shift(state, tested, free)(state$filtered)
-    }
+  scores_at <- function(value) {
+    state <- solve_along(model, coefficients + (value - estimate) * path, free, rough_step)
+    if (!is.null(state)) shift(state, tested, free)
   }
-  pinned <- model$pinned[[lead]]
-  list(
-    estimate = if (is.na(pinned)) estimate else pinned * Inf, error = sqrt(variance),
-    scores_at = scores_at
-  )
+  c(test, list(values = 0, scores = scores_at(0), scores_at = scores_at))
 }
+
+# In standard errors. A test takes the last step of its fit itself, since it uses only the part of
+# the residuals that the free directions leave.
+rough_step <- 0.2
 
 #' The scores of all the columns of a term at once, which are large if any of them matters
 #'
@@ -153,6 +189,6 @@ joint_scores <- function(fit, term, shift) {
   columns <- diag(length(own))
   free <- columns[, !own & is.na(model$pinned), drop = FALSE]
   start <- independent_fit(replace(model, "pinned", list(replace(model$pinned, own, 0))))$start
-  state <- solve_along(model, start, free)
-  if (!is.null(state)) shift(state, columns[, own, drop = FALSE], free)(state$filtered)
+  state <- solve_along(model, start, free, rough_step)
+  if (!is.null(state)) shift(state, columns[, own, drop = FALSE], free)
 }

@@ -36,7 +36,7 @@ sites_model <- function(inputs) {
     list(
       sites = sites, rows = sites, window = placed$window, family = family,
       formula = inputs$formula, offset = stats::model.offset(frame) %||% numeric(nrow(frame)),
-      predictor = new_predictor(frame, design, table, maps, axes)
+      predictor = new_predictor(frame, design, table, maps, inputs$reference, axes)
     ),
     response,
     describe_terms(frame, design, between, setdiff(local, between), bounds, rep(1, nrow(frame)))

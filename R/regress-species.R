@@ -106,7 +106,7 @@ species_rows <- function(found) {
   remarks <- ifelse(is.na(column) | !nzchar(remarks), "", paste0("It ", remarks, "."))
   rows$std.error <- NULL
   rows$spread <- apply(model$design, 2L, stats::sd)[column]
-  rows$least_p <- vapply(tests, function(test) tails_of_contrast(test) / sum(!is.na(test$scores)), 0)
+  rows$least_p <- vapply(tests, least_p_of, 0)
   rows$note <- trimws(paste(remarks, paste(calls_for_action(found$notes), collapse = " ")))
   rows
 }

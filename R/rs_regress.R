@@ -94,9 +94,10 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   made <- with_notes({
     model <- read_model(read_variables(formula, data, fields, extras, request))
     recipe <- plan_recipe(regression_design(model), request)
-    run_regression(model, recipe, request$threads)
+    evidence <- run_regression(model, recipe, request$threads)
+    c(evidence, list(scale_dependent = scale_dependent(evidence, request$threads)))
   })
-  judge_regression(made$value, made$notes, match.call())
+  judge_regression(made$value, made$notes, match.call(), extras)
 }
 
 check_family <- function(family, where) {

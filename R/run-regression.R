@@ -4,8 +4,8 @@
 #' @param recipe List from `plan_recipe()`.
 #' @param threads Whole number.
 #' @param progress List from `progress_bar()`.
-#' @return The `fit`, the `recipe`, the `plan` of shifts, the evidence on the `terms` that are left,
-#'   and those that were `dropped`.
+#' @return The `fit`, the `recipe`, the `unit` with its shifts, the evidence on the `terms` that are
+#'   left, and those that were `dropped`.
 #' @noRd
 run_regression <- function(model, recipe, threads, progress = progress_bar()) {
   on.exit(progress$close())
@@ -22,7 +22,9 @@ run_regression <- function(model, recipe, threads, progress = progress_bar()) {
   repeat {
     fit <- fit_model(with_columns(model, model$assign %in% c(0L, kept)))
     shift <- term_shifter(fit$model, unit, recipe, threads)
-    terms <- over_terms(0, 1 / 3, function(i) test_term(fit, kept[[i]], shift))
+    # A linear model is tested at all its values at once, and others only at zero so far.
+    first <- if (model$linear) 1 else 1 / 3
+    terms <- over_terms(0, first, function(i) test_term(fit, kept[[i]], shift))
     tests <- if (recipe$select) judge_terms(terms, recipe$alpha)
     worst <- if (recipe$select) worst_term(model, kept, tests, recipe$alpha)
     if (length(worst) == 0L) break
@@ -37,12 +39,16 @@ run_regression <- function(model, recipe, threads, progress = progress_bar()) {
   }
   inverted <- function(test) {
     invertible <- !is.null(test$scores) && is.finite(test$estimate) && test$error > 0
-    c(test[names(test) != "scores_at"], if (invertible) invert_test(test, recipe$alpha))
+    c(
+      test[c("estimate", "error")],
+      list(scores = test$scores[, 1L, drop = FALSE], rivals = test$rivals),
+      if (invertible) invert_test(test, recipe$alpha)
+    )
   }
-  terms <- over_terms(1 / 3, 2 / 3, function(i) {
+  terms <- over_terms(first, 1 - first, function(i) {
     replace(terms[[i]], "contrasts", list(lapply(terms[[i]]$contrasts, inverted)))
   })
-  list(fit = fit, recipe = recipe, plan = unit$plan, terms = terms, dropped = dropped)
+  list(fit = fit, recipe = recipe, unit = unit, terms = terms, dropped = dropped)
 }
 
 #' The evidence that one term matters, given the others
@@ -51,21 +57,21 @@ run_regression <- function(model, recipe, threads, progress = progress_bar()) {
 #' @param term Whole number.
 #' @param shift Function from `term_shifter()`.
 #' @return Its `label`, its number of columns `df`, the `cause` if it cannot be shifted, the tests
-#'   of its `contrasts` with their `scores` at zero, and any `joint` scores with their `rivals`.
+#'   of its `contrasts` with their `rivals`, and any `joint` scores with theirs.
 #' @noRd
 test_term <- function(fit, term, shift) {
   model <- fit$model
   cause <- model$unshiftable[[term]]
   df <- sum(model$assign == term & model$role == "term")
   contrasts <- lapply(asplit(term_contrasts(model, term), 1L), function(contrast) {
-    test <- contrast_test(fit, c(contrast), if (nzchar(cause)) function(...) NULL else shift)
-    c(test, list(scores = if (!nzchar(cause) && !is.na(test$estimate)) test$scores_at(0)))
+    contrast_test(fit, c(contrast), if (!nzchar(cause)) shift)
   })
   # The columns of a curve can each be idle given the others, though the curve is not.
   of_curve <- df > 1L && is.null(model$classes[[term]]) && !nzchar(cause)
-  joint <- if (of_curve) balanced_scores(joint_scores(fit, term, shift))
+  joint <- if (of_curve) joint_scores(fit, term, shift)
+  if (!is.null(joint)) joint <- balanced_scores(joint)
   tested <- which(!vapply(lapply(contrasts, `[[`, "scores"), is.null, NA))
-  sizes <- lapply(contrasts[tested], function(test) abs(balanced_scores(test$scores)[-1L]))
+  sizes <- lapply(contrasts[tested], function(test) abs(balanced_scores(test$scores[, 1L])[-1L]))
   sizes <- c(sizes, if (!is.null(joint)) list(joint[-1L]))
   rivals <- function(own) {
     if (length(sizes) > 1L) do.call(pmax, c(unname(sizes[-own]), 0, na.rm = TRUE))

@@ -114,12 +114,15 @@ scaled_filter <- function(filter, scale) {
 #' @param basis Numeric matrix with orthonormal columns.
 #' @noRd
 residuals_beside <- function(filtered, basis) {
-  residuals <- drop(filtered - basis %*% crossprod(basis, filtered))
+  residuals <- left_by(basis, filtered)
   residuals <- residuals / max(abs(residuals), .Machine$double.xmin)
   list(residuals = residuals, basis = basis, variances = own_variances(residuals, basis))
 }
 
+# What a `basis` of orthonormal columns leaves of some `values`.
+left_by <- function(basis, values) drop(values - basis %*% crossprod(basis, values))
+
 # Each residual stands for its own variance, since both layers may be noisier in one place.
 own_variances <- function(residuals, basis) {
-  residuals^2 / pmax(1 - rowSums(basis^2), 1 / length(residuals))
+  residuals^2 / pmax(1 - rowSums(basis^2), 1 / nrow(basis))
 }

@@ -1,4 +1,7 @@
-# rs_regress() on eight correlated soil maps of Barro Colorado Island, of which three act.
+# The level, coverage and power of rs_regress(), alone and beside its peers.
+#
+# A design is a function that returns a simulator. That gives the `arguments` of rs_regress(), the
+# `truth` of the coefficients that are known, and which terms are `idle`.
 
 soil_names <- c("Al", "B", "Ca", "Cu", "Fe", "K", "P", "pH")
 soil_window <- "8 BCI soil maps"
@@ -12,7 +15,7 @@ standard_soils <- function() {
 }
 
 # Each takes the soils' part of the predictor and a field of errors, as images, and returns the
-# response's side of rs_regress()'s arguments.
+# `trees` or the response's side of rs_regress()'s arguments.
 at_sites <- function(draw, family = gaussian()) {
   force(list(draw, family))
   function(signal, error) {
@@ -43,87 +46,65 @@ response_kinds <- list(
   )),
   "about 1000 clustered points" = list(effect = 0.3, scale = 60, make = function(signal, error) {
     error$v[] <- 0.8 * error$v + signal[randshift:::pixel_centres(error)]
-    list(response = cox_points(error + log(1000 / integral(exp(error))), Frame(signal)))
+    list(trees = cox_points(error + log(1000 / integral(exp(error))), Frame(signal)))
   })
 )
 
-# A simulator of a data set, with its `fit` and the `truth` of the coefficients.
-regression_simulator <- function(kind, maps = standard_soils(), pattern = acting) {
-  truth <- replace(
-    setNames(numeric(length(maps)), names(maps)), names(pattern), kind$effect * pattern
-  )
-  signal <- Reduce(`+`, Map(`*`, maps, truth))
-  draw <- exponential_fields(c(0, 1000, 0, 500), c(50, 100), kind$scale)
+# A formula whose response is the pattern `trees`.
+of_trees <- function(formula, trees) {
+  structure(formula, .Environment = list2env(list(trees = trees)))
+}
+
+# Eight correlated soil maps of Barro Colorado Island, of which three act.
+on_soils <- function(kind) {
+  force(kind)
   function() {
-    given <- kind$make(signal, draw()[[1]])
-    formula <- reformulate(names(maps), "response", env = list2env(given))
-    arguments <- c(formula, given[names(given) != "response"], fields = list(maps))
-    fit <- silently(do.call(rs_regress, c(arguments, nshifts = battery_shifts)))
-    c(given, list(fit = fit$table[-1, ], truth = truth, formula = formula, maps = maps))
+    maps <- standard_soils()
+    truth <- replace(setNames(numeric(8), soil_names), names(acting), kind$effect * acting)
+    signal <- Reduce(`+`, Map(`*`, maps, truth))
+    draw <- exponential_fields(c(0, 1000, 0, 500), c(50, 100), kind$scale)
+    function() {
+      given <- kind$make(signal, draw()[[1]])
+      formula <- reformulate(soil_names, if (is.null(given$trees)) "response" else "trees")
+      arguments <- c(of_trees(formula, given$trees), given[names(given) != "trees"])
+      list(
+        arguments = c(arguments, fields = list(maps)), truth = truth, idle = soil_names[truth == 0]
+      )
+    }
   }
 }
 
-# As a p-value: 0 where the interval misses the truth.
-covers <- function(low, high, truth) as.double(low <= truth & truth <= high)
-
-# `prepare()` returns a simulator of named p-values. Those of the idle terms have a limit.
-regression_cell <- function(model, window, prepare) {
-  found <- cell("battery regression", model, prepare, window)
-  c(found, list(at_most = highest_rate, limited = "^idle"))
-}
-
-soil_regression_cell <- function(model, kind) {
-  force(kind)
-  regression_cell(model, soil_window, function() {
-    simulate <- regression_simulator(kind)
-    function() {
-      made <- simulate()
-      fit <- made$fit
-      acts <- made$truth != 0
-      c(
-        setNames(fit$p.value, paste(ifelse(acts, "acting", "idle"), fit$term)),
-        setNames(covers(fit$conf.low, fit$conf.high, made$truth), paste("interval of", fit$term))
-      )
-    }
-  })
-}
-
 # A simulated gene on a real one, with which it shares only the depth.
-gene_regression_cell <- function(model, formula, family) {
-  force(list(formula, family))
-  regression_cell(model, "Visium brain lattice", function() {
+on_genes <- function(formula, family, as_share = FALSE) {
+  force(list(formula, family, as_share))
+  function() {
     simulate <- gene_simulator()
     function() {
-      fit <- silently(
-        rs_regress(formula, simulate(), family = family, nshifts = battery_shifts)
-      )$table[2, ]
-      c("idle gene" = fit$p.value, "interval of gene" = covers(fit$conf.low, fit$conf.high, 0))
+      spots <- simulate()
+      spots$gene <- spots$real / if (as_share) spots$depth else 1
+      arguments <- list(formula, data = spots, family = family)
+      list(arguments = arguments, truth = c(gene = 0), idle = "gene")
     }
-  })
+  }
 }
 
 # Elevation acts, on pixels of 5 m. A factor cut from the slope, and the soil's pH, do not.
-terrain_null_cell <- function() {
-  regression_cell("about 3000 clustered points", "BCI terrain", function() {
-    maps <- c(spatstat.data::bei.extra, list(pH = soil_map("pH")))
-    draw <- exponential_fields(c(-2.5, 1002.5, -2.5, 502.5), c(101, 201), 40)
-    function() {
-      risk <- draw()[[1]]
-      risk$v <- risk$v + 0.04 * maps$elev$v
-      trees <- cox_points(risk + log(3000 / integral(exp(risk))), owin(c(0, 1000), c(0, 500)))
-      formula <- trees ~ elev + cut(grad, c(-1, 0.05, 0.12, 1)) + pH
-      environment(formula) <- list2env(list(trees = trees))
-      fit <- silently(rs_regress(formula, fields = maps, nshifts = battery_shifts))
-      c(
-        setNames(fit$tests$p.value, c("acting elevation", "idle slope in 3 classes", "idle pH")),
-        "interval of elevation" = covers(fit$table$conf.low, fit$table$conf.high, 0.04)[[2]]
-      )
-    }
-  })
+on_terrain <- function() {
+  terrain <- spatstat.data::bei.extra
+  maps <- list(
+    elevation = terrain$elev, slope = cut(terrain$grad, c(-1, 0.05, 0.12, 1)), pH = soil_map("pH")
+  )
+  draw <- exponential_fields(c(-2.5, 1002.5, -2.5, 502.5), c(101, 201), 40)
+  function() {
+    risk <- draw()[[1]]
+    risk$v <- risk$v + 0.04 * terrain$elev$v
+    trees <- cox_points(risk + log(3000 / integral(exp(risk))), owin(c(0, 1000), c(0, 500)))
+    list(
+      arguments = list(of_trees(trees ~ elevation + slope + pH, trees), fields = maps),
+      truth = c(elevation = 0.04, pH = 0), idle = c("slope", "pH")
+    )
+  }
 }
-
-# The designs below are functions that return a simulator. That gives the `arguments` of
-# rs_regress(), the `truth` of the coefficients that are known, and which terms are `idle`.
 
 # A function that draws a Gaussian field at `sites`, whose `correlation` is a function of distance.
 site_fields <- function(sites, correlation) {
@@ -146,9 +127,6 @@ smooth_maps <- function(pixels) {
 }
 
 uniform_sites <- function(count) data.frame(x = runif(count), y = runif(count))
-
-# A formula whose response is the pattern `trees`.
-of_trees <- function(formula, trees) structure(formula, .Environment = list2env(list(trees = trees)))
 
 # A function that draws a real species, and one that draws a standardised soil map, mirrored in one
 # of three ways so that it has nothing to do with the species.
@@ -203,7 +181,8 @@ on_square <- function(count, correlation, make, pixels = 64) {
       made <- make(sets[[set]], errors[[set]], map)
       formula <- reformulate(names(made$fields), "response")
       data <- cbind(sets[[set]], response = made$response)
-      arguments <- list(formula, data, made$fields, window = square(1), family = made$family %||% gaussian())
+      arguments <- list(formula, data = data, fields = made$fields, window = square(1))
+      arguments$family <- made$family
       c(list(arguments = arguments), made)
     }
   }
@@ -228,20 +207,29 @@ noisy_map <- on_square(300, exponential(0.15), function(sites, error, map) {
   )
 })
 
-# The response and the idle map both jump where a third map passes 0.5.
-shared_jump <- function(height, family = gaussian()) {
-  force(list(height, family))
-  on_square(300, exponential(0.15), pixels = 40, function(sites, error, map) {
-    driver <- map()
-    above <- driver > 0.5
-    other <- 2 * above + field_sampler(square(1), 0.15, 40)()[[1]]
-    response <- height * above[sites] + error()
-    if (family$family == "poisson") response <- rpois(300, exp(1 + response / 2))
-    list(
-      response = response, fields = list(driver = driver, other = other), family = family,
-      truth = c(other = 0), idle = "other"
-    )
-  })
+# The idle map jumps where the `driver` passes 0.5, and so will the response.
+jumping_maps <- function(driver) {
+  list(driver = driver, other = 2 * (driver > 0.5) + field_sampler(square(1), 0.15, 40)()[[1]])
+}
+
+shared_jump <- on_square(300, exponential(0.15), pixels = 40, function(sites, error, map) {
+  fields <- jumping_maps(map())
+  list(
+    response = 2 * (fields$driver[sites] > 0.5) + error(), fields = fields, truth = c(other = 0),
+    idle = "other"
+  )
+})
+
+points_with_jump <- function() {
+  map <- smooth_maps(40)
+  draw <- field_sampler(square(1), 0.1, 40)
+  function() {
+    fields <- jumping_maps(map())
+    risk <- 1.5 * (fields$driver > 0.5) + 0.5 * draw()[[1]]
+    trees <- cox_points(risk + log(1000 / integral(exp(risk))), square(1))
+    arguments <- list(of_trees(trees ~ driver + other, trees), fields = fields)
+    list(arguments = arguments, truth = c(other = 0), idle = "other")
+  }
 }
 
 # Four classes, of which one has about a twentieth of the sites.
@@ -274,14 +262,13 @@ measured_at <- function(sites, correlation, nugget, slope = 0.4) {
       data$other <- 0.6 * data$acting + 0.8 * field()
       data$response <- slope * data$acting + field()
       truth <- c(acting = slope, other = 0)
-      list(arguments = list(formula, data), truth = truth, idle = c("other", real))
+      list(arguments = list(formula, data = data), truth = truth, idle = c("other", real))
     }
   }
 }
 
-meuse_sites <- function(columns = NULL) {
-  force(columns)
-  function() get(data("meuse", package = "sp", envir = environment()))[c("x", "y", columns)]
+meuse_sites <- function() {
+  get(data("meuse", package = "sp", envir = environment()))[c("x", "y", "dist", "ffreq")]
 }
 
 # Twenty plots of ten sites each.
@@ -291,7 +278,8 @@ sites_in_plots <- function() {
 
 # Rare deaths among the real births of North Carolina's 100 counties.
 county_counts <- function() {
-  counties <- sf::st_transform(sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE), 32119)
+  counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
+  counties <- sf::st_transform(counties, 32119)
   centres <- sf::st_coordinates(sf::st_centroid(sf::st_geometry(counties)))
   data <- data.frame(
     x = centres[, 1], y = centres[, 2], births = counties$BIR74,
@@ -304,129 +292,166 @@ county_counts <- function() {
     data$deaths <- rpois(100, 0.002 * data$births * exp(0.3 * data$acting + 0.3 * smooth()))
     formula <- deaths ~ acting + other + nonwhite + offset(log(births))
     list(
-      arguments = list(formula, data, family = poisson()), truth = c(acting = 0.3, other = 0),
-      idle = c("other", "nonwhite")
+      arguments = list(formula, data = data, family = poisson()),
+      truth = c(acting = 0.3, other = 0), idle = c("other", "nonwhite")
     )
   }
+}
+
+# For each model, its `window` and its `design`. Those whose data are missing are left out.
+regression_designs <- function(has_shared = dir.exists(shared_data)) {
+  entry <- function(window, design, possible = TRUE) {
+    if (possible) list(window = window, design = design)
+  }
+  has <- function(package) requireNamespace(package, quietly = TRUE)
+  on_spots <- function(...) entry("Visium brain lattice", on_genes(...), has_shared)
+  soils <- lapply(response_kinds, function(kind) entry(soil_window, on_soils(kind), has_shared))
+  Filter(Negate(is.null), c(soils, list(
+    "about 3000 clustered points" = entry("BCI terrain", on_terrain, has_shared),
+    "a gene's counts as measurements" = on_spots(made ~ gene + depth, gaussian()),
+    "a gene's counts" = on_spots(made ~ gene + offset(log(depth)), poisson(), as_share = TRUE),
+    "a real species" = entry("a mirrored BCI soil map", real_species, has_shared),
+    "a real species, thinned" = entry("2 mirrored BCI soil maps", thinned_species, has_shared),
+    "150 sites, Matern errors" = entry("square", matern_errors),
+    "300 sites, a noisy map" = entry("square", noisy_map),
+    "300 sites, a shared jump" = entry("square", shared_jump),
+    "about 1000 points, a shared jump" = entry("square", points_with_jump),
+    "200 counts in classes" = entry("square", counts_in_classes),
+    "measured in 20 plots" = entry("square", measured_at(sites_in_plots, exponential(0.2), 0.1)),
+    "measured at meuse's sites" = entry(
+      "meuse", measured_at(meuse_sites, matern(250), 0.05), has("sp")
+    ),
+    "counts in counties" = entry("North Carolina", county_counts, has("sf"))
+  )))
 }
 
 fit_design <- function(made, nshifts = battery_shifts) {
   silently(do.call(rs_regress, c(made$arguments, nshifts = nshifts)))
 }
 
+# A cell for each of the `models` that has a design. `make(model, window, design)` makes one.
+design_cells <- function(make, models = NULL) {
+  designs <- regression_designs()
+  lapply(intersect(models %||% names(designs), names(designs)), function(model) {
+    make(model, designs[[model]]$window, designs[[model]]$design)
+  })
+}
+
 design_runs <- 1000
 
-# The intervals of a factor's classes hold all at once, and count as one.
-design_cell <- function(model, window, design) {
+# A rate that is over the limit after those runs goes on until the battery's rule decides it.
+design_rule <- function(rejections, runs) {
+  passes <- runs == design_runs & rejections <= highest_rate * runs + 1e-9
+  ifelse(runs < design_runs, NA, ifelse(passes, TRUE, battery_rule(rejections, runs)))
+}
+
+# The p-value of each term, and a p-value of 0 where its interval misses the truth. The intervals of
+# a factor's classes hold all at once, and count as one.
+level_cell <- function(model, window, design) {
   force(design)
-  found <- regression_cell(model, window, function() {
+  found <- cell("battery regression", model, window = window, runs = design_runs, function() {
     simulate <- design()
     function() {
       made <- simulate()
       fit <- fit_design(made)
+      terms <- fit$tests$term
       rows <- fit$table[match(names(made$truth), fit$table$term), ]
-      term <- vapply(rows$term, function(name) Find(function(term) startsWith(name, term), fit$tests$term), "")
-      covered <- tapply(covers(rows$conf.low, rows$conf.high, made$truth), term, min)
-      kind <- ifelse(fit$tests$term %in% made$idle, "idle", "acting")
+      term <- vapply(rows$term, function(name) Find(function(term) startsWith(name, term), terms), "")
+      covered <- tapply(rows$conf.low <= made$truth & made$truth <= rows$conf.high, term, min)
       c(
-        setNames(fit$tests$p.value, paste(kind, fit$tests$term)),
+        setNames(fit$tests$p.value, paste(ifelse(terms %in% made$idle, "idle", "acting"), terms)),
         setNames(c(covered), paste("interval of", names(covered)))
       )
     }
   })
-  enough <- function(rejections, runs) ifelse(runs < design_runs, NA, rejections <= highest_rate * runs)
-  modifyList(found, list(runs = design_runs, rule = enough))
+  c(found, list(at_most = highest_rate, limited = "^idle|^interval", rule = design_rule))
 }
 
-has_package <- function(name) requireNamespace(name, quietly = TRUE)
+regression_null_cells <- function() design_cells(level_cell)
 
-design_cells <- function(has_shared = dir.exists(shared_data)) {
-  Filter(Negate(is.null), list(
-    if (has_shared) design_cell("a real species", "a mirrored BCI soil map", real_species),
-    if (has_shared) design_cell("a real species, thinned", "2 mirrored BCI soil maps", thinned_species),
-    design_cell("150 sites, Matern errors", "square", matern_errors),
-    design_cell("300 sites, a noisy map", "square", noisy_map),
-    design_cell("300 sites, a shared jump", "square", shared_jump(2)),
-    design_cell("200 counts in classes", "square", counts_in_classes),
-    design_cell("measured in 20 plots", "square", measured_at(sites_in_plots, exponential(0.2), 0.1)),
-    if (has_package("sp")) {
-      design_cell(
-        "measured, Matern errors", "meuse", measured_at(meuse_sites(c("dist", "ffreq")), matern(250), 0.05)
-      )
-    },
-    if (has_package("sf")) design_cell("counts with an offset", "100 counties", county_counts)
-  ))
+# The sites of a data set, with the values of its maps.
+peer_table <- function(arguments) {
+  data <- arguments$data
+  data[names(arguments$fields)] <- lapply(arguments$fields, `[`, data[c("x", "y")])
+  data
 }
 
-regression_null_cells <- function() {
-  on_shared_data <- if (dir.exists(shared_data)) {
-    c(unname(Map(soil_regression_cell, names(response_kinds), response_kinds)), list(
-      terrain_null_cell(),
-      gene_regression_cell("a gene's counts as measurements", made ~ real + depth, gaussian()),
-      gene_regression_cell(
-        "a gene's counts", made ~ I(real / depth) + offset(log(depth)), poisson()
-      )
-    ))
-  }
-  c(on_shared_data, design_cells())
-}
-
-# Each takes a data set, and returns the p-values of the maps.
-regression_rivals <- list(
-  gls = function(made) {
-    values <- cbind(made$data, lapply(made$maps, `[`, made$data[c("x", "y")]))
-    table <- gls_table(made$formula, values)
-    if (is.null(table)) NA else table[-1, "p-value"]
+# Each takes the arguments of rs_regress(), and returns a matrix with the estimate and the standard
+# error of each coefficient.
+regression_peers <- list(
+  glm = function(given) {
+    coef(summary(glm(given[[1]], given$family %||% gaussian(), peer_table(given))))
   },
-  glm = function(made) {
-    values <- cbind(made$data, lapply(made$maps, `[`, made$data[c("x", "y")]))
-    coef(summary(glm(made$formula, made$family, values)))[-1, 4]
+  gls = function(given) gls_table(given[[1]], peer_table(given)),
+  gam = function(given) {
+    formula <- update(given[[1]], ~ . + s(x, y, k = 40))
+    family <- given$family %||% gaussian()
+    summary(mgcv::gam(formula, family, peer_table(given), method = "REML"))$p.table
   },
-  nuisance = function(made) {
-    sites <- as.ppp(made$data, made$window)
-    vapply(seq_along(made$maps), function(j) {
-      given <- list(mark = TRUE, nuisance = made$maps[-j], nshifts = battery_shifts)
-      try_test(c(list(sites, made$maps[[j]]), given))$p.value
-    }, 0)
-  },
-  kppm = function(made) {
-    fit <- spatstat.model::kppm(made$response, made$formula[-2], "LGCP", covariates = made$maps)
-    2 * pnorm(-abs(coef(fit) / sqrt(diag(vcov(fit)))))[-1]
+  kppm = function(given) {
+    trees <- environment(given[[1]])$trees
+    fit <- spatstat.model::kppm(trees, given[[1]][-2], "LGCP", covariates = given$fields)
+    cbind(coef(fit), sqrt(diag(vcov(fit))))
   }
 )
 
-# The shares of the idle and of the acting terms that each method finds.
-regression_rival_cell <- function(model, rivals, runs) {
-  force(list(model, rivals))
-  name <- paste(c(model, rivals), collapse = ", ")
-  cell("regression peers", name, window = soil_window, runs = runs, shares = TRUE, function() {
-    simulate <- regression_simulator(response_kinds[[model]])
+# The ends of a peer's 95% intervals for the `terms`, which are NA if it fails.
+peer_intervals <- function(peer, given, terms) {
+  found <- tryCatch(suppressWarnings(peer(given))[terms, , drop = FALSE], error = function(e) NULL)
+  if (is.null(found)) matrix(NA, length(terms), 2) else found[, 1] + outer(found[, 2], qnorm(c(0.025, 0.975)))
+}
+
+# On the same data, the shares of the idle and of the acting coefficients that each method finds,
+# and of its intervals that miss the truth.
+peer_cell <- function(model, window, design, peers) {
+  force(list(design, peers))
+  cell("regression peers", model, window = window, runs = 300, shares = TRUE, function() {
+    simulate <- design()
     function(wanted) {
       made <- simulate()
-      own <- this_run$revisions
-      this_run$revisions <- NULL
-      run <- function(rival) tryCatch(suppressWarnings(rival(made)), error = function(failure) NA)
-      running <- intersect(rivals, sub(",.*", "", wanted %||% rivals))
-      p <- c(list(rs_regress = made$fit$p.value), lapply(regression_rivals[running], run))
-      this_run$by_rate[c("rs_regress, idle", "rs_regress, acting")] <- list(own)
-      found <- function(terms) vapply(p, function(p) mean(p[terms] <= 0.05 + 1e-12), 0)
-      setNames(
-        c(found(made$truth == 0), found(made$truth != 0)),
-        paste0(names(p), rep(c(", idle", ", acting"), each = length(p)))
+      truth <- made$truth
+      running <- intersect(peers, sub(",.*", "", wanted %||% peers))
+      ends <- c(
+        list(rs_regress = confint(fit_design(made), names(truth))),
+        lapply(regression_peers[running], peer_intervals, made$arguments, names(truth))
       )
+      shares <- vapply(ends, function(ends) {
+        excludes <- function(value) ends[, 1] > value | ends[, 2] < value
+        c(mean(excludes(0)[truth == 0]), mean(excludes(0)[truth != 0]), mean(excludes(truth)))
+      }, numeric(3))
+      setNames(c(shares), paste0(rep(names(ends), each = 3), c(", idle", ", acting", ", misses")))
+    }
+  })
+}
+
+peers_of <- list(
+  "150 sites, Matern errors" = c("gls", "gam", "glm"),
+  "measured at meuse's sites" = c("gls", "gam", "glm"),
+  "300 sites, independent errors" = c("gam", "glm"),
+  "300 counts" = c("gam", "glm"),
+  "counts in counties" = c("gam", "glm"),
+  "about 1000 clustered points" = "kppm",
+  "a real species, thinned" = "kppm"
+)
+
+# The mean estimate of the acting term, as a share of the truth. It does not depend on the shifts.
+estimate_cell <- function(model, window, design) {
+  force(design)
+  cell("regression estimates", model, window = window, runs = 1000, shares = TRUE, function() {
+    simulate <- design()
+    function() {
+      made <- simulate()
+      ours <- coef(fit_design(made, nshifts = 19))[["acting"]]
+      theirs <- regression_peers$glm(made$arguments)["acting", 1]
+      c(rs_regress = ours, glm = theirs) / made$truth[["acting"]]
     }
   })
 }
 
 regression_power_cells <- function() {
-  if (dir.exists(shared_data)) {
-    list(
-      regression_rival_cell("300 sites, smooth errors", "nuisance", 200),
-      regression_rival_cell("300 sites, smooth errors", "gls", 50),
-      regression_rival_cell("300 sites, independent errors", "glm", 200),
-      regression_rival_cell("300 counts", "glm", 100),
-      regression_rival_cell("300 presences", "glm", 100),
-      regression_rival_cell("about 1000 clustered points", "kppm", 100)
-    )
-  }
+  beside_peers <- function(model, ...) peer_cell(model, ..., peers_of[[model]])
+  c(
+    design_cells(beside_peers, names(peers_of)),
+    design_cells(estimate_cell, c("300 sites, a noisy map", "measured at meuse's sites"))
+  )
 }

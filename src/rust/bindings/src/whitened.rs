@@ -42,6 +42,11 @@ fn map(field: &Spec) -> Result<Raster> {
     Ok(Raster::new(field.numbers("filtered"), field.pixels()).on(field.lattice()))
 }
 
+pub fn at_sites<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Whitened<'a>> {
+    let (sites, maps) = (spec.each("sites", filtered_sites)?, spec.each("fields", map)?);
+    Ok(Whitened { sites, maps, joint: spec.has("joint"), regions })
+}
+
 /// Calls `work` with the study and its rows.
 pub fn with_study<T>(
     spec: &Spec,
@@ -50,8 +55,7 @@ pub fn with_study<T>(
 ) -> Result<T> {
     let shifts = &regions.plan.shifts;
     if !spec.has("spots") {
-        let (sites, maps) = (spec.each("sites", filtered_sites)?, spec.each("fields", map)?);
-        return work(&Whitened { sites, maps, joint: spec.has("joint"), regions }, shifts.len());
+        return work(&at_sites(spec, regions)?, shifts.len());
     }
     // Thousands of arrays are read where R has them.
     let arrays = |name| spec.each(name, |layer| Ok(layer.get("filtered").clone()));

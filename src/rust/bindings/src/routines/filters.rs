@@ -4,6 +4,7 @@ use crate::guard::run;
 use crate::input::Spec;
 use crate::value::{Value, named};
 use crate::{output, whitened};
+use randshift_core::shifts::Regions;
 use randshift_core::whitening::{Correlation, Filter, Neighbours, fit_correlation, maximin_order};
 use randshift_core::{Result, require_memory};
 
@@ -39,6 +40,25 @@ pub fn filter(spec: &Spec) -> Result<Value> {
         range = correlation.range,
         nugget = correlation.nugget,
         gain = gain
+    ))
+}
+
+/// The `values` and `scores` of a whitened test, with a row for each shift and a column for each of
+/// the `steps` by which the residuals move along a `slope`. They are NaN where undefined.
+pub fn line(spec: &Spec) -> Result<Value> {
+    let plan = spec.plan();
+    let (rows, regions) = (plan.shifts.len(), Regions::new(spec.window(), &plan, 0.0, false));
+    let study = whitened::at_sites(spec, &regions)?;
+    let line = ["slope", "inflation", "steps"].map(|name| spec.numbers(name));
+    let found = run(spec, rows, |control| study.along_line(line, control))?;
+    let (mut values, mut scores) = (Vec::new(), vec![f64::NAN; rows * found.len()]);
+    for ((table, scored), column) in found.iter().zip(scores.chunks_mut(rows)) {
+        values.extend_from_slice(&table.values);
+        scored.rows.iter().zip(&scored.scores).for_each(|(&row, &score)| column[row] = score);
+    }
+    Ok(named!(
+        values = Value::Matrix { values, rows },
+        scores = Value::Matrix { values: scores, rows }
     ))
 }
 

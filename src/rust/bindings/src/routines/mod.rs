@@ -29,6 +29,7 @@ impl Named for Routine {
         ("neighbours", filters::neighbours),
         ("filter", filters::filter),
         ("whiten", filters::whiten),
+        ("line", filters::line),
         ("diagnose", inspect::diagnose),
         ("gaps", inspect::gaps),
         ("engine", inspect::engine),

@@ -33,26 +33,29 @@ pub struct FilteredSites {
 
 /// One map gives a correlation. Several give a normal deviate that is large if any is related.
 pub struct FilteredCorrelation<'a> {
-    sites: &'a FilteredSites,
+    pub(super) sites: &'a FilteredSites,
     maps: &'a [Raster],
     /// What the filter makes of a constant.
     ones: Vec<f64>,
     squares: f64,
 }
 
-/// The rows that lie wholly in the overlap, and the sum of their variances.
-#[derive(Default)]
-struct Kept {
-    rows: usize,
-    variances: f64,
+/// The rows that lie wholly in the overlap.
+pub(super) struct Kept {
+    pub rows: f64,
+    pub share: f64,
+    /// The weight of their mean variance in the variance of each.
+    pub pooling: f64,
 }
 
 pub struct Scratch {
     sources: Points,
     read: Vec<f64>,
     /// One per map.
-    contrasts: Vec<Vec<f64>>,
-    weighted: Vec<f64>,
+    pub(super) contrasts: Vec<Vec<f64>>,
+    /// One for each row that is kept, and zero for the others.
+    pub(super) kept: Vec<f64>,
+    pub(super) weighted: Vec<f64>,
     sums: Vec<f64>,
     cholesky: Cholesky,
 }
@@ -64,21 +67,21 @@ impl<'a> FilteredCorrelation<'a> {
         Self { sites, maps, ones, squares: dot(&sites.residuals, &sites.residuals) }
     }
 
-    /// That of one map's sum of products in this view, were the layers independent.
+    /// That of one map's sum of products in this view, were the layers independent, for each unit
+    /// of the residuals' skewness.
     pub fn skewness(&self, view: &View) -> f64 {
         let mut scratch = self.scratch();
         if self.maps.len() > 1 || self.contrasts(view, &mut scratch).is_none() {
             return 0.0;
         }
-        skewness(&self.sites.residuals) * skewness(&scratch.contrasts[0])
-            / (self.ones.len() as f64).sqrt()
+        skewness(&scratch.contrasts[0]) / (self.ones.len() as f64).sqrt()
     }
 
     /// Filters the shifted maps, with zero in the rows that leave the overlap, and takes from them
     /// what the model explains: the residuals lack that part, so it adds nothing to the variance.
-    fn contrasts(&self, view: &View, scratch: &mut Scratch) -> Option<Kept> {
+    pub(super) fn contrasts(&self, view: &View, scratch: &mut Scratch) -> Option<Kept> {
         view.sources(&self.sites.points, &mut scratch.sources);
-        let mut kept = Kept::default();
+        let mut rows = 0.0;
         let mut measured = self.sites.measured.chunks(self.ones.len());
         for (map, values) in self.maps.iter().zip(&mut scratch.contrasts) {
             map.look_up(&scratch.sources, &mut scratch.read);
@@ -88,18 +91,9 @@ impl<'a> FilteredCorrelation<'a> {
                 Some(own) => read_nearest(own, &scratch.read, values),
                 None => self.sites.filter.apply(&scratch.read, values),
             }
-            // The constant on the rows kept. Masks, since a branch would often be mispredicted.
-            let constant = &mut scratch.weighted;
-            kept = Kept::default();
-            let fixed = self.ones.iter().zip(&self.sites.variances);
-            for ((value, constant), (one, variance)) in values.iter_mut().zip(constant).zip(fixed) {
-                let known = u64::from(value.is_nan()).wrapping_sub(1);
-                *value = f64::from_bits(value.to_bits() & known);
-                *constant = f64::from_bits(one.to_bits() & known);
-                kept.rows += (known & 1) as usize;
-                kept.variances += f64::from_bits(variance.to_bits() & known);
-            }
-            if kept.rows < FEWEST_ROWS {
+            keep_known(values, &self.ones, &mut scratch.kept, &mut scratch.weighted);
+            rows = dot(&scratch.kept, &scratch.kept);
+            if rows < FEWEST_ROWS as f64 {
                 return None;
             }
             let constant = &scratch.weighted;
@@ -112,8 +106,27 @@ impl<'a> FilteredCorrelation<'a> {
                 values.fill(0.0);
             }
         }
-        Some(kept)
+        let share = rows / self.ones.len() as f64;
+        Some(Kept { rows, share, pooling: (POOLED_ROWS * (1.0 - share) / rows).min(1.0) })
     }
+}
+
+/// Puts zero in the place of NaN, marks the rows that are `kept`, and cuts the `constant` to them.
+fn keep_known(values: &mut [f64], ones: &[f64], kept: &mut [f64], constant: &mut [f64]) {
+    let n = values.len();
+    let (ones, kept, constant) = (&ones[..n], &mut kept[..n], &mut constant[..n]);
+    vectorised(
+        #[inline(always)]
+        move || {
+            for i in 0..n {
+                // A mask, since a branch would often be mispredicted.
+                let known = u64::from(values[i].is_nan()).wrapping_sub(1);
+                let masked = |value: f64| f64::from_bits(value.to_bits() & known);
+                (values[i], kept[i], constant[i]) =
+                    (masked(values[i]), masked(1.0), masked(ones[i]));
+            }
+        },
+    )
 }
 
 /// The `measured` value of each `nearest` site, and NaN where there is none.
@@ -151,6 +164,7 @@ impl Estimator for FilteredCorrelation<'_> {
             sources: Points::zeros(n),
             read: vec![0.0; n],
             contrasts: vec![vec![0.0; n]; self.maps.len()],
+            kept: vec![0.0; n],
             weighted: vec![0.0; n],
             sums: vec![0.0; self.maps.len()],
             cholesky: Cholesky::default(),
@@ -158,11 +172,9 @@ impl Estimator for FilteredCorrelation<'_> {
     }
 
     fn evaluate(&self, view: &View, scratch: &mut Scratch, out: &mut [f64]) -> Option<Amount> {
-        let kept = self.contrasts(view, scratch)?;
-        let Scratch { contrasts, weighted, sums, cholesky, .. } = scratch;
-        let share = kept.rows as f64 / self.ones.len() as f64;
-        let pooling = (POOLED_ROWS * (1.0 - share) / kept.rows as f64).min(1.0);
-        let (own, pooled) = (1.0 - pooling, pooling * kept.variances / kept.rows as f64);
+        let Kept { rows, share, pooling } = self.contrasts(view, scratch)?;
+        let Scratch { contrasts, kept, weighted, sums, cholesky, .. } = scratch;
+        let (own, pooled) = (1.0 - pooling, pooling * dot(kept, &self.sites.variances) / rows);
         cholesky.factorise(sums.len(), |i, j| {
             if j == 0 {
                 let terms = weighted.iter_mut().zip(&contrasts[i]).zip(&self.sites.variances);

@@ -30,7 +30,7 @@ pub fn rounded(squared: f64) -> u64 {
     (squared.to_bits() + (1 << 31)) >> 32
 }
 
-/// A rounded distance and a rank, which give every site of a lattice the same pattern of neighbours.
+/// A rounded distance and a rank. They give every site of a lattice the same pattern of neighbours.
 type Closeness = (u64, u32);
 
 fn closeness(squared: f64, rank: u32) -> Closeness {
