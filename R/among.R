@@ -49,11 +49,13 @@ surroundings <- function(layers, members, types, window, inputs) {
       "as `among`, or give them with their types to rs_pairs(), with `from` and `to`."
     )
   }
-  if (is.character(among)) lapply(among, check_choice, names(types), "among")
+  if (is.character(among)) {
+    among <- vapply(respelt(among, names(types)), check_choice, "", names(types), "among")
+  }
   points$weight <- rep(as.double(isTRUE(among)), length(points$x))
   if (is.character(among)) points$weight[unlist(types[among], FALSE, FALSE)] <- 1
   points$type <- first_types(types, length(points$x))
-  list(places = points, members = members, spacing = spacing_of(points))
+  list(places = points, members = members, spacing = cell_like_spacing(points))
 }
 
 # A map of compartments that is drawn from the two patterns' own points fakes a relation.
@@ -77,14 +79,14 @@ among_points <- function(points, members, among, columns) {
   if (length(classes) == 1L) {
     around$places$type <- as_types(classes[[1L]], "among")[seq_along(around$places$x)]
   }
-  of_cells <- isTRUE(among$of_cells) || cannot_overlap(list(among), list(list()))
-  c(around, list(spacing = if (of_cells) spacing_of(among) else 0))
+  c(around, list(spacing = cell_like_spacing(around$places)))
 }
 
 join_points <- function(layers, columns) {
   column <- function(name) {
     parts <- lapply(layers, function(layer) mark_column(layer, name, "nuisance")[[1L]])
-    unlist(lapply(parts, function(part) if (is.numeric(part)) part else as.character(part)))
+    values <- unlist(lapply(parts, function(part) if (is.numeric(part)) part else as.character(part)))
+    if (is.character(values)) as.character(as_types(values, "nuisance")) else values
   }
   marks <- lapply(stats::setNames(nm = as.character(columns)), column)
   list(x = pooled(layers, "x"), y = pooled(layers, "y"), marks = marks)
@@ -146,6 +148,6 @@ remark_on_added <- function(added, places) {
 }
 
 frame_around <- function(layers) {
-  ends <- function(axis) range(pooled(layers, axis)) + c(-1, 1)
+  ends <- function(axis) range(pooled(layers, axis), if (sum(layer_sizes(layers)) == 0) 0) + c(-1, 1)
   spatstat.geom::owin(ends("x"), ends("y"))
 }
