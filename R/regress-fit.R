@@ -255,10 +255,10 @@ with_columns <- function(model, kept) {
   if (all(kept)) {
     return(model)
   }
-  parts <- c("names", "assign", "mapped", "role", "pinned", "added")
+  parts <- c("names", "assign", "role", "pinned", "added")
   model[parts] <- lapply(model[parts], `[`, kept)
   model$design <- model$design[, kept, drop = FALSE]
-  model$carrier$design <- model$carrier$design[, kept, drop = FALSE]
+  if (moves_maps(model)) model$carrier$design <- model$carrier$design[, kept, drop = FALSE]
   model
 }
 
@@ -273,10 +273,10 @@ with_added_column <- function(model, role, added) {
   widened <- function(design, places) cbind(design, added_column(added, design[, own], places))
   model$design <- widened(model$design, model$rows)
   carrier <- model$carrier
-  if (!is.null(carrier$design)) model$carrier$design <- widened(carrier$design, carrier$sites)
+  if (moves_maps(model)) model$carrier$design <- widened(carrier$design, carrier$sites)
   more <- list(
     names = paste(role, "of", added$column), assign = model$assign[[own]],
-    mapped = model$mapped[[own]], role = role, pinned = NA, added = list(added)
+    role = role, pinned = NA, added = list(added)
   )
   replace(model, names(more), Map(c, model[names(more)], more))
 }

@@ -6,10 +6,10 @@
 #   `counts`, and `block` lists the pixels of each site;
 # * per term, its name among the `labels`, its `variables`, whether it is one `numeric` variable,
 #   the contrasts of its `classes`, and why it is `unshiftable`, or "";
-# * per column, its `names`, the term that it is `assign`ed to, whether it is `mapped`, that is
-#   known between the sites, whether it is `pinned`, its `role`, and how it was `added`;
-# * the `carrier` of the mapped terms: an `image`, its `sites`, and the `design` there. Without a
-#   design these are the model's own sites, and shifts are whole steps between them;
+# * per column, its `names`, the term that it is `assign`ed to, whether it is `pinned`, its `role`,
+#   and how it was `added`;
+# * the `carrier`: an `image` and some of its pixels as `sites`. If maps move, it has their `design`
+#   there. Otherwise it is the lattice of the model's own sites, or NULL if they lie on none;
 # * the `predictor`: what makes the design at other places.
 
 #' Reads the data of rs_regress()
@@ -88,17 +88,18 @@ regression_design <- function(model) {
   new_design("marks", list(regression_unit(model)), new_pairs("x", model$labels), model = model)
 }
 
-#' The unit of a model, whose one image is NA wherever a mapped term is
+#' The unit of a model, whose one image is NA wherever the terms are unknown
 #'
 #' @param model List from `read_model()`.
 #' @noRd
 regression_unit <- function(model) {
   carrier <- model$carrier
-  on_sites <- is.null(carrier$design)
-  known <- carrier_imager(carrier)(if (on_sites) 0 else rowSums(carrier$design))
+  of_maps <- moves_maps(model)
+  image <- if (of_maps) carrier_imager(carrier)(rowSums(carrier$design)) else site_index_image(model)
+  on_lattice <- !of_maps && !is.null(carrier)
   new_unit(
-    model$window, list(x = model$sites[c("x", "y")]), list(y = known),
-    lattice = if (on_sites) lattice_of(known) %||% pixel_steps(known), oblique = on_sites
+    model$window, list(x = model$sites[c("x", "y")]), list(y = image),
+    lattice = if (on_lattice) lattice_of(image) %||% pixel_steps(image), oblique = on_lattice
   )
 }
 
@@ -285,17 +286,15 @@ check_enough_sites <- function(sites, coefficients) {
 #' The model's entries that describe its terms and columns
 #'
 #' @param frame,design The model frame and its matrix.
-#' @param maps,local Strings: the variables known between the sites, and those known at them alone.
+#' @param observed Strings: the variables that are maps or columns, and no coordinates.
 #' @param bounds,amounts As for `class_contrasts()`.
 #' @noRd
-describe_terms <- function(frame, design, maps, local, bounds, amounts) {
+describe_terms <- function(frame, design, observed, bounds, amounts) {
   terms <- attr(frame, "terms")
   variables <- attr(terms, "factors") > 0L
-  uses <- function(names) {
-    in_variable <- function(call) any(all.vars(call) %in% names)
-    unname(colSums(variables & vapply(as.list(attr(terms, "variables"))[-1L], in_variable, NA)) > 0)
-  }
-  unshiftable <- ifelse(uses(c(maps, local)), "", "has no map or measurement in it")
+  is_observed <- function(call) any(all.vars(call) %in% observed)
+  used <- colSums(variables & vapply(as.list(attr(terms, "variables"))[-1L], is_observed, NA))
+  unshiftable <- unname(ifelse(used > 0, "", "has no map or measurement in it"))
   if (all(nzchar(unshiftable))) {
     abort(
       "input", "No term of `formula` is a map or a column of `data`, so none can be shifted. The ",
@@ -309,7 +308,7 @@ describe_terms <- function(frame, design, maps, local, bounds, amounts) {
     numeric = colSums(variables) == 1L & colSums(variables & is_number) == 1L &
       tabulate(assign, ncol(variables)) == 1L,
     classes = class_contrasts(frame, design, bounds, amounts), design = unname(design[, ]),
-    names = colnames(design), assign = assign, mapped = c(TRUE, !uses(local))[assign + 1L],
+    names = colnames(design), assign = assign,
     pinned = pinned_columns(design, bounds), role = rep("term", ncol(design)),
     added = vector("list", ncol(design))
   )

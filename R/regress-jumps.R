@@ -45,19 +45,25 @@ strongest_jump <- function(covariates, filter, filtered, slopes, scale = rep(1, 
 #' @noRd
 jump_gainer <- function(filter, scale, residuals, basis) {
   n <- length(residuals)
-  used <- cbind(t(matrix(filter$neighbours, ncol = n)), seq_len(n))
-  weights <- t(matrix(filter$weights, ncol = n)) * scale[used]
-  products <- unname(rowsum(c(weights) * cbind(residuals, basis)[c(row(used)), ], c(used)))
-  pairs <- which(upper.tri(diag(ncol(used)), diag = TRUE), arr.ind = TRUE)
-  squares <- c(weights[, pairs[, 1L]] * weights[, pairs[, 2L]]) *
-    rep(2 - (pairs[, 1L] == pairs[, 2L]), each = n)
+  used <- c(rbind(matrix(filter$neighbours, ncol = n), seq_len(n)))
+  weights <- scaled_filter(filter, scale)$weights
+  width <- length(used) / n
+  row <- rep(seq_len(n), each = width)
+  by_site <- order(used)
+  ends <- cumsum(tabulate(used, n))
+  site_sums <- function(terms) diff(c(0, cumsum(terms[by_site])[ends]))
+  products <- apply(cbind(residuals, basis), 2L, function(column) site_sums(weights * column[row]))
   fewest <- max(least_side[["sites"]], ceiling(least_side[["share"]] * n))
   function(values) {
     from_top <- order(values, decreasing = TRUE)
     place <- order(from_top)
     sums_of <- function(column) cumsum(products[from_top, column])
-    joined <- pmax(place[used[, pairs[, 1L]]], place[used[, pairs[, 2L]]])
-    whole <- cumsum(squares[order(joined)])[cumsum(tabulate(joined, n))]
+    # As a site joins the step, its weight is added to each row of the filter that uses it.
+    joining <- order(row, place[used])
+    added <- weights[joining]
+    so_far <- cumsum(added)
+    so_far <- so_far - c(0, so_far[width * seq_len(n - 1L)])[row]
+    whole <- cumsum(site_sums(replace(added, joining, added * (2 * so_far - added)))[from_top])
     left <- whole
     for (column in seq_len(ncol(basis))) left <- left - sums_of(column + 1L)^2
     sorted <- values[from_top]

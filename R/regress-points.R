@@ -72,7 +72,7 @@ points_model <- function(ground, pixel) {
       weights = 1, offset = log(pixels$area) + (stats::model.offset(frame) %||% 0),
       carrier = blocks[c("image", "sites")], predictor = c(predictor, list(window = ground$window))
     ),
-    describe_terms(frame, design, names(ground$maps), NULL, bounds, counts)
+    describe_terms(frame, design, names(ground$maps), bounds, counts)
   )
   with_fine_parts(model, ground$fine)
 }

@@ -4,13 +4,15 @@
 #' The coefficients whose slope over the whole window is not that between nearby places
 #'
 #' Each numeric term is shifted against the residuals without their filter. Only one whose ordinary
-#' estimate is far from ours is tried, and its score must lie beyond those of 199 shifts.
+#' estimate is far from ours is tried.
 #'
 #' @param evidence List from `run_regression()`.
 #' @param threads Whole number.
 #' @return A character vector of their names.
 #' @noRd
 scale_dependent <- function(evidence, threads) {
+  # In standard deviations of the shifted scores, which are rough without the filter.
+  least_score <- 4
   fit <- evidence$fit
   model <- fit$model
   own <- which(model$role == "term")
@@ -20,7 +22,7 @@ scale_dependent <- function(evidence, threads) {
       is.na(model$pinned[own]) & abs(gaps) > 2 * sqrt(diag(fit$covariance))[own]
   ]
   unit <- evidence$unit
-  if (length(tried) == 0L || is.na(model$filter$range) || nrow(unit$plan$shifts) < first_round - 1) {
+  if (length(tried) == 0L || is.na(model$filter$range)) {
     return(character())
   }
   unit$plan$shifts <- utils::head(unit$plan$shifts, first_round - 1)
@@ -31,7 +33,7 @@ scale_dependent <- function(evidence, threads) {
   differs <- function(column) {
     free <- columns[, setdiff(which(is.na(model$pinned)), column), drop = FALSE]
     scores <- sign(gaps[[column]]) * shift(state, columns[, column, drop = FALSE], free)
-    length(scores) > 0L && all(scores[[1L]] > scores[-1L], na.rm = TRUE)
+    isTRUE(scores[1L] > least_score * stats::mad(scores[-1L], 0, na.rm = TRUE))
   }
   model$names[Filter(differs, tried)]
 }

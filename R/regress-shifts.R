@@ -1,4 +1,29 @@
 # Shifts one term of a model against the residuals that the other terms leave.
+#
+# Maps that are read at a table's sites move, and then pass through the filter. All other terms are
+# known at the sites alone, so they are filtered first, and then each site reads the filtered value
+# of the site that has moved nearest to it.
+
+moves_maps <- function(model) !is.null(model$carrier$design)
+
+#' The sites of a model, with the predecessors that its filter uses
+#'
+#' Values that are filtered before they move can afford many. Their sites are taken from left to
+#' right, so that the filter is alike everywhere.
+#'
+#' @param model List from `read_model()`.
+#' @noRd
+filter_sites <- function(model) {
+  sites <- model$sites
+  if (moves_maps(model)) {
+    return(with_neighbours(sites))
+  }
+  sweep <- order(sites$x, sites$y)
+  count <- neighbour_counts[["terms"]]
+  found <- with_neighbours(lapply(sites[c("x", "y")], `[`, sweep), count, in_order = TRUE)
+  neighbours <- matrix(sweep[found$neighbours], count)[, order(sweep)]
+  c(sites[c("x", "y")], list(neighbours = c(neighbours)))
+}
 
 #' The unit of a model, with its shifts
 #'
@@ -9,7 +34,7 @@ shifted_unit <- function(model, recipe) {
   unit <- regression_unit(model)
   unit <- new_run_unit(unit, support = shift_support(unit$images, unit$window, recipe))
   image <- unit$images[[1L]]
-  if (!unit$oblique && !model$carrier$continuous) unit$step <- whole_pixels(unit$images)
+  if (moves_maps(model)) unit$step <- whole_pixels(unit$images)
   # A grid has only so many shifts, and one that came twice would add nothing.
   steps <- if (unit$oblique) unit$lattice else if (any(unit$step > 0)) pixel_steps(image)
   drawn <- replace(unit, "tiling", list(if (is.null(recipe$shifts$given)) steps))
@@ -31,22 +56,19 @@ shifted_unit <- function(model, recipe) {
 #' @noRd
 term_shifter <- function(model, unit, recipe, threads) {
   common <- native_spec(new_study(recipe, list(unit)))
-  as_image <- carrier_imager(model$carrier)
-  cells <- if (!all(model$mapped)) raster_spec(nearest_site_image(model$sites, model$window$owin))
-  is_mapped <- function(directions) colSums(directions[!model$mapped, , drop = FALSE] != 0) == 0
+  as_image <- if (moves_maps(model)) carrier_imager(model$carrier)
   function(state, tested, free, steps = NULL) {
     spec <- common
     basis <- state$slopes %*% orthonormal_directions(state, free)
-    own <- state$slopes %*% unexplained_directions(state, tested, free)
+    unexplained <- unexplained_directions(state, tested, free)
+    own <- state$slopes %*% unexplained
     sites <- c(scaled_filter(model$filter, state$scale), residuals_beside(state$filtered, basis))
-    if (all(is_mapped(tested))) {
-      left <- unexplained_directions(state, tested, free[, is_mapped(free), drop = FALSE])
-      maps <- (model$carrier$design %||% state$design) %*% left
+    if (moves_maps(model)) {
+      maps <- model$carrier$design %*% unexplained
       spec$fields <- lapply(seq_len(ncol(maps)), function(j) raster_spec(as_image(maps[, j])))
     } else {
-      # Between the sites there is nothing to filter, so the values are filtered before they move.
       sites$measured <- own
-      spec$fields <- rep(list(cells), ncol(own))
+      spec$fields <- rep(common$fields, ncol(own))
     }
     spec$sites <- list(c(model$sites[c("x", "y")], list(filtered = sites)))
     if (ncol(own) > 1L) spec[c("joint", "alternative")] <- list(TRUE, "greater")
@@ -102,23 +124,41 @@ scores_of_shifts <- function(spec, threads) {
     abs(numbers - observed(numbers)) <= 1e-9 * max(abs(numbers), na.rm = TRUE)
   }
   ties <- which(tied(values) | tied(scores))
+  scores[-1L, ] <- widened_scores(scores[-1L, , drop = FALSE])
   replace(scores, ties, observed(scores)[ties])
 }
 
-#' An image of the index, from zero, of the site that is nearest to each pixel
+#' The shifts' scores, spread about their mean until their mean square is at least one
 #'
-#' @param sites List of `x` and `y`.
-#' @param window An `owin`.
+#' That is its value if the filter has left no autocorrelation. The shifts show what more there is,
+#' but a window holds few independent ones, so a smaller value is their own sampling error.
+#'
+#' @param scores Numeric matrix with a row for each shift.
 #' @noRd
-nearest_site_image <- function(sites, window) {
+widened_scores <- function(scores) {
+  means <- colMeans(scores, na.rm = TRUE)
+  deviations <- scores - rep(means, each = nrow(scores))
+  variances <- colMeans(deviations^2, na.rm = TRUE)
+  stretch <- ifelse(variances > 0, sqrt(pmax((1 - means^2) / variances, 1)), 1)
+  scores + deviations * rep(stretch - 1, each = nrow(scores))
+}
+
+#' An image of the index, from zero, of the site that stands for each pixel
+#'
+#' @param model List from `read_model()`, whose carrier has no design.
+#' @noRd
+site_index_image <- function(model) {
+  sites <- model$sites
+  if (!is.null(model$carrier)) {
+    return(carrier_imager(model$carrier)(seq_along(sites$x) - 1))
+  }
   pixels_per_site <- 16
-  image <- pixel_grid(frame_of(window), min(max(pixels_per_site * length(sites$x), 2^12), 2^21))
-  frame <- spatstat.geom::Frame(window)
+  frame <- spatstat.geom::Frame(model$window$owin)
+  image <- pixel_grid(frame_of(frame), min(max(pixels_per_site * length(sites$x), 2^12), 2^21))
   nearest <- spatstat.geom::nncross(
     to_ppp(pixel_centres(image), frame), to_ppp(sites, frame), what = "which"
   )
-  image$v[] <- nearest - 1
-  image
+  with_values(image, nearest - 1)
 }
 
 #' A function that makes an image of values at the carrier's sites

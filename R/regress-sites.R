@@ -30,8 +30,6 @@ sites_model <- function(inputs) {
   local <- intersect(names(placed$columns), predictors)
   maps <- maps[names(maps) %in% predictors]
   table <- table[known, , drop = FALSE]
-  image <- placed$image %||% if (length(local) > 0L) spot_image(sites)
-  between <- c(names(maps), if (!is.null(image)) local)
   model <- c(
     list(
       sites = sites, rows = sites, window = placed$window, family = family,
@@ -39,12 +37,13 @@ sites_model <- function(inputs) {
       predictor = new_predictor(frame, design, table, maps, inputs$reference, axes)
     ),
     response,
-    describe_terms(frame, design, between, setdiff(local, between), bounds, rep(1, nrow(frame)))
+    describe_terms(frame, design, c(names(maps), local), bounds, rep(1, nrow(frame)))
   )
-  model$carrier <- if (is.null(image)) {
-    carrier_between(model, table, local)
-  } else {
+  image <- placed$image %||% if (length(local) > 0L) spot_image(sites)
+  model$carrier <- if (!is.null(image)) {
     list(image = image, sites = sites)
+  } else if (length(local) == 0L) {
+    carrier_of_maps(model, table)
   }
   with_fine_parts(model, fine_parts(frame, maps))
 }
@@ -205,36 +204,34 @@ pixels_around <- function(image, window) {
   sites_of_image(blank_image(image), NULL, around)[c("x", "y")]
 }
 
-#' The carrier of a model whose sites are scattered
+#' The carrier of a model whose terms are all maps, read at the sites of a table
 #'
 #' @param model List, as `read_model()` returns it but for the carrier.
 #' @param table Data frame: its variables at the sites.
-#' @param local Strings: those that are known there alone.
 #' @noRd
-carrier_between <- function(model, table, local) {
+carrier_of_maps <- function(model, table) {
   predictor <- model$predictor
   maps <- predictor$maps
-  image <- if (length(maps) > 0L) finest_map(maps) else pixel_grid(frame_of(model$window$owin), 2^12)
+  image <- finest_map(maps)
   places <- pixels_around(image, model$window$owin)
   there <- variables_at(places, maps, axes = predictor$axes)
   complete <- which(stats::complete.cases(there))
   # The sites come first, which shows whether a term means the same beside other rows.
   rows <- c(seq_len(nrow(table)), rep(1L, length(complete)))
   both <- lapply(table, `[`, rows)
-  for (name in setdiff(names(there), local)) {
+  for (name in names(there)) {
     both[[name]][-seq_len(nrow(table))] <- there[[name]][complete]
   }
   design <- design_of(predictor, list2DF(both))
   gaps <- abs(design[seq_len(nrow(table)), , drop = FALSE] - model$design)
   same <- apply(gaps, 2L, max) <= 1e-8 * apply(abs(model$design), 2L, max)
-  changed <- unique(model$assign[model$mapped & !same %in% TRUE])
+  changed <- unique(model$assign[!same %in% TRUE])
   if (length(changed) > 0L) {
     abort(
       "input", "The term ", quoted(model$labels[changed]), " of `formula` depends on the ",
       "other sites' values, so it is no map. Write its breaks or its centre as numbers."
     )
   }
-  design[, !model$mapped] <- 0
   design <- unname(design)[nrow(table) + match(seq_along(places$x), complete), , drop = FALSE]
-  list(image = image, sites = places, design = design, continuous = length(maps) == 0L)
+  list(image = image, sites = places, design = design)
 }

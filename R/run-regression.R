@@ -9,7 +9,7 @@
 #' @noRd
 run_regression <- function(model, recipe, threads, progress = progress_bar()) {
   on.exit(progress$close())
-  model$sites <- with_neighbours(model$sites)
+  model$sites <- filter_sites(model)
   unit <- shifted_unit(model, recipe)
   kept <- seq_along(model$labels)
   dropped <- data.frame(term = character(), p.value = numeric())

@@ -2,7 +2,8 @@
 
 # How many earlier sites predict each one. A shifted map needs all of them in the overlap, so
 # scattered sites take few. A field on a lattice is filtered before it moves, and can afford more.
-neighbour_counts <- c(sites = 3L, lattice = 6L)
+# So can the terms of a regression, which need them because they have no filter of their own.
+neighbour_counts <- c(sites = 3L, lattice = 6L, terms = 10L)
 
 # Fewer sites cannot show their correlation.
 fewest_to_whiten <- 10L
