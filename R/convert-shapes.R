@@ -79,7 +79,7 @@ ground_for_shapes <- function(layer, request, shapes = NULL) {
     box <- quietly(bounding_window(list(layer)))
     frame_of(box) + c(-1, 1, -1, 1) * max(sides_of(box)) * max(0.03, 1 / sqrt(length(layer$x)))
   }
-  list(frame = frame, pixels = min(max(2^16, 16 * length(layer$x)), 2^20), by = request$by)
+  list(frame = frame, pixels = min(max(2^16, 16 * length(layer$x)), 2^20), by = request$by, mark = request$mark[2L])
 }
 
 #' An empty image of square pixels
@@ -154,6 +154,10 @@ read_lines <- function(data, arg) {
 #' @param ground List from `ground_for_shapes()`.
 #' @noRd
 map_of_shapes <- function(data, arg, ground) {
+  columns <- if (is.null(ground$by)) area_columns(data, if (!anyNA(ground$mark)) ground$mark)
+  if (!is.null(columns)) {
+    return(maps_of_areas(data, columns, arg, ground))
+  }
   image <- pixel_grid(ground$frame, ground$pixels)
   if (shape_kind(data) == "polygons") {
     return(map_of_polygons(data, arg, image, ground$by))

@@ -219,6 +219,7 @@ spot_inputs <- function(given, layers, lattice, request) {
   spots <- lapply(c(x = "x", y = "y"), pooled, layers = layers[on_lattice])
   images_of <- spot_imager(spots, lattice)
   window <- request$window
+  tables <- layers
   for (i in which(on_lattice)) {
     layer <- layers[[i]]
     columns <- if (layer$arg == "nuisance") {
@@ -246,6 +247,8 @@ spot_inputs <- function(given, layers, lattice, request) {
     numeric <- Filter(function(image) image$type != "factor", layers$nuisance$images)
     lapply(numeric, check_numeric_image, "nuisance")
     layers$nuisance
+  } else if (is.null(given$nuisance) && !of_points) {
+    spot_totals(tables[on_lattice], layers[on_lattice], images_of, request)
   } else {
     read_nuisance(given$nuisance, request$coords)
   }

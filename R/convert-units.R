@@ -64,7 +64,7 @@ units_of_lengths <- function(arguments) {
 #' @param unit The data's spatstat unitname, or NULL.
 #' @noRd
 in_data_unit <- function(request, unit) {
-  asked <- request[c("radius", "r", "bandwidth", "trend", "shifts", "quadrat")]
+  asked <- request[c("radius", "r", "bandwidth", "trend", "shifts", "quadrat", "contact")]
   for (arg in names(request$units)) {
     own <- request$units[[arg]]
     factor <- if (unit_text(unit) != "units") unit_factor(own, unit) else NA

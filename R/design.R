@@ -4,7 +4,7 @@
 #' A design
 #'
 #' @param kind String: its layers are "patterns", "fields", "marks" against fields, points against a
-#'   "covariate", or stems in a map of "habitat".
+#'   "covariate", stems in a map of "habitat", or values against their "neighbours".
 #' @param units List with a `new_unit()` for each image. NULL stands for an image that has too few
 #'   points for any pair.
 #' @param pairs List from `new_pairs()`.
@@ -12,7 +12,8 @@
 #'   is the window of median size.
 #' @param subjects List from `new_subjects()`.
 #' @param sizes Matrix, for a cohort: the points of each type in each image.
-#' @param values String or NULL: the fields are values at "spots", or were "kriged" from samples.
+#' @param values String or NULL: the fields are values at "spots", or were "kriged" from samples;
+#'   or the values lie at the same "sites", on "areas" that are tested against maps, or on "cells".
 #' @param model List from `read_model()`, for a regression.
 #' @param cleaned Flag: the reader has corrected, projected or left out some of the data.
 #' @noRd
@@ -63,15 +64,18 @@ is_cohort <- function(design) length(design$units) > 1L
 #' @param at List: the layer of points at which fields are compared.
 #' @param quadrats List from `lay_out_plot()`, for habitats.
 #' @param depth Number from `depth_between_neighbours()`, for patterns with a third coordinate.
+#' @param rasters List of the `im` from which the layers of sites were read.
+#' @param measurements List from `neighbour_design()`, for values on cells.
 #' @noRd
 new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
                      pixel = NULL, aligned = TRUE, lattice = NULL, oblique = FALSE, crowded = FALSE,
                      given = NULL, surroundings = NULL, nuisance = NULL, at = NULL,
-                     quadrats = NULL, depth = NULL) {
+                     quadrats = NULL, depth = NULL, rasters = NULL, measurements = NULL) {
   list(
     window = window, layers = layers, images = images, sizes = sizes, found = found, pixel = pixel,
     aligned = aligned, lattice = lattice, oblique = oblique, crowded = crowded, given = given,
-    surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats, depth = depth
+    surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats, depth = depth,
+    rasters = rasters, measurements = measurements
   )
 }
 
@@ -125,6 +129,9 @@ check_pair_count <- function(count, request) {
 #' @param symmetric Flag: one order of a pair stands for both.
 #' @noRd
 list_pairs <- function(pairs, symmetric) {
+  if (!is.null(pairs[["listed"]])) {
+    return(pairs$listed)
+  }
   i <- rep(pairs$from, each = length(pairs$to))
   j <- rep(pairs$to, length(pairs$from))
   mirrored <- symmetric & i > j & i %in% pairs$to & j %in% pairs$from

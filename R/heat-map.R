@@ -80,6 +80,10 @@ heat_cells <- function(x, most) {
     significant = (x$p.adjusted <= about$alpha) %in% TRUE, both = x$direction %in% "both",
     p = x$p.value
   )
+  if (!is.null(x[["x_value"]])) {
+    cells$row <- ifelse(is.na(x$y_value), x$x_value, paste(x$x_value, "to", x$y_value))
+    cells$column <- paste(x$x, ifelse(is.na(x$y_value), "near", "to"), x$y)
+  }
   if (isTRUE(about$symmetric)) {
     cells <- rbind(cells, stats::setNames(cells[c(2L, 1L, 3:6)], names(cells)))
   }
@@ -125,7 +129,7 @@ by_similarity <- function(shades) {
 effect_shades <- function(x, about) {
   statistic <- statistics[[about$statistic %||% "function"]]
   # Half as many and twice as many are equally far from none.
-  of_counts <- inherits(x, "rs_habitat") || is_envelope_test(statistic)
+  of_counts <- inherits(x, "rs_habitat") || statistic$scale == "ratio"
   values <- if (of_counts) log2(pmax(1 + x$effect, 1 / 64)) else x$effect
   maps <- if (statistic$in_map_unit) stored_study(about)$units[[1L]]$images
   if (!is.null(maps)) {

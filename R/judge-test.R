@@ -30,8 +30,10 @@ judge_test <- function(evidence) {
   }
   subject <- switch(recipe$kind,
     patterns = "two point patterns", fields = "two fields",
-    marks = "marks against a field", covariate = "points against a covariate"
+    marks = "marks against a field", covariate = "points against a covariate",
+    neighbours = "values against their neighbours"
   )
+  if (recipe$method == "sites") subject <- "two variables at the same sites"
   family <- if (shifted) "Random shift" else "Smoothed permutation"
   settings <- list(
     kind = recipe$kind, method = recipe$method, edge = recipe$edge, statistic = recipe$statistic,

@@ -9,14 +9,14 @@
 #'
 #' @param bands List of the numeric vectors `observed`, `expected`, `low` and `high`.
 #' @param scale String: the effect is a "difference", a "correlation", a "ratio" of counts less one,
-#'   or the "shortfall" of a distance.
+#'   the "shortfall" of a distance, or a "standardised" difference from zero.
 #' @param unit Numeric vector: what a difference is divided by.
 #' @return A list of `effect`, `conf.low`, `conf.high`, the `expected` value that they are measured
 #'   from, and `sign`, that of the observed less the expected value.
 #' @noRd
 judge_bands <- function(bands, scale, unit = 1) {
   observed <- bands$observed
-  expected <- if (scale == "correlation") 0 * observed else bands$expected
+  expected <- if (scale %in% c("correlation", "standardised")) 0 * observed else bands$expected
   # All the shifts can lie to one side of that value, as under two opposite trends. A departure from
   # them is then measured from the bound that it has passed, so that it keeps its sign.
   above <- which(observed > bands$high & observed <= expected)

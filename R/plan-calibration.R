@@ -22,6 +22,24 @@ plan_calibration <- function(x, y, fits, models, runs, request) {
   )
 }
 
+#' Refuses the tests for whose data there is no model to simulate
+#'
+#' @param recipe List from `plan_recipe()`.
+#' @param x The user's input.
+#' @param request List from `new_request()`.
+#' @noRd
+check_simulable <- function(recipe, x, request) {
+  among_on_map <- recipe$kind == "covariate" && !is.null(recipe$background$among)
+  of_areas <- recipe$kind == "marks" && is.null(request$mark) && !is.null(area_columns(x))
+  if (recipe$method %in% c("sites", "neighbours") || among_on_map || of_areas) {
+    abort(
+      "input", "rs_calibrate() cannot simulate values at the same sites, on polygons or against ",
+      "their neighbours, or points `among` others against a map. vignette(\"methods\") has ",
+      "their measured false-alarm rates."
+    )
+  }
+}
+
 # The two inputs as spatstat objects in the test's window, and the arguments that must change
 # to suit their simulated counterparts.
 null_inputs <- function(x, y, fit, request) {

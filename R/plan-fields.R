@@ -8,17 +8,29 @@ field_method <- function(design, request) {
   if (!is.null(design$model)) {
     return(list(method = "regression", statistic = "whitened", edge = "count"))
   }
+  if (isTRUE(design$values %in% c("sites", "cells"))) {
+    return(measured_method(design, request))
+  }
   kind <- design$kind
   unit <- only_unit(design)
+  of_classes <- are_classes(unit$images)
   # A map of categories leaves no choice of statistic.
-  fixed <- if (!is.null(classes_of(unit$images[[1L]]))) class_statistic(unit, request)
-  refuse_unused(request$r, "r", "two point patterns")
+  fixed <- if (any(of_classes)) class_statistic(unit, request)
+  refuse_unused(request$r, "r", "two point patterns, and values against their neighbours")
   refuse_unused(request$pcf, "pcf", "method = \"K_var\"")
   context <- if (kind == "covariate") " for points and a field" else " for fields or marks"
   methods <- if (is.null(fixed)) menus[[kind]]$methods else c("auto", fixed$edges)
   if (!is.null(fixed)) context <- " for a map of categories"
   name <- check_choice(request$method, methods, "method", context)
-  if (name == "auto" && identical(design$values, "spots")) name <- spot_method
+  if (!all(of_classes)) fixed <- NULL
+  if (name == "auto" && is.null(fixed)) name <- usual_field_method(design, request)
+  if (name != "response" && is.null(fixed)) {
+    refuse_unused(unit$surroundings, "among", "the default `method` and `statistic` with no `nuisance`")
+  }
+  if (name == "response") refuse_unused(unit$nuisance, "nuisance", "other methods than \"response\"")
+  if (!is.null(unit$surroundings) && !name %in% c("auto", "response", "count")) {
+    refuse_unused(TRUE, "among", "the default `method`")
+  }
   if (name == "auto") {
     aside(
       "\"auto\" chose count: it works in any window, and in simulations it had nearly the torus ",
@@ -37,6 +49,31 @@ field_method <- function(design, request) {
     refuse_unused(unit$at, "at", "a field as `x`, or statistic = \"tau\"")
   }
   list(method = name, statistic = statistic$name, edge = edge$name)
+}
+
+# What "auto" stands for, where that is not the count rule.
+usual_field_method <- function(design, request) {
+  unit <- only_unit(design)
+  plain <- is.null(request$statistic) && is.null(request$correction)
+  if (identical(design$values, "spots") ||
+        identical(design$values, "areas") && plain && !any(are_classes(unit$images))) {
+    spot_method
+  } else if (design$kind == "covariate" && plain && is.null(unit$nuisance)) {
+    "response"
+  } else {
+    "auto"
+  }
+}
+
+# Values at the same sites, and values against their neighbours, each have one method.
+measured_method <- function(design, request) {
+  of_sites <- design$kind != "neighbours"
+  name <- if (of_sites) "sites" else "neighbours"
+  check_choice(request$method, if (of_sites) site_methods else c("auto", name), "method", " for these values")
+  others <- c("other methods than ", quoted(name))
+  for (arg in c("statistic", "correction", "pcf", if (of_sites) "r")) refuse_unused(request[[arg]], arg, others)
+  if (request$engine != "auto") refuse_unused(TRUE, "engine", others)
+  list(method = name, statistic = name, edge = "count")
 }
 
 #' The statistic that the user named, or else the first that suits the inputs
@@ -71,7 +108,8 @@ field_cells <- function(unit, recipe) {
 # The spacing of the lattice on which all shifts are computed at once, or NULL.
 pixel_lattice <- function(unit, recipe) {
   pixel <- unit$pixel
-  possible <- !is.null(pixel) && !edge_of(recipe)$permutes && statistic_of(recipe)$fourier
+  possible <- !is.null(pixel) && !any(are_classes(unit$images)) &&
+    !edge_of(recipe)$permutes && statistic_of(recipe)$fourier
   if (possible && !is.null(recipe$shifts$given)) {
     pixels <- t(recipe$shifts$given) / pixel
     possible <- max(abs(pixels - round(pixels))) < 1e-6

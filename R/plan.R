@@ -27,7 +27,7 @@ plan_test <- function(design, request, like = NULL) {
   of_patterns <- design$kind == "patterns"
   grouped <- is_compared(design$subjects)
   background <- plan_background(design, asked$trend)
-  r <- if (of_patterns) asked$r %||% usual_distances(design, background$trend)
+  r <- asked$r %||% if (of_patterns) usual_distances(design, background$trend)
   chosen <- if (of_patterns) {
     pattern_method(design, request, background, r)
   } else {
@@ -122,11 +122,11 @@ plan_shifts <- function(design, request, asked) {
 plan_unit <- function(unit, draft, given) {
   statistic <- statistic_of(draft)
   unit <- unit_under(unit, edge_of(draft))
-  if (draft$kind == "patterns") {
+  if (is.null(unit$images)) {
     draft$r <- statistic$distances(draft$r, unit, draft, given)
     check_limit(draft$shifts$count * length(draft$r), "values", "nshifts * length(r)")
   }
-  cells <- if (draft$kind == "patterns") statistic$cells(unit, draft) else field_cells(unit, draft)
+  cells <- if (is.null(unit$images)) statistic$cells(unit, draft) else field_cells(unit, draft)
   list(
     r = draft$r, cell = cells$cell, tiling = cells$tiling, sample = statistic$sample(unit, draft)
   )

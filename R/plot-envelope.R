@@ -3,6 +3,10 @@ curve_table <- function(x) {
   if (!is.null(x$envelope)) {
     return(x$envelope)
   }
+  if (!is.null(x[["response"]])) {
+    curve <- x$response
+    return(data.frame(r = curve$middle, observed = curve$ratio, expected = 1, curve[c("low", "high", "outside")]))
+  }
   if (is.null(statistic_of(x$settings)$curve)) {
     abort("argument", "`x` tests a single number and has no curves. Use plot(x) or x$scores.")
   }
@@ -29,12 +33,18 @@ drawn_curve <- function(x, scale) {
     table[columns] <- lapply(table[columns], curve$to_l, table$r)
     ylab <- axis_label("L(r) - r", unit)
   }
-  xlab <- if (x$settings$kind == "patterns") axis_label("distance r", unit) else "position"
+  xlab <- if (!is.null(curve)) axis_label("distance r", unit) else "position"
+  if (x$settings$kind == "patterns") xlab <- axis_label("distance r", unit)
+  if (!is.null(x$settings[["scale"]])) ylab <- paste("mean of", x$data$labels[[1L]], "within r")
+  if (!is.null(x[["response"]])) {
+    xlab <- paste0(x$data$labels[[2L]], ", at the middle of each quantile class")
+    ylab <- "points / expected"
+  }
   list(table = table, xlab = xlab, ylab = ylab)
 }
 
 departure_words <- function(x) {
-  if (is_own(statistic_of(x$settings))) c("above", "below") else c("attraction", "repulsion")
+  if ("attraction" %in% statistic_of(x$settings)$words) c("attraction", "repulsion") else c("above", "below")
 }
 
 plot_envelope <- function(x, scale, ...) {
@@ -56,7 +66,7 @@ plot_envelope <- function(x, scale, ...) {
     pch = 19L, col = ifelse(outside$outside > 0, palette_of$above, palette_of$below)
   )
   envelope <- paste0(number(100 * (1 - x$settings$alpha)), "% envelope")
-  centre <- statistic_of(x$settings)$curve$centre %||% "mean of shifts"
+  centre <- statistic_of(x$settings)$curve$centre %||% if (is.null(x[["response"]])) "mean of shifts" else "no relation"
   key <- data.frame(
     legend = c("observed", centre, envelope, departure_words(x)),
     lty = c(1L, 2L, NA, NA, NA), lwd = c(2, 1, 1, 1, 1), pch = c(NA, NA, 15L, 19L, 19L),

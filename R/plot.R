@@ -58,7 +58,7 @@ check_plot_options <- function(x, which, choices, scale) {
   if (which %in% c("test", "curves") && !is.null(x$classes)) {
     return("classes")
   }
-  if (which == "test" && !is.null(x$envelope)) "curves" else which
+  if (which == "test" && !is.null(x$envelope %||% x[["response"]])) "curves" else which
 }
 
 # Opens a plot; the user's graphical parameters win over the defaults.

@@ -76,12 +76,12 @@ describe_result <- function(x) {
     attraction = "Attraction", repulsion = "Repulsion",
     positive = "A positive association", negative = "A negative association", "A relation"
   )
-  if (is_envelope_test(statistic) && all(c(-1, 1) %in% x$envelope$outside)) {
+  if (statistic$scale == "ratio" && all(c(-1, 1) %in% x$envelope$outside)) {
     finding <- "Both attraction and repulsion"
   }
   significant <- x$p.value <= x$settings$alpha
   finding <- if (significant) c(finding, scales_of(x)) else "No evidence of a relation"
-  describe <- if (is.null(x$envelope)) describe_effect else describe_departures
+  describe <- statistic$describe %||% if (is.null(x$envelope)) describe_effect else describe_departures
   details <- (if (is.null(x$classes)) describe else describe_class_departures)(x)
   remarks <- c(statistic$remark(x), describe_detrended(x), describe_explanation(x))
   paste(c(finding, level, details, remarks), collapse = "")

@@ -10,15 +10,17 @@
 read_design <- function(x, y, labels, request, many = FALSE) {
   read <- with_cleaning({
     located <- located_pair(x, y, request)
-    inputs <- read_inputs(located$inputs$x, located$inputs$y, located$request, many)
-    design_of_inputs(inputs, labels, located$request, many)
+    x <- located$inputs$x
+    y <- located$inputs$y
+    read_measured_design(x, y, labels, located$request, many) %||%
+      design_of_inputs(read_inputs(x, y, located$request, many), labels, located$request, many)
   })
   replace(read$value, "cleaned", read$cleaned)
 }
 
 # `in_one_system()` for the two inputs of a test. A grid with a `mark` or with types holds points.
 located_pair <- function(x, y, request) {
-  typed <- !is.null(request$mark) || is.data.frame(x) && has_labels(x)
+  typed <- !is.null(request$mark %||% request$values) || is.data.frame(x) && has_labels(x)
   in_one_system(list(x = x, y = y), request, sites = if (typed) "x")
 }
 
@@ -33,7 +35,7 @@ design_of_inputs <- function(inputs, labels, request, many) {
   if (many && !crossed) check_pair_count(length(inputs$x$images), request)
   kind <- kind_of_inputs(inputs, many)
   unit <- if (kind == "fields") {
-    unit_of_fields(inputs, classes = !many)
+    unit_of_fields(inputs)
   } else if (kind != "patterns") {
     unit_of_points(kind, inputs, labels[[1L]], many)
   } else if (!crossed) {
@@ -44,7 +46,7 @@ design_of_inputs <- function(inputs, labels, request, many) {
   if (kind == "patterns") remark_on_duplicates(unit)
   pairs <- new_pairs(
     names(unit$layers), moving_names(unit), request$from, request$to, crossed,
-    if (many) inputs$among
+    if (many && kind == "patterns") inputs$among
   )
   new_design(kind, list(unit), pairs, values = inputs$values)
 }
@@ -71,6 +73,8 @@ name_many_layers <- function(inputs, labels) {
   if (is.null(y) && length(x$images) == 1L) {
     abort("input", "`x` is a single field. Give several, or others as `y`.")
   }
+  # Of a field and a map of categories it is the map that moves, so those come last.
+  if (is.null(y) && x$kind == "fields") x$images <- x$images[order(pooled(x$images, "type") == "factor")]
   replace(inputs, c("x", "y"), list(x, y %||% if (x$kind == "fields") x))
 }
 

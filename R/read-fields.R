@@ -2,12 +2,11 @@
 
 # `classes` says whether an image may hold categories.
 checked_images <- function(images, window, arg, classes = FALSE) {
-  if (classes && images[[1L]]$type == "factor") {
-    return(lapply(images, coded_image, window, arg))
-  }
   args <- if (length(images) > 1L) paste0(arg, "[[\"", names(images), "\"]]") else arg
   if (length(images) == 1L) check_covers_window(images[[1L]], window$owin, arg)
-  Map(check_numeric_image, images, args)
+  Map(function(image, arg) {
+    if (classes && image$type == "factor") coded_image(image, window, arg) else check_numeric_image(image, arg)
+  }, images, args)
 }
 
 other_layers <- function(inputs) Filter(Negate(is.null), list(inputs$at, inputs$nuisance))
@@ -17,36 +16,41 @@ other_layers <- function(inputs) Filter(Negate(is.null), list(inputs$at, inputs$
 #' @param kind String: "covariate" or "marks".
 #' @param inputs List from `new_inputs()`.
 #' @param label String: the name of `x`.
-#' @param many Flag: the points may have types, and the images may not hold categories.
+#' @param many Flag: the points may have types.
 #' @noRd
 unit_of_points <- function(kind, inputs, label, many) {
   x <- inputs$x
   y <- inputs$y
   edge <- named_edge_rule(inputs$method)
+  among <- if (is.list(inputs$among)) list(inputs$among)
   guess <- function(placed) {
     placed <- list(usable_points(x, if (kind == "marks") inputs$mark[[1L]], y$images))
-    if (kind == "marks") {
-      bounding_window(placed)
+    if (kind == "marks" || !is.null(inputs$among)) {
+      bounding_window(c(placed, among))
     } else if (isTRUE(edge$fair)) {
       guess_window(placed, wraps = edge$wraps)
     } else {
       roomy_window(placed)
     }
   }
-  owin <- choose_window(inputs$window, list(x), c(list(y), other_layers(inputs)), guess)
+  owin <- choose_window(inputs$window, list(x), c(list(y), among, other_layers(inputs)), guess)
   window <- prepare_window(owin)
   x <- crop_to_window(x, window$pointer)
-  classes <- !many && holds_classes(y)
+  classes <- holds_classes(y)
+  typed <- many && (!is.null(inputs$mark) || has_categories(x$marks))
+  members <- if (typed) types_among(type_members(x, inputs$mark), inputs$among)
   sites <- if (kind == "marks") {
     marked_sites(x, inputs$mark[[1L]], label, classes)
-  } else if (many && (!is.null(inputs$mark) || has_categories(x$marks))) {
-    points_of(x, type_members(x, inputs$mark))
+  } else if (typed) {
+    points_of(x, members)
   } else {
     note_unused_marks(x)
     stats::setNames(list(x[c("x", "y")]), label)
   }
-  images <- checked_images(y$images, window, y$arg, classes)
-  new_unit(window, sites, images, nuisance = inputs$nuisance, at = inputs$at)
+  new_unit(
+    window, sites, checked_images(y$images, window, y$arg, TRUE), nuisance = inputs$nuisance,
+    at = inputs$at, surroundings = places_for_map(x, members, inputs$among, window)
+  )
 }
 
 #' The points that have a value and lie on a map. The others are left out, and set no window.
@@ -76,9 +80,8 @@ marked_sites <- function(x, mark, label, classes) {
 #' The unit of fields against fields
 #'
 #' @param inputs List from `new_inputs()`.
-#' @param classes Flag: they may be maps of categories.
 #' @noRd
-unit_of_fields <- function(inputs, classes) {
+unit_of_fields <- function(inputs) {
   x <- inputs$x
   y <- inputs$y
   refuse_unused(inputs$mark, "mark", "points")
@@ -89,7 +92,7 @@ unit_of_fields <- function(inputs, classes) {
   )
   window <- prepare_window(owin)
   if (!is.null(at)) at <- crop_to_window(at, window$pointer)
-  fixed <- checked_images(x$images, window, x$arg, classes)
+  fixed <- checked_images(x$images, window, x$arg, TRUE)
   sites <- lapply(fixed, function(image) {
     structure(sites_of_image(image, at, window), classes = classes_of(image))
   })
@@ -101,10 +104,10 @@ unit_of_fields <- function(inputs, classes) {
   }
   same_grids <- agree(c(x$images, y$images), function(image) c(frame_of(image), pixel_of(image)))
   if (!is.null(at) || !agree(x$images, pixel_of)) pixel <- NULL
-  shifted <- checked_images(y$images, window, y$arg, classes)
+  shifted <- checked_images(y$images, window, y$arg, TRUE)
   unit <- new_unit(
     window, sites, shifted, pixel = pixel, aligned = !is.null(at) || same_grids,
-    nuisance = inputs$nuisance, at = at
+    nuisance = inputs$nuisance, at = at, rasters = fixed
   )
   if (is.null(attr(sites[[1L]], "lattice"))) unit else settle_fields_on_spots(unit)
 }

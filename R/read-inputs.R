@@ -58,7 +58,8 @@ read_plain_inputs <- function(x, y, request, many) {
   y <- layers$y
   of_types <- x$kind == "points" && is.null(y)
   of_patterns <- of_types || x$kind == "points" && y$kind == "points" && is.null(request$mark)
-  if (!of_patterns) refuse_background(request)
+  on_map <- x$kind == "points" && identical(y$kind, "fields") && (many || is.null(request$mark))
+  if (!of_patterns) refuse_background(request, on_map)
   nuisance <- (if (of_patterns) read_terms else read_nuisance)(request$nuisance, coords)
   among <- read_among(among, coords)
   layers <- in_one_unit(list(x = x, y = y, at = read_at(request$at, coords), among = among))
@@ -78,9 +79,9 @@ read_plain_inputs <- function(x, y, request, many) {
 
 asked_among <- function(request) if (!isFALSE(request$among)) request$among
 
-refuse_background <- function(request) {
+refuse_background <- function(request, on_map = FALSE) {
   refuse_unused(request$trend, "trend", "two point patterns")
-  refuse_unused(asked_among(request), "among", "two point patterns")
+  if (!on_map) refuse_unused(asked_among(request), "among", "points against points or a map")
 }
 
 read_at <- function(at, coords) {

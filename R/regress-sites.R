@@ -170,7 +170,9 @@ raster_sites <- function(inputs) {
   numeric <- Filter(function(map) map$type != "factor", inputs$maps)
   of_response <- names(numeric) %in% names(response)
   warn_about_background(numeric[of_response], numeric[!of_response], sites)
-  list(sites = sites, window = window, image = blank_image(image))
+  others <- inputs$maps[!names(inputs$maps) %in% names(response)]
+  kept <- native_sites(list(sites), list(image), others)[[1L]]
+  list(sites = lapply(sites, `[`, kept %||% TRUE), window = window, image = if (is.null(kept)) blank_image(image))
 }
 
 check_maps_cover <- function(maps, window) {

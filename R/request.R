@@ -8,7 +8,7 @@
 #' @param method,nshifts,radius,r,statistic,alternative,alpha,correction,bandwidth,pcf,at,mark As in
 #'   `rs_test()`, but `nshifts` is NULL unless the user gave it.
 #' @param nuisance,window,shifts,threads,engine,coords,trend,among,status,by,pool As in `rs_test()`.
-#' @param from,to,adjust,min_points,sequential As in `rs_pairs()`.
+#' @param from,to,adjust,min_points,sequential,values As in `rs_pairs()`.
 #' @param quadrat,select As in `rs_habitat()` and `rs_regress()`.
 #' @return A list of the arguments. Lengths are plain numbers, and `units` has the unit of each that
 #'   came with one.
@@ -19,7 +19,7 @@ new_request <- function(method = "auto", nshifts = NULL, radius = NULL, r = NULL
                         window = NULL, shifts = NULL, threads = NULL, engine = "auto",
                         coords = NULL, trend = NULL, among = NULL, status = NULL, by = NULL,
                         from = NULL, to = NULL, adjust = "BH", min_points = 5, sequential = FALSE,
-                        quadrat = NULL, select = FALSE, pool = NULL) {
+                        quadrat = NULL, select = FALSE, pool = NULL, values = NULL, contact = NULL) {
   vectors <- check_shifts(shifts)
   list(
     method = method, nshifts = check_nshifts(nshifts, vectors),
@@ -27,7 +27,9 @@ new_request <- function(method = "auto", nshifts = NULL, radius = NULL, r = NULL
     alternative = alternative, alpha = check_alpha(alpha), correction = correction,
     bandwidth = check_positive(bandwidth, "bandwidth"), pcf = x_then_y(pcf), at = at,
     mark = check_mark(x_then_y(mark)), pool = check_names(pool, "pool", "columns"),
-    nuisance = nuisance, window = window, shifts = vectors, threads = check_threads(threads),
+    values = check_values(values), contact = check_positive(contact, "contact"),
+    nuisance = if (!isFALSE(nuisance)) nuisance, raw = if (isFALSE(nuisance)) TRUE,
+    window = window, shifts = vectors, threads = check_threads(threads),
     engine = check_choice(engine, c("auto", "exact", "lattice"), "engine"),
     coords = check_coordinate_names(x_then_y(coords)),
     trend = check_trend(trend), among = among, status = check_status(status),
@@ -38,7 +40,7 @@ new_request <- function(method = "auto", nshifts = NULL, radius = NULL, r = NULL
     sequential = check_flag(sequential, "sequential") && is.null(shifts),
     quadrat = check_positive(quadrat, "quadrat"), select = check_flag(select, "select"),
     units = units_of_lengths(list(
-      radius = radius, r = r, bandwidth = bandwidth, trend = trend,
+      radius = radius, r = r, bandwidth = bandwidth, trend = trend, contact = contact,
       shifts = if (is.data.frame(shifts)) shifts[[1L]] else shifts, quadrat = quadrat
     ))
   )

@@ -6,6 +6,7 @@ revisions <- c(
   var = 2L,
   K_count = 3L, G_count = 3L, K_var = 3L, K_ker = 3L, G_ker = 3L, K_residual = 3L,
   pcf_residual = 3L, count = 3L, ker = 3L, minus = 3L, whitened = 3L, regression = 3L,
+  response = 3L, sites = 3L, neighbours = 3L,
   # The layers lie on a lattice of spots.
   spots = 3L,
   # The window was estimated from the points.

@@ -72,6 +72,7 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
       test_one_pair(x, y, make.unique(labels), vary_request(request, method = name))
     }
     fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
+    check_simulable(fits[[1L]]$recipe, x, request)
     plan_calibration(x, y, fits, models, runs, request)
   }))
   given <- list(...)

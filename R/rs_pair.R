@@ -1,6 +1,6 @@
 #' @rdname rs_pairs
 #' @param pairs A result of `rs_pairs()`.
-#' @param first,second Strings: the names of the pair.
+#' @param first,second Strings: the names of the pair. Leave both out if `pairs` has one row.
 #' @export
 rs_pair <- function(pairs, first, second) {
   if (missing(pairs)) abort("argument", "`pairs` is missing. Give a result of rs_pairs().")
@@ -11,15 +11,16 @@ rs_pair <- function(pairs, first, second) {
       quoted(row_columns), ". Give it as it came."
     )
   }
-  if (missing(first) || missing(second)) {
-    abort("argument", "`first` or `second` is missing. Give the two names of a pair.")
+  alone <- missing(first) && missing(second) && nrow(pairs) == 1L
+  if (!alone && (missing(first) || missing(second))) {
+    abort("argument", "`first` or `second` is missing. Give the two names of a pair, or one row.")
   }
-  row <- row_of_pair(pairs, first, second)
+  row <- if (alone) pairs else row_of_pair(pairs, first, second)
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
   study <- stored_study(about, row)
   outdated <- is_outdated(about$recipe, study$units)
-  i <- match(row$x, names(only_unit(study)$layers))
-  j <- match(row$y, moving_names(only_unit(study)))
+  i <- match(layer_name(row[["x_value"]] %||% NA, as.character(row$x)), names(only_unit(study)$layers))
+  j <- match(layer_name(row[["y_value"]] %||% NA, as.character(row$y)), moving_names(only_unit(study)))
   if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
   made <- with_notes({
     threads <- check_threads(NULL)
@@ -70,7 +71,7 @@ run_row <- function(study, row, i, j, threads) {
 # The columns that tell one test from another.
 row_columns <- c("x", "y", "n_x", "effect", "p.value", "nshifts")
 
-row_keys <- function(rows) do.call(paste, unclass(rows)[row_columns])
+row_keys <- function(rows) do.call(paste, unclass(rows)[c(row_columns, intersect(c("x_value", "y_value"), names(rows)))])
 
 row_of_pair <- function(pairs, first, second) {
   names <- union(as.character(pairs$x), as.character(pairs$y))

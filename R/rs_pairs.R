@@ -87,12 +87,13 @@
 #' plot(pairs)
 #' rs_pair(pairs, "hickory", "maple")
 #' @export
-rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, adjust = "BH", min_points = 5,
-                     sequential = TRUE, checkpoint = NULL) {
+rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, values = NULL, adjust = "BH",
+                     min_points = 5, sequential = TRUE, checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give points with types, or several fields.")
   request <- passed_request(
     list(...), names(formals()),
-    from = from, to = to, adjust = adjust, min_points = min_points, sequential = sequential
+    from = from, to = to, adjust = adjust, min_points = min_points, sequential = sequential,
+    values = values
   )
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
   store <- open_checkpoint(checkpoint, list("rs_pairs", x, y), request)

@@ -169,7 +169,7 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
                     correction = NULL, bandwidth = NULL, pcf = NULL, at = NULL, mark = NULL,
                     nuisance = NULL, window = NULL, shifts = NULL, threads = NULL,
                     engine = "auto", coords = NULL, trend = NULL, among = NULL, status = NULL,
-                    by = NULL, pool = NULL) {
+                    by = NULL, pool = NULL, contact = NULL) {
   check_dots_empty(...)
   if (missing(x)) abort("argument", "`x` is missing. Give points or a field.")
   labels <- c(label_of(substitute(x), "x"), if (!missing(y)) label_of(substitute(y), "y"))
@@ -178,7 +178,7 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
     statistic = statistic, alternative = alternative, alpha = alpha, correction = correction,
     bandwidth = bandwidth, pcf = pcf, at = at, mark = mark, nuisance = nuisance, window = window,
     shifts = shifts, threads = threads, engine = engine, coords = coords, trend = trend,
-    among = among, status = status, by = by, pool = pool
+    among = among, status = status, by = by, pool = pool, contact = contact
   )
   test_one_pair(x, if (!missing(y)) y, labels, request)
 }

@@ -61,7 +61,7 @@ wants_detrending <- function(recipe, p_values) {
 }
 
 wants_explaining <- function(recipe, p_values) {
-  !is.null(recipe$background$among) & are_significant(recipe, p_values)
+  (recipe$kind == "patterns" && !is.null(recipe$background$among)) & are_significant(recipe, p_values)
 }
 
 are_significant <- function(recipe, p_values) {
@@ -69,8 +69,9 @@ are_significant <- function(recipe, p_values) {
 }
 
 is_symmetric <- function(recipe, unit) {
-  one_sided <- recipe$kind != "patterns" && is_adjusted(recipe)
-  statistic_of(recipe)$symmetric && edge_of(recipe)$symmetric && unit$aligned && !one_sided
+  one_sided <- recipe$kind == "fields" && is_adjusted(recipe) && recipe$method != "sites" &&
+    is.null(unit[["loadings"]])
+  (statistic_of(recipe)$symmetric || recipe$statistic == "class_pairs") && edge_of(recipe)$symmetric && unit$aligned && !one_sided
 }
 
 most_shifts <- function(study, tests) {
@@ -92,12 +93,16 @@ pair_table <- function(study, pairs) {
   fixed <- names(unit$layers)
   i <- match(pairs$x, fixed)
   j <- match(pairs$y, moving_names(unit))
-  known_pixels <- function(image) as.double(sum(!is.na(image$v)))
-  n_moving <- if (kind == "patterns") unit$sizes else vapply(unit$images, known_pixels, 0)
+  known_pixels <- function(image) as.double(sum(!is.na(attr(image, "at_sites") %||% image$v)))
+  n_moving <- if (is.null(unit$images)) unit$sizes else vapply(unit$images, known_pixels, 0)
   table <- data.frame(
     i = i, j = j, x = pairs$x, y = pairs$y, n_x = unname(unit$sizes)[i], n_y = unname(n_moving)[j],
     spread = NA_real_, note = ""
   )
+  if (kind == "neighbours") {
+    problems <- value_problems(unit$layers, study$recipe$min_points)
+    return(replace(table, "note", list(ifelse(nzchar(problems[i]), problems[i], problems[j]))))
+  }
   if (kind != "fields") {
     rare <- paste0("Too few points: \"", fixed, "\" has ", whole(unit$sizes), "; see `min_points`.")
     rare[unit$sizes >= study$recipe$min_points] <- ""
@@ -105,7 +110,7 @@ pair_table <- function(study, pairs) {
     if (kind == "patterns") table$note <- ifelse(nzchar(table$note), table$note, rare[table$j])
   }
   inspect <- if (kind == "fields" && !is.null(unit$spots)) inspect_spot_pairs else inspect_pairs
-  if (kind != "patterns") inspect(study, table) else table
+  if (kind != "patterns") with_class_rows(inspect(study, table), unit) else table
 }
 
 inspect_pairs <- function(study, table) {

@@ -7,7 +7,7 @@
 #' @param threads Whole number.
 #' @param i,j Whole numbers: the fixed and the moving layer. The default is the first pair.
 #' @noRd
-run_test <- function(design, recipe, threads, i = 1L, j = 1L + (design$kind == "patterns")) {
+run_test <- function(design, recipe, threads, i = 1L, j = 1L + is.null(first_unit(design)$images)) {
   evidence <- run_pair(prepare_study(design, recipe), i, j, threads)
   evidence <- with_details(evidence, design, threads, i, j)
   c(evidence, list(explained_by = explain_test(evidence, design, threads, i, j)))
@@ -80,7 +80,7 @@ run_detrended <- function(design, recipe, threads, i, j) {
 run_pair <- function(study, i, j, threads) {
   study <- select_pair(study, i, j)
   spec <- native_spec(study)
-  sites <- if (study$recipe$kind != "patterns") usable_sites(study)
+  sites <- if (!is.null(only_unit(study)$images)) usable_sites(study)
   own <- statistic_of(study$recipe)$inspect(study, spec)
   spec[names(own)] <- own
   list(study = study, spec = spec, sites = sites, found = native_threaded("test", spec, threads))
@@ -91,7 +91,8 @@ select_pair <- function(study, i, j) {
   unit <- only_unit(study)
   if (is.null(unit$images)) i <- c(i, j) else unit$images <- unit$images[j]
   unit[c("layers", "sizes")] <- list(unit$layers[i], unit$sizes[i])
-  replace(study, "units", list(list(unit)))
+  if (!is.null(unit[["loadings"]])) unit$loadings <- Map(`[`, unit$loadings, c(i, j))
+  list(recipe = recipe_of_pair(study$recipe, unit), units = list(unit))
 }
 
 usable_sites <- function(study) {

@@ -40,7 +40,7 @@ third_types <- function(design, pairs, retest, alpha, threads) {
 context_types <- function(design) {
   own <- lapply(design$units, function(unit) {
     places <- unit$surroundings$places
-    if (!is.null(places$type)) levels(droplevels(places$type[places$weight > 0]))
+    if (!is.null(places[["type"]])) levels(droplevels(places$type[places$weight > 0]))
   })
   as.character(unique(unlist(own)))
 }

@@ -11,10 +11,11 @@ prepare_study <- function(design, recipe, probes = NULL) {
   new_study(recipe, over_units(design, function(unit, i) {
     own <- recipe$units[[i]]
     unit <- new_run_unit(unit_under(unit, edge_of(recipe)), own$cell, own$tiling)
-    prepare <- if (recipe$kind == "patterns") prepare_patterns else prepare_fields
+    prepare <- if (is.null(unit$images)) prepare_patterns else prepare_fields
     unit <- with_shifts(prepare(unit, recipe, own$sample %||% probes), recipe, own$seed)
     remark_on_plan(unit$plan, recipe$shifts$count)
-    unit[c("given", "surroundings", "nuisance", "at")] <- list(NULL)
+    unit$loadings <- unit$nuisance[["loadings"]]
+    unit[c("given", "surroundings", "nuisance", "at", "rasters")] <- list(NULL)
     if (is_cohort(design)) without_pointer(unit) else unit
   }))
 }
@@ -22,7 +23,7 @@ prepare_study <- function(design, recipe, probes = NULL) {
 new_study <- function(recipe, units) {
   fits <- function(unit) {
     is.null(unit) || identical(names(unit$layers), names(unit$sizes)) &&
-      is.null(unit$images) == (recipe$kind == "patterns")
+      is.null(unit$images) == (recipe$kind %in% c("patterns", "neighbours"))
   }
   if (is.null(statistic_of(recipe)) || length(units) == 0L || !all(vapply(units, fits, NA))) {
     abort("internal", "A study's recipe and units do not fit together. Please report this.")
@@ -68,8 +69,9 @@ shift_step <- function(unit) {
 prepare_fields <- function(unit, recipe, sample) {
   unit["support"] <- list(shift_support(unit$images, unit$window, recipe))
   of_points <- recipe$kind == "covariate"
-  if (of_points && !edge_of(recipe)$fair) unit["spots"] <- list(spots_of_points(unit))
-  if (!of_points && is_adjusted(recipe)) {
+  if (of_points && !edge_of(recipe)$fair) unit["spots"] <- list(unit$surroundings$places %||% spots_of_points(unit))
+  if (recipe$statistic == "whitened") unit <- at_native_sites(unit)
+  if (!of_points && is_adjusted(recipe) && is.null(unit$nuisance[["terms"]])) {
     unit$layers <- lapply(unit$layers, field_residuals, unit$nuisance$images)
   }
   unit <- statistic_of(recipe)$prepare(unit, recipe, sample)
@@ -170,7 +172,9 @@ native_spec <- function(study, unit = only_unit(study)) {
     list(
       statistic = statistic_of(recipe)$native, alternative = recipe$side, seed = study$recipe$seed,
       window = window_of(unit), plan = unit$plan, cell = unit$cell, lattice = unit$lattice,
-      spots = unit$spots, tiling = unit$tiling, background = unit$background
+      spots = unit$spots, tiling = unit$tiling, background = unit$background,
+      measurements = unit[["measurements"]], contact = recipe[["contact"]],
+      loadings = if (!is.null(unit[["loadings"]])) stats::setNames(unit$loadings, c("fixed", "moving"))
     )
   )
 }

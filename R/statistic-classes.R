@@ -80,11 +80,7 @@ check_class_count <- function(classes, arg) {
 class_statistic <- function(unit, request) {
   refuse_unused(request$statistic, "statistic", "maps of numbers")
   refuse_unused(unit$nuisance, "nuisance", "maps of numbers")
-  sites <- unit$layers[[1L]]
-  if (!is.null(classes_of(sites))) {
-    return(statistics$class_pairs)
-  }
-  if (is.null(sites$values)) statistics$class_shares else statistics$class_means
+  statistics[[class_statistic_of(unit$layers[[1L]])]]
 }
 
 inspect_classes <- function(study, spec) {

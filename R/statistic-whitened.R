@@ -15,7 +15,7 @@ statistic_whitened <- function() {
 # `nuisance` is a list of images, or NULL.
 mean_design <- function(sites, nuisance) {
   n <- length(sites$x)
-  if (is.null(nuisance)) matrix(1, n) else nuisance_design(nuisance, sites, n)$matrix
+  sites[["design"]] %||% if (is.null(nuisance)) matrix(1, n) else nuisance_design(nuisance, sites, n)$matrix
 }
 
 # `find_neighbours` is a function of the sites.

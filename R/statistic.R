@@ -29,6 +29,8 @@
 #' @param finish Function of a result and of what Rust found: the result with its own additions.
 #' @param null Function of a result's background, the two labels and the unit of length: the null
 #'   hypothesis in a sentence, where it is more than independence.
+#' @param describe Function of a result: its effect in words, where the usual ones do not suit.
+#' @param tabulate Function of the rows of rs_pairs() and their evidence: the rows with its additions.
 #' @noRd
 new_statistic <- function(name, title, kinds, label = name, native = name,
                           edges = function(edge) !edge$permutes, takes = NULL, corrections = NULL,
@@ -40,6 +42,7 @@ new_statistic <- function(name, title, kinds, label = name, native = name,
                           cells = function(...) NULL, sample = function(...) NULL,
                           inspect = function(study, spec) NULL,
                           finish = function(result, found) result, null = function(...) NULL,
+                          describe = NULL, tabulate = function(table, evidence) table,
                           methods = paste0(if ("patterns" %in% kinds) paste0(name, "_"), edges)) {
   edges <- names(Filter(edges, edge_rules))
   force(methods)

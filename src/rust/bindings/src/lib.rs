@@ -6,6 +6,7 @@ mod boundary;
 mod guard;
 mod input;
 mod names;
+mod neighbours;
 mod output;
 mod routines;
 mod study;

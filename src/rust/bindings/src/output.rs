@@ -113,7 +113,10 @@ pub fn findings(findings: &[Result<Finding>], distances: usize) -> Value {
         Ok(_) => String::new(),
         Err(error) => error.to_string(),
     };
-    let place = |at: Reading| distances.max(at.from_last + 1) as f64 - at.from_last as f64;
+    let place = |at: Reading| match distances {
+        0 => at.column as f64 + 1.0,
+        _ => distances.max(at.from_last + 1) as f64 - at.from_last as f64,
+    };
     let excess = |at: Reading| at.band.observed / at.band.expected - 1.0;
     named!(
         p_value = read(&|f| Some(f.p_value)),

@@ -8,14 +8,20 @@ use randshift_core::background::{Background, Places};
 use randshift_core::geometry::Tiling;
 use randshift_core::inference::{Alternative, PairCorrelation};
 use randshift_core::shifts::Regions;
-use randshift_core::statistics::{Statistic, Surrogates, Values};
+use randshift_core::statistics::{Response, SharedTotal, Statistic, Surrogates, Values};
 use randshift_core::study::{Correction, Fields, Pattern, PatternOptions, Patterns, Study};
 use randshift_core::{Amount, Baseline, Result, Sites, Table, require_memory};
 
 /// The fixed and the moving layer in a study of one pair. Patterns are numbered in one list, and
 /// sites and fields in two.
 pub fn only_pair(spec: &Spec) -> (usize, usize) {
-    (0, usize::from(matches!(spec.choice("statistic"), Statistic::OfPatterns(_))))
+    (
+        0,
+        usize::from(matches!(
+            spec.choice("statistic"),
+            Statistic::OfPatterns(_) | Statistic::OnCells
+        )),
+    )
 }
 
 /// Calls `work` with the study and its rows: the observed data and the shifts.
@@ -34,7 +40,19 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&dyn Study, usize) -> Result
         &Regions::new(spec.window(), &plan, r.last().copied().unwrap_or(0.0), directional);
     let study: Box<dyn Study> = match spec.choice("statistic") {
         Statistic::Given => Box::new(values(spec, regions)?),
+        Statistic::Filtered if spec.has("loadings") => {
+            let (given, shifts) = (spec.part("loadings"), &plan.shifts);
+            let loadings = ["fixed", "moving"].map(|side| given.numbers(side));
+            return crate::whitened::with_study(spec, regions, |study, rows| {
+                work(&SharedTotal { study, loadings, shifts }, rows)
+            });
+        }
         Statistic::Filtered => return crate::whitened::with_study(spec, regions, work),
+        Statistic::OnCells => return crate::neighbours::with_study(spec, regions, work),
+        Statistic::Ranked => {
+            let references = spec.each("fields", |map| Ok(map.numbers("reference").to_vec()))?;
+            Box::new(Response::new(fields(spec, regions)?, references))
+        }
         Statistic::OfPatterns(study) => {
             let layers = spec.each("patterns", |layer| pattern(layer, regions))?;
             let mut data = Patterns::new(layers, spec.scaling(), r.to_vec(), regions)?;

@@ -18,6 +18,10 @@ pub fn filter(spec: &Spec, sites: usize) -> Result<Filter> {
     Ok(Filter { neighbours: neighbours(spec, sites)?, weights: spec.numbers("weights").to_vec() })
 }
 
+fn numbers_if_any(spec: &Spec, name: &str) -> Vec<f64> {
+    if spec.has(name) { spec.numbers(name).to_vec() } else { Vec::new() }
+}
+
 fn filtered_sites(layer: &Spec) -> Result<FilteredSites> {
     let (points, part) = (layer.points()?, layer.part("filtered"));
     let (n, basis) = (points.len(), part.numbers("basis"));
@@ -29,6 +33,7 @@ fn filtered_sites(layer: &Spec) -> Result<FilteredSites> {
         variances: part.numbers("variances").to_vec(),
         basis: basis.to_vec(),
         measured: measured.to_vec(),
+        own: numbers_if_any(&part, "own"),
         points,
     })
 }
@@ -44,7 +49,8 @@ fn map(field: &Spec) -> Result<Raster> {
 
 pub fn at_sites<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Whitened<'a>> {
     let (sites, maps) = (spec.each("sites", filtered_sites)?, spec.each("fields", map)?);
-    Ok(Whitened { sites, maps, joint: spec.has("joint"), regions })
+    let brought = spec.each("fields", |field| Ok(numbers_if_any(field, "brought")))?;
+    Ok(Whitened { sites, maps, brought, joint: spec.has("joint"), regions })
 }
 
 /// Calls `work` with the study and its rows.

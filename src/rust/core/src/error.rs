@@ -25,6 +25,8 @@ pub enum Error {
     TooFewExpected,
     NoPoints,
     NoChoice,
+    NoVariation,
+    TooFewNeighbours,
     ObservedUndefined,
     ShiftsUndefined,
     FlatVariogram,
@@ -42,6 +44,8 @@ impl Error {
             | Self::TooFewExpected
             | Self::NoPoints
             | Self::NoChoice
+            | Self::NoVariation
+            | Self::TooFewNeighbours
             | Self::ObservedUndefined
             | Self::ShiftsUndefined
             | Self::FlatVariogram => "sparse",
@@ -111,6 +115,16 @@ impl fmt::Display for Error {
                 f,
                 "One pattern takes nearly all the places in `among`, which leaves nothing to compare \
                  with. Give `among` the other points too."
+            ),
+            Self::NoVariation => write!(
+                f,
+                "Nothing varies: a value is constant in these cells, given their types and \
+                 `nuisance`, or all the cells are of one type. Check the values and the types."
+            ),
+            Self::TooFewNeighbours => write!(
+                f,
+                "Too few neighbours: under 5 pairs whose values vary lie within the largest \
+                 distance. Use a larger `r`."
             ),
             Self::ObservedUndefined => write!(
                 f,

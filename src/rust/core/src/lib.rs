@@ -12,6 +12,7 @@ mod error;
 mod estimators;
 mod fft;
 pub mod geometry;
+pub mod grain;
 pub mod index;
 pub mod inference;
 mod linear;
@@ -30,8 +31,8 @@ pub use control::Control;
 pub use diagnostics::{coincidences, rounding_step};
 pub use error::{Error, Result, require_memory};
 pub use estimators::{
-    Amount, Baseline, Distances, FilteredSites, PairCounts, ResidualPair, Sites, Table,
-    cells_of_side, resolved,
+    Amount, Baseline, Column, Distances, FilteredSites, Group, PairCounts, ResidualPair, Role,
+    Sites, Table, cells_of_side, resolved,
 };
 pub use raster::Raster;
 pub use simd::Simd;

@@ -1,5 +1,6 @@
 //! The routines that R can call.
 
+mod areas;
 mod backgrounds;
 mod cohorts;
 mod filters;
@@ -24,6 +25,9 @@ impl Named for Routine {
         ("pixels", windows::pixels),
         ("depth", windows::depth),
         ("distances", windows::distances),
+        ("paint", areas::paint),
+        ("regions", areas::regions),
+        ("rough_step", areas::rough_step),
         ("settle", spots::settle),
         ("spots", spots::spots),
         ("neighbours", filters::neighbours),

@@ -23,9 +23,9 @@ type Sums = [f64; 3];
 /// Per shift, the mean and the standard deviation; NaN where no value is known.
 pub struct MapMoments(pub(crate) Vec<(f64, f64)>);
 
-struct Cells {
+struct Cells<const N: usize> {
     tiling: Tiling,
-    sums: Array2<Sums>,
+    sums: Array2<[f64; N]>,
     /// How far the pixels reach, in cells. The last block of a row or column may be partly empty.
     filled: Point,
 }
@@ -33,12 +33,8 @@ struct Cells {
 impl MapMoments {
     pub fn over_window(map: &Raster, regions: &Regions, control: &Control) -> Result<Self> {
         let centre = typical_value(map);
-        let cells = Cells::new(map, centre, regions.window)?;
-        let sums = match regions.window {
-            Window::Rect(_) => cells.in_rectangles(regions),
-            Window::Shape(_) => cells.in_shapes(regions, control)?,
-        };
-        Ok(Self::from_sums(sums, centre))
+        let powers = |value: f64| [1.0, value - centre, (value - centre).powi(2)];
+        Ok(Self::from_sums(sums_over_window(map, powers, regions, control)?, centre))
     }
 
     /// For points that can lie only at these `spots`.
@@ -72,13 +68,27 @@ impl MapMoments {
     }
 }
 
+/// For each shift, the sums of the known pixels' `terms` over the region that it keeps.
+pub fn sums_over_window<const N: usize>(
+    map: &Raster,
+    terms: impl Fn(f64) -> [f64; N],
+    regions: &Regions,
+    control: &Control,
+) -> Result<Vec<[f64; N]>> {
+    let cells = Cells::new(map, terms, regions.window)?;
+    match regions.window {
+        Window::Rect(_) => Ok(cells.in_rectangles(regions)),
+        Window::Shape(_) => cells.in_shapes(regions, control),
+    }
+}
+
 /// Taken off before squaring, so that a large mean costs no digits.
 fn typical_value(map: &Raster) -> f64 {
     map.values().iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0)
 }
 
-impl Cells {
-    fn new(map: &Raster, centre: f64, window: &Window) -> Result<Self> {
+impl<const N: usize> Cells<N> {
+    fn new(map: &Raster, terms: impl Fn(f64) -> [f64; N], window: &Window) -> Result<Self> {
         let (pixels, (columns, rows)) = (map.pixels(), map.pixels().size());
         let of_pixels = Tiling::upright(pixels.first_centre - pixels.step * 0.5, pixels.step);
         let bounds = of_pixels.bounds(window);
@@ -105,13 +115,13 @@ impl Cells {
         };
         let (across, up) = (along(first.x, nx, columns), along(first.y, ny, rows));
         // Column by column, as the pixels are.
-        let mut sums = Array2::from_elem((ny.div_ceil(block), nx.div_ceil(block)).f(), [0.0; 3]);
+        let mut sums = Array2::from_elem((ny.div_ceil(block), nx.div_ceil(block)).f(), [0.0; N]);
         for (i, &(column, x)) in across.iter().enumerate() {
             let values = &map.values()[column * rows..][..rows];
             for (j, &(row, y)) in up.iter().enumerate() {
-                let (z, share) = (values[row] - centre, cover.as_ref().map_or(1.0, |c| c[[j, i]]));
+                let (z, share) = (values[row], cover.as_ref().map_or(1.0, |c| c[[j, i]]));
                 if !z.is_nan() {
-                    sums[[y, x]] = plus(sums[[y, x]], [1.0, z, z * z], share);
+                    sums[[y, x]] = plus(sums[[y, x]], terms(z), share);
                 }
             }
         }
@@ -123,13 +133,13 @@ impl Cells {
     }
 
     /// From a table of the sums below and left of each corner.
-    fn in_rectangles(mut self, regions: &Regions) -> Vec<Sums> {
+    fn in_rectangles(mut self, regions: &Regions) -> Vec<[f64; N]> {
         for axis in [Axis(0), Axis(1)] {
             self.sums.accumulate_axis_inplace(axis, |before, own| *own = plus(*own, *before, 1.0));
         }
         let (frame, (ny, nx)) = (regions.window.frame(), self.sums.dim());
         let corner = |x: usize, y: usize| match (x.min(nx), y.min(ny)) {
-            (0, _) | (_, 0) => [0.0; 3],
+            (0, _) | (_, 0) => [0.0; N],
             (x, y) => self.sums[[y - 1, x - 1]],
         };
         // All of a last block's sum lies in the part of it that is filled.
@@ -153,7 +163,7 @@ impl Cells {
     }
 
     /// By correlating the sums with the region in which their points have to land.
-    fn in_shapes(self, regions: &Regions, control: &Control) -> Result<Vec<Sums>> {
+    fn in_shapes(self, regions: &Regions, control: &Control) -> Result<Vec<[f64; N]>> {
         let shifts = || regions.plan.shifts.iter().map(|&v| self.tiling.in_cells(v));
         let longest = |axis: fn(Point) -> f64| shifts().map(axis).fold(0.0, f64::max) as usize + 2;
         let margin = (longest(|v| v.x.abs()), longest(|v| v.y.abs()));
@@ -181,7 +191,7 @@ impl Cells {
             })
         };
         let padded = (fast_length(nx + margin.0), fast_length(ny + margin.1));
-        require_memory(160 * padded.0 * padded.1)?;
+        require_memory((112 + 16 * N) * padded.0 * padded.1)?;
         let fft = Fft2::new(padded.0, padded.1);
         let transform = |image: Vec<f64>| fft.spectrum(&image, nx, &mut fft.scratch());
         let region = transform(region.iter().copied().collect());
@@ -192,9 +202,10 @@ impl Cells {
             }
             control.check().map(|()| fft.centred_correlation((&region, &transform(image)), margin))
         };
-        let tables: Vec<Vec<f64>> = (0..3).into_par_iter().map(correlate).collect::<Result<_>>()?;
-        let entry = |x: usize, y: usize| [0, 1, 2].map(|k| tables[k][y * (2 * margin.0 + 1) + x]);
-        let total = self.sums.fold([0.0; 3], |total, &sums| plus(total, sums, 1.0));
+        let tables: Vec<Vec<f64>> = (0..N).into_par_iter().map(correlate).collect::<Result<_>>()?;
+        let entry =
+            |x: usize, y: usize| std::array::from_fn(|k| tables[k][y * (2 * margin.0 + 1) + x]);
+        let total = self.sums.fold([0.0; N], |total, &sums| plus(total, sums, 1.0));
         let at_shift = |v: Point| match v {
             // The product of two shares would count the cells on the outline too little.
             Point::ZERO if overlap => total,
@@ -205,14 +216,14 @@ impl Cells {
 }
 
 #[inline]
-fn plus(sums: Sums, other: Sums, times: f64) -> Sums {
+fn plus<const N: usize>(sums: [f64; N], other: [f64; N], times: f64) -> [f64; N] {
     std::array::from_fn(|k| sums[k] + times * other[k])
 }
 
 /// Linear between the four nearest entries of a table.
-fn between(at: Point, entry: impl Fn(usize, usize) -> Sums) -> Sums {
+fn between<const N: usize>(at: Point, entry: impl Fn(usize, usize) -> [f64; N]) -> [f64; N] {
     let (x, y) = (at.x as usize, at.y as usize);
-    let mix = |a: Sums, b: Sums, share: f64| plus(a, plus(b, a, -1.0), share.clamp(0.0, 1.0));
+    let mix = |a, b, share: f64| plus(a, plus(b, a, -1.0), share.clamp(0.0, 1.0));
     let along_row = |y: usize| mix(entry(x, y), entry(x + 1, y), at.x - x as f64);
     mix(along_row(y), along_row(y + 1), at.y - y as f64)
 }

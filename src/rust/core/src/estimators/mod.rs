@@ -1,6 +1,7 @@
 //! The estimators behind the statistics, and the one loop that evaluates them under any edge rule.
 
 mod canvas;
+mod cell_values;
 mod class_tally;
 mod concordance;
 mod cross_k;
@@ -14,15 +15,20 @@ mod map_moments;
 mod mapped_g;
 mod moments;
 mod nearest_g;
+mod neighbour_lists;
+mod neighbour_sums;
 mod pixel_sums;
+mod rank_tally;
 mod rectangle_k;
 mod residual_layer;
 mod residual_pair;
 mod rings;
 mod sites;
+mod value_pair;
 mod viladomat;
 
 pub use canvas::{Canvas, cells_of_side};
+pub use cell_values::{Column, Group, Residuals, Role};
 pub use class_tally::{ClassTally, Sums};
 pub use cross_k::{CrossK, EdgeWeights};
 pub use exact_pairs::ExactPairs;
@@ -30,16 +36,19 @@ pub use filtered_line::FilteredLine;
 pub use filtered_sites::{FEWEST_ROWS, FilteredCorrelation, FilteredSites};
 pub use labels::{Labelling, covariance_of_fit};
 pub use lattice_k::{Lattice, LatticeK};
-pub use map_moments::MapMoments;
+pub use map_moments::{MapMoments, sums_over_window};
 pub use mapped_g::{DistanceMap, MappedG};
 pub use moments::Moments;
 pub use nearest_g::{NearestG, nearest_index};
+pub use neighbour_lists::NeighbourLists;
 pub use pixel_sums::PixelSums;
+pub use rank_tally::{QUANTILE_CLASSES, RANK_SUMS, RankTally, rank_sums};
 pub use rectangle_k::RectangleK;
 pub use residual_layer::{Ground, ResidualLayer};
 pub use residual_pair::{PairCounts, ResidualPair};
 pub use rings::{Distances, Rings, resolved};
 pub use sites::{SiteEstimator, Sites, Summary};
+pub use value_pair::{Discs, ValuePair};
 pub use viladomat::Viladomat;
 
 use crate::shifts::{Regions, View};
@@ -100,6 +109,7 @@ pub struct Table {
     /// One per shift, or one per value.
     pub baselines: Vec<Baseline>,
     /// For a statistic of close pairs: per column, the observed pairs that a value of one stands for.
+    /// Values on cells have their pairs here, and a response curve the ground's share of each class.
     pub units: Vec<f64>,
 }
 

@@ -144,7 +144,7 @@ pub fn variance(
 /// Each cell's part in the variance of the excess around it. Counting noise grows with the points
 /// expected there and the noise of patches with their square, in a proportion that is estimated
 /// from the squared excess nearby. A shift that lines up holes changes the two differently.
-fn with_patches(
+pub(super) fn with_patches(
     [excess, expected, counting]: [&Array2<f64>; 3],
     base: &Array2<f64>,
     points: f64,

@@ -29,7 +29,7 @@ impl<T: Copy + Sync> Buckets<T> {
     }
 
     /// The squared distance and the value of each point within `r` of `p`.
-    fn near(&self, p: Point, r: f64) -> impl Iterator<Item = (f64, T)> + '_ {
+    pub(crate) fn near(&self, p: Point, r: f64) -> impl Iterator<Item = (f64, T)> + '_ {
         let (grid, r) = (&self.grid, r * SLACK);
         let (first, last) = (grid.column(p.x - r), grid.column(p.x + r));
         let run = move |row: usize| {

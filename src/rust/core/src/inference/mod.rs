@@ -7,6 +7,7 @@ mod judge;
 mod rank;
 mod ratio;
 mod rebase;
+mod response;
 mod score;
 mod subjects;
 mod tail;
@@ -16,6 +17,7 @@ pub use judge::{Band, Verdict, judge};
 pub use rank::{Alternative, Envelope, Hypothesis, erl_test};
 pub(crate) use rank::{scalar_test, sort_key};
 pub(crate) use rebase::Rebase;
+pub(crate) use response::judge_response;
 pub(crate) use score::Scale;
 pub use score::{Scores, Scoring, score};
 pub use subjects::{Comparison, Difference};
@@ -24,4 +26,4 @@ pub use variance::PairCorrelation;
 pub(crate) use variance::{
     CountVariance, Deviations, FieldVariance, KVariance, KernelVariance, Noise, Variance,
 };
-pub(crate) use variance::{ProductVariance, skewness};
+pub(crate) use variance::{ProductVariance, VERY_SKEWED, skewness};

@@ -13,7 +13,7 @@ use rand::{SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
 
 /// A shift that keeps less than this share of a class says nothing about it.
-const SCARCE: f64 = 0.1;
+pub(super) const SCARCE: f64 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fixed {
@@ -141,23 +141,35 @@ impl Pair<'_> {
         };
         let amounts: Vec<Amount> = sums.sizes.iter().map(|&n| Amount::of(n)).collect();
         let table = Table::new(cells.iter().zip(&sums.sizes).map(telling).collect(), &amounts);
-        let scored = match score(&table, 1, &self.of_column, control) {
-            Err(Error::ObservedUndefined | Error::ShiftsUndefined) => return Ok(None),
-            other => other?,
-        };
         // Among shifts that leave a class empty, the overlap's size alone would decide the rank.
-        let tied = |(&row, &own): (&usize, &f64)| {
-            if cells[0].empty && cells[row].empty { scored.scores[[0, 0]] } else { own }
-        };
-        let known: Vec<f64> = scored.rows.iter().zip(&scored.scores).map(tied).collect();
-        // A shift that misses the class borrows another's score, so that it has as many chances
-        // of being extreme as the observed data have.
-        let mut rng = Pcg64Mcg::seed_from_u64(self.data.seed.wrapping_add(column as u64));
-        let mut scores: Vec<f64> =
-            cells.iter().map(|_| *known.choose(&mut rng).expect("two rows or more")).collect();
-        scored.rows.iter().zip(known).for_each(|(&row, own)| scores[row] = own);
-        Ok(Some(scores))
+        let tied = |row: usize| cells[0].empty && cells[row].empty;
+        let seed = self.data.seed.wrapping_add(column as u64);
+        Ok(borrowed_scores(&table, &self.of_column, tied, seed, control)?.map(|found| found.0))
     }
+}
+
+/// The scores of a table of one column, and what a score of one stands for in the observed data. The
+/// `tied` rows get the observed score. `None` if the column cannot be tested.
+pub(super) fn borrowed_scores(
+    table: &Table,
+    scoring: &Scoring,
+    tied: impl Fn(usize) -> bool,
+    seed: u64,
+    control: &Control,
+) -> Result<Option<(Vec<f64>, f64)>> {
+    let scored = match score(table, 1, scoring, control) {
+        Err(Error::ObservedUndefined | Error::ShiftsUndefined) => return Ok(None),
+        other => other?,
+    };
+    let untied = |(&row, &own): (&usize, &f64)| if tied(row) { scored.scores[[0, 0]] } else { own };
+    let known: Vec<f64> = scored.rows.iter().zip(&scored.scores).map(untied).collect();
+    // A shift that misses the class borrows another's score, so that it has as many chances
+    // of being extreme as the observed data have.
+    let mut rng = Pcg64Mcg::seed_from_u64(seed);
+    let mut scores: Vec<f64> =
+        (0..table.rows()).map(|_| *known.choose(&mut rng).expect("two rows or more")).collect();
+    scored.rows.iter().zip(known).for_each(|(&row, own)| scores[row] = own);
+    Ok(Some((scores, scored.score_unit())))
 }
 
 impl Unit for Pair<'_> {

@@ -6,15 +6,21 @@ mod g;
 mod k;
 mod kendall;
 mod mean;
+mod neighbours;
 mod pearson;
 mod residual;
 mod residual_sum;
+mod response;
+mod shared_total;
 mod spearman;
 mod surrogates;
 mod values;
 mod whitened;
 mod whitened_lattice;
 
+pub use neighbours::{Measurements, Neighbours, ValueLayer};
+pub use response::Response;
+pub use shared_total::SharedTotal;
 pub use surrogates::Surrogates;
 pub use values::Values;
 pub use whitened::Whitened;
@@ -31,6 +37,10 @@ pub enum Statistic {
     Given,
     /// Of values that the caller has filtered: [`Whitened`] or [`WhitenedLattice`].
     Filtered,
+    /// Of maps that come with a sample of their values: [`Response`].
+    Ranked,
+    /// Of values on cells: [`Neighbours`].
+    OnCells,
 }
 
 /// Every statistic, under the name by which it is asked for.
@@ -50,5 +60,7 @@ pub const STATISTICS: &[(&str, Statistic)] = &[
     ("mean", Statistic::OfFields(mean::study)),
     ("cwr", Statistic::OfFields(residual_sum::study)),
     ("whitened", Statistic::Filtered),
+    ("response", Statistic::Ranked),
+    ("neighbours", Statistic::OnCells),
     ("values", Statistic::Given),
 ];

@@ -22,7 +22,7 @@ pub(crate) use unit::ShiftUnit;
 pub use unit::Unit;
 
 use crate::estimators::Table;
-use crate::inference::{Hypothesis, Scores, Verdict, extrapolate, judge, score};
+use crate::inference::{Hypothesis, Scores, Verdict, extrapolate, score};
 use crate::{Control, Result};
 use std::sync::OnceLock;
 
@@ -49,7 +49,7 @@ pub fn run_test(
 ) -> Result<Outcome> {
     let table = unit.table(rows, control)?;
     let scores = score(&table, unit.ranked_columns().min(table.width), unit.scoring(), control)?;
-    let mut verdict = judge(&scores, unit.is_curve(), hypothesis, control)?;
+    let mut verdict = unit.judge(&scores, hypothesis, control)?;
     if let Some(pair) = unit.residuals() {
         extrapolate(&mut verdict, &scores, pair.plan);
     }

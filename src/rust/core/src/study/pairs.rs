@@ -11,6 +11,7 @@ const SIDE_BY_SIDE_ROWS: usize = 12_800;
 /// What a table of many pairs keeps of one column.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Reading {
+    pub column: usize,
     /// Counted from the last, since a curve may lack its first distances.
     pub from_last: usize,
     pub band: Band,
@@ -32,6 +33,7 @@ pub struct Finding {
 impl Finding {
     fn of(Outcome { table, verdict, sharp_edge, .. }: Outcome) -> Self {
         let read = |k: usize| Reading {
+            column: k,
             from_last: verdict.bands.len() - 1 - k,
             band: verdict.bands[k],
             unit: table.units.get(k).copied().unwrap_or(f64::NAN),

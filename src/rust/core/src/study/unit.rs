@@ -1,7 +1,7 @@
 //! One pair of layers in one window, ready to be evaluated under the shifts.
 
 use crate::estimators::{Estimator, ResidualPair, Table, tabulate};
-use crate::inference::Scoring;
+use crate::inference::{Hypothesis, Scores, Scoring, Verdict, judge};
 use crate::shifts::Regions;
 use crate::{Control, Result};
 
@@ -19,6 +19,10 @@ pub trait Unit: Sync {
     /// Whether the ranked columns are a curve, which takes the envelope test even if it has one point.
     fn is_curve(&self) -> bool {
         false
+    }
+
+    fn judge(&self, scores: &Scores, hypothesis: Hypothesis, control: &Control) -> Result<Verdict> {
+        judge(scores, self.is_curve(), hypothesis, control)
     }
 
     /// What a test against backgrounds knows beyond its table.

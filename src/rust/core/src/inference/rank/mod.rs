@@ -25,7 +25,7 @@ pub struct Hypothesis {
 
 impl Hypothesis {
     /// How many of `n` scores can be as extreme as the observed one, if p is to be at most alpha.
-    fn most_as_extreme(self, n: usize) -> usize {
+    pub(super) fn most_as_extreme(self, n: usize) -> usize {
         (0..=n.min((self.alpha * n as f64) as usize + 1))
             .rev()
             .find(|&count| count as f64 / n as f64 <= self.alpha)

@@ -11,7 +11,7 @@ pub use count::{CountVariance, Noise};
 pub use field_variance::FieldVariance;
 pub use k_variance::{KVariance, PairCorrelation};
 pub use kernel::KernelVariance;
-pub use products::{ProductVariance, skewness};
+pub use products::{ProductVariance, VERY_SKEWED, skewness};
 
 use crate::{Control, Result};
 use ndarray::{Array2, ArrayView2};

@@ -6,7 +6,7 @@ use crate::{Control, Result};
 use ndarray::Array2;
 
 /// A Poisson count of mean 6 is this skewed. Below that mean it is zero often enough to matter.
-const VERY_SKEWED: f64 = 0.4;
+pub const VERY_SKEWED: f64 = 0.4;
 
 /// The inverse of each shift's size, allowing for the skewness of the sum.
 ///

@@ -1,0 +1,212 @@
+# The values of cells or sites: columns of a table, a dense or sparse matrix, or an object's assay.
+
+# The total of an assay is taken over no more genes than this, the most abundant.
+most_in_total <- 2000L
+
+#' `values` as a data frame of `x_value` and `y_value`, of which the second is NA for single columns
+#'
+#' @param values The user's argument.
+#' @noRd
+check_values <- function(values) {
+  if (is.null(values)) {
+    return(NULL)
+  }
+  columns <- if (is_table(values)) as.list(as.data.frame(values)) else list(values)
+  named <- match(c("ligand", "receptor"), tolower(names(columns)))
+  if (!anyNA(named)) columns <- columns[named]
+  is_text <- function(names) (is.character(names) || is.factor(names)) && length(names) > 0L && !anyNA(names)
+  if (length(columns) != 1L + is_table(values) || !all(vapply(columns, is_text, NA))) {
+    abort(
+      "argument", "`values` must be names of columns or genes, or a table with two columns of such ",
+      "names and no NA, not ", described(values), "."
+    )
+  }
+  columns <- lapply(columns, as.character)
+  unique(data.frame(x_value = columns[[1L]], y_value = c(columns, NA_character_)[[2L]]))
+}
+
+#' The layer of the cells of `x`, and their `source` of values, which is NULL if that is their marks
+#'
+#' @param x The user's input.
+#' @param request List from `new_request()`.
+#' @noRd
+read_cells_with_values <- function(x, request) {
+  if (is.null(request$at)) {
+    if (is_bare(x, request$coords)) {
+      abort("input", "`x` has no coordinates. Give its cells, with their places and types, as `at`.")
+    }
+    return(list(layer = read_points(x, "x", request), source = if (is_cell_object(x)) assay_of(x)))
+  }
+  if (!is_bare(x, request$coords) || is.null(dim(x))) {
+    refuse_unused(request$at, "at", "a matrix of values without coordinates")
+  }
+  layer <- read_points(request$at, "at", request)
+  if (is.data.frame(x)) x <- as.matrix(x[vapply(x, is_measured, NA)])
+  cells <- named_spots(request$at, layer, list(x))
+  across <- !any(cells$labels %in% rownames(x)) &&
+    (any(cells$labels %in% colnames(x)) || nrow(x) != cells$count && ncol(x) == cells$count)
+  numbers <- matrix(seq_len(dim(x)[[1L + across]]), dimnames = list(dimnames(x)[[1L + across]], "n"))
+  # One column goes through the matching by name, since the whole matrix can be too large to copy.
+  rows <- as.vector(values_by_spot(numbers, "x", cells))
+  if (anyNA(rows[layer$rows])) layer <- subset_points(layer, !is.na(rows[layer$rows]))
+  list(layer = layer, source = list(matrix = x, across = across, rows = rows))
+}
+
+#' A layer of points, through all the checks of the reader
+#'
+#' @param data The user's input.
+#' @param arg String: its argument's name.
+#' @param request List from `new_request()`.
+#' @noRd
+read_points <- function(data, arg, request) {
+  used <- named_columns(request)
+  layer <- read_layer(with_status(data, arg, request$status, used), arg, request$coords, grid = FALSE)
+  if (layer$kind != "points") {
+    abort("input", "`", arg, "` must be points with their values, not a field. Give a table of them.")
+  }
+  layer <- without_strays(list(layer), request$window)[[1L]]
+  # Columns of counts are many, and none of them tells images apart.
+  labelled <- replace(layer, "marks", list(layer$marks[!vapply(layer$marks, is_count_like, NA)]))
+  refuse_if_stacked(labelled, c(used, layer$default_mark), TRUE, request$pool)
+  layer
+}
+
+is_count_like <- function(values) is.numeric(values) && any(values == 0, na.rm = TRUE)
+
+# The counts of a single-cell object, with a row for each gene; or NULL if it has no assay.
+assay_of <- function(object) {
+  found <- if (inherits(object, "Seurat")) {
+    read <- function(name) {
+      if (utils::packageVersion("SeuratObject") >= "5") {
+        suppressWarnings(SeuratObject::GetAssayData(object, layer = name))
+      } else {
+        SeuratObject::GetAssayData(object, slot = name)
+      }
+    }
+    Find(function(values) min(dim(values)) > 0L, lapply(c("counts", "data"), read))
+  } else if (length(SummarizedExperiment::assays(object)) > 0L) {
+    SummarizedExperiment::assay(object, match("counts", SummarizedExperiment::assayNames(object), 1L))
+  }
+  if (!is.null(found)) {
+    rows <- if (inherits(object, "Seurat")) match(colnames(object), colnames(found)) else seq_len(ncol(found))
+    list(matrix = found, across = TRUE, rows = rows)
+  }
+}
+
+#' The names that a layer's values go by
+#'
+#' @param cells List from `read_cells_with_values()`.
+#' @noRd
+value_names <- function(cells) {
+  source <- cells$source
+  c(if (!is.null(source)) dimnames(source$matrix)[[2L - source$across]], names(cells$layer$marks))
+}
+
+#' The `columns` that are wanted, and the `totals` if they are counts
+#'
+#' @param cells List from `read_cells_with_values()`, whose layer is cropped to the window.
+#' @param wanted Strings from `value_names()`.
+#' @param request List from `new_request()`.
+#' @param totals Flag: a default total is of use.
+#' @noRd
+read_value_columns <- function(cells, wanted, request, totals) {
+  layer <- cells$layer
+  source <- cells$source
+  genes <- intersect(wanted, value_names(cells["source"]))
+  own <- lapply(stats::setNames(nm = setdiff(wanted, genes)), function(name) sparse_column(numeric_marks(layer, name)))
+  all <- if (length(genes) > 0L) {
+    matrix_columns(source, source$rows[layer$rows], genes, totals)
+  } else if (totals && is.null(source)) {
+    lapply(Filter(is.numeric, as.list(layer$marks)), sparse_column)
+  }
+  noun <- if (is.null(layer$owners)) "cell" else "area"
+  list(
+    columns = c(all[genes], own)[wanted],
+    totals = if (totals) default_totals(all, !is.null(source), length(layer$x), request, noun)
+  )
+}
+
+#' Columns of a matrix, as `sparse_column()` gives them
+#'
+#' @param source List of the `matrix`, and whether its cells run `across` it.
+#' @param rows Integer vector: the cells to take.
+#' @param genes Strings: the columns to take.
+#' @param abundant Flag: add those that make up the total.
+#' @noRd
+matrix_columns <- function(source, rows, genes, abundant) {
+  values <- source$matrix
+  names <- dimnames(values)[[2L - source$across]]
+  twice <- intersect(genes, names[duplicated(names)])
+  if (length(twice) > 0L) abort("input", "`x` has several genes named ", quoted(twice), ". Use make.unique().")
+  if (is.matrix(values) && !is_measured(values)) abort("input", "The matrix `x` must hold numbers. Convert it.")
+  if (!is.matrix(values)) {
+    need_package("Matrix", "Reading a sparse matrix")
+    values <- Reduce(methods::as, c("CsparseMatrix", "generalMatrix", "dMatrix"), values)
+  }
+  taken <- match(genes, names)
+  if (abundant) {
+    sums <- if (is.matrix(values)) list(colSums, rowSums) else list(Matrix::colSums, Matrix::rowSums)
+    taken <- union(taken, utils::head(order(-sums[[1L + source$across]](values)), most_in_total))
+  }
+  if (is.matrix(values)) {
+    read <- function(k) sparse_column(if (source$across) values[taken[[k]], rows] else values[rows, taken[[k]]])
+  } else {
+    values <- if (source$across) Matrix::t(values[taken, rows, drop = FALSE]) else values[rows, taken, drop = FALSE]
+    read <- function(k) {
+      at <- values@p[[k]] + seq_len(values@p[[k + 1L]] - values@p[[k]])
+      column <- list(cells = values@i[at] + 1L, values = values@x[at])
+      if (length(at) < length(rows) / 2) column else sparse_column(dense_values(column, length(rows)))
+    }
+  }
+  columns <- stats::setNames(lapply(seq_along(taken), read), names[taken])
+  if (any(vapply(columns, function(column) any(is.infinite(column$values)), NA))) {
+    abort("input", "The values of `x` include infinite ones. Set them to NA.")
+  }
+  columns
+}
+
+#' What `nuisance` holds at some points, as a named list of vectors
+#'
+#' @param layer A layer of points.
+#' @param request List from `new_request()`.
+#' @noRd
+nuisance_at <- function(layer, request) {
+  nuisance <- read_terms(request$nuisance, request$coords)
+  if (!is.null(nuisance)) common_reference(list(layer, nuisance))
+  Map(function(term, name) {
+    if (term$kind == "column") layer$marks <- stats::setNames(mark_column(layer, name, "nuisance"), name)
+    values <- term_values(term, layer)
+    if (is.numeric(values)) as.double(values) else as_types(values, "nuisance")
+  }, nuisance$terms, names(nuisance$terms))
+}
+
+#' The values of some cells, with what is allowed for
+#'
+#' @param cells,wanted,request As for `read_value_columns()`.
+#' @param used Integer vector: the cells whose values are tested. NULL for all.
+#' @return The `columns`, the nuisance `terms`, any `totals` among them, and which cells are `known`.
+#' @noRd
+read_values <- function(cells, wanted, request, used = NULL) {
+  terms <- nuisance_at(cells$layer, request)
+  # Numbers of the user's own may be the depth, or stand in its place.
+  found <- read_value_columns(cells, wanted, request, !any(vapply(terms, is.numeric, NA)))
+  if (!is.null(found$totals)) terms <- c(terms, list(total = found$totals$total))
+  known <- !Reduce(`|`, lapply(terms, is.na), logical(length(cells$layer$x)))
+  if (!any(known)) abort("sparse", "`nuisance` is NA at every point. Check that it covers them.")
+  lost <- sum(!known[used %||% TRUE])
+  if (lost > 0L) {
+    warn("dropped", "Left out for a missing value (NA) of `nuisance`: ", counted(lost, "point"), ".")
+  }
+  c(found, list(terms = terms, known = known))
+}
+
+#' An additive design of some terms at some of their points
+#'
+#' @param terms Named list of vectors.
+#' @param rows Integer vector.
+#' @noRd
+design_of_terms <- function(terms, rows) {
+  freedom <- spline_freedom(length(rows), max(length(terms), 1L))
+  parts <- lapply(terms, function(values) additive_term(values[rows], freedom))
+  do.call(cbind, c(list(rep(1, length(rows))), unname(parts)))
+}

@@ -1,0 +1,165 @@
+# Values on cells against the values, the type or the points within r of them.
+
+statistic_neighbours <- function() {
+  new_statistic(
+    "neighbours", "products of each cell's residual with those of its neighbours", "neighbours",
+    label = "effect", methods = "neighbours", edges = function(edge) edge$name == "count",
+    scale = "standardised", variance = "each cell's noise and patches, given its neighbours",
+    curve = list(
+      label = "correlation between neighbours within r", tested = TRUE, reach = "within",
+      centre = "no relation", left_out = "there are fewer than 5 pairs"
+    ),
+    distances = neighbour_distances, cells = neighbour_bins, inspect = inspect_neighbours,
+    finish = finish_neighbours, describe = describe_neighbours, null = describe_cell_null,
+    tabulate = with_value_columns
+  )
+}
+
+# The default distances, in multiples of the cells' spacing.
+neighbour_spacings <- c(1.5, 3, 4.5, 7.5)
+
+#' The distances to test
+#'
+#' @param r Numeric vector: the user's, or NULL.
+#' @param unit List from `new_unit()`.
+#' @param recipe A draft of the recipe.
+#' @param ... Not used.
+#' @noRd
+neighbour_distances <- function(r, unit, recipe, ...) {
+  contact <- recipe$contact %||% 0
+  longest <- max(default_distances(unit$window$owin))
+  if (is.null(r)) {
+    reach <- max(neighbour_spacings) * unit$measurements$spacing
+    r <- contact + neighbour_spacings / max(neighbour_spacings) * if (reach > 0) min(reach, longest) else longest
+  }
+  if (max(r) <= contact) {
+    abort("argument", "`r` must reach beyond ", if (contact > 0) "`contact`" else "zero", ". Use a longer one.")
+  }
+  if (max(r) > window_side(unit$window$owin) / 2) {
+    abort(
+      "argument", "`r` and `contact` must stay below ", number(window_side(unit$window$owin) / 2),
+      ", half the window's side, or no shift could part the neighbours. Use shorter ones."
+    )
+  }
+  if (any(r > 0 & r <= contact)) note("Distances up to `contact` are left out of `r`.")
+  r[r > contact]
+}
+
+# The shifts show only the noise, so their bins need not be finer than one to a cell.
+fewest_bins <- 2^14
+
+neighbour_bins <- function(unit, recipe) {
+  area <- window_area(unit$window$owin)
+  side <- min(max(sqrt(area / unit$measurements$count), max(recipe$r) / 5), sqrt(area / fewest_bins))
+  spec <- list(window = window_of(unit), r = recipe$r, side = side * (1 + 1e-6))
+  tiling <- native("cells", spec)$tiling
+  check_shifts_leave_cell(recipe$shifts, tiling, unit$window$owin)
+  list(tiling = tiling)
+}
+
+#' Why some layers cannot be tested, or ""
+#'
+#' @param layers List from `measurements_of()`.
+#' @param fewest Number: the cells that must have a value other than zero.
+#' @noRd
+value_problems <- function(layers, fewest) {
+  varying <- vapply(layers, function(layer) as.double(layer$varying), 0)
+  of_values <- vapply(layers, function(layer) layer$role == "value", NA)
+  ifelse(varying >= fewest, "", paste0(
+    "Too few points: \"", names(layers), "\" has ", whole(varying), ifelse(of_values, " that are not zero", ""), "."
+  ))
+}
+
+# What the null hypothesis of a unit of values allows for.
+cell_background <- function(study) {
+  measured <- only_unit(study)$measurements
+  c(measured[c("by_type", "among")], study$recipe$background["nuisance"], study$recipe["contact"])
+}
+
+inspect_neighbours <- function(study, spec) {
+  unit <- only_unit(study)
+  problems <- value_problems(unit$layers, 1)
+  if (any(nzchar(problems))) abort("sparse", max(problems), " Check its values.")
+  measured <- unit$measurements
+  fixed <- unit$layers[[1L]]
+  group <- measured$groups[[fixed$group]]
+  values <- dense_values(measured$columns[[fixed$column]], measured$count)[group$cells]
+  list(
+    settings = list(
+      cell = cell_sides(unit$tiling), estimator = "background", background = cell_background(study),
+      sites = c(group[c("x", "y")], list(values = values)),
+      scale = if (unit$layers[[2L]]$role != "value") fixed$scale
+    ),
+    unranked = "they leave hardly any neighbours"
+  )
+}
+
+#' Puts the curve of a value against a type in the value's own unit
+#'
+#' @param result List: the test's result.
+#' @param found List from Rust.
+#' @noRd
+finish_neighbours <- function(result, found) {
+  scale <- result$settings[["scale"]] %||% c(mean = 0, sd = 1)
+  in_unit <- function(effects) scale[["mean"]] + scale[["sd"]] * effects
+  result$envelope$expected <- 0
+  columns <- c("observed", "expected", "low", "high")
+  result$envelope[columns] <- lapply(result$envelope[columns], in_unit)
+  result$envelope$pairs <- found$verdict$bands$unit
+  result[c("values", "observed", "expected")] <- lapply(result[c("values", "observed", "expected")], in_unit)
+  result$statistic[] <- result$observed
+  names(result$statistic) <- if (is.null(result$settings[["scale"]])) "correlation" else "mean"
+  result$data$points <- list(result$settings$sites)
+  result$settings$sites <- NULL
+  result
+}
+
+describe_neighbours <- function(x) {
+  at <- x$envelope[peak_of(x), ]
+  within <- c("within ", length_text(x, number(at$r)))
+  interval <- c(describe_interval(x, number), ", over ", counted(at$pairs, "pair"), ".")
+  outside <- x$r[x$envelope$outside != 0]
+  c(
+    if (is.null(x$settings[["scale"]])) {
+      c("Between neighbours ", within, " the correlation is ", number(x$effect), interval)
+    } else {
+      c(
+        "The mean ", within, " of ", x$data$labels[[2L]], " is ", number(x$observed, 4L), ", against ",
+        number(x$expected, 4L), " overall: a difference of ", number(x$effect), " standard deviations", interval
+      )
+    },
+    if (length(outside) > 0L) c(" The curve leaves the envelope at ", length_text(x, toString(number(outside))), ".")
+  )
+}
+
+describe_cell_null <- function(background, labels, unit) {
+  allowed <- c(
+    if (isTRUE(background$by_type)) "the cell's type", background$nuisance,
+    if (isTRUE(background$among)) "the crowding of all the cells"
+  )
+  paste(collapse = "", c(
+    "What ", labels[[1L]], " shows at a point is independent of ", labels[[2L]], " at the other points around it",
+    if (!is.null(background$contact)) c(", beyond ", number(background$contact), " ", unit_text(unit)),
+    if (length(allowed) > 0L) c(", given ", toString(allowed)), "."
+  ))
+}
+
+#' A table of tests, with the types and the values that its layers stand for
+#'
+#' @param table Data frame: the rows of rs_pairs().
+#' @param evidence List from `run_pairs()`.
+#' @noRd
+with_value_columns <- function(table, evidence) {
+  layers <- only_unit(evidence$study)$layers
+  part <- function(name, rows) pooled(layers, name)[rows]
+  i <- evidence$table$i
+  j <- evidence$table$j
+  named <- data.frame(x = part("type", i), y = part("type", j), x_value = part("value", i), y_value = part("value", j))
+  if (anyNA(named$y_value)) {
+    scales <- vapply(layers[i], `[[`, numeric(2L), "scale")
+    table[c("observed", "expected")] <- lapply(table[c("observed", "expected")], function(effects) {
+      unname(scales[1L, ] + scales[2L, ] * effects)
+    })
+  }
+  cbind(named, table[setdiff(names(table), c("x", "y", departure_columns))])
+}

@@ -1,0 +1,51 @@
+//! How much finer a raster is than the data behind it: its regions of one value, and its smoothness.
+
+use ndarray::{ArrayView2, s};
+
+/// Over twice the distance, squared second differences grow 2 times in a field of exponential
+/// correlation, 8 times between straight pieces, and 16 times in a smooth field.
+const ROUGH_GROWTH: f64 = 3.0;
+
+/// For each pixel, the first of those that are joined to it by equal neighbours.
+pub fn regions(values: &[f64], height: usize) -> Vec<u32> {
+    let mut parents: Vec<u32> = (0..values.len() as u32).collect();
+    fn root(parents: &mut [u32], mut at: usize) -> usize {
+        while parents[at] as usize != at {
+            parents[at] = parents[parents[at] as usize];
+            at = parents[at] as usize;
+        }
+        at
+    }
+    for at in 0..values.len() {
+        let earlier = [(at % height > 0).then(|| at - 1), at.checked_sub(height)];
+        for other in earlier.into_iter().flatten().filter(|&other| values[other] == values[at]) {
+            let (a, b) = (root(&mut parents, at), root(&mut parents, other));
+            parents[a.max(b)] = a.min(b) as u32;
+        }
+    }
+    (0..values.len()).map(|at| root(&mut parents, at) as u32).collect()
+}
+
+/// The mean squared second difference along both axes, at a `lag` in pixels. NaN if there is none.
+fn bending(values: ArrayView2<f64>, lag: usize) -> f64 {
+    let (mut sum, mut count) = (0.0, 0.0);
+    for view in [values, values.t()].into_iter().filter(|view| view.ncols() > 2 * lag) {
+        // Some hundred lines tell as much as all of them.
+        for line in view.slice(s![..;view.nrows().div_ceil(256), ..]).rows() {
+            let at = |i: usize| (line[i] - 2.0 * line[i + lag] + line[i + 2 * lag]).powi(2);
+            for square in (0..line.len() - 2 * lag).map(at).filter(|square| !square.is_nan()) {
+                (sum, count) = (sum + square, count + 1.0);
+            }
+        }
+    }
+    sum / count
+}
+
+/// The least step in pixels, up to the `longest`, at which a field is rough.
+pub fn rough_step(values: ArrayView2<f64>, longest: usize) -> usize {
+    let mut step = 1;
+    while step < longest && bending(values, 2 * step) > ROUGH_GROWTH * bending(values, step) {
+        step = (step + step.div_ceil(8)).min(longest);
+    }
+    step
+}
