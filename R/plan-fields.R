@@ -12,7 +12,7 @@ field_method <- function(design, request) {
     return(measured_method(design, request))
   }
   kind <- design$kind
-  unit <- only_unit(design)
+  unit <- first_unit(design)
   of_classes <- are_classes(unit$images)
   # A map of categories leaves no choice of statistic.
   fixed <- if (any(of_classes)) class_statistic(unit, request)
@@ -53,7 +53,7 @@ field_method <- function(design, request) {
 
 # What "auto" stands for, where that is not the count rule.
 usual_field_method <- function(design, request) {
-  unit <- only_unit(design)
+  unit <- first_unit(design)
   plain <- is.null(request$statistic) && is.null(request$correction)
   if (identical(design$values, "spots") ||
         identical(design$values, "areas") && plain && !any(are_classes(unit$images))) {
@@ -84,7 +84,7 @@ measured_method <- function(design, request) {
 #' @param own String: the statistic of a method that has its own. Otherwise it is empty.
 #' @noRd
 field_statistic <- function(design, given, edge, own) {
-  residual <- design$kind == "covariate" && !is.null(only_unit(design)$nuisance)
+  residual <- design$kind == "covariate" && !is.null(first_unit(design)$nuisance)
   suits <- function(statistic) {
     edge$name %in% statistic$edges && (!residual || "nuisance" %in% statistic$takes)
   }
