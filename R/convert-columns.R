@@ -50,7 +50,7 @@ coordinate_names <- list(
 )
 
 # In a census, `x` and `y` may be measured within the quadrat.
-census_names <- c(coordinate_names[3:2], coordinate_names[-(2:3)])
+census_names <- c(coordinate_names[3L], coordinate_names[-3L])
 
 #' Names in lower case, without the byte order mark that can stick to the first
 #'
@@ -174,7 +174,8 @@ degree_columns <- function(data, arg, coords) {
   keys <- sub("^decimal|(dd|deg|wgs84)$", "", name_keys(names(data)))
   if (!is.null(coords)) keys[!name_keys(names(data)) %in% name_keys(coords)] <- ""
   columns <- c(grep("^(lon|long|lng|longitude)$", keys)[1L], grep("^lat(itude)?$", keys)[1L])
-  if (anyNA(columns) || is.null(coords) && !is.null(find_naming(data, arg, NULL, coordinate_names))) {
+  if (anyNA(columns) ||
+        is.null(coords) && !is.null(find_naming(data, arg, NULL, coordinate_names))) {
     return(NULL)
   }
   degrees <- lapply(columns, numeric_column, data = data, arg = arg)

@@ -133,8 +133,8 @@ check_images_as_subjects <- function(stack, subjects) {
     )
   }
   inform(
-    "subject", "No `subject` was given, so each image counts as a subject of its own. That is wrong ",
-    "if several come from one patient or site."
+    "subject", "No `subject` was given, so each image counts as a subject of its own. That is ",
+    "wrong if several come from one patient or site."
   )
 }
 
