@@ -152,8 +152,17 @@ site_index_image <- function(model) {
   if (!is.null(model$carrier)) {
     return(carrier_imager(model$carrier)(seq_along(sites$x) - 1))
   }
+  nearest_site_image(sites, model$window$owin)
+}
+
+#' An image of the index, from zero, of the site that is nearest to each pixel
+#'
+#' @param sites List of `x` and `y`.
+#' @param window An `owin`.
+#' @noRd
+nearest_site_image <- function(sites, window) {
   pixels_per_site <- 16
-  frame <- spatstat.geom::Frame(model$window$owin)
+  frame <- spatstat.geom::Frame(window)
   image <- pixel_grid(frame_of(frame), min(max(pixels_per_site * length(sites$x), 2^12), 2^21))
   nearest <- spatstat.geom::nncross(
     to_ppp(pixel_centres(image), frame), to_ppp(sites, frame), what = "which"

@@ -7,7 +7,7 @@
 #'
 #' @param method,nshifts,radius,r,statistic,alternative,alpha,correction,bandwidth,pcf,at,mark As in
 #'   `rs_test()`, but `nshifts` is NULL unless the user gave it.
-#' @param nuisance,window,shifts,threads,engine,coords,trend,among,status,by,pool As in `rs_test()`.
+#' @param nuisance,window,shifts,threads,engine,coords,trend,among,status,by,pool,contact As in `rs_test()`.
 #' @param from,to,adjust,min_points,sequential,values As in `rs_pairs()`.
 #' @param quadrat,select As in `rs_habitat()` and `rs_regress()`.
 #' @return A list of the arguments. Lengths are plain numbers, and `units` has the unit of each that
