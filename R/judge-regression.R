@@ -167,7 +167,8 @@ remarks_on_fit <- function(model, result, scale_dependent) {
   jumps <- split(vapply(model$added[model$role == "jump"], `[[`, 0, "at"), served("jump"))
   table <- result$table
   opposed <- table$p.value <= result$settings$alpha & table$estimate * result$ordinary < 0
-  twofold <- which(opposed | table$term %in% scale_dependent)
+  differs <- table$term %in% scale_dependent
+  twofold <- which(opposed | differs)
   c(
     sprintf("%s %s.", model$names, remarks_on_pinned(model))[!is.na(model$pinned)],
     sprintf(
@@ -183,10 +184,11 @@ remarks_on_fit <- function(model, result, scale_dependent) {
     ),
     sprintf(
       paste(
-        "The slope of %s depends on the scale. Between nearby places, which the test compares, it",
-        "is %s. Over the whole window, as in an ordinary regression, it is %s."
+        "The estimate for %s, %s, compares nearby places. Over the whole window, as in an ordinary",
+        "regression, it is %s. %s"
       ),
-      table$term[twofold], number(table$estimate[twofold]), number(result$ordinary[twofold])
+      table$term[twofold], number(table$estimate[twofold]), number(result$ordinary[twofold]),
+      ifelse(differs[twofold], "So the slope depends on the scale.", "That may be chance.")
     )
   )
 }

@@ -39,7 +39,7 @@ nuisance_design <- function(images, sites, n) {
 #' @noRd
 nuisance_jumps <- function(sites, values, design, images) {
   numeric <- which(vapply(images, function(image) image$type != "factor", NA))
-  if (length(numeric) == 0L || length(values) < ncol(design) + 2 * least_side[["sites"]]) {
+  if (length(numeric) == 0L || length(values) < ncol(design) + 2L * least_side) {
     return(NULL)
   }
   covariates <- lapply(images[numeric], function(image) as.double(look_up(image, sites)))

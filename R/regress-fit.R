@@ -128,14 +128,14 @@ free_directions <- function(model) diag(length(model$pinned))[, is.na(model$pinn
 #' @noRd
 fit_model <- function(model) {
   ordinary <- ordinary_coefficients(model)
-  for (added in 0:most_jumps) {
+  repeat {
     start <- if (any(model$role != "term")) independent_fit(model)$start else ordinary
     filtered <- with_filter(model, start)
     state <- solve_along(filtered, start, free_directions(model))
     if (is.null(state)) {
       abort("model", "`family` cannot be fitted to this response. Use another link or family.")
     }
-    wider <- if (added < most_jumps) with_next_jump(model, filtered$filter, state)
+    wider <- with_next_jump(model, filtered$filter, state)
     if (is.null(wider)) break
     model <- wider
   }

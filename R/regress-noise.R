@@ -46,7 +46,7 @@ fine_parts <- function(frame, maps) {
   }))
 }
 
-#' Whether a map is mostly pattern, while a quarter of the variance between neighbours is noise
+#' Whether a map is mostly pattern, but has enough noise to shrink a slope
 #'
 #' @param values Numeric matrix.
 #' @noRd
@@ -57,12 +57,16 @@ has_pixel_noise <- function(values) {
     return(FALSE)
   }
   across <- t(values)
-  variogram <- vapply(1:3, function(lag) {
-    mean(c(diff(values, lag), diff(across, lag))^2, na.rm = TRUE) / 2
-  }, 0)
-  # A parabola through the first three lags reaches zero for both rough and smooth maps.
-  nugget <- sum(c(3, -3, 1) * variogram)
-  isTRUE(nugget > variogram[[1L]] / 4 && nugget < stats::var(c(values), na.rm = TRUE) / 2)
+  # Each is scaled so that white noise gives its variance.
+  roughness <- function(lag, order) {
+    squares <- c(diff(values, lag, order), diff(across, lag, order))^2
+    mean(squares, na.rm = TRUE) / choose(2 * order, order)
+  }
+  bends <- vapply(1:3, roughness, 0, order = 2L)
+  # Those of a rough map grow as the lag, and those of a smooth one as its fourth power.
+  noise <- solve(outer(1:3, c(0, 1, 4), `^`), bends)[[1L]]
+  least <- max(bends[[1L]] / 4, roughness(1L, 1L) / 20)
+  isTRUE(noise > least && noise < stats::var(c(values), na.rm = TRUE) / 2)
 }
 
 #' What is left of each pixel by its regression on the three rings of pixels around it

@@ -8,18 +8,16 @@ moves_maps <- function(model) !is.null(model$carrier$design)
 
 #' The sites of a model, with the predecessors that its filter uses
 #'
-#' Values that are filtered before they move can afford many. Their sites are taken from left to
-#' right, so that the filter is alike everywhere.
+#' They are taken from left to right, so that the filter is alike everywhere, and a shift loses only
+#' the rows at its edge. A shifted map needs all the predecessors of a row, so few sites get fewer.
 #'
 #' @param model List from `read_model()`.
 #' @noRd
 filter_sites <- function(model) {
   sites <- model$sites
-  if (moves_maps(model)) {
-    return(with_neighbours(sites))
-  }
   sweep <- order(sites$x, sites$y)
   count <- neighbour_counts[["terms"]]
+  if (moves_maps(model)) count <- min(max(length(sweep) %/% 10L, neighbour_counts[["sites"]]), count)
   found <- with_neighbours(lapply(sites[c("x", "y")], `[`, sweep), count, in_order = TRUE)
   neighbours <- matrix(sweep[found$neighbours], count)[, order(sweep)]
   c(sites[c("x", "y")], list(neighbours = c(neighbours)))

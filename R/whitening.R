@@ -2,7 +2,7 @@
 
 # How many earlier sites predict each one. A shifted map needs all of them in the overlap, so
 # scattered sites take few. A field on a lattice is filtered before it moves, and can afford more.
-# So can the terms of a regression, which need them because they have no filter of their own.
+# The terms of a regression have no filter of their own, so that of its residuals must leave less.
 neighbour_counts <- c(sites = 3L, lattice = 6L, terms = 10L)
 
 # Fewer sites cannot show their correlation.

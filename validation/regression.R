@@ -207,6 +207,13 @@ noisy_map <- on_square(300, exponential(0.15), function(sites, error, map) {
   )
 })
 
+only_noisy_map <- on_square(300, exponential(0.15), function(sites, error, map) {
+  acting <- map()
+  response <- acting[sites] + error()
+  acting$v <- acting$v + rnorm(length(acting$v), sd = 0.33)
+  list(response = response, fields = list(acting = acting), truth = c(acting = 1))
+})
+
 # The idle map jumps where the `driver` passes 0.5, and so will the response.
 jumping_maps <- function(driver) {
   list(driver = driver, other = 2 * (driver > 0.5) + field_sampler(square(1), 0.15, 40)()[[1]])
@@ -452,6 +459,7 @@ regression_power_cells <- function() {
   beside_peers <- function(model, ...) peer_cell(model, ..., peers_of[[model]])
   c(
     design_cells(beside_peers, names(peers_of)),
-    design_cells(estimate_cell, c("300 sites, a noisy map", "measured at meuse's sites"))
+    list(estimate_cell("300 sites, one noisy map", "square", only_noisy_map)),
+    design_cells(estimate_cell, "measured at meuse's sites")
   )
 }

@@ -75,7 +75,7 @@ report_own_methods <- function(rates) {
 # Whether the rate named `method` in each `study` is a default's false alarms, which have a limit.
 is_default <- function(study, method) {
   whole_studies <- c("battery residual", "battery cohort", "battery whitened", "cohort groups")
-  study %in% whole_studies | (study == "battery regression" & startsWith(method, "idle")) |
+  study %in% whole_studies | (study == "battery regression" & !startsWith(method, "acting")) |
     (study %in% c("battery", "battery inputs") & method %in% c("auto", "detrended", "rs_habitat"))
 }
 

@@ -4,7 +4,7 @@ current_revisions <- function() randshift:::revisions
 
 # The rates of other packages' tests, which no change to this one makes stale.
 is_peer <- function(rate) {
-  grepl("^(mixed model|shuffled labels|inhomogeneous envelope|Dutilleul|gls|glm|kppm)", rate)
+  grepl("^(mixed model|shuffled labels|inhomogeneous envelope|Dutilleul|gls|glm|gam|kppm)", rate)
 }
 
 # The methods of a `rate` in a `study`, both strings, for the cells that keep no recipes.

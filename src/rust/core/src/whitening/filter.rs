@@ -29,14 +29,6 @@ impl Filter {
 
     /// NaN wherever a site's value or a neighbour's is.
     pub fn apply(&self, values: &[f64], out: &mut [f64]) {
-        // The shift loop spends most of its time here, so the usual number has a loop of its own.
-        if self.neighbours.count == 3 {
-            let rows = self.weights.chunks_exact(4).zip(self.neighbours.indices.chunks_exact(3));
-            for (site, ((weights, neighbours), out)) in rows.zip(out).enumerate() {
-                *out = filtered(values, site, neighbours, weights);
-            }
-            return;
-        }
         let rows = self.weights.chunks_exact(self.neighbours.count + 1).zip(out);
         for (site, (weights, out)) in rows.enumerate() {
             *out = filtered(values, site, self.neighbours.of(site), weights);
