@@ -47,7 +47,7 @@ ask_groups <- function(units) {
   compared <- utils::combn(nlevels(units$group), 2L)
   list(
     predictors = t(coding[, units$group, drop = FALSE]),
-    contrasts = coding[, compared[2L, ]] - coding[, compared[1L, ]], judge = judge_contrasts
+    contrasts = coding[, compared[2L, ]] - coding[, compared[1L, ]], judge = judge_group_contrasts
   )
 }
 
@@ -59,7 +59,7 @@ ask_groups <- function(units) {
 #' @return Its verdict; each group's `curves`, adjusted for the covariates; and the `envelope` in
 #'   which the contrast's first group could lie if it did not differ from the second.
 #' @noRd
-judge_contrasts <- function(units, test, r) {
+judge_group_contrasts <- function(units, test, r) {
   found <- test$verdict
   groups <- levels(units$group)
   bands <- lapply(found$bands, matrix, length(r))

@@ -26,7 +26,7 @@ excess_colours <- function() grDevices::hcl.colors(63L, "Blue-Red 2")
 #' @param x An `rs_test` with maps.
 #' @param name String: one of those in `maps_of`.
 #' @noRd
-drawn_map <- function(x, name) {
+map_to_draw <- function(x, name) {
   if (name == "excess" && !is.null(x$neighbours)) {
     return(drawn_neighbours(x))
   }
@@ -66,7 +66,7 @@ plot_maps <- function(x, which, ...) {
 }
 
 plot_map <- function(x, name, ...) {
-  drawn <- drawn_map(x, name)
+  drawn <- map_to_draw(x, name)
   margins <- graphics::par(mar = c(2, 1, 3, 1))
   on.exit(graphics::par(margins))
   labels <- utils::modifyList(list(xlab = "", ylab = "", axes = FALSE), list(...))
@@ -86,7 +86,7 @@ plot_map <- function(x, name, ...) {
 }
 
 autoplot_maps <- function(x, which) {
-  drawn <- lapply(maps_of[[which]], drawn_map, x = x)
+  drawn <- lapply(maps_of[[which]], map_to_draw, x = x)
   key <- list(colours = drawn[[1L]]$colours, limits = range(pooled(drawn, "limits")))
   layers <- if (is.null(drawn[[1L]]$points)) {
     titles <- make.unique(vapply(drawn, `[[`, "", "title"))

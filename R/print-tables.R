@@ -167,7 +167,8 @@ print.rs_calibration <- function(x, ...) {
 
 describe_common_null <- function(about) {
   null <- statistic_of(about)$null(about$background, c("x", "y"), about$unit)
-  paste(c(null, describe_outside(about$background$outside)), collapse = " ")
+  parts <- c(null, describe_outside(about$background$outside))
+  if (length(parts) > 0L) paste(parts, collapse = " ")
 }
 
 describe_outside <- function(types) {

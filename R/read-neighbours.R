@@ -112,7 +112,7 @@ design_of_marks <- function(x, y, labels, request, many) {
   if (!is.null(among) && (!is.list(among) || length(mark) == 2L)) {
     abort("argument", "Here `among` must be points, and `mark` a column of `x` alone. For types, see `values` in rs_pairs().")
   }
-  layers <- in_one_unit(Filter(length, list(read_points(x, "x", request), read_points(y, "y", request), among)))
+  layers <- in_one_unit(Filter(length, list(read_valued_points(x, "x", request), read_valued_points(y, "y", request), among)))
   guess <- if (is.null(among) && length(mark) == 1L) guess_window else bounding_window
   window <- prepare_window(choose_window(request$window, layers, guess = guess))
   layers <- lapply(layers, crop_to_window, window$pointer)

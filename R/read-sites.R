@@ -61,7 +61,7 @@ design_of_shared_sites <- function(x, y, labels, request, many) {
     "shared", "`x` and `y` share their sites, so this tests whether their values are related at the ",
     "same site. To test the neighbours of each site instead, give `r`."
   )
-  layers <- list(read_points(x, "x", request), quietly(read_points(y, "y", request)))
+  layers <- list(read_valued_points(x, "x", request), quietly(read_valued_points(y, "y", request)))
   marks <- rep_len(as.list(request$mark), 2L)
   design_of_two_tables(layers, Map(mark_column, layers, marks), labels, request)
 }

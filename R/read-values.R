@@ -35,12 +35,12 @@ read_cells_with_values <- function(x, request) {
     if (is_bare(x, request$coords)) {
       abort("input", "`x` has no coordinates. Give its cells, with their places and types, as `at`.")
     }
-    return(list(layer = read_points(x, "x", request), source = if (is_cell_object(x)) assay_of(x)))
+    return(list(layer = read_valued_points(x, "x", request), source = if (is_cell_object(x)) assay_of(x)))
   }
   if (!is_bare(x, request$coords) || is.null(dim(x))) {
     refuse_unused(request$at, "at", "a matrix of values without coordinates")
   }
-  layer <- read_points(request$at, "at", request)
+  layer <- read_valued_points(request$at, "at", request)
   if (is.data.frame(x)) x <- as.matrix(x[vapply(x, is_measured, NA)])
   cells <- named_spots(request$at, layer, list(x))
   across <- !any(cells$labels %in% rownames(x)) &&
@@ -58,7 +58,7 @@ read_cells_with_values <- function(x, request) {
 #' @param arg String: its argument's name.
 #' @param request List from `new_request()`.
 #' @noRd
-read_points <- function(data, arg, request) {
+read_valued_points <- function(data, arg, request) {
   used <- named_columns(request)
   layer <- read_layer(with_status(data, arg, request$status, used), arg, request$coords, grid = FALSE)
   if (layer$kind != "points") {

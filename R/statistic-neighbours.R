@@ -9,7 +9,7 @@ statistic_neighbours <- function() {
       label = "correlation between neighbours within r", tested = TRUE, reach = "within",
       centre = "no relation", left_out = "there are fewer than 5 pairs"
     ),
-    distances = neighbour_distances, cells = neighbour_bins, inspect = inspect_neighbours,
+    distances = distances_of_values, cells = neighbour_bins, inspect = inspect_neighbours,
     finish = finish_neighbours, describe = describe_neighbours, null = describe_cell_null,
     tabulate = with_value_columns
   )
@@ -25,7 +25,7 @@ neighbour_spacings <- c(1.5, 3, 4.5, 7.5)
 #' @param recipe A draft of the recipe.
 #' @param ... Not used.
 #' @noRd
-neighbour_distances <- function(r, unit, recipe, ...) {
+distances_of_values <- function(r, unit, recipe, ...) {
   contact <- recipe$contact %||% 0
   longest <- max(default_distances(unit$window$owin))
   if (is.null(r)) {
