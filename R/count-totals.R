@@ -122,3 +122,6 @@ spot_totals <- function(tables, fields, images_of, request) {
     c(layer, list(arg = "nuisance", loadings = unname(loadings)))
   }
 }
+
+# Counts do not jump with their total, and the search would take most of a table's time.
+seeks_jumps <- function(unit) is.null(unit$nuisance[["loadings"]])

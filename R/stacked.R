@@ -107,10 +107,10 @@ is_coarser <- function(group, types) {
   length(kinds) > 0L && max(kinds) > max(group) && all(group == group[match(kinds, kinds)])
 }
 
-# In a map of classes, the closest neighbours are mostly of one class.
+# In a map of classes, the closest neighbours are nearly always of one class.
 is_map_of_classes <- function(values, close) {
   by_chance <- sum(prop.table(table(values[close$rows]))^2)
-  isTRUE(mean(values[close$first] != values[close$second], na.rm = TRUE) < (1 - by_chance) / 2)
+  isTRUE(mean(values[close$first] != values[close$second], na.rm = TRUE) < (1 - by_chance) / 4)
 }
 
 #' Whether groups share their ground, as tiles of one image or quadrats of one plot do not
@@ -130,7 +130,7 @@ lie_on_top <- function(points, group) {
     mixing(counts) > 0.25 * mixing(rbind(colSums(counts)))
 }
 
-#' The closest tenth, or hundred, of neighbours in the middle of the points, and whether all keep their distance
+#' The closest tenth of neighbours in the middle of the points, and whether all keep their distance
 #'
 #' @param points List of `x` and `y`.
 #' @noRd
@@ -139,7 +139,7 @@ closest_pairs <- function(points) {
   rows <- utils::head(order(pmax(from_middle(points$x), from_middle(points$y))), 5000L)
   gaps <- spatstat.geom::nndist(points$x[rows], points$y[rows])
   neighbours <- spatstat.geom::nnwhich(points$x[rows], points$y[rows])
-  closest <- utils::head(order(gaps), max(length(rows) %/% 10L, min(length(rows), 100L)))
+  closest <- utils::head(order(gaps), length(rows) %/% 10L)
   list(
     rows = rows, first = rows[closest], second = rows[neighbours[closest]],
     spaced = length(rows) >= 200L && keep_their_distance(gaps)

@@ -90,7 +90,7 @@ whiten_lattice <- function(unit, nuisance) {
   grid <- unit$images[[1L]]
   moving <- lapply(unit$images, function(image) {
     sites <- sites_of_image(image, NULL, unit$window)
-    known_sites(if (is.null(nuisance)) sites else field_residuals(sites, nuisance))
+    known_sites(if (is.null(nuisance)) sites else field_residuals(sites, nuisance, seeks_jumps(unit)))
   })
   unit$layers <- lapply(unit$layers, known_sites)
   twins <- match(names(moving), names(unit$layers))
