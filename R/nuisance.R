@@ -7,6 +7,12 @@ read_nuisance <- function(nuisance, coords) {
     need_package("spatstat.model", "A fitted model as `nuisance`")
     return(list(arg = "nuisance", model = nuisance))
   }
+  if (identical(shape_kind(nuisance), "lines")) {
+    abort(
+      "input", "`nuisance` holds lines. Give a map of the distance to them, such as ",
+      "spatstat.geom::distmap() or terra::distance() makes, in a list."
+    )
+  }
   layer <- read_layer(nuisance, "nuisance", coords)
   if (layer$kind != "fields") {
     abort("input", "`nuisance` must be fields, a fitted ppm or kppm, or an intensity image.")

@@ -54,6 +54,7 @@ read_variables <- function(formula, data, fields, extras, request) {
   maps <- do.call(c, lapply(layers, function(layer) layer$images[names(layer$images) %in% used]))
   for (name in names(maps)) {
     if (maps[[name]]$type != "factor") check_numeric_image(maps[[name]], name)
+    if (!is.null(attr(maps[[name]], "variogram"))) warn_about_kriging(name)
   }
   warn_if_stacked(pattern %||% points, c(used, request$mark), typed = FALSE)
   if (!is.null(pattern)) {
@@ -65,6 +66,13 @@ read_variables <- function(formula, data, fields, extras, request) {
     reference = common_reference(c(list(pattern %||% points), layers)), window = request$window,
     pattern = pattern, points = points
   ))
+}
+
+warn_about_kriging <- function(name) {
+  warn(
+    "kriged", "The map ", quoted(name), " was kriged, so it is smoother than what was measured. ",
+    "That can bias the slopes. If it was measured at the sites, give it as a column of `data`."
+  )
 }
 
 #' The model of one response

@@ -3,8 +3,8 @@
 #' @param x,object A result of [rs_regress()] for one response.
 #' @param parm Strings or numbers: the coefficients. By default all.
 #' @param level,conf.level Number: the intervals' level. By default 1 - `alpha` of the fit. At any
-#'   level, an interval excludes 0 exactly when p is at most 1 - level. The search for the ends was
-#'   made at the fit's level, so far from it they are approximate.
+#'   level, an interval excludes 0 exactly when p is at most 1 - level. Except in a linear model, the
+#'   ends were sought at the fit's level, and far from it they are approximate.
 #' @param conf.int Flag: add the intervals.
 #' @param digits Whole number: the significant digits to print.
 #' @param type String: `"pearson"`, `"response"`, `"deviance"` or `"working"`, as for [glm()].

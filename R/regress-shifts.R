@@ -71,7 +71,9 @@ term_shifter <- function(model, unit, recipe, threads) {
     spec$sites <- list(c(model$sites[c("x", "y")], list(filtered = sites)))
     if (ncol(own) > 1L) spec[c("joint", "alternative")] <- list(TRUE, "greater")
     if (!is.null(steps)) {
-      size <- max(abs(left_by(basis, state$filtered)))
+      # The residuals have been scaled to at most one, and so is their slope.
+      size <- max(abs(own))
+      steps <- steps * size / max(abs(left_by(basis, state$filtered)))
       spec[c("slope", "inflation", "steps")] <- list(c(own) / size, own_variances(1, basis), steps)
     }
     tryCatch(

@@ -5,34 +5,50 @@
 #'
 #' | response | `formula` | `data` |
 #' |---|---|---|
-#' | measurements, counts or presences at sites | `ca ~ elev + log(grad)` | the sites and values |
+#' | measurements, counts or presences | `ca ~ elev + log(grad)` | sites or polygons, with values |
 #' | a raster | `pH ~ elev + grad` | none: the sites are its pixels |
 #' | a point pattern | `bei ~ elev + grad` | none: its log intensity is modelled |
+#' | each species of a census | `~ elev + grad`, with `mark` | the stems |
 #'
-#' A variable is sought in `data`, in `fields`, and where the formula was written. `x` and `y` are
-#' the coordinates, and `.` is every other column and map. Factors, transformations, interactions
-#' and `offset()` work as in [glm()]. The model must have an intercept.
+#' A variable is sought in `data`, in `fields`, and then where the formula was written. `x` and `y`
+#' are the coordinates, and `.` is every other column and map. Factors, transformations,
+#' interactions and `offset()` work as in [glm()]. The model must have an intercept.
 #'
-#' @section Tests:
-#' The model is fitted without the term, and its Pearson residuals are whitened as by
-#' `method = "whitened"` in [rs_test()]. The term's map, less its fit on the other maps, is shifted
-#' against them. A term of several columns, such as a factor, has a test of each and one of all.
+#' Give a predictor that was measured at the sites as a column of `data`. Do not krige it: a kriged
+#' map is too smooth, which inflates its slope. Polygons in `data` count as their centroids.
 #'
-#' Only a map can be shifted. Columns of `data` are maps if the sites lie on a square or hexagonal
-#' lattice. Otherwise a term that has such a column, or only coordinates, is allowed for and
-#' estimated, but its p-value is `NA`; [rs_krige()] makes a map of it. Maps on different grids are
-#' shifted on the finest.
+#' @section Tests and intervals:
+#' A filter takes the autocorrelation out of the Pearson residuals, as with `method = "whitened"` in
+#' [rs_test()]. To test a value of a coefficient, the model is fitted with it held there. The term,
+#' less its fit on the other terms, is then filtered and shifted against the residuals. The p-value
+#' is that of zero, and the interval holds the values that are not rejected. So it excludes zero
+#' exactly when p is at most `alpha`. An end is infinite if the data cannot rule out that side.
 #'
-#' Like any regression, it takes the other terms to be right. What their maps miss, or a curve that
-#' was fitted as a line, can pass for the effect of a term that is correlated with them.
+#' A factor has a contrast for each coefficient, and one of each class against the others. Their
+#' intervals hold all at once, and their p-values allow for that. The factor is significant exactly
+#' when one of them is. The columns of a curve, such as `poly()`, are treated alike, with one more
+#' test of all of them together.
+#'
+#' A term of coordinates alone is allowed for, but cannot be shifted. It has no test and no
+#' interval. Nor has the intercept: one window says too little about a mean.
+#'
+#' Like any regression, it takes the other terms to be right. What their maps miss can pass for the
+#' effect of a term that is correlated with them. `vignette("methods")` has the measured level,
+#' power and coverage.
 #'
 #' @section Estimates:
 #' They solve the estimating equations under the fitted correlation, which for measurements is
-#' generalised least squares. A standard error is the larger of the model's and the sandwich
-#' estimate, and grows further if the scores of the shifted term vary more than they should.
-#' Intervals use Student's t. They are not derived from the tests; where the two disagree, trust
-#' the test. The intercept has no interval: one window says too little about a mean.
-#' `vignette("methods")` has the measured level, power and coverage.
+#' generalised least squares. The intercept then makes the fitted values add up to the observed.
+#'
+#' * **Scale.** The estimates mostly compare nearby places, so they can differ from those of `lm()`
+#'   or `ppm()`, which `summary()` shows beside them. A note gives both if they differ beyond chance.
+#' * **Noisy maps.** Errors in single pixels would shrink such an estimate. If a term is one map
+#'   that has them, its coefficient is the slope at broader scales. The slope from pixel to pixel
+#'   is given as a further contrast.
+#' * **Thresholds.** If the response jumps along a numeric term, the fit gets that jump, so that it
+#'   is not credited to another term. The coefficient stays the term's mean slope.
+#' * **Empty classes.** A class with no points, only zeros or only successes has an infinite
+#'   estimate, a p-value, and no interval.
 #'
 #' Points are counted in blocks of the finest map's pixels, with two or more points to a block
 #' where that leaves 1000 blocks. What a map does within a block enters the fit, but not the test.
@@ -41,26 +57,39 @@
 #' Sites and points where a variable is `NA` are left out, with a warning. Constant and collinear
 #' terms are errors, and so is having under 10 sites more than coefficients.
 #'
-#' @param formula A formula with a response.
-#' @param data Points with columns of values, or fields; see [randshift-inputs].
-#' @param fields Named fields: a list of them, a raster with layers, or a table on a lattice.
-#' @param ... `nshifts`, `radius`, `shifts`, `alpha`, `window`, `coords` and `threads`, as for
-#'   [rs_test()].
+#' @param formula A formula with a response. With `mark` and `data` it has none.
+#' @param data Points or polygons with columns of values, or fields; see [randshift-inputs].
+#' @param fields Named maps: a list of them, a raster with layers, a table on a lattice, or sf
+#'   polygons with columns. In a list, lines give the distance to them, polygons their classes, and
+#'   a function of x and y, such as a `distfun`, its values.
+#' @param ... `nshifts`, `radius`, `shifts`, `alpha`, `window`, `coords`, `status` and `threads`, as
+#'   for [rs_test()].
 #' @param family A family, its function or its name, as for [glm()]. The dispersion is always
 #'   estimated. A point pattern takes `poisson()`.
+#' @param weights,offset Numeric columns of `data`, or expressions of them, as for [glm()]. A point
+#'   pattern takes only an `offset`, made of maps.
 #' @param select Flag. `TRUE` drops the term with the largest p-value above `alpha`, refits, and
 #'   repeats. It keeps terms that cannot be tested, and those within an interaction that stays.
 #'   The p-values and intervals that are left do not allow for the selection, and flatter.
+#' @param mark String: the column of species. Each then gets the same model, on the workers of a
+#'   `future::plan()` if there is one.
+#' @param adjust With `mark`, a method of [p.adjust()]. It is applied to all the rows at once.
+#' @param checkpoint With `mark`, a folder that keeps finished species, as in [rs_pairs()].
 #' @return A list of class `rs_regress`, with
 #'
 #' * `table`: a data frame with a row for each coefficient: `term`, `estimate`, `std.error`,
-#'   `conf.low`, `conf.high` (at level 1 - `alpha`) and `p.value`.
+#'   `conf.low`, `conf.high` (at level 1 - `alpha`) and `p.value`. The standard error is the width
+#'   of the coefficient's own 95% interval over 3.92, and `NA` if that is infinite.
+#' * `contrasts`: the same for the further contrasts.
 #' * `tests`: one with a row for each term: `term`, `df`, `p.value` and `note`.
 #' * `dropped`: the terms that `select` dropped, in order, with their `p.value` at that step.
 #' * `coefficients`, `vcov`, `fitted.values` and Pearson `residuals`, at the `sites`.
+#' * `ordinary`: the coefficients for independent sites.
 #' * `correlation`: the `range` and `nugget` of the residuals.
 #' * `recipe`: which test was run, as in [rs_test()].
-#' @seealso [randshift-regression] for its methods.
+#'
+#' With `mark`, a data frame of class `rs_regressions`: see [randshift-regressions].
+#' @seealso [randshift-regression], [predict.rs_regress()] and [plot.rs_regress()] for its methods.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)
 #' bei <- spatstat.data::bei

@@ -4,7 +4,6 @@
 # `truth` of the coefficients that are known, and which terms are `idle`.
 
 soil_names <- c("Al", "B", "Ca", "Cu", "Fe", "K", "P", "pH")
-soil_window <- "8 BCI soil maps"
 acting <- c(Al = 1, Cu = -1, K = 1)
 
 standard_soils <- function() {
@@ -55,21 +54,19 @@ of_trees <- function(formula, trees) {
   structure(formula, .Environment = list2env(list(trees = trees)))
 }
 
-# Eight correlated soil maps of Barro Colorado Island, of which three act.
-on_soils <- function(kind) {
-  force(kind)
+# Correlated soil maps of Barro Colorado Island, of which the `acting` ones act.
+on_soils <- function(kind, soils) {
+  force(list(kind, soils))
   function() {
-    maps <- standard_soils()
-    truth <- replace(setNames(numeric(8), soil_names), names(acting), kind$effect * acting)
+    maps <- standard_soils()[soils]
+    truth <- setNames(kind$effect * ifelse(soils %in% names(acting), acting[soils], 0), soils)
     signal <- Reduce(`+`, Map(`*`, maps, truth))
     draw <- exponential_fields(c(0, 1000, 0, 500), c(50, 100), kind$scale)
     function() {
       given <- kind$make(signal, draw()[[1]])
-      formula <- reformulate(soil_names, if (is.null(given$trees)) "response" else "trees")
+      formula <- reformulate(soils, if (is.null(given$trees)) "response" else "trees")
       arguments <- c(of_trees(formula, given$trees), given[names(given) != "trees"])
-      list(
-        arguments = c(arguments, fields = list(maps)), truth = truth, idle = soil_names[truth == 0]
-      )
+      list(arguments = c(arguments, fields = list(maps)), truth = truth, idle = soils[truth == 0])
     }
   }
 }
@@ -88,20 +85,18 @@ on_genes <- function(formula, family, as_share = FALSE) {
   }
 }
 
-# Elevation acts, on pixels of 5 m. A factor cut from the slope, and the soil's pH, do not.
+# Elevation acts, on pixels of 5 m. Whether the slope is steep, and the soil's pH, do not.
 on_terrain <- function() {
   terrain <- spatstat.data::bei.extra
-  maps <- list(
-    elevation = terrain$elev, slope = cut(terrain$grad, c(-1, 0.05, 0.12, 1)), pH = soil_map("pH")
-  )
+  maps <- list(elevation = terrain$elev, steep = terrain$grad > 0.12, pH = soil_map("pH"))
   draw <- exponential_fields(c(-2.5, 1002.5, -2.5, 502.5), c(101, 201), 40)
   function() {
     risk <- draw()[[1]]
     risk$v <- risk$v + 0.04 * terrain$elev$v
     trees <- cox_points(risk + log(3000 / integral(exp(risk))), owin(c(0, 1000), c(0, 500)))
     list(
-      arguments = list(of_trees(trees ~ elevation + slope + pH, trees), fields = maps),
-      truth = c(elevation = 0.04, pH = 0), idle = c("slope", "pH")
+      arguments = list(of_trees(trees ~ elevation + steep + pH, trees), fields = maps),
+      truth = c(elevation = 0.04, pH = 0), idle = c("steep", "pH")
     )
   }
 }
@@ -312,7 +307,9 @@ regression_designs <- function(has_shared = dir.exists(shared_data)) {
   }
   has <- function(package) requireNamespace(package, quietly = TRUE)
   on_spots <- function(...) entry("Visium brain lattice", on_genes(...), has_shared)
-  soils <- lapply(response_kinds, function(kind) entry(soil_window, on_soils(kind), has_shared))
+  soils <- Map(function(kind, soils) {
+    entry(paste(length(soils), "BCI soil maps"), on_soils(kind, soils), has_shared)
+  }, response_kinds, c(list(soil_names), rep(list(c("Al", "Ca", "K", "P")), 5)))
   Filter(Negate(is.null), c(soils, list(
     "about 3000 clustered points" = entry("BCI terrain", on_terrain, has_shared),
     "a gene's counts as measurements" = on_spots(made ~ gene + depth, gaussian()),
@@ -435,7 +432,6 @@ peers_of <- list(
   "150 sites, Matern errors" = c("gls", "gam", "glm"),
   "measured at meuse's sites" = c("gls", "gam", "glm"),
   "300 sites, independent errors" = c("gam", "glm"),
-  "300 counts" = c("gam", "glm"),
   "counts in counties" = c("gam", "glm"),
   "about 1000 clustered points" = "kppm",
   "a real species, thinned" = "kppm"

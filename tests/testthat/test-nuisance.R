@@ -67,3 +67,14 @@ test_that("for fields, the residuals take the place of x", {
     seeded(rs_test(residuals, fields[[2]], mark = TRUE))
   )
 })
+
+test_that("a nuisance field's jump is taken out of the residuals", {
+  set.seed(5)
+  at <- as.data.frame(uniform(300))
+  z <- field()
+  noise <- stats::rnorm(300, sd = 0.2)
+  left <- field_residuals(c(at, list(values = 2 * (z[at] > 0.5) + noise)), list(z))
+  expect_equal(z[at] > left$jumps[[1]]$at, z[at] > 0.5)
+  expect_gt(stats::cor(left$values, noise), 0.97)
+  expect_null(field_residuals(c(at, list(values = z[at] + noise)), list(z))$jumps)
+})
