@@ -2,6 +2,8 @@
 
 # With fewer columns, their total cannot tell the depth from the columns themselves.
 fewest_counted <- 10L
+# With fewer than this, it still follows the patches of single columns.
+enough_counted <- 50L
 
 #' A column as its `values`, and the `cells` that have them if most others are zero
 #'
@@ -55,7 +57,10 @@ default_totals <- function(columns, of_matrix, count, request, noun) {
   if (!is.null(totals)) {
     inform(
       c("totals", "cleaned"), "The values are read as counts, so each ", noun, "'s total over ",
-      counted(length(counts), "column"), " is allowed for. nuisance = FALSE tests them as they are."
+      counted(length(counts), "column"), " is allowed for. nuisance = FALSE tests them as they are.",
+      if (length(counts) < enough_counted) {
+        " So few columns give a rough total, which can leave weak relations that are not real. If you have the total of all genes, give it as `nuisance`."
+      }
     )
   }
   totals

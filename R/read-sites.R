@@ -7,7 +7,7 @@ design_of_sites <- function(x, y, labels, request, many) {
   cells <- if (is.null(request$at) && !is.null(area_columns(x, request$mark))) {
     list(layer = sites_of_areas(x, polygon_vertices(x, "x"), "x"))
   } else {
-    read_cells_with_values(x, request)
+    read_cells_with_values(x, request, typed = FALSE)
   }
   wanted <- request$mark %||% all_value_names(cells, x, request)
   if (!many && length(wanted) != 2L) {

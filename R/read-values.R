@@ -29,18 +29,19 @@ check_values <- function(values) {
 #'
 #' @param x The user's input.
 #' @param request List from `new_request()`.
+#' @param typed Flag: a column of categories holds their types.
 #' @noRd
-read_cells_with_values <- function(x, request) {
+read_cells_with_values <- function(x, request, typed = TRUE) {
   if (is.null(request$at)) {
     if (is_bare(x, request$coords)) {
       abort("input", "`x` has no coordinates. Give its cells, with their places and types, as `at`.")
     }
-    return(list(layer = read_valued_points(x, "x", request), source = if (is_cell_object(x)) assay_of(x)))
+    return(list(layer = read_valued_points(x, "x", request, typed), source = if (is_cell_object(x)) assay_of(x)))
   }
   if (!is_bare(x, request$coords) || is.null(dim(x))) {
     refuse_unused(request$at, "at", "a matrix of values without coordinates")
   }
-  layer <- read_valued_points(request$at, "at", request)
+  layer <- read_valued_points(request$at, "at", request, TRUE)
   if (is.data.frame(x)) x <- as.matrix(x[vapply(x, is_measured, NA)])
   cells <- named_spots(request$at, layer, list(x))
   across <- !any(cells$labels %in% rownames(x)) &&
@@ -57,8 +58,9 @@ read_cells_with_values <- function(x, request) {
 #' @param data The user's input.
 #' @param arg String: its argument's name.
 #' @param request List from `new_request()`.
+#' @param typed As for `read_cells_with_values()`.
 #' @noRd
-read_valued_points <- function(data, arg, request) {
+read_valued_points <- function(data, arg, request, typed = FALSE) {
   used <- named_columns(request)
   layer <- read_layer(with_status(data, arg, request$status, used), arg, request$coords, grid = FALSE)
   if (layer$kind != "points") {
@@ -66,8 +68,9 @@ read_valued_points <- function(data, arg, request) {
   }
   layer <- without_strays(list(layer), request$window)[[1L]]
   # Columns of counts are many, and none of them tells images apart.
-  labelled <- replace(layer, "marks", list(layer$marks[!vapply(layer$marks, is_count_like, NA)]))
-  refuse_if_stacked(labelled, c(used, layer$default_mark), TRUE, request$pool)
+  kept <- !vapply(layer$marks, is_count_like, NA) | names(layer$marks) %in% used
+  if (is.null(used) && !typed) used <- names(Filter(function(values) is.numeric(values) && has_fractions(values), layer$marks))
+  refuse_if_stacked(replace(layer, "marks", list(layer$marks[kept])), c(used, layer$default_mark), typed, request$pool)
   layer
 }
 

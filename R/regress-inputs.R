@@ -56,7 +56,7 @@ read_variables <- function(formula, data, fields, extras, request) {
     if (maps[[name]]$type != "factor") check_numeric_image(maps[[name]], name)
     if (!is.null(attr(maps[[name]], "variogram"))) warn_about_kriging(name)
   }
-  warn_if_stacked(pattern %||% points, c(used, request$mark), typed = FALSE)
+  refuse_if_stacked(pattern %||% points, c(used, request$mark), typed = FALSE, request$pool)
   if (!is.null(pattern)) {
     refuse_unused(points, "data", "a response at sites; a point pattern takes its maps as `fields`")
     refuse_unused(extras$weights, "weights", "a response at sites; give effort as an `offset`")

@@ -167,9 +167,6 @@ raster_sites <- function(inputs) {
   check_maps_cover(inputs$maps, window)
   sites <- sites_of_image(blank_image(image), NULL, window)
   sites <- lapply(sites[c("x", "y")], `[`, !is.na(look_up(image, sites)))
-  numeric <- Filter(function(map) map$type != "factor", inputs$maps)
-  of_response <- names(numeric) %in% names(response)
-  warn_about_background(numeric[of_response], numeric[!of_response], sites)
   others <- inputs$maps[!names(inputs$maps) %in% names(response)]
   kept <- native_sites(list(sites), list(image), others)[[1L]]
   list(sites = lapply(sites, `[`, kept %||% TRUE), window = window, image = if (is.null(kept)) blank_image(image))

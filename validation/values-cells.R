@@ -99,27 +99,28 @@ marker_model <- function(type, size) {
 }
 
 # A matrix of so many `genes`, which share a depth that has patches. No `nuisance` is given.
-total_cell <- function(genes, window) {
+total_cell <- function(genes, window, limited = TRUE) {
   force(list(genes, window))
   on_spots <- window != "MERFISH"
   prepare <- function() {
     places <- if (on_spots) visium_spots() else subset(merfish()$cells[c("x", "y")], x < 900 & y < 900)
     function() {
       depth <- exp(0.5 * patches_at(places, 0.1) + rnorm(nrow(places), sd = 0.3))
-      rates <- outer(depth, 3 * exp(rnorm(genes)))
-      for (gene in 1:3) rates[, gene] <- rates[, gene] * exp(0.3 * patches_at(places, 0.05))
+      rates <- outer(depth, exp(rnorm(genes)))
+      for (gene in seq_len(genes / 4)) rates[, gene] <- rates[, gene] * exp(0.3 * patches_at(places, 0.05))
       counts <- matrix(rpois(length(rates), rates), ncol = genes, dimnames = list(NULL, paste0("g", seq_len(genes))))
       list(counts, at = places)
     }
   }
   tests <- list(auto = function(data) {
     if (on_spots) {
-      pair_p(data[[1]], "g1", "g2", at = data$at)
+      table <- cbind(data$at, data[[1]])
+      tested_with(mark = c("g1", "g2"), method = "whitened")(list(table, table))
     } else {
       pair_p(data[[1]], NULL, NULL, at = data$at, values = data.frame("g1", "g2"))
     }
   })
-  value_cell(paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, runs = 300)
+  value_cell(paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited, if (limited) 400 else 150)
 }
 
 gene_cells <- function() {
@@ -132,7 +133,8 @@ gene_cells <- function() {
       gene_pair_cell(models[[1]], types), gene_pair_cell(models[[4]], c("Astrocyte", "Astrocyte")),
       gene_pair_cell("a patchy marker that follows the crowding", near, TRUE, make = marker_model(near[[2]], 0)),
       gene_pair_cell("a marker that is higher beside a type", near, TRUE, FALSE, marker_model(near[[2]], 0.5)),
-      total_cell(12, "MERFISH"), total_cell(12, "Visium brain lattice")
+      total_cell(50, "MERFISH"), total_cell(50, "Visium brain lattice"),
+      total_cell(12, "MERFISH", FALSE), total_cell(12, "Visium brain lattice", FALSE)
     ),
     lapply(models[5:6], gene_pair_cell, null = FALSE)
   )
