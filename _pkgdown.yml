@@ -11,7 +11,7 @@ reference:
   - title: Test many
     contents: [rs_pairs, rs_habitat, rs_cohort, rs_effects]
   - title: Prepare data and check a method
-    contents: [randshift-inputs, rs_krige, rs_calibrate]
+    contents: [randshift-inputs, randshift-values, rs_krige, rs_calibrate]
   - title: Show and export results
     contents: [starts_with("plot."), randshift-tables, randshift-regression, as_curve_set]
   - title: Definitions, options and data
@@ -19,4 +19,4 @@ reference:
 articles:
   - title: Articles
     navbar: ~
-    contents: [randshift, methods, communities, cohorts, gis, bci]
+    contents: [randshift, methods, communities, cohorts, signalling, gis, bci]

@@ -64,11 +64,13 @@
 #'
 #' Values at the spots of a square or hexagonal lattice, with any gaps, are fields too. Give them as
 #' vectors or as a dense or sparse matrix, with the spots as `at`; or as a table, with
-#' `method = "whitened"`. Divide counts by their depth, or give that as `nuisance`.
+#' `method = "whitened"`. For counts, each spot's total is allowed for: see [randshift-values].
 #'
 #' @section Lines, polygons and categories:
 #' Lines (`psp`, `linnet`, sf, terra) as `y` become a map of the distance to them. Polygons become
 #' one of their cover or, with `by = "distance"`, of the distance. Shapes beyond the window count.
+#'
+#' Polygons with columns of numbers are areal data: see [randshift-values].
 #'
 #' A raster of categories, a tessellation, a table of habitats, and polygons with a column of text
 #' or of whole-number codes are maps of categories. [rs_test()] tests points, a field or another

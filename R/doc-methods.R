@@ -22,6 +22,7 @@
 #' | K and the residual tests | observed over expected close pairs, less one; -1 if there are none |
 #' | G | the share by which the mean distance is shorter than under shifts |
 #' | covariance, correlations, tau | the correlation |
+#' | `response`, `sites`, `neighbours` | see [randshift-values] |
 #' | mean, cwr, your function | the statistic less its mean under shifts |
 #' | habitats | the species' share of the stems over its mean under the maps, less one |
 #' | a map of categories | Cohen's w, the correlation ratio or Cramer's V, which have no sign |
@@ -227,6 +228,17 @@
 #' | | the short tail is fully guarded at a skewness of 0.4 | that of a count which is often zero |
 #' | | weights for a spread that an F test finds at 0.001; at most 10 | depth multiplies both layers |
 #' | regression | 2 points to a block; at least 1000 blocks | the filter must see clusters |
+#' | resampled rasters | blocks: a tenth of the regions of one value have several pixels, or half if values repeat; changes correlate by 0.1 | ties are rare by chance; unrelated borders give about 0 |
+#' | | a regular spacing if one value covers a third | its blocks have merged |
+#' | | smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 sites | they grow 2 times under an exponential correlation |
+#' | `response` | 8 classes, from 4096 values; the mean gets 3/4 of the level | a slope loses little power |
+#' | `sites` | 6 predecessors; 16 pixels to a site, or 32 to a polygon | a filter that does not move can afford more |
+#' | | a site reaches as far as the median third neighbour, or half the mean spacing | covers the gaps between sites, and no more |
+#' | `neighbours` | `r` of 1.5, 3, 4.5 and 7.5 spacings, and at most 0.15 of the side; 5 pairs | from contact to a few cells |
+#' | | at least 16,384 bins; up to one to a cell, or 5 to `r`; a shift has a tenth of the pairs | the shifts show only the noise |
+#' | | the short tail is guarded as in whitening; 10 cells of a type for a fit | sparse genes often have no pair |
+#' | counts | 10 columns, the 2000 most abundant; 5% zeros or whole numbers | fewer cannot show a depth |
+#' | | a column keeps 1% of its variance, and is at most half of the total | a column of totals must not weigh infinitely |
 #' | lattices | points within 0.12 steps of a site; a point to 10 sites, or 200 if turned | exports round; fewer hardly show the border |
 #' | | from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15% of the spots and their rim is 70% full | patches thin out towards their gaps, and sparse edges fray by chance |
 #' | | the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep | missed notches and chance gaps then balance |

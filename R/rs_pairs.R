@@ -44,13 +44,17 @@
 #'
 #' @param x Points with types, a list of patterns, several fields, or columns of values at spots;
 #'   see [randshift-inputs].
-#' @param y Optional fields, each tested against each type or field of `x`.
+#' @param y Optional fields, each tested against each type or field of `x`. Maps of numbers and of
+#'   categories can be mixed.
 #' @param ... Named arguments of [rs_test()], such as `method`, `r` or `window`. `mark` names the
 #'   column of types, and `nshifts` is the most shifts that a pair gets.
 #' @param from,to Strings: test only the pairs whose `x` is one of `from` and whose `y` is one of
 #'   `to`. By default all, or the types that `among` names. With `among`, a type that is named in
 #'   both is also tested against itself: is it more or less clustered than a random draw of the
 #'   cells?
+#' @param values Strings: numeric columns or genes, each tested in `from` cells against nearness to `to`
+#'   cells. Or a table of two columns of such names, as ligand and receptor. `x` may then be a matrix,
+#'   with its cells as `at`, or a single-cell object. See [randshift-values].
 #' @param adjust String: a method of [stats::p.adjust()].
 #' @param min_points Whole number. Types with fewer points are not tested.
 #' @param sequential Flag. `FALSE` gives every pair all `nshifts`, by default 999. Your own
@@ -60,6 +64,7 @@
 #'
 #' * `x`, `y`: the names of the fixed and the shifted layer; `n_x`, `n_y`: their points, sites or
 #'   pixels.
+#' * `x_value`, `y_value`, with `values`: the columns that were tested. `x` and `y` are then types.
 #' * `effect`, `conf.low`, `conf.high`: positive for attraction or a positive association; see
 #'   [randshift-methods]. For K they are read at the distance `r` where the curve departs most. The
 #'   interval excludes zero exactly when `p.value` is at most `alpha`; it is not adjusted.

@@ -11,12 +11,15 @@
 #' | points | points | beyond the ground they share? | `"K_residual"`, `"pcf_residual"` |
 #' | field | field | are they independent? | an edge rule, `"whitened"`, `"viladomat"` |
 #' | points, with `mark` | field or samples | do the marks depend on it? | the same |
-#' | points | field, lines or polygons | does their density follow it? | any rule but `"var"` |
+#' | points | field, lines or polygons | does their density follow it? | `"response"`, or any rule but `"var"` |
+#' | sites or polygons, with two `mark`s | none | are the two related there? | `"sites"` |
+#' | points, with `mark` | points | do the marks depend on the neighbours within `r`? | `"neighbours"` |
 #' | points, a field or categories | categories | which classes go with it? | the same |
 #'
 #' The edge rules are `torus`, `minus`, `count`, `var`, `ker` and `exact`; there is no `G_var`.
 #' [randshift-methods] defines them and the statistics, and `vignette("methods")` gives their
-#' measured false-alarm rates and power. [randshift-inputs] lists the forms that data can take.
+#' measured false-alarm rates and power. [randshift-inputs] lists the forms that data can take,
+#' and [randshift-values] has the tests of measurements.
 #'
 #' @section One verdict:
 #' The `effect`, its interval, the `direction` and the p-value all come from the same shifts. The
@@ -51,8 +54,10 @@
 #'   points, to test the first against the second. With `mark`, points with numeric marks are
 #'   samples of a field, which [rs_krige()] interpolates.
 #' @param method String. `"auto"` takes `"K_count"` for two patterns (`"G_count"` if they
-#'   expect under 10 close pairs, `"K_residual"` with `trend`, `among` or `nuisance`) and `"count"`
-#'   otherwise. `"K_count"` and `"K_residual"` are one test, drawn as K or as a ratio.
+#'   expect under 10 close pairs, `"K_residual"` with `trend`, `among` or `nuisance`),
+#'   `"response"` for points against a map of numbers with no `statistic` or `nuisance`, the one
+#'   method that [randshift-values] names for its inputs, and `"count"` otherwise.
+#'   `"K_count"` and `"K_residual"` are one test, drawn as K or as a ratio.
 #'   Prefer `"whitened"` for smooth fields, where it has far more power, unless you expect a
 #'   relation at broad scales alone. It is the default for values on a lattice of spots.
 #' @param nshifts Whole number of random shifts.
@@ -66,7 +71,7 @@
 #' @param ... Must be empty.
 #' @param statistic String or function. For fields and marks `"covariance"` (the default),
 #'   `"pearson"` (the default if `y` is kriged), `"kendall"` or `"spearman"`. For points against
-#'   a field `"mean"` (the default), `"cwr"` (the default with `nuisance`) or `"tau"`.
+#'   a field `"mean"` (the default with an edge rule as `method`), `"cwr"` (the default with `nuisance`) or `"tau"`.
 #'
 #'   A function gets what the edge rule keeps: two numeric vectors for fields and marks, one for
 #'   points against a field, and two `ppp` for two patterns, where `method` then names the edge
@@ -86,11 +91,14 @@
 #'   of values that come without coordinates, or the test points of `"tau"`.
 #' @param mark String, or `TRUE` for the only column: the numeric marks to test, or without `y`
 #'   the column of types. Two strings name a column of `x` and one of `y`, or without `y` two
-#'   columns of 0 and 1.
+#'   columns of 0 and 1, or two of numbers.
 #' @param nuisance What to allow for. When `y` is a field: a list of fields or, for points, also
 #'   a fitted `ppm` or `kppm` or a single image of the intensity. For two patterns: fields, maps of
 #'   categories, polygons, fitted `ppm` or `kppm`, with `among` also names of the points' columns
 #'   (such as a compartment), or a list of these. Each pattern's density is fitted on all of them.
+#'   For values at sites or on cells: names of columns, or maps; `FALSE` for not even their total.
+#' @param contact Number, for values against their neighbours: leave out the pairs that are this close.
+#'   Segmentation gives part of a cell's signal to the cells that it touches, which relates them.
 #' @param trend Number, for two patterns: allow for anything that changes more slowly than this
 #'   distance. `TRUE` takes a tenth of the window's side. Only distances up to half of it are
 #'   tested, and it cannot remove an edge that is sharper than itself.
@@ -99,6 +107,7 @@
 #'   keeps the window as the background. Names ask the question within a context, such as the immune
 #'   cells. For a type that they leave out it is one-sided: are the cells near it more often of the
 #'   other type than the context's cells are?
+#'   Against a map: the records of a target group, or the controls of some cases.
 #' @param window The surveyed region: an `owin`, sf or terra polygons, a bounding box, or
 #'   `c(xmin, xmax, ymin, ymax)`; `"points"` estimates it. By default that of the data, or else
 #'   their rectangle or outline; see [randshift-inputs].
@@ -143,6 +152,9 @@
 #'   and `y`, its `observed` and `expected` neighbours of the other type at the distance that
 #'   departs most, and their difference over the root of those expected as `score`. It shows where
 #'   the relation lies. It is descriptive, and no test.
+#' * For `"response"`, `response`: a data frame of the quantile classes, with their values `from`,
+#'   `middle` and `to`, their `share` of the ground, the `ratio` of the points to those expected, its
+#'   envelope `low` and `high`, and `outside`.
 #' * Against categories, `classes`: a data frame of each class's `observed` and `expected` share or
 #'   mean, its `effect`, its own unadjusted `p.value`, and whether it is `significant` in the
 #'   overall test. The test's `effect` is Cohen's w, the correlation ratio or Cramer's V.

@@ -64,18 +64,18 @@ inspect_response <- function(study, spec) {
   ranges <- class_ranges(only_unit(study)$images[[1L]])
   among <- study$recipe$background$among
   list(
-    defined = rep(TRUE, quantile_classes + 1L),
+    defined = rep(TRUE, quantile_classes + 2L),
     settings = list(ranges = ranges, background = if (!is.null(among)) list(among = among))
   )
 }
 
 #' Adds the response curve, and leaves the values of the part of the test that departs most
 #'
-#' @param result List: the test's result, whose first row of values is that of the mean rank.
+#' @param result List: the test's result, whose first rows are the mean rank and the curve's strength.
 #' @param found List from Rust.
 #' @noRd
 finish_response <- function(result, found) {
-  bands <- lapply(c(result$envelope, list(share = found$verdict$bands$unit)), `[`, -1L)
+  bands <- lapply(c(result$envelope, list(share = found$verdict$bands$unit)), `[`, -(1:2))
   share <- bands$share
   as_ratio <- function(difference) pmax.int(1 + difference * sqrt((1 - share) / share), 0)
   columns <- c(result$settings$ranges, list(
@@ -86,7 +86,6 @@ finish_response <- function(result, found) {
   peak <- peak_of(result)
   result$response <- list2DF(lapply(columns, `[`, tested))
   result$settings[c("ranges", "peak")] <- list(NULL, 1L)
-  result$settings$peak_class <- if (peak > 1L) match(peak - 1L, tested)
   if (peak > 1L) result$direction <- "both"
   result[c("values", "scores", "r", "r_dropped", "envelope")] <- list(
     result$values[peak, ], result$scores[peak, ], NULL, NULL, NULL
@@ -106,7 +105,6 @@ class_text <- function(classes) {
 
 describe_response <- function(x) {
   response <- x$response
-  size <- c(number(x$effect), " standard deviations", describe_interval(x, number), ".")
   side <- function(sign, word) {
     rows <- response[response$outside == sign, ]
     if (nrow(rows) > 0L) {
@@ -114,13 +112,17 @@ describe_response <- function(x) {
       c(" ", word, " points than expected lie where the map is ", toString(sizes), ".")
     }
   }
-  peak <- x$settings$peak_class
-  opening <- if (is.null(peak)) {
-    c("The points' mean rank on the map differs from the ground's by ", size)
+  interval <- c(describe_interval(x, number), ".")
+  opening <- if (x$direction == "both") {
+    fullest <- response[which.max(response$ratio), ]
+    c(
+      "It is no slope, but the points are uneven over the map's values, and densest at ",
+      class_text(fullest), ". Cohen's w is ", number(x$effect), interval
+    )
   } else {
     c(
-      "It is not a slope, but the share of the points at ", class_text(response[peak, ]),
-      " differs by ", size
+      "The points' mean rank on the map differs from the ground's by ", number(x$effect),
+      " standard deviations", interval
     )
   }
   c(opening, side(1, "More"), side(-1, "Fewer"))
@@ -135,7 +137,7 @@ describe_places <- function(background, labels, ...) {
   }
 }
 
-#' A table of tests, with a note of the class at which a row's effect was read
+#' A table of tests, with a note of the fullest class where there is no slope
 #'
 #' @param table Data frame: the rows of rs_pairs().
 #' @param evidence List from `run_pairs()`.
@@ -144,10 +146,8 @@ note_response_peaks <- function(table, evidence) {
   images <- only_unit(evidence$study)$images
   for (row in which(evidence$found$peak > 1L)) {
     ranges <- class_ranges(images[[evidence$table$j[[row]]]])
-    table$note[[row]] <- paste0(
-      "Not a slope: ", if (table$effect[[row]] > 0) "more" else "fewer", " points at ",
-      class_text(lapply(ranges, `[[`, evidence$found$peak[[row]] - 1L)), "."
-    )
+    fullest <- lapply(ranges, `[[`, evidence$found$above[[row]] - 2L)
+    table$note[[row]] <- paste0("No slope, but an excess of points at ", class_text(fullest), ".")
   }
   table
 }

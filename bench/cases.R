@@ -156,9 +156,10 @@ cases <- list(
 source("bench/backgrounds.R")
 source("bench/regress.R")
 source("bench/imaging.R")
+source("bench/values.R")
 cases <- c(
   cases, background_cases, if (dir.exists("../shared/data")) c(real_background_cases, spleen_cases),
-  regression_cases
+  regression_cases, value_cases
 )
 
 for (n in 10^(3:6)) {

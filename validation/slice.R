@@ -105,7 +105,23 @@ slice_cohort_cells <- function() {
   )
 }
 
-slice_cells <- function() c(slice_pattern_cells(), slice_map_cells(), slice_cohort_cells())
+slice_value_cells <- function() {
+  measured <- function(count, ...) {
+    function() {
+      sites <- as_table(runifpoint(count))
+      draw <- values_at(sites, 0.1)
+      function() list(cbind(sites, a = draw(), b = draw()), mark = c("a", "b"), ...)
+    }
+  }
+  list(
+    slice_test_cell("values at the same sites", measured(60)),
+    slice_test_cell("values against their neighbours", measured(200, r = 0.08))
+  )
+}
+
+slice_cells <- function() {
+  c(slice_pattern_cells(), slice_map_cells(), slice_cohort_cells(), slice_value_cells())
+}
 
 # Runs the list of `cells` afresh on one core, and returns a sentence for each rate that fails.
 run_slice <- function(cells) {

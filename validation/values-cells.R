@@ -146,10 +146,11 @@ mark_cell <- function(model, size) {
   prepare <- function() {
     pines <- rescaled(spatstat.data::longleaf)
     draw <- clustered_points(300, 5)(Window(pines))
+    keep <- cropper(Window(pines))
     function() {
       beside <- pines[sample.int(pines$n, size, prob = marks(pines)^2)]
       others <- draw()
-      list(pines, crop(c(others$x, rnorm(size, beside$x, 0.01)), c(others$y, rnorm(size, beside$y, 0.01)), Window(pines)), mark = TRUE)
+      list(pines, keep(c(others$x, rnorm(size, beside$x, 0.01)), c(others$y, rnorm(size, beside$y, 0.01))), mark = TRUE)
     }
   }
   tests <- list(auto = tested_with(), shuffled = function(data) {

@@ -4,7 +4,9 @@ use ndarray::{ArrayView2, s};
 
 /// Over twice the distance, squared second differences grow 2 times in a field of exponential
 /// correlation, 8 times between straight pieces, and 16 times in a smooth field.
-const ROUGH_GROWTH: f64 = 3.0;
+const SMOOTH_GROWTH: f64 = 3.0;
+/// A smooth field is thinned until they grow no more than this.
+const ROUGH_GROWTH: f64 = 2.2;
 
 /// For each pixel, the first of those that are joined to it by equal neighbours.
 pub fn regions(values: &[f64], height: usize) -> Vec<u32> {
@@ -44,7 +46,8 @@ fn bending(values: ArrayView2<f64>, lag: usize) -> f64 {
 /// The least step in pixels, up to the `longest`, at which a field is rough.
 pub fn rough_step(values: ArrayView2<f64>, longest: usize) -> usize {
     let mut step = 1;
-    while step < longest && bending(values, 2 * step) > ROUGH_GROWTH * bending(values, step) {
+    let growth = |step: usize| bending(values, 2 * step) / bending(values, step);
+    while step < longest && growth(step) > if step == 1 { SMOOTH_GROWTH } else { ROUGH_GROWTH } {
         step = (step + step.div_ceil(8)).min(longest);
     }
     step

@@ -94,21 +94,42 @@ struct Pair<'a> {
     of_table: Scoring<'a>,
 }
 
-/// The mean and the variance of the rank in column 0, and otherwise of being in a class.
+/// The table's columns are the mean rank, the strength of the curve, and then the classes.
+const STRENGTH: usize = 1;
+const WIDTH: usize = 2 + QUANTILE_CLASSES;
+
+/// The mean and the variance of the rank, or of being in a class.
 fn moments(sums: &Sums, column: usize) -> (f64, f64) {
-    let mean = sums[if column == 0 { 1 } else { column + 2 }] / sums[0];
-    (mean, if column == 0 { sums[2] / sums[0] } else { mean } - mean * mean)
+    let mean = sums[if column > STRENGTH { column + 1 } else { 1 }] / sums[0];
+    (mean, if column > STRENGTH { mean } else { sums[2] / sums[0] } - mean * mean)
 }
 
 impl Pair<'_> {
+    /// Cohen's w under shift `i`, over the root of its degrees of freedom; and that root.
+    fn strength(&self, points: &Sums, i: usize) -> (f64, f64) {
+        let share = |sums: &Sums, k: usize| moments(sums, k).0;
+        let present =
+            |&k: &usize| share(&self.ground[i], k) > (SCARCE * share(&self.ground[0], k)).max(1e-9);
+        let part = |k: usize| {
+            let ground = share(&self.ground[i], k);
+            (share(points, k) - ground).powi(2) / ground
+        };
+        let classes = || (STRENGTH + 1..WIDTH).filter(present);
+        let root = (classes().count() as f64 - 1.0).sqrt();
+        (classes().map(part).sum::<f64>().sqrt() / root, root)
+    }
+
     /// One column under each shift, on the scale of the observed data. `None` if it cannot be tested.
     fn column(&self, k: usize, points: &[Sums], control: &Control) -> Result<Option<Vec<f64>>> {
         let mean = |i: usize| moments(&points[i], k).0;
         let information = |i: usize| moments(&self.ground[i], k).1 * points[i][0];
         let departure = |i: usize| {
             let (centre, variance) = moments(&self.ground[i], k);
-            let telling = variance > 1e-9 && information(i) >= SCARCE * information(0);
-            if telling { (mean(i) - centre) / variance.sqrt() } else { f64::NAN }
+            match variance > 1e-9 && information(i) >= SCARCE * information(0) {
+                true if k == STRENGTH => self.strength(&points[i], i).0,
+                true => (mean(i) - centre) / variance.sqrt(),
+                false => f64::NAN,
+            }
         };
         let amounts: Vec<Amount> = points.iter().map(|sums| Amount::of(sums[0])).collect();
         let table = Table::new((0..points.len()).map(departure).collect(), &amounts);
@@ -117,13 +138,14 @@ impl Pair<'_> {
         let tied = |i: usize| uniform && (mean(i) - mean(0)).abs() < 1e-12;
         let seed = self.study.data.seed.wrapping_add(k as u64);
         let scored = borrowed_scores(&table, &self.of_column, tied, seed, control)?;
-        Ok(scored.map(|(scores, unit)| scores.iter().map(|score| score * unit).collect()))
+        let root = if k == STRENGTH { self.strength(&points[0], 0).1 } else { 1.0 };
+        Ok(scored.map(|(scores, unit)| scores.iter().map(|score| score * unit * root).collect()))
     }
 }
 
 impl Unit for Pair<'_> {
     fn table(&self, rows: usize, control: &Control) -> Result<Table> {
-        let width = 1 + QUANTILE_CLASSES;
+        let width = WIDTH;
         require_memory(rows * width * 80)?;
         let points = self.study.tally(self.sites, self.ranks, rows, control)?;
         let mut values = vec![0.0; rows * width];
