@@ -15,7 +15,8 @@ read_subjects <- function(stack, columns) {
   }
   image <- factor(names, names)
   subject <- if (!isFALSE(columns$subject)) read("subject")
-  subjects <- new_subjects(image, subject %||% image, read("group"))
+  subject <- subject %||% factor(names, names[name_order(names)])
+  subjects <- new_subjects(image, subject, read("group"))
   if (!is.null(columns$outcome)) subjects$outcome <- read_outcome(stack, columns$outcome, subjects)
   if (!is_compared(subjects)) {
     return(subjects)
@@ -54,6 +55,15 @@ per_image <- function(stack, given, arg) {
   if (given %in% names(stack$table)) {
     return(stack$table[[given]])
   }
+  column_per_image(stack, given, arg)
+}
+
+#' Each image's value in a column of the points
+#'
+#' @param stack List from `read_stack()`.
+#' @param given,arg Strings: the column's name, and the argument that gave it.
+#' @noRd
+column_per_image <- function(stack, given, arg) {
   values <- stack$layer$marks[[given]]
   if (inherits(values, "Surv")) {
     abort("argument", "Column ", quoted(given), " holds survival times. Give it as `outcome`.")

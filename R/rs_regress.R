@@ -104,7 +104,9 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   request <- passed_request(
     list(...), names(formals()),
     method = "regression", select = select, mark = single_mark(mark), adjust = adjust,
-    passed = c("nshifts", "radius", "shifts", "alpha", "window", "coords", "threads", "status")
+    passed = c(
+      "nshifts", "radius", "shifts", "alpha", "window", "coords", "threads", "status", "pool"
+    )
   )
   of_species <- !is.null(request$mark)
   if (missing(formula) || !inherits(formula, "formula") ||
@@ -121,7 +123,8 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   refuse_unused(if (!missing(adjust)) adjust, "adjust", "many species, named by `mark`")
   refuse_unused(checkpoint, "checkpoint", "many species, named by `mark`")
   made <- with_notes({
-    model <- read_model(read_variables(formula, data, fields, extras, request))
+    flat <- located_model(formula, data, fields, request)
+    model <- read_model(read_variables(flat$formula, flat$data, flat$fields, extras, flat$request))
     recipe <- plan_recipe(regression_design(model), request)
     evidence <- run_regression(model, recipe, request$threads)
     c(evidence, list(scale_dependent = scale_dependent(evidence, request$threads)))
