@@ -40,9 +40,9 @@ are_values <- function(x, mark, request) {
   if (is_cell_object(x) || !is.null(request$at) && is_bare(x, request$coords)) {
     return(any(mark %in% c(rownames(x), if (!is_cell_object(x)) colnames(x))))
   }
-  columns <- as.list(columns)[match(mark, names(columns), match(make.names(mark), names(columns), 0L))]
+  columns <- as.list(columns)[names(columns) %in% c(mark, make.names(mark))]
   of_numbers <- vapply(columns, function(values) is.numeric(values) && length(unique(values)) > 3L, NA)
-  any(of_numbers) || !all(are_flags(columns)) && all(vapply(columns, is.numeric, NA)) || are_areas(x, NULL, mark)
+  any(of_numbers) || length(columns) > 0L && !all(are_flags(columns)) && all(vapply(columns, is.numeric, NA)) || are_areas(x, NULL, mark)
 }
 
 #' Whether polygons are districts with values, and not the outlines of cells

@@ -45,7 +45,7 @@ all_value_names <- function(cells, x, request) {
 #' @noRd
 known_values <- function(wanted, cells, arg, all = TRUE) {
   names <- value_names(cells)
-  found <- names[match(wanted, names, match(make.names(wanted), names))]
+  found <- names[match(wanted, names) %|% match(make.names(wanted), names)]
   if (all && anyNA(found)) {
     abort(
       "argument", "`", arg, "` names no column or gene of `x`: there is no ",

@@ -1,0 +1,94 @@
+# Values at the same sites or polygons, and rasters that were resampled from them.
+
+north_carolina <- function() {
+  skip_if_not_installed("sf")
+  sf::st_transform(sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE), 32119)
+}
+
+test_that("polygons are painted as sf finds them", {
+  nc <- north_carolina()
+  vertices <- polygon_vertices(nc, "x")
+  owners <- painted_polygons(vertices, pixel_grid(bounds_of(nc), 2000))
+  centres <- sf::st_as_sf(list2DF(pixel_centres(owners)), coords = 1:2, crs = 32119)
+  expect_equal(c(owners$v) + 1, as.double(as.integer(sf::st_intersects(centres, nc))), ignore_attr = TRUE)
+  skip_if_not_installed("terra")
+  expect_equal(painted_polygons(polygon_vertices(terra::vect(nc), "x"), owners)$v, owners$v)
+})
+
+test_that("the values of polygons are tested, and not their cover", {
+  nc <- north_carolina()
+  set.seed(1)
+  nc$a <- rnorm(100)
+  nc$noise <- rnorm(100)
+  nc$opposite <- -nc$a
+  test <- function(...) silently(rs_test(..., nshifts = 199))
+  noise <- test(nc["a"], nc["noise"])
+  expect_equal(noise$effect, cor(nc$a, nc$noise))
+  expect_gt(noise$p.value, 0.05)
+  opposite <- test(nc, mark = c("a", "opposite"))
+  expect_true(abs(opposite$effect + 1) < 1e-9 && opposite$p.value <= 0.05)
+  high <- sf::st_centroid(sf::st_geometry(nc)[nc$a > 0.5])
+  expect_identical(test(high, nc["a"], window = sf::st_union(nc))$direction, "positive")
+  map <- maps_of_areas(nc, list(a = nc$a), "y", list(frame = bounds_of(nc), pixels = 2e4)) |> quietly()
+  expect_gt(test(nc["a"], map$images[[1]])$effect, 0.95)
+  expect_gt(test(map$images[[1]], nc["a"])$effect, 0.9)
+  expect_refusal(rs_test(nc[c("a", "noise")], nc["opposite"]), "argument", "several columns of numbers")
+})
+
+test_that("a shift at scattered sites reads the nearest site", {
+  set.seed(2)
+  sites <- expand.grid(x = 1:12, y = 1:12) + runif(288, -0.05, 0.05)
+  sites[c("a", "b")] <- list(rnorm(144), rnorm(144))
+  fit <- silently(rs_test(sites, mark = c("a", "b"), shifts = cbind(c(3, 0), c(0, 2))))
+  a <- matrix(sites$a - mean(sites$a), 12)
+  b <- matrix(sites$b, 12)
+  direct <- function(a, b) sum(a * (b - mean(b))) / sqrt(sum(a^2 * (b - mean(b))^2))
+  expected <- c(direct(a, b), direct(a[-(1:3), ], b[1:9, ]), direct(a[, -(1:2)], b[, 1:10]))
+  expect_equal(fit$scores, expected, tolerance = 0.03)
+})
+
+test_that("a table's columns are tested in pairs, with their own gaps and a nuisance", {
+  set.seed(3)
+  sites <- data.frame(x = runif(120), y = runif(120), z = rnorm(120))
+  sites[c("a", "b")] <- list(sites$z + rnorm(120, sd = 0.5), replace(sites$z + rnorm(120, sd = 0.5), 1:9, NA))
+  found <- silently(rs_pairs(sites))
+  expect_identical(paste(found$x, found$y), c("z a", "z b", "a b"))
+  expect_true(all(found$p.adjusted < 0.05))
+  expect_equal(rs_pair(found, "a", "b")$p.value, found$p.value[[3]])
+  expect_gt(silently(rs_pairs(sites, nuisance = "z"))$p.value, 0.05)
+  expect_message(rs_test(sites, sites, mark = c("a", "b"), nshifts = 19), "share their sites")
+  expect_refusal(rs_test(sites, mark = c("a", "b"), method = "count"), "argument", "`method`")
+})
+
+test_that("a survey that is sorted by a class is no stack of images", {
+  set.seed(4)
+  sites <- data.frame(x = runif(150), y = runif(150), flooding = rep(c("often", "rare"), each = 75), a = rnorm(150), b = rnorm(150))
+  expect_s3_class(silently(rs_test(sites, mark = c("a", "b"), nshifts = 19)), "rs_test")
+})
+
+test_that("resampled rasters are compared at one site for each unit of their data", {
+  set.seed(5)
+  image <- function(values) spatstat.geom::im(values, xrange = 0:1, yrange = 0:1)
+  coarse <- replicate(2, matrix(rnorm(144), 12), simplify = FALSE)
+  blocks <- lapply(coarse, function(values) image(kronecker(values, matrix(1, 4, 4))))
+  sites <- function(maps) rs_test(maps[[1]], maps[[2]], method = "whitened", nshifts = 19)$data$n
+  expect_equal(sites(blocks), 144)
+  fit <- rs_regress(a ~ b, fields = list(a = blocks[[1]], b = blocks[[2]]), nshifts = 19)
+  expect_match(fit$notes, "144 in all", all = FALSE)
+  weights <- pmax(1 - abs(outer(seq(1, 12, by = 0.25), 1:12, `-`)), 0)
+  expect_lt(sites(lapply(coarse, function(values) image(weights %*% values %*% t(weights)))), 230)
+  rough <- replicate(2, matrix(rnorm(48^2), 48), simplify = FALSE)
+  expect_equal(sites(list(blocks[[1]], image(rough[[1]]))), 48^2)
+  expect_equal(sites(lapply(rough, function(values) image(matrix(rpois(48^2, exp(values) / 4), 48)))), 48^2)
+})
+
+test_that("counts at spots are not related by their depth", {
+  set.seed(6)
+  spots <- expand.grid(x = 1:20, y = 1:20)
+  counts <- matrix(rpois(400 * 12, 8 * rgamma(400, 4, 4)), 400, dimnames = list(NULL, paste0("g", 1:12)))
+  test <- function(...) rs_pairs(counts, at = spots, nshifts = 39, ...)
+  expect_message(found <- test(), "each spot's total")
+  expect_equal(nrow(found), 66)
+  expect_lt(abs(mean(found$effect)), 0.02)
+  expect_gt(min(test(nuisance = FALSE)$effect), 0.5)
+})
