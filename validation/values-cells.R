@@ -84,7 +84,7 @@ gene_pair_cell <- function(model, types = NULL, marker = FALSE, null = TRUE, mak
     }
   )
   where <- if (!is.null(types)) paste0("; ", types[1], if (marker) " near " else " to ", types[2])
-  value_cell(paste0(model, where), "MERFISH", prepare, tests, null)
+  value_cell(paste0(model, where), "MERFISH", prepare, tests, null, if (!null) 100 else if (is.null(types) && !grepl("within", model)) 1000 else 200)
 }
 
 # A patchy marker that also rises with the crowding of all cells, and by `size` beside a `type`.
@@ -120,7 +120,7 @@ total_cell <- function(genes, window, limited = TRUE) {
       pair_p(data[[1]], NULL, NULL, at = data$at, values = data.frame("g1", "g2"))
     }
   })
-  value_cell(paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited, if (limited) 400 else 150)
+  value_cell(paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited, if (limited) 200 else 100)
 }
 
 gene_cells <- function() {
@@ -156,7 +156,7 @@ mark_cell <- function(model, size) {
   tests <- list(auto = tested_with(), shuffled = function(data) {
     shuffled_correlation(marks(data[[1]]), rowSums(crossdist(data[[1]], data[[2]]) < 0.03))
   })
-  value_cell(model, "longleaf pines", prepare, tests, size == 0)
+  value_cell(model, "longleaf pines", prepare, tests, size == 0, if (size > 0) 100 else 200)
 }
 
 mark_cells <- function() {

@@ -2,10 +2,10 @@
 
 # `prepare()` returns a simulator, and `tests` is a named list of functions of its data. Rates that
 # are not a peer's have a limit if the cell is a null.
-value_cell <- function(model, window, prepare, tests, null = TRUE, runs = if (null) 1000 else 200) {
+value_cell <- function(model, window, prepare, tests, null = TRUE, runs = if (null) 1000 else 100) {
   force(list(prepare, tests))
   study <- if (null) "battery values" else "values power"
-  counts <- c(runs, "^(shuffled|Dutilleul)" = 200)
+  counts <- c(runs, "^(shuffled|Dutilleul)" = 100)
   found <- cell(study, model, window = window, runs = counts, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
@@ -94,7 +94,7 @@ site_cell <- function(name, model, share = 0) {
     Dutilleul = function(data) dutilleul_test(data$a, data$b, data$sites),
     shuffled = function(data) shuffled_correlation(data$a, data$b)
   )
-  value_cell(paste0(model, if (share > 0) paste(", correlated by", share)), name, prepare, tests, share == 0)
+  value_cell(paste0(model, if (share > 0) paste(", correlated by", share)), name, prepare, tests, share == 0, if (share > 0) 100 else if (grepl("^patchy|^a real", model)) 200 else 1000)
 }
 
 site_cells <- function() {
@@ -143,7 +143,7 @@ resamplers <- local({
 })
 
 # The values of the units have a correlation of this `scale`, and are then `change`d.
-raster_cell <- function(name, scale, share = 0, change = NULL, rates = c("whitened", "rs_regress")) {
+raster_cell <- function(name, scale, share = 0, change = NULL, rates = "whitened") {
   force(list(name, scale, share, change))
   prepare <- function() {
     resampler <- resamplers[[name]]()
@@ -159,14 +159,17 @@ raster_cell <- function(name, scale, share = 0, change = NULL, rates = c("whiten
     silently(rs_regress(a ~ b, fields = maps, nshifts = battery_shifts))$tests$p.value
   })
   model <- paste(c(if (scale < 0.01) "noise" else "patchy values", names(change), if (share > 0) paste("correlated by", share)), collapse = ", ")
-  value_cell(model, name, prepare, tests[rates], share == 0)
+  slow <- identical(rates, "rs_regress")
+  runs <- if (share > 0) 100 else if (slow || !is.null(change)) 200 else 1000
+  value_cell(paste0(model, if (slow) "; regression"), name, prepare, tests[rates], share == 0, runs)
 }
 
 raster_cells <- function() {
   names <- names(resamplers)
   presences <- list("as 0 and 1" = function(values) 0 + (values > 0.5))
   c(
-    Map(raster_cell, names, c(0.1, 1e-4, 0.1, 0.1, 0.1, 1e-4), rates = list(c("whitened", "rs_regress"), "whitened")[c(1, 2, 1, 1, 2, 1)]),
+    Map(raster_cell, names, c(0.1, 1e-4, 0.1, 0.1, 0.1, 1e-4)),
+    Map(raster_cell, names[c(1, 3, 4, 6)], c(0.1, 0.1, 0.1, 1e-4), rates = "rs_regress"),
     list(raster_cell("counties", 1e-4, change = presences, rates = "whitened")),
     Map(raster_cell, names[c(1, 3, 4, 6)], 0.1, 0.3, rates = list(c("whitened", "count")))
   )
@@ -183,7 +186,7 @@ points_on <- function(log_density, count) {
 }
 
 # `shape` gives the logarithm of the density from the standardised map.
-niche_cell <- function(model, name, shape, count = 300, runs = 200) {
+niche_cell <- function(model, name, shape, count = 300, runs = 100) {
   force(list(name, shape, count))
   prepare <- function() {
     map <- standard_map(name)
@@ -212,12 +215,12 @@ effort_cell <- function(model, patches = 0, liking = 0) {
   tests <- list(auto = tested_with(), shuffled = function(data) {
     shuffled_correlation(data[[2]][data$among], seq_len(data$among$n) <= data[[1]]$n)
   })
-  value_cell(model, "BCI slope", prepare, tests, liking == 0)
+  value_cell(model, "BCI slope", prepare, tests, liking == 0, if (liking > 0) 100 else if (patches > 0) 200 else 1000)
 }
 
 map_rank_cells <- function() {
   slope <- function(name, size) {
-    niche_cell(paste0("300 points with intensity exp(", size, " Z)"), name, function(z) size * z, runs = 400)
+    niche_cell(paste0("300 points with intensity exp(", size, " Z)"), name, function(z) size * z, runs = 300)
   }
   list(
     niche_cell("300 points within 0.2 standard deviations of the mean", "BCI elevation", function(z) -30 * (abs(z) > 0.2)),
