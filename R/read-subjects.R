@@ -138,8 +138,8 @@ check_images_as_subjects <- function(stack, subjects) {
   if (length(likely) > 0L) {
     abort(
       c("subject", "design"), "Comparing subjects needs `subject` here: by ", quoted(likely),
-      ", several images may come from one patient or site, and would count as independent. Name the subjects' ",
-      "column. If each image is a subject of its own, give subject = FALSE."
+      ", several images may come from one patient or site, and would count as independent. ",
+      "Name the subjects' column. If each image is a subject of its own, give subject = FALSE."
     )
   }
   inform(

@@ -180,7 +180,7 @@ among_cells <- function(has_shared) {
         compartment_cell(),
         tissue_cell("pancreas", c(0.1, 0.1), list(scale = 0.03), c("auto", "pcf_residual")),
         tissue_cell("pancreas", c(0.5, 0.5), trend = TRUE),
-        tissue_cell("pancreas", c(0.1, 0.1), patchy, trend = TRUE),
+        tissue_cell("pancreas", c(0.1, 0.1), patchy, trend = TRUE, fewest = 200),
         tissue_cell("HALO cores", c(0.1, 0.1), fewest = 200),
         tissue_cell("HALO cores", c(0.02, 0.4), patchy, fewest = 200),
         tissue_cell("spleen", c(0.13, 0.0013), patchy, "reversed", fewest = 200),
