@@ -71,7 +71,7 @@ judge_terms <- function(terms, alpha) {
 #' @param tests Named list of the contrasts of `run_regression()`.
 #' @param alpha Number.
 #' @noRd
-judge_contrasts <- function(tests, alpha) {
+contrast_table <- function(tests, alpha) {
   each <- function(read, like = 0) unname(vapply(tests, read, like))
   ends <- each(function(test) {
     interval_from(test$crossings, test$estimate, tails_of_contrast(test), alpha)
@@ -100,7 +100,7 @@ all_contrasts <- function(terms) {
 
 #' The result of rs_regress()
 #'
-#' @param evidence List from `run_regression()`, with the names that are `scale_dependent`.
+#' @param evidence List from `run_regression()`.
 #' @param notes Strings: the remarks made on the way.
 #' @param call The user's call.
 #' @param extras List with the expressions `weights` and `offset`.
@@ -109,23 +109,25 @@ judge_regression <- function(evidence, notes, call, extras) {
   fit <- evidence$fit
   model <- fit$model
   recipe <- evidence$recipe
-  plan <- evidence$unit$plan
+  plan <- evidence$plan
   own <- model$role == "term"
   names <- model$names[own]
   coefficients <- balanced_coefficients(fit)
   # The variance of a mean lies at scales that one window cannot show.
   intercept <- stats::setNames(list(list(estimate = coefficients[[1L]])), names[[1L]])
   tests <- c(intercept, all_contrasts(evidence$terms))
-  rows <- judge_contrasts(tests, recipe$alpha)
+  rows <- contrast_table(tests, recipe$alpha)
   table <- rows[seq_along(names), ]
   contrasts <- rows[-seq_along(names), ]
   rownames(contrasts) <- NULL
   stretch <- table$std.error / sqrt(diag(fit$covariance))[own]
   plain <- state_at(model[!names(model) %in% c("patchiness", "precision")], coefficients)
+  ordinary <- ifelse(is.na(model$pinned[own]), fit$ordinary, table$estimate)
   result <- list(
     coefficients = stats::setNames(table$estimate, names),
     vcov = structure(
-      fit$covariance[own, own, drop = FALSE] * outer(stretch, stretch), dimnames = list(names, names)
+      fit$covariance[own, own, drop = FALSE] * outer(stretch, stretch),
+      dimnames = list(names, names)
     ),
     df.residual = length(plain$fitted) - sum(is.na(model$pinned)), fitted.values = plain$fitted,
     residuals = plain$residuals, y = model$observed, prior.weights = model$weights,
@@ -134,7 +136,7 @@ judge_regression <- function(evidence, notes, call, extras) {
     },
     correlation = unlist(model$filter[c("range", "nugget")]),
     spreads = stats::setNames(apply(plain$design[, own, drop = FALSE], 2L, stats::sd), names),
-    ordinary = stats::setNames(ifelse(is.na(model$pinned[own]), fit$ordinary, table$estimate), names),
+    ordinary = stats::setNames(ordinary, names),
     table = table, contrasts = contrasts, tests = judge_terms(evidence$terms, recipe$alpha),
     crossings = lapply(tests, function(test) {
       list(values = test$crossings, tails = tails_of_contrast(test))
@@ -152,7 +154,7 @@ judge_regression <- function(evidence, notes, call, extras) {
     ),
     recipe = recipe, format = stored_format
   )
-  notes <- c(notes, remarks_on_fit(model, result, evidence$scale_dependent))
+  notes <- c(notes, remarks_on_fit(model, result))
   structure(c(result, list(notes = notes)), class = "rs_regress")
 }
 
@@ -160,15 +162,12 @@ judge_regression <- function(evidence, notes, call, extras) {
 #'
 #' @param model List from `with_filter()`.
 #' @param result List: the result so far.
-#' @param scale_dependent Strings from `scale_dependent()`.
 #' @noRd
-remarks_on_fit <- function(model, result, scale_dependent) {
+remarks_on_fit <- function(model, result) {
   served <- function(role) vapply(model$added[model$role == role], `[[`, "", "column")
   jumps <- split(vapply(model$added[model$role == "jump"], `[[`, 0, "at"), served("jump"))
   table <- result$table
-  opposed <- table$p.value <= result$settings$alpha & table$estimate * result$ordinary < 0
-  differs <- table$term %in% scale_dependent
-  twofold <- which(opposed | differs)
+  apart <- which(result$ordinary < table$conf.low | result$ordinary > table$conf.high)
   c(
     sprintf("%s %s.", model$names, remarks_on_pinned(model))[!is.na(model$pinned)],
     sprintf(
@@ -179,17 +178,16 @@ remarks_on_fit <- function(model, result, scale_dependent) {
       served("fine")
     ),
     sprintf(
-      "The effect of %s is no straight line, so the fit jumps at %s. Its estimate is the mean slope.",
+      "The effect of %s is not linear, so the fit jumps at %s. Its estimate is the mean slope.",
       names(jumps), vapply(jumps, function(at) toString(number(sort(at))), "")
     ),
-    sprintf(
-      paste(
-        "The estimate for %s, %s, compares nearby places. Over the whole window, as in an ordinary",
-        "regression, it is %s. %s"
-      ),
-      table$term[twofold], number(table$estimate[twofold]), number(result$ordinary[twofold]),
-      ifelse(differs[twofold], "So the slope depends on the scale.", "That may be chance.")
-    )
+    if (length(apart) > 0L) {
+      paste0(
+        "The estimates compare nearby places. Over the whole window, an ordinary regression gives ",
+        toString(paste(number(result$ordinary[apart]), "for", table$term[apart])),
+        ". That may be chance, or a slope that depends on the scale."
+      )
+    }
   )
 }
 

@@ -81,7 +81,8 @@ class_contrasts <- function(frame, design, bounds, amounts) {
     others <- sweep(1 - diag(length(sizes)), 2L, sizes, `*`)
     contrasts <- (diag(length(sizes)) - others / rowSums(others)) %*%
       matrix(coded, length(sizes), sum(attr(design, "assign") == term))
-    rownames(contrasts) <- sprintf("%s %s against the rest", colnames(variables)[[term]], names(sizes))
+    label <- colnames(variables)[[term]]
+    rownames(contrasts) <- sprintf("%s %s against the rest", label, names(sizes))
     contrasts
   })
 }

@@ -150,7 +150,7 @@ fit_model <- function(model) {
 #' @param model List from `read_model()`.
 #' @noRd
 ordinary_coefficients <- function(model) {
-  fit <- independent_fit(with_columns(model, model$role == "term"))
+  fit <- independent_fit(with_some_columns(model, model$role == "term"))
   check_glm(fit)
   fit$start
 }
@@ -251,7 +251,7 @@ balanced_coefficients <- function(fit) {
 #' @param model List from `read_model()`.
 #' @param kept Logical vector.
 #' @noRd
-with_columns <- function(model, kept) {
+with_some_columns <- function(model, kept) {
   if (all(kept)) {
     return(model)
   }

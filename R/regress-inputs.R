@@ -18,8 +18,9 @@
 #' @param extras List of the checked `family` or NULL, and the expressions `weights` and `offset`.
 #' @param request List from `new_request()`.
 #' @return A list of the `formula`, its `terms` with the offset, the `maps` that they use, the
-#'   `layers` that those come from, their `reference` system, the user's `window`, the `extras`, and either the `pattern` of
-#'   points that is the response, or any `points` with the variables of `data`.
+#'   `layers` that those come from, their `reference` system, the user's `window`, the `extras`, and
+#'   either the `pattern` of points that is the response, or any `points` with the variables of
+#'   `data`.
 #' @noRd
 read_variables <- function(formula, data, fields, extras, request) {
   coords <- check_coords(request$coords, list(data, fields))
@@ -103,7 +104,11 @@ regression_design <- function(model) {
 regression_unit <- function(model) {
   carrier <- model$carrier
   of_maps <- moves_maps(model)
-  image <- if (of_maps) carrier_imager(carrier)(rowSums(carrier$design)) else site_index_image(model)
+  image <- if (of_maps) {
+    carrier_imager(carrier)(rowSums(carrier$design))
+  } else {
+    site_index_image(model)
+  }
   on_lattice <- !of_maps && !is.null(carrier)
   new_unit(
     model$window, list(x = model$sites[c("x", "y")]), list(y = image),
@@ -121,7 +126,8 @@ with_coordinates <- function(points, data, coords) {
   if (is_table(data) && !all(colnames(data) %in% c("", "V1", "V2"))) {
     data <- as.data.frame(data)
     columns <- coordinate_columns(data, "data", coords, coordinate_names)[c("x", "y")]
-    points$axes <- stats::setNames(rep(names(columns), lengths(columns)), names(data)[unlist(columns)])
+    axes <- rep(names(columns), lengths(columns))
+    points$axes <- stats::setNames(axes, names(data)[unlist(columns)])
   }
   points
 }

@@ -10,7 +10,7 @@ ground_for_maps <- function(layer, fields, request) {
   if (is.null(layer)) {
     rasters <- Filter(is_raster, if (is_plain_list(fields)) fields else list(fields))
     if (length(rasters) == 0L) {
-      abort("input", "Shapes and functions need ground to be drawn on. Put the response in `fields`.")
+      abort("input", "Shapes and functions need a raster to match. Put the response in `fields`.")
     }
     layer <- read_layer(rasters, "fields")
   }
@@ -57,7 +57,7 @@ read_maps <- function(fields, coords, ground, wanted, arg = "fields") {
 with_drawn_maps <- function(fields, drawn, coords, ground, arg) {
   labels <- names(fields)[drawn]
   if (is.null(labels) || !all(nzchar(labels))) refuse_nameless(arg)
-  layers <- Map(drawn_map, fields[drawn], labels, list(ground))
+  layers <- Map(map_by_drawing, fields[drawn], labels, list(ground))
   if (!all(drawn)) layers <- c(list(read_maps(fields[!drawn], coords, NULL, NULL, arg)), layers)
   layers <- in_one_unit(layers)
   reference <- common_reference(layers)
@@ -71,13 +71,13 @@ with_drawn_maps <- function(fields, drawn, coords, ground, arg) {
 #' @param name String: its name in the formula.
 #' @param ground List from `ground_for_maps()`.
 #' @noRd
-drawn_map <- function(map, name, ground) {
+map_by_drawing <- function(map, name, ground) {
   if (is.function(map)) {
     image <- pixel_grid(ground$frame, ground$pixels)
     centres <- pixel_centres(image)
     values <- tryCatch(map(centres$x, centres$y), error = function(condition) NULL)
     if (!is.atomic(values) || length(values) != length(centres$x)) {
-      abort("input", "The function `", name, "` must take x and y, and give a value for each place.")
+      abort("input", "The function `", name, "` must take x and y, and give a value for each.")
     }
     layer <- c(fields_layer(list(new_image(values, image$dim, ground$frame))), arg = name)
   } else if (name %in% names(columns_of(map)) && identical(shape_kind(map), "polygons")) {
@@ -168,7 +168,7 @@ maps_nearby <- function(variables, where, ground) {
       layer <- read_layer(value, name)
       replace(layer, "images", list(stats::setNames(list(single_image(layer)), name)))
     } else if (inherits(value, "funxy") || !is.null(shape_kind(value))) {
-      drawn_map(value, name, ground())
+      map_by_drawing(value, name, ground())
     }
   })
 }

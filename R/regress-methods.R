@@ -3,8 +3,8 @@
 #' @param x,object A result of [rs_regress()] for one response.
 #' @param parm Strings or numbers: the coefficients. By default all.
 #' @param level,conf.level Number: the intervals' level. By default 1 - `alpha` of the fit. At any
-#'   level, an interval excludes 0 exactly when p is at most 1 - level. Except in a linear model, the
-#'   ends were sought at the fit's level, and far from it they are approximate.
+#'   level, an interval excludes 0 exactly when p is at most 1 - level. Except in a linear model,
+#'   the ends were sought at the fit's level, and far from it they are approximate.
 #' @param conf.int Flag: add the intervals.
 #' @param digits Whole number: the significant digits to print.
 #' @param type String: `"pearson"`, `"response"`, `"deviance"` or `"working"`, as for [glm()].
@@ -117,10 +117,10 @@ print_regression <- function(x, coefficients, tests, notes, digits) {
   notes <- c(
     if (nrow(untested) > 0L) paste0("Not tested: ", untested$term, " ", untested$note, "."),
     if (2 / (settings$nshifts + 1) > settings$alpha) {
-      paste("Raise", if (isTRUE(settings$exhausted)) "`radius`, or use finer maps." else "`nshifts`.")
+      if (isTRUE(settings$exhausted)) "Raise `radius`, or use finer maps." else "Raise `nshifts`."
     },
     if (is.null(x[["crossings"]])) {
-      "An earlier randshift made these intervals, which can disagree with the p-values. Fit it again."
+      "An earlier randshift made these intervals, which can disagree with p. Fit it again."
     },
     notes
   )
@@ -275,11 +275,13 @@ residuals.rs_regress <- function(object, type = "pearson", ...) {
 anova.rs_regress <- function(object, ...) {
   others <- list(...)
   if (length(others) > 1L || length(others) == 1L && !inherits(others[[1L]], "rs_regress")) {
-    abort("argument", "`...` takes only a second result of rs_regress(). The test is always by shifts.")
+    abort("argument", "`...` takes only a second result of rs_regress(). The test is by shifts.")
   }
   tests <- if (length(others) == 0L) object$tests else test_of_difference(object, others[[1L]])
   structure(
-    data.frame(Df = tests$df, "Pr(>shifts)" = tests$p.value, row.names = tests$term, check.names = FALSE),
+    data.frame(
+      Df = tests$df, "Pr(>shifts)" = tests$p.value, row.names = tests$term, check.names = FALSE
+    ),
     heading = c(
       "Random shift test of each term, given all the others\n",
       paste("Not tested:", tests$term, tests$note)[nzchar(tests$note)]

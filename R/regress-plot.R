@@ -118,7 +118,8 @@ variable_effects <- function(x) {
   if (length(shown) == 0L) {
     abort("argument", "`x` has no term left to draw. Use which = \"residuals\".")
   }
-  ends <- rbind(as.matrix(x$table[c("conf.low", "conf.high")]), matrix(NA, length(predictor$added), 2L))
+  ends <- as.matrix(x$table[c("conf.low", "conf.high")])
+  ends <- rbind(ends, matrix(NA, length(predictor$added), 2L))
   lapply(stats::setNames(nm = shown), function(name) {
     values <- spans[[name]]$values
     table <- lapply(spans, function(span) rep(span$usual, length(values) + 1L))
@@ -143,7 +144,8 @@ variable_effects <- function(x) {
 plot_effects <- function(x, ...) {
   effects <- variable_effects(x)
   if (length(effects) > 1L) {
-    before <- graphics::par(mfrow = rev(grDevices::n2mfrow(min(length(effects), 9L))), mar = c(4, 4, 1, 1))
+    panels <- rev(grDevices::n2mfrow(min(length(effects), 9L)))
+    before <- graphics::par(mfrow = panels, mar = c(4, 4, 1, 1))
     on.exit(graphics::par(before))
   }
   ends <- range(0, unlist(lapply(effects, `[`, -1L)), finite = TRUE)
@@ -158,7 +160,8 @@ plot_effects <- function(x, ...) {
       graphics::axis(1L, at, as.character(drawn$value))
       graphics::segments(at, band$low, at, band$high, lwd = 2)
     } else if (!anyNA(band$low)) {
-      graphics::polygon(c(at, rev(at)), c(band$low, rev(band$high)), col = palette_of$band, border = NA)
+      outline <- list(x = c(at, rev(at)), y = c(band$low, rev(band$high)))
+      graphics::polygon(outline, col = palette_of$band, border = NA)
     }
     graphics::abline(h = 0, lty = 2L, col = palette_of$line)
     graphics::lines(at, drawn$effect, type = if (classes) "p" else "l", pch = 16L)
@@ -180,7 +183,9 @@ autoplot.rs_regress <- function(object, which = "estimates", ...) {
       columns_aes(x = "x", y = "y", colour = "residual")
     ) +
       ggplot2::geom_point() +
-      ggplot2::scale_colour_gradient2(low = palette_of$below, high = palette_of$above, mid = "grey90") +
+      ggplot2::scale_colour_gradient2(
+        low = palette_of$below, high = palette_of$above, mid = "grey90"
+      ) +
       ggplot2::coord_equal() +
       ggplot2::labs(title = paste("Pearson residuals of", deparse1(object$formula[[2L]])))
   )

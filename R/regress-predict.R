@@ -86,10 +86,12 @@ fitted_columns <- function(predictor, table, places = NULL) {
 #' predict(fit, data.frame(elev = 140, grad = c(0, 0.2)))
 #' @importFrom stats predict
 #' @export
-predict.rs_regress <- function(object, newdata = NULL, fields = NULL, type = NULL, map = NULL, ...) {
+predict.rs_regress <- function(object, newdata = NULL, fields = NULL, type = NULL, map = NULL,
+                               ...) {
   check_dots_empty(...)
   of_points <- !is.null(object$settings$points)
-  type <- check_choice(type %||% if (of_points) "response" else "link", c("link", "response"), "type")
+  types <- c("link", "response")
+  type <- check_choice(type %||% types[[1L + of_points]], types, "type")
   map <- check_flag(map %||% (of_points && is.null(newdata)), "map")
   predictor <- stored_part(object, "predictor", "predictions")
   if (map) refuse_unused(newdata, "newdata", "predictions at sites, not for map = TRUE")
@@ -111,7 +113,10 @@ predict.rs_regress <- function(object, newdata = NULL, fields = NULL, type = NUL
   }
   # Some inverse links refuse NA, and the logarithm's has a floor that a sparse intensity is below.
   inverse <- if (object$family$link == "log") exp else object$family$linkinv
-  on_scale <- function(values) replace(values, !is.na(values), inverse(c(0, values[!is.na(values)]))[-1L])
+  on_scale <- function(values) {
+    known <- !is.na(values)
+    if (any(known)) replace(values, known, inverse(values[known])) else values
+  }
   if (map) with_values(linear, on_scale(linear$v)) else on_scale(linear)
 }
 
@@ -139,7 +144,8 @@ with_other_maps <- function(predictor, maps) {
   }
   used <- intersect(names(maps), names(predictor$spans))
   if (length(used) == 0L) {
-    abort("argument", "`fields` has none of the model's variables: ", quoted(names(predictor$spans)), ".")
+    variables <- quoted(names(predictor$spans))
+    abort("argument", "`fields` has none of the model's variables. Name a map ", variables, ".")
   }
   predictor$maps[used] <- maps[used]
   without_fine_parts(predictor, used)
@@ -167,7 +173,11 @@ without_fine_parts <- function(predictor, variables) {
 predicted_at <- function(predictor, places, columns = NULL) {
   columns <- columns[names(columns) %in% names(predictor$spans)]
   columns <- Map(plain_variable, columns, names(columns), rep("newdata", length(columns)))
-  table <- if (is.null(places)) list2DF(columns) else variables_at(places, predictor$maps, columns, predictor$axes)
+  table <- if (is.null(places)) {
+    list2DF(columns)
+  } else {
+    variables_at(places, predictor$maps, columns, predictor$axes)
+  }
   absent <- setdiff(names(predictor$spans), names(table))
   if (length(absent) > 0L) {
     abort(
@@ -198,7 +208,7 @@ predicted_rows <- function(predictor, newdata) {
     all(names(predictor$axes) %in% colnames(newdata))
   points <- read_layer(newdata, "newdata", if (named) names(predictor$axes), grid = FALSE)
   if (points$kind != "points") {
-    abort("argument", "`newdata` must be points or a table. Give maps as `fields`, with map = TRUE.")
+    abort("argument", "`newdata` must be points or a table. Give maps as `fields`.")
   }
   common_reference(list(predictor$reference, points))
   rows <- if (inherits(newdata, "ppp")) newdata$n else NROW(newdata)

@@ -17,7 +17,8 @@ filter_sites <- function(model) {
   sites <- model$sites
   sweep <- order(sites$x, sites$y)
   count <- neighbour_counts[["terms"]]
-  if (moves_maps(model)) count <- min(max(length(sweep) %/% 10L, neighbour_counts[["sites"]]), count)
+  affordable <- max(length(sweep) %/% 10L, neighbour_counts[["sites"]])
+  if (moves_maps(model)) count <- min(count, affordable)
   found <- with_neighbours(lapply(sites[c("x", "y")], `[`, sweep), count, in_order = TRUE)
   neighbours <- matrix(sweep[found$neighbours], count)[, order(sweep)]
   c(sites[c("x", "y")], list(neighbours = c(neighbours)))

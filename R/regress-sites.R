@@ -69,7 +69,8 @@ table_sites <- function(inputs) {
   # A site far off the maps is left out, and must not set the size of the shifts.
   around_mapped <- function(placed) {
     mapped <- stats::complete.cases(variables_at(points, inputs$maps))
-    bounding_window(if (sum(mapped) < fewest_to_whiten) placed else list(subset_points(points, mapped)))
+    if (sum(mapped) >= fewest_to_whiten) placed <- list(subset_points(points, mapped))
+    bounding_window(placed)
   }
   window <- prepare_window(choose_window(inputs$window, list(points), inputs$layers, around_mapped))
   check_maps_cover(inputs$maps, window)
@@ -85,7 +86,7 @@ table_sites <- function(inputs) {
 #' @noRd
 plain_variable <- function(values, name, arg = "data") {
   if (!is.atomic(values) || NCOL(values) > 1L) {
-    abort("input", "`formula` uses a column of `", arg, "` that is a matrix or a list. Split it up.")
+    abort("input", "`formula` uses a column of `", arg, "` that is a matrix or a list. Split it.")
   }
   if (is.character(values)) refuse_text_numbers(values, name, arg)
   if (inherits(values, "units")) values <- as.double(values)
@@ -113,7 +114,8 @@ site_weights <- function(weights, table, where) {
       counted(nrow(table), "site"), " in the window. Name a column of `data` that holds them."
     )
   }
-  if (any(values %in% 0)) note("Left out for a weight of zero: ", counted(sum(values %in% 0), "site"), ".")
+  zeros <- sum(values %in% 0)
+  if (zeros > 0L) note("Left out for a weight of zero: ", counted(zeros, "site"), ".")
   as.double(values)
 }
 

@@ -69,7 +69,7 @@ fit_species <- function(job, chunk, threads, progress) {
         model <- points_model(job$ground, pixel)
         run_regression(model, job$recipe, threads, no_progress)
       })),
-      randshift_error_sparse = function(condition) "Too few points, or too few places, for this model.",
+      randshift_error_sparse = function(condition) "Too few points or places for this model.",
       randshift_error_model = conditionMessage
     )
     rows <- if (is.character(found)) unfitted_rows(job$pooled, found) else species_rows(found)
@@ -86,7 +86,8 @@ fit_species <- function(job, chunk, threads, progress) {
 unfitted_rows <- function(model, cause) {
   data.frame(
     term = model$names[model$role == "term"][-1L], estimate = NA_real_, conf.low = NA_real_,
-    conf.high = NA_real_, p.value = NA_real_, spread = NA_real_, least_p = NA_real_, note = cause
+    conf.high = NA_real_, p.value = NA_real_, spread = NA_real_, least_p = NA_real_, exhausted = NA,
+    note = cause
   )
 }
 
@@ -99,14 +100,15 @@ species_rows <- function(found) {
   model <- evidence$fit$model
   alpha <- evidence$recipe$alpha
   tests <- all_contrasts(evidence$terms)
-  rows <- judge_contrasts(tests, alpha)
+  rows <- contrast_table(tests, alpha)
   column <- match(rows$term, model$names)
-  obstacles <- judge_terms(evidence$terms, alpha)$note[match(model$assign[column], seq_along(model$labels))]
+  obstacles <- judge_terms(evidence$terms, alpha)$note[model$assign[column]]
   remarks <- paste0(obstacles, remarks_on_pinned(model)[column])
   remarks <- ifelse(is.na(column) | !nzchar(remarks), "", paste0("It ", remarks, "."))
   rows$std.error <- NULL
   rows$spread <- apply(model$design, 2L, stats::sd)[column]
   rows$least_p <- vapply(tests, least_p_of, 0)
+  rows$exhausted <- isTRUE(evidence$plan$exhausted)
   rows$note <- trimws(paste(remarks, paste(calls_for_action(found$notes), collapse = " ")))
   rows
 }
@@ -127,11 +129,25 @@ judge_species <- function(rows, job, notes) {
   )
   new_result_table(table, "rs_regressions", recipe, list(
     formula = job$formula, adjust = recipe$adjust, notes = notes,
-    least_p = min(rows$least_p, 1, na.rm = TRUE)
+    least_p = min(rows$least_p, 1, na.rm = TRUE),
+    floor_advice = if (all(rows$exhausted, na.rm = TRUE)) "Raise `radius`, use finer maps"
   ))
 }
 
 #' Methods for the regressions of many species
+#'
+#' With `mark`, [rs_regress()] gives a data frame with a row for each `species` and contrast:
+#'
+#' | column | holds |
+#' |---|---|
+#' | `n`, `term` | the species' points, and the contrast |
+#' | `estimate`, `conf.low`, `conf.high`, `direction`, `p.value` | as for that species alone |
+#' | `p.adjusted` | the p-value after `adjust`, over all the rows |
+#' | `standardised` | the change in log intensity per standard deviation of the term |
+#' | `note` | why there is no test, or what else a reader must know |
+#'
+#' A p-value cannot fall below two over the number of shifts, and coarse maps allow few different
+#' ones. In a large table a finding then survives the adjustment only if many others do.
 #'
 #' @param x,object A result of [rs_regress()] with `mark`.
 #' @param n Whole number: the most rows to print, those with the smallest p-values.
@@ -146,7 +162,9 @@ judge_species <- function(rows, job, notes) {
 #' @name randshift-regressions
 NULL
 
-species_columns <- c("species", "term", "estimate", "direction", "p.value", "p.adjusted", "standardised")
+species_columns <- c(
+  "species", "term", "estimate", "direction", "p.value", "p.adjusted", "standardised"
+)
 
 #' @rdname randshift-regressions
 #' @export
@@ -197,7 +215,7 @@ as_heat_pairs <- function(x) {
   x <- plain_table(x)
   # A contrast that is no coefficient has no column whose spread would scale it.
   x <- x[x$term %in% x$term[!is.na(x$standardised)] & x$species %in% x$species[!is.na(x$p.value)], ]
-  if (nrow(x) == 0L) abort("input", "`x` has no species that could be tested, and so nothing to draw.")
+  if (nrow(x) == 0L) abort("input", "`x` has no species that could be tested, so nothing to draw.")
   largest <- max(abs(x$standardised[is.finite(x$standardised)]), 0)
   pairs <- data.frame(
     x = x$species, y = x$term, effect = pmax(pmin(x$standardised, largest), -largest),
@@ -228,8 +246,8 @@ autoplot.rs_regressions <- function(object, ..., most = 60) {
 #' @exportS3Method generics::tidy
 tidy.rs_regressions <- function(x, conf.int = FALSE, conf.level = NULL, ...) {
   check_dots_empty(...)
-  ends <- if (!wants_intervals(conf.int, conf.level, stored_about(x)$alpha)) c("conf.low", "conf.high")
-  plain_table(x)[setdiff(names(x), ends)]
+  wanted <- wants_intervals(conf.int, conf.level, stored_about(x)$alpha)
+  plain_table(x)[setdiff(names(x), if (!wanted) c("conf.low", "conf.high"))]
 }
 
 # nolint end

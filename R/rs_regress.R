@@ -41,7 +41,8 @@
 #' generalised least squares. The intercept then makes the fitted values add up to the observed.
 #'
 #' * **Scale.** The estimates mostly compare nearby places, so they can differ from those of `lm()`
-#'   or `ppm()`, which `summary()` shows beside them. A note gives both if they differ beyond chance.
+#'   or `ppm()`, which `summary()` shows beside them. A note gives any that lies outside its
+#'   interval.
 #' * **Noisy maps.** Errors in single pixels would shrink such an estimate. If a term is one map
 #'   that has them, its coefficient is the slope at broader scales. The slope from pixel to pixel
 #'   is given as a further contrast.
@@ -123,8 +124,7 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   made <- with_notes({
     model <- read_model(read_variables(formula, data, fields, extras, request))
     recipe <- plan_recipe(regression_design(model), request)
-    evidence <- run_regression(model, recipe, request$threads)
-    c(evidence, list(scale_dependent = scale_dependent(evidence, request$threads)))
+    run_regression(model, recipe, request$threads)
   })
   judge_regression(made$value, made$notes, match.call(), extras)
 }

@@ -4,7 +4,7 @@
 #' @param recipe List from `plan_recipe()`.
 #' @param threads Whole number.
 #' @param progress List from `progress_bar()`.
-#' @return The `fit`, the `recipe`, the `unit` with its shifts, the evidence on the `terms` that are
+#' @return The `fit`, the `recipe`, the `plan` of shifts, the evidence on the `terms` that are
 #'   left, and those that were `dropped`.
 #' @noRd
 run_regression <- function(model, recipe, threads, progress = progress_bar()) {
@@ -20,7 +20,7 @@ run_regression <- function(model, recipe, threads, progress = progress_bar()) {
     })
   }
   repeat {
-    fit <- fit_model(with_columns(model, model$assign %in% c(0L, kept)))
+    fit <- fit_model(with_some_columns(model, model$assign %in% c(0L, kept)))
     shift <- term_shifter(fit$model, unit, recipe, threads)
     # A linear model is tested at all its values at once, and others only at zero so far.
     first <- if (model$linear) 1 else 1 / 3
@@ -48,7 +48,7 @@ run_regression <- function(model, recipe, threads, progress = progress_bar()) {
   terms <- over_terms(first, 1 - first, function(i) {
     replace(terms[[i]], "contrasts", list(lapply(terms[[i]]$contrasts, inverted)))
   })
-  list(fit = fit, recipe = recipe, unit = unit, terms = terms, dropped = dropped)
+  list(fit = fit, recipe = recipe, plan = unit$plan, terms = terms, dropped = dropped)
 }
 
 #' The evidence that one term matters, given the others

@@ -341,7 +341,9 @@ design_cells <- function(make, models = NULL) {
   })
 }
 
+# The main designs have at least this many runs. The others stop when the battery's rule decides.
 design_runs <- 1000
+side_designs <- "gene|jump|noisy|classes|plots|independent|3000"
 
 # A rate that is over the limit after those runs goes on until the battery's rule decides it.
 design_rule <- function(rejections, runs) {
@@ -353,14 +355,14 @@ design_rule <- function(rejections, runs) {
 # a factor's classes hold all at once, and count as one.
 level_cell <- function(model, window, design) {
   force(design)
-  found <- cell("battery regression", model, window = window, runs = design_runs, function() {
+  found <- cell("battery regression", model, window = window, function() {
     simulate <- design()
     function() {
       made <- simulate()
       fit <- fit_design(made)
       terms <- fit$tests$term
       rows <- fit$table[match(names(made$truth), fit$table$term), ]
-      term <- vapply(rows$term, function(name) Find(function(term) startsWith(name, term), terms), "")
+      term <- vapply(rows$term, function(name) terms[startsWith(name, terms)][[1]], "")
       covered <- tapply(rows$conf.low <= made$truth & made$truth <= rows$conf.high, term, min)
       c(
         setNames(fit$tests$p.value, paste(ifelse(terms %in% made$idle, "idle", "acting"), terms)),
@@ -368,7 +370,10 @@ level_cell <- function(model, window, design) {
       )
     }
   })
-  c(found, list(at_most = highest_rate, limited = "^idle|^interval", rule = design_rule))
+  is_main <- !grepl(side_designs, model)
+  c(found, list(
+    at_most = highest_rate, limited = "^idle|^interval", rule = if (is_main) design_rule
+  ))
 }
 
 regression_null_cells <- function() design_cells(level_cell)
@@ -402,7 +407,8 @@ regression_peers <- list(
 # The ends of a peer's 95% intervals for the `terms`, which are NA if it fails.
 peer_intervals <- function(peer, given, terms) {
   found <- tryCatch(suppressWarnings(peer(given))[terms, , drop = FALSE], error = function(e) NULL)
-  if (is.null(found)) matrix(NA, length(terms), 2) else found[, 1] + outer(found[, 2], qnorm(c(0.025, 0.975)))
+  found <- found %||% matrix(NA, length(terms), 2)
+  found[, 1] + outer(found[, 2], qnorm(c(0.025, 0.975)))
 }
 
 # On the same data, the shares of the idle and of the acting coefficients that each method finds,

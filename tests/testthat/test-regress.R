@@ -179,21 +179,30 @@ test_that("the blocks' sums are those of rowsum()", {
   expect_equal(block_sums(columns, blocks$pixels), unname(rowsum(columns, block)))
 })
 
-test_that("pixel noise does not shrink a slope, and two scales are both reported", {
-  waves <- spatstat.geom::as.im(function(x, y) sin(9 * x) + cos(11 * y), box, dimyx = c(30, 60))
-  noise <- with_values(waves, seeded(stats::rnorm(1800, sd = 0.33)))
-  z <- waves + seeded(field(c(30, 60)), 3) / 3
-  noisy <- seeded(rs_regress(z ~ seen, fields = list(seen = waves + noise), nshifts = 39))
-  expect_equal(stats::coef(noisy)[["seen"]], 1, tolerance = 0.2)
-  expect_lt(noisy$contrasts$conf.high, 0.3)
-  expect_false(has_pixel_noise(waves$v) || has_pixel_noise(z$v))
-  # The response follows the map's patches, but not its ripples.
-  patches <- seeded(field(c(30, 60), scale = 0.1), 5)
-  rippled <- patches + spatstat.geom::as.im(function(x, y) sin(30 * x) * cos(30 * y), noise)
-  z <- patches + noise
-  twofold <- seeded(rs_regress(z ~ rippled, nshifts = 99))
-  expect_match(twofold$notes, "depends on the scale", all = FALSE)
-  expect_false(any(grepl("scale", fit$notes)))
+waves <- spatstat.geom::as.im(function(x, y) sin(7 * x^2) + cos(14 * x * y), box, dimyx = c(30, 60))
+
+test_that("pixel noise shrinks a slope no more than it does in lm()", {
+  slopes <- seeded(replicate(4, {
+    z <- waves + field(c(30, 60)) / 3
+    seen <- with_values(waves, waves$v + stats::rnorm(1800, sd = 0.33))
+    noisy <- rs_regress(z ~ seen, nshifts = 19)
+    plain <- stats::lm(c(z$v) ~ c(seen$v))
+    c(stats::coef(noisy)[[2]], stats::coef(plain)[[2]], noisy$contrasts$estimate)
+  }))
+  expect_equal(mean(slopes[1, ]), mean(slopes[2, ]), tolerance = 0.15)
+  expect_lt(max(slopes[3, ]), 0.3)
+  expect_false(has_pixel_noise(waves$v) || has_pixel_noise(seeded(field(c(30, 60)))$v))
+})
+
+test_that("a slope that differs between the scales is reported at both", {
+  rough <- seeded(replicate(2, field(c(30, 60), scale = 0.1), FALSE))
+  both <- waves + rough[[1]]
+  z <- waves + rough[[2]] / 3
+  twofold <- seeded(rs_regress(z ~ both, nshifts = 99))
+  broad <- stats::coef(stats::lm(c(z$v) ~ c(both$v)))[[2]]
+  expect_lt(twofold$table$conf.high[[2]], broad)
+  expect_match(twofold$notes, paste(number(broad), "for both"), fixed = TRUE)
+  expect_length(regress_on(plain ~ u)$notes, 0)
 })
 
 test_that("a jump is found where least squares put it, and is not credited to another term", {
