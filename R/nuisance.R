@@ -122,6 +122,26 @@ quadrature <- function(window, points) {
   )
 }
 
+#' The nuisance of points that are tested against maps, with the `jumps` that those maps have in it
+#'
+#' Only a jump that the points share with a map can fake their relation, and the map shows it best.
+#'
+#' @param unit List from `new_run_unit()`.
+#' @noRd
+nuisance_of_points <- function(unit) {
+  most_pixels <- 4000
+  nuisance <- unit$nuisance
+  if (is.null(nuisance$images) || nuisance$single) {
+    return(nuisance)
+  }
+  jumps <- lapply(Filter(function(image) image$type != "factor", unit$images), function(image) {
+    pixels <- sites_of_image(image, NULL, unit$window)[c("x", "y", "values")]
+    used <- unique(round(seq(1, length(pixels$x), length.out = most_pixels)))
+    field_residuals(lapply(pixels, `[`, used), nuisance$images)[["jumps"]]
+  })
+  c(nuisance, list(jumps = unique(do.call(c, unname(jumps)))))
+}
+
 # Weights of 1 at the points and minus the expected count at the grid's sites.
 residual_measure <- function(points, grid, nuisance) {
   sites <- list(x = c(points$x, grid$x), y = c(points$y, grid$y))
@@ -152,7 +172,7 @@ relative_intensity <- function(sites, is_point, nuisance) {
     return(as.double(look_up(check_numeric_image(nuisance$images[[1L]], "nuisance"), sites)))
   }
   # Logistic regression of points against grid sites estimates the intensity up to a constant.
-  design <- nuisance_design(nuisance$images, sites, sum(is_point))
+  design <- nuisance_design(nuisance$images, c(sites, nuisance["jumps"]), sum(is_point))
   fit <- suppressWarnings(
     stats::glm.fit(design$matrix, is_point[design$known], family = stats::binomial())
   )

@@ -172,7 +172,11 @@ without_fine_parts <- function(predictor, variables) {
 #' @noRd
 predicted_at <- function(predictor, places, columns = NULL) {
   columns <- columns[names(columns) %in% names(predictor$spans)]
-  columns <- Map(plain_variable, columns, names(columns), rep("newdata", length(columns)))
+  columns <- Map(function(values, name) {
+    # The names of classes may be digits.
+    of_classes <- is.character(values) && is.factor(predictor$spans[[name]]$values)
+    plain_variable(if (of_classes) factor(values) else values, name, "newdata")
+  }, columns, names(columns))
   table <- if (is.null(places)) {
     list2DF(columns)
   } else {

@@ -457,10 +457,32 @@ estimate_cell <- function(model, window, design) {
   })
 }
 
+# The same shared jumps, where rs_test() is given the driver as a `nuisance`.
+nuisance_jump_cell <- function(model, design, first, tests) {
+  force(list(design, first, tests))
+  cell("nuisance jumps", model, runs = 200, rates = names(tests), function() {
+    simulate <- design()
+    function(wanted) {
+      given <- simulate()$arguments
+      data <- c(first(given), list(y = given$fields$other, nuisance = given$fields["driver"]))
+      test_all(data, with_shifts(tests), wanted %||% names(tests))
+    }
+  })
+}
+
+nuisance_jump_cells <- function() {
+  marks <- function(given) list(x = given$data, mark = "response", window = square(1))
+  trees <- function(given) list(x = environment(given[[1]])$trees)
+  list(
+    nuisance_jump_cell("300 sites", shared_jump, marks, by_method("whitened", "count")),
+    nuisance_jump_cell("about 1000 points", points_with_jump, trees, by_method("count"))
+  )
+}
+
 regression_power_cells <- function() {
   beside_peers <- function(model, ...) peer_cell(model, ..., peers_of[[model]])
   c(
-    design_cells(beside_peers, names(peers_of)),
+    design_cells(beside_peers, names(peers_of)), nuisance_jump_cells(),
     list(estimate_cell("300 sites, one noisy map", "square", only_noisy_map)),
     design_cells(estimate_cell, "measured at meuse's sites")
   )

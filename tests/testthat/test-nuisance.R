@@ -77,4 +77,10 @@ test_that("a nuisance field's jump is taken out of the residuals", {
   expect_equal(z[at] > left$jumps[[1]]$at, z[at] > 0.5)
   expect_gt(stats::cor(left$values, noise), 0.97)
   expect_null(field_residuals(c(at, list(values = z[at] + noise)), list(z))$jumps)
+  # Points and a map that both follow that jump, and have nothing else in common.
+  points <- uniform(3000)
+  points <- points[z[points] > 0.5 | stats::runif(3000) < 0.2]
+  map <- 5 * (z > 0.5) + field()
+  residual <- function(...) rs_test(points, map, statistic = "cwr", nshifts = 9, ...)$statistic
+  expect_lt(abs(residual(nuisance = list(z)) / residual()), 0.02)
 })

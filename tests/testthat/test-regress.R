@@ -137,6 +137,8 @@ test_that("a measured predictor is tested as it is, with the slope of gls()", {
   theirs <- nlme::gls(formula, meuse, correlation)
   expect_equal(stats::coef(ours)[-1], stats::coef(theirs)[-1], tolerance = 0.03)
   expect_equal(ours$tests$p.value[[1]], 0.01)
+  new <- data.frame(dist = 0, elev = 0, ffreq = c("1", "2"))
+  expect_equal(diff(stats::predict(ours, new)), stats::coef(ours)[["ffreq2"]])
 })
 
 test_that("counts in polygons take an offset, and shares take weights, as in glm()", {
