@@ -68,7 +68,8 @@
 #' @section Resampled rasters:
 #' Two rasters that were made finer from the same blocks, districts or stations have their jumps and
 #' kinks in the same places. `"whitened"` and [rs_regress()] therefore compare them at one site for each
-#' region of one value, or, if both are smooth, at the spacing where one becomes rough. A note says so.
+#' region of one value, or, if both are smooth, at the sharpest bends, which is
+#' where the stations were, and no closer than the spacing at which one becomes rough. A note says so.
 #' Blocks under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is
 #' found from the marks of points. Where you have the original sites or polygons, test those.
 #'

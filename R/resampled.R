@@ -16,8 +16,9 @@ least_register <- 0.1
 #'
 #' @param sites List of the images' sites, each with `x` and `y`.
 #' @param fixed,moving Lists of `im`: those that are whitened, and those that they are tested against.
+#' @param scattered Flag: the sites are the user's own, and not the pixels.
 #' @noRd
-native_sites <- function(sites, fixed, moving) {
+native_sites <- function(sites, fixed, moving, scattered = FALSE) {
   grid <- fixed[[1L]]
   grains <- if (is.null(lattice_of(grid))) lapply(fixed, grain_of, grid)
   if (!any(vapply(grains, function(grain) grain$step > 1 || !is.null(grain$regions), NA))) {
@@ -29,12 +30,13 @@ native_sites <- function(sites, fixed, moving) {
     if (is.null(units)) {
       return(NULL)
     }
-    groups <- look_up(with_values(grid, units$numbers), own)
-    kept <- central_members(own, replace(groups, is.na(own$values %||% 0), NA))
-    if (length(kept) < sum(!is.na(groups))) {
+    kept <- one_per_unit(own, units, grid, scattered)
+    # A plane has no bends.
+    if (length(kept) < fewest_to_whiten) kept <- one_per_unit(own, units, grid, TRUE)
+    if (length(kept) < sum(!is.na(own$values %||% own$x))) {
       note(
-        "The rasters are finer than their data: ", units$cause, ". So they are compared at one site ",
-        "for each, ", whole(length(kept)), " in all."
+        "The rasters are finer than their data: ", units$cause, ". So they are compared at no more than ",
+        "one site for each, ", whole(length(kept)), " in all."
       )
       kept
     }
@@ -102,7 +104,48 @@ shared_units <- function(grain, others) {
     return(squares(ceiling(1 / mean(finest$changes, na.rm = TRUE)), cause))
   }
   step <- min(grain$step, max(pooled(others, "step"), 1))
-  if (step > 1) squares(step, paste("they are smooth within squares of", step, "pixels a side"))
+  if (step > 1) {
+    units <- squares(step, paste("they are smooth within squares of", step, "pixels a side"))
+    # The other raster shows where the data were, since a choice by this one's values would bias it.
+    c(units, list(bends = bends_of(others[[which.max(pooled(others, "step"))]]$values)))
+  }
+}
+
+#' How sharply a raster bends at each pixel, or 0 where it bends more at a neighbour
+#'
+#' An interpolated map bends most at its stations. Only there are its values those of the data: between
+#' them they are mixtures, and those are the same mixtures in two maps from the same stations.
+#'
+#' @param values Numeric matrix.
+#' @noRd
+bends_of <- function(values) {
+  beside <- function(values, down, across) {
+    moved <- function(count, by) match(seq_len(count) + by, seq_len(count))
+    values[moved(nrow(values), down), moved(ncol(values), across), drop = FALSE]
+  }
+  sides <- Map(beside, list(values), c(-1L, 1L, 0L, 0L), c(0L, 0L, -1L, 1L))
+  bends <- abs(Reduce(`+`, sides) - 4 * values)
+  bends[is.na(bends)] <- 0
+  around <- Map(beside, list(bends), rep(-1:1, 3L), rep(-1:1, each = 3L))
+  bends * (bends >= do.call(pmax, c(around, na.rm = TRUE)))
+}
+
+#' One site for each unit: its sharpest bend if those are known, and otherwise its middle
+#'
+#' @param sites List of `x`, `y` and perhaps `values`.
+#' @param units List from `shared_units()`.
+#' @param grid The `im` on whose pixels the units lie.
+#' @param scattered Flag: the sites are not those pixels, and so need not lie on a bend.
+#' @noRd
+one_per_unit <- function(sites, units, grid, scattered) {
+  at_sites <- function(values) look_up(with_values(grid, values), sites)
+  groups <- replace(at_sites(units$numbers), is.na(sites$values %||% 0), NA)
+  if (is.null(units$bends) || scattered) {
+    return(central_members(sites, groups))
+  }
+  bends <- at_sites(units$bends)
+  sharpest <- order(-replace(bends, bends == 0 | is.na(groups), NA), na.last = NA)
+  sort(sharpest[!duplicated(groups[sharpest])])
 }
 
 #' A unit of two or more rasters, cut down to the sites that `native_sites()` keeps
@@ -110,7 +153,7 @@ shared_units <- function(grain, others) {
 #' @param unit List from `new_run_unit()`.
 #' @noRd
 at_native_sites <- function(unit) {
-  kept <- if (!is.null(unit$rasters)) native_sites(unit$layers, unit$rasters, unit$images)
+  kept <- if (!is.null(unit$rasters)) native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at))
   for (i in which(lengths(kept) > 0L)) {
     unit$layers[[i]][c("x", "y", "values")] <- lapply(unit$layers[[i]][c("x", "y", "values")], `[`, kept[[i]])
     unit$sizes[[i]] <- length(kept[[i]])
