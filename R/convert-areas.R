@@ -40,16 +40,21 @@ polygon_vertices <- function(data, arg) {
   if (inherits(data, "SpatVector")) {
     table <- terra::geom(data)
     ring <- cumsum(c(TRUE, rowSums(diff(table[, c("geom", "part", "hole")]) != 0) > 0))
-    found <- list(x = table[, "x"], y = table[, "y"], ring = ring, polygon = as.integer(table[, "geom"]))
+    found <- list(
+      x = table[, "x"], y = table[, "y"], ring = ring, polygon = as.integer(table[, "geom"])
+    )
   } else {
-    rings_of <- function(shape) if (inherits(shape, "POLYGON")) unclass(shape) else unlist(shape, FALSE)
+    rings_of <- function(shape) {
+      if (inherits(shape, "POLYGON")) unclass(shape) else unlist(shape, FALSE)
+    }
     shapes <- lapply(unclass(sf::st_geometry(data)), rings_of)
     rings <- unlist(shapes, FALSE, FALSE)
     sizes <- vapply(rings, nrow, 0L)
     found <- list(
       x = as.double(unlist(lapply(rings, `[`, TRUE, 1L))),
       y = as.double(unlist(lapply(rings, `[`, TRUE, 2L))),
-      ring = rep(seq_along(rings), sizes), polygon = rep(rep(seq_along(shapes), lengths(shapes)), sizes)
+      ring = rep(seq_along(rings), sizes),
+      polygon = rep(rep(seq_along(shapes), lengths(shapes)), sizes)
     )
   }
   check_limit(length(found$x), "vertices", arg)

@@ -79,7 +79,10 @@ ground_for_shapes <- function(layer, request, shapes = NULL) {
     box <- quietly(bounding_window(list(layer)))
     frame_of(box) + c(-1, 1, -1, 1) * max(sides_of(box)) * max(0.03, 1 / sqrt(length(layer$x)))
   }
-  list(frame = frame, pixels = min(max(2^16, 16 * length(layer$x)), 2^20), by = request$by, mark = request$mark[2L])
+  list(
+    frame = frame, pixels = min(max(2^16, 16 * length(layer$x)), 2^20), by = request$by,
+    mark = request$mark[2L]
+  )
 }
 
 #' An empty image of square pixels

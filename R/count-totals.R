@@ -1,9 +1,14 @@
-# Counts that share a sequencing depth all rise and fall together. Their total is allowed for by default.
+# Counts that share a sequencing depth all rise and fall together. Their total is allowed for by
+# default.
 
 # With fewer columns, their total cannot tell the depth from the columns themselves.
 fewest_counted <- 10L
 # With fewer than this, it still follows the patches of single columns.
 enough_counted <- 50L
+rough_total <- paste(
+  " So few columns give a rough total, which can leave weak relations that are not real. If you",
+  "have the total of all genes, give it as `nuisance`."
+)
 
 #' A column as its `values`, and the `cells` that have them if most others are zero
 #'
@@ -12,7 +17,11 @@ enough_counted <- 50L
 sparse_column <- function(values) {
   values <- as.double(values)
   cells <- which(values != 0 | is.na(values))
-  if (length(cells) < length(values) / 2) list(cells = cells, values = values[cells]) else list(values = values)
+  if (length(cells) < length(values) / 2) {
+    list(cells = cells, values = values[cells])
+  } else {
+    list(values = values)
+  }
 }
 
 dense_values <- function(column, count) {
@@ -22,7 +31,8 @@ dense_values <- function(column, count) {
 #' Those of some columns that are counts, whole or scaled; none if the columns are not mainly such
 #'
 #' @param columns Named list from `sparse_column()`.
-#' @param of_matrix Flag: they came as a matrix. A table's counts must show themselves by their zeros.
+#' @param of_matrix Flag: they came as a matrix. A table's counts must show themselves by their
+#'   zeros.
 #' @noRd
 count_columns <- function(columns, of_matrix) {
   is_count <- function(column) {
@@ -35,7 +45,8 @@ count_columns <- function(columns, of_matrix) {
   columns[found & sum(found) > sum(lengths(lapply(columns, `[[`, "values")) > 0L) / 2]
 }
 
-#' The default nuisance of some columns: each cell's `total`, and each column's `loading` on it; or NULL
+#' The default nuisance of some columns: each cell's `total`, and each column's `loading` on it; or
+#' NULL
 #'
 #' @param columns,of_matrix As for `count_columns()`.
 #' @param count Whole number: the cells.
@@ -47,7 +58,8 @@ default_totals <- function(columns, of_matrix, count, request, noun) {
   if (length(counts) < fewest_counted) {
     if (length(counts) > 1L && is.null(request$nuisance)) {
       note(
-        "If these are counts that share a sequencing depth, that alone relates them. Give each ", noun,
+        "If these are counts that share a sequencing depth, that alone relates them. Give each ",
+        noun,
         "'s total as `nuisance`, or give all the genes."
       )
     }
@@ -57,16 +69,16 @@ default_totals <- function(columns, of_matrix, count, request, noun) {
   if (!is.null(totals)) {
     inform(
       c("totals", "cleaned"), "The values are read as counts, so each ", noun, "'s total over ",
-      counted(length(counts), "column"), " is allowed for. nuisance = FALSE tests them as they are.",
-      if (length(counts) < enough_counted) {
-        " So few columns give a rough total, which can leave weak relations that are not real. If you have the total of all genes, give it as `nuisance`."
-      }
+      counted(length(counts), "column"),
+      " is allowed for. nuisance = FALSE tests them as they are.",
+      if (length(counts) < enough_counted) rough_total
     )
   }
   totals
 }
 
-#' The total of counts in which each column weighs by what it says of the depth, or NULL if it is flat
+#' The total of counts in which each column weighs by what it says of the depth, or NULL if it is
+#' flat
 #'
 #' A plain total follows the few most abundant genes, and would pass their patches on to all others.
 #' The weight is a column's mean over its variance at a given depth, which is 1 for Poisson counts.
@@ -75,7 +87,9 @@ default_totals <- function(columns, of_matrix, count, request, noun) {
 #' @param count Whole number: the cells.
 #' @noRd
 weighted_total <- function(columns, count) {
-  columns <- lapply(columns, function(column) replace(column, "values", list(replace(column$values, is.na(column$values), 0))))
+  columns <- lapply(columns, function(column) {
+    replace(column, "values", list(replace(column$values, is.na(column$values), 0)))
+  })
   mean_of <- function(term) vapply(columns, function(column) sum(term(column)), 0) / count
   means <- mean_of(function(column) column$values)
   variances <- pmax(mean_of(function(column) column$values^2) - means^2, 0)
@@ -89,7 +103,10 @@ weighted_total <- function(columns, count) {
     centred <- total - mean(total)
     shared <- mean_of(function(column) column$values * centred[column$cells %||% TRUE])
     slopes <- shared / mean(centred^2)
-    list(total = total, shares = pmin(pmax(slopes * weights, 0), 0.5), left = variances - slopes * shared)
+    list(
+      total = total, shares = pmin(pmax(slopes * weights, 0), 0.5),
+      left = variances - slopes * shared
+    )
   }
   first <- fit(means / variances)
   final <- fit(means / pmax(first$left / (1 - first$shares), variances / 100))
@@ -106,7 +123,9 @@ weighted_total <- function(columns, count) {
 #' @param totals List from `default_totals()`.
 #' @param names Strings.
 #' @noRd
-loadings_of <- function(totals, names) unname(c(totals$loading, 0)[match(names, names(totals$loading), length(totals$loading) + 1L)])
+loadings_of <- function(totals, names) {
+  unname(c(totals$loading, 0)[match(names, names(totals$loading), length(totals$loading) + 1L)])
+}
 
 #' The layer of the spots' totals, if their values are counts; or NULL
 #'
@@ -118,11 +137,15 @@ loadings_of <- function(totals, names) unname(c(totals$loading, 0)[match(names, 
 spot_totals <- function(tables, fields, images_of, request) {
   x <- tables[[1L]]
   same_spots <- Filter(function(layer) identical(layer[c("x", "y")], x[c("x", "y")]), tables)
-  columns <- do.call(c, lapply(unname(same_spots), function(layer) Filter(is.numeric, as.list(layer$marks))))
+  columns <- do.call(
+    c, lapply(unname(same_spots), function(layer) Filter(is.numeric, as.list(layer$marks)))
+  )
   columns <- lapply(columns[!duplicated(names(columns))], sparse_column)
   totals <- default_totals(columns, !is.null(request$at), length(x$x), request, "spot")
   if (!is.null(totals)) {
-    loadings <- lapply(fields[c(1L, length(fields))], function(layer) loadings_of(totals, names(layer$images)))
+    loadings <- lapply(fields[c(1L, length(fields))], function(layer) {
+      loadings_of(totals, names(layer$images))
+    })
     layer <- fields_layer(images_of(x, list(total = totals$total)), x$crs, x$unit)
     c(layer, list(arg = "nuisance", loadings = unname(loadings)))
   }

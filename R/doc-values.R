@@ -18,60 +18,62 @@
 #' | `rs_test(x, map, among = records)` | more than the records of their group do? | `"response"` |
 #'
 #' @section The same sites or polygons:
-#' Each variable is whitened at its own sites, less its fit on `nuisance`, which may name columns. The
-#' second is painted on the polygons, or on the ground nearest to each site, and that map is shifted.
-#' The score is the sum of the products over the root of the sum of their squares, which allows for
-#' sites that are noisier in both. The effect is the correlation of the whitened values. Like
-#' `"whitened"`, this gives little weight to a relation at broad scales alone.
+#' Each variable is whitened at its own sites, less its fit on `nuisance`, which may name columns.
+#' The second is painted on the polygons, or on the ground nearest to each site, and that map is
+#' shifted. The score is the sum of the products over the root of the sum of their squares, which
+#' allows for sites that are noisier in both. The effect is the correlation of the whitened values.
+#' Like `"whitened"`, this gives little weight to a relation at broad scales alone.
 #'
-#' Against points, marks or a raster as `x`, polygons are a map of their values. Polygons as `x` against
-#' another map are sites, at which that map is read in their middle and tested by `"whitened"`. To use
-#' its mean over each polygon, extract that into a column.
+#' Against points, marks or a raster as `x`, polygons are a map of their values. Polygons as `x`
+#' against another map are sites, at which that map is read in their middle and tested by
+#' `"whitened"`. To use its mean over each polygon, extract that into a column.
 #'
 #' @section Values against their neighbours:
-#' Each value is measured from its fit within the cell's type, on `nuisance` and the total. Write e for
-#' that residual, and g for the sum of the other layer's residuals over the other cells within r. The
-#' score is the sum of e g over the root of the sum of a g^2, where a is each cell's share of the
-#' variance, from its noise and its patches. The unshifted sums are exact, and the shifts are binned. A
-#' cell is never its own neighbour, and `contact` leaves out closer pairs too.
+#' Each value is measured from its fit within the cell's type, on `nuisance` and the total. Write e
+#' for that residual, and g for the sum of the other layer's residuals over the other cells within
+#' r. The score is the sum of e g over the root of the sum of a g^2, where a is each cell's share of
+#' the variance, from its noise and its patches. The unshifted sums are exact, and the shifts are
+#' binned. A cell is never its own neighbour, and `contact` leaves out closer pairs too.
 #'
-#' For two values the effect is their correlation over the close pairs. For a value against a type it
-#' is the value's mean over those pairs, less its overall mean, in standard deviations; `observed` and
-#' `expected` are the two means. Among cells, the part that the number of all neighbours explains is
-#' taken out, so that a marker of crowded tissue does not follow every type.
+#' For two values the effect is their correlation over the close pairs. For a value against a type
+#' it is the value's mean over those pairs, less its overall mean, in standard deviations;
+#' `observed` and `expected` are the two means. Among cells, the part that the number of all
+#' neighbours explains is taken out, so that a marker of crowded tissue does not follow every type.
 #'
 #' Without `from` or `to`, a table of pairs takes all the cells together, and single names take each
 #' type in turn. A value needs `min_points` cells in which it is not zero.
 #'
 #' @section Counts:
 #' Ten or more columns of counts, whole or scaled, are taken to share a sequencing depth, and each
-#' cell's or spot's total is allowed for. A message says so. `nuisance = FALSE`, or numbers of your own
-#' as `nuisance`, turn that off. In the total each column weighs by its mean over its variance, so that
-#' an abundant patchy gene does not pass its patches on. At the same site, any two genes are slightly
-#' opposed given their total, and that is added back. Under 50 columns give only a rough total.
+#' cell's or spot's total is allowed for. A message says so. `nuisance = FALSE`, or numbers of your
+#' own as `nuisance`, turn that off. In the total each column weighs by its mean over its variance,
+#' so that an abundant patchy gene does not pass its patches on. At the same site, any two genes are
+#' slightly opposed given their total, and that is added back. Under 50 columns give only a rough
+#' total.
 #'
 #' @section Points against a map:
-#' The map's values become ranks within the window, and eight classes of equal area. The points' mean
-#' rank and their share in each class are measured from the ground's in each overlap. Each shift is
-#' ranked by the mean and by Cohen's w over the classes, and the mean gets three quarters of the
-#' level. A one-sided test uses the mean alone. `plot()` draws the response curve in the range of
-#' the shifts that neither part rejects. A curve can be significant as a whole and stay inside it.
+#' The map's values become ranks within the window, and eight classes of equal area. The points'
+#' mean rank and their share in each class are measured from the ground's in each overlap. Each
+#' shift is ranked by the mean and by Cohen's w over the classes, and the mean gets three quarters
+#' of the level. A one-sided test uses the mean alone. `plot()` draws the response curve in the
+#' range of the shifts that neither part rejects. A curve can be significant as a whole and stay
+#' inside it.
 #'
-#' The effect is the difference in mean rank, in standard deviations of the ground's ranks. If only the
-#' curve is significant it is Cohen's w, as for a map of categories, and the direction is `"both"`. That
-#' is the largest such difference for any scoring of the classes, so one table can hold both kinds of map. Between maps, the
-#' common scale is that of a correlation.
+#' The effect is the difference in mean rank, in standard deviations of the ground's ranks. If only
+#' the curve is significant it is Cohen's w, as for a map of categories, and the direction is
+#' `"both"`. That is the largest such difference for any scoring of the classes, so one table can
+#' hold both kinds of map. Between maps, the common scale is that of a correlation.
 #'
 #' With `among` the ground is those places, together with the points that are tested. Use it for a
 #' species among all the records of its group, where effort is uneven, or for cases among controls.
 #'
 #' @section Resampled rasters:
 #' Two rasters that were made finer from the same blocks, districts or stations have their jumps and
-#' kinks in the same places. `"whitened"` and [rs_regress()] therefore compare them at one site for each
-#' region of one value, or, if both are smooth, at the sharpest bends, which is
-#' where the stations were, and no closer than the spacing at which one becomes rough. A note says so.
-#' Blocks under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is
-#' found from the marks of points. Where you have the original sites or polygons, test those.
+#' kinks in the same places. `"whitened"` and [rs_regress()] therefore compare them at one site for
+#' each region of one value, or, if both are smooth, at the sharpest bends, which is where the
+#' stations were, and no closer than the spacing at which one becomes rough. A note says so. Blocks
+#' under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is found
+#' from the marks of points. Where you have the original sites or polygons, test those.
 #'
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)

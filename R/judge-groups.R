@@ -41,7 +41,8 @@ compared_summary <- function(images, job, threads) {
   replace(new_summary(images, units, note), names(verdict), verdict)
 }
 
-# The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `judge` them.
+# The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `judge`
+# them.
 ask_groups <- function(units) {
   coding <- diag(nlevels(units$group))[-1L, , drop = FALSE]
   compared <- utils::combn(nlevels(units$group), 2L)

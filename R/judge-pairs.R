@@ -46,7 +46,11 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
   if (recipe$kind != "patterns") result$p.detrended <- NULL
   if (is.null(recipe$background$among)) result$explained_by <- NULL
   unit <- only_unit(study)
-  background <- if (recipe$kind == "neighbours") cell_background(study) else described_background(unit)
+  background <- if (recipe$kind == "neighbours") {
+    cell_background(study)
+  } else {
+    described_background(unit)
+  }
   if (recipe$kind == "covariate") background$among <- recipe$background$among
   new_result_table(statistic$tabulate(result, evidence), "rs_pairs", recipe, c(about, list(
     method = recipe$method, statistic = recipe$statistic, adjust = recipe$adjust,
@@ -81,7 +85,8 @@ smallest_trusted_p <- function(study, nshifts) {
   unit <- only_unit(study)
   site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
   # Once it has used up the shifts by whole cells, a residual test extrapolates.
-  if (recipe$kind == "patterns" && !is.null(unit$tiling) && only_unit(draw_shifts(study, nshifts + 1))$plan$exhausted) {
+  if (recipe$kind == "patterns" && !is.null(unit$tiling) &&
+        only_unit(draw_shifts(study, nshifts + 1))$plan$exhausted) {
     return(smallest_measured_p)
   }
   given <- recipe$shifts$given

@@ -67,7 +67,8 @@ judge_test <- function(evidence) {
     shifts = if (shifted) unit$plan$shifts,
     settings = replace(settings, names(spec$settings), spec$settings),
     data = list(
-      types = evidence$types, labels = labels, n = as.double(sites$used %||% unit$sizes), window = unit$window$owin,
+      types = evidence$types, labels = labels, n = as.double(sites$used %||% unit$sizes),
+      window = unit$window$owin,
       points = unname(lapply(unit$layers, plotted_points)), image = unit$images[[1L]]
     ),
     variogram = attr(unit$images[[1L]], "variogram"),

@@ -1,5 +1,5 @@
-# Values on cells as Rust takes them. Thousands of layers share a few groups of cells, and columns that
-# stay sparse, so a layer only names its group and its column.
+# Values on cells as Rust takes them. Thousands of layers share a few groups of cells, and columns
+# that stay sparse, so a layer only names its group and its column.
 
 #' The `layers`, `groups` and `columns` of some values and types
 #'
@@ -20,12 +20,19 @@ measurements_of <- function(cells, sides, members, places, found, strata) {
   }
   of_type <- function(type, own) {
     if (is.null(places)) {
-      return(list(role = "points", group = group_number(paste("points", type), own), varying = length(own)))
+      return(
+        list(
+          role = "points", group = group_number(paste("points", type), own), varying = length(own)
+        )
+      )
     }
     ground <- sort(union(places, own))
     columns <<- c(columns, list(list(cells = own, values = rep(1, length(own)))))
     key <- paste("places", if (length(ground) > length(places)) type)
-    list(role = "type", group = group_number(key, ground), column = length(columns), varying = length(own))
+    list(
+      role = "type", group = group_number(key, ground), column = length(columns),
+      varying = length(own)
+    )
   }
   of_value <- function(type, own, name) {
     column <- columns[[name]]
@@ -40,14 +47,21 @@ measurements_of <- function(cells, sides, members, places, found, strata) {
   }
   layers <- Map(function(type, value) {
     own <- members[[type]]
-    layer <- if (is.na(value)) c(of_type(type, own), size = length(own)) else of_value(type, own, value)
+    layer <- if (is.na(value)) {
+      c(of_type(type, own), size = length(own))
+    } else {
+      of_value(type, own, value)
+    }
     c(replace(layer, "size", as.double(layer$size)), list(type = type, value = value))
   }, sides$type, sides$value)
   whole_sets <- lengths(members[sides$type])
   if (any(vapply(layers, `[[`, 0, "size") < whole_sets)) {
     note("Cells with a missing value (NA) are left out of that value's tests, and of their counts.")
   }
-  list(layers = stats::setNames(layers, layer_name(sides$value, sides$type)), groups = unname(groups), columns = unname(columns))
+  list(
+    layers = stats::setNames(layers, layer_name(sides$value, sides$type)), groups = unname(groups),
+    columns = unname(columns)
+  )
 }
 
 #' Some cells, with a `basis` of what is fitted to their values in each of their `strata`
@@ -62,7 +76,9 @@ new_group <- function(cells, own, strata = NULL, terms = NULL) {
   terms <- Filter(is.numeric, terms)
   rows <- split(seq_along(own), strata)
   parts <- lapply(rows, function(at) {
-    basis_of(qr(design_of_terms(if (length(at) >= fewest_to_whiten + length(terms)) terms, own[at])))
+    basis_of(
+      qr(design_of_terms(if (length(at) >= fewest_to_whiten + length(terms)) terms, own[at]))
+    )
   })
   basis <- matrix(0, length(own), max(vapply(parts, ncol, 0L), 1L))
   for (i in seq_along(parts)) basis[rows[[i]], seq_len(ncol(parts[[i]]))] <- parts[[i]]
@@ -75,6 +91,8 @@ new_group <- function(cells, own, strata = NULL, terms = NULL) {
 #' @param values Numeric vector, one for each of its cells.
 #' @noRd
 scale_in <- function(group, values) {
-  fitted <- rowSums(group$basis * rowsum(group$basis * values, group$strata)[group$strata, , drop = FALSE])
+  fitted <- rowSums(
+    group$basis * rowsum(group$basis * values, group$strata)[group$strata, , drop = FALSE]
+  )
   c(mean = mean(values), sd = sqrt(mean((values - fitted)^2)))
 }

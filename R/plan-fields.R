@@ -25,9 +25,13 @@ field_method <- function(design, request) {
   if (!all(of_classes)) fixed <- NULL
   if (name == "auto" && is.null(fixed)) name <- usual_field_method(design, request)
   if (name != "response" && is.null(fixed)) {
-    refuse_unused(unit$surroundings, "among", "the default `method` and `statistic` with no `nuisance`")
+    refuse_unused(
+      unit$surroundings, "among", "the default `method` and `statistic` with no `nuisance`"
+    )
   }
-  if (name == "response") refuse_unused(unit$nuisance, "nuisance", "other methods than \"response\"")
+  if (name == "response") {
+    refuse_unused(unit$nuisance, "nuisance", "other methods than \"response\"")
+  }
   if (!is.null(unit$surroundings) && !name %in% c("auto", "response", "count")) {
     refuse_unused(TRUE, "among", "the default `method`")
   }
@@ -69,9 +73,13 @@ usual_field_method <- function(design, request) {
 measured_method <- function(design, request) {
   of_sites <- design$kind != "neighbours"
   name <- if (of_sites) "sites" else "neighbours"
-  check_choice(request$method, if (of_sites) site_methods else c("auto", name), "method", " for these values")
+  check_choice(
+    request$method, if (of_sites) site_methods else c("auto", name), "method", " for these values"
+  )
   others <- c("other methods than ", quoted(name))
-  for (arg in c("statistic", "correction", "pcf", if (of_sites) "r")) refuse_unused(request[[arg]], arg, others)
+  for (arg in c("statistic", "correction", "pcf", if (of_sites) "r")) {
+    refuse_unused(request[[arg]], arg, others)
+  }
   if (request$engine != "auto") refuse_unused(TRUE, "engine", others)
   list(method = name, statistic = name, edge = "count")
 }

@@ -5,7 +5,11 @@ curve_table <- function(x) {
   }
   if (!is.null(x[["response"]])) {
     curve <- x$response
-    return(data.frame(r = curve$middle, observed = curve$ratio, expected = 1, curve[c("low", "high", "outside")]))
+    return(
+      data.frame(
+        r = curve$middle, observed = curve$ratio, expected = 1, curve[c("low", "high", "outside")]
+      )
+    )
   }
   if (is.null(statistic_of(x$settings)$curve)) {
     abort("argument", "`x` tests a single number and has no curves. Use plot(x) or x$scores.")
@@ -44,7 +48,11 @@ drawn_curve <- function(x, scale) {
 }
 
 departure_words <- function(x) {
-  if ("attraction" %in% statistic_of(x$settings)$words) c("attraction", "repulsion") else c("above", "below")
+  if ("attraction" %in% statistic_of(x$settings)$words) {
+    c("attraction", "repulsion")
+  } else {
+    c("above", "below")
+  }
 }
 
 plot_envelope <- function(x, scale, ...) {
@@ -66,7 +74,11 @@ plot_envelope <- function(x, scale, ...) {
     pch = 19L, col = ifelse(outside$outside > 0, palette_of$above, palette_of$below)
   )
   envelope <- paste0(number(100 * (1 - x$settings$alpha)), "% envelope")
-  centre <- statistic_of(x$settings)$curve$centre %||% if (is.null(x[["response"]])) "mean of shifts" else "no relation"
+  centre <- statistic_of(x$settings)$curve$centre %||% if (is.null(x[["response"]])) {
+    "mean of shifts"
+  } else {
+    "no relation"
+  }
   key <- data.frame(
     legend = c("observed", centre, envelope, departure_words(x)),
     lty = c(1L, 2L, NA, NA, NA), lwd = c(2, 1, 1, 1, 1), pch = c(NA, NA, 15L, 19L, 19L),

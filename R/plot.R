@@ -9,9 +9,10 @@ palette_of <- list(
 #'   or a number against the histogram of its shifted scores. `"curves"` draws the G curve in an
 #'   envelope of its own, `"data"` the data, `"shifts"` the score at each shift vector, and
 #'   `"variogram"` the variogram with which `y` was kriged. For a residual test, `"background"` maps
-#'   the two backgrounds and `"excess"` colours each point by the `score` of its `neighbours`; `plot()` draws all
-#'   three as its `"test"`, and `"curves"` is the envelope alone. Against a map of categories,
-#'   `"test"` shows each class. With `window = "points"` it also draws the estimated outline.
+#'   the two backgrounds and `"excess"` colours each point by the `score` of its `neighbours`;
+#'   `plot()` draws all three as its `"test"`, and `"curves"` is the envelope alone. Against a map
+#'   of categories, `"test"` shows each class. With `window = "points"` it also draws the estimated
+#'   outline.
 #' @param scale String: draw K as `"L"`, that is sqrt(K / pi) - r, or as `"K"`.
 #' @param ... For `plot()`, graphical parameters such as `main` or `xlim`. Otherwise empty.
 #' @return `plot()` returns `x`, invisibly, and `autoplot()` a ggplot.

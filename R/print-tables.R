@@ -174,7 +174,8 @@ describe_common_null <- function(about) {
 describe_outside <- function(types) {
   if (length(types) > 0L) {
     paste0(
-      "For ", quoted(types), ", which `among` leaves out, the question is one-sided: are the places ",
+      "For ", quoted(types),
+      ", which `among` leaves out, the question is one-sided: are the places ",
       "near it more or less often of the other type than all places are?"
     )
   }

@@ -81,7 +81,11 @@ describe_result <- function(x) {
   }
   significant <- x$p.value <= x$settings$alpha
   finding <- if (significant) c(finding, scales_of(x)) else "No evidence of a relation"
-  describe <- statistic$describe %||% if (is.null(x$envelope)) describe_effect else describe_departures
+  describe <- statistic$describe %||% if (is.null(x$envelope)) {
+    describe_effect
+  } else {
+    describe_departures
+  }
   details <- (if (is.null(x$classes)) describe else describe_class_departures)(x)
   remarks <- c(statistic$remark(x), describe_detrended(x), describe_explanation(x))
   paste(c(finding, level, details, remarks), collapse = "")

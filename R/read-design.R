@@ -74,7 +74,9 @@ name_many_layers <- function(inputs, labels) {
     abort("input", "`x` is a single field. Give several, or others as `y`.")
   }
   # Of a field and a map of categories it is the map that moves, so those come last.
-  if (is.null(y) && x$kind == "fields") x$images <- x$images[order(pooled(x$images, "type") == "factor")]
+  if (is.null(y) && x$kind == "fields") {
+    x$images <- x$images[order(pooled(x$images, "type") == "factor")]
+  }
   replace(inputs, c("x", "y"), list(x, y %||% if (x$kind == "fields") x))
 }
 

@@ -5,7 +5,11 @@ checked_images <- function(images, window, arg, classes = FALSE) {
   args <- if (length(images) > 1L) paste0(arg, "[[\"", names(images), "\"]]") else arg
   if (length(images) == 1L) check_covers_window(images[[1L]], window$owin, arg)
   Map(function(image, arg) {
-    if (classes && image$type == "factor") coded_image(image, window, arg) else check_numeric_image(image, arg)
+    if (classes && image$type == "factor") {
+      coded_image(image, window, arg)
+    } else {
+      check_numeric_image(image, arg)
+    }
   }, images, args)
 }
 

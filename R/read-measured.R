@@ -36,20 +36,27 @@ measured_reader <- function(x, y, request, many) {
 
 # Whether the columns in `mark` are measurements. Columns of 0 and 1 are types, but for districts.
 are_values <- function(x, mark, request) {
-  columns <- if (is.matrix(x)) as.data.frame(x[, colnames(x) %in% mark, drop = FALSE]) else columns_of(x)
+  columns <- if (is.matrix(x)) {
+    as.data.frame(x[, colnames(x) %in% mark, drop = FALSE])
+  } else {
+    columns_of(x)
+  }
   if (is_cell_object(x) || !is.null(request$at) && is_bare(x, request$coords)) {
     return(any(mark %in% c(rownames(x), if (!is_cell_object(x)) colnames(x))))
   }
   columns <- as.list(columns)[names(columns) %in% c(mark, make.names(mark))]
-  of_numbers <- vapply(columns, function(values) is.numeric(values) && length(unique(values)) > 3L, NA)
-  any(of_numbers) || length(columns) > 0L && !all(are_flags(columns)) && all(vapply(columns, is.numeric, NA)) || are_areas(x, NULL, mark)
+  of_numbers <- vapply(
+    columns, function(values) is.numeric(values) && length(unique(values)) > 3L, NA
+  )
+  any(of_numbers) || length(columns) > 0L && !all(are_flags(columns)) &&
+    all(vapply(columns, is.numeric, NA)) || are_areas(x, NULL, mark)
 }
 
 #' Whether polygons are districts with values, and not the outlines of cells
 #'
 #' @param data Any input.
-#' @param named,columns Strings, TRUE or NULL: the columns that the user has named, which settles it,
-#'   and those to look for.
+#' @param named,columns Strings, TRUE or NULL: the columns that the user has named, which settles
+#'   it, and those to look for.
 #' @noRd
 are_areas <- function(data, named, columns = named) {
   !is.null(area_columns(data, columns)) &&
@@ -59,21 +66,25 @@ are_areas <- function(data, named, columns = named) {
 # Whether one input of rs_pairs() is columns of numbers at scattered sites, with no column of types.
 has_site_values <- function(x, request) {
   if (!is.null(request$at)) {
-    return(is_bare(x, request$coords) && !is.null(dim(x)) && is_scattered(request$at, "at", request))
+    return(
+      is_bare(x, request$coords) && !is.null(dim(x)) && is_scattered(request$at, "at", request)
+    )
   }
   if (!is.null(shape_kind(x))) {
     return(length(area_columns(x)) > 1L && are_areas(x, NULL))
   }
   columns <- if (is.matrix(x)) as.data.frame(x) else columns_of(x)
   could_be <- function(columns) {
-    sum(vapply(columns, is.numeric, NA)) > 1L && sum(vapply(columns, function(one) has_labels(list(one)), NA)) != 1L
+    sum(vapply(columns, is.numeric, NA)) > 1L &&
+      sum(vapply(columns, function(one) has_labels(list(one)), NA)) != 1L
   }
   if (!could_be(as.list(columns)) || !is.null(request$among) || !is.null(request$r)) {
     return(FALSE)
   }
   layer <- silently(read_layer(x, "x", request$coords))
   marks <- as.list(layer$marks)
-  could_be(marks) && !isTRUE(layer$of_cells) && sum(are_flags(marks) & vapply(marks, is_measured, NA)) < 2L &&
+  could_be(marks) && !isTRUE(layer$of_cells) &&
+    sum(are_flags(marks) & vapply(marks, is_measured, NA)) < 2L &&
     is.null(find_spot_lattice(layer))
 }
 
@@ -104,7 +115,8 @@ reader_of_two_patterns <- function(x, y, request) {
   }
   on_lattice <- identical(request$method, spot_method) && !is.null(find_spot_lattice(layers[[2L]]))
   shared <- identical(layers[[1L]][c("x", "y")], layers[[2L]][c("x", "y")])
-  if (shared && !on_lattice && is.null(request$statistic) && isTRUE(request$method %in% site_methods)) {
+  if (shared && !on_lattice && is.null(request$statistic) &&
+        isTRUE(request$method %in% site_methods)) {
     design_of_shared_sites
   }
 }

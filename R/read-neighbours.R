@@ -15,13 +15,19 @@ design_of_values <- function(x, y, labels, request, many) {
     lapply(given, check_choice, names(members), arg)
     given %||% if (of_pairs) all_cells else names(members)[lengths(members) > 0L]
   }
-  tests <- expand.grid(value = seq_len(nrow(values)), y = chosen("to"), x = chosen("from"), stringsAsFactors = FALSE)
-  if (!of_pairs && (is.null(request$from) || is.null(request$to))) tests <- tests[tests$x != tests$y, ]
+  tests <- expand.grid(
+    value = seq_len(nrow(values)), y = chosen("to"), x = chosen("from"), stringsAsFactors = FALSE
+  )
+  if (!of_pairs && (is.null(request$from) || is.null(request$to))) {
+    tests <- tests[tests$x != tests$y, ]
+  }
   if (nrow(tests) == 0L) abort("sparse", "`x` has only one type. Name another `mark`.")
   check_limit(nrow(tests), "pairs", "values")
   tests <- list2DF(c(tests[c("x", "y")], values[tests$value, ]))
   if (of_pairs) {
-    refuse_unused(request$among, "among", "values against a type; pairs of values are always among their cells")
+    refuse_unused(
+      request$among, "among", "values against a type; pairs of values are always among their cells"
+    )
   }
   places <- if (!of_pairs) places_of_types(cells$layer, members, request)
   if (!of_pairs && is.null(places)) cells <- cells_in_window(cells, request, guess_window)
@@ -29,7 +35,8 @@ design_of_values <- function(x, y, labels, request, many) {
 }
 
 # The cells with their `window`. Empty ground in it does no harm unless it is the background.
-cells_in_window <- function(cells, request, guess = function(placed) quietly(bounding_window(placed))) {
+cells_in_window <- function(cells, request, guess = NULL) {
+  guess <- guess %||% function(placed) quietly(bounding_window(placed))
   cells$window <- prepare_window(choose_window(request$window, cells["layer"], guess = guess))
   cells$layer <- crop_to_window(cells$layer, cells$window$pointer)
   cells
@@ -49,7 +56,8 @@ present_values <- function(values, cells) {
   if (!any(known)) known_values(unlist(values), cells, "values")
   if (!all(known)) {
     warn(
-      "dropped", "Left out of `values` for naming what `x` does not have: ", counted(sum(!known), "pair"),
+      "dropped", "Left out of `values` for naming what `x` does not have: ",
+      counted(sum(!known), "pair"),
       ". It lacks ", quoted(unique(unlist(values)[is.na(unlist(found))])), "."
     )
   }
@@ -73,21 +81,28 @@ cell_types <- function(layer, mark, request, needed) {
     }
     # Genes that are never above 1 would pass for columns of types.
     if (length(labels) > 0L) layer$marks <- labels
-    if (length(labels) == 1L) inform("read", "The types are in the column ", quoted(names(labels)), ".")
+    if (length(labels) == 1L) {
+      inform("read", "The types are in the column ", quoted(names(labels)), ".")
+    }
   }
   type_members(layer, mark, reserved, TRUE)
 }
 
-# The cells among which a type could have been, or NULL if it could have been anywhere in the window.
+# The cells among which a type could have been, or NULL if it could have been anywhere in the
+# window.
 places_of_types <- function(layer, members, request) {
   among <- read_among(asked_among(request), request$coords)
   if (is.list(among)) {
-    abort("argument", "With `values`, `among` must be TRUE, FALSE or names of types. Give all the cells as `x`.")
+    abort(
+      "argument",
+      "With `values`, `among` must be TRUE, FALSE or names of types. Give all the cells as `x`."
+    )
   }
   if (is.character(among)) {
     return(sort(unique(unlist(types_among(members, among), use.names = FALSE))))
   }
-  if (is.null(request$among) && (isTRUE(layer$of_cells) || cannot_overlap(list(layer), list(members)))) {
+  if (is.null(request$among) &&
+        (isTRUE(layer$of_cells) || cannot_overlap(list(layer), list(members)))) {
     note("`x` holds cells, so the crowding of all of them is allowed for (`among = TRUE`).")
     among <- TRUE
   }
@@ -97,32 +112,52 @@ places_of_types <- function(layer, members, request) {
 # rs_test() with `mark` and `r`, or with unmarked `y`. The arguments are those of `read_design()`.
 design_of_marks <- function(x, y, labels, request, many) {
   mark <- request$mark
-  if (length(mark) > 2L) abort("argument", "`mark` names over two columns. Name two, or see `values` in rs_pairs().")
+  if (length(mark) > 2L) {
+    abort("argument", "`mark` names over two columns. Name two, or see `values` in rs_pairs().")
+  }
   if (is.null(y) || identical(x, y) && length(mark) == 2L) {
-    refuse_unused(request$among, "among", "marks against points; pairs of values are always among their cells")
+    refuse_unused(
+      request$among, "among", "marks against points; pairs of values are always among their cells"
+    )
     cells <- cells_in_window(read_cells_with_values(x, request), request)
     mark <- known_values(mark, cells, "mark")
     labels <- Filter(function(values) has_labels(list(values)), cells$layer$marks)
-    members <- if (length(labels) == 1L || !is.null(cells$layer$default_mark)) cell_types(cells$layer, NULL, request, FALSE)
+    members <- if (length(labels) == 1L || !is.null(cells$layer$default_mark)) {
+      cell_types(cells$layer, NULL, request, FALSE)
+    }
     tests <- data.frame(x = all_cells, y = all_cells, x_value = mark[[1L]], y_value = mark[[2L]])
     return(neighbour_design(cells, members, tests, NULL, request))
   }
   refuse_unused(request$at, "at", "fields, and values without coordinates")
   among <- read_among(asked_among(request), request$coords)
   if (!is.null(among) && (!is.list(among) || length(mark) == 2L)) {
-    abort("argument", "Here `among` must be points, and `mark` a column of `x` alone. For types, see `values` in rs_pairs().")
+    abort(
+      "argument",
+      "Here `among` must be points, and `mark` a column of `x` alone. For types, see `values` in ",
+      "rs_pairs()."
+    )
   }
-  layers <- in_one_unit(Filter(length, list(read_valued_points(x, "x", request), read_valued_points(y, "y", request), among)))
+  layers <- in_one_unit(
+    Filter(
+      length, list(read_valued_points(x, "x", request), read_valued_points(y, "y", request), among)
+    )
+  )
   guess <- if (is.null(among) && length(mark) == 1L) guess_window else bounding_window
   window <- prepare_window(choose_window(request$window, layers, guess = guess))
   layers <- lapply(layers, crop_to_window, window$pointer)
-  if (length(mark) == 1L && any(vapply(layers[[2L]]$marks, is.numeric, NA))) note_unused_marks(layers[[2L]])
+  if (length(mark) == 1L && any(vapply(layers[[2L]]$marks, is.numeric, NA))) {
+    note_unused_marks(layers[[2L]])
+  }
   joined <- joined_marks(layers, as.list(mark), nuisance_columns(request$nuisance))
   names <- make.unique(labels)
-  tests <- data.frame(x = names[[1L]], y = names[[2L]], x_value = joined$names[[1L]], y_value = joined$names[2L])
+  tests <- data.frame(
+    x = names[[1L]], y = names[[2L]], x_value = joined$names[[1L]], y_value = joined$names[2L]
+  )
   members <- stats::setNames(joined$members[1:2], names)
   places <- if (!is.null(among)) seq_along(joined$layer$x)
-  neighbour_design(list(layer = joined$layer, window = window), members, tests, places, request, by_type = FALSE)
+  neighbour_design(
+    list(layer = joined$layer, window = window), members, tests, places, request, by_type = FALSE
+  )
 }
 
 #' Several layers as one `layer`, with the `members` of each and the `names` of the tested columns
@@ -137,19 +172,31 @@ joined_marks <- function(layers, marks, columns) {
   places <- complex(real = pooled(layers, "x"), imaginary = pooled(layers, "y"))
   spots <- match(places, places)
   members <- consecutive(layer_sizes(layers))
-  keys <- spots + length(spots) * as.double(unlist(lapply(members, function(own) occurrence(spots[own]))))
+  keys <- spots +
+    length(spots) * as.double(unlist(lapply(members, function(own) occurrence(spots[own]))))
   first <- !duplicated(keys)
   members <- lapply(members, function(own) match(keys[own], keys[first]))
   spread <- function(values, i) values[match(seq_len(sum(first)), members[[i]])]
   sides <- seq_along(marks)
-  names <- make.unique(c(columns, unlist(Map(function(i) names(mark_column(layers[[i]], marks[[i]])), sides))))
+  names <- make.unique(
+    c(columns, unlist(Map(function(i) names(mark_column(layers[[i]], marks[[i]])), sides)))
+  )
   shared <- function(name) {
     parts <- lapply(sides, function(i) spread(mark_column(layers[[i]], name, "nuisance")[[1L]], i))
     Reduce(`%|%`, lapply(parts, function(part) if (is.numeric(part)) part else as.character(part)))
   }
-  values <- c(lapply(columns, shared), lapply(sides, function(i) spread(numeric_marks(layers[[i]], marks[[i]]), i)))
-  layer <- points_layer(Re(places[first]), Im(places[first]), "x", list2DF(stats::setNames(values, names)), crs = layers[[1L]]$crs, unit = layers[[1L]]$unit)
-  list(layer = c(layer, arg = "x"), members = lapply(members, sort), names = utils::tail(names, length(sides)))
+  values <- c(
+    lapply(columns, shared),
+    lapply(sides, function(i) spread(numeric_marks(layers[[i]], marks[[i]]), i))
+  )
+  layer <- points_layer(
+    Re(places[first]), Im(places[first]), "x", list2DF(stats::setNames(values, names)),
+    crs = layers[[1L]]$crs, unit = layers[[1L]]$unit
+  )
+  list(
+    layer = c(layer, arg = "x"), members = lapply(members, sort),
+    names = utils::tail(names, length(sides))
+  )
 }
 
 # The name of the layer of a value on the cells of a type, or of the type alone.
@@ -160,7 +207,8 @@ layer_name <- function(value, type) ifelse(is.na(value), type, paste(value, "in"
 #' @param cells List of the `layer` of all the cells, their `window`, and any `source` of values.
 #' @param members Named list of integer vectors: the cells of each type. NULL if they have none.
 #' @param tests Data frame: the types `x` and `y`, and their `x_value` and `y_value`.
-#' @param places Integer vector: the cells among which a type without a value lies. NULL for the window.
+#' @param places Integer vector: the cells among which a type without a value lies. NULL for the
+#'   window.
 #' @param request List from `new_request()`.
 #' @param by_type Flag: each value is measured from the mean of its cell's type.
 #' @noRd
@@ -171,12 +219,20 @@ neighbour_design <- function(cells, members, tests, places, request, by_type = !
   wanted <- unique(stats::na.omit(c(tests$x_value, tests$y_value)))
   valued <- unique(unlist(members[c(tests$x, tests$y[!is.na(tests$y_value)])], use.names = FALSE))
   found <- read_values(cells, wanted, request, if (!all_cells %in% c(tests$x, tests$y)) valued)
-  classes <- Filter(is.factor, c(found$terms, if (by_type) list(first_types(members, length(layer$x)))))
-  strata <- Reduce(function(codes, class) match(paste(codes, as.integer(class)), unique(paste(codes, as.integer(class)))), classes, rep(1L, length(layer$x)))
+  classes <- Filter(
+    is.factor, c(found$terms, if (by_type) list(first_types(members, length(layer$x))))
+  )
+  crossed <- function(codes, class) {
+    keys <- codes + max(codes) * as.double(match(class, unique(class)))
+    match(keys, unique(keys))
+  }
+  strata <- Reduce(crossed, lapply(classes, as.integer), rep(1L, length(layer$x)))
   members <- c(members, stats::setNames(list(seq_along(layer$x)), all_cells))
   sides <- unique(data.frame(type = c(tests$x, tests$y), value = c(tests$x_value, tests$y_value)))
   measured <- measurements_of(layer, sides, as.list(members), places, found, strata)
-  listed <- data.frame(x = layer_name(tests$x_value, tests$x), y = layer_name(tests$y_value, tests$y))
+  listed <- data.frame(
+    x = layer_name(tests$x_value, tests$x), y = layer_name(tests$y_value, tests$y)
+  )
   spaced <- if (is.null(places) && anyNA(tests$y_value)) unique(unlist(members[tests$y])) else TRUE
   unit <- new_unit(
     cells$window, measured$layers, sizes = vapply(measured$layers, `[[`, 0, "size"),

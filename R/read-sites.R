@@ -14,7 +14,9 @@ design_of_sites <- function(x, y, labels, request, many) {
     abort("argument", "`mark` names over two columns. Name two, or give them all to rs_pairs().")
   }
   wanted <- known_values(wanted, cells, "mark")
-  if (anyDuplicated(wanted)) abort("argument", "`mark` names one column twice. Name different ones.")
+  if (anyDuplicated(wanted)) {
+    abort("argument", "`mark` names one column twice. Name different ones.")
+  }
   if (many) check_pair_count(length(wanted), request)
   sides <- if (many) list(wanted, wanted) else as.list(wanted)
   design_at_sites(cells, sides, sides, request, crossed = !many)
@@ -28,10 +30,14 @@ all_value_names <- function(cells, x, request) {
     names(area_columns(x) %||% Filter(is.numeric, marks))
   }
   names <- setdiff(names, nuisance_columns(request$nuisance))
-  unused <- if (is.null(cells$source)) setdiff(names(marks), c(names, nuisance_columns(request$nuisance)))
+  unused <- if (is.null(cells$source)) {
+    setdiff(names(marks), c(names, nuisance_columns(request$nuisance)))
+  }
   inform(
     "read", "`x` is read as ", counted(length(names), "variable"), " at the same sites.",
-    if (length(unused) > 0L) c(" Not used: ", quoted(unused), ". To test types, name their column as `mark`.")
+    if (length(unused) > 0L) {
+      c(" Not used: ", quoted(unused), ". To test types, name their column as `mark`.")
+    }
   )
   names
 }
@@ -58,7 +64,8 @@ known_values <- function(wanted, cells, arg, all = TRUE) {
 # Two inputs with the same points. The arguments are those of `read_design()`.
 design_of_shared_sites <- function(x, y, labels, request, many) {
   inform(
-    "shared", "`x` and `y` share their sites, so this tests whether their values are related at the ",
+    "shared",
+    "`x` and `y` share their sites, so this tests whether their values are related at the ",
     "same site. To test the neighbours of each site instead, give `r`."
   )
   layers <- list(read_valued_points(x, "x", request), quietly(read_valued_points(y, "y", request)))
@@ -82,7 +89,9 @@ design_of_two_tables <- function(layers, columns, labels, request) {
   stored <- make.unique(c(names(layer$marks), names(theirs)[differs]))[-seq_along(layer$marks)]
   layer$marks[stored] <- theirs[differs]
   wanted <- list(names[[1L]], replace(names[[2L]], differs, stored))
-  if (identical(names[[1L]], names[[2L]]) && length(theirs) == 1L) names <- Map(paste, names, "of", labels)
+  if (identical(names[[1L]], names[[2L]]) && length(theirs) == 1L) {
+    names <- Map(paste, names, "of", labels)
+  }
   design_at_sites(list(layer = layer), wanted, names, request, crossed = TRUE)
 }
 
@@ -99,7 +108,10 @@ design_at_sites <- function(cells, wanted, names, request, crossed) {
   refuse_unused(request$by, "by", "lines, and polygons without values")
   check_pool(request$pool, cells["layer"])
   if (length(cells$layer$x) < fewest_to_whiten) {
-    abort("sparse", "`x` has under ", fewest_to_whiten, " sites, too few to show their autocorrelation. Give more.")
+    abort(
+      "sparse", "`x` has under ", fewest_to_whiten,
+      " sites, too few to show their autocorrelation. Give more."
+    )
   }
   owners <- cells$layer$owners %||% nearest_sites(cells$layer)
   everywhere <- function(placed) rectangle(frame_of(owners), "x")
@@ -111,17 +123,16 @@ design_at_sites <- function(cells, wanted, names, request, crossed) {
   owners$v[] <- at_pixels(owners, layer, seq_along(layer$x) - 1, NA_real_) %|% owners$v
   check_limit(length(wanted[[2L]]) * prod(owners$dim), "pixels", "x")
   found <- read_values(cells, unique(unlist(wanted)), request)
-  values <- lapply(found$columns, function(column) replace(dense_values(column, length(layer$x)), !found$known, NA))
+  values <- lapply(found$columns, function(column) {
+    replace(dense_values(column, length(layer$x)), !found$known, NA)
+  })
   indices <- list(filtered = as.vector(owners$v))
-  unit <- new_unit(
-    window, stats::setNames(lapply(values[wanted[[1L]]], function(own) c(layer[c("x", "y")], list(values = own))), names[[1L]]),
-    stats::setNames(lapply(values[wanted[[2L]]], function(own) {
-      structure(painted_values(own, owners), native = indices, at_sites = own)
-    }), names[[2L]]),
-    nuisance = if (length(found$terms) > 0L) {
-      list(terms = found$terms, loadings = if (!is.null(found$totals)) lapply(wanted, loadings_of, totals = found$totals))
-    }
-  )
+  as_layer <- function(own) c(layer[c("x", "y")], list(values = own))
+  as_image <- function(own) structure(painted_values(own, owners), native = indices, at_sites = own)
+  side <- function(i, make) stats::setNames(lapply(values[wanted[[i]]], make), names[[i]])
+  loadings <- if (!is.null(found$totals)) lapply(wanted, loadings_of, totals = found$totals)
+  nuisance <- if (length(found$terms) > 0L) list(terms = found$terms, loadings = loadings)
+  unit <- new_unit(window, side(1L, as_layer), side(2L, as_image), nuisance = nuisance)
   pairs <- new_pairs(names[[1L]], names[[2L]], request$from, request$to, crossed)
   new_design("fields", list(unit), pairs, values = "sites")
 }
@@ -150,10 +161,16 @@ design_of_areas <- function(x, y, labels, request, many) {
   vertices <- polygon_vertices(x, "x")
   layer <- sites_of_areas(x, vertices, "x")
   own <- one_or_many(area_columns(x, marks[[1L]]), "x", many)
-  theirs <- area_columns(y, marks[[2L]] %||% if (any(marks[[1L]] %in% names(y)) && !many) marks[[1L]])
+  theirs <- area_columns(
+    y, marks[[2L]] %||% if (any(marks[[1L]] %in% names(y)) && !many) marks[[1L]]
+  )
   if (!is.null(theirs) && identical(vertices, polygon_vertices(y, "y"))) {
     second <- list(arg = "y", crs = crs_of(y, "y"))
-    return(design_of_two_tables(list(layer, second), list(own, one_or_many(theirs, "y", many)), labels, request))
+    return(
+      design_of_two_tables(
+        list(layer, second), list(own, one_or_many(theirs, "y", many)), labels, request
+      )
+    )
   }
   refuse_background(request)
   refuse_unused(request$at, "at", "a field as `x`")
@@ -161,16 +178,27 @@ design_of_areas <- function(x, y, labels, request, many) {
   ground <- ground_for_shapes(replace(layer, "window", list(everywhere())), request)
   maps <- name_single_image(read_layer(y, "y", request$coords, ground = ground), labels[[2L]])
   if (maps$kind != "fields") {
-    abort("input", "`x` is polygons with values and `y` is points. Swap them: the points come first.")
+    abort(
+      "input", "`x` is polygons with values and `y` is points. Swap them: the points come first."
+    )
   }
-  if (!many && length(maps$images) > 1L) maps$images <- stats::setNames(list(single_image(maps, marks[[2L]])), marks[[2L]])
+  if (!many && length(maps$images) > 1L) {
+    maps$images <- stats::setNames(list(single_image(maps, marks[[2L]])), marks[[2L]])
+  }
   nuisance <- read_nuisance(request$nuisance, request$coords)
   others <- Filter(length, list(maps, nuisance))
   window <- prepare_window(choose_window(request$window, list(layer), others, everywhere))
   layer <- crop_to_window(layer, window$pointer)
-  inform("read", "The polygons of `x` are sites with the values ", quoted(names(own)), ". `y` is read at the middle of each.")
-  sites <- lapply(stats::setNames(nm = names(own)), function(name) c(layer[c("x", "y")], list(values = numeric_marks(layer, name))))
-  unit <- new_unit(window, sites, checked_images(maps$images, window, "y", TRUE), nuisance = nuisance)
+  inform(
+    "read", "The polygons of `x` are sites with the values ", quoted(names(own)),
+    ". `y` is read at the middle of each."
+  )
+  sites <- lapply(stats::setNames(nm = names(own)), function(name) {
+    c(layer[c("x", "y")], list(values = numeric_marks(layer, name)))
+  })
+  unit <- new_unit(
+    window, sites, checked_images(maps$images, window, "y", TRUE), nuisance = nuisance
+  )
   pairs <- new_pairs(names(sites), names(unit$images), request$from, request$to)
   new_design("marks", list(unit), pairs, values = "areas")
 }

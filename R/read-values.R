@@ -14,10 +14,13 @@ check_values <- function(values) {
   columns <- if (is_table(values)) as.list(as.data.frame(values)) else list(values)
   named <- match(c("ligand", "receptor"), tolower(names(columns)))
   if (!anyNA(named)) columns <- columns[named]
-  is_text <- function(names) (is.character(names) || is.factor(names)) && length(names) > 0L && !anyNA(names)
+  is_text <- function(names) {
+    (is.character(names) || is.factor(names)) && length(names) > 0L && !anyNA(names)
+  }
   if (length(columns) != 1L + is_table(values) || !all(vapply(columns, is_text, NA))) {
     abort(
-      "argument", "`values` must be names of columns or genes, or a table with two columns of such ",
+      "argument",
+      "`values` must be names of columns or genes, or a table with two columns of such ",
       "names and no NA, not ", described(values), "."
     )
   }
@@ -34,9 +37,16 @@ check_values <- function(values) {
 read_cells_with_values <- function(x, request, typed = TRUE) {
   if (is.null(request$at)) {
     if (is_bare(x, request$coords)) {
-      abort("input", "`x` has no coordinates. Give its cells, with their places and types, as `at`.")
+      abort(
+        "input", "`x` has no coordinates. Give its cells, with their places and types, as `at`."
+      )
     }
-    return(list(layer = read_valued_points(x, "x", request, typed), source = if (is_cell_object(x)) assay_of(x)))
+    return(
+      list(
+        layer = read_valued_points(x, "x", request, typed),
+        source = if (is_cell_object(x)) assay_of(x)
+      )
+    )
   }
   if (!is_bare(x, request$coords) || is.null(dim(x))) {
     refuse_unused(request$at, "at", "a matrix of values without coordinates")
@@ -46,7 +56,9 @@ read_cells_with_values <- function(x, request, typed = TRUE) {
   cells <- named_spots(request$at, layer, list(x))
   across <- !any(cells$labels %in% rownames(x)) &&
     (any(cells$labels %in% colnames(x)) || nrow(x) != cells$count && ncol(x) == cells$count)
-  numbers <- matrix(seq_len(dim(x)[[1L + across]]), dimnames = list(dimnames(x)[[1L + across]], "n"))
+  numbers <- matrix(
+    seq_len(dim(x)[[1L + across]]), dimnames = list(dimnames(x)[[1L + across]], "n")
+  )
   # One column goes through the matching by name, since the whole matrix can be too large to copy.
   rows <- as.vector(values_by_spot(numbers, "x", cells))
   if (anyNA(rows[layer$rows])) layer <- subset_points(layer, !is.na(rows[layer$rows]))
@@ -62,15 +74,24 @@ read_cells_with_values <- function(x, request, typed = TRUE) {
 #' @noRd
 read_valued_points <- function(data, arg, request, typed = FALSE) {
   used <- named_columns(request)
-  layer <- read_layer(with_status(data, arg, request$status, used), arg, request$coords, grid = FALSE)
+  layer <- read_layer(
+    with_status(data, arg, request$status, used), arg, request$coords, grid = FALSE
+  )
   if (layer$kind != "points") {
-    abort("input", "`", arg, "` must be points with their values, not a field. Give a table of them.")
+    abort(
+      "input", "`", arg, "` must be points with their values, not a field. Give a table of them."
+    )
   }
   layer <- without_strays(list(layer), request$window)[[1L]]
   # Columns of counts are many, and none of them tells images apart.
   kept <- !vapply(layer$marks, is_count_like, NA) | names(layer$marks) %in% used
-  if (is.null(used) && !typed) used <- names(Filter(function(values) is.numeric(values) && has_fractions(values), layer$marks))
-  refuse_if_stacked(replace(layer, "marks", list(layer$marks[kept])), c(used, layer$default_mark), typed, request$pool)
+  if (is.null(used) && !typed) {
+    used <- names(Filter(function(values) is.numeric(values) && has_fractions(values), layer$marks))
+  }
+  refuse_if_stacked(
+    replace(layer, "marks", list(layer$marks[kept])), c(used, layer$default_mark), typed,
+    request$pool
+  )
   layer
 }
 
@@ -88,10 +109,16 @@ assay_of <- function(object) {
     }
     Find(function(values) min(dim(values)) > 0L, lapply(c("counts", "data"), read))
   } else if (length(SummarizedExperiment::assays(object)) > 0L) {
-    SummarizedExperiment::assay(object, match("counts", SummarizedExperiment::assayNames(object), 1L))
+    SummarizedExperiment::assay(
+      object, match("counts", SummarizedExperiment::assayNames(object), 1L)
+    )
   }
   if (!is.null(found)) {
-    rows <- if (inherits(object, "Seurat")) match(colnames(object), colnames(found)) else seq_len(ncol(found))
+    rows <- if (inherits(object, "Seurat")) {
+      match(colnames(object), colnames(found))
+    } else {
+      seq_len(ncol(found))
+    }
     list(matrix = found, across = TRUE, rows = rows)
   }
 }
@@ -116,7 +143,9 @@ read_value_columns <- function(cells, wanted, request, totals) {
   layer <- cells$layer
   source <- cells$source
   genes <- intersect(wanted, value_names(cells["source"]))
-  own <- lapply(stats::setNames(nm = setdiff(wanted, genes)), function(name) sparse_column(numeric_marks(layer, name)))
+  own <- lapply(stats::setNames(nm = setdiff(wanted, genes)), function(name) {
+    sparse_column(numeric_marks(layer, name))
+  })
   all <- if (length(genes) > 0L) {
     matrix_columns(source, source$rows[layer$rows], genes, totals)
   } else if (totals && is.null(source)) {
@@ -140,25 +169,43 @@ matrix_columns <- function(source, rows, genes, abundant) {
   values <- source$matrix
   names <- dimnames(values)[[2L - source$across]]
   twice <- intersect(genes, names[duplicated(names)])
-  if (length(twice) > 0L) abort("input", "`x` has several genes named ", quoted(twice), ". Use make.unique().")
-  if (is.matrix(values) && !is_measured(values)) abort("input", "The matrix `x` must hold numbers. Convert it.")
+  if (length(twice) > 0L) {
+    abort("input", "`x` has several genes named ", quoted(twice), ". Use make.unique().")
+  }
+  if (is.matrix(values) && !is_measured(values)) {
+    abort("input", "The matrix `x` must hold numbers. Convert it.")
+  }
   if (!is.matrix(values)) {
     need_package("Matrix", "Reading a sparse matrix")
     values <- Reduce(methods::as, c("CsparseMatrix", "generalMatrix", "dMatrix"), values)
   }
   taken <- match(genes, names)
   if (abundant) {
-    sums <- if (is.matrix(values)) list(colSums, rowSums) else list(Matrix::colSums, Matrix::rowSums)
+    sums <- if (is.matrix(values)) {
+      list(colSums, rowSums)
+    } else {
+      list(Matrix::colSums, Matrix::rowSums)
+    }
     taken <- union(taken, utils::head(order(-sums[[1L + source$across]](values)), most_in_total))
   }
   if (is.matrix(values)) {
-    read <- function(k) sparse_column(if (source$across) values[taken[[k]], rows] else values[rows, taken[[k]]])
+    read <- function(k) {
+      sparse_column(if (source$across) values[taken[[k]], rows] else values[rows, taken[[k]]])
+    }
   } else {
-    values <- if (source$across) Matrix::t(values[taken, rows, drop = FALSE]) else values[rows, taken, drop = FALSE]
+    values <- if (source$across) {
+      Matrix::t(values[taken, rows, drop = FALSE])
+    } else {
+      values[rows, taken, drop = FALSE]
+    }
     read <- function(k) {
       at <- values@p[[k]] + seq_len(values@p[[k + 1L]] - values@p[[k]])
       column <- list(cells = values@i[at] + 1L, values = values@x[at])
-      if (length(at) < length(rows) / 2) column else sparse_column(dense_values(column, length(rows)))
+      if (length(at) < length(rows) / 2) {
+        column
+      } else {
+        sparse_column(dense_values(column, length(rows)))
+      }
     }
   }
   columns <- stats::setNames(lapply(seq_along(taken), read), names[taken])
@@ -177,7 +224,9 @@ nuisance_at <- function(layer, request) {
   nuisance <- read_terms(request$nuisance, request$coords)
   if (!is.null(nuisance)) common_reference(list(layer, nuisance))
   Map(function(term, name) {
-    if (term$kind == "column") layer$marks <- stats::setNames(mark_column(layer, name, "nuisance"), name)
+    if (term$kind == "column") {
+      layer$marks <- stats::setNames(mark_column(layer, name, "nuisance"), name)
+    }
     values <- term_values(term, layer)
     if (is.numeric(values)) as.double(values) else as_types(values, "nuisance")
   }, nuisance$terms, names(nuisance$terms))
@@ -187,7 +236,8 @@ nuisance_at <- function(layer, request) {
 #'
 #' @param cells,wanted,request As for `read_value_columns()`.
 #' @param used Integer vector: the cells whose values are tested. NULL for all.
-#' @return The `columns`, the nuisance `terms`, any `totals` among them, and which cells are `known`.
+#' @return The `columns`, the nuisance `terms`, any `totals` among them, and which cells are
+#'   `known`.
 #' @noRd
 read_values <- function(cells, wanted, request, used = NULL) {
   terms <- nuisance_at(cells$layer, request)
@@ -198,7 +248,9 @@ read_values <- function(cells, wanted, request, used = NULL) {
   if (!any(known)) abort("sparse", "`nuisance` is NA at every point. Check that it covers them.")
   lost <- sum(!known[used %||% TRUE])
   if (lost > 0L) {
-    warn("dropped", "Left out for a missing value (NA) of `nuisance`: ", counted(lost, "point"), ".")
+    warn(
+      "dropped", "Left out for a missing value (NA) of `nuisance`: ", counted(lost, "point"), "."
+    )
   }
   c(found, list(terms = terms, known = known))
 }

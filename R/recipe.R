@@ -37,7 +37,8 @@ new_recipe <- function(kind, method, statistic, edge, request, asked = request, 
     r = r, alternative = alternative, side = if (is.na(side)) alternative else side,
     alpha = request$alpha, adjust = request$adjust, min_points = request$min_points,
     select = request$select, correction = request$correction, engine = request$engine,
-    contact = asked$contact, bandwidth = asked$bandwidth, pcf = pcf, shifts = shifts, permutations = permutations,
+    contact = asked$contact,
+    bandwidth = asked$bandwidth, pcf = pcf, shifts = shifts, permutations = permutations,
     units = units, seed = seed, revision = revision, detrended = NULL, fallback = NULL
   )
 }

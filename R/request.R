@@ -7,7 +7,8 @@
 #'
 #' @param method,nshifts,radius,r,statistic,alternative,alpha,correction,bandwidth,pcf,at,mark As in
 #'   `rs_test()`, but `nshifts` is NULL unless the user gave it.
-#' @param nuisance,window,shifts,threads,engine,coords,trend,among,status,by,pool,contact As in `rs_test()`.
+#' @param nuisance,window,shifts,threads,engine,coords,trend,among,status,by,pool,contact As in
+#'   `rs_test()`.
 #' @param from,to,adjust,min_points,sequential,values As in `rs_pairs()`.
 #' @param quadrat,select As in `rs_habitat()` and `rs_regress()`.
 #' @return A list of the arguments. Lengths are plain numbers, and `units` has the unit of each that
@@ -19,7 +20,8 @@ new_request <- function(method = "auto", nshifts = NULL, radius = NULL, r = NULL
                         window = NULL, shifts = NULL, threads = NULL, engine = "auto",
                         coords = NULL, trend = NULL, among = NULL, status = NULL, by = NULL,
                         from = NULL, to = NULL, adjust = "BH", min_points = 5, sequential = FALSE,
-                        quadrat = NULL, select = FALSE, pool = NULL, values = NULL, contact = NULL) {
+                        quadrat = NULL, select = FALSE, pool = NULL, values = NULL,
+                        contact = NULL) {
   vectors <- check_shifts(shifts)
   list(
     method = method, nshifts = check_nshifts(nshifts, vectors),

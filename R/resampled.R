@@ -5,8 +5,8 @@
 # A smooth raster is not thinned to fewer sites than this.
 fewest_thinned <- 50
 
-# The shares of a raster's regions of one value that must hold several pixels, for it to lie on blocks.
-# Neighbours tie by chance if the values are few, and hardly ever otherwise.
+# The shares of a raster's regions of one value that must hold several pixels, for it to lie on
+# blocks. Neighbours tie by chance if the values are few, and hardly ever otherwise.
 block_shares <- c(continuous = 0.1, discrete = 0.5)
 
 # Two rasters lie on the same blocks if their changes between neighbours correlate by this much.
@@ -15,7 +15,8 @@ least_register <- 0.1
 #' For each fixed image, which of its sites to keep; NULL where all can stay
 #'
 #' @param sites List of the images' sites, each with `x` and `y`.
-#' @param fixed,moving Lists of `im`: those that are whitened, and those that they are tested against.
+#' @param fixed,moving Lists of `im`: those that are whitened, and those that they are tested
+#'   against.
 #' @param scattered Flag: the sites are the user's own, and not the pixels.
 #' @noRd
 native_sites <- function(sites, fixed, moving, scattered = FALSE) {
@@ -35,7 +36,8 @@ native_sites <- function(sites, fixed, moving, scattered = FALSE) {
     if (length(kept) < fewest_to_whiten) kept <- one_per_unit(own, units, grid, TRUE)
     if (length(kept) < sum(!is.na(own$values %||% own$x))) {
       note(
-        "The rasters are finer than their data: ", units$cause, ". So they are compared at no more than ",
+        "The rasters are finer than their data: ", units$cause,
+        ". So they are compared at no more than ",
         "one site for each, ", whole(length(kept)), " in all."
       )
       kept
@@ -43,13 +45,16 @@ native_sites <- function(sites, fixed, moving, scattered = FALSE) {
   }, sites, grains)
 }
 
-#' An image's `values` on a grid, the `step` at which they are rough, and any blocks that they lie on
+#' An image's `values` on a grid, the `step` at which they are rough, and any blocks that they lie
+#' on
 #'
 #' @param image,grid Two `im`.
 #' @noRd
 grain_of <- function(image, grid) {
   same <- identical(pixels_spec(image)[-1L], pixels_spec(grid)[-1L])
-  values <- matrix(as.double(if (same) image$v else look_up(image, pixel_centres(grid))), grid$dim[[1L]])
+  values <- matrix(
+    as.double(if (same) image$v else look_up(image, pixel_centres(grid))), grid$dim[[1L]]
+  )
   longest <- sqrt(sum(!is.na(values)) / fewest_thinned)
   spec <- list(values = values, ny = nrow(values), longest = longest)
   c(list(values = values, step = native("rough_step", spec)$step), blocks_of(spec))
@@ -77,7 +82,8 @@ blocks_of <- function(spec) {
   }
 }
 
-#' The `numbers` of the units that a raster shares with some others, pixel by pixel, and their `cause`
+#' The `numbers` of the units that a raster shares with some others, pixel by pixel, and their
+#' `cause`
 #'
 #' @param grain List from `grain_of()`.
 #' @param others List of such lists.
@@ -89,7 +95,8 @@ shared_units <- function(grain, others) {
     )
   }
   squares <- function(side, cause) {
-    numbers <- (row(grain$values) - 1) %/% side + (col(grain$values) - 1) %/% side * nrow(grain$values)
+    numbers <- (row(grain$values) - 1) %/% side +
+      (col(grain$values) - 1) %/% side * nrow(grain$values)
     list(numbers = replace(numbers, is.na(grain$values), NA), cause = cause)
   }
   alike <- if (!is.null(grain$changes)) Filter(in_register, others)
@@ -113,8 +120,9 @@ shared_units <- function(grain, others) {
 
 #' How sharply a raster bends at each pixel, or 0 where it bends more at a neighbour
 #'
-#' An interpolated map bends most at its stations. Only there are its values those of the data: between
-#' them they are mixtures, and those are the same mixtures in two maps from the same stations.
+#' An interpolated map bends most at its stations. Only there are its values those of the data:
+#' between them they are mixtures, and those are the same mixtures in two maps from the same
+#' stations.
 #'
 #' @param values Numeric matrix.
 #' @noRd
@@ -153,9 +161,13 @@ one_per_unit <- function(sites, units, grid, scattered) {
 #' @param unit List from `new_run_unit()`.
 #' @noRd
 at_native_sites <- function(unit) {
-  kept <- if (!is.null(unit$rasters)) native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at))
+  kept <- if (!is.null(unit$rasters)) {
+    native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at))
+  }
   for (i in which(lengths(kept) > 0L)) {
-    unit$layers[[i]][c("x", "y", "values")] <- lapply(unit$layers[[i]][c("x", "y", "values")], `[`, kept[[i]])
+    unit$layers[[i]][c("x", "y", "values")] <- lapply(
+      unit$layers[[i]][c("x", "y", "values")], `[`, kept[[i]]
+    )
     unit$sizes[[i]] <- length(kept[[i]])
     unit["pixel"] <- list(NULL)
   }

@@ -19,8 +19,12 @@ rs_pair <- function(pairs, first, second) {
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
   study <- stored_study(about, row)
   outdated <- is_outdated(about$recipe, study$units)
-  i <- match(layer_name(row[["x_value"]] %||% NA, as.character(row$x)), names(only_unit(study)$layers))
-  j <- match(layer_name(row[["y_value"]] %||% NA, as.character(row$y)), moving_names(only_unit(study)))
+  i <- match(
+    layer_name(row[["x_value"]] %||% NA, as.character(row$x)), names(only_unit(study)$layers)
+  )
+  j <- match(
+    layer_name(row[["y_value"]] %||% NA, as.character(row$y)), moving_names(only_unit(study))
+  )
   if (anyNA(c(i, j)) || !is_number(row$nshifts) || row_keys(row) %in% about$foreign) refuse_row()
   made <- with_notes({
     threads <- check_threads(NULL)
@@ -71,7 +75,9 @@ run_row <- function(study, row, i, j, threads) {
 # The columns that tell one test from another.
 row_columns <- c("x", "y", "n_x", "effect", "p.value", "nshifts")
 
-row_keys <- function(rows) do.call(paste, unclass(rows)[c(row_columns, intersect(c("x_value", "y_value"), names(rows)))])
+row_keys <- function(rows) {
+  do.call(paste, unclass(rows)[c(row_columns, intersect(c("x_value", "y_value"), names(rows)))])
+}
 
 row_of_pair <- function(pairs, first, second) {
   names <- union(as.character(pairs$x), as.character(pairs$y))

@@ -52,9 +52,9 @@
 #'   `to`. By default all, or the types that `among` names. With `among`, a type that is named in
 #'   both is also tested against itself: is it more or less clustered than a random draw of the
 #'   cells?
-#' @param values Strings: numeric columns or genes, each tested in `from` cells against nearness to `to`
-#'   cells. Or a table of two columns of such names, as ligand and receptor. `x` may then be a matrix,
-#'   with its cells as `at`, or a single-cell object. See [randshift-values].
+#' @param values Strings: numeric columns or genes, each tested in `from` cells against nearness to
+#'   `to` cells. Or a table of two columns of such names, as ligand and receptor. `x` may then be a
+#'   matrix, with its cells as `at`, or a single-cell object. See [randshift-values].
 #' @param adjust String: a method of [stats::p.adjust()].
 #' @param min_points Whole number. Types with fewer points are not tested.
 #' @param sequential Flag. `FALSE` gives every pair all `nshifts`, by default 999. Your own

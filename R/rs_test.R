@@ -71,7 +71,8 @@
 #' @param ... Must be empty.
 #' @param statistic String or function. For fields and marks `"covariance"` (the default),
 #'   `"pearson"` (the default if `y` is kriged), `"kendall"` or `"spearman"`. For points against
-#'   a field `"mean"` (the default with an edge rule as `method`), `"cwr"` (the default with `nuisance`) or `"tau"`.
+#'   a field `"mean"` (the default with an edge rule as `method`), `"cwr"` (the default with
+#'   `nuisance`) or `"tau"`.
 #'
 #'   A function gets what the edge rule keeps: two numeric vectors for fields and marks, one for
 #'   points against a field, and two `ppp` for two patterns, where `method` then names the edge
@@ -97,8 +98,9 @@
 #'   categories, polygons, fitted `ppm` or `kppm`, with `among` also names of the points' columns
 #'   (such as a compartment), or a list of these. Each pattern's density is fitted on all of them.
 #'   For values at sites or on cells: names of columns, or maps; `FALSE` for not even their total.
-#' @param contact Number, for values against their neighbours: leave out the pairs that are this close.
-#'   Segmentation gives part of a cell's signal to the cells that it touches, which relates them.
+#' @param contact Number, for values against their neighbours: leave out the pairs that are this
+#'   close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
+#'   them.
 #' @param trend Number, for two patterns: allow for anything that changes more slowly than this
 #'   distance. `TRUE` takes a tenth of the window's side. Only distances up to half of it are
 #'   tested, and it cannot remove an edge that is sharper than itself.
@@ -153,8 +155,8 @@
 #'   departs most, and their difference over the root of those expected as `score`. It shows where
 #'   the relation lies. It is descriptive, and no test.
 #' * For `"response"`, `response`: a data frame of the quantile classes, with their values `from`,
-#'   `middle` and `to`, their `share` of the ground, the `ratio` of the points to those expected, its
-#'   envelope `low` and `high`, and `outside`.
+#'   `middle` and `to`, their `share` of the ground, the `ratio` of the points to those expected,
+#'   its envelope `low` and `high`, and `outside`.
 #' * Against categories, `classes`: a data frame of each class's `observed` and `expected` share or
 #'   mean, its `effect`, its own unadjusted `p.value`, and whether it is `significant` in the
 #'   overall test. The test's `effect` is Cohen's w, the correlation ratio or Cramer's V.

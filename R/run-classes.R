@@ -63,6 +63,6 @@ with_class_rows <- function(table, unit) {
   moving <- are_classes(unit$images)[table$j]
   table$spread[moving] <- 1
   table$note[are_classes(unit$layers)[table$i] & !moving] <-
-    "Of a map of categories and a field, the map is shifted. See the other order, or give it in `y`."
+    "Of a map of categories and a field, only the map can be shifted. Give it in `y`."
   table
 }

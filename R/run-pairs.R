@@ -7,8 +7,9 @@
 #' @param threads Whole number.
 #' @param store Environment from `open_checkpoint()`, or NULL.
 #' @return The `study`, a `table` of the pairs, what was `found` for each and whether it took the
-#'   `fallback`, the same when `detrended`, the type that each is `explained_by`, the `most` shifts that any could get,
-#'   whether the test is `symmetric` (NULL if the layers are two sets), and `notes`.
+#'   `fallback`, the same when `detrended`, the type that each is `explained_by`, the `most` shifts
+#'   that any could get, whether the test is `symmetric` (NULL if the layers are two sets), and
+#'   `notes`.
 #' @noRd
 run_pairs <- function(design, recipe, threads, store = NULL) {
   # What is said of the checkpoint is no note, so that a resumed result equals a fresh one.
@@ -61,7 +62,8 @@ wants_detrending <- function(recipe, p_values) {
 }
 
 wants_explaining <- function(recipe, p_values) {
-  (recipe$kind == "patterns" && !is.null(recipe$background$among)) & are_significant(recipe, p_values)
+  (recipe$kind == "patterns" && !is.null(recipe$background$among)) &
+    are_significant(recipe, p_values)
 }
 
 are_significant <- function(recipe, p_values) {
@@ -71,7 +73,8 @@ are_significant <- function(recipe, p_values) {
 is_symmetric <- function(recipe, unit) {
   one_sided <- recipe$kind == "fields" && is_adjusted(recipe) && recipe$method != "sites" &&
     is.null(unit[["loadings"]])
-  (statistic_of(recipe)$symmetric || recipe$statistic == "class_pairs") && edge_of(recipe)$symmetric && unit$aligned && !one_sided
+  (statistic_of(recipe)$symmetric || recipe$statistic == "class_pairs") &&
+    edge_of(recipe)$symmetric && unit$aligned && !one_sided
 }
 
 most_shifts <- function(study, tests) {

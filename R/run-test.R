@@ -30,7 +30,8 @@ with_details <- function(evidence, design, threads, i, j) {
   c(evidence, list(types = context_types(design)))
 }
 
-# Which of the recipe's distances a curve of close pairs departs most at. It may lack the first ones.
+# Which of the recipe's distances a curve of close pairs departs most at. It may lack the first
+# ones.
 peak_index <- function(evidence) {
   verdict <- evidence$found$verdict
   length(evidence$study$recipe$r) - length(verdict$bands$observed) + verdict$peak

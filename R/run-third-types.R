@@ -30,7 +30,9 @@ third_types <- function(design, pairs, retest, alpha, threads) {
   }, 0L)
   for (suspect in sort(unique(suspects))) {
     rows <- which(suspects == suspect)
-    p_values <- retest(without_type(design, types[[suspect]]), rows, paste0("without", suspect, "_"))
+    p_values <- retest(
+      without_type(design, types[[suspect]]), rows, paste0("without", suspect, "_")
+    )
     explained[rows[which(p_values > alpha)]] <- types[[suspect]]
   }
   explained
@@ -45,7 +47,8 @@ context_types <- function(design) {
   as.character(unique(unlist(own)))
 }
 
-#' The number of the type whose removal leaves the least of a pair's effect, if that is little; or NA
+#' The number of the type whose removal leaves the least of a pair's effect, if that is little; or
+#' NA
 #'
 #' The pairs expected are those of a contingency table, so they can be found without any shift.
 #'

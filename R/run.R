@@ -69,7 +69,9 @@ shift_step <- function(unit) {
 prepare_fields <- function(unit, recipe, sample) {
   unit["support"] <- list(shift_support(unit$images, unit$window, recipe))
   of_points <- recipe$kind == "covariate"
-  if (of_points && !edge_of(recipe)$fair) unit["spots"] <- list(unit$surroundings$places %||% spots_of_points(unit))
+  if (of_points && !edge_of(recipe)$fair) {
+    unit["spots"] <- list(unit$surroundings$places %||% spots_of_points(unit))
+  }
   if (recipe$statistic == "whitened") unit <- at_native_sites(unit)
   if (!of_points && is_adjusted(recipe) && is.null(unit$nuisance[["terms"]])) {
     unit$layers <- lapply(unit$layers, field_residuals, unit$nuisance$images, seeks_jumps(unit))
@@ -174,7 +176,9 @@ native_spec <- function(study, unit = only_unit(study)) {
       window = window_of(unit), plan = unit$plan, cell = unit$cell, lattice = unit$lattice,
       spots = unit$spots, tiling = unit$tiling, background = unit$background,
       measurements = unit[["measurements"]], contact = recipe[["contact"]],
-      loadings = if (!is.null(unit[["loadings"]])) stats::setNames(unit$loadings, c("fixed", "moving"))
+      loadings = if (!is.null(unit[["loadings"]])) {
+        stats::setNames(unit$loadings, c("fixed", "moving"))
+      }
     )
   )
 }

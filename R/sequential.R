@@ -85,9 +85,15 @@ test_chunk <- function(job, chunk, threads, progress) {
   of_classes <- are_classes(only_unit(job$study)$images)[pairs[, 2L]] %in% TRUE
   if (any(of_classes)) {
     verdicts <- empty_verdicts(length(chunk))
-    found <- Map(class_verdict, list(job$study), pairs[of_classes, 1L], pairs[of_classes, 2L], threads)
+    found <- Map(
+      class_verdict, list(job$study), pairs[of_classes, 1L], pairs[of_classes, 2L], threads
+    )
     verdicts[of_classes, ] <- do.call(rbind, found)
-    if (!all(of_classes)) verdicts[!of_classes, ] <- test_chunk(job, chunk[!of_classes], threads, progress)[names(verdicts)]
+    if (!all(of_classes)) {
+      verdicts[!of_classes, ] <- test_chunk(
+        job, chunk[!of_classes], threads, progress
+      )[names(verdicts)]
+    }
     return(verdicts)
   }
   if (is_own(statistic_of(job$study$recipe))) {

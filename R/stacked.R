@@ -31,7 +31,8 @@ refuse_if_stacked <- function(layer, used, typed, pool = NULL) {
   is_used <- names(marks) %in% c(used, make.names(used))
   types <- if (sum(is_used) == 1L) marks[[which(is_used)]]
   is_pooled <- names(marks) %in% c(pool, make.names(pool))
-  # A survey of measurements is often sorted by a class, so there the order of the rows says nothing.
+  # A survey of measurements is often sorted by a class, so there the order of the rows says
+  # nothing.
   surveyed <- !typed && any(vapply(marks[is_used], is.numeric, NA)) &&
     !anyDuplicated(complex(real = layer$x, imaginary = layer$y))
   found <- stacking_column(layer, marks[!is_used & !is_pooled], types, marks[is_pooled], !surveyed)
@@ -83,7 +84,8 @@ stacking_column <- function(points, columns, types, pooled, by_order = TRUE) {
     if (is.null(group) || any(vapply(pooled, gathers, NA))) {
       return(0)
     }
-    in_blocks <- by_order && sum(diff(group) != 0L) < max(group) && !is_coarser(group, types[rows]) &&
+    in_blocks <- by_order && sum(diff(group) != 0L) < max(group) &&
+      !is_coarser(group, types[rows]) &&
       is.null(as_flag(values)) && !is_map_of_classes(values, close)
     stacked <- if (named[[i]] || in_blocks) !close$spaced else only_meets_others(values, close)
     if (stacked && lie_on_top(sample, group)) max(group) else 0
@@ -130,7 +132,8 @@ lie_on_top <- function(points, group) {
   counts <- table(5 * fifth(points$x) + fifth(points$y), group)
   mixing <- function(counts) 1 - sum(counts^2 / rowSums(counts)) / sum(counts)
   # Tiles overlap by their margins. A small image on a large one mixes with only a part of it.
-  overlap > 0.3 * (sum(boxes) - max(boxes)) && mixing(counts) > 0.25 * mixing(rbind(colSums(counts)))
+  overlap > 0.3 * (sum(boxes) - max(boxes)) &&
+    mixing(counts) > 0.25 * mixing(rbind(colSums(counts)))
 }
 
 #' The closest tenth of neighbours in the middle of the points, and whether all keep their distance

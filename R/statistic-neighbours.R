@@ -30,10 +30,17 @@ distances_of_values <- function(r, unit, recipe, ...) {
   longest <- max(default_distances(unit$window$owin))
   if (is.null(r)) {
     reach <- max(neighbour_spacings) * unit$measurements$spacing
-    r <- contact + neighbour_spacings / max(neighbour_spacings) * if (reach > 0) min(reach, longest) else longest
+    r <- contact + neighbour_spacings / max(neighbour_spacings) * if (reach > 0) {
+      min(reach, longest)
+    } else {
+      longest
+    }
   }
   if (max(r) <= contact) {
-    abort("argument", "`r` must reach beyond ", if (contact > 0) "`contact`" else "zero", ". Use a longer one.")
+    abort(
+      "argument", "`r` must reach beyond ", if (contact > 0) "`contact`" else "zero",
+      ". Use a longer one."
+    )
   }
   if (max(r) > window_side(unit$window$owin) / 2) {
     abort(
@@ -50,7 +57,9 @@ fewest_bins <- 2^14
 
 neighbour_bins <- function(unit, recipe) {
   area <- window_area(unit$window$owin)
-  side <- min(max(sqrt(area / unit$measurements$count), max(recipe$r) / 5), sqrt(area / fewest_bins))
+  side <- min(
+    max(sqrt(area / unit$measurements$count), max(recipe$r) / 5), sqrt(area / fewest_bins)
+  )
   spec <- list(window = window_of(unit), r = recipe$r, side = side * (1 + 1e-6))
   tiling <- native("cells", spec)$tiling
   check_shifts_leave_cell(recipe$shifts, tiling, unit$window$owin)
@@ -66,7 +75,8 @@ value_problems <- function(layers, fewest) {
   varying <- vapply(layers, function(layer) as.double(layer$varying), 0)
   of_values <- vapply(layers, function(layer) layer$role == "value", NA)
   ifelse(varying >= fewest, "", paste0(
-    "Too few points: \"", names(layers), "\" has ", whole(varying), ifelse(of_values, " that are not zero", ""), "."
+    "Too few points: \"", names(layers), "\" has ", whole(varying),
+    ifelse(of_values, " that are not zero", ""), "."
   ))
 }
 
@@ -106,7 +116,9 @@ finish_neighbours <- function(result, found) {
   columns <- c("observed", "expected", "low", "high")
   result$envelope[columns] <- lapply(result$envelope[columns], in_unit)
   result$envelope$pairs <- found$verdict$bands$unit
-  result[c("values", "observed", "expected")] <- lapply(result[c("values", "observed", "expected")], in_unit)
+  result[c("values", "observed", "expected")] <- lapply(
+    result[c("values", "observed", "expected")], in_unit
+  )
   result$statistic[] <- result$observed
   names(result$statistic) <- if (is.null(result$settings[["scale"]])) "correlation" else "mean"
   result$data$points <- list(result$settings$sites)
@@ -124,11 +136,15 @@ describe_neighbours <- function(x) {
       c("Between neighbours ", within, " the correlation is ", number(x$effect), interval)
     } else {
       c(
-        "The mean ", within, " of ", x$data$labels[[2L]], " is ", number(x$observed, 4L), ", against ",
-        number(x$expected, 4L), " overall: a difference of ", number(x$effect), " standard deviations", interval
+        "The mean ", within, " of ", x$data$labels[[2L]], " is ", number(x$observed, 4L),
+        ", against ",
+        number(x$expected, 4L), " overall: a difference of ", number(x$effect),
+        " standard deviations", interval
       )
     },
-    if (length(outside) > 0L) c(" The curve leaves the envelope at ", length_text(x, toString(number(outside))), ".")
+    if (length(outside) > 0L) {
+      c(" The curve leaves the envelope at ", length_text(x, toString(number(outside))), ".")
+    }
   )
 }
 
@@ -138,8 +154,11 @@ describe_cell_null <- function(background, labels, unit) {
     if (isTRUE(background$among)) "the crowding of all the cells"
   )
   paste(collapse = "", c(
-    "What ", labels[[1L]], " shows at a point is independent of ", labels[[2L]], " at the other points around it",
-    if (!is.null(background$contact)) c(", beyond ", number(background$contact), " ", unit_text(unit)),
+    "What ", labels[[1L]], " shows at a point is independent of ", labels[[2L]],
+    " at the other points around it",
+    if (!is.null(background$contact)) {
+      c(", beyond ", number(background$contact), " ", unit_text(unit))
+    },
     if (length(allowed) > 0L) c(", given ", toString(allowed)), "."
   ))
 }
@@ -154,7 +173,9 @@ with_value_columns <- function(table, evidence) {
   part <- function(name, rows) pooled(layers, name)[rows]
   i <- evidence$table$i
   j <- evidence$table$j
-  named <- data.frame(x = part("type", i), y = part("type", j), x_value = part("value", i), y_value = part("value", j))
+  named <- data.frame(
+    x = part("type", i), y = part("type", j), x_value = part("value", i), y_value = part("value", j)
+  )
   if (anyNA(named$y_value)) {
     scales <- vapply(layers[i], `[[`, numeric(2L), "scale")
     table[c("observed", "expected")] <- lapply(table[c("observed", "expected")], function(effects) {

@@ -71,7 +71,8 @@ inspect_response <- function(study, spec) {
 
 #' Adds the response curve, and leaves the values of the part of the test that departs most
 #'
-#' @param result List: the test's result, whose first rows are the mean rank and the curve's strength.
+#' @param result List: the test's result, whose first rows are the mean rank and the curve's
+#'   strength.
 #' @param found List from Rust.
 #' @noRd
 finish_response <- function(result, found) {
@@ -96,7 +97,9 @@ finish_response <- function(result, found) {
 # `classes` has `from` and `to`.
 class_text <- function(classes) {
   ends <- function(i) {
-    gap <- abs(classes$to[[i]] - classes$from[[i]]) / max(abs(classes$to[[i]]), .Machine$double.xmin)
+    gap <- abs(classes$to[[i]] - classes$from[[i]]) / max(
+      abs(classes$to[[i]]), .Machine$double.xmin
+    )
     digits <- if (gap > 0) min(max(3, 2 - floor(log10(gap))), 10) else 3
     paste(unique(number(c(classes$from[[i]], classes$to[[i]]), digits)), collapse = " to ")
   }
@@ -131,7 +134,8 @@ describe_response <- function(x) {
 describe_places <- function(background, labels, ...) {
   if (!is.null(background$among)) {
     paste0(
-      "Which of the places in `among` belong to ", labels[[1L]], " is independent of ", labels[[2L]],
+      "Which of the places in `among` belong to ", labels[[1L]], " is independent of ",
+      labels[[2L]],
       ". The places themselves may follow it."
     )
   }

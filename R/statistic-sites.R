@@ -1,11 +1,13 @@
-# Two variables at the same sites or polygons. Each is whitened there, and the second then moves as a
-# map of its sites.
+# Two variables at the same sites or polygons. Each is whitened there, and the second then moves as
+# a map of its sites.
 
 statistic_sites <- function() {
   new_statistic(
-    "sites", "correlation after whitening each variable at its sites", "sites", label = "correlation",
+    "sites", "correlation after whitening each variable at its sites", "sites",
+    label = "correlation",
     native = "whitened", methods = "sites", edges = function(edge) edge$name == "count",
-    symmetric = TRUE, paired = TRUE, scale = "correlation", variance = "squared products at each site",
+    symmetric = TRUE, paired = TRUE, scale = "correlation",
+    variance = "squared products at each site",
     prepare = function(unit, ...) whiten_at_sites(unit), inspect = inspect_sites,
     remark = function(x) c(" The plain correlation is ", number(x$settings$correlation), ".")
   )
@@ -30,7 +32,9 @@ whiten_at_sites <- function(unit) {
   unit$images <- Map(function(image, name) {
     values <- attr(image, "at_sites")
     sites <- if (identical(values, given[[name]])) unit$layers[[name]] else whitened(values)
-    attr(image, "native")$brought <- replace(values, sites$filtered$own + 1, sites$filtered$residuals)
+    attr(image, "native")$brought <- replace(
+      values, sites$filtered$own + 1, sites$filtered$residuals
+    )
     image
   }, unit$images, names(unit$images))
   unit
@@ -41,7 +45,10 @@ inspect_sites <- function(study, spec) {
   sites <- unit$layers[[1L]]
   moving <- attr(unit$images[[1L]], "at_sites")[sites$filtered$own + 1]
   if (sum(!is.na(moving)) < fewest_to_whiten) {
-    abort("sparse", "Under ", fewest_to_whiten, " sites have both values, and whitening needs that many. Give more.")
+    abort(
+      "sparse", "Under ", fewest_to_whiten,
+      " sites have both values, and whitening needs that many. Give more."
+    )
   }
   list(settings = list(correlation = stats::cor(sites$values, moving, "complete.obs")))
 }

@@ -15,7 +15,11 @@ statistic_whitened <- function() {
 # `nuisance` is a list of images, or NULL.
 mean_design <- function(sites, nuisance) {
   n <- length(sites$x)
-  sites[["design"]] %||% if (is.null(nuisance)) matrix(1, n) else nuisance_design(nuisance, sites, n)$matrix
+  sites[["design"]] %||% if (is.null(nuisance)) {
+    matrix(1, n)
+  } else {
+    nuisance_design(nuisance, sites, n)$matrix
+  }
 }
 
 # `find_neighbours` is a function of the sites.
@@ -90,7 +94,9 @@ whiten_lattice <- function(unit, nuisance) {
   grid <- unit$images[[1L]]
   moving <- lapply(unit$images, function(image) {
     sites <- sites_of_image(image, NULL, unit$window)
-    known_sites(if (is.null(nuisance)) sites else field_residuals(sites, nuisance, seeks_jumps(unit)))
+    known_sites(
+      if (is.null(nuisance)) sites else field_residuals(sites, nuisance, seeks_jumps(unit))
+    )
   })
   unit$layers <- lapply(unit$layers, known_sites)
   twins <- match(names(moving), names(unit$layers))

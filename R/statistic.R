@@ -30,7 +30,8 @@
 #' @param null Function of a result's background, the two labels and the unit of length: the null
 #'   hypothesis in a sentence, where it is more than independence.
 #' @param describe Function of a result: its effect in words, where the usual ones do not suit.
-#' @param tabulate Function of the rows of rs_pairs() and their evidence: the rows with its additions.
+#' @param tabulate Function of the rows of rs_pairs() and their evidence: the rows with its
+#'   additions.
 #' @noRd
 new_statistic <- function(name, title, kinds, label = name, native = name,
                           edges = function(edge) !edge$permutes, takes = NULL, corrections = NULL,

@@ -1,9 +1,11 @@
 # Values on cells and polygons. Each is a case as in cases.R.
 
-# A sparse matrix of 1000 genes in 100,000 cells of 10 types. In every 25th pair the receptor has the
-# ligand's patches, so that those pairs take all the shifts.
+# A sparse matrix of 1000 genes in 100,000 cells of 10 types. In every 25th pair the receptor has
+# the ligand's patches, so that those pairs take all the shifts.
 signalling_tissue <- function(cells = 1e5, pairs = 500) {
-  places <- data.frame(x = runif(cells, 0, 5000), y = runif(cells, 0, 5000), type = sample(LETTERS[1:10], cells, TRUE))
+  places <- data.frame(
+    x = runif(cells, 0, 5000), y = runif(cells, 0, 5000), type = sample(LETTERS[1:10], cells, TRUE)
+  )
   depth <- rgamma(cells, 4)
   tile <- 1 + places$x %/% 100 + 50 * (places$y %/% 100)
   rows <- unlist(recursive = FALSE, lapply(seq_len(pairs), function(pair) {
@@ -29,7 +31,9 @@ districts <- function(count = 3000) {
 value_cases <- list(
   "500 ligand-receptor pairs, 100,000 cells" = list(
     goal = "60 s, 2 GB", data = signalling_tissue, threads = 2,
-    ours = function(data, threads) rs_pairs(data$counts, at = data$places, values = data$pairs, threads = threads)
+    ours = function(data, threads) {
+      rs_pairs(data$counts, at = data$places, values = data$pairs, threads = threads)
+    }
   ),
   "two variables on 3000 polygons" = list(
     goal = "2 s", data = districts, threads = 2,

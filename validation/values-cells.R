@@ -15,9 +15,12 @@ made_gene <- function(cells, mean, own = 0, rates = type_rates(cells)) {
 
 type_rates <- function(cells) exp(rnorm(20))[match(cells$type, unique(cells$type))]
 
-# A function of values at the `cells` that gives, for each, their sum over the others within `reach`.
+# A function of values at the `cells` that gives, for each, their sum over the others within
+# `reach`.
 neighbour_summer <- function(cells, reach) {
-  near <- closepairs(ppp(cells$x, cells$y, range(cells$x), range(cells$y), check = FALSE), reach, what = "indices")
+  near <- closepairs(
+    ppp(cells$x, cells$y, range(cells$x), range(cells$y), check = FALSE), reach, what = "indices"
+  )
   weights <- Matrix::sparseMatrix(near$i, near$j, x = 1, dims = rep(nrow(cells), 2))
   function(values) as.vector(weights %*% values)
 }
@@ -40,7 +43,9 @@ gene_models <- local({
     })
   }
   list(
-    "a real gene and a patchy one" = of(function(cells, real, around) sample(list(real(), patchy(cells, 2)))),
+    "a real gene and a patchy one" = of(function(cells, real, around) {
+      sample(list(real(), patchy(cells, 2)))
+    }),
     "genes that share their type and depth" = of(function(cells, real, around) {
       rates <- type_rates(cells)
       replicate(2, made_gene(cells, 5, rates = rates), simplify = FALSE)
@@ -49,7 +54,9 @@ gene_models <- local({
       state <- rnorm(nrow(cells))
       replicate(2, made_gene(cells, 5, state), simplify = FALSE)
     }),
-    "patchy genes with 95% zeros" = of(function(cells, real, around) replicate(2, patchy(cells, 0.058), simplify = FALSE)),
+    "patchy genes with 95% zeros" = of(function(cells, real, around) {
+      replicate(2, patchy(cells, 0.058), simplify = FALSE)
+    }),
     "a receptor that follows its neighbours' ligand" = following(2, 0.15),
     "the same with 95% zeros" = following(0.058, 0.3)
   )
@@ -61,8 +68,10 @@ shuffled_neighbours <- function(cells, from, around) {
   shuffled_correlation(centred(cells$ligand)[from], around[from])
 }
 
-# `types` names `from` and `to`, or is NULL for all the cells. With `marker`, the ligand alone is tested.
-gene_pair_cell <- function(model, types = NULL, marker = FALSE, null = TRUE, make = gene_models[[model]]) {
+# `types` names `from` and `to`, or is NULL for all the cells. With `marker`, the ligand alone is
+# tested.
+gene_pair_cell <- function(model, types = NULL, marker = FALSE, null = TRUE,
+                           make = gene_models[[model]]) {
   force(list(model, types, marker, make))
   around <- NULL
   prepare <- function() {
@@ -74,7 +83,10 @@ gene_pair_cell <- function(model, types = NULL, marker = FALSE, null = TRUE, mak
   values <- if (marker) "ligand" else data.frame(ligand = "ligand", receptor = "receptor")
   tests <- list(
     auto = function(cells) {
-      pair_p(cells, types[1], types[2], values = values, mark = "type", nuisance = "depth", among = if (marker) TRUE)
+      pair_p(
+        cells, types[1], types[2], values = values, mark = "type", nuisance = "depth",
+        among = if (marker) TRUE
+      )
     },
     shuffled = function(cells) {
       chosen <- lapply(1:2, function(side) is.null(types) | cells$type %in% types[side])
@@ -84,7 +96,8 @@ gene_pair_cell <- function(model, types = NULL, marker = FALSE, null = TRUE, mak
     }
   )
   where <- if (!is.null(types)) paste0("; ", types[1], if (marker) " near " else " to ", types[2])
-  value_cell(paste0(model, where), "MERFISH", prepare, tests, null, if (!null) 100 else if (is.null(types) && !grepl("within", model)) 1000 else 200)
+  runs <- if (!null) 100 else if (is.null(types) && !grepl("within", model)) 1000 else 200
+  value_cell(paste0(model, where), "MERFISH", prepare, tests, null, runs)
 }
 
 # A patchy marker that also rises with the crowding of all cells, and by `size` beside a `type`.
@@ -103,12 +116,21 @@ total_cell <- function(genes, window, limited = TRUE) {
   force(list(genes, window))
   on_spots <- window != "MERFISH"
   prepare <- function() {
-    places <- if (on_spots) visium_spots() else subset(merfish()$cells[c("x", "y")], x < 900 & y < 900)
+    places <- if (on_spots) {
+      visium_spots()
+    } else {
+      subset(merfish()$cells[c("x", "y")], x < 900 & y < 900)
+    }
     function() {
       depth <- exp(0.5 * patches_at(places, 0.1) + rnorm(nrow(places), sd = 0.3))
       rates <- outer(depth, exp(rnorm(genes)))
-      for (gene in seq_len(genes / 4)) rates[, gene] <- rates[, gene] * exp(0.3 * patches_at(places, 0.05))
-      counts <- matrix(rpois(length(rates), rates), ncol = genes, dimnames = list(NULL, paste0("g", seq_len(genes))))
+      for (gene in seq_len(genes / 4)) {
+        rates[, gene] <- rates[, gene] * exp(0.3 * patches_at(places, 0.05))
+      }
+      counts <- matrix(
+        rpois(length(rates), rates), ncol = genes,
+        dimnames = list(NULL, paste0("g", seq_len(genes)))
+      )
       list(counts, at = places)
     }
   }
@@ -120,7 +142,10 @@ total_cell <- function(genes, window, limited = TRUE) {
       pair_p(data[[1]], NULL, NULL, at = data$at, values = data.frame("g1", "g2"))
     }
   })
-  value_cell(paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited, if (limited) 200 else 100)
+  value_cell(
+    paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited,
+    if (limited) 200 else 100
+  )
 }
 
 gene_cells <- function() {
@@ -131,8 +156,12 @@ gene_cells <- function() {
     lapply(models[1:4], gene_pair_cell),
     list(
       gene_pair_cell(models[[1]], types), gene_pair_cell(models[[4]], c("Astrocyte", "Astrocyte")),
-      gene_pair_cell("a patchy marker that follows the crowding", near, TRUE, make = marker_model(near[[2]], 0)),
-      gene_pair_cell("a marker that is higher beside a type", near, TRUE, FALSE, marker_model(near[[2]], 0.5)),
+      gene_pair_cell(
+        "a patchy marker that follows the crowding", near, TRUE, make = marker_model(near[[2]], 0)
+      ),
+      gene_pair_cell(
+        "a marker that is higher beside a type", near, TRUE, FALSE, marker_model(near[[2]], 0.5)
+      ),
       total_cell(50, "MERFISH"), total_cell(50, "Visium brain lattice"),
       total_cell(12, "MERFISH", FALSE), total_cell(12, "Visium brain lattice", FALSE)
     ),
@@ -140,7 +169,8 @@ gene_cells <- function() {
   )
 }
 
-# The real sizes of pines against clustered points, which lie by `size` more often beside large pines.
+# The real sizes of pines against clustered points, which lie by `size` more often beside large
+# pines.
 mark_cell <- function(model, size) {
   force(size)
   prepare <- function() {
@@ -150,7 +180,11 @@ mark_cell <- function(model, size) {
     function() {
       beside <- pines[sample.int(pines$n, size, prob = marks(pines)^2)]
       others <- draw()
-      list(pines, keep(c(others$x, rnorm(size, beside$x, 0.01)), c(others$y, rnorm(size, beside$y, 0.01))), mark = TRUE)
+      list(
+        pines,
+        keep(c(others$x, rnorm(size, beside$x, 0.01)), c(others$y, rnorm(size, beside$y, 0.01))),
+        mark = TRUE
+      )
     }
   }
   tests <- list(auto = tested_with(), shuffled = function(data) {
@@ -160,5 +194,8 @@ mark_cell <- function(model, size) {
 }
 
 mark_cells <- function() {
-  list(mark_cell("sizes against clustered points", 0), mark_cell("sizes against points beside large trees", 150))
+  list(
+    mark_cell("sizes against clustered points", 0),
+    mark_cell("sizes against points beside large trees", 150)
+  )
 }

@@ -25,8 +25,8 @@ shuffled_correlation <- function(a, b) {
   rank_p(sums)
 }
 
-# A simulator of Gaussian values at `sites`, whose exponential correlation has this `scale` as a share
-# of their extent. The smooth kind has a Matern correlation of order 3/2.
+# A simulator of Gaussian values at `sites`, whose exponential correlation has this `scale` as a
+# share of their extent. The smooth kind has a Matern correlation of order 3/2.
 values_at <- function(sites, scale, smooth = FALSE) {
   apart <- pairdist(sites$x, sites$y)
   apart <- apart / max(apart) / scale
@@ -38,7 +38,8 @@ counties <- function() {
   sf::st_transform(sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE), 32119)
 }
 
-# Each gives the `data` for rs_test(), the `sites`, and a `real` variable and the `sizes` of the sites.
+# Each gives the `data` for rs_test(), the `sites`, and a `real` variable and the `sizes` of the
+# sites.
 site_sets <- list(
   "North Carolina" = function() {
     nc <- counties()
@@ -66,7 +67,9 @@ site_models <- function(share = 0) {
       }
     }
   }
-  as_rate <- function(values, set) rpois(length(values), set$sizes * 0.002 * exp(0.4 * values)) / set$sizes
+  as_rate <- function(values, set) {
+    rpois(length(values), set$sizes * 0.002 * exp(0.4 * values)) / set$sizes
+  }
   list(
     noise = gaussian(1e-4), "patchy values" = gaussian(0.1), "smooth values" = gaussian(0.15, TRUE),
     "Poisson rates on the births" = gaussian(0.1, change = as_rate),
@@ -94,26 +97,32 @@ site_cell <- function(name, model, share = 0) {
     Dutilleul = function(data) dutilleul_test(data$a, data$b, data$sites),
     shuffled = function(data) shuffled_correlation(data$a, data$b)
   )
-  value_cell(paste0(model, if (share > 0) paste(", correlated by", share)), name, prepare, tests, share == 0, if (share > 0) 100 else if (grepl("^patchy|^a real", model)) 200 else 1000)
+  runs <- if (share > 0) 100 else if (grepl("^patchy|^a real", model)) 200 else 1000
+  label <- paste0(model, if (share > 0) paste(", correlated by", share))
+  value_cell(label, name, prepare, tests, share == 0, runs)
 }
 
 site_cells <- function() {
   models <- names(site_models())
   c(
-    lapply(models, site_cell, name = "North Carolina"), lapply(models[-4], site_cell, name = "meuse"),
+    lapply(models, site_cell, name = "North Carolina"),
+    lapply(models[-4], site_cell, name = "meuse"),
     Map(site_cell, "North Carolina", models[1:4], c(0.3, 0.3, 0.3, 0.6)),
     Map(site_cell, "meuse", models[1:3], 0.25)
   )
 }
 
-# Each returns the `units` on which values are drawn, and a function that will `paint` them on a raster.
+# Each returns the `units` on which values are drawn, and a function that will `paint` them on a
+# raster.
 resamplers <- local({
   on_grid <- function(coarse, weights) {
     function() {
       along <- weights(seq_len(coarse), (1:48 - 0.5) / 48 * coarse + 0.5)
       list(
         units = expand.grid(y = seq_len(coarse), x = seq_len(coarse)),
-        paint = function(values) im(along %*% matrix(values, coarse) %*% t(along), xrange = 0:1, yrange = 0:1)
+        paint = function(values) {
+          im(along %*% matrix(values, coarse) %*% t(along), xrange = 0:1, yrange = 0:1)
+        }
       )
     }
   }
@@ -124,20 +133,32 @@ resamplers <- local({
       stations <- runifpoint(100)
       centres <- expand.grid(y = (1:48 - 0.5) / 48, x = (1:48 - 0.5) / 48)
       along <- weights(crossdist(centres$x, centres$y, stations$x, stations$y), pairdist(stations))
-      list(units = stations, paint = function(values) im(matrix(along %*% values, 48), xrange = 0:1, yrange = 0:1))
+      list(
+        units = stations,
+        paint = function(values) im(matrix(along %*% values, 48), xrange = 0:1, yrange = 0:1)
+      )
     }
   }
   list(
     "blocks of 4 pixels" = on_grid(12, nearest), "blocks of 1.5 pixels" = on_grid(32, nearest),
     "bilinear, 4 pixels to a cell" = on_grid(12, linear),
-    "kriged from the same stations" = from_stations(function(to, between) exp(-to / 0.2) %*% solve(exp(-between / 0.2))),
-    "inverse distances from the same stations" = from_stations(function(to, between) to^-2 / rowSums(to^-2)),
+    "kriged from the same stations" = from_stations(function(to, between) {
+      exp(-to / 0.2) %*% solve(exp(-between / 0.2))
+    }),
+    "inverse distances from the same stations" = from_stations(function(to, between) {
+      to^-2 / rowSums(to^-2)
+    }),
     "counties" = function() {
       nc <- terra::vect(counties())
       nc$id <- 1:100
-      ids <- as.im(terra::as.data.frame(terra::rasterize(nc, terra::rast(nc, res = 8000), "id"), xy = TRUE))
+      ids <- as.im(
+        terra::as.data.frame(terra::rasterize(nc, terra::rast(nc, res = 8000), "id"), xy = TRUE)
+      )
       at <- terra::crds(terra::centroids(nc))
-      list(units = list(x = at[, 1], y = at[, 2]), paint = function(values) randshift:::with_values(ids, values[ids$v]))
+      list(
+        units = list(x = at[, 1], y = at[, 2]),
+        paint = function(values) randshift:::with_values(ids, values[ids$v])
+      )
     }
   )
 })
@@ -154,11 +175,18 @@ raster_cell <- function(name, scale, share = 0, change = NULL, rates = "whitened
       lapply(lapply(values, change[[1]] %||% identity), resampler$paint)
     }
   }
-  tests <- list(whitened = tested_with(method = "whitened"), count = tested_with(), rs_regress = function(data) {
+  tests <- list(whitened = tested_with(method = "whitened"), count = tested_with())
+  tests$rs_regress <- function(data) {
     maps <- setNames(data, c("a", "b"))
     silently(rs_regress(a ~ b, fields = maps, nshifts = battery_shifts))$tests$p.value
-  })
-  model <- paste(c(if (scale < 0.01) "noise" else "patchy values", names(change), if (share > 0) paste("correlated by", share)), collapse = ", ")
+  }
+  model <- paste(
+    c(
+      if (scale < 0.01) "noise" else "patchy values", names(change),
+      if (share > 0) paste("correlated by", share)
+    ),
+    collapse = ", "
+  )
   slow <- identical(rates, "rs_regress")
   runs <- if (share > 0) 100 else if (slow || !is.null(change)) 200 else 1000
   value_cell(paste0(model, if (slow) "; regression"), name, prepare, tests[rates], share == 0, runs)
@@ -197,8 +225,8 @@ niche_cell <- function(model, name, shape, count = 300, runs = 100) {
   value_cell(model, name, prepare, tests, FALSE, runs)
 }
 
-# The records of a group follow the effort, which follows the slope. The species follows that, its own
-# patches, and the slope once more by `liking`.
+# The records of a group follow the effort, which follows the slope. The species follows that, its
+# own patches, and the slope once more by `liking`.
 effort_cell <- function(model, patches = 0, liking = 0) {
   force(list(patches, liking))
   prepare <- function() {
@@ -209,21 +237,30 @@ effort_cell <- function(model, patches = 0, liking = 0) {
       own <- if (patches > 0) patches * randshift:::look_up(draw()[[1]], centres) else 0
       density <- function(values) randshift:::with_values(slope, values)
       species <- points_on(density((0.7 + liking) * slope$v + own), 120)
-      list(species, slope, among = superimpose(species, points_on(density(0.7 * slope$v), 1500), check = FALSE))
+      list(
+        species, slope,
+        among = superimpose(species, points_on(density(0.7 * slope$v), 1500), check = FALSE)
+      )
     }
   }
   tests <- list(auto = tested_with(), shuffled = function(data) {
     shuffled_correlation(data[[2]][data$among], seq_len(data$among$n) <= data[[1]]$n)
   })
-  value_cell(model, "BCI slope", prepare, tests, liking == 0, if (liking > 0) 100 else if (patches > 0) 200 else 1000)
+  runs <- if (liking > 0) 100 else if (patches > 0) 200 else 1000
+  value_cell(model, "BCI slope", prepare, tests, liking == 0, runs)
 }
 
 map_rank_cells <- function() {
   slope <- function(name, size) {
-    niche_cell(paste0("300 points with intensity exp(", size, " Z)"), name, function(z) size * z, runs = 300)
+    niche_cell(
+      paste0("300 points with intensity exp(", size, " Z)"), name, function(z) size * z, runs = 300
+    )
   }
   list(
-    niche_cell("300 points within 0.2 standard deviations of the mean", "BCI elevation", function(z) -30 * (abs(z) > 0.2)),
+    niche_cell(
+      "300 points within 0.2 standard deviations of the mean", "BCI elevation",
+      function(z) -30 * (abs(z) > 0.2)
+    ),
     niche_cell("300 points with intensity exp(-Z^2 / 2)", "BCI elevation", function(z) -z^2 / 2),
     slope("BCI elevation", 0.3), slope("BCI slope", 0.15), slope("distance to faults", 0.2),
     effort_cell("a species that follows only the effort"),
@@ -233,5 +270,7 @@ map_rank_cells <- function() {
 }
 
 value_cells <- function(has_shared) {
-  unname(c(site_cells(), raster_cells(), map_rank_cells(), mark_cells(), if (has_shared) gene_cells()))
+  unname(
+    c(site_cells(), raster_cells(), map_rank_cells(), mark_cells(), if (has_shared) gene_cells())
+  )
 }

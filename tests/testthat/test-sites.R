@@ -10,7 +10,9 @@ test_that("polygons are painted as sf finds them", {
   vertices <- polygon_vertices(nc, "x")
   owners <- painted_polygons(vertices, pixel_grid(bounds_of(nc), 2000))
   centres <- sf::st_as_sf(list2DF(pixel_centres(owners)), coords = 1:2, crs = 32119)
-  expect_equal(c(owners$v) + 1, as.double(as.integer(sf::st_intersects(centres, nc))), ignore_attr = TRUE)
+  expect_equal(
+    c(owners$v) + 1, as.double(as.integer(sf::st_intersects(centres, nc))), ignore_attr = TRUE
+  )
   skip_if_not_installed("terra")
   expect_equal(painted_polygons(polygon_vertices(terra::vect(nc), "x"), owners)$v, owners$v)
 })
@@ -29,10 +31,14 @@ test_that("the values of polygons are tested, and not their cover", {
   expect_true(abs(opposite$effect + 1) < 1e-9 && opposite$p.value <= 0.05)
   high <- sf::st_centroid(sf::st_geometry(nc)[nc$a > 0.5])
   expect_identical(test(high, nc["a"], window = sf::st_union(nc))$direction, "positive")
-  map <- maps_of_areas(nc, list(a = nc$a), "y", list(frame = bounds_of(nc), pixels = 2e4)) |> quietly()
+  map <- maps_of_areas(
+    nc, list(a = nc$a), "y", list(frame = bounds_of(nc), pixels = 2e4)
+  ) |> quietly()
   expect_gt(test(nc["a"], map$images[[1]])$effect, 0.95)
   expect_gt(test(map$images[[1]], nc["a"])$effect, 0.9)
-  expect_refusal(rs_test(nc[c("a", "noise")], nc["opposite"]), "argument", "several columns of numbers")
+  expect_refusal(
+    rs_test(nc[c("a", "noise")], nc["opposite"]), "argument", "several columns of numbers"
+  )
 })
 
 test_that("a shift at scattered sites reads the nearest site", {
@@ -50,7 +56,9 @@ test_that("a shift at scattered sites reads the nearest site", {
 test_that("a table's columns are tested in pairs, with their own gaps and a nuisance", {
   set.seed(3)
   sites <- data.frame(x = runif(120), y = runif(120), z = rnorm(120))
-  sites[c("a", "b")] <- list(sites$z + rnorm(120, sd = 0.5), replace(sites$z + rnorm(120, sd = 0.5), 1:9, NA))
+  sites[c("a", "b")] <- list(
+    sites$z + rnorm(120, sd = 0.5), replace(sites$z + rnorm(120, sd = 0.5), 1:9, NA)
+  )
   found <- silently(rs_pairs(sites))
   expect_identical(paste(found$x, found$y), c("z a", "z b", "a b"))
   expect_true(all(found$p.adjusted < 0.05))
@@ -62,7 +70,10 @@ test_that("a table's columns are tested in pairs, with their own gaps and a nuis
 
 test_that("a survey that is sorted by a class is no stack of images", {
   set.seed(4)
-  sites <- data.frame(x = runif(150), y = runif(150), flooding = rep(c("often", "rare"), each = 75), a = rnorm(150), b = rnorm(150))
+  sites <- data.frame(
+    x = runif(150), y = runif(150), flooding = rep(c("often", "rare"), each = 75), a = rnorm(150),
+    b = rnorm(150)
+  )
   expect_s3_class(silently(rs_test(sites, mark = c("a", "b"), nshifts = 19)), "rs_test")
 })
 
@@ -79,13 +90,17 @@ test_that("resampled rasters are compared at one site for each unit of their dat
   expect_lt(sites(lapply(coarse, function(values) image(weights %*% values %*% t(weights)))), 230)
   rough <- replicate(2, matrix(rnorm(48^2), 48), simplify = FALSE)
   expect_equal(sites(list(blocks[[1]], image(rough[[1]]))), 48^2)
-  expect_equal(sites(lapply(rough, function(values) image(matrix(rpois(48^2, exp(values) / 4), 48)))), 48^2)
+  expect_equal(
+    sites(lapply(rough, function(values) image(matrix(rpois(48^2, exp(values) / 4), 48)))), 48^2
+  )
 })
 
 test_that("counts at spots are not related by their depth", {
   set.seed(6)
   spots <- expand.grid(x = 1:20, y = 1:20)
-  counts <- matrix(rpois(400 * 12, 8 * rgamma(400, 4, 4)), 400, dimnames = list(NULL, paste0("g", 1:12)))
+  counts <- matrix(
+    rpois(400 * 12, 8 * rgamma(400, 4, 4)), 400, dimnames = list(NULL, paste0("g", 1:12))
+  )
   test <- function(...) rs_pairs(counts, at = spots, nshifts = 39, ...)
   expect_message(found <- test(), "each spot's total")
   expect_equal(nrow(found), 66)

@@ -2,10 +2,14 @@
 
 # Cells of three types with patchy counts. The receptor follows its neighbours' ligand by `signal`.
 expressing_cells <- function(n = 900, signal = 0) {
-  cells <- data.frame(x = runif(n, 0, 300), y = runif(n, 0, 300), type = sample(c("a", "b", "c"), n, TRUE))
+  cells <- data.frame(
+    x = runif(n, 0, 300), y = runif(n, 0, 300), type = sample(c("a", "b", "c"), n, TRUE)
+  )
   near <- as.matrix(dist(cells[1:2])) <= 10 & !diag(n)
   cells$ligand <- rpois(n, ifelse(cells$type == "a", 6, 2))
-  cells$receptor <- rpois(n, exp(1 + signal * drop(near %*% (cells$ligand - ave(cells$ligand, cells$type)))))
+  cells$receptor <- rpois(
+    n, exp(1 + signal * drop(near %*% (cells$ligand - ave(cells$ligand, cells$type))))
+  )
   cells
 }
 
@@ -15,15 +19,22 @@ square_300 <- c(0, 300, 0, 300)
 test_that("the effect of two values is their correlation over the close pairs of distinct cells", {
   set.seed(1)
   cells <- expressing_cells(signal = 0.15)
-  found <- silently(rs_pairs(cells, values = signal_pair, from = "a", to = "b", r = c(10, 20), contact = 3))
-  expect_identical(unlist(found[c("x", "y", "x_value", "y_value")], use.names = FALSE), c("a", "b", "ligand", "receptor"))
+  found <- silently(
+    rs_pairs(cells, values = signal_pair, from = "a", to = "b", r = c(10, 20), contact = 3)
+  )
+  expect_identical(
+    unlist(found[c("x", "y", "x_value", "y_value")], use.names = FALSE),
+    c("a", "b", "ligand", "receptor")
+  )
   fit <- rs_pair(found)
   a <- cells[cells$type == "a", ]
   b <- cells[cells$type == "b", ]
   standard <- function(values) (values - mean(values)) / sqrt(mean((values - mean(values))^2))
   apart <- spatstat.geom::crossdist(a$x, a$y, b$x, b$y)
   products <- outer(standard(a$ligand), standard(b$receptor))
-  direct <- sapply(c(10, 20), function(r) c(mean(products[apart > 3 & apart <= r]), sum(apart > 3 & apart <= r)))
+  direct <- sapply(c(10, 20), function(r) {
+    c(mean(products[apart > 3 & apart <= r]), sum(apart > 3 & apart <= r))
+  })
   expect_equal(rbind(fit$envelope$effect, fit$envelope$pairs), direct)
   expect_true(found$p.value < 0.01 && found$conf.low > 0 && found$direction == "positive")
 })
@@ -32,19 +43,25 @@ test_that("a shift's score is that of a direct sum over the bins", {
   set.seed(2)
   cells <- expressing_cells(400)
   test <- function(cells) {
-    silently(rs_test(cells[-3], mark = c("ligand", "receptor"), r = 20, window = square_300, nshifts = 60))
+    silently(
+      rs_test(cells[-3], mark = c("ligand", "receptor"), r = 20, window = square_300, nshifts = 60)
+    )
   }
   fit <- test(cells)
   side <- fit$settings$cell[[1]]
   centres <- floor(cells[1:2] / side) * side
   direct <- apply(fit$shifts, 1, function(shift) {
-    apart <- spatstat.geom::crossdist(centres$x, centres$y, centres$x + shift[[1]], centres$y + shift[[2]])
+    apart <- spatstat.geom::crossdist(
+      centres$x, centres$y, centres$x + shift[[1]], centres$y + shift[[2]]
+    )
     weights <- pmin(pmax((20 - apart) / side + 0.5, 0), 1) * !diag(400)
-    kept <- pmin(centres$x - shift[[1]], centres$y - shift[[2]]) > -1 & pmax(centres$x - shift[[1]], centres$y - shift[[2]]) < 299
+    kept <- pmin(centres$x - shift[[1]], centres$y - shift[[2]]) > -1 &
+      pmax(centres$x - shift[[1]], centres$y - shift[[2]]) < 299
     around <- scale(drop(weights %*% (cells$receptor - mean(cells$receptor)))[kept], scale = FALSE)
     sum((cells$ligand - mean(cells$ligand))[kept] * around) / sqrt(sum(around^2))
   })
-  # The direct score gives each cell the same variance, and the test gives it that of its surroundings.
+  # The direct score gives each cell the same variance, and the test gives it that of its
+  # surroundings.
   expect_gt(cor(direct, fit$scores[1, -1]), 0.98)
 })
 
@@ -82,18 +99,25 @@ test_that("a marker of crowded tissue does not follow a type", {
   cells <- expressing_cells()
   cells$marker <- rowSums(as.matrix(dist(cells[1:2])) <= 15) + rnorm(900, sd = 0.2)
   test <- function(among) {
-    silently(rs_pairs(cells, values = "marker", from = "a", to = "b", r = 15, among = among, window = square_300))
+    silently(
+      rs_pairs(
+        cells, values = "marker", from = "a", to = "b", r = 15, among = among, window = square_300
+      )
+    )
   }
   expect_lt(abs(test(TRUE)$effect), 0.02)
   expect_gt(test(FALSE)$effect, 0.2)
 })
 
-test_that("tables, matrices and single-cell objects give the same tests, with the total allowed for", {
+test_that("tables, matrices and objects give the same tests, with the total allowed for", {
   skip_if_not_installed("Matrix")
   set.seed(6)
   cells <- expressing_cells(500)[1:3]
   depth <- exp(sin(cells$x / 15) * sin(cells$y / 15))
-  counts <- matrix(rpois(60 * 500, rep(depth, each = 60)), 60, dimnames = list(paste0("g", 1:60), paste0("c", 1:500)))
+  counts <- matrix(
+    rpois(60 * 500, rep(depth, each = 60)), 60,
+    dimnames = list(paste0("g", 1:60), paste0("c", 1:500))
+  )
   rownames(cells) <- colnames(counts)
   pairs <- data.frame(c("g1", "g3"), c("g2", "g4"))
   test <- function(x, ...) {
@@ -103,9 +127,13 @@ test_that("tables, matrices and single-cell objects give the same tests, with th
   expected <- test(cbind(cells, t(counts)))
   expect_gt(min(expected$p.value), 0.05)
   expect_lt(max(test(counts, at = cells, nuisance = FALSE)$p.value), 0.05)
-  expect_message(rs_pairs(counts, at = cells, values = pairs, mark = "type", nshifts = 19), "total over 60")
+  expect_message(
+    rs_pairs(counts, at = cells, values = pairs, mark = "type", nshifts = 19), "total over 60"
+  )
   sparse <- Matrix::Matrix(counts, sparse = TRUE)
-  for (form in list(t(counts), sparse, Matrix::t(sparse))) expect_equal(test(form, at = cells), expected)
+  for (form in list(t(counts), sparse, Matrix::t(sparse))) {
+    expect_equal(test(form, at = cells), expected)
+  }
   expect_equal(test(sparse[, 500:1], at = cells), expected)
   skip_on_cran()
   skip_if_not_installed("SeuratObject")
@@ -119,14 +147,18 @@ test_that("bad values are refused, and absent ones are named", {
   expect_refusal(rs_pairs(cells, values = 1:2), "argument", "`values` must be names")
   expect_refusal(rs_pairs(cells, values = "lig"), "argument", "there is no \"lig\"")
   expect_refusal(rs_pairs(cells, values = signal_pair, from = "z"), "argument", "`from`")
-  expect_refusal(rs_pairs(cells, values = signal_pair, r = 5, contact = 8), "argument", "beyond `contact`")
+  expect_refusal(
+    rs_pairs(cells, values = signal_pair, r = 5, contact = 8), "argument", "beyond `contact`"
+  )
   expect_refusal(rs_pairs(cells, values = signal_pair, method = "torus"), "argument", "`method`")
   expect_refusal(rs_pairs(cells, mark = "type", contact = 3), "argument", "`contact`")
   expect_refusal(rs_calibrate(cells, mark = c("ligand", "receptor")), "input", "cannot simulate")
   cells$flat <- 2
   cells$receptor[1:10] <- NA
   pairs <- data.frame("ligand", c("receptor", "absent", "flat"))
-  expect_warning(found <- suppressMessages(rs_pairs(cells, values = pairs, nshifts = 19)), "lacks \"absent\"")
+  expect_warning(
+    found <- suppressMessages(rs_pairs(cells, values = pairs, nshifts = 19)), "lacks \"absent\""
+  )
   expect_equal(found$n_y, c(190, 200))
   expect_match(found$note[[2]], "Nothing varies")
 })

@@ -1,4 +1,5 @@
-//! How much finer a raster is than the data behind it: its regions of one value, and its smoothness.
+//! How much finer a raster is than the data behind it: its regions of one value, and its
+//! smoothness.
 
 use ndarray::{ArrayView2, s};
 

@@ -108,8 +108,9 @@ pub struct Table {
     pub sizes: Vec<f64>,
     /// One per shift, or one per value.
     pub baselines: Vec<Baseline>,
-    /// For a statistic of close pairs: per column, the observed pairs that a value of one stands for.
-    /// Values on cells have their pairs here, and a response curve the ground's share of each class.
+    /// For a statistic of close pairs: per column, the observed pairs that a value of one stands
+    /// for. Values on cells have their pairs here, and a response curve the ground's share of each
+    /// class.
     pub units: Vec<f64>,
 }
 

@@ -12,7 +12,8 @@ pub struct NeighbourLists {
     entries: Vec<u32>,
     /// Where each fixed cell is in the moving group, and each moving cell in the fixed one.
     pub(super) twins: [Vec<Option<u32>>; 2],
-    /// For each cell and ring, how much of its value the fit of its stratum gives to those neighbours.
+    /// For each cell and ring, how much of its value the fit of its stratum gives to those
+    /// neighbours.
     pub(super) leverage: Vec<f64>,
 }
 

@@ -29,8 +29,8 @@ pub struct Neighbourhoods<'a> {
 }
 
 impl Neighbourhoods<'_> {
-    /// One for each of the `distances`. For points in a window, `ground(cell, k)` is the part of the
-    /// window around a cell.
+    /// One for each of the `distances`. For points in a window, `ground(cell, k)` is the part of
+    /// the window around a cell.
     pub fn sums(
         &self,
         distances: usize,

@@ -10,7 +10,8 @@ use ndarray::{Array2, Zip};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// Among places, a fitted rate can pass one. The counting noise there keeps this share of the usual.
+/// Among places, a fitted rate can pass one. The counting noise there keeps this share of the
+/// usual.
 const LEAST_FREE: f64 = 0.05;
 
 /// Where points could be. The patterns that have one rate all over it share their work on it.

@@ -1,4 +1,5 @@
-//! Values on cells against the values, the type or the points around them, under all shifts at once.
+//! Values on cells against the values, the type or the points around them, under all shifts at
+//! once.
 //!
 //! The unshifted sums are exact. The shifts need only show how far chance takes the score, and are
 //! binned. Each gives the same score, Σ e g / sqrt(Σ a g²), with g centred in the overlap.
@@ -215,8 +216,8 @@ impl<'a> ValuePair<'a> {
 }
 
 /// A shift's score. Values that are nearly all zero often have no close pair, and the more `pairs`
-/// there could have been, the farther out that scores. So on the short side of a skewed sum, a shift
-/// is scored as if it had as many as the observed data.
+/// there could have been, the farther out that scores. So on the short side of a skewed sum, a
+/// shift is scored as if it had as many as the observed data.
 fn guarded(product: f64, variance: f64, pairs: f64, observed: &NeighbourSums) -> f64 {
     let score = product / variance.sqrt();
     if product * observed.skewness >= 0.0 {

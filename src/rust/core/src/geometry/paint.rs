@@ -2,8 +2,8 @@
 
 use super::{Grid, Point};
 
-/// Column by column, the polygon at each pixel, or NaN. Each of the `polygons` is the edges of all its
-/// rings. Where they overlap, the later one counts.
+/// Column by column, the polygon at each pixel, or NaN. Each of the `polygons` is the edges of all
+/// its rings. Where they overlap, the later one counts.
 pub fn paint(grid: &Grid, polygons: impl Iterator<Item = Vec<[Point; 2]>>) -> Vec<f64> {
     let (first, mut owners) = (grid.centre(0), vec![f64::NAN; grid.cells()]);
     let in_pixels =
@@ -13,7 +13,8 @@ pub fn paint(grid: &Grid, polygons: impl Iterator<Item = Vec<[Point; 2]>>) -> Ve
     for (polygon, edges) in polygons.enumerate() {
         crossings.clear();
         for [a, b] in edges.into_iter().map(|edge| edge.map(in_pixels)) {
-            // Two neighbours must find the same crossing, whichever way they run along their border.
+            // Two neighbours must find the same crossing, whichever way they run along their
+            // border.
             let (a, b) = if a.x < b.x { (a, b) } else { (b, a) };
             let height = |column: usize| a.y + (column as f64 - a.x) * (b.y - a.y) / (b.x - a.x);
             let columns = next(a.x, grid.nx)..next(b.x, grid.nx);

@@ -1,8 +1,8 @@
 //! One verdict on a mean rank and a response curve.
 //!
 //! Each shift is ranked twice: by its mean rank, and by the strength of its whole curve. It is as
-//! extreme as the smaller of the two ranks, with the second multiplied so that most of the level goes
-//! to the first. The observed data are then ranked among all by that number.
+//! extreme as the smaller of the two ranks, with the second multiplied so that most of the level
+//! goes to the first. The observed data are then ranked among all by that number.
 
 use super::{Alternative, Band, Hypothesis, Verdict};
 use ndarray::ArrayView2;
@@ -18,8 +18,8 @@ fn at_least(values: &[f64]) -> Vec<usize> {
     values.iter().map(count).collect()
 }
 
-/// `values` has the observed row first. Its columns are the mean rank, the strength, and the classes.
-/// A one-sided question is about the slope, so the curve then takes no part.
+/// `values` has the observed row first. Its columns are the mean rank, the strength, and the
+/// classes. A one-sided question is about the slope, so the curve then takes no part.
 pub fn judge_response(values: ArrayView2<f64>, hypothesis: Hypothesis) -> Verdict {
     let ((n, width), side) = (values.dim(), hypothesis.alternative);
     let [above, below, stronger] = [(0, 1.0), (0, -1.0), (1, 1.0)]

@@ -148,8 +148,8 @@ impl Pair<'_> {
     }
 }
 
-/// The scores of a table of one column, and what a score of one stands for in the observed data. The
-/// `tied` rows get the observed score. `None` if the column cannot be tested.
+/// The scores of a table of one column, and what a score of one stands for in the observed data.
+/// The `tied` rows get the observed score. `None` if the column cannot be tested.
 pub(super) fn borrowed_scores(
     table: &Table,
     scoring: &Scoring,

@@ -1,7 +1,7 @@
 //! Points against a map's ranks: their mean rank, and their share in each quantile class.
 //!
-//! The mean rank sees a slope, and the classes see an optimum. Each is measured from what the ground
-//! shows under the same shift, in standard deviations of one point.
+//! The mean rank sees a slope, and the classes see an optimum. Each is measured from what the
+//! ground shows under the same shift, in standard deviations of one point.
 
 use super::classes::{SCARCE, borrowed_scores};
 use crate::estimators::{
@@ -119,7 +119,8 @@ impl Pair<'_> {
         (classes().map(part).sum::<f64>().sqrt() / root, root)
     }
 
-    /// One column under each shift, on the scale of the observed data. `None` if it cannot be tested.
+    /// One column under each shift, on the scale of the observed data. `None` if it cannot be
+    /// tested.
     fn column(&self, k: usize, points: &[Sums], control: &Control) -> Result<Option<Vec<f64>>> {
         let mean = |i: usize| moments(&points[i], k).0;
         let information = |i: usize| moments(&self.ground[i], k).1 * points[i][0];

@@ -11,7 +11,8 @@ use crate::{Control, Result};
 
 pub struct SharedTotal<'a> {
     pub study: &'a dyn Study,
-    /// For each fixed and each moving layer, a number whose product with the other's is the opposition.
+    /// For each fixed and each moving layer, a number whose product with the other's is the
+    /// opposition.
     pub loadings: [&'a [f64]; 2],
     pub shifts: &'a [Point],
 }

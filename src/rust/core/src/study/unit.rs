@@ -16,7 +16,8 @@ pub trait Unit: Sync {
         usize::MAX
     }
 
-    /// Whether the ranked columns are a curve, which takes the envelope test even if it has one point.
+    /// Whether the ranked columns are a curve, which takes the envelope test even if it has one
+    /// point.
     fn is_curve(&self) -> bool {
         false
     }
