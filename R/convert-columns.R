@@ -95,7 +95,7 @@ find_naming <- function(data, arg, coords, preferred) {
   for (way in preferred) {
     columns <- columns_named(way, plain, keys, loosely = !is.na(way$source))
     if (!is.null(columns)) {
-      return(with_columns(way, columns, data, arg))
+      return(with_found_columns(way, columns, data, arg))
     }
   }
 }
@@ -114,7 +114,7 @@ given_naming <- function(data, arg, coords, plain, keys) {
   if (!is.null(columns)) {
     same <- function(way) identical(columns_named(way, plain, keys, loosely = TRUE), columns)
     way <- Find(same, coordinate_names) %||% naming(NA, "x", "y")
-    with_columns(replace(way, "source", NA), columns, data, arg)
+    with_found_columns(replace(way, "source", NA), columns, data, arg)
   }
 }
 
@@ -139,7 +139,7 @@ columns_named <- function(way, plain, keys, loosely) {
   if (all(lengths(columns) > 0L) && !anyDuplicated(columns)) columns
 }
 
-with_columns <- function(way, columns, data, arg) {
+with_found_columns <- function(way, columns, data, arg) {
   if (any(lengths(columns) > 1L)) {
     abort(
       "input", "`", arg, "` has several columns that could be the coordinates: ",

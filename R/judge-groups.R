@@ -41,13 +41,14 @@ compared_summary <- function(images, job, threads) {
   replace(new_summary(images, units, note), names(verdict), verdict)
 }
 
-# The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `judge` them.
+# The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `judge`
+# them.
 ask_groups <- function(units) {
   coding <- diag(nlevels(units$group))[-1L, , drop = FALSE]
   compared <- utils::combn(nlevels(units$group), 2L)
   list(
     predictors = t(coding[, units$group, drop = FALSE]),
-    contrasts = coding[, compared[2L, ]] - coding[, compared[1L, ]], judge = judge_contrasts
+    contrasts = coding[, compared[2L, ]] - coding[, compared[1L, ]], judge = judge_group_contrasts
   )
 }
 
@@ -59,7 +60,7 @@ ask_groups <- function(units) {
 #' @return Its verdict; each group's `curves`, adjusted for the covariates; and the `envelope` in
 #'   which the contrast's first group could lie if it did not differ from the second.
 #' @noRd
-judge_contrasts <- function(units, test, r) {
+judge_group_contrasts <- function(units, test, r) {
   found <- test$verdict
   groups <- levels(units$group)
   bands <- lapply(found$bands, matrix, length(r))

@@ -30,8 +30,10 @@ judge_test <- function(evidence) {
   }
   subject <- switch(recipe$kind,
     patterns = "two point patterns", fields = "two fields",
-    marks = "marks against a field", covariate = "points against a covariate"
+    marks = "marks against a field", covariate = "points against a covariate",
+    neighbours = "values against their neighbours"
   )
+  if (recipe$method == "sites") subject <- "two variables at the same sites"
   family <- if (shifted) "Random shift" else "Smoothed permutation"
   settings <- list(
     kind = recipe$kind, method = recipe$method, edge = recipe$edge, statistic = recipe$statistic,
@@ -65,7 +67,8 @@ judge_test <- function(evidence) {
     shifts = if (shifted) unit$plan$shifts,
     settings = replace(settings, names(spec$settings), spec$settings),
     data = list(
-      types = evidence$types, labels = labels, n = as.double(sites$used %||% unit$sizes), window = unit$window$owin,
+      types = evidence$types, labels = labels, n = as.double(sites$used %||% unit$sizes),
+      window = unit$window$owin,
       points = unname(lapply(unit$layers, plotted_points)), image = unit$images[[1L]]
     ),
     variogram = attr(unit$images[[1L]], "variogram"),

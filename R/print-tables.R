@@ -167,13 +167,15 @@ print.rs_calibration <- function(x, ...) {
 
 describe_common_null <- function(about) {
   null <- statistic_of(about)$null(about$background, c("x", "y"), about$unit)
-  paste(c(null, describe_outside(about$background$outside)), collapse = " ")
+  parts <- c(null, describe_outside(about$background$outside))
+  if (length(parts) > 0L) paste(parts, collapse = " ")
 }
 
 describe_outside <- function(types) {
   if (length(types) > 0L) {
     paste0(
-      "For ", quoted(types), ", which `among` leaves out, the question is one-sided: are the places ",
+      "For ", quoted(types),
+      ", which `among` leaves out, the question is one-sided: are the places ",
       "near it more or less often of the other type than all places are?"
     )
   }

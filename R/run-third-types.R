@@ -30,7 +30,9 @@ third_types <- function(design, pairs, retest, alpha, threads) {
   }, 0L)
   for (suspect in sort(unique(suspects))) {
     rows <- which(suspects == suspect)
-    p_values <- retest(without_type(design, types[[suspect]]), rows, paste0("without", suspect, "_"))
+    p_values <- retest(
+      without_type(design, types[[suspect]]), rows, paste0("without", suspect, "_")
+    )
     explained[rows[which(p_values > alpha)]] <- types[[suspect]]
   }
   explained
@@ -40,12 +42,13 @@ third_types <- function(design, pairs, retest, alpha, threads) {
 context_types <- function(design) {
   own <- lapply(design$units, function(unit) {
     places <- unit$surroundings$places
-    if (!is.null(places$type)) levels(droplevels(places$type[places$weight > 0]))
+    if (!is.null(places[["type"]])) levels(droplevels(places$type[places$weight > 0]))
   })
   as.character(unique(unlist(own)))
 }
 
-#' The number of the type whose removal leaves the least of a pair's effect, if that is little; or NA
+#' The number of the type whose removal leaves the least of a pair's effect, if that is little; or
+#' NA
 #'
 #' The pairs expected are those of a contingency table, so they can be found without any shift.
 #'

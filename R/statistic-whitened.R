@@ -15,7 +15,11 @@ statistic_whitened <- function() {
 # `nuisance` is a list of images, or NULL.
 mean_design <- function(sites, nuisance) {
   n <- length(sites$x)
-  if (is.null(nuisance)) matrix(1, n) else nuisance_design(nuisance, sites, n)$matrix
+  sites[["design"]] %||% if (is.null(nuisance)) {
+    matrix(1, n)
+  } else {
+    nuisance_design(nuisance, sites, n)$matrix
+  }
 }
 
 # `find_neighbours` is a function of the sites.
@@ -61,7 +65,7 @@ whiten_sites <- function(unit, nuisance) {
   unit$step <- whole_pixels(unit$images)
   if (!is.null(nuisance)) {
     unit$images <- lapply(unit$images, function(image) {
-      left <- field_residuals(sites_of_image(image, NULL, unit$window), nuisance)
+      left <- field_residuals(sites_of_image(image, NULL, unit$window), nuisance, adapt = FALSE)
       with_filtered(image, at_pixels(image, left, left$values, NA_real_))
     })
   }
@@ -90,7 +94,9 @@ whiten_lattice <- function(unit, nuisance) {
   grid <- unit$images[[1L]]
   moving <- lapply(unit$images, function(image) {
     sites <- sites_of_image(image, NULL, unit$window)
-    known_sites(if (is.null(nuisance)) sites else field_residuals(sites, nuisance))
+    known_sites(
+      if (is.null(nuisance)) sites else field_residuals(sites, nuisance, seeks_jumps(unit))
+    )
   })
   unit$layers <- lapply(unit$layers, known_sites)
   twins <- match(names(moving), names(unit$layers))

@@ -18,15 +18,22 @@ pub fn filter(spec: &Spec, sites: usize) -> Result<Filter> {
     Ok(Filter { neighbours: neighbours(spec, sites)?, weights: spec.numbers("weights").to_vec() })
 }
 
+fn numbers_if_any(spec: &Spec, name: &str) -> Vec<f64> {
+    if spec.has(name) { spec.numbers(name).to_vec() } else { Vec::new() }
+}
+
 fn filtered_sites(layer: &Spec) -> Result<FilteredSites> {
     let (points, part) = (layer.points()?, layer.part("filtered"));
     let (n, basis) = (points.len(), part.numbers("basis"));
-    require_memory(8 * basis.len())?;
+    let measured = if part.has("measured") { part.numbers("measured") } else { &[] };
+    require_memory(8 * (basis.len() + measured.len()))?;
     Ok(FilteredSites {
         filter: filter(&part, n)?,
         residuals: part.numbers("residuals").to_vec(),
         variances: part.numbers("variances").to_vec(),
         basis: basis.to_vec(),
+        measured: measured.to_vec(),
+        own: numbers_if_any(&part, "own"),
         points,
     })
 }
@@ -40,6 +47,12 @@ fn map(field: &Spec) -> Result<Raster> {
     Ok(Raster::new(field.numbers("filtered"), field.pixels()).on(field.lattice()))
 }
 
+pub fn at_sites<'a>(spec: &Spec, regions: &'a Regions<'a>) -> Result<Whitened<'a>> {
+    let (sites, maps) = (spec.each("sites", filtered_sites)?, spec.each("fields", map)?);
+    let brought = spec.each("fields", |field| Ok(numbers_if_any(field, "brought")))?;
+    Ok(Whitened { sites, maps, brought, joint: spec.has("joint"), regions })
+}
+
 /// Calls `work` with the study and its rows.
 pub fn with_study<T>(
     spec: &Spec,
@@ -48,8 +61,7 @@ pub fn with_study<T>(
 ) -> Result<T> {
     let shifts = &regions.plan.shifts;
     if !spec.has("spots") {
-        let (sites, maps) = (spec.each("sites", filtered_sites)?, spec.each("fields", map)?);
-        return work(&Whitened { sites, maps, joint: spec.has("joint"), regions }, shifts.len());
+        return work(&at_sites(spec, regions)?, shifts.len());
     }
     // Thousands of arrays are read where R has them.
     let arrays = |name| spec.each(name, |layer| Ok(layer.get("filtered").clone()));

@@ -1,5 +1,6 @@
 //! The routines that R can call.
 
+mod areas;
 mod backgrounds;
 mod cohorts;
 mod filters;
@@ -24,11 +25,15 @@ impl Named for Routine {
         ("pixels", windows::pixels),
         ("depth", windows::depth),
         ("distances", windows::distances),
+        ("paint", areas::paint),
+        ("regions", areas::regions),
+        ("rough_step", areas::rough_step),
         ("settle", spots::settle),
         ("spots", spots::spots),
         ("neighbours", filters::neighbours),
         ("filter", filters::filter),
         ("whiten", filters::whiten),
+        ("line", filters::line),
         ("diagnose", inspect::diagnose),
         ("gaps", inspect::gaps),
         ("engine", inspect::engine),
