@@ -13,7 +13,8 @@
 #' against the reference, or the t statistic of the outcome.
 #'
 #' @param x,object A result of [rs_cohort()].
-#' @param pair Two strings: the types `x` and `y` of one row. A table of one row needs none.
+#' @param pair Two strings: the types `x` and `y` of one row, or for values such as
+#'   `c("Ki67 in tumour", "T")`. A table of one row needs none.
 #' @param which Strings: `"subjects"`, `"curves"` or, for `plot()`, both.
 #' @param n Whole number: the most rows to print.
 #' @param ... For `plot()`, graphical parameters such as `main`.
@@ -68,16 +69,17 @@ views_with_distances <- function(which, drawn, by_default) {
 drawn_pair <- function(cohort, pair) {
   rows <- cohort_rows(cohort, "x")
   about <- stored_about(cohort)
-  pair <- pair %||% c(cohort$x, cohort$y)
+  named <- about$pairs[rows, ]
+  pair <- pair %||% c(named$x, named$y)
   at <- if (is.character(pair) && length(pair) == 2L) {
-    which(cohort$x == pair[[1L]] & cohort$y == pair[[2L]] |
-            about$symmetric & cohort$x == pair[[2L]] & cohort$y == pair[[1L]])
+    which(named$x == pair[[1L]] & named$y == pair[[2L]] |
+            about$symmetric & named$x == pair[[2L]] & named$y == pair[[1L]])
   }
   if (length(at) == 0L) {
-    example <- quoted(c(cohort$x[[1L]], cohort$y[[1L]]))
+    example <- quoted(c(named$x[[1L]], named$y[[1L]]))
     abort("argument", "`pair` must be the `x` and `y` of a row, such as c(", example, ").")
   }
-  row <- cohort[at[[1L]], ]
+  row <- replace(as.list(cohort[at[[1L]], ]), c("x", "y"), named[at[[1L]], ])
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row$note)
   index <- rows[[at[[1L]]]]
   drawn <- about$details[[index]][c("curves", "envelope")]

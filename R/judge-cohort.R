@@ -40,7 +40,7 @@ judge_cohort <- function(evidence, notes = character()) {
     if (!is.null(recipe$r)) "r", if (grouped) "contrast",
     if (!compared && statistic$scale == "ratio") c("observed", "expected")
   )
-  result <- data.frame(job$pairs, lapply(stats::setNames(nm = names), column))
+  result <- data.frame(named_pairs(job), lapply(stats::setNames(nm = names), column))
   if (!is.null(job$subjects$outcome$died)) {
     result[hazard_columns] <- exp(hazard_step * result[interval_columns])
   }
@@ -57,12 +57,17 @@ judge_cohort <- function(evidence, notes = character()) {
     ifelse(grepl(edge_note, pooled(second, "note"), fixed = TRUE), edge_note, "")
   ))
   nshifts <- recipe$shifts$count
-  background <- described_background(first_unit(job$study))
+  one_image <- list(recipe = recipe, units = list(first_unit(job$study)))
+  background <- if (recipe$kind == "neighbours") {
+    cell_background(one_image)
+  } else {
+    replace(described_background(only_unit(one_image)), names(recipe$background), recipe$background)
+  }
   new_result_table(result, "rs_cohort", recipe, c(
     job[c("subjects", "pairs", "sizes", "symmetric", "unit")],
     recipe[c("method", "adjust", "r", "alternative")],
     list(
-      background = replace(background, names(recipe$background), recipe$background),
+      background = background,
       types = evidence$types, nshifts = nshifts, measured = cohort_distances(recipe),
       statistic = if (compared) "function" else recipe$statistic,
       reach = statistic$curve$reach, keys = cohort_keys(result), notes = c(notes, evidence$notes),
@@ -70,6 +75,19 @@ judge_cohort <- function(evidence, notes = character()) {
       details = lapply(found, `[`, c("images", "subjects", "curves", "envelope", "r"))
     )
   ))
+}
+
+# The pairs' first columns. A layer of values is named by its type and its value.
+named_pairs <- function(job) {
+  if (job$study$recipe$kind != "neighbours") {
+    return(job$pairs)
+  }
+  layers <- do.call(c, unname(lapply(job$study$units, `[[`, "layers")))
+  part <- function(name, side) pooled(layers[job$pairs[[side]]], name)
+  data.frame(
+    x = part("type", "x"), y = part("type", "y"), x_value = part("value", "x"),
+    y_value = part("value", "y")
+  )
 }
 
 hazard_columns <- c("hazard.ratio", "hazard.low", "hazard.high")

@@ -1,6 +1,8 @@
 # The judge turns evidence into p-values, effects, intervals and directions, and no other R code
 # does. Each kind of result has a file "judge-*.R", and this one has what they share.
 
+scales_from_zero <- c("correlation", "standardised")
+
 #' The effect of each band, its interval and its sign
 #'
 #' A band is an observed value, the value expected with no relation, and the bounds that the shifts
@@ -16,7 +18,7 @@
 #' @noRd
 judge_bands <- function(bands, scale, unit = 1) {
   observed <- bands$observed
-  expected <- if (scale %in% c("correlation", "standardised")) 0 * observed else bands$expected
+  expected <- if (scale %in% scales_from_zero) 0 * observed else bands$expected
   # All the shifts can lie to one side of that value, as under two opposite trends. A departure from
   # them is then measured from the bound that it has passed, so that it keeps its sign.
   above <- which(observed > bands$high & observed <= expected)

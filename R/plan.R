@@ -27,7 +27,11 @@ plan_test <- function(design, request, like = NULL) {
   of_patterns <- design$kind == "patterns"
   grouped <- is_compared(design$subjects)
   background <- plan_background(design, asked$trend)
-  r <- asked$r %||% if (of_patterns) usual_distances(design, background$trend)
+  r <- asked[["r"]] %||% if (of_patterns) {
+    usual_distances(design, background$trend)
+  } else if (design$kind == "neighbours" && is_cohort(design)) {
+    shared_neighbour_distances(design, asked$contact)
+  }
   chosen <- if (of_patterns) {
     pattern_method(design, request, background, r)
   } else {

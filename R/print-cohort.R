@@ -42,6 +42,8 @@ describe_cohort_null <- function(about) {
     c("The relation of x and y has nothing to do with ", outcome_text(subjects$outcome), given, ".")
   } else if (counts_pairs(about)) {
     describe_background(about$background, c("x", "y"), about$unit, "in each image")
+  } else if (about$recipe$kind == "neighbours") {
+    describe_cell_null(about$background, c("x", "y"), about$unit)
   } else {
     "In each image, x has nothing to do with y."
   }
@@ -66,8 +68,11 @@ describe_cohort_effect <- function(about) {
   subjects <- about$subjects
   own <- if (!counts_pairs(about)) {
     statistic <- statistic_of(about$recipe)
-    excess <- c("the amount by which the ", statistic$title, " exceeds that of the shifts")
-    if (statistic$scale == "correlation") "the correlation" else excess
+    switch(statistic$scale,
+      correlation = "the correlation",
+      standardised = "the standardised effect, as rs_pairs() gives it",
+      c("the amount by which the ", statistic$title, " exceeds that of the shifts")
+    )
   } else {
     reach <- if (about$format < 3L) c("within ", distance_text(max(about$r), about$unit))
     c(

@@ -5,7 +5,7 @@
 #' @param x,y,labels,columns,request As for `read_images()`.
 #' @noRd
 read_cohort <- function(x, y, labels, columns, request) {
-  if (holds_maps(y %||% x, request$coords)) {
+  if (!is.null(request$values) || holds_maps(y %||% x, request$coords)) {
     refuse_unused(columns$abundance, "abundance", "pairs of types")
     return(read_plots(x, y, labels, columns, request))
   }
@@ -13,6 +13,8 @@ read_cohort <- function(x, y, labels, columns, request) {
   check_choice(request$method, c("auto", offered), "method", " for a cohort")
   refuse_unused(request$statistic, "statistic", "fields, and for rs_test() and rs_pairs()")
   refuse_unused(request$by, "by", "lines and polygons")
+  refuse_unused(request$contact, "contact", "`values`")
+  refuse_marks_in_cohort(y, request)
   cohort <- read_images(x, y, labels, columns, request)
   names <- names(cohort$images)
   read <- for_each_image(names, function(i) {
@@ -44,6 +46,15 @@ read_cohort <- function(x, y, labels, columns, request) {
     subjects <- check_covariates(with_abundance(subjects, log_abundances(sizes, units), types))
   }
   new_design("patterns", units, pairs, typical, subjects, sizes)
+}
+
+refuse_marks_in_cohort <- function(y, request) {
+  if (!is.null(y) && !is.null(request$mark)) {
+    abort(
+      "argument", "In a cohort, `mark` names the types of one `x`. To test a marker against a type, ",
+      "give all the points as `x` and the marker as `values`."
+    )
+  }
 }
 
 median_window <- function(windows) {

@@ -29,7 +29,7 @@ read_images <- function(x, y, labels, columns, request) {
   mark <- request$mark %||% stack$mark
   ends <- request[c("from", "to")]
   if (!is.null(y)) {
-    for (arg in c("mark", "from", "to")) refuse_unused(request[[arg]], arg, "the types of one `x`")
+    for (arg in c("from", "to")) refuse_unused(request[[arg]], arg, "the types of one `x`")
     second <- read_companion(living(y, "y"), "y", stack, request$coords)
     types <- factor(rep(labels, c(length(layer$x), length(second$layer$x))), labels)
     layer <- join_layers(list(layer, second$layer))

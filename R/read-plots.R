@@ -12,7 +12,7 @@ holds_maps <- function(data, coords) {
 #' @param x,y,labels,columns,request As for `read_images()`.
 #' @noRd
 read_plots <- function(x, y, labels, columns, request) {
-  of_fields <- holds_maps(x, request$coords) && is.null(request$mark)
+  of_fields <- is.null(request$mark %||% request$values) && holds_maps(x, request$coords)
   stack <- if (of_fields) {
     stack_of_maps(x)
   } else {
@@ -22,12 +22,13 @@ read_plots <- function(x, y, labels, columns, request) {
   names <- levels(stack$image)
   parts <- split_plots(x, stack, c(stack$image_columns, design_columns(columns)))
   maps <- maps_of_plots(y, names)
-  own <- lapply(stats::setNames(nm = c("window", "nuisance", "at")), function(arg) {
+  own <- lapply(stats::setNames(nm = c("window", "nuisance", "at", "among")), function(arg) {
     rep_len(by_image(request[[arg]], arg, names), length(names))
   })
   # A type or a map that one plot lacks is no mistake.
   request_of <- function(i) {
-    changes <- c(lapply(own, `[[`, i), list(from = NULL, to = NULL))
+    all_layers <- if (is.null(request$values)) list(from = NULL, to = NULL)
+    changes <- c(lapply(own, `[[`, i), all_layers)
     do.call(vary_request, c(list(request), changes), quote = TRUE)
   }
   designs <- for_each_image(names, function(i) {
@@ -63,7 +64,10 @@ split_plots <- function(x, stack, used) {
     return(lapply(rows, function(rows) x[, rows]))
   }
   x <- without_columns(x, used)
-  if (is.data.frame(x)) row.names(x) <- NULL
+  # Every image then knows every type.
+  for (name in if (is.data.frame(x)) names(Filter(is.character, as.list(x)))) {
+    x[[name]] <- as_types(x[[name]], "x")
+  }
   lapply(rows, function(rows) if (inherits(x, "ppp")) x[rows] else x[rows, ])
 }
 
@@ -106,10 +110,27 @@ join_designs <- function(designs, subjects, request) {
   if (any(kinds != kinds[[1L]])) {
     abort("input", "The images of `x` hold different kinds of data. Give all in the same form.")
   }
+  if (any(vapply(read, function(design) any(are_classes(design$units[[1L]]$images)), NA))) {
+    abort(
+      "input", "A map of categories has no one effect that plots could share. Give a map of 0 and 1 ",
+      "for each class that matters."
+    )
+  }
   names <- function(side) unique(unlist(lapply(read, function(design) design$pairs[[side]])))
   first <- read[[1L]]
-  pairs <- new_pairs(names("fixed"), names("moving"), request$from, request$to, first$pairs$crossed)
+  listed <- unique(do.call(rbind, lapply(read, function(design) design$pairs[["listed"]])))
+  pairs <- if (is.null(listed)) {
+    new_pairs(names("fixed"), names("moving"), request$from, request$to, first$pairs$crossed)
+  } else {
+    list(listed = list2DF(listed), crossed = TRUE)
+  }
   units <- lapply(designs, function(design) without_pointer(design$units[[1L]]))
   window <- median_window(lapply(read, `[[`, "window"))
+  if (!is.null(listed)) {
+    asked <- in_data_unit(request, window$units)
+    reach <- max(asked[["r"]] %||% (max(asked$contact, 0) + default_distances(window)))
+    room <- vapply(designs, function(one) if (is.null(one)) Inf else window_side(one$window) / 2, 0)
+    if (reach <= window_side(window) / 2) units[room < reach] <- list(NULL)
+  }
   new_design(first$kind, units, pairs, window, subjects, values = first$values)
 }

@@ -2,8 +2,9 @@
 #'
 #' Runs a test of [rs_pairs()] in every image of a study, and answers one of three questions. Is a
 #' pair related in these subjects? Does that relation differ between their groups (`group`)? Does it
-#' go with their outcome, such as survival (`outcome`)? The pair can be two types of points, points
-#' and each plot's own map, or two fields.
+#' go with their outcome, such as survival (`outcome`)? The pair can be two types of points,
+#' `values` on cells, points and each plot's own map, or two fields. Against a map the effect is the
+#' points' mean rank, so a cohort does not test for an optimum.
 #'
 #' @section Is the pair related?:
 #' Each image has its own shifts. The images' departures are pooled, and the pooled curve is ranked
@@ -121,10 +122,11 @@
 #' @export
 rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NULL,
                       outcome = NULL, covariates = NULL, abundance = NULL, from = NULL, to = NULL,
-                      adjust = "BH", min_points = 5, checkpoint = NULL) {
+                      values = NULL, adjust = "BH", min_points = 5, checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give the points of all images.")
   request <- passed_request(
-    list(...), names(formals()), from = from, to = to, adjust = adjust, min_points = min_points
+    list(...), names(formals()), from = from, to = to, adjust = adjust, min_points = min_points,
+    values = values
   )
   columns <- list(
     image = image, subject = subject, group = group, outcome = outcome, covariates = covariates,

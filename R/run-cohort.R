@@ -22,7 +22,7 @@ run_cohort <- function(design, recipe, threads, store = NULL) {
   }
   explained_by <- if (!is.null(job$abundances)) {
     replace(pooled(found, "explained_by"), !are_significant(recipe, pooled(found, "p.value")), NA)
-  } else if (!is.null(recipe$background$among) && !is_compared(job$subjects)) {
+  } else if (recipe$kind == "patterns" && !is.null(recipe$background$among)) {
     explain_pooled(design, job, found, threads, store)
   }
   left_out <- with_notes(remark_on_left_out(found, recipe$min_points))
@@ -111,7 +111,7 @@ measure_images <- function(job, chunk, threads, progress) {
     images = unname(images), width = length(cohort_distances(recipe)), pairs = length(chunk),
     nshifts = recipe$shifts$count, alternative = recipe$side, alpha = recipe$alpha,
     tested = if (!is_compared(job$subjects)) TRUE,
-    from_zero = if (statistic_of(recipe)$scale == "correlation") TRUE
+    from_zero = if (statistic_of(recipe)$scale %in% scales_from_zero) TRUE
   )
   found <- native_threaded("cohort", spec, threads, progress)
   found$images <- lapply(found$images, function(parts) {
@@ -128,6 +128,10 @@ measure_images <- function(job, chunk, threads, progress) {
 #' @noRd
 effect_scales <- function(recipe, unit, first, second) {
   scales <- ifelse(is.na(first + second), NA_real_, 1)
+  if (recipe$kind == "neighbours" && !is.null(unit)) {
+    poor <- nzchar(value_problems(unit$layers, recipe$min_points))
+    scales[which(poor[first] | poor[second])] <- NA
+  }
   for (k in if (!is.null(unit$images)) which(!is.na(scales))) {
     found <- inspect_pair(list(recipe = recipe, units = list(unit)), first[[k]], second[[k]])
     too_few <- recipe$kind != "fields" && found$used < recipe$min_points

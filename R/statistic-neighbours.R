@@ -18,6 +18,18 @@ statistic_neighbours <- function() {
 # The default distances, in multiples of the cells' spacing.
 neighbour_spacings <- c(1.5, 3, 4.5, 7.5)
 
+neighbour_defaults <- function(window, spacing, contact) {
+  longest <- max(default_distances(window))
+  reach <- if (spacing > 0) min(max(neighbour_spacings) * spacing, longest) else longest
+  contact + neighbour_spacings / max(neighbour_spacings) * reach
+}
+
+# The images of a cohort share the distances that suit the median one.
+shared_neighbour_distances <- function(design, contact) {
+  spacings <- unlist(lapply(design$units, function(unit) unit$measurements$spacing))
+  neighbour_defaults(design$window, stats::median(spacings), contact %||% 0)
+}
+
 #' The distances to test
 #'
 #' @param r Numeric vector: the user's, or NULL.
@@ -27,15 +39,7 @@ neighbour_spacings <- c(1.5, 3, 4.5, 7.5)
 #' @noRd
 distances_of_values <- function(r, unit, recipe, ...) {
   contact <- recipe$contact %||% 0
-  longest <- max(default_distances(unit$window$owin))
-  if (is.null(r)) {
-    reach <- max(neighbour_spacings) * unit$measurements$spacing
-    r <- contact + neighbour_spacings / max(neighbour_spacings) * if (reach > 0) {
-      min(reach, longest)
-    } else {
-      longest
-    }
-  }
+  r <- r %||% neighbour_defaults(unit$window$owin, unit$measurements$spacing, contact)
   if (max(r) <= contact) {
     abort(
       "argument", "`r` must reach beyond ", if (contact > 0) "`contact`" else "zero",

@@ -226,9 +226,37 @@ plot_cells <- function() {
   })))
 }
 
+# A patchy marker on the real cells of one type, against a patchy second type. In the related kind
+# the marker is raised within two cells of that type.
+marker_cells <- function() {
+  pool <- shared_pool("markers", function() {
+    label <- labelled_tissue(tissues$pancreas(), c(0.3, 0.05), 0.08)
+    simulator <- function(gain) {
+      function() {
+        cells <- label()
+        points <- ppp(cells$x, cells$y, range(cells$x), range(cells$y), check = FALSE)
+        near <- nncross(points, points[cells$type == "b"], what = "dist") < contact[["pancreas"]]
+        cbind(cells, marker = patches_at(cells, 0.05) + rnorm(nrow(cells)) + gain * near)
+      }
+    }
+    simulators <- lapply(c(0, 0, 0.2), simulator)
+    with_measures(simulated_pool(simulators, 120, values = "marker", from = "a", to = "b"))
+  })
+  unrelated <- function(count) rep(1:2, length.out = count)
+  model <- "a patchy marker against a patchy type"
+  list(
+    pooled_cell(12, model, "pancreas", pool, unrelated),
+    unequal_cells(model, pool, window = "pancreas")[[2]],
+    pooled_cell(
+      12, paste0(model, ", related"), "pancreas", pool, function(count) rep(3, count),
+      "cohort power", 200
+    )
+  )
+}
+
 cohort_cells <- function(has_shared) {
   c(
     pooled_cells(has_shared), background_cohort_cells(), unequal_group_cells(),
-    known_effect_cells(), plot_cells(), if (has_shared) real_cohort_cells()
+    known_effect_cells(), plot_cells(), if (has_shared) c(marker_cells(), real_cohort_cells())
   )
 }

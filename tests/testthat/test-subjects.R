@@ -147,3 +147,31 @@ test_that("plots with their own maps, and two fields, are pooled and compared", 
   expect_equal(rs_effects(pooled)$effect, direct, tolerance = 1e-6, ignore_attr = TRUE)
   expect_match(drawn(plot(pooled)), "mean and 95% interval")
 })
+
+test_that("a marker and a ligand are pooled and compared, though an image lacks a type", {
+  set.seed(1)
+  cells <- do.call(rbind, lapply(1:12, function(image) {
+    cells <- as.data.frame(uniform(400))
+    cells$type <- sample(c("tumour", if (image > 1) "T", "other"), 400, TRUE)
+    close <- as.matrix(stats::dist(cells[1:2])) < 0.06 & diag(400) == 0
+    cells$ligand <- stats::rnorm(400)
+    cells$marker <- stats::rnorm(400) + (image > 6) * drop(close %*% (cells$type == "T"))
+    cells$receptor <- stats::rnorm(400) + 0.3 * drop(close %*% cells$ligand)
+    cbind(cells, image, treated = image > 6)
+  }))
+  test <- function(...) {
+    seeded(rs_cohort(cells, image = "image", mark = "type", window = box, nshifts = 199, ...))
+  }
+  marker <- test(values = "marker", from = "tumour", to = "T", among = TRUE, group = "treated")
+  expect_identical(unlist(marker[1:3]), c(x = "tumour", y = "T", x_value = "marker"))
+  expect_true(marker$n_images == 11 && marker$p.value <= 0.05 && marker$conf.low > 0)
+  alone <- seeded(rs_pairs(
+    cells[cells$image == 9, 1:6], mark = "type", window = box, values = "marker", from = "tumour",
+    to = "T", among = TRUE, r = marker$r, nshifts = 19
+  ))
+  expect_equal(rs_effects(marker)$effect[[9]], alone$effect, tolerance = 1e-6)
+  expect_match(drawn(plot(marker)), "marker in tumour and T")
+  pairs <- test(values = data.frame(ligand = "ligand", receptor = c("receptor", "marker")))
+  expect_identical(pairs$p.value <= 0.05, c(TRUE, FALSE))
+  expect_output(print(pairs), "x_value")
+})
