@@ -181,7 +181,12 @@ print.rs_regressions <- function(x, n = 20, ...) {
       number(100 * (1 - about$alpha)), "%, which agree with `p.value` and are not adjusted"
     )
   )
-  print_heading("Regressions with random shift tests", fields, calls_for_action(about$notes))
+  noted <- length(unique(x$species[nzchar(x[["note"]])]))
+  notes <- c(
+    calls_for_action(about$notes),
+    if (noted > 0L) paste("The column `note` has a remark on", whole(noted), "species.")
+  )
+  print_heading("Regressions with random shift tests", fields, notes)
   shown <- plain_table(x)[setdiff(names(x), c("direction", "standardised", "note"))]
   if (nrow(x) > check_count(n, "n")) {
     cat("The", whole(n), "smallest p-values of", whole(nrow(x)), "rows:\n")

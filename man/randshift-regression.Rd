@@ -51,8 +51,8 @@ glance.rs_regress(x, ...)
 \item{parm}{Strings or numbers: the coefficients. By default all.}
 
 \item{level, conf.level}{Number: the intervals' level. By default 1 - \code{alpha} of the fit. At any
-level, an interval excludes 0 exactly when p is at most 1 - level. The search for the ends was
-made at the fit's level, so far from it they are approximate.}
+level, an interval excludes 0 exactly when p is at most 1 - level. Except in a linear model,
+the ends were sought at the fit's level, and far from it they are approximate.}
 
 \item{complete}{Flag: keep the coefficients that have no estimate.}
 

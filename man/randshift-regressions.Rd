@@ -39,5 +39,19 @@ term, the species that were \code{tested}, and those with a \code{positive} or \
 \code{tidy()} gives a plain data frame.
 }
 \description{
-Methods for the regressions of many species
+With \code{mark}, \code{\link[=rs_regress]{rs_regress()}} gives a data frame with a row for each \code{species} and contrast:
+}
+\details{
+\tabular{ll}{
+   column \tab holds \cr
+   \code{n}, \code{term} \tab the species' points, and the contrast \cr
+   \code{estimate}, \code{conf.low}, \code{conf.high}, \code{direction}, \code{p.value} \tab as for that species alone \cr
+   \code{p.adjusted} \tab the p-value after \code{adjust}, over all the rows \cr
+   \code{standardised} \tab the change in log intensity per standard deviation of the term \cr
+   \code{note} \tab why there is no test, or what else a reader must know \cr
+}
+
+
+A p-value cannot fall below two over the number of shifts, and coarse maps allow few different
+ones. In a large table a finding then survives the adjustment only if many others do.
 }

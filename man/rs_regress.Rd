@@ -19,33 +19,50 @@ rs_regress(
 )
 }
 \arguments{
-\item{formula}{A formula with a response.}
+\item{formula}{A formula with a response. With \code{mark} and \code{data} it has none.}
 
-\item{data}{Points with columns of values, or fields; see \link{randshift-inputs}.}
+\item{data}{Points or polygons with columns of values, or fields; see \link{randshift-inputs}.}
 
-\item{fields}{Named fields: a list of them, a raster with layers, or a table on a lattice.}
+\item{fields}{Named maps: a list of them, a raster with layers, a table on a lattice, or sf
+polygons with columns. In a list, lines give the distance to them, polygons their classes, and
+a function of x and y, such as a \code{distfun}, its values.}
 
-\item{...}{\code{nshifts}, \code{radius}, \code{shifts}, \code{alpha}, \code{window}, \code{coords} and \code{threads}, as for
-\code{\link[=rs_test]{rs_test()}}.}
+\item{...}{\code{nshifts}, \code{radius}, \code{shifts}, \code{alpha}, \code{window}, \code{coords}, \code{status} and \code{threads}, as
+for \code{\link[=rs_test]{rs_test()}}.}
 
 \item{family}{A family, its function or its name, as for \code{\link[=glm]{glm()}}. The dispersion is always
 estimated. A point pattern takes \code{poisson()}.}
 
+\item{weights, offset}{Numeric columns of \code{data}, or expressions of them, as for \code{\link[=glm]{glm()}}. A point
+pattern takes only an \code{offset}, made of maps.}
+
 \item{select}{Flag. \code{TRUE} drops the term with the largest p-value above \code{alpha}, refits, and
 repeats. It keeps terms that cannot be tested, and those within an interaction that stays.
 The p-values and intervals that are left do not allow for the selection, and flatter.}
+
+\item{mark}{String: the column of species. Each then gets the same model, on the workers of a
+\code{future::plan()} if there is one.}
+
+\item{adjust}{With \code{mark}, a method of \code{\link[=p.adjust]{p.adjust()}}. It is applied to all the rows at once.}
+
+\item{checkpoint}{With \code{mark}, a folder that keeps finished species, as in \code{\link[=rs_pairs]{rs_pairs()}}.}
 }
 \value{
 A list of class \code{rs_regress}, with
 \itemize{
 \item \code{table}: a data frame with a row for each coefficient: \code{term}, \code{estimate}, \code{std.error},
-\code{conf.low}, \code{conf.high} (at level 1 - \code{alpha}) and \code{p.value}.
+\code{conf.low}, \code{conf.high} (at level 1 - \code{alpha}) and \code{p.value}. The standard error is the width
+of the coefficient's own 95\% interval over 3.92, and \code{NA} if that is infinite.
+\item \code{contrasts}: the same for the further contrasts.
 \item \code{tests}: one with a row for each term: \code{term}, \code{df}, \code{p.value} and \code{note}.
 \item \code{dropped}: the terms that \code{select} dropped, in order, with their \code{p.value} at that step.
 \item \code{coefficients}, \code{vcov}, \code{fitted.values} and Pearson \code{residuals}, at the \code{sites}.
+\item \code{ordinary}: the coefficients for independent sites.
 \item \code{correlation}: the \code{range} and \code{nugget} of the residuals.
 \item \code{recipe}: which test was run, as in \code{\link[=rs_test]{rs_test()}}.
 }
+
+With \code{mark}, a data frame of class \code{rs_regressions}: see \link{randshift-regressions}.
 }
 \description{
 Fits a model as \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}} or spatstat's \code{ppm()} would, allowing for autocorrelation, and
@@ -54,39 +71,57 @@ asks of each term whether it matters given the others.
 \details{
 \tabular{lll}{
    response \tab \code{formula} \tab \code{data} \cr
-   measurements, counts or presences at sites \tab \code{ca ~ elev + log(grad)} \tab the sites and values \cr
+   measurements, counts or presences \tab \code{ca ~ elev + log(grad)} \tab sites or polygons, with values \cr
    a raster \tab \code{pH ~ elev + grad} \tab none: the sites are its pixels \cr
    a point pattern \tab \code{bei ~ elev + grad} \tab none: its log intensity is modelled \cr
+   each species of a census \tab \code{~ elev + grad}, with \code{mark} \tab the stems \cr
 }
 
 
-A variable is sought in \code{data}, in \code{fields}, and where the formula was written. \code{x} and \code{y} are
-the coordinates, and \code{.} is every other column and map. Factors, transformations, interactions
-and \code{offset()} work as in \code{\link[=glm]{glm()}}. The model must have an intercept.
+A variable is sought in \code{data}, in \code{fields}, and then where the formula was written. \code{x} and \code{y}
+are the coordinates, and \code{.} is every other column and map. Factors, transformations,
+interactions and \code{offset()} work as in \code{\link[=glm]{glm()}}. The model must have an intercept.
+
+Give a predictor that was measured at the sites as a column of \code{data}. Do not krige it: a kriged
+map is too smooth, which inflates its slope. Polygons in \code{data} count as their centroids.
 }
-\section{Tests}{
+\section{Tests and intervals}{
 
-The model is fitted without the term, and its Pearson residuals are whitened as by
-\code{method = "whitened"} in \code{\link[=rs_test]{rs_test()}}. The term's map, less its fit on the other maps, is shifted
-against them. A term of several columns, such as a factor, has a test of each and one of all.
+A filter takes the autocorrelation out of the Pearson residuals, as with \code{method = "whitened"} in
+\code{\link[=rs_test]{rs_test()}}. To test a value of a coefficient, the model is fitted with it held there. The term,
+less its fit on the other terms, is then filtered and shifted against the residuals. The p-value
+is that of zero, and the interval holds the values that are not rejected. So it excludes zero
+exactly when p is at most \code{alpha}. An end is infinite if the data cannot rule out that side.
 
-Only a map can be shifted. Columns of \code{data} are maps if the sites lie on a square or hexagonal
-lattice. Otherwise a term that has such a column, or only coordinates, is allowed for and
-estimated, but its p-value is \code{NA}; \code{\link[=rs_krige]{rs_krige()}} makes a map of it. Maps on different grids are
-shifted on the finest.
+A factor has a contrast for each coefficient, and one of each class against the others. Their
+intervals hold all at once, and their p-values allow for that. The factor is significant exactly
+when one of them is. The columns of a curve, such as \code{poly()}, are treated alike, with one more
+test of all of them together.
 
-Like any regression, it takes the other terms to be right. What their maps miss, or a curve that
-was fitted as a line, can pass for the effect of a term that is correlated with them.
+A term of coordinates alone is allowed for, but cannot be shifted. It has no test and no
+interval. Nor has the intercept: one window says too little about a mean.
+
+Like any regression, it takes the other terms to be right. What their maps miss can pass for the
+effect of a term that is correlated with them. \code{vignette("methods")} has the measured level,
+power and coverage.
 }
 
 \section{Estimates}{
 
 They solve the estimating equations under the fitted correlation, which for measurements is
-generalised least squares. A standard error is the larger of the model's and the sandwich
-estimate, and grows further if the scores of the shifted term vary more than they should.
-Intervals use Student's t. They are not derived from the tests; where the two disagree, trust
-the test. The intercept has no interval: one window says too little about a mean.
-\code{vignette("methods")} has the measured level, power and coverage.
+generalised least squares. The intercept then makes the fitted values add up to the observed.
+\itemize{
+\item \strong{Scale.} The estimates mostly compare nearby places, so they can differ from those of \code{lm()}
+or \code{ppm()}, which \code{summary()} shows beside them. A note gives any that lies outside its
+interval.
+\item \strong{Noisy maps.} Errors in single pixels would shrink such an estimate. If a term is one map
+that has them, its coefficient is the slope at broader scales. The slope from pixel to pixel
+is given as a further contrast.
+\item \strong{Thresholds.} If the response jumps along a numeric term, the fit gets that jump, so that it
+is not credited to another term. The coefficient stays the term's mean slope.
+\item \strong{Empty classes.} A class with no points, only zeros or only successes has an infinite
+estimate, a p-value, and no interval.
+}
 
 Points are counted in blocks of the finest map's pixels, with two or more points to a block
 where that leaves 1000 blocks. What a map does within a block enters the fit, but not the test.
@@ -108,5 +143,5 @@ plot(fit)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\link{randshift-regression} for its methods.
+\link{randshift-regression}, \code{\link[=predict.rs_regress]{predict.rs_regress()}} and \code{\link[=plot.rs_regress]{plot.rs_regress()}} for its methods.
 }
