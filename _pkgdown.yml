@@ -13,7 +13,9 @@ reference:
   - title: Prepare data and check a method
     contents: [randshift-inputs, rs_krige, rs_calibrate]
   - title: Show and export results
-    contents: [starts_with("plot."), randshift-tables, randshift-regression, as_curve_set]
+    contents:
+      [starts_with("plot."), randshift-tables, randshift-regression, randshift-regressions,
+       predict.rs_regress, as_curve_set]
   - title: Definitions, options and data
     contents: [randshift-methods, randshift-package, bci_inga]
 articles:

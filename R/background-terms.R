@@ -34,7 +34,8 @@ read_term <- function(item, label, coords) {
   if (inherits(item, c("ppm", "kppm"))) {
     return(single(new_term(item, "model")))
   }
-  if (inherits(item, c("owin", "sf", "sfc", "sfg", "SpatVector"))) {
+  of_lines <- identical(shape_kind(item), "lines")
+  if (!of_lines && inherits(item, c("owin", "sf", "sfc", "sfg", "SpatVector"))) {
     parts <- lapply(polygon_classes(item), read_window, "nuisance")
     return(single(new_term(parts, "polygons"), parts[[1L]]))
   }

@@ -227,6 +227,13 @@
 #' | | the short tail is fully guarded at a skewness of 0.4 | that of a count which is often zero |
 #' | | weights for a spread that an F test finds at 0.001; at most 10 | depth multiplies both layers |
 #' | regression | 2 points to a block; at least 1000 blocks | the filter must see clusters |
+#' | | 10 predecessors; for maps at under 100 sites one per 10 sites, at least 3 | fewer leave autocorrelation in real species |
+#' | | the shifts' scores have a mean square of at least 1 | that of independent products; less is their own error |
+#' | | 16 pixels to a site find the nearest one | for terms that are known at the sites alone |
+#' | | a factor's scores are scaled by their middle 95% | those of a rare class have a long tail |
+#' | | a refit stops within 0.2 standard errors | the test's projection takes the last step |
+#' | | noise is a quarter of a map's second differences and a 20th of its first; 200 pixels; 3 rings | less hardly shrinks a slope |
+#' | | up to 8 jumps, also for `nuisance`; each with 10 sites a side and a squared score of 3 log(n) | BIC, with its place counted twice |
 #' | lattices | points within 0.12 steps of a site; a point to 10 sites, or 200 if turned | exports round; fewer hardly show the border |
 #' | | from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15% of the spots and their rim is 70% full | patches thin out towards their gaps, and sparse edges fray by chance |
 #' | | the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep | missed notches and chance gaps then balance |

@@ -58,7 +58,8 @@ describe_floor <- function(x, about, tests, level) {
   } else if (!is.null(about$subjects$group)) {
     list(p = about$smallest_p, fix = "Add subjects or raise `nshifts`")
   } else {
-    list(p = about$least_p %||% (1 / (c(about$most, about$nshifts) + 1)), fix = "Raise `nshifts`")
+    least <- about$least_p %||% (1 / (c(about$most, about$nshifts) + 1))
+    list(p = least, fix = about[["floor_advice"]] %||% "Raise `nshifts`")
   }
   adjusted <- function(others) stats::p.adjust(c(limit$p, rep(others, tests - 1L)), about$adjust)
   if (isTRUE(adjusted(1)[[1L]] > about$alpha)) {

@@ -4,7 +4,8 @@ statistic_cwr <- function() {
     in_map_unit = TRUE,
     prepare = function(unit, ...) {
       grid <- quadrature(unit$window, max(unit$sizes))
-      replace(unit, "layers", list(lapply(unit$layers, residual_measure, grid, unit$nuisance)))
+      residuals <- lapply(unit$layers, residual_measure, grid, nuisance_of_points(unit))
+      replace(unit, "layers", list(residuals))
     }
   )
 }

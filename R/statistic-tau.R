@@ -5,7 +5,7 @@ statistic_tau <- function() {
     sample = test_points,
     prepare = function(unit, recipe, at) {
       grid <- quadrature(unit$window, max(unit$sizes))
-      residuals <- lapply(unit$layers, residual_measure, grid, unit$nuisance)
+      residuals <- lapply(unit$layers, residual_measure, grid, nuisance_of_points(unit))
       replace(unit, "layers", list(lapply(residuals, smooth_residuals, grid, at, unit$window$owin)))
     }
   )

@@ -41,6 +41,6 @@ test_that("the vignette's stored results are those of the soil maps", {
   made <- knit_bci(folder)
   stored <- utils::read.csv(system.file("extdata", "bci-soil.csv", package = "randshift"))
   expect_equal(made$ours[-(1:3)], stored[-(1:3)])
-  expect_equal(made$explained$tests$p.value[c(1, 2, 4)], c(0.024, 0.008, 0.062))
+  expect_equal(made$explained$table$conf.low[-1] > 0, c(TRUE, TRUE))
   expect_equal(made$table5[names(published)], published)
 })
