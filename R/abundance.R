@@ -55,8 +55,9 @@ explaining_abundance <- function(summary, images, job, threads) {
     values - apply(cbind(values), 2L, stats::ave, sets)
   }
   shares <- rowsum(job$abundances[units$images, , drop = FALSE], units$unit) / tabulate(units$unit)
-  shares <- centred(shares)
-  # The share of each type's variance that some columns explain, or 0 if chance could explain it.
+  spreads <- colSums(centred(shares)^2)
+  shares <- centred(apply(shares, 2L, rank))
+  # The share of each type's variance in ranks that some columns explain, or 0 if chance could explain it.
   explained <- function(columns) {
     fit <- qr(centred(columns))
     share <- 1 - colSums(qr.resid(fit, shares)^2) / colSums(shares^2)
@@ -65,12 +66,12 @@ explaining_abundance <- function(summary, images, job, threads) {
     replace(share, is.na(chance) | chance > recipe$alpha, 0)
   }
   effects <- units$effect[, match(summary$r, cohort_distances(recipe))]
-  links <- explained(summary$predictors) * explained(effects)
+  links <- explained(summary$predictors) * explained(rank(effects))
   if (max(links) == 0) {
     return(NA_character_)
   }
   # Shares add up to one, so a change in one type shows in all the others, but less.
-  type <- names(which.max(colSums(shares^2) * (links >= nearly_as_good * max(links))))
+  type <- names(which.max(spreads * (links >= nearly_as_good * max(links))))
   job$subjects <- with_abundance(job$subjects, job$abundances, type)
   job$study$recipe$permutations <- recipe$permutations[[1L]]
   if (isTRUE(compared_summary(images, job, threads)$p.value <= recipe$alpha)) NA_character_ else type

@@ -66,6 +66,9 @@
 #'   bins would blur the distance at which cells touch. The shifts only show the noise, and stay
 #'   binned.
 #'
+#' A type against itself is compared with random labelling. Its own patches are then the finding, so
+#' the noise comes from the shifts of as many labels that are drawn at random, at its fitted rate.
+#'
 #' A type that `among` leaves out has those places and its own as its background. Two such types
 #' share theirs.
 #'
@@ -257,6 +260,14 @@
 #' | | the short tail is fully guarded at a skewness of 0.4 | that of a count which is often zero |
 #' | | weights for a spread that an F test finds at 0.001; at most 10 | depth multiplies both layers |
 #' | regression | 2 points to a block; at least 1000 blocks | the filter must see clusters |
+#' | | 10 predecessors; for maps at under 100 sites one per 10 sites, at least 3 | fewer leave autocorrelation in real species |
+#' | | the shifts' scores have a mean square of at least 1 | that of independent products; less is their own error |
+#' | | 16 pixels to a site find the nearest one | for terms that are known at the sites alone |
+#' | | a factor's scores are scaled by their middle 95% | those of a rare class have a long tail |
+#' | | a refit stops within 0.2 standard errors | the test's projection takes the last step |
+#' | | noise is a quarter of a map's second differences and a 20th of its first; 200 pixels; 3 rings | less hardly shrinks a slope |
+#' | | up to 8 jumps, also for `nuisance`; each with 10 sites a side and a squared score of 3 log(n) | BIC, with its place counted twice |
+#' | | jumps are sought again in the middle 70% of the sites, and a tested map's at 4000 pixels | a jump near the ends can hide one; cost |
 #' | resampled rasters | blocks: a tenth of the regions of one value have several pixels, or half if values repeat; changes correlate by 0.1 | ties are rare by chance; unrelated borders give about 0 |
 #' | | a regular spacing if one value covers a third | its blocks have merged |
 #' | | smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 sites | they grow 2 times under an exponential correlation |

@@ -69,10 +69,9 @@ test_that("survival gives Cox's hazard ratio, in every form of the outcome", {
   fit <- study_of(shares, outcome = times)
   # The true effects are in proportion to the shares, and the measured ones flatten the slope.
   effects <- rs_effects(fit, "subject")$effect
-  true_effects <- stats::fitted(stats::lm(effects ~ shares))
-  slopes <- lapply(list(effects, true_effects), function(z) stats::coef(survival::coxph(times ~ z)))
-  expect_gt(fit$effect, slopes[[1]])
-  expect_true(fit$conf.low < slopes[[2]] && slopes[[2]] < fit$conf.high)
+  truth <- 4 / stats::coef(stats::lm(effects ~ shares))[[2]]
+  expect_gt(fit$effect, stats::coef(survival::coxph(times ~ effects))[[1]])
+  expect_true(fit$conf.low < truth && truth < fit$conf.high)
   expect_true(fit$p.value <= 0.05 && fit$hazard.low > 1)
   expect_equal(fit$hazard.ratio, exp(fit$effect / 10))
   images <- seeded(lapply(shares, related_image))

@@ -65,11 +65,35 @@ impl Places {
 
     /// Labels half of the places at random, whatever their order. Each `draw` is another labelling.
     pub(crate) fn bin_random_half(&self, draw: u64, canvas: &Canvas) -> Result<Binned> {
-        let mut order: Vec<usize> = (0..self.weights.len()).collect();
-        order.sort_by_cached_key(|&i| (sort_key(self.points.x[i]), sort_key(self.points.y[i])));
+        let mut order = self.sorted();
         let mut rng = stream(self.seed, u64::MAX - draw);
         order.retain(|_| rng.random());
         Ok(self.bin(&order, vec![1.0; self.weights.len()], canvas)?.0)
+    }
+
+    /// As many random places as a `layer` has, drawn in proportion to its `rate` at each.
+    pub(crate) fn bin_relabelled(
+        &self,
+        layer: usize,
+        rate: impl Fn(usize) -> f64,
+        canvas: &Canvas,
+    ) -> Result<Binned> {
+        let mut rng = stream(self.seed, u64::MAX / 2);
+        let mut order = self.sorted();
+        // The order of these keys is that of a Pareto sample (Rosén 1997).
+        order.sort_by_cached_key(|&i| {
+            let (draw, rate) = (rng.random::<f64>(), rate(i).min(1.0));
+            sort_key(draw * (1.0 - rate) / ((1.0 - draw) * rate + f64::MIN_POSITIVE))
+        });
+        let weights = (0..order.len()).map(|i| f64::from(rate(i) > 0.0)).collect();
+        Ok(self.bin(&order[..self.members[layer].len()], weights, canvas)?.0)
+    }
+
+    /// The places in an order that does not depend on that of the user's rows.
+    fn sorted(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.weights.len()).collect();
+        order.sort_by_cached_key(|&i| (sort_key(self.points.x[i]), sort_key(self.points.y[i])));
+        order
     }
 
     fn bin(

@@ -76,6 +76,11 @@ impl ResidualLayer {
         Self { points, variance: variance.sum(), labels, finest, expected, of_counts, of_variance }
     }
 
+    /// The fitted rate at a place, if the points are labels.
+    pub fn rate_at(&self, place: usize) -> f64 {
+        self.labels.as_ref().expect("labels").of(place)[1]
+    }
+
     pub fn bytes(flat: bool, canvas: &Canvas) -> usize {
         let [spectra, images] = if flat { [2, 1] } else { [3, 2] };
         spectra * canvas.bytes_per_pattern() / 2 + images * 8 * canvas.cover.len()

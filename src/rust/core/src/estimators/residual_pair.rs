@@ -66,6 +66,8 @@ pub struct ResidualPair<'a> {
     /// For each lag between the two layers.
     terms: Vec<Terms>,
     unshifted: Option<Unshifted>,
+    /// For a type against itself: random labels, whose shifts show the noise in place of its own.
+    pub stand_in: Option<Box<Self>>,
     pub plan: &'a Plan,
     rings: &'a Rings,
     canvas: &'a Canvas,
@@ -84,7 +86,7 @@ impl<'a> ResidualPair<'a> {
             let labels = layers.each_ref().map(|layer| layer.labels.as_ref().expect("labels"));
             allow_for_shared_places(&mut terms, labels, labelling, canvas)
         });
-        Self { layers, terms, unshifted, plan, rings, canvas }
+        Self { layers, terms, unshifted, stand_in: None, plan, rings, canvas }
     }
 
     pub fn is_cumulative(&self) -> bool {
@@ -93,6 +95,16 @@ impl<'a> ResidualPair<'a> {
 
     /// One row for each of the first `rows` shifts, and one column for each distance.
     pub fn counts(&self, rows: usize, control: &Control) -> Result<Array2<PairCounts>> {
+        let Some(stand_in) = &self.stand_in else { return self.own_counts(rows, control) };
+        let mut counts = stand_in.own_counts(rows, control)?;
+        for (at, own) in counts.iter_mut().zip(self.own_counts(1, &control.subtask())?) {
+            let per_pair = at.variance / (at.predicted + f64::MIN_POSITIVE);
+            *at = PairCounts { variance: per_pair * own.predicted, ..own };
+        }
+        Ok(counts)
+    }
+
+    fn own_counts(&self, rows: usize, control: &Control) -> Result<Array2<PairCounts>> {
         let width = self.rings.len();
         let mut counts = vec![PairCounts::default(); rows * width];
         let each_shift = counts.par_chunks_mut(width).zip(&self.plan.shifts).with_min_len(64);

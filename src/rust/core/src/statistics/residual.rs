@@ -90,7 +90,16 @@ impl Study for Residual<'_> {
         let places = background.places.as_ref().filter(|places| places.exclusive);
         let labelling =
             places.map(|places| shared(&self.labelling, || self.label(places, canvas, control)));
-        let pair = ResidualPair::new(layers, labelling.transpose()?, regions.plan, rings, canvas);
+        let labelling = labelling.transpose()?;
+        let new_pair = |layers| ResidualPair::new(layers, labelling, regions.plan, rings, canvas);
+        let stand_in = |places: &Places| -> Result<_> {
+            let drawn = places.bin_relabelled(x, |place| layers[0].rate_at(place), canvas)?;
+            let layer = Arc::new(ResidualLayer::new(background.fit(drawn, control)?, None, canvas));
+            Ok(Box::new(new_pair([layer.clone(), layer])))
+        };
+        let stand_in = places.filter(|_| x == y).map(stand_in).transpose()?;
+        let mut pair = new_pair(layers);
+        pair.stand_in = stand_in;
         Ok(Box::new(Pair(pair, Scoring::of_ratios())))
     }
 }
