@@ -97,7 +97,10 @@ impl Study for Residual<'_> {
             let layer = Arc::new(ResidualLayer::new(background.fit(drawn, control)?, None, canvas));
             Ok(Box::new(new_pair([layer.clone(), layer])))
         };
-        let stand_in = places.filter(|_| x == y).map(stand_in).transpose()?;
+        let stand_in = places
+            .filter(|places| places.members[x] == places.members[y])
+            .map(stand_in)
+            .transpose()?;
         let mut pair = new_pair(layers);
         pair.stand_in = stand_in;
         Ok(Box::new(Pair(pair, Scoring::of_ratios())))
