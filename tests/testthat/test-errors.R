@@ -33,7 +33,7 @@ test_that("no argument is ignored", {
   ignored(x, y, at = x)
   ignored(x, y, "K_torus", nuisance = list(z))
   ignored(x, y, "G_count", trend = TRUE)
-  ignored(x, z, among = y)
+  ignored(z, z, among = y)
   ignored(x, y, status = "A")
   ignored(x, z, by = "cover")
   ignored(x, y, coords = c("a", "b"))

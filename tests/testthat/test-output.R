@@ -3,7 +3,7 @@ fits <- seeded({
   y <- near(x, 0.02)
   z <- field()
   list(
-    k = rs_test(x, y), g = rs_test(x, y, "G_torus"), covariate = rs_test(x, z),
+    k = rs_test(x, y), g = rs_test(x, y, "G_torus"), covariate = rs_test(x, z, "count"),
     fields = rs_test(z, z + field(), at = x),
     pairs = rs_pairs(list(`a/b` = x, `100%` = y, `c d` = uniform(100), rare = uniform(2))),
     habitat = rs_habitat(multitype(x, uniform(100)), cut(z, 2, labels = c("low", "high"))),
@@ -24,7 +24,7 @@ test_that("an interval with no end, and a count of no pairs, are put in words", 
   x <- seeded(uniform(100))
   expect_match(page(x, seeded(near(x)), alternative = "greater"), "interval [+][0-9]+% or more")
   expect_match(page(x, seeded(field()), alternative = "less"), "interval [-0-9.]+ or less")
-  expect_match(page(x, seeded(field()), nshifts = 9), "interval unbounded")
+  expect_match(page(x, seeded(field()), "count", nshifts = 9), "interval unbounded")
   expect_match(page(x[1:3], x[4:6], "K_torus", 19, r = 0.001), "0 close pairs within 0.001")
 })
 

@@ -15,7 +15,7 @@ test_that("the planner chooses a method, a statistic and an edge rule from the d
     "K_torus K torus" = list(a, b, method = "K_torus"),
     "K_residual K_residual count" = list(a, b, trend = TRUE),
     "minus function minus" = list(a, b, method = "K_minus", statistic = function(x, y) stop()),
-    "count mean count" = list(a, z),
+    "response response count" = list(a, z), "count mean count" = list(a, z, method = "count"),
     "count cwr count" = list(a, z, nuisance = list(field())),
     "count class_shares count" = list(a, cut(z, 2)),
     "var covariance var" = list(field(), z, method = "var"),
@@ -42,7 +42,7 @@ test_that("a recipe records its background, side, variance and shifts", {
 
 test_that("every method has a revision, which spots and groups can raise", {
   expect_setequal(
-    setdiff(names(revisions), c(pooled(menus, "methods"), "habitat", "regression")),
+    setdiff(names(revisions), c(pooled(statistics, "methods"), "habitat", "regression")),
     c("spots", "outline", "cleaned", "groups", "held_map", "held_map_with_function")
   )
   expect_identical(setdiff(pooled(menus, "methods"), names(revisions)), "auto")

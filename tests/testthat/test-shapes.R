@@ -21,9 +21,10 @@ test_that("lines are a map of the distance to them, in any class", {
 test_that("polygons are a map of their cover or distance", {
   lake <- spatstat.geom::disc(0.3, c(0.7, 0.5))
   inside <- spatstat.geom::inside.owin(points, w = lake)
-  expect_equal(test(points, lake)$values[[1]], mean(inside), tolerance = 0.05)
+  expect_equal(test(points, lake, "count")$values[[1]], mean(inside), tolerance = 0.05)
   gaps <- pmax(sqrt((points$x - 0.7)^2 + (points$y - 0.5)^2) - 0.3, 0)
-  expect_equal(test(points, lake, by = "distance")$values[[1]], mean(gaps), tolerance = 0.005)
+  by_distance <- test(points, lake, "count", by = "distance")
+  expect_equal(by_distance$values[[1]], mean(gaps), tolerance = 0.005)
 })
 
 test_that("whole numbers on polygons are classes, overlaps are too, and other columns are named", {
