@@ -128,7 +128,8 @@ describe_response <- function(x) {
       " standard deviations", interval
     )
   }
-  c(opening, side(1, "More"), side(-1, "Fewer"))
+  # An empty class is often inside the envelope, so a list of the sparse ones would mislead.
+  c(opening, side(1, "More") %||% side(-1, "Fewer"))
 }
 
 describe_places <- function(background, labels, ...) {
