@@ -122,9 +122,15 @@ fn outcomes(case: u64) -> Result<Vec<Result<Outcome>>> {
     Ok(of_raw_input().map(|named| outcome(rng, named, ground, scaling, reach, regions)).collect())
 }
 
-/// R codes the classes and fits the filters, so its tests feed those statistics.
+/// R codes the classes, ranks and values and fits the filters, so its tests feed those statistics.
 fn of_raw_input() -> impl Iterator<Item = (&'static str, Statistic)> {
-    STATISTICS.iter().copied().filter(|(name, _)| !name.starts_with("class") && *name != "whitened")
+    let of_r = |statistic| {
+        matches!(statistic, Statistic::Filtered | Statistic::Ranked | Statistic::OnCells)
+    };
+    STATISTICS
+        .iter()
+        .copied()
+        .filter(move |&(name, statistic)| !name.starts_with("class") && !of_r(statistic))
 }
 
 fn outcome<'a>(
@@ -167,7 +173,7 @@ fn outcome<'a>(
             (study(data, options), 1)
         }
         Statistic::OfFields(study) => (study(fields(rng, &ground, scaling, regions)), 0),
-        Statistic::Filtered => unreachable!(),
+        Statistic::Filtered | Statistic::Ranked | Statistic::OnCells => unreachable!(),
         // Given values need no estimator, so surrogates take their turn.
         Statistic::Given => (
             Box::new(Surrogates { data: fields(rng, &ground, scaling, regions), two_sided: true }),
