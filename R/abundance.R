@@ -57,7 +57,8 @@ explaining_abundance <- function(summary, images, job, threads) {
   shares <- rowsum(job$abundances[units$images, , drop = FALSE], units$unit) / tabulate(units$unit)
   spreads <- colSums(centred(shares)^2)
   shares <- centred(apply(shares, 2L, rank))
-  # The share of each type's variance in ranks that some columns explain, or 0 if chance could explain it.
+  # The share of each type's variance in ranks that some columns explain, or 0 if chance could
+  # explain it.
   explained <- function(columns) {
     fit <- qr(centred(columns))
     share <- 1 - colSums(qr.resid(fit, shares)^2) / colSums(shares^2)
@@ -74,7 +75,8 @@ explaining_abundance <- function(summary, images, job, threads) {
   type <- names(which.max(spreads * (links >= nearly_as_good * max(links))))
   job$subjects <- with_abundance(job$subjects, job$abundances, type)
   job$study$recipe$permutations <- recipe$permutations[[1L]]
-  if (isTRUE(compared_summary(images, job, threads)$p.value <= recipe$alpha)) NA_character_ else type
+  stays <- isTRUE(compared_summary(images, job, threads)$p.value <= recipe$alpha)
+  if (stays) NA_character_ else type
 }
 
 describe_abundance <- function(x, y, type) {

@@ -2,7 +2,8 @@
 
 background_arguments <- c("trend", "among", "nuisance")
 
-# What a result keeps of a unit's background. A migrated one does not know which types are `outside`.
+# What a result keeps of a unit's background. A migrated one does not know which types are
+# `outside`.
 described_background <- function(unit) {
   c(unit$background[background_arguments], list(outside = unit$background$outside))
 }

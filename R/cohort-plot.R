@@ -33,7 +33,9 @@ plot.rs_cohort <- function(x, pair = NULL, which = c("subjects", "curves"), ...)
   drawn <- drawn_pair(x, pair)
   which <- views_with_distances(which, drawn, missing_which)
   if (length(which) > 1L) {
-    before <- graphics::par(mfrow = c(1L, length(which)), oma = c(0, 0, 3, 0), mar = c(4.5, 4.5, 1, 1))
+    before <- graphics::par(
+      mfrow = c(1L, length(which)), oma = c(0, 0, 3, 0), mar = c(4.5, 4.5, 1, 1)
+    )
     on.exit(graphics::par(before))
   }
   draw <- function(name, ...) {

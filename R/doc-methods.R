@@ -60,8 +60,8 @@
 #' * In the unshifted data the pairs (i, j) and (j, i) are correlated. Their V is multiplied by
 #'   1 + rho^2, where rho is the correlation of the two labels on one place.
 #' * A rate that is fitted to the labels passes some of that correlation on to the neighbours, and E
-#'   allows for it. For one rate per type the correction is that of drawing without replacement. With
-#'   `trend` or `nuisance` it is found by fitting random labels.
+#'   allows for it. For one rate per type the correction is that of drawing without replacement.
+#'   With `trend` or `nuisance` it is found by fitting random labels.
 #' * Without `trend` or `nuisance`, the unshifted O and E are counted from exact distances, since
 #'   bins would blur the distance at which cells touch. The shifts only show the noise, and stay
 #'   binned.
@@ -74,9 +74,9 @@
 #'
 #' One data set cannot tell a shared trend from a relation at that scale, so `trend` tests only the
 #' shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. But
-#' a step has structure at all scales, so what the two fitted trends share at their finest scale says
-#' how much excess edges could leave. If that explains a significant pair, [rs_test()] warns and
-#' [rs_cohort()] gives no verdict. Give the two sides as `nuisance`.
+#' a step has structure at all scales, so what the two fitted trends share at their finest scale
+#' says how much excess edges could leave. If that explains a significant pair, [rs_test()] warns
+#' and [rs_cohort()] gives no verdict. Give the two sides as `nuisance`.
 #'
 #' When all the shifts by whole cells are used up and a significant score beats every one, its
 #' p-value is divided by the square of its ratio to the largest score of the distant shifts.

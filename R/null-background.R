@@ -34,7 +34,9 @@ background_null <- function(x, y, fit, models, request) {
     window = window, mark = NULL, coords = if (has_table(request$nuisance)) request$coords,
     among = if (exclusive) pattern_at(ground, ground$candidates[[1L]])
   )
-  joint <- new_model("", NULL, simulate_on_ground, list(ground[c("places", "window", "exclusive")], parts))
+  joint <- new_model(
+    "", NULL, simulate_on_ground, list(ground[c("places", "window", "exclusive")], parts)
+  )
   list(
     inputs = list(arguments = arguments), models = parts, holds_map = FALSE, joint = joint$simulate
   )
@@ -147,14 +149,18 @@ deal_candidates <- function(parts) {
   total <- parts[[1L]]$rates + parts[[2L]]$rates
   first <- stats::runif(length(total)) * total < parts[[1L]]$rates
   Map(function(part, own) {
-    replace(part, c("candidates", "rates", "n"), list(part$candidates[own], total[own], min(part$n, sum(own))))
+    replace(part, c("candidates", "rates", "n"), list(
+      part$candidates[own], total[own], min(part$n, sum(own))
+    ))
   }, parts, list(first, !first))
 }
 
 # The candidates race, each at its rate, and the first `n` that are free are taken.
 simulate_on_ground <- function(ground, parts) {
   taken <- pooled(parts, "at")
-  if (ground$exclusive && is.null(taken) && !is.null(parts[[1L]]$rates)) parts <- deal_candidates(parts)
+  if (ground$exclusive && is.null(taken) && !is.null(parts[[1L]]$rates)) {
+    parts <- deal_candidates(parts)
+  }
   lapply(parts, function(part) {
     if (!is.null(part$simulate)) {
       return(part$simulate())

@@ -28,7 +28,10 @@ describe_labelling <- function(background, labels) {
   outside <- labels %in% background$outside
   if (is.null(background$outside)) {
     # Results of formats 1 and 2 asked this.
-    c("Among the places that ", labels[[1L]], " has not taken, which are ", labels[[2L]], " has nothing to do with where ", labels[[1L]], " lies")
+    c(
+      "Among the places that ", labels[[1L]], " has not taken, which are ", labels[[2L]],
+      " has nothing to do with where ", labels[[1L]], " lies"
+    )
   } else if (sum(outside) == 1L) {
     c(
       "Of the ", places, " in `among`, those near ", labels[outside], " are as likely to be ",

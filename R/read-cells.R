@@ -89,9 +89,10 @@ first_types <- function(members, count) {
 
 #' Whether points keep each other at a distance, whatever their types
 #'
-#' Independent patterns have at least a ninth of their pairs within 1.2 spacings inside 0.4 spacings,
-#' which is its share of the area. Cells have next to none. Regular patterns that are independent of
-#' each other lack only the pairs of one type, and points on a lattice make up for them by coinciding.
+#' Independent patterns have at least a ninth of their pairs within 1.2 spacings inside 0.4
+#' spacings, which is its share of the area. Cells have next to none. Regular patterns that are
+#' independent of each other lack only the pairs of one type, and points on a lattice make up for
+#' them by coinciding.
 #'
 #' @param images List of layers of points.
 #' @param types List with the members of each image's types.

@@ -51,8 +51,8 @@ read_cohort <- function(x, y, labels, columns, request) {
 refuse_marks_in_cohort <- function(y, request) {
   if (!is.null(y) && !is.null(request$mark)) {
     abort(
-      "argument", "In a cohort, `mark` names the types of one `x`. To test a marker against a type, ",
-      "give all the points as `x` and the marker as `values`."
+      "argument", "In a cohort, `mark` names the types of one `x`. To test a marker against a ",
+      "type, give all the points as `x` and the marker as `values`."
     )
   }
 }

@@ -112,8 +112,8 @@ join_designs <- function(designs, subjects, request) {
   }
   if (any(vapply(read, function(design) any(are_classes(design$units[[1L]]$images)), NA))) {
     abort(
-      "input", "A map of categories has no one effect that plots could share. Give a map of 0 and 1 ",
-      "for each class that matters."
+      "input", "A map of categories has no one effect that plots could share. Give a map of 0 ",
+      "and 1 for each class that matters."
     )
   }
   names <- function(side) unique(unlist(lapply(read, function(design) design$pairs[[side]])))

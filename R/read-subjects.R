@@ -198,8 +198,8 @@ check_covariates <- function(subjects) {
   kept <- usable_covariates(units, subjects$within)
   if (is.null(kept)) {
     abort(
-      "design", "`covariates` and `abundance` leave nothing to compare: they tell the groups apart ",
-      "on their own, or are too many for the subjects. Use fewer."
+      "design", "`covariates` and `abundance` leave nothing to compare: they tell the groups ",
+      "apart on their own, or are too many for the subjects. Use fewer."
     )
   }
   if (ncol(kept) < ncol(subjects$matrix)) {

@@ -171,7 +171,10 @@ raster_sites <- function(inputs) {
   sites <- lapply(sites[c("x", "y")], `[`, !is.na(look_up(image, sites)))
   others <- inputs$maps[!names(inputs$maps) %in% names(response)]
   kept <- native_sites(list(sites), list(image), others)[[1L]]
-  list(sites = lapply(sites, `[`, kept %||% TRUE), window = window, image = if (is.null(kept)) blank_image(image))
+  list(
+    sites = lapply(sites, `[`, kept %||% TRUE), window = window,
+    image = if (is.null(kept)) blank_image(image)
+  )
 }
 
 check_maps_cover <- function(maps, window) {

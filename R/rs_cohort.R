@@ -56,8 +56,8 @@
 #'   `ppp`), a list with one such per image, a `hyperframe`, or a `SingleCellExperiment`,
 #'   `SpatialExperiment` or `Seurat` object. Several pattern columns of a hyperframe are its types.
 #'   Or a list with a field, or a list of fields, for each image.
-#' @param y Optional points in the same form: all of `x` is then tested against all of `y`. Or a list
-#'   with a map, or a named list of maps, for each image.
+#' @param y Optional points in the same form: all of `x` is then tested against all of `y`. Or a
+#'   list with a map, or a named list of maps, for each image.
 #' @param ... Named arguments of [rs_test()]: `mark` for the column of types, `among`, `trend`,
 #'   `nuisance`, `r`, `window`, `nshifts`, `method = "pcf_residual"` and so on. `window`, `nuisance`
 #'   and `among` may each be a list with an element named for every image. By default each image has
@@ -67,8 +67,8 @@
 #'   splits each element further.
 #' @param subject,group String: a column. Or a vector with the images' names; for a list, also one
 #'   without names, in its order. The first level of `group` is the reference. By default each image
-#'   is a subject. But if a column gathers images within the groups, as one of patients does, `group`
-#'   needs `subject`; `FALSE` then says that each image is a subject all the same.
+#'   is a subject. But if a column gathers images within the groups, as one of patients does,
+#'   `group` needs `subject`; `FALSE` then says that each image is a subject all the same.
 #' @param outcome String: a column of numbers, or one made by [survival::Surv()]. Two strings: the
 #'   columns of the time, and of the event (1) or censoring (0). Or a vector, as for `group`.
 #' @param covariates Strings: columns to allow for with `group` or `outcome`, such as age or batch.

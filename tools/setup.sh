@@ -5,7 +5,7 @@ PATH="$PATH:$HOME/.cargo/bin"
 packages="spatstat.geom spatstat.data spatstat.explore spatstat.model spatstat.random testthat
   withr jsonlite tibble generics ggplot2 future gstat sf stars terra knitr rmarkdown lintr roxygen2
   remotes globals parallelly dplyr utf8 units bit64 Matrix nlme SeuratObject rlang cli digest
-  survival"
+  survival sp"
 
 has() { command -v "$1" >/dev/null 2>&1; }
 

@@ -68,9 +68,15 @@ background_cohort_cells <- function() {
     one(count, model, "square", thinned_image(200, related = share), ..., study = "cohort power")
   }
   list(
-    one(25, "2000 Poisson points; trend", "waves", thinned_image(2000, shape = "waves"), trend = TRUE),
-    one(25, "200 clustered points; trend", "gradient", thinned_image(200, TRUE, "gradient"), trend = TRUE),
-    one(25, "500 Poisson points; nuisance", "bump", thinned_image(500, shape = "bump"), nuisance = bump),
+    one(
+      25, "2000 Poisson points; trend", "waves", thinned_image(2000, shape = "waves"), trend = TRUE
+    ),
+    one(25, "200 clustered points; trend", "gradient", thinned_image(
+      200, TRUE, "gradient"
+    ), trend = TRUE),
+    one(25, "500 Poisson points; nuisance", "bump", thinned_image(
+      500, shape = "bump"
+    ), nuisance = bump),
     one(10, "1000 Poisson points; trend", "straight edge", edged_image(FALSE), trend = TRUE),
     one(10, "1000 Poisson points; trend", "round edge", edged_image(TRUE), trend = TRUE),
     power(10, "; trend", 0.08, trend = TRUE), power(60, "", 0.04),
@@ -170,7 +176,9 @@ known_effect_cells <- function() {
     }
   )
   one <- function(question, count) {
-    model <- paste(count, if (question == "groups") "subjects to a group," else "subjects,", question)
+    model <- paste(
+      count, if (question == "groups") "subjects to a group," else "subjects,", question
+    )
     ask <- function(pool) questions[[question]](pool, count)
     pool_cell("cohort coverage", model, "square", pool, ask, shares = TRUE)
   }

@@ -26,7 +26,9 @@ donors_cells <- function() {
       rows <- pool$rows[cbind(kept, 1 + (thinned & stage[kept] == 1))]
       # An age that goes with the stage, and that has an effect of its own.
       years <- if (age) cbind(stage + rnorm(12)[pool$donor])
-      aged <- function(images) replace(images, "effect", list(images$effect + 0.2 * c(years %||% 0)))
+      aged <- function(images) replace(
+        images, "effect", list(images$effect + 0.2 * c(years %||% 0))
+      )
       row <- compared_row(
         pool, rows, pool$donor[kept], group = factor(stage[kept]), matrix = years,
         pair = sample(length(pool$images), 1), change = aged
@@ -66,7 +68,9 @@ lung_cells <- function() {
       c(outcome = row$p.value)
     })
   }
-  Map(one, c(cohort_sizes, 40, cohort_sizes), rep(c("survival", "survival, given age", "age"), c(3, 1, 3)))
+  Map(one, c(cohort_sizes, 40, cohort_sizes), rep(
+    c("survival", "survival, given age", "age"), c(3, 1, 3)
+  ))
 }
 
 likings <- 1.25^(-2:6)
@@ -81,7 +85,9 @@ liking_pool <- function(labels, scale, shares) {
       lapply(images, label_cells, c(0.05, share), scale, liking)
     }))
     kind <- rep(seq_len(nrow(kinds)), each = length(images))
-    pool <- with_measures(pool_of(stacked(tables), kind = kind, mark = "type", from = "a", to = "b"))
+    pool <- with_measures(
+      pool_of(stacked(tables), kind = kind, mark = "type", from = "a", to = "b")
+    )
     c(pool, list(l = do.call(rbind, lapply(tables, l_summary))))
   })
 }

@@ -180,7 +180,9 @@ test_that("a checkpoint, threads and workers change no result", {
 })
 
 test_that("a cohort is plotted and tidied", {
-  expect_match(drawn(plot(grouped)), "mean and 95% interval.*old new.*distance r.*a and b, new - old")
+  expect_match(
+    drawn(plot(grouped)), "mean and 95% interval.*old new.*distance r.*a and b, new - old"
+  )
   expect_match(drawn(plot(pooled_fit, which = "curves")), "all images")
   expect_refusal(plot(grouped, pair = c("a", "c")), "argument", "`pair`")
   skip_if_not_installed("ggplot2")

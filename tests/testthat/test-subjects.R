@@ -75,10 +75,14 @@ test_that("survival gives Cox's hazard ratio, in every form of the outcome", {
   expect_true(fit$p.value <= 0.05 && fit$hazard.low > 1)
   expect_equal(fit$hazard.ratio, exp(fit$effect / 10))
   images <- seeded(lapply(shares, related_image))
-  cells <- cbind(do.call(rbind, images), image = rep(1:24, each = 200), patients[rep(1:24, each = 200), ])
+  cells <- cbind(
+    do.call(rbind, images), image = rep(1:24, each = 200), patients[rep(1:24, each = 200), ]
+  )
   cells$times <- survival::Surv(cells$days, cells$dead)
   of_table <- function(...) {
-    seeded(rs_cohort(cells, image = "image", mark = "type", window = box, r = 1:4 / 30, nshifts = 199, ...))
+    seeded(rs_cohort(
+      cells, image = "image", mark = "type", window = box, r = 1:4 / 30, nshifts = 199, ...
+    ))
   }
   expect_equal(of_table(outcome = "times")$effect, fit$effect)
   expect_equal(of_table(outcome = c("days", "dead"))$effect, fit$effect)
@@ -100,7 +104,9 @@ test_that("a difference that goes with a type's abundance is put down to it", {
     cbind(cells, type = ifelse(inside, "tumour", sample(c("a", "b", "c"), 500, TRUE)))
   })
   compare <- function(...) {
-    quietly(rs_cohort(images, group = gl(2, 8), among = TRUE, from = "a", to = "b", nshifts = 199, ...))
+    quietly(
+      rs_cohort(images, group = gl(2, 8), among = TRUE, from = "a", to = "b", nshifts = 199, ...)
+    )
   }
   fit <- compare()
   expect_identical(fit$explained_by, "tumour")
@@ -135,7 +141,9 @@ test_that("plots with their own maps, and two fields, are pooled and compared", 
   trees <- Map(follow, maps, treated)
   fit <- seeded(rs_cohort(trees, rev(maps), group = treated))
   expect_true(fit$p.value <= 0.05 && fit$conf.low > 0)
-  table <- do.call(rbind, Map(cbind, lapply(trees, as.data.frame), plot = names(maps), treated = treated))
+  table <- do.call(
+    rbind, Map(cbind, lapply(trees, as.data.frame), plot = names(maps), treated = treated)
+  )
   of_table <- seeded(rs_cohort(table, maps, image = "plot", group = "treated", window = box))
   expect_equal(of_table$effect, fit$effect)
   expect_refusal(rs_cohort(unname(trees), unname(maps[-1])), "design", "11 elements for 12 images")

@@ -15,7 +15,9 @@ direct_count <- function(cells, x, y, r) {
 
 test_that("cells are tested among the cells by default, and other points are not", {
   set.seed(1)
-  among <- function(...) isTRUE(attr(quietly(rs_pairs(..., nshifts = 19)), "about")$recipe$background$among)
+  among <- function(...) isTRUE(
+    attr(quietly(rs_pairs(..., nshifts = 19)), "about")$recipe$background$among
+  )
   cells <- packed()
   expect_message(rs_pairs(cells, nshifts = 19, window = c(0, 310, 0, 310)), "do not overlap")
   expect_true(among(cells))
@@ -81,7 +83,9 @@ test_that("a type is tested against itself, and within a context", {
 test_that("a third type that two others avoid is named, and the advised call clears them", {
   set.seed(1)
   cells <- packed(50)
-  gaps <- spatstat.geom::crossdist(cells$x, cells$y, stats::runif(12, 0, 500), stats::runif(12, 0, 500))
+  gaps <- spatstat.geom::crossdist(
+    cells$x, cells$y, stats::runif(12, 0, 500), stats::runif(12, 0, 500)
+  )
   cells$type[rowSums(gaps < 50) > 0] <- "islet"
   found <- quietly(rs_pairs(cells, from = "a", to = "b"))
   expect_identical(c(found$direction, found$explained_by), c("attraction", "islet"))
@@ -119,6 +123,8 @@ test_that("tumour and CD8 cells are in deficit, by as much as a direct count say
   expect_lt(fit$conf.high, 0)
   found <- rs_effects(fit, r = "all")
   found <- found[found$image == 4, ]
-  direct <- sapply(found$r, direct_count, cells = cells[cells$patient == 4, ], x = "Tumor", y = "CD8T")
+  direct <- sapply(
+    found$r, direct_count, cells = cells[cells$patient == 4, ], x = "Tumor", y = "CD8T"
+  )
   expect_equal(rbind(found$observed, found$expected), direct, tolerance = 1e-3, ignore_attr = TRUE)
 })
