@@ -28,7 +28,9 @@ with_abundance <- function(subjects, abundances, types) {
     subjects$covariates <- c(
       subjects$covariates, stats::setNames(list(values), paste("log abundance of", type))
     )
-    subjects$matrix <- cbind(subjects$matrix, additive_term(values, 1L))
+    # An effect is a curved function of abundance, which a straight line would put down to groups.
+    both <- lapply(list(values, exp(values)), additive_term, 1L)
+    subjects$matrix <- cbind(subjects$matrix, both[[1L]], both[[2L]])
   }
   subjects
 }

@@ -73,8 +73,8 @@
 #'   columns of the time, and of the event (1) or censoring (0). Or a vector, as for `group`.
 #' @param covariates Strings: columns to allow for with `group` or `outcome`, such as age or batch.
 #'   Or a data frame with a row for each image, matched by its row names if it has any.
-#' @param abundance Strings: types whose abundance is allowed for in the same way. It is the
-#'   logarithm of a type's share of the cells with `among`, and otherwise of its density.
+#' @param abundance Strings: types whose abundance is allowed for in the same way. It is a
+#'   type's share of the cells with `among`, and otherwise its density, with the logarithm of that.
 #' @inheritParams rs_pairs
 #' @param min_points Whole number: the fewest points of each type with which an image counts.
 #' @return A data frame of class `rs_cohort` with one row per pair, and the columns

@@ -74,6 +74,15 @@ real_background_cases <- list(
   ),
   "cohort: pancreas, pooled" = pancreas_case("30 s, 1 GB"),
   "cohort: pancreas, by stage" = pancreas_case("30 s, 1 GB", group = "stage"),
+  "cohort: lung, with survival" = list(
+    goal = "20 s, 1 GB", data = real_table("lung_cells.csv.gz"), threads = 2,
+    ours = function(data, threads) {
+      rs_cohort(
+        data, image = "patientImage_id", subject = "patient_id", mark = "type",
+        outcome = c("survival_days", "survival_status"), threads = threads
+      )
+    }
+  ),
   "cohort: pairs with beta cells, 120 images" = pancreas_case(NULL, from = "beta"),
   "cohort: pairs with beta cells, 1200 images" = pancreas_case(
     "10 x the row above", 10, from = "beta"
