@@ -24,6 +24,10 @@
 #' allows for sites that are noisier in both. The effect is the correlation of the whitened values.
 #' Like `"whitened"`, this gives little weight to a relation at broad scales alone.
 #'
+#' Two variables that are both much smoother than an exponential correlation are not fully whitened.
+#' The zinc of the meuse data against such values gave false alarms in 0.13 of the runs at the 5%
+#' level. Where both show a clear gradient, ask for a p-value well below your level.
+#'
 #' Against points, marks or a raster as `x`, polygons are a map of their values. Polygons as `x`
 #' against another map are sites, at which that map is read in their middle and tested by
 #' `"whitened"`. To use its mean over each polygon, extract that into a column.
@@ -74,6 +78,9 @@
 #' stations were, and no closer than the spacing at which one becomes rough. A note says so. Blocks
 #' under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is found
 #' from the marks of points. Where you have the original sites or polygons, test those.
+#'
+#' Two maps that were weighted by inverse distance from the same stations still give about 0.1 false
+#' alarms at the 5% level with `"whitened"`. Test the values at the stations instead.
 #'
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)
