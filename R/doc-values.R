@@ -80,7 +80,8 @@
 #' from the marks of points. Where you have the original sites or polygons, test those.
 #'
 #' Two maps that were weighted by inverse distance from the same stations still give about 0.1 false
-#' alarms at the 5% level with `"whitened"`. Test the values at the stations instead.
+#' alarms at the 5% level with `"whitened"`, and two rasters of North Carolina's counties 0.09. Test
+#' the values at the stations, or the polygons, instead.
 #'
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)
