@@ -67,7 +67,7 @@
 #'   binned.
 #'
 #' A type against itself is compared with random labelling. Its own patches are then the finding, so
-#' the noise comes from the shifts of as many labels that are drawn at random, at its fitted rate.
+#' the noise comes from the shifts of eight random labellings, drawn at its fitted rate.
 #'
 #' A type that `among` leaves out has those places and its own as its background. Two such types
 #' share theirs.

@@ -74,11 +74,11 @@ impl Places {
     /// As many random places as a `layer` has, drawn in proportion to its `rate` at each.
     pub(crate) fn bin_relabelled(
         &self,
-        layer: usize,
+        (layer, draw): (usize, u64),
         rate: impl Fn(usize) -> f64,
         canvas: &Canvas,
     ) -> Result<Binned> {
-        let mut rng = stream(self.seed, u64::MAX / 2);
+        let mut rng = stream(self.seed, u64::MAX / 2 - draw);
         let mut order = self.sorted();
         // The order of these keys is that of a Pareto sample (Rosén 1997).
         order.sort_by_cached_key(|&i| {

@@ -34,6 +34,14 @@ pub struct PairCounts {
 }
 
 impl PairCounts {
+    /// The shifts of several random labellings in turn, each with their mean variance.
+    pub fn mixed(draws: &[Array2<Self>]) -> Array2<Self> {
+        Array2::from_shape_fn(draws[0].dim(), |at| Self {
+            variance: draws.iter().map(|draw| draw[at].variance).sum::<f64>() / draws.len() as f64,
+            ..draws[at.0 % draws.len()][at]
+        })
+    }
+
     /// The observed pairs over those expected, by shift and distance. The first distances are left
     /// out while the backgrounds, with no weights, predict too few `pairs` there.
     pub fn table(counts: ArrayView2<Self>, pairs: ArrayView1<f64>) -> Result<Table> {
@@ -66,8 +74,8 @@ pub struct ResidualPair<'a> {
     /// For each lag between the two layers.
     terms: Vec<Terms>,
     unshifted: Option<Unshifted>,
-    /// For a type against itself: random labels, whose shifts show the noise in place of its own.
-    pub stand_in: Option<Box<Self>>,
+    /// For a type against itself: the counts of random labels, which show the noise.
+    pub stand_in: Option<Array2<PairCounts>>,
     pub plan: &'a Plan,
     rings: &'a Rings,
     canvas: &'a Canvas,
@@ -96,8 +104,8 @@ impl<'a> ResidualPair<'a> {
     /// One row for each of the first `rows` shifts, and one column for each distance.
     pub fn counts(&self, rows: usize, control: &Control) -> Result<Array2<PairCounts>> {
         let Some(stand_in) = &self.stand_in else { return self.own_counts(rows, control) };
-        let mut counts = stand_in.own_counts(rows, control)?;
-        for (at, own) in counts.iter_mut().zip(self.own_counts(1, &control.subtask())?) {
+        let mut counts = stand_in.slice(s![..rows, ..]).to_owned();
+        for (at, own) in counts.iter_mut().zip(self.own_counts(1, control)?) {
             let per_pair = at.variance / (at.predicted + f64::MIN_POSITIVE);
             *at = PairCounts { variance: per_pair * own.predicted, ..own };
         }

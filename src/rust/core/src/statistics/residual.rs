@@ -2,8 +2,8 @@
 
 use crate::background::{Background, Places};
 use crate::estimators::{
-    Canvas, Distances, EdgeWeights, ExactPairs, Ground, Labelling, ResidualLayer, ResidualPair,
-    Rings, Table, covariance_of_fit,
+    Canvas, Distances, EdgeWeights, ExactPairs, Ground, Labelling, PairCounts, ResidualLayer,
+    ResidualPair, Rings, Table, covariance_of_fit,
 };
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
@@ -12,6 +12,8 @@ use std::sync::{Arc, OnceLock};
 
 /// Layers are kept for their other pairs until they take this much memory.
 const CACHE_BYTES: usize = 1300 << 20;
+/// A type is compared with so many random labellings. One alone shows the noise too roughly.
+const RANDOM_LABELLINGS: u64 = 8;
 
 struct Residual<'a> {
     data: Patterns<'a>,
@@ -92,10 +94,16 @@ impl Study for Residual<'_> {
             places.map(|places| shared(&self.labelling, || self.label(places, canvas, control)));
         let labelling = labelling.transpose()?;
         let new_pair = |layers| ResidualPair::new(layers, labelling, regions.plan, rings, canvas);
+        let relabelled = |places: &Places, draw: u64| {
+            let drawn = places.bin_relabelled((x, draw), |i| layers[0].rate_at(i), canvas)?;
+            let ground = self.ground.get().filter(|_| background.is_flat(x)).cloned();
+            let layer =
+                Arc::new(ResidualLayer::new(background.fit(drawn, control)?, ground, canvas));
+            new_pair([layer.clone(), layer]).counts(shifts.len(), &control.subtask())
+        };
         let stand_in = |places: &Places| -> Result<_> {
-            let drawn = places.bin_relabelled(x, |place| layers[0].rate_at(place), canvas)?;
-            let layer = Arc::new(ResidualLayer::new(background.fit(drawn, control)?, None, canvas));
-            Ok(Box::new(new_pair([layer.clone(), layer])))
+            let draws = (0..RANDOM_LABELLINGS).map(|draw| relabelled(places, draw));
+            Ok(PairCounts::mixed(&draws.collect::<Result<Vec<_>>>()?))
         };
         let stand_in = places
             .filter(|places| places.members[x] == places.members[y])
