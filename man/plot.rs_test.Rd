@@ -14,9 +14,10 @@ autoplot.rs_test(object, which = "test", scale = "L", ...)
 or a number against the histogram of its shifted scores. \code{"curves"} draws the G curve in an
 envelope of its own, \code{"data"} the data, \code{"shifts"} the score at each shift vector, and
 \code{"variogram"} the variogram with which \code{y} was kriged. For a residual test, \code{"background"} maps
-the two backgrounds and \code{"excess"} where the excess of close pairs lies; \code{plot()} draws all
-three as its \code{"test"}, and \code{"curves"} is the envelope alone. Against a map of categories,
-\code{"test"} shows each class. With \code{window = "points"} it also draws the estimated outline.}
+the two backgrounds and \code{"excess"} colours each point by the \code{score} of its \code{neighbours};
+\code{plot()} draws all three as its \code{"test"}, and \code{"curves"} is the envelope alone. Against a map
+of categories, \code{"test"} shows each class. With \code{window = "points"} it also draws the estimated
+outline.}
 
 \item{scale}{String: draw K as \code{"L"}, that is sqrt(K / pi) - r, or as \code{"K"}.}
 

@@ -5,47 +5,77 @@
 \title{The forms that data can take}
 \description{
 Every function takes these, with the same result as from the spatstat object. The package reads
-no files itself.
+no files itself. It says what it has corrected or left out, and refuses what is ambiguous.
 }
 \section{Points}{
 
-A \code{ppp}; sf or sfc points and multipoints (heights are not used); a terra \code{SpatVector}; or a
-data frame or matrix. Many small polygons, such as cells' outlines, count by their centroids. A
+A \code{ppp}; sf or sfc points and multipoints; a terra \code{SpatVector}; a data frame or matrix; or a
+single-cell object. Many small polygons, such as cells' outlines, count by their centroids. A
 named list of patterns counts as one pattern with types.
 
-A table's coordinates are the columns \code{x} and \code{y}, \code{gx} and \code{gy}, \code{easting} and \code{northing} or
-\code{east} and \code{north}, in any letter case, or those named by \code{coords}. So are those of QuPath, HALO
-(the centres of its boxes), inForm, CellProfiler, MCMICRO, Xenium, CosMx, Visium and ForestGEO,
-also as \code{read.csv()} renames them; a message says which were taken. Other columns are marks.
-
-Missing coordinates are an error. Points on the window's border are inside it; those outside
-are left out with a warning. Duplicated points are kept. A column that splits the rows into
-images or censuses on top of each other gets a warning: those are for \code{\link[=rs_cohort]{rs_cohort()}}. So do dead
-stems in a column \code{status}, until the argument \code{status} says which to keep.
+A table's coordinates are the columns \code{x} and \code{y}, \code{gx} and \code{gy}, \code{easting} and \code{northing},
+\code{east} and \code{north}, or \code{lon} and \code{lat}, in any letter case, or those named by \code{coords}. So are
+those of QuPath, HALO (the centres of its boxes), inForm, CellProfiler, MCMICRO, Xenium,
+MERSCOPE (its global ones), CosMx, Visium and ForestGEO, also as \code{read.csv()} renames them; a
+message says which were taken. Other columns are marks.\tabular{lll}{
+   in the data \tab what happens \tab to have it otherwise \cr
+   missing coordinates \tab refused; \code{\link[=rs_habitat]{rs_habitat()}} leaves such stems out \tab remove the rows \cr
+   points outside the window \tab left out; its border is inside \tab  \cr
+   a few points far from all others, as at (0, 0) \tab left out \tab give \code{window} \cr
+   spots with \code{in_tissue} 0 \tab left out \tab rename the column \cr
+   dead stems, by a column \code{status} \tab only the living are kept \tab \code{status} \cr
+   a column that stacks images or censuses \tab refused: they are for \code{\link[=rs_cohort]{rs_cohort()}} \tab \code{pool} \cr
+   a point twice in one pattern \tab both are kept \tab  \cr
+   a point in two patterns \tab it stays in the smaller one \tab \code{among} keeps it in both \cr
+   one label per spot of a lattice \tab tested \code{among} all spots, or refused \tab  \cr
+   a \code{z} coordinate, with two patterns \tab refused unless the section is thin \tab \code{coords} \cr
 }
 
-\section{Types}{
 
-A column of factors, text, flags, whole numbers or dates; \code{mark} names it if there are several.
-Two encodings of one accent are one type. Types that differ only by capitals stay apart, with a
-warning.
+Points in two patterns are refused if they are most of one, or lie in its denser parts, because
+leaving them out would fake repulsion. A section is thin if neighbours in the plane differ in \code{z}
+by under a quarter of the largest \code{r}.
+}
 
-Types can also have a column each, of 0 and 1 or of + and -: name those in \code{mark}. If cells have
-two of them, the test is \code{among} all cells, and such a cell counts only as the first of a pair.
+\section{Single-cell objects}{
+
+The columns of a \code{SingleCellExperiment}, \code{SpatialExperiment} or \code{Seurat} object's cells are read
+as a table. The coordinates are its \code{spatialCoords()} or its images' centroids, unless \code{coords}
+names columns. The default types are a Seurat object's identities, or an experiment's \code{label}.
+Of a Seurat object with bins of several sizes, the images of the default assay are read.
+}
+
+\section{Labels}{
+
+Types are a column of factors, text, flags, whole numbers or dates; \code{mark} names it if there are
+several. They can also have a column each, of 0 and 1 or of + and -: name those in \code{mark}. If
+cells have two of them, the test is \code{among} all cells, and such a cell counts for both but is
+not its own neighbour.
+
+Labels of types, classes, images, subjects, groups and a model's factors are treated alike. A
+blank is missing. Spellings that differ by spaces, capitals or the encoding of an accent are one
+label, under the commonest. Codes of under three letters that differ by capitals are refused.
+
+Wherever both sides have names, they are matched by those: values with the barcodes of the spots
+\code{at}, and a cohort's \code{subject}, \code{group}, \code{covariates} and windows with its images.
 }
 
 \section{Fields}{
 
-An \code{im}, a terra \code{SpatRaster}, a stars grid, or a data frame of pixel centres and values, in
-any row order, that fills at least 30\% of a regular grid. To read such a table as points, name
-its \code{mark}. Several layers, or a list of fields, go to \code{\link[=rs_pairs]{rs_pairs()}}. A point takes the value
-of its pixel, as in spatstat's \code{Z[X]}. Sites with a missing value are left out of the statistic
-and counted in the printout. Set the background of an image to \code{NA}, or give the specimen as
+An \code{im}, a terra \code{SpatRaster}, a stars grid, or a data frame of pixels and their values, in any
+row order, that fills at least 30\% of a regular grid. To read such a table as points, name its
+\code{mark}. Its rows are the pixels' centres. If it has ForestGEO's \code{gx} and \code{gy}, or its one other
+column is \code{habitat} or \code{habitats}, they are the lower left corners of quadrats.
+
+Several layers, or a list of fields, go to \code{\link[=rs_pairs]{rs_pairs()}}. A point takes the value of its pixel, as
+in spatstat's \code{Z[X]}. Sites with a missing value are left out of the statistic and counted in the
+printout. So is ground on which two fields are both constant, as channels are outside a specimen.
+A background that is noisy cannot be told from data: set it to \code{NA}, or give the specimen as
 \code{window}.
 
 Values at the spots of a square or hexagonal lattice, with any gaps, are fields too. Give them as
 vectors or as a dense or sparse matrix, with the spots as \code{at}; or as a table, with
-\code{method = "whitened"}. Divide counts by their depth, or give that as \code{nuisance}.
+\code{method = "whitened"}. For counts, each spot's total is allowed for: see \link{randshift-values}.
 }
 
 \section{Lines, polygons and categories}{
@@ -53,27 +83,50 @@ vectors or as a dense or sparse matrix, with the spots as \code{at}; or as a tab
 Lines (\code{psp}, \code{linnet}, sf, terra) as \code{y} become a map of the distance to them. Polygons become
 one of their cover or, with \code{by = "distance"}, of the distance. Shapes beyond the window count.
 
-A raster of categories, a tessellation, polygons with a column of classes and a table of habitats
-are maps of categories. \code{\link[=rs_test]{rs_test()}} tests points, a field or another such map against one. A
-raster whose attribute table holds only numbers is read by its cells' values.
+Polygons with columns of numbers are areal data: see \link{randshift-values}.
+
+A raster of categories, a tessellation, a table of habitats, and polygons with a column of text
+or of whole-number codes are maps of categories. \code{\link[=rs_test]{rs_test()}} tests points, a field or another
+such map against one. Where two classes of polygons overlap, that ground is a third. A raster
+whose attribute table holds counts or measurements is read by its cells' values.
 }
 
 \section{Windows}{
 
 An \code{owin}, sf or terra polygons with any holes and pieces, a bounding box, or
-\code{c(xmin, xmax, ymin, ymax)}. Without one, a \code{ppp} brings its own, rasters use the rectangle
-that they share, and other points their bounding rectangle. Unsurveyed ground inside the window
-is empty in both patterns and looks like attraction, so give the true outline.
+\code{c(xmin, xmax, ymin, ymax)}. It is cut to the window of a \code{ppp}. Unsurveyed ground inside the
+window is empty in both patterns and looks like attraction, so give the true outline if you can.
 
-\code{window = "points"} estimates it from all the points of the input, by taking away every disc that
-is too large to be empty by chance. That suits cells, which fill their tissue. Around clustered
-or patchy points it fakes repulsion, and warns. Look at it with \code{plot()}.
+Without one, a \code{ppp} brings its own, and rasters use the rectangle that they share. Other points
+get the first of these that leaves no more ground empty than chance and their clustering would:
+\enumerate{
+\item their bounding rectangle;
+\item their convex hull, widened until its rim is as dense as the rest;
+\item for two patterns, what is left when every disc that is too large to be empty by chance is
+taken away, widened in the same way.
+}
+
+\code{window = "points"} starts at the second, and finds smaller holes. Look at the outline with
+\code{plot()}. A gap that both patterns leave counts as unsurveyed, so a relation at that scale is not
+found. Among clusters, a hole that is no larger than their own gaps is missed. Values at sites,
+and tests with \code{among}, keep the rectangle, since empty ground does them no harm. Points on a
+lattice lose only its empty corners and bays, so give the window if it has holes.
 }
 
 \section{Coordinate systems and units}{
 
-Coordinates must be projected, and all inputs that state a system or a unit must agree. Lengths
-from the units package are converted. Web Mercator gets a warning.
+Longitude and latitude, in a table (taken as WGS 84) or in an sf, terra or stars object, are
+projected with the sf package, and so is Web Mercator. The system is Lambert's equal-area one,
+centred on the window, or else on the points. It may cross the date line. All distances, your own
+\code{r} and \code{radius} too, are then in metres. A region that reaches over 7,460 km from its centre is
+refused, because lengths would be off by over 20\%. The message gives the error for your data.
+
+If an input is in a projected system already, the others are brought to that. A raster is
+resampled to square pixels of the same area, each with the value at its centre. A numeric
+\code{window} is in the system of \code{x}. Any other input must state its system when one is projected.
+
+Lengths from the units package, and exports that state their unit, are converted. Pixels together
+with a unit of length are refused.
 }
 
 \examples{

@@ -24,6 +24,7 @@ another method, and the result's \code{recipe} then names that one.
    K and the residual tests \tab observed over expected close pairs, less one; -1 if there are none \cr
    G \tab the share by which the mean distance is shorter than under shifts \cr
    covariance, correlations, tau \tab the correlation \cr
+   \code{response}, \code{sites}, \code{neighbours} \tab see \link{randshift-values} \cr
    mean, cwr, your function \tab the statistic less its mean under shifts \cr
    habitats \tab the species' share of the stems over its mean under the maps, less one \cr
    a map of categories \tab Cohen's w, the correlation ratio or Cramer's V, which have no sign \cr
@@ -55,22 +56,58 @@ none. Otherwise clusters that seldom meet would look repulsive.
 }
 
 The background is the window, unless you allow for more. With \code{among} the places are those
-points, and \code{y} cannot lie where \code{x} does. With \code{nuisance} the rate is a Poisson or, among
+points. With \code{nuisance} the rate is a Poisson or, among
 places, a logistic regression on splines of the maps. With \code{trend}, planes are fitted to what is
 left, with Gaussian weights of that standard deviation, to the rate and to its logarithm; the
-likelier is kept. The map of the excess shows each place's part in O - E, so it is also red where
-both patterns are scarce.
+likelier is kept.
+
+With \code{among} the two patterns are labels on the same places, and four things follow.
+\itemize{
+\item A place is not its own neighbour, so its pair with itself leaves all four sums and V.
+\item In the unshifted data the pairs (i, j) and (j, i) are correlated. Their V is multiplied by
+1 + rho^2, where rho is the correlation of the two labels on one place.
+\item A rate that is fitted to the labels passes some of that correlation on to the neighbours, and E
+allows for it. For one rate per type the correction is that of drawing without replacement.
+With \code{trend} or \code{nuisance} it is found by fitting random labels.
+\item Without \code{trend} or \code{nuisance}, the unshifted O and E are counted from exact distances, since
+bins would blur the distance at which cells touch. The shifts only show the noise, and stay
+binned.
+}
+
+A type against itself is compared with random labelling. Its own patches are then the finding, so
+the noise comes from the shifts of eight random labellings, drawn at its fitted rate.
+
+A type that \code{among} leaves out has those places and its own as its background. Two such types
+share theirs.
 
 One data set cannot tell a shared trend from a relation at that scale, so \code{trend} tests only the
-shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. If
-a significant pair shows one there is a warning: give the two sides as \code{nuisance}.
+shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. But
+a step has structure at all scales, so what the two fitted trends share at their finest scale
+says how much excess edges could leave. If that explains a significant pair, \code{\link[=rs_test]{rs_test()}} warns
+and \code{\link[=rs_cohort]{rs_cohort()}} gives no verdict. Give the two sides as \code{nuisance}.
 
 When all the shifts by whole cells are used up and a significant score beats every one, its
 p-value is divided by the square of its ratio to the largest score of the distant shifts.
+}
+
+\section{Cohorts}{
 
 \code{\link[=rs_cohort]{rs_cohort()}} adds up the images' O, E and V before it scores them. Each image's weight is one
 over the standard deviation that O - E would have if the patterns were laid on each other at
-random.
+random. For maps and fields it averages the images' departures from their shifts, each over its
+standard deviation. The subjects' weighted sums then get a t test, at the distance that departs
+most and without the tenth of them who show most. The larger p-value counts.
+
+With \code{group} or \code{outcome}, each subject's effect at each distance is a weighted mean of their
+images'. A weight is one over the sum of two variances: that of the measurement, and that between
+images or between subjects. At each distance the effects are regressed on the groups, or on the
+residuals of the outcome, and on the covariates. The t statistics of all distances and contrasts
+are ranked as one curve among those of permuted subjects. A standard error comes from the
+subjects' own residuals (HC2). For the observed data it is at least what the images' shifts show,
+because a few skewed effects look too much alike.
+
+The slope of an outcome is fitted to the effects after each is shrunk towards the mean by its
+share of noise. Its interval is the band of the t statistic, times the ratio of the two.
 }
 
 \section{Edge rules of Mrkvicka et al. (2021)}{
@@ -205,30 +242,44 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab \code{minus} keeps 1/3 of each side, \code{exact} 0.6 \tab the paper's choice; a balance of data and room \cr
     \tab bandwidth of \code{ker}: a fifth of the radius \tab the paper's middle value \cr
     \tab \code{rs_pairs()}: rounds from 199 shifts; stop at 20 as extreme \tab keeps p valid, to about a fifth \cr
+    \tab a round has at least one shift per 64 cells \tab fewer would save no time \cr
    two patterns \tab \code{r} up to 0.15 of the side \tab the paper's choice \cr
-    \tab 12 to 25 cells to the largest \code{r}; at most 1.5 million \tab resolution against time and memory \cr
+    \tab 12 to 25 cells to the largest \code{r}; a million in all, or 1.5 million if the shortest \code{r} needs them \tab resolution against time and memory \cr
     \tab 5 pairs expected at a distance; 10 for \code{K_var}, \code{K_ker} \tab counts of zero cannot be ranked \cr
     \tab 10 pairs expected in all, or \code{G_count} \tab twice what the last distance needs \cr
     \tab a shift expects a tenth of the data's pairs \tab else its variance is unreliable \cr
     \tab patchiness in boxes of \code{r}/2, averaged over 0.75 \code{r} or six points \tab the scale that the counts see \cr
     \tab among places, 5\% of the counting noise stays; 3 free places \tab a fitted rate can pass one \cr
+    \tab with \code{trend} or \code{nuisance}, the fit's bias among places from 16 random labellings \tab adds a few percent to the variance \cr
     \tab tail index 2; distant shifts are beyond a quarter of the radius \tab heavier than the tails measured; near shifts keep the relation \cr
     \tab edge weights of at most 100 \tab as in spatstat \cr
+   cells \tab \code{r} from 1.5 to 9.75 spacings, and at most 0.225 of the side \tab from contact to ten cells \cr
+    \tab exact distances up to 400 neighbours \tab beyond that, bins are as good and faster \cr
+    \tab points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide; pairs of two types are halved too, or lacking at the level 0.01 \tab real cells have about a twentieth, and independent patterns all \cr
+    \tab points have a spacing, and a column in \code{nuisance} implies cells, unless the log density has 3 times the variance of uniform points \tab beyond that the points are clustered like trees \cr
    \code{trend} \tab a tenth of the side, also for \code{p.detrended} \tab leaves four distances to test \cr
     \tab \code{r} up to half of it, in cells of an eighth \tab the sign can reverse beyond \cr
     \tab 12 passes; a ridge of one point; a floor of 0.001 \tab removes waves of five times \code{trend}; keeps few points from tilting a plane \cr
+    \tab edges could give 3 times what the trends share at their finest scale; they explain an effect from a quarter of it \tab straight and round steps give twice as much \cr
    \code{nuisance} \tab splines of up to 4 degrees of freedom, one per 15 points and term \tab bends without overfitting \cr
     \tab ridge of 0.0001; 2 to 13 sites per cell \tab an empty class stays finite; the maps' integral \cr
    cohorts \tab an image's weight adds 1 to its variance \tab ratios of few pairs are unstable \cr
-    \tab with \code{group}: 199 shifts; variance as pairs to a power of -1 to -0.25 \tab only for the weights \cr
+    \tab the subjects must agree from five of them, less the tenth who show most \tab a finding is about more than a few exceptions \cr
+    \tab with \code{group} or \code{outcome}: 199 shifts, and one pair added to their squared departures \tab only for the weights and the least error \cr
    \code{count} \tab patch size of half the root of the area \tab real maps have patches as large as the shifts \cr
     \tab Kendall's tau has variance 4/9 per site \tab its value for independent sites \cr
     \tab a function's baselines take 24 draws \tab their spread is then smoothed \cr
     \tab a class counts in a shift that keeps a tenth of it \tab less says nothing of it \cr
     \tab gaps count as outside the window from 10\% of it \tab scattered ones cut no overlap \cr
    \code{G_count} \tab 8 pixels to the spacing of \code{y} or to \code{r} \tab the map's error is small beside either \cr
-   \code{window = "points"} \tab gaps so wide that chance leaves about one; density from 12 neighbours \tab missed holes and chance gaps then balance \cr
-    \tab widened by 0.45 of the spacing \tab the outermost points lie that far inside \cr
+   outlines \tab a gap is a hole if chance leaves 0.1 such; to give up the rectangle of even points 0.01, or 0.0001 for a torus \tab chance gaps fake repulsion, and missed holes attraction \cr
+    \tab the ground per point: from 12 neighbours, from the gaps that two patterns leave once in 100, and from discs that hold 1.35 points \tab clusters leave the gaps of fewer points \cr
+    \tab a hull from 20 places, if the corners lack 5 standard deviations of points or 8\% of them \tab that is about half the way to a disc \cr
+    \tab a rim of half a spacing is as dense as the rest; widened by at most one spacing \tab the outermost points lie on the outline \cr
+   strays \tab at most 5\% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 \tab nearer or more points may be data \cr
+   shared points \tab three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5\% in its denser parts \tab leaving those out would fake repulsion \cr
+   backgrounds \tab flat in 3\% of the window, and two such parts correlate by 0.6 \tab less may be the relation \cr
+   cohorts \tab an image is left out if it is narrower than \code{r}, and refused at 5 times the median's size and spacing \tab such an image is in another unit \cr
    \code{K_var}, \code{K_ker}, \code{G_ker} \tab intricate: an outline of 11 roots of the area \tab a strip of 1 by 10 has 7 \cr
     \tab edge weights may bias K by 0.15 standard deviations; G needs 5 points \tab the level hardly changes \cr
     \tab \code{G_ker} stops at 0.15 of a thin window's thickness \tab longer distances cannot be seen \cr
@@ -241,8 +292,28 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab the short tail is fully guarded at a skewness of 0.4 \tab that of a count which is often zero \cr
     \tab weights for a spread that an F test finds at 0.001; at most 10 \tab depth multiplies both layers \cr
    regression \tab 2 points to a block; at least 1000 blocks \tab the filter must see clusters \cr
+    \tab 10 predecessors; for maps at under 100 sites one per 10 sites, at least 3 \tab fewer leave autocorrelation in real species \cr
+    \tab the shifts' scores have a mean square of at least 1 \tab that of independent products; less is their own error \cr
+    \tab 16 pixels to a site find the nearest one \tab for terms that are known at the sites alone \cr
+    \tab a factor's scores are scaled by their middle 95\% \tab those of a rare class have a long tail \cr
+    \tab a refit stops within 0.2 standard errors \tab the test's projection takes the last step \cr
+    \tab noise is a quarter of a map's second differences and a 20th of its first; 200 pixels; 3 rings \tab less hardly shrinks a slope \cr
+    \tab up to 8 jumps, also for \code{nuisance}; each with 10 sites a side and a squared score of 3 log(n) \tab BIC, with its place counted twice \cr
+    \tab jumps are sought again in the middle 70\% of the sites, and a tested map's at 4000 pixels \tab a jump near the ends can hide one; cost \cr
+   resampled rasters \tab blocks: a tenth of the regions of one value have several pixels, or half if values repeat; changes correlate by 0.1 \tab ties are rare by chance; unrelated borders give about 0 \cr
+    \tab a regular spacing if one value covers a third \tab its blocks have merged \cr
+    \tab smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 sites \tab they grow 2 times under an exponential correlation \cr
+   \code{response} \tab 8 classes, from 4096 values; the mean gets 3/4 of the level \tab a slope loses little power \cr
+   \code{sites} \tab 6 predecessors; 16 pixels to a site, or 32 to a polygon \tab a filter that does not move can afford more \cr
+    \tab a site reaches as far as the median third neighbour, or half the mean spacing \tab covers the gaps between sites, and no more \cr
+   \code{neighbours} \tab \code{r} of 1.5, 3, 4.5 and 7.5 spacings, and at most 0.15 of the side; 5 pairs \tab from contact to a few cells \cr
+    \tab at least 16,384 bins; up to one to a cell, or 5 to \code{r}; a shift has a tenth of the pairs \tab the shifts show only the noise \cr
+    \tab the short tail is guarded as in whitening; 10 cells of a type for a fit \tab sparse genes often have no pair \cr
+   counts \tab 10 columns, the 2000 most abundant; 5\% zeros or whole numbers \tab fewer cannot show a depth \cr
+    \tab a column keeps 1\% of its variance, and is at most half of the total \tab a column of totals must not weigh infinitely \cr
    lattices \tab points within 0.12 steps of a site; a point to 10 sites, or 200 if turned \tab exports round; fewer hardly show the border \cr
-    \tab bays under 15\% of the spots are cut out if their rim is 70\% full, from 0.7 points to a spot; notches 3 deep from 2.3 \tab patches thin out towards their gaps, and sparse edges fray by chance \cr
+    \tab from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15\% of the spots and their rim is 70\% full \tab patches thin out towards their gaps, and sparse edges fray by chance \cr
+    \tab the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep \tab missed notches and chance gaps then balance \cr
    engines \tab 50 cells to \code{r} from 10 pairs per cell; whole pixels from 50,000 \tab where they become faster \cr
 }
 

@@ -71,7 +71,8 @@ gaps.
 With \code{trend}, \code{among} or \code{nuisance}, two patterns keep their fitted backgrounds and their numbers
 of points. \code{"poisson"} then draws points from the background, or labels at random on the places
 of \code{among}. \code{"auto"} and \code{"lgcp"} multiply each background by log-Gaussian patches of its own,
-fitted to the pattern's residuals.
+fitted to the pattern's residuals. Each place is first made eligible for one of the two types, so
+that they do not compete.
 }
 \section{Workers and checkpoints}{
 

@@ -2,7 +2,7 @@
 % Please edit documentation in R/rs_cohort.R
 \name{rs_cohort}
 \alias{rs_cohort}
-\title{Many images or plots: one answer, and differences between groups}
+\title{Many images or plots: findings about subjects}
 \usage{
 rs_cohort(
   x,
@@ -11,9 +11,12 @@ rs_cohort(
   image = NULL,
   subject = NULL,
   group = NULL,
+  outcome = NULL,
   covariates = NULL,
+  abundance = NULL,
   from = NULL,
   to = NULL,
+  values = NULL,
   adjust = "BH",
   min_points = 5,
   checkpoint = NULL
@@ -22,26 +25,43 @@ rs_cohort(
 \arguments{
 \item{x}{The points of all images, with their types: one table (data frame, sf, SpatVector or
 \code{ppp}), a list with one such per image, a \code{hyperframe}, or a \code{SingleCellExperiment},
-\code{SpatialExperiment} or \code{Seurat} object. Several pattern columns of a hyperframe are its types.}
+\code{SpatialExperiment} or \code{Seurat} object. Several pattern columns of a hyperframe are its types.
+Or a list with a field, or a list of fields, for each image.}
 
-\item{y}{Optional points in the same form. All of \code{x} is then tested against all of \code{y}.}
+\item{y}{Optional points in the same form: all of \code{x} is then tested against all of \code{y}. Or a
+list with a map, or a named list of maps, for each image.}
 
 \item{...}{Named arguments of \code{\link[=rs_test]{rs_test()}}: \code{mark} for the column of types, \code{among}, \code{trend},
 \code{nuisance}, \code{r}, \code{window}, \code{nshifts}, \code{method = "pcf_residual"} and so on. \code{window}, \code{nuisance}
 and \code{among} may each be a list with an element named for every image. By default each image has
-its pattern's window or its bounding rectangle, and \code{r} and \code{trend} suit the median image.}
+its pattern's window or the default of \code{\link[=rs_test]{rs_test()}}, and \code{r} and \code{trend} suit the median image.}
 
 \item{image}{Strings: the column or columns that tell the images apart. Not needed for a list, a
-hyperframe, a \code{SpatialExperiment}, or a \code{Seurat} object with images.}
+hyperframe, a \code{SpatialExperiment}, or a \code{Seurat} object with images. In a list it
+splits each element further.}
 
-\item{subject, group}{String: a column. For a list, also a vector with one value per image. By
-default each image is a subject. The first level of \code{group} is the reference.}
+\item{subject, group}{String: a column. Or a vector with the images' names; for a list, also one
+without names, in its order. The first level of \code{group} is the reference. By default each image
+is a subject. But if a column gathers images within the groups, as one of patients does,
+\code{group} needs \code{subject}; \code{FALSE} then says that each image is a subject all the same.}
 
-\item{covariates}{Strings: columns to allow for in comparing groups, such as age or batch. For a
-list, also a data frame with one row per image.}
+\item{outcome}{String: a column of numbers, or one made by \code{\link[survival:Surv]{survival::Surv()}}. Two strings: the
+columns of the time, and of the event (1) or censoring (0). Or a vector, as for \code{group}.}
+
+\item{covariates}{Strings: columns to allow for with \code{group} or \code{outcome}, such as age or batch.
+Or a data frame with a row for each image, matched by its row names if it has any.}
+
+\item{abundance}{Strings: types whose abundance is allowed for in the same way. It is a
+type's share of the cells with \code{among}, and otherwise its density, with the logarithm of that.}
 
 \item{from, to}{Strings: test only the pairs whose \code{x} is one of \code{from} and whose \code{y} is one of
-\code{to}. By default all.}
+\code{to}. By default all, or the types that \code{among} names. With \code{among}, a type that is named in
+both is also tested against itself: is it more or less clustered than a random draw of the
+cells?}
+
+\item{values}{Strings: numeric columns or genes, each tested in \code{from} cells against nearness to
+\code{to} cells. Or a table of two columns of such names, as ligand and receptor. \code{x} may then be a
+matrix, with its cells as \code{at}, or a single-cell object. See \link{randshift-values}.}
 
 \item{adjust}{String: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 
@@ -52,34 +72,45 @@ list, also a data frame with one row per image.}
 \value{
 A data frame of class \code{rs_cohort} with one row per pair, and the columns
 \itemize{
-\item \code{x}, \code{y}: the types; \code{n_images}, \code{n_subjects}: those that count for the pair.
+\item \code{x}, \code{y}: the layers; \code{n_images}, \code{n_subjects}: those that count for the pair.
+\item \code{n_showing}, without \code{group} or \code{outcome}: the subjects whose own effect has the same sign.
 \item \code{effect}, \code{conf.low}, \code{conf.high}: the share by which the close pairs exceed what the
-backgrounds predict, at the distance \code{r} where it departs most. With \code{group}, the difference in
-that share that \code{contrast} names, which is the clearest of all differences between two groups.
-The interval holds for all distances and contrasts at once, and excludes zero exactly when
-\code{p.value} is at most \code{alpha}.
+backgrounds predict, at the distance \code{r} where it departs most. For maps and fields, the effect
+of \code{\link[=rs_test]{rs_test()}}. With \code{group}, the difference in that which
+\code{contrast} names: the clearest of all differences between two groups. With \code{outcome}, the slope
+or the log hazard ratio. The interval allows for the choice of the distance and the contrast,
+and excludes zero exactly when \code{p.value} is at most \code{alpha}.
+\item \code{hazard.ratio}, \code{hazard.low}, \code{hazard.high}, for survival: the same three as hazard ratios, for
+a rise of 0.1.
 \item \code{direction}: the sign of \code{effect} in words, or \code{"both"} as in \code{\link[=rs_pairs]{rs_pairs()}}.
-\item \code{observed}, \code{expected}, without \code{group}: the close pairs in all images, with the weight that
+\item \code{observed}, \code{expected}, for pooled types: the close pairs in all images, with the weight that
 each image has in the test.
 \item \code{p.value} and \code{p.adjusted}, of all distances and all groups together.
-\item \code{p.detrended}: with no background, for the significant pairs, as in \code{\link[=rs_pairs]{rs_pairs()}}.
+\item \code{p.detrended}: for types with no background, for the significant pairs, as in \code{\link[=rs_pairs]{rs_pairs()}}.
+\item \code{explained_by}: for pooled cells, as in \code{\link[=rs_pairs]{rs_pairs()}}. With \code{group} or \code{outcome}, the type whose
+abundance explains a significant pair.
 \item \code{note}: what was left out, or why there is no test.
 }
 }
 \description{
-Runs the residual test of \code{\link[=rs_test]{rs_test()}} on pairs of types in every image of a study. Without
-\code{group} it asks whether a pair is related in these images. With \code{group} it asks whether that
-relation differs between groups of subjects.
+Runs a test of \code{\link[=rs_pairs]{rs_pairs()}} in every image of a study, and answers one of three questions. Is a
+pair related in these subjects? Does that relation differ between their groups (\code{group})? Does it
+go with their outcome, such as survival (\code{outcome})? The pair can be two types of points,
+\code{values} on cells, points and each plot's own map, or two fields. Against a map the effect is the
+points' mean rank, so a cohort does not test for an optimum.
 }
-\section{Without \code{group}}{
+\section{Is the pair related?}{
 
-Each image has its own shifts. Their excesses of close pairs are pooled, and the pooled curve is
-ranked among its shifted ones. The p-value and the interval are about these images: one subject
-with a strong relation can make them significant. For a claim about subjects, look at
-\code{\link[=rs_effects]{rs_effects()}} or give \code{group}.
+Each image has its own shifts. The images' departures are pooled, and the pooled curve is ranked
+among its shifted ones. That alone is a statement about these images, which one subject with a
+strong relation can make true. So a finding also needs the subjects to agree: a t test on their
+spread must confirm it, without the tenth of them who show it most. The p-value is the larger of
+the two, and the interval covers both. With under five subjects only the shifts are used, and the
+printout says that the finding is about these images.
 
-A background that is wrong in the same way in every image, such as a \code{trend} across a sharp edge,
-gives more false alarms the more images there are.
+A \code{trend} cannot follow a sharp edge, such as a tumour's border. If both types follow one, that
+alone gives an excess of close pairs. The excess along such edges is measured in every image, and
+no verdict is given at the distances that it could explain. Give the compartments as \code{nuisance}.
 }
 
 \section{With \code{group}}{
@@ -94,6 +125,19 @@ subject, and subjects with one group are left out. If only a few are, that is ta
 and refused.
 
 \code{nshifts} is then the number of permutations: by default 999, and 9999 where those give p < 0.02.
+
+An effect also depends on how common the types are. If the abundance of one type goes with both
+the groups and the effects, and the difference is not significant once it is allowed for,
+\code{explained_by} names that type. Give it as \code{abundance} to ask about the rest.
+}
+
+\section{With \code{outcome}}{
+
+The subjects' effects at all distances are tested against what the \code{covariates} leave of the
+outcome, by permuting subjects as for groups. Subjects that were measured less precisely count
+less. The result's \code{effect} is the slope of the outcome, or the log hazard ratio of a Cox model,
+for a rise of 1 in a subject's true effect: for two types, from as many pairs as expected to
+twice as many. It is corrected for the noise in the measured effects, which would flatten it.
 }
 
 \section{Rules for the design}{
@@ -101,6 +145,8 @@ and refused.
 \itemize{
 \item An image with under \code{min_points} of a type is left out of that type's pairs, and counted in
 their \code{note}. So is a group that has fewer than two subjects left.
+\item An image that is narrower than the largest distance, or has too few points for its window, is
+left out and counted too. One whose coordinates seem to be in another unit is refused.
 \item An image has one subject, one group and one value of each covariate. If subjects reuse image
 names, give both columns as \code{image}.
 \item \code{NA} in the design, a group of one subject, and covariates that tell the groups apart on their
@@ -146,8 +192,8 @@ plot(fit, pair = c("tumour", "T"))
 head(rs_effects(fit))
 }
 \references{
-Freedman, D. and Lane, D. (1983) A nonstochastic interpretation of reported
-significance levels. \emph{Journal of Business & Economic Statistics} 1, 292-298.
+Winkler, A. M., Ridgway, G. R., Webster, M. A., Smith, S. M. and Nichols, T. E.
+(2014) Permutation inference for the general linear model. \emph{NeuroImage} 92, 381-397.
 }
 \seealso{
 \code{\link[=rs_effects]{rs_effects()}}, \code{\link[=plot.rs_cohort]{plot.rs_cohort()}}, \code{vignette("cohorts")}.

@@ -4,24 +4,30 @@
 \alias{rs_effects}
 \title{The effects behind a cohort's result}
 \usage{
-rs_effects(cohort, by = "image")
+rs_effects(cohort, by = "image", r = NULL)
 }
 \arguments{
 \item{cohort}{A result of \code{\link[=rs_cohort]{rs_cohort()}}, or some of its rows.}
 
 \item{by}{String: \code{"image"}, or \code{"subject"} for the weighted means that \code{\link[=rs_cohort]{rs_cohort()}} compares.}
+
+\item{r}{Numeric vector: some of the distances that were tested. \code{"all"} gives all of them.}
 }
 \value{
-A data frame with one row for each pair in each image: \code{image}, \code{subject}, \code{group}, the
-types \code{x} and \code{y}, their points \code{n_x} and \code{n_y}, the \code{effect} (\code{NA} if the image was left out),
-its \code{std.error}, and any covariates. By subject, \code{n_images} replaces \code{image}, \code{n_x} and \code{n_y},
-and a subject has a row for each of its groups.
+A data frame with one row for each pair, distance and image: \code{image}, \code{subject}, \code{group},
+the layers \code{x} and \code{y}, the distance \code{r}, the \code{effect} (\code{NA} if the image was left out), its
+\code{std.error}, and any outcome and covariates. Types also have their points \code{n_x} and \code{n_y}, and
+their \code{observed} and \code{expected} pairs. By subject, \code{n_images} replaces \code{image}, \code{n_x} and
+\code{n_y}, the pairs are totals, and a subject has a row for each of its groups.
 }
 \description{
-For a model of your own, such as one of survival. An effect is the share by which the pairs
-within the largest \code{r} exceed what the backgrounds predict. The cohort's own \code{effect} and its
-interval are read at the distance that departs most, which may be shorter. A standard error is
-that under no relation, and is too small where the effect is large.
+Each image's or subject's effect, for a table, a plot or a model of your own. For two types it is
+the share by which their close pairs exceed those expected.
+}
+\details{
+By default each pair is read at its own \code{r}, the distance at which its test found most. That
+distance was chosen by the data, so fix \code{r} beforehand if you will test these effects again. A
+standard error is that under no relation, and is too small where the effect is large.
 }
 \examples{
 # Ten patients with two images each. In the treated ones, T cells gather at the tumour.

@@ -16,7 +16,8 @@ rs_habitat(
   adjust = "BH",
   window = NULL,
   coords = NULL,
-  threads = NULL
+  threads = NULL,
+  pool = NULL
 )
 }
 \arguments{
@@ -26,7 +27,7 @@ to the one above or to the right.}
 
 \item{habitat}{A raster of categories, whose pixels are the quadrats; a spatstat tessellation,
 whose tiles are the habitats; or a data frame with the quadrats' lower left corners in \code{gx}
-and \code{gy} (or \code{x} and \code{y}) and a column \code{habitats} or \code{habitat}.}
+and \code{gy} (or \code{x} and \code{y}) and a column \code{habitats} or \code{habitat}. See \link{randshift-inputs}.}
 
 \item{...}{Must be empty.}
 
@@ -46,10 +47,13 @@ tessellation the default is a 25th of the shorter side.}
 \item{window}{The surveyed region, as in \code{\link[=rs_test]{rs_test()}}. By default that of \code{x}, or else the part
 of the map that the stems fill.}
 
-\item{coords}{Two strings: the coordinate columns of data frames.}
+\item{coords}{Two strings: the coordinate columns of data frames and single-cell objects.}
 
 \item{threads}{Whole number. By default \code{getOption("randshift.threads")}, or the cores that
 \code{\link[parallelly:availableCores]{parallelly::availableCores()}} grants. The result does not depend on it.}
+
+\item{pool}{Strings: columns that split the points into sets on top of each other, as images or
+censuses would, but whose sets do share their ground and are to be tested as one.}
 }
 \value{
 A data frame of class \code{rs_habitat} with one row per \code{species} and \code{habitat}: \code{n} stems;

@@ -11,7 +11,8 @@ rs_krige(
   window = NULL,
   pixels = 128,
   coords = NULL,
-  status = NULL
+  status = NULL,
+  pool = NULL
 )
 }
 \arguments{
@@ -22,18 +23,23 @@ rs_krige(
 \item{mark}{String: the column to interpolate, or \code{TRUE} for the only one.}
 
 \item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
-\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data.}
+\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
+their rectangle or outline; see \link{randshift-inputs}.}
 
 \item{pixels}{Whole number of pixels along the window's longer side.}
 
-\item{coords}{Two strings: the coordinate columns of data frames.}
+\item{coords}{Two strings: the coordinate columns of data frames and single-cell objects.}
 
 \item{status}{Strings: the values of a column \code{status}, in any letter case, that are kept. By
-default all.}
+default those of the living stems if there are dead ones, and otherwise all.}
+
+\item{pool}{Strings: columns that split the points into sets on top of each other, as images or
+censuses would, but whose sets do share their ground and are to be tested as one.}
 }
 \value{
 An \code{im} over the window's bounding rectangle. Its attribute \code{"variogram"} is a list of
 the binned \code{sample} variogram and the fitted \code{model}: \code{nugget}, partial \code{sill} and \code{scale}.
+If the samples state a coordinate system, the attribute \code{"crs"} holds that of the image.
 }
 \description{
 Ordinary kriging through gstat, with an exponential variogram and a nugget fitted to the

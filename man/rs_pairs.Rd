@@ -13,6 +13,7 @@ rs_pairs(
   ...,
   from = NULL,
   to = NULL,
+  values = NULL,
   adjust = "BH",
   min_points = 5,
   sequential = TRUE,
@@ -22,18 +23,25 @@ rs_pairs(
 \arguments{
 \item{pairs}{A result of \code{rs_pairs()}.}
 
-\item{first, second}{Strings: the names of the pair.}
+\item{first, second}{Strings: the names of the pair. Leave both out if \code{pairs} has one row.}
 
 \item{x}{Points with types, a list of patterns, several fields, or columns of values at spots;
 see \link{randshift-inputs}.}
 
-\item{y}{Optional fields, each tested against each type or field of \code{x}.}
+\item{y}{Optional fields, each tested against each type or field of \code{x}. Maps of numbers and of
+categories can be mixed.}
 
 \item{...}{Named arguments of \code{\link[=rs_test]{rs_test()}}, such as \code{method}, \code{r} or \code{window}. \code{mark} names the
 column of types, and \code{nshifts} is the most shifts that a pair gets.}
 
 \item{from, to}{Strings: test only the pairs whose \code{x} is one of \code{from} and whose \code{y} is one of
-\code{to}. By default all.}
+\code{to}. By default all, or the types that \code{among} names. With \code{among}, a type that is named in
+both is also tested against itself: is it more or less clustered than a random draw of the
+cells?}
+
+\item{values}{Strings: numeric columns or genes, each tested in \code{from} cells against nearness to
+\code{to} cells. Or a table of two columns of such names, as ligand and receptor. \code{x} may then be a
+matrix, with its cells as \code{at}, or a single-cell object. See \link{randshift-values}.}
 
 \item{adjust}{String: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 
@@ -49,6 +57,7 @@ A data frame of class \code{rs_pairs} with one row per test, and the columns
 \itemize{
 \item \code{x}, \code{y}: the names of the fixed and the shifted layer; \code{n_x}, \code{n_y}: their points, sites or
 pixels.
+\item \code{x_value}, \code{y_value}, with \code{values}: the columns that were tested. \code{x} and \code{y} are then types.
 \item \code{effect}, \code{conf.low}, \code{conf.high}: positive for attraction or a positive association; see
 \link{randshift-methods}. For K they are read at the distance \code{r} where the curve departs most. The
 interval excludes zero exactly when \code{p.value} is at most \code{alpha}; it is not adjusted.
@@ -58,6 +67,8 @@ interval excludes zero exactly when \code{p.value} is at most \code{alpha}; it i
 \item \code{p.value}, \code{p.adjusted}, and \code{nshifts}, the shifts used.
 \item \code{p.detrended}, for two patterns: as in \code{\link[=rs_test]{rs_test()}}, for the pairs that are significant after
 adjustment. It is not adjusted itself, and takes at most 999 shifts unless \code{sequential} is off.
+\item \code{explained_by}, with \code{among}: as in \code{\link[=rs_test]{rs_test()}}, for the pairs that are significant after
+adjustment.
 \item \code{note}: why a pair that has \code{NA} could not be tested, or what else to know of its test.
 \item For K, \code{r_attraction} and \code{effect_attraction}: the distance at which the curve lies farthest
 above its envelope, and the effect there; \code{NA} if it stays under it. \code{r_repulsion} and
@@ -75,8 +86,8 @@ test behind one row. It refuses a row that was edited, or bound in from another 
 \section{Orders}{
 
 K and the correlations are symmetric, and each pair has one row. Both orders are tested for
-G, for a function as \code{statistic}, for the \code{minus}, \code{exact} and \code{viladomat} methods, with
-\code{among}, for fields with \code{nuisance}, and for fields on different grids. The printout says which
+G, for a function as \code{statistic}, for the \code{minus}, \code{exact} and \code{viladomat} methods, for
+fields with \code{nuisance}, and for fields on different grids. The printout says which
 applies.
 }
 

@@ -29,7 +29,9 @@ rs_test(
   trend = NULL,
   among = NULL,
   status = NULL,
-  by = NULL
+  by = NULL,
+  pool = NULL,
+  contact = NULL
 )
 }
 \arguments{
@@ -40,8 +42,10 @@ points, to test the first against the second. With \code{mark}, points with nume
 samples of a field, which \code{\link[=rs_krige]{rs_krige()}} interpolates.}
 
 \item{method}{String. \code{"auto"} takes \code{"K_count"} for two patterns (\code{"G_count"} if they
-expect under 10 close pairs, \code{"K_residual"} with \code{trend}, \code{among} or \code{nuisance}) and \code{"count"}
-otherwise. \code{"K_count"} and \code{"K_residual"} are one test, drawn as K or as a ratio.
+expect under 10 close pairs, \code{"K_residual"} with \code{trend}, \code{among} or \code{nuisance}),
+\code{"response"} for points against a map of numbers with no \code{statistic} or \code{nuisance}, the one
+method that \link{randshift-values} names for its inputs, and \code{"count"} otherwise.
+\code{"K_count"} and \code{"K_residual"} are one test, drawn as K or as a ratio.
 Prefer \code{"whitened"} for smooth fields, where it has far more power, unless you expect a
 relation at broad scales alone. It is the default for values on a lattice of spots.}
 
@@ -52,14 +56,16 @@ shorter side, or less in an irregular window; \code{minus} and \code{exact} have
 
 \item{r}{Increasing numeric vector: the distances at which K or G is estimated. By default they
 reach 0.15 of the window's shorter side (or of the root of its area, if that is less): 12 of
-them for \code{"K_count"} and the residual methods, and 50 otherwise. The G methods restrict their
+them for \code{"K_count"} and the residual methods, and 50 otherwise. For cells they run from 1.5
+to about 10 times the median distance between nearest neighbours. The G methods restrict their
 mean to the last. Distances beyond half of \code{trend} are left out.}
 
 \item{...}{Must be empty.}
 
 \item{statistic}{String or function. For fields and marks \code{"covariance"} (the default),
 \code{"pearson"} (the default if \code{y} is kriged), \code{"kendall"} or \code{"spearman"}. For points against
-a field \code{"mean"} (the default), \code{"cwr"} (the default with \code{nuisance}) or \code{"tau"}.
+a field \code{"mean"} (the default with an edge rule as \code{method}), \code{"cwr"} (the default with
+\code{nuisance}) or \code{"tau"}.
 
 A function gets what the edge rule keeps: two numeric vectors for fields and marks, one for
 points against a field, and two \code{ppp} for two patterns, where \code{method} then names the edge
@@ -86,15 +92,17 @@ of values that come without coordinates, or the test points of \code{"tau"}.}
 
 \item{mark}{String, or \code{TRUE} for the only column: the numeric marks to test, or without \code{y}
 the column of types. Two strings name a column of \code{x} and one of \code{y}, or without \code{y} two
-columns of 0 and 1.}
+columns of 0 and 1, or two of numbers.}
 
 \item{nuisance}{What to allow for. When \code{y} is a field: a list of fields or, for points, also
 a fitted \code{ppm} or \code{kppm} or a single image of the intensity. For two patterns: fields, maps of
-categories, polygons, names of the points' columns (such as a compartment), fitted \code{ppm} or
-\code{kppm}, or a list of these. Each pattern's density is fitted on all of them.}
+categories, polygons, fitted \code{ppm} or \code{kppm}, with \code{among} also names of the points' columns
+(such as a compartment), or a list of these. Each pattern's density is fitted on all of them.
+For values at sites or on cells: names of columns, or maps; \code{FALSE} for not even their total.}
 
 \item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
-\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data.}
+\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
+their rectangle or outline; see \link{randshift-inputs}.}
 
 \item{shifts}{Numeric matrix with two columns: your own shifts, in place of random ones.}
 
@@ -105,20 +113,30 @@ categories, polygons, names of the points' columns (such as a compartment), fitt
 a grid, and \code{"auto"} takes the one predicted to be faster. For K, and for covariance or
 Pearson's correlation at every pixel. \code{"K_count"} always works on a grid.}
 
-\item{coords}{Two strings: the coordinate columns of data frames.}
+\item{coords}{Two strings: the coordinate columns of data frames and single-cell objects.}
 
 \item{trend}{Number, for two patterns: allow for anything that changes more slowly than this
 distance. \code{TRUE} takes a tenth of the window's side. Only distances up to half of it are
 tested, and it cannot remove an edge that is sharper than itself.}
 
 \item{among}{For two patterns: the only places where their points could have been, usually all
-the cells of a tissue. Points, names of types of \code{x}, or \code{TRUE} for every point of \code{x}. The
-test is then not symmetric: it asks which of the places that are not \code{x} are \code{y}.}
+the cells of a tissue. \code{TRUE} for every point of \code{x}, names of its types, or points. \code{FALSE}
+keeps the window as the background. Names ask the question within a context, such as the immune
+cells. For a type that they leave out it is one-sided: are the cells near it more often of the
+other type than the context's cells are?
+Against a map: the records of a target group, or the controls of some cases.}
 
 \item{status}{Strings: the values of a column \code{status}, in any letter case, that are kept. By
-default all.}
+default those of the living stems if there are dead ones, and otherwise all.}
 
 \item{by}{String, for polygons: \code{"cover"} (the default) or \code{"distance"}. It overrides classes.}
+
+\item{pool}{Strings: columns that split the points into sets on top of each other, as images or
+censuses would, but whose sets do share their ground and are to be tested as one.}
+
+\item{contact}{Number, for values against their neighbours: leave out the pairs that are this
+close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
+them.}
 }
 \value{
 A list of class \code{c("rs_test", "htest")}, with
@@ -142,8 +160,16 @@ row per distance. \code{NA} where a shift leaves too little data; such shifts ar
 \item \code{curve_set}: see \code{\link[=as_curve_set]{as_curve_set()}}.
 \item \code{envelope}: for a curve, a data frame of \code{r}, \code{observed}, \code{expected}, \code{low}, \code{high},
 \code{outside} (-1 below, 1 above, otherwise 0), and the \code{effect} with \code{conf.low} and \code{conf.high}.
-\item For a residual test, \code{maps}: images of the backgrounds of \code{x} and \code{y} and of the \code{excess} of
-close pairs.
+\item \code{explained_by}, with \code{among}: the one other type without which a significant pair loses over
+half of its effect and is no longer significant. Otherwise \code{NA}.
+\item For \code{"K_residual"} and \code{"pcf_residual"}, \code{maps}: images of the backgrounds of \code{x} and \code{y}. And
+\code{neighbours}, a data frame with a row for each point: its \code{row} in your input, its \code{type}, \code{x}
+and \code{y}, its \code{observed} and \code{expected} neighbours of the other type at the distance that
+departs most, and their difference over the root of those expected as \code{score}. It shows where
+the relation lies. It is descriptive, and no test.
+\item For \code{"response"}, \code{response}: a data frame of the quantile classes, with their values \code{from},
+\code{middle} and \code{to}, their \code{share} of the ground, the \code{ratio} of the points to those expected,
+its envelope \code{low} and \code{high}, and \code{outside}.
 \item Against categories, \code{classes}: a data frame of each class's \code{observed} and \code{expected} share or
 mean, its \code{effect}, its own unadjusted \code{p.value}, and whether it is \code{significant} in the
 overall test. The test's \code{effect} is Cohen's w, the correlation ratio or Cramer's V.
@@ -165,14 +191,17 @@ the two must be stationary, apart from what \code{trend}, \code{among} and \code
    points \tab points \tab beyond the ground they share? \tab \code{"K_residual"}, \code{"pcf_residual"} \cr
    field \tab field \tab are they independent? \tab an edge rule, \code{"whitened"}, \code{"viladomat"} \cr
    points, with \code{mark} \tab field or samples \tab do the marks depend on it? \tab the same \cr
-   points \tab field, lines or polygons \tab does their density follow it? \tab any rule but \code{"var"} \cr
+   points \tab field, lines or polygons \tab does their density follow it? \tab \code{"response"}, or any rule but \code{"var"} \cr
+   sites or polygons, with two \code{mark}s \tab none \tab are the two related there? \tab \code{"sites"} \cr
+   points, with \code{mark} \tab points \tab do the marks depend on the neighbours within \code{r}? \tab \code{"neighbours"} \cr
    points, a field or categories \tab categories \tab which classes go with it? \tab the same \cr
 }
 
 
 The edge rules are \code{torus}, \code{minus}, \code{count}, \code{var}, \code{ker} and \code{exact}; there is no \code{G_var}.
 \link{randshift-methods} defines them and the statistics, and \code{vignette("methods")} gives their
-measured false-alarm rates and power. \link{randshift-inputs} lists the forms that data can take.
+measured false-alarm rates and power. \link{randshift-inputs} lists the forms that data can take,
+and \link{randshift-values} has the tests of measurements.
 }
 \section{One verdict}{
 
@@ -188,6 +217,24 @@ One plot cannot tell a relation at broad scales from a trend that both patterns 
 default tests twice: overall, which gives \code{p.value}, and with a smooth trend allowed for, which
 gives \code{p.detrended}. If both are significant with the same sign, the printout says "also at short
 range". If only the first is, it says "at broad scales only": a shared trend may be all there is.
+}
+
+\section{Cells}{
+
+Cells cannot overlap, and a tissue has gaps, so their positions are fixed before their types.
+With \code{among = TRUE} the close pairs of two types are compared with those that the positions of
+all the cells predict, and each type keeps its own patchiness. The answer is the same in either
+order. It is the default for one table with types if that holds cells: it is a single-cell object
+or an imaging export, its points keep each other at a distance, some have two types, or
+\code{nuisance} names one of its columns. Give all the cells, not just the two types.
+
+With only two types, as for cases and controls, the test asks whether they are mixed at random.
+Common types that each fill their own patches leave less room for each other, and that is a real
+deficit of pairs. Independent clustered species are not labels on fixed places, so do not use
+\code{among} for them.
+
+Two types that both avoid a third have extra pairs. \code{explained_by} names such a type, and the
+printout gives the \code{among} that leaves it out.
 }
 
 \examples{

@@ -1,4 +1,5 @@
 # Runs the R tests on the installed package, and ends with their count.
+options(testthat.summary.max_reports = 50)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE)[[1]],
