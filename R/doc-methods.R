@@ -210,7 +210,7 @@
 #' | | `minus` keeps 1/3 of each side, `exact` 0.6 | the paper's choice; a balance of data and room |
 #' | | bandwidth of `ker`: a fifth of the radius | the paper's middle value |
 #' | | `rs_pairs()`: rounds from 199 shifts; stop at 20 as extreme | keeps p valid, to about a fifth |
-#' | | a round has at least one shift per 64 cells | fewer would save no time |
+#' | | a round has at least one shift per 1000 cells | fewer would save no time |
 #' | two patterns | `r` up to 0.15 of the side | the paper's choice |
 #' | | 12 to 25 cells to the largest `r`; a million in all, or 1.5 million if the shortest `r` needs them | resolution against time and memory |
 #' | | 5 pairs expected at a distance; 10 for `K_var`, `K_ker` | counts of zero cannot be ranked |

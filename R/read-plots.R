@@ -3,8 +3,15 @@
 
 holds_maps <- function(data, coords) {
   first <- if (is_plain_list(data) && length(data) > 0L) data[[1L]]
-  !is.null(first) && !are_outlines(first) &&
-    (!is.null(shape_kind(first)) || silently(read_layer(first, "y", coords))$kind == "fields")
+  if (is_plain_list(first)) {
+    holds_maps(first, coords)
+  } else if (is_table(first)) {
+    # What is wrong with a table is said when it is read in earnest.
+    layer <- tryCatch(silently(read_layer(first, "y", coords)), randshift_error = function(e) NULL)
+    identical(layer$kind, "fields")
+  } else {
+    is_raster(first) || !is.null(shape_kind(first)) && !are_outlines(first)
+  }
 }
 
 #' Reads a cohort of plots
@@ -16,7 +23,8 @@ read_plots <- function(x, y, labels, columns, request) {
   stack <- if (of_fields) {
     stack_of_maps(x)
   } else {
-    silently(read_stack(x, "x", columns$image, request$coords))
+    located <- silently(in_one_system(list(x = x), request, sites = "x", strays = FALSE))
+    silently(read_stack(located$inputs$x, "x", columns$image, located$request$coords))
   }
   subjects <- read_subjects(stack, columns)
   names <- levels(stack$image)

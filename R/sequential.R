@@ -9,8 +9,8 @@ enough_as_extreme <- 20
 
 needs_more <- function(p_values, nshifts) p_values < enough_as_extreme / (nshifts + 1) * (1 - 1e-9)
 
-# Each round repeats a pair's Fourier transforms. One shift for so many cells adds a fifth to them.
-cells_per_shift <- 64
+# Each round repeats a pair's Fourier transforms. One shift per so many cells costs next to nothing.
+cells_per_shift <- 1000
 
 #' The shifts in each round. A round that would cost far less than its transforms is passed over.
 #'

@@ -49,7 +49,7 @@ test_that("every method has a revision, which spots and groups can raise", {
   grid <- expand.grid(x = 1:20, y = 1:20)
   some <- function() grid[sample.int(400, 200), ]
   window <- c(0, 20, 0, 20) + 0.5
-  expect_equal(planned(some(), some(), method = "K_torus", window = window)$revision, 2)
+  expect_equal(planned(some(), some(), method = "K_torus", window = window)$revision, 3)
   expect_equal(planned(uniform(99), uniform(99), method = "K_torus")$revision, 1)
   expect_equal(revision_of("K_torus", grouped = TRUE), 3)
 })

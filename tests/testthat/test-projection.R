@@ -34,14 +34,14 @@ test_that("a raster of the world is read around the points, and a kriged one kee
   skip_if_not_installed("terra")
   world <- terra::rast(nrows = 180, ncols = 360, vals = rep(179:0 - 89.5, each = 360))
   far <- transform(places, lon = (lon - 20) * 100 + 170, lat = (lat - 60) * 200)
-  expect_equal(test(far, world)$values[[1]], mean(far$lat), tolerance = 0.01)
+  expect_equal(test(far, world, statistic = "mean")$values[[1]], mean(far$lat), tolerance = 0.01)
   expect_refusal(test(world, world), "crs", "Beyond 7,460 km.*20%.*`window`")
   expect_refusal(test(data.frame(x = far$lon, y = far$lat), world), "crs", "`x` does not state")
   expect_refusal(test(cbind(far$lon, far$lat), world), "crs", "`x` does not state")
   skip_if_not_installed("gstat")
   kriged <- quietly(rs_krige(transform(places, type = sin(lon * 60) + lat * 10), pixels = 20))
   truth <- mean(sin(places$lon * 60) + places$lat * 10)
-  expect_equal(test(located, kriged)$values[[1]], truth, tolerance = 1e-4)
+  expect_equal(test(located, kriged, statistic = "mean")$values[[1]], truth, tolerance = 1e-4)
 })
 
 test_that("numbers that cannot be degrees are refused", {
@@ -51,7 +51,7 @@ test_that("numbers that cannot be degrees are refused", {
 test_that("records are tested against the climate of the Americas as they are read", {
   records <- shared_csv("data", "americas_records.csv")
   climate <- shared_csv("data", "americas_climate.csv.gz")
-  found <- seeded(rs_pairs(records, climate, nshifts = 99))
+  found <- seeded(rs_pairs(records, climate, statistic = "mean", nshifts = 99))
   expect_equal(nrow(found), 16)
   cell <- function(table) paste(floor(2 * table$lon), floor(2 * table$lat))
   at_records <- climate$bio1[match(cell(records), cell(climate))]

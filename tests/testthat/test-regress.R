@@ -247,7 +247,7 @@ test_that("columns win over the workspace, and what cannot be tested is called s
   few <- seeded(rs_regress(plain ~ u, sites, maps, window = box, nshifts = 19))
   expect_output(print(few), "no\\s+test\\s+of\\s+u.*Raise")
   sites$soil <- c("clay ", rep(c("clay", "sand"), length.out = 199))
-  expect_refusal(regress_on(plain ~ soil, sites), "input", "only by spaces")
+  expect_named(stats::coef(regress_on(plain ~ soil, sites)), c("(Intercept)", "soilsand"))
   stray <- seeded(rs_regress(plain ~ u, rbind(sites[1:3], c(-5e5, -5e5, 0)), maps, nshifts = 19))
   expect_lt(stray$settings$radius, 1)
 })

@@ -75,7 +75,7 @@ test_that("a table in format 1 of a corrected test gives the corrected test, and
   expect_message(
     fit <- rs_pair(stored, "b", "stored_map"), "corrected", class = "randshift_message_corrected"
   )
-  fresh <- seeded(stored_runs$covariate(NULL))
+  fresh <- seeded(rs_pairs(stored_types, stored_map, statistic = "mean", nshifts = 39))
   expect_same_test(fit, expect_silent(rs_pair(fresh, "b", "stored_map")))
   expect_output(print(fit), "corrected")
 })

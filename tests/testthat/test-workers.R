@@ -1,4 +1,5 @@
-types <- seeded(c(replicate(7, uniform(100, ell), FALSE), list(uniform(100, ell))[c(1, 1)]))
+types <- seeded(replicate(8, uniform(100, ell), FALSE))
+types[[9]] <- seeded(near(types[[8]], 0.001))
 pairs <- function(..., seed = 1) seeded(rs_pairs(types, nshifts = 1999, ...), seed)
 check <- function(...) seeded(rs_calibrate(types[[1]], types[[2]], runs = 12, nshifts = 39, ...))
 
