@@ -94,7 +94,7 @@
 #' residuals of the outcome, and on the covariates. The t statistics of all distances and contrasts
 #' are ranked as one curve among those of permuted subjects. A standard error comes from the
 #' subjects' own residuals (HC2). For the observed data it is at least what the images' shifts show,
-#' because a few skewed effects look too much alike.
+#' because a few skewed effects look too much alike. The p-value is at least that of Student's t.
 #'
 #' The slope of an outcome is fitted to the effects after each is shrunk towards the mean by its
 #' share of noise. Its interval is the band of the t statistic, times the ratio of the two.

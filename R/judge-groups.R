@@ -29,6 +29,9 @@ compared_summary <- function(images, job, threads) {
     test <- native_threaded("permute_subjects", c(spec, nshifts = count), threads, no_progress)
     if (!needs_more(test$verdict$p_value, count) || test$ranked <= count) break
   }
+  fitted <- ncol(question$predictors) + ncol(covariates)
+  means <- if (subjects$within) nlevels(units$subject) else 1L
+  test <- at_least_student(test, max(length(units$subject) - fitted - means, 1L), recipe)
   absent <- setdiff(levels(subjects$group), levels(units$group))
   note <- if (length(absent) > 0L) paste0("Too few subjects in ", quoted(absent), ".")
   verdict <- c(question$judge(units, test, cohort_distances(recipe)), list(
@@ -39,6 +42,25 @@ compared_summary <- function(images, job, threads) {
   # With so few subjects nothing could be rejected, so nothing is ruled out.
   if (verdict$smallest_p > recipe$alpha) verdict[c("conf.low", "conf.high")] <- list(-Inf, Inf)
   replace(new_summary(images, units, note), names(verdict), verdict)
+}
+
+#' A permutation test that is no more lenient than Student's t at the distance that departs most
+#'
+#' If a few precise subjects carry nearly all the weight, there are few permutations that matter,
+#' and their range can by chance be narrower than that of any t statistic.
+#'
+#' @param test List from Rust.
+#' @param freedom Whole number: the degrees of freedom.
+#' @param recipe List from `plan_recipe()`.
+#' @noRd
+at_least_student <- function(test, freedom, recipe) {
+  bands <- test$verdict$bands
+  t <- (bands$observed / test$errors)[[test$verdict$peak]]
+  p_value <- sided_p(stats::pt(-t, freedom), stats::pt(t, freedom), recipe$side)
+  half <- test$errors * stats::qt(1 - recipe$alpha / (1 + (recipe$side == "two.sided")), freedom)
+  test$verdict$p_value <- max(test$verdict$p_value, p_value)
+  test$verdict$bands[c("low", "high")] <- list(pmin(bands$low, -half), pmax(bands$high, half))
+  test
 }
 
 # The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `judge`
