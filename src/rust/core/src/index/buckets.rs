@@ -18,7 +18,7 @@ pub struct Buckets<T> {
 
 impl<T: Copy + Sync> Buckets<T> {
     pub fn new(points: &Points, values: &[T]) -> Self {
-        let frame = Rect::around(points.iter().chain((points.len() == 0).then_some(Point::ZERO)));
+        let frame = Rect::around(points.iter().chain(points.is_empty().then_some(Point::ZERO)));
         let length = frame.size().length();
         let frame = frame.grown(if length > 0.0 { length / 1000.0 } else { 1.0 });
         let grid = Grid::with_cells(&frame, points.len() as f64 / 4.0 + 1.0);
