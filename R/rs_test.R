@@ -11,9 +11,9 @@
 #' | points | points | beyond the ground they share? | `"K_residual"`, `"pcf_residual"` |
 #' | field | field | are they independent? | an edge rule, `"whitened"`, `"viladomat"` |
 #' | points, with `mark` | field or samples | do the marks depend on it? | the same |
-#' | points | field, lines or polygons | does their density follow it? | `"response"`, or any rule but `"var"` |
+#' | points | field, lines or polygons | do they follow it? | `"response"`; rules but `"var"` |
 #' | sites or polygons, with two `mark`s | none | are the two related there? | `"sites"` |
-#' | points, with `mark` | points | do the marks depend on the neighbours within `r`? | `"neighbours"` |
+#' | points, with `mark` | points | do marks depend on neighbours within `r`? | `"neighbours"` |
 #' | points, a field or categories | categories | which classes go with it? | the same |
 #'
 #' The edge rules are `torus`, `minus`, `count`, `var`, `ker` and `exact`; there is no `G_var`.

@@ -24,8 +24,8 @@ run_neighbours <- function(design, recipe, pair, r, threads) {
       used <- values > 0
       spec <- list(x = places$x[used], y = places$y[used], values = values[used])
       sums <- vapply(r, function(r) {
-        spec[c("centres", "r")] <- list(centres, r)
-        native_threaded("sums_within", spec, threads, no_progress)$sums
+        around <- c(spec, list(centres = centres, r = r))
+        native_threaded("sums_within", around, threads, no_progress)$sums
       }, centres$x)
       sums <- matrix(sums, ncol = length(r))
       # No point is its own neighbour.

@@ -21,9 +21,9 @@ pooled_cell <- function(count, model, window, pool, kinds = function(count) rep(
 pooled_cells <- function(has_shared) {
   sparse <- in_square("sparse clusters", function() list(thinned_image(30, TRUE)), 1500)
   related <- c(0, 0.1, 0.25, 0.8)
-  mixed <- in_square("related", function() lapply(related, function(share) {
-    thinned_image(100, related = share)
-  }), 400)
+  mixed <- in_square("related", each = 400, function() {
+    lapply(related, function(share) thinned_image(100, related = share))
+  })
   one_in_ten <- function(kind) {
     model <- paste("one in ten with", related[[kind]], "of its points related")
     kinds <- function(count) replace(rep(1, count), seq_len(max(count %/% 10, 1)), kind)
@@ -122,7 +122,8 @@ unequal_group_cells <- function() {
   # The relation has the same size in both, since it is set against the density.
   size <- measured_pool("size", each = 500, r = 1:6 / 100, function() {
     large <- thinned_image(400, related = 0.2)
-    list(large, function() subset(large(), x < 0.45 & y < 0.45))
+    corner <- function(cells) cells[cells$x < 0.45 & cells$y < 0.45, ]
+    list(large, function() corner(large()))
   })
   c(
     unequal_cells("alike", clustering, c(2, 2)), unequal_cells("the second clustered", clustering),

@@ -5,7 +5,8 @@
 donors_cells <- function() {
   pool <- shared_pool("donors", function() {
     cells <- read_shared("pancreas_cells.csv.gz")
-    few <- transform(cells[runif(nrow(cells)) < 0.3, ], imageID = paste(imageID, "few"))
+    few <- cells[runif(nrow(cells)) < 0.3, ]
+    few$imageID <- paste(few$imageID, "few")
     cells <- rbind(cells, few)
     pool <- with_measures(pool_of(
       cells[c("x", "y", "imageID", "cellType")], image = "imageID", mark = "cellType",
@@ -26,9 +27,9 @@ donors_cells <- function() {
       rows <- pool$rows[cbind(kept, 1 + (thinned & stage[kept] == 1))]
       # An age that goes with the stage, and that has an effect of its own.
       years <- if (age) cbind(stage + rnorm(12)[pool$donor])
-      aged <- function(images) replace(
-        images, "effect", list(images$effect + 0.2 * c(years %||% 0))
-      )
+      aged <- function(images) {
+        replace(images, "effect", list(images$effect + 0.2 * c(years %||% 0)))
+      }
       row <- compared_row(
         pool, rows, pool$donor[kept], group = factor(stage[kept]), matrix = years,
         pair = sample(length(pool$images), 1), change = aged

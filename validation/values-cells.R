@@ -119,7 +119,8 @@ total_cell <- function(genes, window, limited = TRUE) {
     places <- if (on_spots) {
       visium_spots()
     } else {
-      subset(merfish()$cells[c("x", "y")], x < 900 & y < 900)
+      all <- merfish()$cells[c("x", "y")]
+      all[all$x < 900 & all$y < 900, ]
     }
     function() {
       depth <- exp(0.5 * patches_at(places, 0.1) + rnorm(nrow(places), sd = 0.3))

@@ -15,9 +15,9 @@ direct_count <- function(cells, x, y, r) {
 
 test_that("cells are tested among the cells by default, and other points are not", {
   set.seed(1)
-  among <- function(...) isTRUE(
-    attr(quietly(rs_pairs(..., nshifts = 19)), "about")$recipe$background$among
-  )
+  among <- function(...) {
+    isTRUE(attr(quietly(rs_pairs(..., nshifts = 19)), "about")$recipe$background$among)
+  }
   cells <- packed()
   expect_message(rs_pairs(cells, nshifts = 19, window = c(0, 310, 0, 310)), "do not overlap")
   expect_true(among(cells))
