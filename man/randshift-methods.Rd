@@ -104,7 +104,7 @@ images or between subjects. At each distance the effects are regressed on the gr
 residuals of the outcome, and on the covariates. The t statistics of all distances and contrasts
 are ranked as one curve among those of permuted subjects. A standard error comes from the
 subjects' own residuals (HC2). For the observed data it is at least what the images' shifts show,
-because a few skewed effects look too much alike.
+because a few skewed effects look too much alike. The p-value is at least that of Student's t.
 
 The slope of an outcome is fitted to the effects after each is shrunk towards the mean by its
 share of noise. Its interval is the band of the t statistic, times the ratio of the two.
@@ -242,7 +242,7 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab \code{minus} keeps 1/3 of each side, \code{exact} 0.6 \tab the paper's choice; a balance of data and room \cr
     \tab bandwidth of \code{ker}: a fifth of the radius \tab the paper's middle value \cr
     \tab \code{rs_pairs()}: rounds from 199 shifts; stop at 20 as extreme \tab keeps p valid, to about a fifth \cr
-    \tab a round has at least one shift per 64 cells \tab fewer would save no time \cr
+    \tab a round has at least one shift per 1000 cells \tab fewer would save no time \cr
    two patterns \tab \code{r} up to 0.15 of the side \tab the paper's choice \cr
     \tab 12 to 25 cells to the largest \code{r}; a million in all, or 1.5 million if the shortest \code{r} needs them \tab resolution against time and memory \cr
     \tab 5 pairs expected at a distance; 10 for \code{K_var}, \code{K_ker} \tab counts of zero cannot be ranked \cr

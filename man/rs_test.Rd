@@ -191,9 +191,9 @@ the two must be stationary, apart from what \code{trend}, \code{among} and \code
    points \tab points \tab beyond the ground they share? \tab \code{"K_residual"}, \code{"pcf_residual"} \cr
    field \tab field \tab are they independent? \tab an edge rule, \code{"whitened"}, \code{"viladomat"} \cr
    points, with \code{mark} \tab field or samples \tab do the marks depend on it? \tab the same \cr
-   points \tab field, lines or polygons \tab does their density follow it? \tab \code{"response"}, or any rule but \code{"var"} \cr
+   points \tab field, lines or polygons \tab do they follow it? \tab \code{"response"}; rules but \code{"var"} \cr
    sites or polygons, with two \code{mark}s \tab none \tab are the two related there? \tab \code{"sites"} \cr
-   points, with \code{mark} \tab points \tab do the marks depend on the neighbours within \code{r}? \tab \code{"neighbours"} \cr
+   points, with \code{mark} \tab points \tab do marks depend on neighbours within \code{r}? \tab \code{"neighbours"} \cr
    points, a field or categories \tab categories \tab which classes go with it? \tab the same \cr
 }
 
