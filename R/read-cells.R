@@ -13,8 +13,7 @@ default_among <- function(images, mark, request) {
   columns <- nuisance_columns(request$nuisance)
   types <- lapply(images, function(layer) silently(type_members(layer, mark, columns, TRUE)))
   of_cells <- isTRUE(images[[1L]]$of_cells) || cannot_overlap(images, types)
-  offered <- pooled(Filter(has_backgrounds, statistics), "methods")
-  if (!is.null(request$statistic) || !isTRUE(request$method %in% c("auto", offered))) {
+  if (!is.null(request$statistic) || !isTRUE(request$method %in% background_methods())) {
     if (of_cells) {
       warn(
         "tissue", "The points of `x` are cells, and this `method` cannot allow for their size or ",
@@ -30,7 +29,7 @@ default_among <- function(images, mark, request) {
     "The points of `x` do not overlap, like cells"
   } else if (any(vapply(types, shares_points, NA))) {
     "Some points of `x` have two of the types"
-  } else if (length(columns) > 0L && !are_clumped(images)) {
+  } else if (length(columns) > 0L && !are_clumped(lapply(images, neighbour_distances))) {
     "The compartments in `nuisance` are known only at the points of `x`"
   }
   if (!is.null(reason)) {
@@ -51,12 +50,15 @@ neighbour_distances <- function(points) {
 }
 
 # The median distance to the nearest neighbour, or 0. Touching cells lie about this far apart.
-spacing_of <- function(points) stats::median(neighbour_distances(points)$nearest %||% 0)
+spacing_of <- function(points, distances = neighbour_distances(points)) {
+  stats::median(distances$nearest %||% 0)
+}
 
 # Clumped places, such as the homes of cases and controls, have no spacing that could set distances.
 cell_like_spacing <- function(points) {
-  like_cells <- !are_clumped(list(points)) || cannot_overlap(list(points), list(list()))
-  if (like_cells) spacing_of(points) else 0
+  distances <- neighbour_distances(points)
+  like_cells <- !are_clumped(list(distances)) || cannot_overlap(list(points), list(list()))
+  if (like_cells) spacing_of(points, distances) else 0
 }
 
 #' The ordered pairs of distinct points within each distance, by their two types and that distance
@@ -117,10 +119,8 @@ cannot_overlap <- function(images, types) {
 
 # Whether the points' density varies far more than that of cells does, as among clustered trees. For
 # uniform points the logarithm of the area that holds six neighbours has the variance trigamma(6).
-are_clumped <- function(images) {
-  spread <- function(layer) {
-    areas <- as.double(neighbour_distances(layer)$kth)^2
-    stats::var(log(pmax(areas, .Machine$double.xmin)))
-  }
-  isTRUE(stats::median(vapply(images, spread, 0), na.rm = TRUE) > 3 * trigamma(6))
+# `distances` holds the `neighbour_distances()` of each image.
+are_clumped <- function(distances) {
+  spread <- function(own) stats::var(log(pmax(as.double(own$kth)^2, .Machine$double.xmin)))
+  isTRUE(stats::median(vapply(distances, spread, 0), na.rm = TRUE) > 3 * trigamma(6))
 }

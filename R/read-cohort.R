@@ -9,8 +9,7 @@ read_cohort <- function(x, y, labels, columns, request) {
     refuse_unused(columns$abundance, "abundance", "pairs of types")
     return(read_plots(x, y, labels, columns, request))
   }
-  offered <- pooled(Filter(has_backgrounds, statistics), "methods")
-  check_choice(request$method, c("auto", offered), "method", " for a cohort")
+  check_choice(request$method, background_methods(), "method", " for a cohort")
   refuse_unused(request$statistic, "statistic", "fields, and for rs_test() and rs_pairs()")
   refuse_unused(request$by, "by", "lines and polygons")
   refuse_unused(request$contact, "contact", "`values`")

@@ -184,14 +184,18 @@ image_names <- function(data, arg) {
   names
 }
 
-stack_of_hyperframe <- function(data, arg, image, coords) {
-  columns <- as.list(data)
-  patterns <- Filter(function(column) inherits(column[[1L]], "ppp"), columns)
+# A hyperframe's rows, each as its one pattern or as a list of its several.
+images_of_hyperframe <- function(data, arg) {
+  patterns <- Filter(function(column) inherits(column[[1L]], "ppp"), as.list(data))
   if (length(patterns) == 0L) {
     abort("input", "`", arg, "` has no column of point patterns. Add one, as `ppp`.")
   }
-  table <- Filter(is.atomic, columns)
-  images <- if (length(patterns) == 1L) patterns[[1L]] else do.call(Map, c(list(list), patterns))
+  if (length(patterns) == 1L) patterns[[1L]] else do.call(Map, c(list(list), patterns))
+}
+
+stack_of_hyperframe <- function(data, arg, image, coords) {
+  images <- images_of_hyperframe(data, arg)
+  table <- Filter(is.atomic, as.list(data))
   names(images) <- if (is.null(image)) {
     row.names(data)
   } else {

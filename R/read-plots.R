@@ -61,8 +61,7 @@ stack_of_maps <- function(maps) {
 #' @noRd
 split_plots <- function(x, stack, used) {
   if (inherits(x, "hyperframe")) {
-    patterns <- Filter(function(column) inherits(column[[1L]], "ppp"), as.list(x))
-    return(if (length(patterns) == 1L) patterns[[1L]] else do.call(Map, c(list(list), patterns)))
+    return(images_of_hyperframe(x, "x"))
   }
   rows <- split(stack$layer$rows %||% seq_along(stack$image), stack$image)
   if (is_plain_list(x)) {

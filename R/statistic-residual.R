@@ -44,6 +44,8 @@ new_residual_statistic <- function(name, title, reach, label = "pairs / expected
 
 has_backgrounds <- function(statistic) "trend" %in% statistic$takes
 
+background_methods <- function() c("auto", pooled(Filter(has_backgrounds, statistics), "methods"))
+
 # The cells to the largest distance: enough to resolve the closest two, within these bounds.
 fewest_cells <- 12L
 most_cells <- 25L

@@ -69,21 +69,15 @@ without_strays <- function(layers, window) {
   }
   frame <- frame_without_strays(pooled_points(points))
   replace(layers, of_points, lapply(points, function(layer) {
-    kept <- within_frame(layer, frame)
-    if (all(kept)) {
-      return(layer)
-    }
-    if (!any(kept)) {
-      abort(
-        "window", "All of `", layer$arg, "` lies far from the other points. Check that they have ",
-        "the same units and origin, or give the surveyed region as `window`."
-      )
-    }
-    warn(
-      c("dropped", "cleaned"), "Left out of `", layer$arg, "` for lying far from all the others: ",
-      points_text(layer, !kept), ". To keep such points, give the surveyed region as `window`."
+    keep_points(
+      layer, within_frame(layer, frame), c("dropped", "cleaned"),
+      none = c(
+        "All of `", layer$arg, "` lies far from the other points. Check that they have the same ",
+        "units and origin, or give the surveyed region as `window`."
+      ),
+      reason = "lying far from all the others",
+      advice = " To keep such points, give the surveyed region as `window`."
     )
-    subset_points(layer, kept)
   }))
 }
 

@@ -136,21 +136,34 @@ in_window <- function(points, prepared) {
 }
 
 crop_to_window <- function(layer, prepared) {
-  inside <- in_window(layer, prepared)
-  if (all(inside)) {
+  keep_points(
+    layer, in_window(layer, prepared), "dropped",
+    none = c(
+      "No point of `", layer$arg, "` lies in the window. Check the units and the order of ",
+      "`window`: c(xmin, xmax, ymin, ymax)."
+    ),
+    reason = "lying outside the window"
+  )
+}
+
+#' A layer without the points that lie off its ground, which are named in a warning
+#'
+#' @param layer A layer of points.
+#' @param kept Logical vector.
+#' @param class Strings: the kinds of the warning.
+#' @param none Strings: the refusal if no point is kept.
+#' @param reason,advice Strings: why the points are left out, and how to keep them.
+#' @noRd
+keep_points <- function(layer, kept, class, none, reason, advice = NULL) {
+  if (all(kept)) {
     return(layer)
   }
-  if (!any(inside)) {
-    abort(
-      "window", "No point of `", layer$arg, "` lies in the window. Check the units and the ",
-      "order of `window`: c(xmin, xmax, ymin, ymax)."
-    )
-  }
+  if (!any(kept)) abort("window", none)
   warn(
-    "dropped", "Left out of `", layer$arg, "` for lying outside the window: ",
-    points_text(layer, !inside), "."
+    class, "Left out of `", layer$arg, "` for ", reason, ": ", points_text(layer, !kept), ".",
+    advice
   )
-  subset_points(layer, inside)
+  subset_points(layer, kept)
 }
 
 # The window as R and Rust each need it. `pointer` lives only in this process.

@@ -39,12 +39,6 @@ awkward_fields <- list(
   "30% of each missing" = each_value(function(v) replace(v, runif(length(v)) < 0.3, NA))
 )
 
-# This makes them dependent, although they stay uncorrelated.
-times_one_factor <- function(fields) {
-  factor <- exp(rnorm(length(fields[[1]]$v), sd = 0.7))
-  each_value(function(v) v * factor)(fields)
-}
-
 awkward_cells <- function(name, change) {
   pair <- function(window, sites) {
     null_cell(name, window, coarse_pair(0.1, NULL, change, sites, 40), whitened_test)

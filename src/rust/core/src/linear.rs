@@ -4,7 +4,7 @@ mod cholesky;
 mod dot;
 
 pub use cholesky::Cholesky;
-pub use dot::dot;
+pub use dot::{dot, project_out};
 use ndarray::{Array2, aview1};
 
 /// `matrix` must be positive semi-definite. An unknown that those before it determine is zero.

@@ -3,7 +3,7 @@
 use super::{Amount, Estimator};
 use crate::geometry::{Point, Points};
 use crate::inference::skewness;
-use crate::linear::{Cholesky, dot};
+use crate::linear::{Cholesky, dot, project_out};
 use crate::raster::Raster;
 use crate::shifts::View;
 use crate::simd::vectorised;
@@ -142,15 +142,6 @@ fn read_nearest(measured: &[f64], nearest: &[f64], out: &mut [f64]) {
     for (out, &site) in out.iter_mut().zip(nearest) {
         *out = if site.is_nan() { site } else { measured[site as usize] };
     }
-}
-
-/// `squares` is the sum of the column's.
-fn project_out(values: &mut [f64], column: &[f64], squares: f64) {
-    let times = dot(values, column) / squares;
-    vectorised(
-        #[inline(always)]
-        move || values.iter_mut().zip(column).for_each(|(value, part)| *value -= times * part),
-    )
 }
 
 /// Wilson and Hilferty's cube root, which makes sums of different ranks comparable.

@@ -1,7 +1,7 @@
 //! For each cell of one group, its neighbours in another, by distance.
 
 use super::Group;
-use crate::index::Buckets;
+use crate::index::{Buckets, SLACK};
 use crate::{Control, Result, require_memory};
 
 pub struct NeighbourLists {
@@ -33,9 +33,8 @@ impl NeighbourLists {
         let near = |i: usize| buckets.near(fixed.points.at(i), r[r.len() - 1]);
         let pairs: usize = (0..fixed.cells.len()).step_by(64).map(|i| 64 * near(i).count()).sum();
         require_memory(12 * pairs + 16 * rings * fixed.cells.len())?;
-        let limits: Vec<f64> =
-            r[..r.len() - 1].iter().map(|r| (r * (1.0 + 1e-9)).powi(2)).collect();
-        let touching = contact.map_or(-1.0, |contact| (contact * (1.0 + 1e-9)).powi(2));
+        let limits: Vec<f64> = r[..r.len() - 1].iter().map(|r| (r * SLACK).powi(2)).collect();
+        let touching = contact.map_or(-1.0, |contact| (contact * SLACK).powi(2));
         let (mut starts, mut entries, mut leverage) = (vec![0], Vec::new(), Vec::new());
         let mut found = vec![Vec::new(); rings];
         for (i, &twin) in twins[0].iter().enumerate() {

@@ -6,7 +6,7 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 /// A distance that is r but for rounding counts as within r.
-const SLACK: f64 = 1.0 + 1e-9;
+pub(crate) const SLACK: f64 = 1.0 + 1e-9;
 
 /// Points with a value each, sorted into the cells of a grid.
 pub struct Buckets<T> {

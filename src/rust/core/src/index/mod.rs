@@ -12,6 +12,7 @@ mod tally;
 
 pub(crate) use bins::Bins;
 pub use buckets::Buckets;
+pub(crate) use buckets::SLACK;
 pub(crate) use close_pairs::ClosePairs;
 pub(crate) use even_bins::Workspace;
 pub(crate) use nearest::NearestIndex;

@@ -7,7 +7,7 @@
 
 use super::rank::curve_test;
 use super::{Band, Hypothesis, Verdict};
-use crate::linear::{Cholesky, dot, solve};
+use crate::linear::{Cholesky, dot, project_out, solve};
 use crate::shifts::stream;
 use crate::{Control, Result};
 use ndarray::{Array2, Axis, concatenate};
@@ -110,11 +110,8 @@ struct Scratch {
     contrast: Vec<f64>,
 }
 
-fn project_out(values: &mut [f64], basis: &[Vec<f64>]) {
-    for column in basis {
-        let along = dot(values, column);
-        values.iter_mut().zip(column).for_each(|(value, column)| *value -= along * column);
-    }
+fn remove_basis(values: &mut [f64], basis: &[Vec<f64>]) {
+    basis.iter().for_each(|column| project_out(values, column, 1.0));
 }
 
 impl Distance {
@@ -123,12 +120,12 @@ impl Distance {
         let mut basis: Vec<Vec<f64>> = Vec::new();
         for covariate in covariates.columns() {
             let mut column = (&covariate * &roots).to_vec();
-            project_out(&mut column, &basis);
+            remove_basis(&mut column, &basis);
             let length = dot(&column, &column).sqrt().max(f64::MIN_POSITIVE);
             basis.push(column.iter().map(|value| value / length).collect());
         }
         let mut residuals = (&effects.column(k) * &roots).to_vec();
-        project_out(&mut residuals, &basis);
+        remove_basis(&mut residuals, &basis);
         let leverage = |i: usize| basis.iter().map(|column| column[i].powi(2)).sum();
         Self {
             leverage: (0..roots.len()).map(leverage).collect(),
@@ -214,7 +211,7 @@ impl<'a> Model<'a> {
             columns.clear();
             for (j, predictor) in self.predictors.columns().into_iter().enumerate() {
                 columns.extend(order.iter().zip(&at.roots).map(|(&i, root)| root * predictor[i]));
-                project_out(&mut columns[j * n..], &at.basis);
+                remove_basis(&mut columns[j * n..], &at.basis);
             }
             cholesky.factorise(width, |i, j| dot(&columns[i * n..][..n], &columns[j * n..][..n]));
             rows.clear();

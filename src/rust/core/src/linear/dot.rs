@@ -22,3 +22,12 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     );
     sums.iter().sum::<f64>() + (whole..a.len()).map(|i| a[i] * b[i]).sum::<f64>()
 }
+
+/// Takes from `values` their part along a `column`. `squares` is the sum of the column's.
+pub fn project_out(values: &mut [f64], column: &[f64], squares: f64) {
+    let times = dot(values, column) / squares;
+    vectorised(
+        #[inline(always)]
+        move || values.iter_mut().zip(column).for_each(|(value, part)| *value -= times * part),
+    )
+}
