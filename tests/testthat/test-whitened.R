@@ -1,7 +1,8 @@
 test_that("with every predecessor, the filter is the inverse of the Cholesky factor", {
   set.seed(1)
   sites <- with_neighbours(uniform(40), 39L)
-  filter <- c(sites["neighbours"], native("filter", c(sites, range = 0.4, nugget = 0.2)))
+  correlation <- list(range = 0.4, nugget = 0.2, derivatives = 0)
+  filter <- c(sites["neighbours"], native("filter", c(sites, correlation)))
   covariance <- 0.8 * exp(-spatstat.geom::pairdist(sites$x, sites$y) / 0.4) + diag(0.2, 40)
   order <- sites$order
   dense <- solve(t(chol(covariance[order, order])))

@@ -2,35 +2,26 @@
 //!
 //! R leaves by `longjmp` on an error, and on an interrupt, which any allocation can notice. A jump
 //! runs no destructor. So each call here is made while Rust owns nothing, or has the jump caught,
-//! or gives R a function that cleans up. extendr's own entry points would keep hold of the
-//! argument during a jump, so the one entry point is registered here.
+//! or gives R a function that cleans up.
 
-use crate::guard::guard;
 use crate::value::Value;
 use extendr_api::prelude::{GetSexp, Robj};
 use extendr_ffi::{
-    ALTREP, DllInfo, INTEGER, LOGICAL, R_BaseEnv, R_CHAR, R_CallMethodDef, R_ClearExternalPtr,
-    R_DimSymbol, R_ExternalPtrAddr, R_ExternalPtrTag, R_MakeExternalPtr, R_NamesSymbol, R_NilValue,
-    R_RegisterCFinalizerEx, R_SetExternalPtrAddr, R_registerRoutines, R_useDynamicSymbols, REAL,
-    Rboolean, Rf_allocVector, Rf_asChar, Rf_install, Rf_mkCharLenCE, Rf_protect, Rf_setAttrib,
-    Rf_unprotect, SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH,
-    cetype_t,
+    INTEGER, LOGICAL, R_BaseEnv, R_CHAR, R_ClearExternalPtr, R_DimSymbol, R_ExternalPtrAddr,
+    R_ExternalPtrTag, R_MakeExternalPtr, R_NamesSymbol, R_NilValue, R_RegisterCFinalizerEx,
+    R_SetExternalPtrAddr, REAL, Rboolean, Rf_allocVector, Rf_asChar, Rf_install, Rf_mkCharLenCE,
+    Rf_protect, Rf_setAttrib, Rf_unprotect, SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF,
+    VECTOR_ELT, XLENGTH, cetype_t,
 };
 use randshift_core::geometry::Window;
 use randshift_core::{Error, Result};
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 // A SEXP is an opaque pointer.
 #[allow(improper_ctypes)]
 extern "C" {
-    fn R_ExecWithCleanup(
-        run: unsafe extern "C" fn(*mut c_void) -> SEXP,
-        data: *mut c_void,
-        clean: unsafe extern "C" fn(*mut c_void),
-        clean_data: *mut c_void,
-    ) -> SEXP;
     fn R_ToplevelExec(run: unsafe extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
     fn R_withCallingErrorHandler(
         run: unsafe extern "C" fn(*mut c_void) -> SEXP,
@@ -48,57 +39,11 @@ extern "C" {
 /// The symbol that marks an external pointer as a window.
 static WINDOW_TAG: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
 
-type Entry = unsafe extern "C" fn(SEXP) -> SEXP;
-
 /// # Safety
-/// Only `entrypoint.c` calls this, with what R gave to the library's initialiser.
-#[no_mangle]
-unsafe extern "C" fn R_init_randshift_extendr(dll: *mut DllInfo) {
-    // SAFETY: R copies the table, which ends in a null row, and calls `enter` with one argument.
-    unsafe {
-        WINDOW_TAG.store(Rf_install(c"randshift_window".as_ptr()).cast(), Relaxed);
-        let fun = Some(std::mem::transmute::<Entry, unsafe extern "C" fn() -> *mut c_void>(enter));
-        let table = [
-            R_CallMethodDef { name: c"wrap__call".as_ptr(), fun, numArgs: 1 },
-            R_CallMethodDef { name: null(), fun: None, numArgs: 0 },
-        ];
-        R_registerRoutines(dll, null(), table.as_ptr(), null(), null());
-        R_useDynamicSymbols(dll, Rboolean::FALSE);
-    }
-}
-
-/// # Safety
-/// On R's thread, with a protected `call`, and from a frame that owns nothing.
-unsafe extern "C" fn enter(call: SEXP) -> SEXP {
-    unsafe extern "C" fn convert(value: *mut c_void) -> SEXP {
-        // SAFETY: this is the box made below, and `free` has not run.
-        unsafe { to_r(&*value.cast()) }
-    }
-    unsafe extern "C" fn free(value: *mut c_void) {
-        // SAFETY: R calls this once, after `convert` has returned or as it jumps.
-        drop(unsafe { Box::<Value>::from_raw(value.cast()) });
-    }
-    // SAFETY: nothing is owned during `expand`, and only the box after `guard`.
-    unsafe {
-        expand(call);
-        let value = Box::into_raw(Box::new(guard(Robj::from_sexp(call)))).cast();
-        R_ExecWithCleanup(convert, value, free, value)
-    }
-}
-
-/// Writes out lazy vectors such as `1:n`, which would otherwise allocate when they are first read.
-unsafe fn expand(object: SEXP) {
-    // SAFETY: each accessor is called for its own type, and within the length.
-    unsafe {
-        match TYPEOF(object) {
-            SEXPTYPE::VECSXP => (0..XLENGTH(object)).for_each(|i| expand(VECTOR_ELT(object, i))),
-            _ if ALTREP(object) == 0 => {}
-            SEXPTYPE::REALSXP => _ = REAL(object),
-            SEXPTYPE::INTSXP => _ = INTEGER(object),
-            SEXPTYPE::LGLSXP => _ = LOGICAL(object),
-            _ => {}
-        }
-    }
+/// On R's thread, from a frame that owns nothing.
+pub unsafe fn install_window_tag() {
+    // SAFETY: R never frees a symbol.
+    WINDOW_TAG.store(unsafe { Rf_install(c"randshift_window".as_ptr()) }.cast(), Relaxed);
 }
 
 struct Poll {
@@ -161,7 +106,7 @@ pub fn window_behind(pointer: &Robj) -> Option<&Window> {
 }
 
 /// May jump, so neither this nor its helpers may own anything.
-unsafe fn to_r(value: &Value) -> SEXP {
+pub unsafe fn to_r(value: &Value) -> SEXP {
     // SAFETY: each vector is written as its own type and within its length, and is protected
     // while others are allocated.
     unsafe {

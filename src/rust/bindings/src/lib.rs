@@ -1,13 +1,14 @@
 //! R lists in, R lists out. R has already checked and coerced every value.
 //!
-//! A routine reads a `Spec` and returns a `Value`. Only `boundary` allocates in R or calls it.
+//! A routine reads a `Spec` and returns a `Value`. Only `entry` and `boundary` call R.
 
 mod boundary;
-mod guard;
+mod entry;
 mod input;
 mod names;
 mod neighbours;
 mod output;
+mod pool;
 mod routines;
 mod study;
 mod value;

@@ -1,7 +1,7 @@
 //! The cells of a residual test, and the sites at which its covariates are read.
 
-use crate::guard::run;
 use crate::input::Spec;
+use crate::pool::run;
 use crate::value::{Value, named};
 use crate::{output, study};
 use randshift_core::{Distances, Result, background, cells_of_side, resolved};

@@ -1,8 +1,8 @@
 //! Pairs of layers in many images, and how their effects go with the subjects' properties.
 
-use crate::guard::{report, run, run_part};
 use crate::input::Spec;
 use crate::output;
+use crate::pool::{report, run, run_part};
 use crate::study::with_study;
 use crate::value::{Value, named};
 use extendr_api::CanBeNA;

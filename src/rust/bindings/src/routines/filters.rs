@@ -1,11 +1,13 @@
 //! The filter that whitens values at sites.
 
-use crate::guard::run;
 use crate::input::Spec;
+use crate::pool::run;
 use crate::value::{Value, named};
 use crate::{output, whitened};
 use randshift_core::shifts::Regions;
-use randshift_core::whitening::{Correlation, Filter, Neighbours, fit_correlation, maximin_order};
+use randshift_core::whitening::{
+    Correlation, Filter, MOST_DERIVATIVES, Neighbours, fit_correlation, maximin_order,
+};
 use randshift_core::{Result, require_memory};
 
 /// The `count` nearest predecessors of each site, in maximin order or, if `in_order`, as they come.
@@ -22,23 +24,27 @@ pub fn neighbours(spec: &Spec) -> Result<Value> {
     Ok(named!(order = output::indices(order), neighbours = output::indices(neighbours.indices)))
 }
 
-/// The weights under the given `range` and `nugget`, or else those that fit the last of `columns`
-/// given the others, and the log-likelihood's `gain`.
+/// The weights under the given `range`, `nugget` and `derivatives`, or else those that fit the last
+/// of `columns` given the others, and the log-likelihood's `gain`. The fit is exponential unless it
+/// may be `smooth`.
 pub fn filter(spec: &Spec) -> Result<Value> {
     let points = spec.points()?;
     let neighbours = whitened::neighbours(spec, points.len())?;
     require_memory(points.len() * (100 + 32 * neighbours.count + 4 * neighbours.count.pow(2)))?;
     let (correlation, gain) = if spec.has("range") {
-        (Correlation { range: spec.number("range"), nugget: spec.number("nugget") }, f64::NAN)
+        let [range, nugget] = ["range", "nugget"].map(|name| spec.number(name));
+        (Correlation { range, nugget, derivatives: spec.count("derivatives") }, f64::NAN)
     } else {
         let columns: Vec<_> = spec.numbers("columns").chunks(points.len()).collect();
-        fit_correlation(&points, &neighbours, &columns)
+        let most_derivatives = if spec.has("smooth") { MOST_DERIVATIVES } else { 0 };
+        fit_correlation(&points, &neighbours, &columns, most_derivatives)
     };
     let weights = Filter::new(&points, neighbours, correlation).weights;
     Ok(named!(
         weights = weights,
         range = correlation.range,
         nugget = correlation.nugget,
+        derivatives = correlation.derivatives as f64,
         gain = gain
     ))
 }

@@ -1,7 +1,7 @@
 //! Counts of neighbours from exact distances.
 
-use crate::guard::run;
 use crate::input::Spec;
+use crate::pool::run;
 use crate::value::{Value, named};
 use ndarray::Axis;
 use randshift_core::Result;

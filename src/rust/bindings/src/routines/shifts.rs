@@ -1,8 +1,8 @@
 //! The shifts, and what each one keeps.
 
-use crate::guard::run;
 use crate::input::Spec;
 use crate::output;
+use crate::pool::run;
 use crate::value::{Value, named};
 use randshift_core::geometry::{Points, Window};
 use randshift_core::shifts::{View, draw};

@@ -1,8 +1,8 @@
 //! The routines that end in a p-value, or in the counts behind one.
 
-use crate::guard::run;
 use crate::input::Spec;
 use crate::output;
+use crate::pool::run;
 use crate::study::{only_pair, with_study};
 use crate::value::{Value, named};
 use randshift_core::Result;

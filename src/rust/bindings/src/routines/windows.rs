@@ -1,9 +1,9 @@
 //! Windows and pixels.
 
-use crate::guard::run;
 use crate::input::Spec;
 use crate::names::WindowKind;
 use crate::output;
+use crate::pool::run;
 use crate::value::{Value, named};
 use randshift_core::geometry::{Outline, Point, Segment, Shape, Window, distance_map};
 use randshift_core::{Result, require_memory};

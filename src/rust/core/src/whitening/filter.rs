@@ -5,11 +5,28 @@ use crate::geometry::{Points, Rect};
 use crate::linear::Cholesky;
 use std::collections::HashMap;
 
-/// (1 - nugget) exp(-d / range) between two sites, even at one place.
+/// The smoothest Matérn correlation has this many derivatives.
+pub const MOST_DERIVATIVES: usize = 2;
+
+/// A Matérn correlation, of which the `nugget` is lost between two sites even at one place. It is
+/// exponential if the field has no `derivatives`.
 #[derive(Clone, Copy, Debug)]
 pub struct Correlation {
     pub range: f64,
     pub nugget: f64,
+    pub derivatives: usize,
+}
+
+impl Correlation {
+    fn at(&self, distance: f64) -> f64 {
+        let d = distance / self.range;
+        let polynomial = match self.derivatives {
+            0 => 1.0,
+            1 => 1.0 + d,
+            _ => 1.0 + d + d * d / 3.0,
+        };
+        (1.0 - self.nugget) * polynomial * (-d).exp()
+    }
 }
 
 pub struct Filter {
@@ -86,16 +103,12 @@ impl Stencils {
     }
 
     /// Each stencil's weights, laid out as a filter's.
-    pub fn weights(&self, Correlation { range, nugget }: Correlation, out: &mut Vec<f64>) {
+    pub fn weights(&self, correlation: Correlation, out: &mut Vec<f64>) {
         out.resize(self.width * self.distances.len(), 0.0);
-        let (mut cholesky, decay) = (Cholesky::default(), -range.recip());
+        let mut cholesky = Cholesky::default();
         for ((count, distances), out) in self.distances.iter().zip(out.chunks_mut(self.width)) {
             cholesky.factorise(count + 1, |i, j| {
-                if i == j {
-                    1.0
-                } else {
-                    (1.0 - nugget) * (distances[i * (i - 1) / 2 + j] * decay).exp()
-                }
+                if i == j { 1.0 } else { correlation.at(distances[i * (i - 1) / 2 + j]) }
             });
             // The last row of the factor's inverse.
             out.fill(0.0);

@@ -51,11 +51,13 @@ impl Likelihood<'_> {
 }
 
 /// The correlation of the last of `columns` given the others, and what it adds to the
-/// log-likelihood of independent values.
+/// log-likelihood of independent values. Smoother ones are tried, up to `most_derivatives`, for as
+/// long as they fit better.
 pub fn fit_correlation(
     points: &Points,
     neighbours: &Neighbours,
     columns: &[&[f64]],
+    most_derivatives: usize,
 ) -> (Correlation, f64) {
     let (n, used) = (points.len(), points.len().min(MOST_ROWS));
     let rows: Vec<usize> =
@@ -72,16 +74,25 @@ pub fn fit_correlation(
     // The range's logarithm, in extents, from well below the sites' spacing to where the
     // variogram is a line.
     let (shortest, longest) = (-(n as f64).ln() - 2.0, 1.0);
-    let correlation = |p: Point| Correlation {
+    let correlation = |p: Point, derivatives: usize| Correlation {
+        derivatives,
         range: extent * p.x.clamp(shortest, longest).exp(),
         nugget: 1.0 / (1.0 + (-p.y.clamp(-NUGGET_LOGIT, NUGGET_LOGIT)).exp()),
     };
-    let independent = likelihood.at(Correlation { range: extent, nugget: 1.0 });
+    let independent = likelihood.at(Correlation { range: extent, nugget: 1.0, derivatives: 0 });
     let spacing = -0.5 * (n as f64).ln();
     let starts =
         [spacing, 0.5 * spacing - 0.5].map(|x| [-4.0, -1.0, 1.5].map(|y| Point::new(x, y)));
-    let (best, value) = climb(starts.as_flattened(), |p| likelihood.at(correlation(p)));
-    (correlation(best), value - independent)
+    let mut best = (correlation(Point::ZERO, 0), f64::NEG_INFINITY);
+    for derivatives in 0..=most_derivatives {
+        let (at, value) =
+            climb(starts.as_flattened(), |p| likelihood.at(correlation(p, derivatives)));
+        if value <= best.1 {
+            break;
+        }
+        best = (correlation(at, derivatives), value);
+    }
+    (best.0, best.1 - independent)
 }
 
 /// Nelder and Mead's simplex in the plane, from the best of the `starts`.

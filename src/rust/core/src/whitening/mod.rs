@@ -8,6 +8,6 @@ mod fit;
 mod neighbours;
 mod tree;
 
-pub use filter::{Correlation, Filter};
+pub use filter::{Correlation, Filter, MOST_DERIVATIVES};
 pub use fit::fit_correlation;
 pub use neighbours::{Neighbours, maximin_order};

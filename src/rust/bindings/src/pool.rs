@@ -1,38 +1,13 @@
-//! Keeps panics and threads away from R.
+//! Runs work on threads of its own, which never touch R.
 
 use crate::boundary;
 use crate::input::Spec;
-use crate::routines;
-use crate::value::{Value, named};
-use extendr_api::Robj;
 use randshift_core::{Control, Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Once;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 const POLL: Duration = Duration::from_millis(50);
-
-/// Failures come back as a plain list, and R raises the condition once Rust has returned.
-pub fn guard(call: Robj) -> Value {
-    static QUIET: Once = Once::new();
-    QUIET.call_once(|| std::panic::set_hook(Box::new(|_| {})));
-    match catch_unwind(AssertUnwindSafe(|| routines::call(&Spec::new(&call)))) {
-        Ok(Ok(result)) => result,
-        Ok(Err(error)) => named!(error = error.kind().to_owned(), message = error.to_string()),
-        Err(panic) => {
-            let text = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            let cause = text.unwrap_or("unknown cause");
-            named!(
-                error = "internal".to_owned(),
-                message = format!("randshift failed inside ({cause}). Please report this.")
-            )
-        }
-    }
-}
 
 /// Runs `work` on a pool of its own while this thread, the only one that may touch R, reports
 /// progress out of `steps` and listens for interrupts. rayon's global pool would hang after a fork.
