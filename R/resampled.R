@@ -72,11 +72,12 @@ blocks_of <- function(spec) {
   }
   kinds <- match(values[first], unique(values[first]))
   areas <- rowsum(sizes, kinds)
+  discrete <- length(areas) < length(first) / 2
   # The zeros of a sparse map are one large region, and no sign of blocks.
   several <- mean(sizes[kinds != which.max(areas)] > 1L)
-  if (isTRUE(several > block_shares[[1L + (length(areas) < length(first) / 2)]])) {
+  if (isTRUE(several > block_shares[[1L + discrete]])) {
     list(
-      regions = replace(regions, is.na(values), NA), count = length(first),
+      regions = replace(regions, is.na(values), NA), count = length(first), discrete = discrete,
       commonest = max(areas) / sum(areas), changes = c(diff(values), diff(t(values))) != 0
     )
   }
@@ -106,7 +107,8 @@ shared_units <- function(grain, others) {
     cause <- "they are constant on the same blocks or districts"
     # Where one value is common, its blocks have merged, and the regions are no longer the units.
     if (finest$commonest < 1 / 3) {
-      return(list(numbers = replace(finest$regions, is.na(grain$values), NA), cause = cause))
+      numbers <- if (finest$discrete) finest$regions else whole_districts(finest, alike)
+      return(list(numbers = replace(numbers, is.na(grain$values), NA), cause = cause))
     }
     return(squares(ceiling(1 / mean(finest$changes, na.rm = TRUE)), cause))
   }
@@ -116,6 +118,19 @@ shared_units <- function(grain, others) {
     # The other raster shows where the data were, since a choice by this one's values would bias it.
     c(units, list(bends = bends_of(others[[which.max(pooled(others, "step"))]]$values)))
   }
+}
+
+#' The regions of one raster, with one number for those that agree in all the rasters
+#'
+#' A district's islands are separate regions, but hold one observation between them.
+#'
+#' @param finest List from `grain_of()`, whose values are continuous.
+#' @param grains List of such lists.
+#' @noRd
+whole_districts <- function(finest, grains) {
+  first <- which(finest$regions == seq_along(finest$regions))
+  keys <- do.call(paste, lapply(grains, function(grain) sprintf("%a", grain$values[first])))
+  match(keys, keys)[match(finest$regions, first)]
 }
 
 #' How sharply a raster bends at each pixel, or 0 where it bends more at a neighbour
