@@ -145,6 +145,29 @@ fit_model <- function(model) {
   )
 }
 
+#' The fit from which one term is estimated and tested
+#'
+#' Other terms may multiply the response, as depth does counts. The weights that undo this come from
+#' those terms alone: with the tested one among them, they would cancel its own variation.
+#'
+#' @param fit List from `fit_model()`.
+#' @param term Whole number.
+#' @noRd
+fit_for_term <- function(fit, term) {
+  model <- fit$model
+  others <- model$assign != term & is.na(model$pinned)
+  # The user's own weights or offset already say how the spread or the mean varies.
+  plain <- all(model$weights == 1) && all(model$offset == 0)
+  if (is.null(model$precision) || sum(others) == 1L || !plain) {
+    return(fit)
+  }
+  model$precision <- proportional_precision(
+    model$precision, model$filter, model$observed, model$design[, others]
+  )
+  state <- solve_along(model, fit$state$coefficients, free_directions(model))
+  list(model = model, state = state, covariance = covariance_of(model, state))
+}
+
 #' The coefficients that glm() or ppm() finds for the formula's own columns
 #'
 #' @param model List from `read_model()`.

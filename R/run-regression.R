@@ -48,6 +48,9 @@ run_regression <- function(model, recipe, threads, progress = progress_bar()) {
   terms <- over_terms(first, 1 - first, function(i) {
     replace(terms[[i]], "contrasts", list(lapply(terms[[i]]$contrasts, inverted)))
   })
+  for (i in seq_along(kept)) {
+    fit$state$coefficients[fit$model$assign == kept[[i]]] <- terms[[i]]$coefficients
+  }
   list(fit = fit, recipe = recipe, plan = unit$plan, terms = terms, dropped = dropped)
 }
 
@@ -57,9 +60,10 @@ run_regression <- function(model, recipe, threads, progress = progress_bar()) {
 #' @param term Whole number.
 #' @param shift Function from `term_shifter()`.
 #' @return Its `label`, its number of columns `df`, the `cause` if it cannot be shifted, the tests
-#'   of its `contrasts` with their `rivals`, and any `joint` scores with theirs.
+#'   of its `contrasts` with their `rivals`, its `coefficients`, and any `joint` scores.
 #' @noRd
 test_term <- function(fit, term, shift) {
+  fit <- fit_for_term(fit, term)
   model <- fit$model
   cause <- model$unshiftable[[term]]
   df <- sum(model$assign == term & model$role == "term")
@@ -81,6 +85,7 @@ test_term <- function(fit, term, shift) {
   }
   list(
     label = model$labels[[term]], df = df, cause = cause, contrasts = contrasts,
+    coefficients = fit$state$coefficients[model$assign == term],
     joint = if (!is.null(joint)) list(scores = joint, rivals = rivals(length(sizes)))
   )
 }

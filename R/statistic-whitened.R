@@ -29,10 +29,10 @@ whitened_values <- function(sites, nuisance, find_neighbours) {
     nothing <- numeric(n)
     return(c(no_filter(n), list(residuals = nothing, basis = numeric(), variances = nothing)))
   }
-  values <- sites$values / magnitude(sites$values)
-  values <- values - mean(values)
+  response <- sites$values / magnitude(sites$values)
+  values <- response - mean(response)
   design <- mean_design(sites, nuisance)
-  filter <- fit_weighted_filter(find_neighbours(sites), values, design)
+  filter <- fit_weighted_filter(find_neighbours(sites), values, design, response)
   weight <- filter$precision %||% 1
   filtered_residuals(filter, values * weight, design * weight, filter$precision)
 }

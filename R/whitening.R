@@ -28,7 +28,8 @@ no_filter <- function(n) {
 
 #' The filter under the correlation that fits best
 #'
-#' @param sites List from `with_neighbours()`.
+#' @param sites List from `with_neighbours()`. With `smooth`, the correlation may be a Matern one
+#'   that is smoother than the exponential.
 #' @param values Numeric vector, one per site.
 #' @param design Numeric matrix: the columns on which the values' mean depends.
 #' @noRd
@@ -43,25 +44,63 @@ fit_filter <- function(sites, values, design) {
   if (fit$gain < least_gain) no_filter(length(values)) else c(sites["neighbours"], fit)
 }
 
-# fit_filter(), but where the design clearly predicts the values' spread, for the values and the
-# design times a `precision` that evens it out. A variable that multiplies both layers, as depth
-# does counts, would otherwise stay in both.
-fit_weighted_filter <- function(sites, values, design) {
-  least_spread <- 0.1
+#' The same, with a `precision` that evens out the values' spread if the design clearly predicts it
+#'
+#' The filter is then that of the values and the design times the precision. A variable that
+#' multiplies both layers, as depth does counts, would otherwise stay in both.
+#'
+#' @inheritParams fit_filter
+#' @param response Numeric vector or NULL: the values before any fit was taken from them.
+#' @noRd
+fit_weighted_filter <- function(sites, values, design, response = NULL) {
   filter <- fit_filter(sites, values, design)
   if (ncol(design) == 1L || !predicts_spread(filter, values, design)) {
     return(filter)
   }
+  precision <- precision_of(fitted_spread(values, design))
+  if (!is.null(response)) precision <- proportional_precision(precision, filter, response, design)
+  c(fit_filter(sites, values * precision, design * precision), list(precision = precision))
+}
+
+# No site counts as if its spread were under this share of the mean one.
+least_spread <- 0.1
+
+precision_of <- function(spread) 1 / pmax(spread / mean(spread), least_spread)
+
+# The spread often grows as a power of the mean, which no line can follow.
+fitted_spread <- function(values, design) {
   fitted <- qr.fitted(qr(design), values)
   sizes <- abs(values - fitted)
-  # The spread often grows as a power of the mean, which no line can follow.
   level <- rank(signif(fitted - min(fitted), 8L)) / length(fitted) - 0.5
-  spread <- suppressWarnings(stats::glm.fit(
+  suppressWarnings(stats::glm.fit(
     cbind(design, level, level^2, level^3), sizes / mean(sizes), family = stats::quasipoisson(),
     control = list(epsilon = 1e-4)
-  ))
-  precision <- 1 / pmax(spread$fitted.values, least_spread)
-  c(fit_filter(sites, values * precision, design * precision), list(precision = precision))
+  ))$fitted.values
+}
+
+#' One over the fitted mean, if the response is never negative and its spread grows with that mean
+#'
+#' A variable that multiplies the response multiplies its patches in full, but its counting noise
+#' only by the root. Weights that follow the whole spread would so leave part of it in the patches.
+#'
+#' @param precision Numeric vector: one over the spread. It is returned in any other case.
+#' @param filter List from `fit_filter()`.
+#' @param response,design A numeric vector and a numeric matrix.
+#' @noRd
+proportional_precision <- function(precision, filter, response, design) {
+  if (min(response) < 0) {
+    return(precision)
+  }
+  refitted <- function(precision) {
+    filtered <- whiten(cbind(response, design) * precision, filter)
+    slopes <- qr.coef(qr(filtered[, -1L]), filtered[, 1L])
+    precision_of(pmax(drop(design %*% replace(slopes, is.na(slopes), 0)), .Machine$double.xmin))
+  }
+  # The first fit has weights that the patches have distorted, and the second no longer does.
+  of_mean <- refitted(refitted(precision))
+  power <- stats::cov(log(precision), log(of_mean)) / stats::var(log(of_mean))
+  # Counting noise gives a power of a half, and patches one of 1.
+  if (isTRUE(abs(power - 1) < 1)) of_mean else precision
 }
 
 # An F test, for which the filtered residuals are independent enough.

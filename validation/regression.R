@@ -71,7 +71,7 @@ on_soils <- function(kind, soils) {
   }
 }
 
-# A simulated gene on a real one, with which it shares only the depth.
+# A simulated gene and a real one, which share only the depth. The formula's first term is idle.
 on_genes <- function(formula, family, as_share = FALSE) {
   force(list(formula, family, as_share))
   function() {
@@ -80,7 +80,8 @@ on_genes <- function(formula, family, as_share = FALSE) {
       spots <- simulate()
       spots$gene <- spots$real / if (as_share) spots$depth else 1
       arguments <- list(formula, data = spots, family = family)
-      list(arguments = arguments, truth = c(gene = 0), idle = "gene")
+      idle <- all.vars(formula)[[2]]
+      list(arguments = arguments, truth = setNames(0, idle), idle = idle)
     }
   }
 }
@@ -313,6 +314,7 @@ regression_designs <- function(has_shared = dir.exists(shared_data)) {
   Filter(Negate(is.null), c(soils, list(
     "about 3000 clustered points" = entry("BCI terrain", on_terrain, has_shared),
     "a gene's counts as measurements" = on_spots(made ~ gene + depth, gaussian()),
+    "a real gene's counts as measurements" = on_spots(real ~ made + depth, gaussian()),
     "a gene's counts" = on_spots(made ~ gene + offset(log(depth)), poisson(), as_share = TRUE),
     "a real species" = entry("a mirrored BCI soil map", real_species, has_shared),
     "a real species, thinned" = entry("2 mirrored BCI soil maps", thinned_species, has_shared),
