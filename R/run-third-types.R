@@ -22,7 +22,7 @@ third_types <- function(design, pairs, retest, alpha, threads) {
     places <- unit$surroundings$places
     kept <- places$weight > 0
     points <- list(x = places$x[kept], y = places$y[kept])
-    pairs_by_type(points, factor(places$type[kept], types), r, threads)
+    sampled_pairs_by_type(points, factor(places$type[kept], types), r, threads)
   })
   suspects <- vapply(seq_len(nrow(pairs)), function(row) {
     pair <- pairs[row, ]
@@ -36,6 +36,23 @@ third_types <- function(design, pairs, retest, alpha, threads) {
     explained[rows[which(p_values > alpha)]] <- types[[suspect]]
   }
   explained
+}
+
+# So many cells of a type show its neighbours well enough to name a suspect, which is then tested.
+most_of_a_type <- 3000
+
+#' An estimate of `pairs_by_type()`, from an even sample of each common type
+#'
+#' @inheritParams pairs_by_type
+#' @noRd
+sampled_pairs_by_type <- function(points, types, r, threads) {
+  sweep <- order(points$x, points$y)
+  codes <- replace(as.integer(types), is.na(types), nlevels(types) + 1L)[sweep]
+  sizes <- tabulate(codes, nlevels(types) + 1L)
+  kept <- (occurrence(codes) - 1) %% ceiling(sizes / most_of_a_type)[codes] == 0
+  weights <- sizes / pmax(tabulate(codes[kept], length(sizes)), 1)
+  rows <- sweep[kept]
+  pairs_by_type(lapply(points, `[`, rows), types[rows], r, threads) * c(outer(weights, weights))
 }
 
 # The types of the places that every pattern could take.

@@ -11,6 +11,28 @@ const MAX_CELLS: f64 = 1.5e6;
 /// Below this share of its largest possible value, a correlation is the transform's rounding.
 const ROUNDING: f64 = 1e-13;
 
+/// A cell that holds points.
+#[derive(Clone, Copy)]
+pub struct Occupied {
+    row: u32,
+    column: u32,
+    count: f32,
+}
+
+impl Occupied {
+    /// Row by row.
+    pub(super) fn all(counts: &Array2<f64>) -> Vec<Self> {
+        let cell = |((row, column), &count): ((usize, usize), &f64)| {
+            (count > 0.0).then_some(Self {
+                row: row as u32,
+                column: column as u32,
+                count: count as f32,
+            })
+        };
+        counts.indexed_iter().filter_map(cell).collect()
+    }
+}
+
 pub struct Canvas {
     pub(super) tiling: Tiling,
     /// The window's share of each cell.
@@ -128,6 +150,31 @@ impl Canvas {
         let mut sums = self.correlation(fixed, moving);
         sums.iter_mut().for_each(|sum| *sum = if *sum > rounding { *sum } else { 0.0 });
         sums
+    }
+
+    /// The correlation of two patterns' counts, pair by pair; `None` if they have more pairs of
+    /// cells than a transform has terms, which is then faster.
+    pub(super) fn sparse_correlation(
+        &self,
+        fixed: &[Occupied],
+        moving: &[Occupied],
+    ) -> Option<Vec<f64>> {
+        if fixed.len().saturating_mul(moving.len()) > self.fft.nx * self.fft.ny {
+            return None;
+        }
+        let (across, up) = (self.margin.0, self.margin.1);
+        let mut sums = vec![0.0; (2 * across + 1) * (2 * up + 1)];
+        for from in moving {
+            for to in fixed {
+                let column = (across + to.column as usize).wrapping_sub(from.column as usize);
+                let row = (up + to.row as usize).wrapping_sub(from.row as usize);
+                if column <= 2 * across && row <= 2 * up {
+                    sums[row * (2 * across + 1) + column] +=
+                        f64::from(to.count) * f64::from(from.count);
+                }
+            }
+        }
+        Some(sums)
     }
 
     /// The half widths of a box of about the area of a disc of this `radius`.

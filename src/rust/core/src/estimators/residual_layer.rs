@@ -1,6 +1,7 @@
 //! One pattern's share of the residual test: its counts, its background, and their noise.
 
 use super::Canvas;
+use super::canvas::Occupied;
 use super::labels::Labels;
 use super::residual_pair::Terms;
 use crate::background::Binned;
@@ -52,6 +53,8 @@ pub struct ResidualLayer {
     /// With a trend: the finest part of the background.
     pub(super) finest: Option<Array2<f64>>,
     expected: Expected,
+    /// The cells that hold points, with their counts.
+    occupied: Vec<Occupied>,
     of_counts: Spectrum,
     of_variance: Spectrum,
 }
@@ -73,7 +76,8 @@ impl ResidualLayer {
             },
             None => Expected::Own { spectrum: canvas.spectrum(&image), image },
         };
-        Self { points, variance: variance.sum(), labels, finest, expected, of_counts, of_variance }
+        let (occupied, variance) = (Occupied::all(&counts), variance.sum());
+        Self { points, variance, labels, finest, expected, occupied, of_counts, of_variance }
     }
 
     /// The fitted rate at a place, if the points are labels.
@@ -119,7 +123,10 @@ impl ResidualLayer {
         };
         let of_pair = || {
             rayon::join(
-                || correlate(&self.of_counts, &moving.of_counts),
+                || match canvas.sparse_correlation(&self.occupied, &moving.occupied) {
+                    Some(pairs) => Cow::Owned(pairs),
+                    None => correlate(&self.of_counts, &moving.of_counts),
+                },
                 || correlate(&self.of_variance, &moving.of_variance),
             )
         };

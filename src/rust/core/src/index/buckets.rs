@@ -1,9 +1,11 @@
 //! Exact counts of the neighbours of unshifted points.
 
+use super::Bins;
 use crate::geometry::{Grid, Point, Points, Rect};
 use crate::{Control, Result};
 use ndarray::Array3;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// A distance that is r but for rounding counts as within r.
 pub(crate) const SLACK: f64 = 1.0 + 1e-9;
@@ -24,8 +26,10 @@ impl<T: Copy + Sync> Buckets<T> {
         let grid = Grid::with_cells(&frame, points.len() as f64 / 4.0 + 1.0);
         let mut entries: Vec<_> = points.iter().zip(values.iter().copied()).collect();
         entries.sort_by_cached_key(|entry| grid.cell(entry.0));
-        let first = |cell| entries.partition_point(|entry| grid.cell(entry.0) < cell);
-        Self { starts: (0..=grid.cells()).map(first).collect(), grid, entries }
+        let mut starts = vec![0; grid.cells() + 1];
+        entries.iter().for_each(|entry| starts[grid.cell(entry.0) + 1] += 1);
+        (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
+        Self { starts, grid, entries }
     }
 
     /// The squared distance and the value of each point within `r` of `p`.
@@ -71,23 +75,54 @@ impl Buckets<f64> {
 impl Buckets<usize> {
     /// The ordered pairs of distinct points, by the first `r` that holds them and their two types.
     pub fn pairs(&self, types: usize, r: &[f64], control: &Control) -> Result<Array3<f64>> {
-        let limits: Vec<f64> = r.iter().map(|r| (r * SLACK).powi(2)).collect();
-        let bins = super::Bins::new(limits.iter().copied(), limits[r.len() - 1], 256);
-        let count = |entries: &[(Point, usize)]| {
-            let mut pairs = Array3::zeros((r.len(), types, types));
-            for &(p, own) in entries {
+        let (reach, entries) = (r[r.len() - 1] * SLACK, &self.entries);
+        let bins = Bins::new(r.iter().map(|r| (r * SLACK).powi(2)), reach * reach, 1024);
+        // The last bin takes the candidates that are too far apart.
+        let per_type = (r.len() + 1) * types;
+        let count = |chunk: Range<usize>| {
+            let mut counts = vec![0u64; types * per_type];
+            let (mut squares, mut others, mut found) = (Vec::new(), Vec::new(), Vec::new());
+            for i in chunk {
                 control.check()?;
-                for (squared, other) in self.near(p, r[r.len() - 1]) {
-                    pairs[[bins.find(squared).min(r.len() - 1), own, other]] += 1.0;
+                let (p, own) = entries[i];
+                squares.clear();
+                others.clear();
+                for run in self.runs_after(i, reach) {
+                    squares.extend(run.iter().map(|entry| (entry.0 - p).squared()));
+                    others.extend(run.iter().map(|entry| entry.1 as u32));
                 }
-                pairs[[0, own, own]] -= 1.0;
+                // Each step has its own loop, so that no load waits for an earlier pair's count.
+                bins.find_all(&squares, &mut found);
+                found
+                    .iter_mut()
+                    .zip(&others)
+                    .for_each(|(at, other)| *at = *at * types as u32 + other);
+                let of_own = &mut counts[own * per_type..][..per_type];
+                found.iter().for_each(|&at| of_own[at as usize] += 1);
             }
-            Ok(pairs)
+            Ok(counts)
         };
-        let parts = self
-            .entries
-            .par_chunks(self.entries.len().div_ceil(2 * rayon::current_num_threads()).max(1))
-            .map(count);
-        parts.try_reduce(|| Array3::zeros((r.len(), types, types)), |a, b| Ok(a + b))
+        let add = |a: Vec<u64>, b: Vec<u64>| Ok(a.iter().zip(b).map(|(a, b)| a + b).collect());
+        let parts = 4 * rayon::current_num_threads();
+        let chunk = |part: usize| part * entries.len() / parts..(part + 1) * entries.len() / parts;
+        let all = (0..parts).into_par_iter().map(|part| count(chunk(part)));
+        let counts = all.try_reduce_with(add).expect("some parts")?;
+        let one_way =
+            |k: usize, own: usize, other: usize| counts[own * per_type + k * types + other];
+        let both_ways = |(k, a, b)| (one_way(k, a, b) + one_way(k, b, a)) as f64;
+        Ok(Array3::from_shape_fn((r.len(), types, types), both_ways))
+    }
+
+    /// Runs of the entries after the `i`-th that hold all those within `reach` of it.
+    fn runs_after(&self, i: usize, reach: f64) -> impl Iterator<Item = &[(Point, usize)]> {
+        let (grid, p) = (&self.grid, self.entries[i].0);
+        let own_row = grid.row(p.y);
+        (own_row..=grid.row(p.y + reach)).map(move |row| {
+            let gap = (row - own_row).saturating_sub(1) as f64 * grid.step.y / SLACK;
+            let half_chord = (reach * reach - gap * gap).max(0.0).sqrt() * SLACK;
+            let start = |column: usize| self.starts[row * grid.nx + column];
+            let first = start(grid.column(p.x - half_chord)).max(i + 1);
+            &self.entries[first..start(grid.column(p.x + half_chord) + 1)]
+        })
     }
 }

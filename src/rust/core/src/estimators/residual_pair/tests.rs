@@ -34,7 +34,9 @@ fn every_count_equals_a_double_loop_over_cells() {
         let rings = Rings::new(Distances { r: &R, cumulative, on_sites }, weights, canvas);
         let background = Background { cells, on_sites, trend: bent.then_some(0.3), places: None };
         let bin = |layer: usize| {
-            let points = pattern(&mut stream(case, layer as u64), &frame, 150, 0);
+            // The pairs of few points are counted one by one, and those of many by a transform.
+            let count = if case % 3 == 0 { 16 } else { 150 };
+            let points = pattern(&mut stream(case, layer as u64), &frame, count, 0);
             let points = points.iter().filter(|&p| window.contains(p)).collect();
             background.bin((layer, &points), None, canvas, &control).unwrap()
         };
