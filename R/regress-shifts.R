@@ -125,23 +125,7 @@ scores_of_shifts <- function(spec, threads) {
     abs(numbers - observed(numbers)) <= 1e-9 * max(abs(numbers), na.rm = TRUE)
   }
   ties <- which(tied(values) | tied(scores))
-  scores[-1L, ] <- widened_scores(scores[-1L, , drop = FALSE])
   replace(scores, ties, observed(scores)[ties])
-}
-
-#' The shifts' scores, spread about their mean until their mean square is at least one
-#'
-#' That is its value if the filter has left no autocorrelation. The shifts show what more there is,
-#' but a window holds few independent ones, so a smaller value is their own sampling error.
-#'
-#' @param scores Numeric matrix with a row for each shift.
-#' @noRd
-widened_scores <- function(scores) {
-  means <- colMeans(scores, na.rm = TRUE)
-  deviations <- scores - rep(means, each = nrow(scores))
-  variances <- colMeans(deviations^2, na.rm = TRUE)
-  stretch <- ifelse(variances > 0, sqrt(pmax((1 - means^2) / variances, 1)), 1)
-  scores + deviations * rep(stretch - 1, each = nrow(scores))
 }
 
 #' An image of the index, from zero, of the site that stands for each pixel

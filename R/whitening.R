@@ -3,7 +3,8 @@
 # How many earlier sites predict each one. A shifted map needs all of them in the overlap, so
 # scattered sites take few. A field on a lattice is filtered before it moves, and can afford more.
 # The terms of a regression have no filter of their own, so that of its residuals must leave less.
-neighbour_counts <- c(sites = 3L, lattice = 6L, terms = 10L)
+# In a smooth field, the nearest sites do not screen off the farther ones, so it needs the most.
+neighbour_counts <- c(sites = 3L, lattice = 6L, terms = 10L, smooth = 20L)
 
 # Fewer sites cannot show their correlation.
 fewest_to_whiten <- 10L
@@ -41,7 +42,14 @@ fit_filter <- function(sites, values, design) {
   }
   columns <- c(basis_of(design), residuals / max(abs(residuals)))
   fit <- native("filter", c(sites, list(columns = columns)))
-  if (fit$gain < least_gain) no_filter(length(values)) else c(sites["neighbours"], fit)
+  if (fit$gain < least_gain) {
+    return(no_filter(length(values)))
+  }
+  if (fit$derivatives > 0) {
+    sites <- with_neighbours(sites, neighbour_counts[["smooth"]])
+    fit$weights <- native("filter", c(sites, fit[c("range", "nugget", "derivatives")]))$weights
+  }
+  c(sites["neighbours"], fit)
 }
 
 #' The same, with a `precision` that evens out the values' spread if the design clearly predicts it

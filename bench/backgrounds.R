@@ -66,6 +66,12 @@ real_background_cases <- list(
     goal = "8 s", data = real_table("spleen_cells.csv.gz"), threads = 2,
     ours = function(data, threads) rs_pairs(data, among = TRUE, threads = threads)
   ),
+  "all pairs of the BCI census, 12 distances to 30 m" = list(
+    goal = "60 s", data = real_table("bci_2010.csv.gz"), threads = 2,
+    ours = function(data, threads) {
+      rs_pairs(data, mark = "sp", r = 1:12 * 2.5, window = c(0, 1000, 0, 500), threads = threads)
+    }
+  ),
   "residual: trend, all pairs of BCI" = list(
     goal = "300 s", data = real_table("bci_2010.csv.gz"), threads = 2,
     ours = function(data, threads) {

@@ -83,7 +83,7 @@ regression_cases <- list(
     goal = "15 x the row above", data = one_factor(40), threads = 2, ours = regress_on_maps
   ),
   "rs_pairs, 1000 genes, 2700 spots" = list(
-    goal = "60 s, 2 GB", data = thousand_genes, threads = 2,
+    goal = "20 s, 2 GB", data = thousand_genes, threads = 2,
     ours = function(data, threads) rs_pairs(data$shares, at = data$spots, threads = threads)
   )
 )

@@ -55,8 +55,7 @@ report_agreement <- function(rates) {
 }
 
 report_own_methods <- function(rates) {
-  elsewhere <- grepl("^(battery|residual|cohort|inputs|tissue)", rates$study)
-  null <- !startsWith(rates$model, "P") & !elsewhere
+  null <- !startsWith(rates$model, "P") & rates$study %in% c("paper", "windows", "sizes")
   own <- rates[rates$method %in% c("K_count", "G_count", "auto") & null, ]
   cat("Highest false-alarm rates of K_count, G_count and auto, of", nrow(own), "cells:\n")
   print(

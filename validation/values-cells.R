@@ -96,8 +96,7 @@ gene_pair_cell <- function(model, types = NULL, marker = FALSE, null = TRUE,
     }
   )
   where <- if (!is.null(types)) paste0("; ", types[1], if (marker) " near " else " to ", types[2])
-  runs <- if (!null) 100 else if (is.null(types) && !grepl("within", model)) 1000 else 200
-  value_cell(paste0(model, where), "MERFISH", prepare, tests, null, runs)
+  value_cell(paste0(model, where), "MERFISH", prepare, tests, null)
 }
 
 # A patchy marker that also rises with the crowding of all cells, and by `size` beside a `type`.
@@ -144,8 +143,7 @@ total_cell <- function(genes, window, limited = TRUE) {
     }
   })
   value_cell(
-    paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited,
-    if (limited) 200 else 100
+    paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited
   )
 }
 
@@ -191,7 +189,7 @@ mark_cell <- function(model, size) {
   tests <- list(auto = tested_with(), shuffled = function(data) {
     shuffled_correlation(marks(data[[1]]), rowSums(crossdist(data[[1]], data[[2]]) < 0.03))
   })
-  value_cell(model, "longleaf pines", prepare, tests, size == 0, if (size > 0) 100 else 200)
+  value_cell(model, "longleaf pines", prepare, tests, size == 0)
 }
 
 mark_cells <- function() {

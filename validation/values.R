@@ -2,7 +2,7 @@
 
 # `prepare()` returns a simulator, and `tests` is a named list of functions of its data. Rates that
 # are not a peer's have a limit if the cell is a null.
-value_cell <- function(model, window, prepare, tests, null = TRUE, runs = if (null) 1000 else 100) {
+value_cell <- function(model, window, prepare, tests, null = TRUE, runs = if (null) 1000 else 300) {
   force(list(prepare, tests))
   study <- if (null) "battery values" else "values power"
   counts <- c(runs, "^(shuffled|Dutilleul)" = 100)
@@ -97,9 +97,8 @@ site_cell <- function(name, model, share = 0) {
     Dutilleul = function(data) dutilleul_test(data$a, data$b, data$sites),
     shuffled = function(data) shuffled_correlation(data$a, data$b)
   )
-  runs <- if (share > 0) 100 else if (grepl("^patchy|^a real", model)) 200 else 1000
   label <- paste0(model, if (share > 0) paste(", correlated by", share))
-  value_cell(label, name, prepare, tests, share == 0, runs)
+  value_cell(label, name, prepare, tests, share == 0)
 }
 
 site_cells <- function() {
@@ -188,8 +187,7 @@ raster_cell <- function(name, scale, share = 0, change = NULL, rates = "whitened
     collapse = ", "
   )
   slow <- identical(rates, "rs_regress")
-  runs <- if (share > 0) 100 else if (slow || !is.null(change)) 200 else 1000
-  value_cell(paste0(model, if (slow) "; regression"), name, prepare, tests[rates], share == 0, runs)
+  value_cell(paste0(model, if (slow) "; regression"), name, prepare, tests[rates], share == 0)
 }
 
 raster_cells <- function() {
@@ -197,9 +195,9 @@ raster_cells <- function() {
   presences <- list("as 0 and 1" = function(values) 0 + (values > 0.5))
   c(
     Map(raster_cell, names, c(0.1, 1e-4, 0.1, 0.1, 0.1, 1e-4)),
-    Map(raster_cell, names[c(1, 3, 4, 6)], c(0.1, 0.1, 0.1, 1e-4), rates = "rs_regress"),
+    Map(raster_cell, names[-2], c(0.1, 0.1, 0.1, 0.1, 1e-4), rates = "rs_regress"),
     list(raster_cell("counties", 1e-4, change = presences, rates = "whitened")),
-    Map(raster_cell, names[c(1, 3, 4, 6)], 0.1, 0.3, rates = list(c("whitened", "count")))
+    Map(raster_cell, names[-2], 0.1, 0.3, rates = list(c("whitened", "count")))
   )
 }
 
@@ -214,7 +212,7 @@ points_on <- function(log_density, count) {
 }
 
 # `shape` gives the logarithm of the density from the standardised map.
-niche_cell <- function(model, name, shape, count = 300, runs = 100) {
+niche_cell <- function(model, name, shape, count = 300, runs = 300) {
   force(list(name, shape, count))
   prepare <- function() {
     map <- standard_map(name)
@@ -246,14 +244,13 @@ effort_cell <- function(model, patches = 0, liking = 0) {
   tests <- list(auto = tested_with(), shuffled = function(data) {
     shuffled_correlation(data[[2]][data$among], seq_len(data$among$n) <= data[[1]]$n)
   })
-  runs <- if (liking > 0) 100 else if (patches > 0) 200 else 1000
-  value_cell(model, "BCI slope", prepare, tests, liking == 0, runs)
+  value_cell(model, "BCI slope", prepare, tests, liking == 0)
 }
 
 map_rank_cells <- function() {
   slope <- function(name, size) {
     niche_cell(
-      paste0("300 points with intensity exp(", size, " Z)"), name, function(z) size * z, runs = 300
+      paste0("300 points with intensity exp(", size, " Z)"), name, function(z) size * z, runs = 1000
     )
   }
   list(

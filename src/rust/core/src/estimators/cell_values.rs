@@ -3,6 +3,9 @@
 use crate::geometry::Points;
 use ndarray::Array2;
 
+/// No cell is taken to have under this share of its stratum's variance.
+const LEAST_VARIANCE: f64 = 0.1;
+
 /// The cells on which some layers lie.
 pub struct Group {
     pub points: Points,
@@ -31,7 +34,7 @@ pub enum Role {
 
 pub struct Residuals {
     pub values: Vec<f64>,
-    /// What a pair with each cell counts for: its stratum's variance, or whether it is of the type.
+    /// What a pair with each cell counts for: its fitted variance, or whether it is of the type.
     pub weights: Vec<f64>,
 }
 
@@ -73,22 +76,35 @@ impl Group {
         // In this unit fourth powers stay finite, and rounding has a known size.
         let size = raw.iter().fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
         raw.iter_mut().for_each(|value| *value /= size);
-        let width = self.basis.ncols();
-        let rows = || self.basis.as_slice().expect("standard layout").chunks(width);
-        let cells = || rows().zip(&self.strata).zip(&raw);
-        let mut fits = vec![0.0; self.stratum_count() * width];
-        for ((row, stratum), value) in cells().filter(|cell| *cell.1 != 0.0) {
-            fits[stratum * width..].iter_mut().zip(row).for_each(|(fit, q)| *fit += q * value);
-        }
-        let left = |((row, stratum), value): ((&[f64], &usize), &f64)| {
-            let fitted: f64 = row.iter().zip(&fits[stratum * width..]).map(|(q, b)| q * b).sum();
+        let left = |(value, fitted): (&f64, f64)| {
             Some(value - fitted).filter(|left| left.abs() > 1e-12).unwrap_or(0.0)
         };
-        let values: Vec<f64> = cells().map(left).collect();
-        let weights = match role {
-            Role::Value => self.stratum_means(|i| Some(values[i] * values[i])),
-            _ => raw,
-        };
+        let values: Vec<f64> = raw.iter().zip(self.fitted(&raw)).map(left).collect();
+        let weights = if role == Role::Value { self.variances(&values) } else { raw };
         Residuals { values, weights }
+    }
+
+    /// The least-squares fit of some values on the basis, within each stratum.
+    fn fitted(&self, values: &[f64]) -> Vec<f64> {
+        let width = self.basis.ncols();
+        let rows = || self.basis.as_slice().expect("standard layout").chunks(width);
+        let cells = || rows().zip(&self.strata);
+        let mut fits = vec![0.0; self.stratum_count() * width];
+        for ((row, stratum), value) in cells().zip(values).filter(|cell| *cell.1 != 0.0) {
+            fits[stratum * width..].iter_mut().zip(row).for_each(|(fit, q)| *fit += q * value);
+        }
+        let fitted = |(row, stratum): (&[f64], &usize)| {
+            row.iter().zip(&fits[stratum * width..]).map(|(q, b)| q * b).sum()
+        };
+        cells().map(fitted).collect()
+    }
+
+    /// The variance follows the covariates as the mean does. Two genes that share a patchy depth
+    /// are noisy in the same places, which only the unshifted data have in register.
+    fn variances(&self, residuals: &[f64]) -> Vec<f64> {
+        let squares: Vec<f64> = residuals.iter().map(|residual| residual * residual).collect();
+        let means = self.stratum_means(|i| Some(squares[i]));
+        let floored = |(fitted, mean): (f64, f64)| fitted.max(LEAST_VARIANCE * mean);
+        self.fitted(&squares).into_iter().zip(means).map(floored).collect()
     }
 }

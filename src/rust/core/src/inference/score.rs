@@ -21,6 +21,8 @@ pub struct Scoring<'a> {
     pub(crate) rebase: Rebase,
     pub(crate) scale: Scale,
     pub(crate) variance: Option<Box<dyn Variance + 'a>>,
+    /// Whether the scores are known to have a mean square of at least one.
+    pub(crate) unit_spread: bool,
 }
 
 impl Scoring<'_> {
@@ -119,11 +121,31 @@ pub fn score(table: &Table, width: usize, scoring: &Scoring, control: &Control) 
             (expected, spreads) = (vec![1.0; width], (0..width).map(|k| spread(0, k)).collect());
         }
     }
+    if scoring.unit_spread {
+        widen_shifts(&mut values);
+    }
     if !values.iter().fold(true, |all, score| all & score.is_finite()) {
         return Err(Error::ObservedUndefined);
     }
     let scale = scoring.scale;
     Ok(Scores { rows, scores: values, observed, expected, rebased, first_column, scale, spreads })
+}
+
+/// Spreads the shifts' scores about their mean until their mean square is at least one. That is its
+/// value if a filter has left no autocorrelation. The shifts show what more there is, but a window
+/// holds few independent ones, so a smaller value is their own sampling error.
+fn widen_shifts(scores: &mut Array2<f64>) {
+    for mut column in scores.columns_mut() {
+        let observed = column[0];
+        let mut shifts = column.slice_mut(s![1..]);
+        let (mean, variance) = (shifts.mean().unwrap_or(0.0), shifts.var(0.0));
+        let stretch = ((1.0 - mean * mean) * inverse(variance)).max(1.0).sqrt();
+        // A shift that repeats the observed data stays tied with them.
+        let tied = |score: f64| (score - observed).abs() <= 1e-9 * observed.abs();
+        shifts.mapv_inplace(
+            |score| if tied(score) { score } else { mean + (score - mean) * stretch },
+        );
+    }
 }
 
 fn defined_rows(table: &Table, width: usize) -> Result<(Vec<usize>, Array2<f64>)> {

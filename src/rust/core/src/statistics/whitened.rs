@@ -1,7 +1,7 @@
 //! Filtered residuals at sites against maps, which move and then pass through the same filter.
 
 use crate::estimators::{FilteredCorrelation, FilteredLine, FilteredSites, Table, tabulate};
-use crate::inference::{ProductVariance, Scores, score, skewness};
+use crate::inference::{ProductVariance, Scores, Scoring, score, skewness};
 use crate::raster::Raster;
 use crate::shifts::Regions;
 use crate::study::{ShiftUnit, Study, Unit};
@@ -15,6 +15,10 @@ pub struct Whitened<'a> {
     /// Whether all maps move together, as the columns of one term.
     pub joint: bool,
     pub regions: &'a Regions<'a>,
+}
+
+fn scoring(skewness: f64) -> Scoring<'static> {
+    Scoring { unit_spread: true, ..ProductVariance::scoring(skewness) }
 }
 
 impl Whitened<'_> {
@@ -34,7 +38,7 @@ impl Whitened<'_> {
         let sums = tabulate(&line, regions, rows, control)?;
         let scored = |&step: &f64| {
             let table = line.table_at(&sums, step);
-            let scoring = ProductVariance::scoring(of_map * skewness(&line.residuals_at(step)));
+            let scoring = scoring(of_map * skewness(&line.residuals_at(step)));
             score(&table, 1, &scoring, control).map(|scores| (table, scores))
         };
         steps.iter().map(scored).collect()
@@ -49,7 +53,7 @@ impl Study for Whitened<'_> {
         let mut estimator = FilteredCorrelation::new(sites, maps);
         estimator.brought = &self.brought[y];
         let of_map = estimator.skewness(&regions.view(0));
-        let scoring = ProductVariance::scoring(of_map * skewness(&sites.residuals));
+        let scoring = scoring(of_map * skewness(&sites.residuals));
         Ok(Box::new(ShiftUnit { estimator, regions, scoring, is_curve: false }))
     }
 }
