@@ -39,7 +39,7 @@ group_means <- function(drawn) {
 }
 
 by_group_label <- function(drawn) {
-  paste0("subjects; black: mean and ", number(100 * (1 - drawn$alpha)), "% interval")
+  paste0("black: mean and ", number(100 * (1 - drawn$alpha)), "% interval")
 }
 
 # A subject that was hardly measured has an error bar that would flatten all else.

@@ -1,6 +1,6 @@
 #' Print and plot a cohort
 #'
-#' Without `pair`, a heat map of all pairs, as in [plot.rs_pairs()]. With it, two figures.
+#' Without `pair`, a heat map of all pairs, as in [plot.rs_pairs()]. With it, these figures.
 #'
 #' `"subjects"` shows each subject's effect at the distance that carries the evidence, with one
 #' standard error. Beside each group is its weighted mean, with an interval from the subjects'
@@ -12,10 +12,13 @@
 #' under the null hypothesis: the pooled curve, that of the group which the pair's `contrast` sets
 #' against the reference, or the t statistic of the outcome.
 #'
+#' `"data"` maps the pair in one image.
+#'
 #' @param x,object A result of [rs_cohort()].
 #' @param pair Two strings: the types `x` and `y` of one row, or for values such as
 #'   `c("Ki67 in tumour", "T")`. A table of one row needs none.
-#' @param which Strings: `"subjects"`, `"curves"` or, for `plot()`, both.
+#' @param which Strings: `"subjects"`, `"curves"` or, for `plot()`, both; or `"data"`.
+#' @param image String, with `"data"`: the image. By default the one with the median effect.
 #' @param n Whole number: the most rows to print.
 #' @param ... For `plot()`, graphical parameters such as `main`.
 #' @return `print()` and `plot()` return `x`, invisibly, and `autoplot()` a ggplot.
@@ -23,7 +26,12 @@
 #' @export
 #' @rawNamespace S3method(generics::tidy, rs_cohort, tidy.rs_pairs)
 #' @rawNamespace S3method(generics::glance, rs_cohort, glance.rs_pairs)
-plot.rs_cohort <- function(x, pair = NULL, which = c("subjects", "curves"), ...) {
+plot.rs_cohort <- function(x, pair = NULL, which = c("subjects", "curves"), ...,
+                           image = NULL) {
+  if (wants_image(which, image)) {
+    plot_panels(image_panels(x, pair, image), ...)
+    return(invisible(x))
+  }
   if (is.null(pair) && nrow(x) > 1L) {
     refuse_unused(if (!missing(which)) which, "which", "one `pair`")
     return(plot.rs_pairs(x, ...))
@@ -53,6 +61,11 @@ plot.rs_cohort <- function(x, pair = NULL, which = c("subjects", "curves"), ...)
 
 pair_views <- c("subjects", "curves")
 
+wants_image <- function(which, image) {
+  if (!identical(which, "data")) refuse_unused(image, "image", "which = \"data\"")
+  identical(which, "data")
+}
+
 views_with_distances <- function(which, drawn, by_default) {
   if (!anyNA(drawn$curves$r)) {
     return(which)
@@ -63,27 +76,33 @@ views_with_distances <- function(which, drawn, by_default) {
   "subjects"
 }
 
-#' One pair as it is drawn
+#' The `row` of a pair, and its `index` among the cohort's pairs
 #'
 #' @param cohort An `rs_cohort`.
-#' @param pair Two strings, or NULL for its only row.
+#' @param pair Two strings, or NULL for the row with the smallest p-value.
 #' @noRd
-drawn_pair <- function(cohort, pair) {
+chosen_pair <- function(cohort, pair) {
   rows <- cohort_rows(cohort, "x")
   about <- stored_about(cohort)
   named <- about$pairs[rows, ]
-  pair <- pair %||% c(named$x, named$y)
-  at <- if (is.character(pair) && length(pair) == 2L) {
-    which(named$x == pair[[1L]] & named$y == pair[[2L]] |
-            about$symmetric & named$x == pair[[2L]] & named$y == pair[[1L]])
+  at <- if (is.null(pair)) {
+    order(cohort$p.value)[[1L]]
+  } else {
+    row_named(pair, named$x, named$y, about$symmetric)
   }
-  if (length(at) == 0L) {
-    example <- quoted(c(named$x[[1L]], named$y[[1L]]))
-    abort("argument", "`pair` must be the `x` and `y` of a row, such as c(", example, ").")
-  }
-  row <- replace(as.list(cohort[at[[1L]], ]), c("x", "y"), named[at[[1L]], ])
+  row <- replace(as.list(cohort[at, ]), c("x", "y"), named[at, ])
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row$note)
-  index <- rows[[at[[1L]]]]
+  list(row = row, index = rows[[at]])
+}
+
+#' One pair as it is drawn
+#'
+#' @inheritParams chosen_pair
+#' @noRd
+drawn_pair <- function(cohort, pair) {
+  about <- stored_about(cohort)
+  chosen <- chosen_pair(cohort, pair)
+  index <- chosen$index
   drawn <- about$details[[index]][c("curves", "envelope")]
   groups <- unique(drawn$curves$group)
   drawn$curves$group <- factor(drawn$curves$group, groups)
@@ -98,7 +117,7 @@ drawn_pair <- function(cohort, pair) {
     subjects = subjects, weights = units$weight[, column] %||% rep(1, nrow(subjects)),
     within = isTRUE(about$subjects$within), groups = groups, alpha = about$alpha,
     outcome = if (!is.null(outcome)) c(outcome_of(units, about$subjects), outcome["name"]),
-    views = subject_views(outcome), title = cohort_title(row, about),
+    views = subject_views(outcome), title = cohort_title(chosen$row, about),
     colours = rep_len(
       unname(grDevices::palette.colors(9L))[c(6, 7, 4, 8, 2, 3, 1)], max(length(groups), 2L)
     ),
@@ -109,16 +128,12 @@ drawn_pair <- function(cohort, pair) {
 }
 
 cohort_title <- function(row, about) {
-  question <- if (!is.null(about$subjects$outcome)) {
-    paste("against", outcome_text(about$subjects$outcome))
-  } else {
-    row[["contrast"]] %||% paste("in", counted(row$n_subjects, "subject"))
-  }
   ratio <- row[["hazard.ratio"]]
   size <- c("effect ", number(row$effect))
   if (!is.null(ratio)) size <- c("hazard ratio ", number(ratio), " per ", hazard_step)
   size <- paste(size, collapse = "")
-  paste0(row$x, " and ", row$y, ", ", question, "\n", size, ", p = ", number(row$p.value))
+  names <- paste(plain_labels(c(row$x, row$y), about$names), collapse = " and ")
+  paste0(names, ", ", cohort_question(row, about), "\n", size, ", p = ", number(row$p.value))
 }
 
 plot_group_curves <- function(drawn, ...) {
@@ -147,8 +162,11 @@ plot_group_curves <- function(drawn, ...) {
 
 #' @rdname plot.rs_cohort
 #' @exportS3Method ggplot2::autoplot
-autoplot.rs_cohort <- function(object, pair = NULL, which = "subjects", ...) {
+autoplot.rs_cohort <- function(object, pair = NULL, which = "subjects", ..., image = NULL) {
   check_dots_empty(...)
+  if (wants_image(which, image)) {
+    return(autoplot_panels(image_panels(object, pair, image)))
+  }
   if (is.null(pair) && nrow(object) > 1L) {
     refuse_unused(if (!missing(which)) which, "which", "one `pair`")
     return(autoplot.rs_pairs(object))

@@ -1,7 +1,8 @@
 edge_ker <- function() {
   new_edge_rule(
     "ker", function(x) {
-      c("compared in the overlap and scaled by the variance of shifts within ", number(x$bandwidth))
+      near <- if (is.null(x$bandwidth)) "nearby" else c("within ", number(x$bandwidth))
+      c("compared in the overlap and scaled by the variance of the shifts ", near)
     },
     "kernel", takes = c("shifts", "radius", "bandwidth"), radius_with_shifts = TRUE,
     overlaps = TRUE,

@@ -3,7 +3,18 @@
 #' @rdname plot.rs_pairs
 #' @export
 #' @rawNamespace S3method(plot, rs_habitat, plot.rs_pairs)
-plot.rs_pairs <- function(x, ..., most = NULL) {
+plot.rs_pairs <- function(x, ..., most = NULL, which = "effects", pair = NULL) {
+  if (wants_data(which, pair, most)) plot_panels(table_panels(x, pair), ...) else plot_heat(x, most, ...)
+  invisible(x)
+}
+
+wants_data <- function(which, pair, most) {
+  data <- check_choice(which, c("effects", "data"), "which") == "data"
+  if (data) refuse_unused(most, "most", "the heat map") else refuse_unused(pair, "pair", "which = \"data\"")
+  data
+}
+
+plot_heat <- function(x, most, ...) {
   line <- 0.9 * graphics::par("csi")
   smallest_text <- 0.5
   margins <- c(top = 0.7, right = 1.5)
@@ -11,10 +22,13 @@ plot.rs_pairs <- function(x, ..., most = NULL) {
   cells <- heat_cells(x, most %||% pmax(fitting, 2))
   names <- lapply(cells[c("row", "column")], levels)
   sizes <- pmin((rev(graphics::par("fin")) - margins - 0.8) / lengths(names) / line, 1)
-  room <- function(i) min(max(graphics::strwidth(names[[i]], "inches", sizes[[i]])) + 0.25, 2)
-  before <- graphics::par(mai = unname(c(room(2L), room(1L), margins)))
+  fit <- function(sizes) Map(fitted_labels, names, sizes, 1:2)
+  # Long labels leave less room for the tiles, and so become smaller in turn.
+  room <- rev(graphics::par("fin")) - margins - rev(pooled(fit(sizes), "inches")) - 0.25
+  fitted <- fit(pmin(sizes, room / lengths(names) / line))
+  sizes <- pooled(fitted, "size")
+  before <- graphics::par(mai = unname(c(rev(pooled(fitted, "inches")) + 0.25, margins)))
   on.exit(graphics::par(before))
-  sizes <- pmin(sizes, rev(graphics::par("pin")) / lengths(names) / line)
   defaults <- list(
     main = attr(cells, "title"), xlab = "", ylab = "", axes = FALSE, xaxs = "i", yaxs = "i",
     cex.main = 1
@@ -39,7 +53,6 @@ plot.rs_pairs <- function(x, ..., most = NULL) {
     )
   }
   heat_key(cells)
-  invisible(x)
 }
 
 heat_key <- function(cells) {
@@ -97,13 +110,16 @@ heat_cells <- function(x, most) {
   shades[cbind(match(cells$row, rows), match(cells$column, columns))] <- cells$shade
   shades[is.na(shades)] <- 0
   rows <- rows[by_similarity(if (square) cbind(shades, t(shades)) else shades)]
-  cells$row <- factor(cells$row, rev(rows))
-  cells$column <- factor(cells$column, if (square) rows else columns[by_similarity(t(shades))])
-  title <- about$method %||% "Habitat association"
-  if (isFALSE(about$symmetric)) title <- paste0(title, ": column shifted against row")
+  shown <- function(labels, order) factor(labels, order, plain_labels(order, about$names))
+  cells$row <- shown(cells$row, rev(rows))
+  cells$column <- shown(cells$column, if (square) rows else columns[by_similarity(t(shades))])
   cut <- dim(shades) < all & c(TRUE, !square)
-  shown <- paste(paste(dim(shades), "of", whole(all), c("rows", "columns"))[cut], collapse = ", ")
-  subtitle <- if (any(cut)) paste0(shown, ": those with the most findings") else ""
+  kept <- paste(paste(dim(shades), "of", whole(all), c("rows", "columns"))[cut], collapse = ", ")
+  subtitle <- paste(collapse = "; ", c(
+    if (any(cut)) paste0(kept, ": those with the most findings"),
+    if (isFALSE(about$symmetric)) "from each row to each column"
+  ))
+  title <- table_title(x, about)
   structure(cells, title = title, subtitle = subtitle, key = colouring)
 }
 

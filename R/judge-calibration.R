@@ -26,6 +26,8 @@ judge_calibration <- function(plan, method, p, labels, notes) {
   )
   models <- vapply(plan$null$models, `[[`, "", "description")
   names(models) <- labels %||% fits[[1L]]$data$labels
-  about <- list(models = models, notes = notes, p.values = p)
+  about <- list(
+    models = models, notes = notes, p.values = p, data = fits[[1L]][c("data", "settings")]
+  )
   new_result_table(result, "rs_calibration", plan$recipe, about)
 }

@@ -26,8 +26,9 @@ cohort_distances <- function(recipe) recipe$r %||% NA_real_
 #'
 #' @param evidence List from `run_cohort()`.
 #' @param notes Strings: the remarks of the reader and the planner.
+#' @param units List from `drawable_unit()` for each image.
 #' @noRd
-judge_cohort <- function(evidence, notes = character()) {
+judge_cohort <- function(evidence, notes = character(), units = NULL) {
   job <- evidence$job
   found <- evidence$found
   recipe <- job$study$recipe
@@ -67,7 +68,7 @@ judge_cohort <- function(evidence, notes = character()) {
     job[c("subjects", "pairs", "sizes", "symmetric", "unit")],
     recipe[c("method", "adjust", "r", "alternative")],
     list(
-      background = background,
+      background = background, units = units,
       types = evidence$types, nshifts = nshifts, measured = cohort_distances(recipe),
       statistic = if (compared) "function" else recipe$statistic,
       reach = statistic$curve$reach, keys = cohort_keys(result), notes = c(notes, evidence$notes),

@@ -27,6 +27,6 @@ judge_habitat <- function(evidence, notes) {
   )
   new_result_table(rows, "rs_habitat", recipe, list(
     adjust = recipe$adjust, torus = recipe$edge == "torus", dim = plot$dim, step = plot$step,
-    notes = notes
+    notes = notes, units = list(plot$drawn)
   ))
 }

@@ -55,7 +55,8 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
   new_result_table(statistic$tabulate(result, evidence), "rs_pairs", recipe, c(about, list(
     method = recipe$method, statistic = recipe$statistic, adjust = recipe$adjust,
     symmetric = evidence$symmetric, background = background, types = evidence$types,
-    unit = unit$window$owin$units, most = evidence$most, notes = c(notes, evidence$notes),
+    unit = unit$window$owin$units, most = evidence$most, tests = sum(!is.na(result$p.value)),
+    notes = c(notes, evidence$notes),
     smallest_p = smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE)),
     least_p = tails_of(recipe) / (evidence$most + 1)
   )))

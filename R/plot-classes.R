@@ -19,8 +19,8 @@ plot_classes <- function(x, ...) {
   drawn <- drawn_classes(x)
   up <- as.integer(drawn$class)
   size <- min(graphics::par("pin")[[2L]] / graphics::par("csi") / nrow(drawn), 1)
-  widest <- max(graphics::strwidth(levels(drawn$class), "inches", size))
-  before <- graphics::par(mai = replace(graphics::par("mai"), 2L, min(widest + 0.4, 2.5)))
+  names <- fitted_labels(levels(drawn$class), size, 1L)
+  before <- graphics::par(mai = replace(graphics::par("mai"), 2L, names$inches + 0.4))
   on.exit(graphics::par(before))
   labels <- list(xlab = class_axis, ylab = "", yaxt = "n", main = plot_title(x))
   open_plot(range(drawn[2:4], finite = TRUE), c(0, nrow(drawn)) + 0.5, labels, ...)
@@ -31,7 +31,7 @@ plot_classes <- function(x, ...) {
   )
   graphics::abline(v = 0, lty = 2L, col = palette_of$line)
   graphics::points(drawn$observed, up, pch = 19L, col = drawn$colour)
-  graphics::axis(2L, up, drawn$class, las = 1L, tick = FALSE, cex.axis = size, gap.axis = -1)
+  graphics::axis(2L, up, drawn$class, las = 1L, tick = FALSE, cex.axis = names$size, gap.axis = -1)
 }
 
 autoplot_classes <- function(x) {

@@ -1,126 +1,174 @@
-# A test's data on a map.
+# The data behind a result, as panels for `plot_panels()` and `autoplot_panels()`.
 
-plot_data <- function(x, ...) {
+#' The panels of two layers
+#'
+#' @param data List of the `window`, the two `labels`, and the layers: `points`, a list of one or two
+#'   with `x`, `y` and perhaps `values`, and the `image` if there is one. `names` is as in
+#'   `plain_labels()`.
+#' @param where String or NULL: which image of a cohort they are in.
+#' @noRd
+data_panels <- function(data, where = NULL) {
+  labels <- plain_labels(data$labels, data$names)
+  layers <- c(data$points, if (!is.null(data$image)) list(data$image))
+  names(layers) <- labels[seq_along(layers)]
+  if (!is.null(attr(data$image, "at_sites"))) layers[[1L]] <- painted_like(layers[[1L]], data$image)
+  has_values <- function(layer) spatstat.geom::is.im(layer) || !is.null(layer[["values"]])
+  valued <- which(vapply(layers, has_values, NA))
+  panel <- function(title, ...) new_panel(data$window, title, ..., caption = where)
+  if (length(valued) == 2L) {
+    return(lapply(1:2, function(i) panel(labels[[i]], layers[[i]], labels[[i]])))
+  }
+  list(panel(
+    paste(labels, collapse = " and "), if (length(valued) > 0L) layers[[valued]], labels[valued],
+    layers[setdiff(seq_along(layers), valued)]
+  ))
+}
+
+#' Values at sites, painted on the same polygons or cells as a second variable
+#'
+#' @param sites List of `x`, `y` and `values`.
+#' @param image An `im` from `design_at_sites()`.
+#' @noRd
+painted_like <- function(sites, image) {
+  owners <- with_values(image, attr(image, "native")$filtered)
+  with_values(image, sites$values[match(owners$v, look_up(owners, sites))])
+}
+
+test_panels <- function(x) {
   data <- x$data
-  window <- data$window
-  image <- if (!is.null(data$image)) upright_image(data$image)
-  classes <- classes_of(data$image)
-  key_width <- if (is.null(image)) {
-    0.2
-  } else if (is.null(classes)) {
-    0.9
-  } else {
-    min(max(graphics::strwidth(classes, "inches", 0.8)) + 0.5, 2)
-  }
-  before <- open_map(window, key_width, x$data.name, ...)
-  on.exit(graphics::par(before))
-  colours <- if (is.null(classes)) {
-    map_colours()
-  } else {
-    grDevices::hcl.colors(length(classes), "Set 3")
-  }
-  if (!is.null(image)) {
-    image$v[!in_window(pixel_centres(image), prepare_window(window)$pointer)] <- NA
-    limits <- if (is.null(classes)) range(image$v, finite = TRUE) else c(0, length(classes)) - 0.5
-    draw_image(image, colours, limits)
-    lines <- attr(data$image, "of_shapes")$segments
-    if (!is.null(lines)) graphics::segments(lines$from$x, lines$from$y, lines$to$x, lines$to$y)
-  }
-  if (x$settings$kind == "patterns") {
-    plot_patterns(data$points, data$labels)
-  } else {
-    plot_sites(data$points[[1L]], sized = x$settings$kind != "covariate")
-  }
-  graphics::plot(spatstat.geom::as.polygonal(window), add = TRUE)
-  if (!is.null(classes)) {
-    edges <- graphics::par("usr")
-    graphics::legend(edges[[2L]], edges[[4L]], classes, colours, bty = "n", xpd = NA, cex = 0.8)
-  } else if (!is.null(image)) {
-    colour_key(colours, limits)
+  # Points against a map are given values too, which are their weights in the statistic.
+  if (x$settings$kind == "covariate") data$points[[1L]]$values <- NULL
+  data_panels(data)
+}
+
+#' What a table keeps of a unit, so that any pair of its layers can be drawn
+#'
+#' @param unit List from `new_unit()`, or NULL.
+#' @noRd
+drawable_unit <- function(unit) {
+  if (!is.null(unit)) {
+    layers <- if (is.null(unit$measurements)) lapply(unit$layers, plotted_points) else unit$layers
+    c(list(window = unit$window["owin"], layers = layers), unit[c("images", "measurements")])
   }
 }
 
-map_colours <- function() grDevices::hcl.colors(63L, "YlGnBu", rev = TRUE)
-
-#' Opens a plot whose axes end at the window, and returns the parameters to restore
+#' The same for a census
 #'
 #' @param window An `owin`.
-#' @param key_width Number: the inches to leave on the right.
-#' @param title String.
-#' @param ... The user's graphical parameters.
+#' @param stems List of `x` and `y`.
+#' @param species Factor.
+#' @param maps Named list of `im`.
 #' @noRd
-open_map <- function(window, key_width, title, ...) {
-  frame <- tight_frame(window)
-  sides <- c(diff(list(...)$xlim %||% frame[1:2]), diff(list(...)$ylim %||% frame[3:4]))
-  margins <- c(graphics::par("mai")[1:3], key_width)
-  room <- pmax(graphics::par("fin") - c(sum(margins[c(2L, 4L)]), sum(margins[c(1L, 3L)])), 0.1)
-  spare <- (room - abs(sides) * min(room / abs(sides))) / 2
-  before <- graphics::par(mai = margins + spare[c(2L, 1L, 2L, 1L)])
-  labels <- list(
-    xlab = axis_label("x", window$units), ylab = axis_label("y", window$units), main = title,
-    asp = 1, xaxs = "i", yaxs = "i", bty = "n"
-  )
-  withCallingHandlers(
-    open_plot(frame[1:2], frame[3:4], labels, ...),
-    error = function(condition) graphics::par(before)
-  )
-  before
+drawable_species <- function(window, stems, species, maps) {
+  layers <- Map(list, x = split(stems$x, species), y = split(stems$y, species))
+  list(window = list(owin = window), layers = layers, images = maps)
 }
 
-draw_image <- function(image, colours, limits) {
-  graphics::image(
-    image$xcol, image$yrow, t(image$v + 0),
-    add = TRUE, col = colours, zlim = limits, useRaster = TRUE
-  )
-}
-
-colour_key <- function(colours, limits) {
-  edges <- graphics::par("usr")
-  across <- edges[[2L]] + graphics::xinch(c(0.1, 0.22))
-  bar <- grDevices::as.raster(rev(colours))
-  graphics::rasterImage(bar, across[[1L]], edges[[3L]], across[[2L]], edges[[4L]], xpd = NA)
-  ticks <- pretty(limits, 4L)
-  ticks <- ticks[ticks >= limits[[1L]] & ticks <= limits[[2L]]]
-  if (length(ticks) > 0L && diff(limits) > 0) {
-    heights <- edges[[3L]] + (ticks - limits[[1L]]) / diff(limits) * diff(edges[3:4])
-    graphics::text(across[[2L]], heights, number(ticks, 6L), pos = 4L, xpd = NA, cex = 0.8)
+#' The places and values of a layer of a unit, or NULL if it has none of that name
+#'
+#' @param name String.
+#' @param unit List from `new_unit()` or `drawable_unit()`.
+#' @noRd
+layer_points <- function(name, unit) {
+  layer <- unit$layers[[name]]
+  measured <- unit$measurements
+  if (is.null(layer) || is.null(measured)) {
+    return(if (!is.null(layer)) plotted_points(layer))
   }
-}
-
-# The size at which `n` dots cover about a third of the plot.
-dot_size <- function(n, largest) {
-  diameter <- 0.45 * graphics::par("csi")
-  min(sqrt(prod(graphics::par("pin")) / 3 / n / (pi / 4)) / diameter, largest)
-}
-
-# Numbers between 0 and 1 that are evenly spread, in no order, and leave the seed alone.
-scattered <- function(n) (seq_len(n) * 0.6180339887) %% 1
-
-# The two are drawn in turns, so that neither lies on top.
-plot_patterns <- function(patterns, labels) {
-  colours <- c(palette_of$above, palette_of$below)
-  type <- rep(1:2, layer_sizes(patterns))
-  turns <- order(scattered(length(type)))
-  symbols <- if (length(type) > 2000L) c(16L, 16L) else c(16L, 2L)
-  size <- dot_size(length(type), 0.6)
-  graphics::points(
-    pooled(patterns, "x")[turns], pooled(patterns, "y")[turns],
-    pch = symbols[type[turns]], col = colours[type[turns]], cex = size, xpd = NA
-  )
-  edges <- graphics::par("usr")
-  graphics::legend(
-    mean(edges[1:2]), edges[[4L]], labels, pch = symbols, col = colours, horiz = TRUE, bty = "n",
-    xjust = 0.5, yjust = 0.15, xpd = NA, cex = 0.85
-  )
-}
-
-# Circles grow with the value. Sites too many to tell apart are thinned.
-plot_sites <- function(sites, sized) {
-  n <- length(sites$x)
-  if (!sized) {
-    return(graphics::points(sites$x, sites$y, pch = 16L, cex = dot_size(3 * n, 0.4)))
+  group <- measured$groups[[layer$group]]
+  if (layer$role == "points") {
+    return(group[c("x", "y")])
   }
-  shown <- if (n > 1500L) unique(floor(scattered(1500L) * n) + 1) else seq_len(n)
-  size <- rank(sites$values[shown]) / length(shown)
-  graphics::points(sites$x[shown], sites$y[shown], cex = 0.2 + 1.2 * size)
+  values <- dense_values(measured$columns[[layer$column]], measured$count)[group$cells]
+  places <- group[c("x", "y")]
+  if (layer$role == "type") lapply(places, `[`, values == 1) else c(places, list(values = values))
+}
+
+refuse_no_data <- function() {
+  abort("input", "`x` was saved by an earlier randshift, which kept no data. Run the call again.")
+}
+
+#' The panels of a pair of a table
+#'
+#' @param unit As for `layer_points()`.
+#' @param pair Two strings: the layers' names.
+#' @param about List from `stored_about()`.
+#' @param where As for `data_panels()`.
+#' @noRd
+unit_panels <- function(unit, pair, about, where = NULL) {
+  if (is.null(unit)) refuse_no_data()
+  points <- lapply(pair, layer_points, unit)
+  image <- NULL
+  if (length(unit$images) > 0L) {
+    # A habitat is a class of the one map, and a term of a regression may be a function of its map.
+    maps <- names(unit$images)
+    within <- maps[vapply(maps, grepl, NA, pair[[2L]], fixed = TRUE)]
+    pair[[2L]] <- c(within[which.max(nchar(within))], maps)[[1L]]
+    image <- unit$images[[pair[[2L]]]]
+    points <- points[1L]
+  }
+  if (about$recipe$kind == "covariate") points[[1L]]$values <- NULL
+  data <- list(
+    window = unit$window$owin, labels = pair, points = points, image = image, names = about$names
+  )
+  data_panels(data, where)
+}
+
+#' The panels of one row of a table: the one that `pair` names, or else the clearest finding
+#'
+#' @param x A result of `rs_pairs()`, `rs_habitat()`, or `rs_regress()` with `mark`.
+#' @param pair Two strings, or NULL.
+#' @noRd
+table_panels <- function(x, pair) {
+  columns <- intersect(c("x", "y", "species", "habitat", "term"), names(x))
+  check_whole(x, c(columns[1:2], "p.value"))
+  about <- stored_about(x)
+  names <- Map(
+    function(column, value) layer_name(x[[value]] %||% rep(NA, nrow(x)), x[[column]]),
+    columns[1:2], c("x_value", "y_value")
+  )
+  row <- if (is.null(pair)) {
+    order(x$p.value, -abs(x[["effect"]] %||% x$standardised))[[1L]]
+  } else {
+    row_named(pair, names[[1L]], names[[2L]], isTRUE(about$symmetric))
+  }
+  unit <- (about$design %||% about$study %||% about["units"])$units[[1L]]
+  unit_panels(unit, c(names[[1L]][[row]], names[[2L]][[row]]), about)
+}
+
+#' The first row that has the two names of a `pair`
+#'
+#' @param pair The user's argument.
+#' @param first,second Strings: the names in each row.
+#' @param symmetric Flag: the other order counts too.
+#' @noRd
+row_named <- function(pair, first, second, symmetric) {
+  rows <- if (is.character(pair) && length(pair) == 2L) {
+    in_order <- function(pair) first == pair[[1L]] & second == pair[[2L]]
+    which(in_order(pair) | symmetric & in_order(rev(pair)))
+  }
+  if (length(rows) == 0L) {
+    example <- quoted(c(first[[1L]], second[[1L]]))
+    abort("argument", "`pair` must be the two names of a row, such as c(", example, ").")
+  }
+  rows[[1L]]
+}
+
+#' The panels of one image of a cohort: the one named, or else that of the median effect
+#'
+#' @param cohort An `rs_cohort`.
+#' @param pair As for `drawn_pair()`.
+#' @param image String or NULL.
+#' @noRd
+image_panels <- function(cohort, pair, image) {
+  about <- stored_about(cohort)
+  index <- chosen_pair(cohort, pair)$index
+  effects <- image_effects(own_column(index, about), index, about)
+  tested <- effects[order(effects$effect, na.last = NA), ]
+  names <- as.character(tested$image)
+  image <- check_choice(as.character(image %||% names[[ceiling(length(names) / 2)]]), names, "image")
+  unit_panels(
+    about[["units"]][[match(image, levels(effects$image))]], unname(unlist(about$pairs[index, ])),
+    about, paste0("image ", image, ": effect ", number(tested$effect[names == image], 2L))
+  )
 }

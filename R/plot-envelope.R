@@ -31,6 +31,7 @@ drawn_curve <- function(x, scale) {
   table <- curve_table(x)
   unit <- x$data$window$units
   curve <- statistic_of(x$settings)$curve
+  labels <- plain_labels(x$data$labels, x$data$names)
   ylab <- curve$label %||% "statistic"
   if (!is.null(curve$to_l) && scale == "L") {
     columns <- c("observed", "expected", "low", "high")
@@ -39,9 +40,9 @@ drawn_curve <- function(x, scale) {
   }
   xlab <- if (!is.null(curve)) axis_label("distance r", unit) else "position"
   if (x$settings$kind == "patterns") xlab <- axis_label("distance r", unit)
-  if (!is.null(x$settings[["scale"]])) ylab <- paste("mean of", x$data$labels[[1L]], "within r")
+  if (!is.null(x$settings[["scale"]])) ylab <- paste("mean of", labels[[1L]], "within r")
   if (!is.null(x[["response"]])) {
-    xlab <- paste0(x$data$labels[[2L]], ", at the middle of each quantile class")
+    xlab <- paste0(labels[[2L]], ", at the middle of each quantile class")
     ylab <- "points / expected"
   }
   list(table = table, xlab = xlab, ylab = ylab)
@@ -85,6 +86,6 @@ plot_envelope <- function(x, scale, ...) {
     pt.cex = c(1, 1, 2, 1, 1), col = unlist(palette_of[c("ink", "line", "band", "above", "below")])
   )
   key <- key[c(TRUE, TRUE, TRUE, c(1, -1) %in% outside$outside), ]
-  do.call(graphics::legend, c("topleft", key, bty = "n", ncol = 2L, cex = 0.85))
+  do.call(graphics::legend, c("topleft", key, bty = "n", ncol = 2L, cex = 0.85, inset = 0.02))
   graphics::box()
 }

@@ -5,14 +5,16 @@ palette_of <- list(
 #' Plot a random shift test
 #'
 #' @param x,object A result of [rs_test()].
-#' @param which String. `"test"` draws a curve in its global envelope, with the departures marked,
-#'   or a number against the histogram of its shifted scores. `"curves"` draws the G curve in an
-#'   envelope of its own, `"data"` the data, `"shifts"` the score at each shift vector, and
-#'   `"variogram"` the variogram with which `y` was kriged. For a residual test, `"background"` maps
-#'   the two backgrounds and `"excess"` colours each point by the `score` of its `neighbours`;
-#'   `plot()` draws all three as its `"test"`, and `"curves"` is the envelope alone. Against a map
-#'   of categories, `"test"` shows each class. With `window = "points"` it also draws the estimated
-#'   outline.
+#' @param which String: the figure.
+#'   * `"test"`: a curve in its global envelope, with the departures marked; or a number against the
+#'     histogram of its shifted scores; or each class of a map of categories. `plot()` adds the maps
+#'     of a residual test, and the outline if that was estimated.
+#'   * `"curves"`: the envelope alone. For G it shows the curve whose mean was tested.
+#'   * `"data"`: a map of the two layers.
+#'   * `"shifts"`: the score at each shift.
+#'   * `"background"` and `"excess"`, for a residual test: maps of the two backgrounds, and of each
+#'     point's `score` in `neighbours`.
+#'   * `"variogram"`: the one with which `y` was kriged.
 #' @param scale String: draw K as `"L"`, that is sqrt(K / pi) - r, or as `"K"`.
 #' @param ... For `plot()`, graphical parameters such as `main` or `xlim`. Otherwise empty.
 #' @return `plot()` returns `x`, invisibly, and `autoplot()` a ggplot.
@@ -22,30 +24,27 @@ palette_of <- list(
 #' plot(fit, which = "shifts")
 #' @export
 plot.rs_test <- function(x, which = "test", scale = "L", ...) {
-  choices <- c("test", "curves", "data", "shifts", "variogram", names(maps_of))
   whole <- identical(which, "test")
-  which <- check_plot_options(x, which, choices, if (!missing(scale)) scale)
+  which <- check_plot_options(x, which, if (!missing(scale)) scale)
   if (whole && is.null(x$maps) && isTRUE(attr(x$data$window, "estimated"))) {
     before <- graphics::par(mfrow = c(1L, 2L), cex.main = 1)
     on.exit(graphics::par(before))
-    plot_data(x, main = "The estimated outline")
+    plot_panel(test_panels(x)[[1L]], main = "The estimated outline")
   }
   switch(if (whole && !is.null(x$maps)) "whole" else which,
     classes = plot_classes(x, ...),
     whole = plot_residual_test(x, ...),
-    background = ,
-    excess = plot_maps(x, which, ...),
     test = plot_histogram(x, ...),
     curves = plot_envelope(x, scale, ...),
-    data = plot_data(x, ...),
-    shifts = plot_shifts(x, ...),
-    variogram = plot_variogram(x, ...)
+    variogram = plot_variogram(x, ...),
+    plot_panels(panels_of_test(x, which), ...)
   )
   invisible(x)
 }
 
 # The test of a curve is drawn as its curves.
-check_plot_options <- function(x, which, choices, scale) {
+check_plot_options <- function(x, which, scale) {
+  choices <- c("test", "curves", "data", "shifts", "variogram", "background", "excess")
   check_choice(which, choices, "which")
   if (is.null(statistic_of(x$settings)$curve$to_l) || !which %in% c("test", "curves")) {
     refuse_unused(scale, "scale", "the envelope of a K function")
@@ -70,7 +69,12 @@ open_plot <- function(x, y, defaults, ...) {
   )
 }
 
-plot_title <- function(x) paste0(x$data.name, "\n", x$settings$method, ", p = ", number(x$p.value))
+panels_of_test <- function(x, which) {
+  switch(which,
+    data = test_panels(x), shifts = list(shift_panel(x)), background = background_panels(x),
+    excess = list(excess_panel(x))
+  )
+}
 
 score_label <- function(x) {
   statistic <- statistic_of(x$settings)
@@ -98,42 +102,40 @@ plot_histogram <- function(x, ...) {
   )
 }
 
-plot_shifts <- function(x, ...) {
+shift_panel <- function(x) {
   if (is.null(x$shifts)) abort("argument", "Method \"viladomat\" has no shifts. Use plot(x).")
-  scores <- x$scores
-  what <- "score"
-  if (is.matrix(scores)) {
-    row <- peak_of(x)
-    what <- paste("score", peak_text(x))
-    scores <- scores[row, ]
-  }
-  centred <- scores - mean(scores, na.rm = TRUE)
-  shade <- centred / max(abs(centred), .Machine$double.xmin, na.rm = TRUE)
-  colours <- grDevices::hcl.colors(41L, "Blue-Red 3")[round(21 + 20 * shade)]
-  unit <- x$data$window$units
-  shifts <- rbind(0, x$shifts)
-  labels <- list(
-    xlab = axis_label("shift in x", unit), ylab = axis_label("shift in y", unit), asp = 1,
-    main = paste0(x$data.name, "\n", what), sub = "blue: low; red: high; square: observed"
+  scores <- rbind(x$scores)[if (is.matrix(x$scores)) peak_of(x) else 1L, ]
+  reach <- 1.05 * max(abs(x$shifts))
+  window <- spatstat.geom::owin(c(-reach, reach), c(-reach, reach), unitname = x$data$window$units)
+  dots <- list(
+    x = x$shifts[, 1L], y = x$shifts[, 2L], values = scores[-1L] - mean(scores, na.rm = TRUE)
   )
-  open_plot(shifts[, 1L], shifts[, 2L], labels, ...)
-  graphics::points(shifts[-1L, , drop = FALSE], pch = 21L, bg = colours[-1L], col = "grey70")
-  graphics::points(0, 0, pch = 22L, cex = 2, bg = colours[[1L]])
+  key <- paste(c("score", if (is.matrix(x$scores)) peak_text(x)), collapse = " ")
+  observed <- list(list(x = 0, y = 0))
+  names(observed) <- paste("observed:", number(scores[[1L]] - mean(scores, na.rm = TRUE)))
+  panel <- new_panel(window, data_title(x), dots, paste0(key, ", less its mean"), observed, TRUE)
+  replace(panel, "axes", list(c("shift in x", "shift in y")))
 }
 
-plot_variogram <- function(x, ...) {
+# The `sample` variogram, the `fitted` one, and the `labels` of their plot.
+drawn_variogram <- function(x) {
   if (is.null(x$variogram)) {
     abort("argument", "`x` has no variogram, because nothing was kriged. See rs_krige().")
   }
-  sample <- x$variogram$sample
+  sample <- as.data.frame(x$variogram$sample[c("dist", "gamma")])
   model <- x$variogram$model
+  dist <- seq(0, max(sample$dist), length.out = 200L)
+  gamma <- model[["nugget"]] + model[["sill"]] * (1 - exp(-dist / model[["scale"]]))
   labels <- list(
     xlab = axis_label("distance", x$data$window$units), ylab = "semivariance",
-    main = paste("Variogram of", x$data$labels[[2L]])
+    main = paste("Variogram of", plain_labels(x$data$labels[[2L]], x$data$names))
   )
-  open_plot(c(0, max(sample$dist)), c(0, max(sample$gamma)), labels, ...)
-  graphics::points(sample$dist, sample$gamma, pch = 19L)
-  distance <- seq(0, max(sample$dist), length.out = 200L)
-  fitted <- model[["nugget"]] + model[["sill"]] * (1 - exp(-distance / model[["scale"]]))
-  graphics::lines(distance, fitted, col = palette_of$above, lwd = 2)
+  list(sample = sample, fitted = data.frame(dist, gamma), labels = labels)
+}
+
+plot_variogram <- function(x, ...) {
+  drawn <- drawn_variogram(x)
+  open_plot(c(0, max(drawn$sample$dist)), c(0, max(drawn$sample$gamma)), drawn$labels, ...)
+  graphics::points(drawn$sample, pch = 19L)
+  graphics::lines(drawn$fitted, col = palette_of$above, lwd = 2)
 }

@@ -190,12 +190,16 @@ describe_outside <- function(types) {
 summary.rs_pairs <- function(object, ...) {
   columns <- summary(plain_table(object), ...)
   notes <- attr(object, "about")$notes
-  structure(columns, notes = notes, class = c("summary.rs_pairs", class(columns)))
+  structure(
+    columns, notes = notes, methods = methods_of_table(object),
+    class = c("summary.rs_pairs", class(columns))
+  )
 }
 
 #' @export
 print.summary.rs_pairs <- function(x, ...) {
   if (length(attr(x, "notes")) > 0L) print_heading("Notes on the tests", list(), attr(x, "notes"))
-  print(structure(x, notes = NULL, class = class(x)[-1L]), ...)
+  print(structure(x, notes = NULL, methods = NULL, class = class(x)[-1L]), ...)
+  print_methods(attr(x, "methods"))
   invisible(x)
 }

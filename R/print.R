@@ -69,18 +69,25 @@ describe_shifts <- function(x) {
   )
 }
 
-describe_result <- function(x) {
-  level <- paste0(" at the ", number(100 * x$settings$alpha), "% level. ")
+# The finding in a few words.
+finding_of <- function(x) {
   statistic <- statistic_of(x$settings)
-  finding <- switch(if (is_own(statistic)) "none" else x$direction,
+  if (x$p.value > x$settings$alpha) {
+    return("No evidence of a relation")
+  }
+  if (statistic$scale == "ratio" && all(c(-1, 1) %in% x$envelope$outside)) {
+    return("Both attraction and repulsion")
+  }
+  switch(if (is_own(statistic)) "none" else x$direction,
     attraction = "Attraction", repulsion = "Repulsion",
     positive = "A positive association", negative = "A negative association", "A relation"
   )
-  if (statistic$scale == "ratio" && all(c(-1, 1) %in% x$envelope$outside)) {
-    finding <- "Both attraction and repulsion"
-  }
-  significant <- x$p.value <= x$settings$alpha
-  finding <- if (significant) c(finding, scales_of(x)) else "No evidence of a relation"
+}
+
+describe_result <- function(x) {
+  level <- paste0(" at the ", number(100 * x$settings$alpha), "% level. ")
+  statistic <- statistic_of(x$settings)
+  finding <- c(finding_of(x), if (x$p.value <= x$settings$alpha) scales_of(x))
   describe <- statistic$describe %||% if (is.null(x$envelope)) {
     describe_effect
   } else {

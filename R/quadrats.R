@@ -21,7 +21,10 @@ lay_out_plot <- function(stems, map, quadrat, window) {
   if (plot$alone) aside("With one species, the statistic is its density in the habitat.")
   baseline <- (if (plot$alone) plot$cover else plot$counts) * !is.na(plot$habitats)
   kept <- block_around(!is.na(plot$habitats), grid$dim)
+  frame <- c(rbind(grid$origin, grid$origin + grid$dim * grid$step))
+  map <- image_from_rows(plot$habitats, rev(grid$dim), frame, c(FALSE, FALSE))
   list(
+    drawn = drawable_species(owin, plot$stems, plot$stems$marks$species, list(habitats = map)),
     window = owin, dim = dim(kept), step = grid$step, habitats = plot$habitats[kept],
     baseline = as.double(baseline[kept]),
     species = plot$stems$marks$species[mapped], quadrats = match(plot$quadrats[mapped], kept)

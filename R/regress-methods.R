@@ -15,7 +15,8 @@
 #' * `as.data.frame()`: `term`, `estimate`, `conf.low`, `conf.high` and `p.value`, with a row for
 #'   each coefficient. `tidy()`: the same with `std.error`, and the intervals only if asked.
 #' * `summary()`: a list of the `coefficients`, the further `contrasts` and the `tests` of whole
-#'   terms. It prints the `ordinary` estimates beside ours.
+#'   terms, and `methods`, a paragraph for your paper. It prints the `ordinary` estimates beside
+#'   ours.
 #' * `anova()`: the test of each term given all the others, whatever their order; for two fits, that
 #'   of the term by which they differ.
 #' * `glance()`: one row, with the numbers of sites, terms, significant and untested terms, and the
@@ -50,7 +51,7 @@ summary.rs_regress <- function(object, ...) {
   check_dots_empty(...)
   summary <- list(
     coefficients = object$table, contrasts = object[["contrasts"]], tests = object$tests,
-    result = object
+    methods = methods_of_regression(object), result = object
   )
   structure(summary, class = "summary.rs_regress")
 }
@@ -61,6 +62,7 @@ print.summary.rs_regress <- function(x, digits = 3, ...) {
   coefficients <- x$coefficients
   coefficients$ordinary <- unname(x$result[["ordinary"]])
   print_regression(x$result, coefficients, x$tests, x$result$notes, digits)
+  print_methods(x[["methods"]])
   invisible(x)
 }
 
@@ -75,17 +77,6 @@ print_regression <- function(x, coefficients, tests, notes, digits) {
   digits <- min(check_count(digits, "digits"), 15)
   settings <- x$settings
   untested <- x$tests[nzchar(x$tests$note), ]
-  sites <- if (is.null(settings$points)) {
-    c(
-      counted(length(x$residuals), "site"), "; ", x$family$family, " family, ", x$family$link,
-      " link"
-    )
-  } else {
-    c(
-      counted(settings$points, "point"), " in ", counted(length(x$residuals), "block"),
-      "; log intensity"
-    )
-  }
   weights <- c(
     settings[["given"]]$weights,
     if (!is.null(x$precision)) "less for sites where the fit predicts a wider spread"
@@ -94,7 +85,7 @@ print_regression <- function(x, coefficients, tests, notes, digits) {
     Result = describe_terms_found(x$tests, settings$alpha),
     Model = deparse1(x$formula),
     Offset = settings[["given"]]$offset,
-    Data = paste(sites, collapse = ""),
+    Data = describe_sites(x),
     Residuals = if (is.na(x$correlation[["range"]])) {
       "no autocorrelation found"
     } else {
@@ -133,6 +124,17 @@ print_regression <- function(x, coefficients, tests, notes, digits) {
   if (NROW(tests) > 0L) {
     cat("\nEach term as a whole, given the others:\n")
     print_terms(tests[c("term", "df", "p.value")], digits)
+  }
+}
+
+describe_sites <- function(x) {
+  points <- x$settings$points
+  if (is.null(points)) {
+    family <- c(x$family$family, " family, ", x$family$link, " link")
+    sentence(counted(length(x$residuals), "site"), "; ", family)
+  } else {
+    blocks <- counted(length(x$residuals), "block")
+    sentence(counted(points, "point"), " in ", blocks, "; log intensity")
   }
 }
 

@@ -2,7 +2,8 @@
 #'
 #' @param x,object A result of [rs_regress()] for one response.
 #' @param which String. `"estimates"` draws each coefficient and its interval, times the standard
-#'   deviation of its column so that they can be compared. `"residuals"` maps the Pearson residuals.
+#'   deviation of its column so that they can be compared. `"residuals"` maps the Pearson residuals,
+#'   and `"data"` the response.
 #'   `"effects"` draws how each variable changes the linear predictor, from its median or its first
 #'   class, with the others held at theirs. It has an interval where one coefficient alone acts.
 #' @param ... For `plot()`, graphical parameters. Otherwise empty.
@@ -17,12 +18,12 @@ plot.rs_regress <- function(x, which = "estimates", ...) {
   switch(check_choice(which, regression_plots, "which"),
     estimates = plot_estimates(x, ...),
     effects = plot_effects(x, ...),
-    residuals = plot_residuals(x, ...)
+    plot_panels(regression_panels(x, which), ...)
   )
   invisible(x)
 }
 
-regression_plots <- c("estimates", "effects", "residuals")
+regression_plots <- c("estimates", "effects", "residuals", "data")
 
 #' The coefficients per standard deviation of their columns, and what was `found` of each
 #'
@@ -51,37 +52,28 @@ estimates_label <- function(x) {
 selection_label <- function(x) if (x$settings$select) "not allowing for the selection of terms"
 
 effects_label <- function(x) {
-  response <- deparse1(x$formula[[2L]])
+  response <- response_name(x)
   link <- x$family$link
   if (!is.null(x$settings$points)) response <- "intensity"
   paste("change in", if (link == "identity") response else paste0(link, "(", response, ")"))
 }
 
-#' The ends of intervals, with infinite ones moved to the edge of the plot
-#'
-#' @param ends Numeric vector.
-#' @param edges Two numbers.
-#' @noRd
-within_edges <- function(ends, edges) pmin(pmax(ends, min(edges)), max(edges))
-
 plot_estimates <- function(x, ...) {
   table <- standardised_estimates(x)
   height <- rev(seq_len(nrow(table)))
-  widest <- max(graphics::strwidth(table$term, "inches"))
-  margins <- graphics::par("mai")
-  before <- graphics::par(mai = c(
-    margins[[1L]], min(widest + 0.4, graphics::par("fin")[[1L]] / 2), margins[[3L]], 0.9
-  ))
+  names <- fitted_labels(table$term, 1, 1L)
+  margins <- replace(graphics::par("mai"), c(2L, 4L), c(names$inches + 0.4, 0.9))
+  before <- graphics::par(mai = margins)
   on.exit(graphics::par(before))
   labels <- list(
-    xlab = estimates_label(x), ylab = "", yaxt = "n", main = deparse1(x$formula[[2L]]),
+    xlab = estimates_label(x), ylab = "", yaxt = "n", main = response_name(x),
     sub = selection_label(x)
   )
   ends <- range(0, unlist(table[c("estimate", "conf.low", "conf.high")]), finite = TRUE)
   open_plot(ends, c(0.5, nrow(table) + 0.5), labels, ...)
   graphics::abline(v = 0, lty = 2L, col = palette_of$line)
   colours <- finding_colours()[table$found]
-  seen <- lapply(table[c("conf.low", "conf.high")], within_edges, graphics::par("usr")[1:2])
+  seen <- lapply(table[c("conf.low", "conf.high")], clipped, graphics::par("usr")[1:2])
   graphics::segments(seen$conf.low, height, seen$conf.high, height, col = colours, lwd = 2)
   graphics::points(
     table$estimate, height, pch = 21L, col = colours,
@@ -89,22 +81,28 @@ plot_estimates <- function(x, ...) {
   )
   infinite <- which(is.infinite(table$estimate))
   if (length(infinite) > 0L) graphics::text(0, height[infinite], table$estimate[infinite], pos = 4L)
-  graphics::axis(2L, height, table$term, las = 1L, tick = FALSE, gap.axis = -1)
+  graphics::axis(2L, height, table$term, las = 1L, tick = FALSE, gap.axis = -1, cex.axis = names$size)
   p_values <- ifelse(is.na(table$p.value), "no test", paste("p =", number(table$p.value, 2L)))
   graphics::mtext(p_values, 4L, 0.4, at = height, las = 1L, cex = 0.8 * graphics::par("cex"))
 }
 
-plot_residuals <- function(x, ...) {
-  window <- x$window
-  before <- open_map(window, 0.9, paste("Pearson residuals of", deparse1(x$formula[[2L]])), ...)
-  on.exit(graphics::par(before))
-  # A few large residuals would leave the rest white.
-  largest <- max(stats::quantile(abs(x$residuals), 0.95), .Machine$double.xmin)
-  shade <- pmin(pmax(x$residuals / largest, -1), 1)
-  size <- dot_size(length(shade) / 2, 1.5)
-  graphics::points(x$sites, pch = 16L, cex = size, col = heat_colours(shade), xpd = NA)
-  graphics::plot(spatstat.geom::as.polygonal(window), add = TRUE)
-  colour_key(heat_colours(-30:30 / 30), c(-largest, largest))
+regression_panels <- function(x, which) {
+  name <- response_name(x)
+  at_sites <- function(values) c(x$sites, list(values = values))
+  list(if (which == "data") {
+    key <- if (is.null(x$settings$points)) name else "points per block"
+    new_panel(x$window, name, at_sites(stored_part(x, "y", "a map of its data")), key)
+  } else {
+    title <- paste("Pearson residuals of", name)
+    new_panel(x$window, title, at_sites(x$residuals), "residual", signed = TRUE)
+  })
+}
+
+# A function of the response, as in log(zinc), is its name.
+response_name <- function(x) {
+  code <- x$formula[[2L]]
+  plain <- code_names(code)
+  if (length(plain) == 0L || plain == "the first layer") deparse1(code) else unname(plain)
 }
 
 #' For each variable, a data frame of its `value`, its `effect`, and perhaps `low` and `high`
@@ -155,7 +153,7 @@ plot_effects <- function(x, ...) {
     at <- if (classes) seq_len(nrow(drawn)) else drawn$value
     labels <- list(xlab = name, ylab = effects_label(x), xaxt = if (classes) "n" else "s")
     open_plot(range(at) + classes * c(-0.5, 0.5), ends, labels, ...)
-    band <- lapply(drawn[c("low", "high")], within_edges, graphics::par("usr")[3:4])
+    band <- lapply(drawn[c("low", "high")], clipped, graphics::par("usr")[3:4])
     if (classes) {
       graphics::axis(1L, at, as.character(drawn$value))
       graphics::segments(at, band$low, at, band$high, lwd = 2)
@@ -178,16 +176,7 @@ autoplot.rs_regress <- function(object, which = "estimates", ...) {
   switch(check_choice(which, regression_plots, "which"),
     estimates = autoplot_estimates(object),
     effects = autoplot_effects(object),
-    residuals = ggplot2::ggplot(
-      data.frame(object$sites, residual = object$residuals),
-      columns_aes(x = "x", y = "y", colour = "residual")
-    ) +
-      ggplot2::geom_point() +
-      ggplot2::scale_colour_gradient2(
-        low = palette_of$below, high = palette_of$above, mid = "grey90"
-      ) +
-      ggplot2::coord_equal() +
-      ggplot2::labs(title = paste("Pearson residuals of", deparse1(object$formula[[2L]])))
+    autoplot_panels(regression_panels(object, which))
   )
 }
 
@@ -202,7 +191,7 @@ autoplot_estimates <- function(x) {
     ggplot2::geom_point(na.rm = TRUE) +
     ggplot2::scale_colour_manual(NULL, values = finding_colours()) +
     ggplot2::labs(
-      title = deparse1(x$formula[[2L]]), x = estimates_label(x), y = NULL,
+      title = response_name(x), x = estimates_label(x), y = NULL,
       caption = selection_label(x)
     )
 }

@@ -30,8 +30,10 @@ regress_species <- function(formula, data, fields, extras, request, checkpoint) 
   on.exit(progress$close())
   chunks <- cut_into_chunks(seq_along(job$members), 1L)
   job$pooled <- job$pooled[c("names", "role")]
+  drawn <- job$drawn
+  job$drawn <- NULL
   found <- run_chunks(fit_species, job, chunks, request$threads, store, "runs", progress)
-  judge_species(do.call(rbind, found), job, read$notes)
+  judge_species(do.call(rbind, found), job, read$notes, drawn)
 }
 
 #' The `ground`, the pixels of each species' `members`, and the model of all of them `pooled`
@@ -44,14 +46,16 @@ read_species <- function(inputs, request) {
     abort("argument", "`mark` needs points as the response. Give the census as `data`.")
   }
   ground <- read_ground(inputs)
-  members <- split(ground$pixel, point_types(ground$pattern, request$mark), drop = TRUE)
+  species <- point_types(ground$pattern, request$mark)
+  members <- split(ground$pixel, species, drop = TRUE)
   if (length(members) == 0L) abort("sparse", "No point has a species. Check the column `mark`.")
   pooled <- silently(points_model(ground, ground$pixel))
+  drawn <- drawable_species(ground$window, ground$pattern, species, ground$maps)
   # Workers need neither the points, nor the workspace in which the formula was written.
   formula <- deparse1(ground$formula)
   ground[c("pattern", "pixel", "formula")] <- list(ground$pattern["arg"], NULL, NULL)
   environment(attr(ground$frame, "terms")) <- baseenv()
-  list(ground = ground, members = members, pooled = pooled, formula = formula)
+  list(ground = ground, members = members, pooled = pooled, formula = formula, drawn = drawn)
 }
 
 #' The rows of some species
@@ -118,8 +122,9 @@ species_rows <- function(found) {
 #' @param rows Data frame from `fit_species()`.
 #' @param job As for `fit_species()`.
 #' @param notes Strings: the reader's remarks.
+#' @param drawn List from `drawable_species()`.
 #' @noRd
-judge_species <- function(rows, job, notes) {
+judge_species <- function(rows, job, notes, drawn) {
   recipe <- job$recipe
   table <- data.frame(
     rows[c("species", "n", "term", "estimate", "conf.low", "conf.high")],
@@ -128,7 +133,7 @@ judge_species <- function(rows, job, notes) {
     standardised = rows$estimate * rows$spread, note = rows$note, row.names = NULL
   )
   new_result_table(table, "rs_regressions", recipe, list(
-    formula = job$formula, adjust = recipe$adjust, notes = notes,
+    formula = job$formula, adjust = recipe$adjust, notes = notes, units = list(drawn),
     least_p = min(rows$least_p, 1, na.rm = TRUE),
     floor_advice = if (all(rows$exhausted, na.rm = TRUE)) "Raise `radius`, use finer maps"
   ))
@@ -152,12 +157,15 @@ judge_species <- function(rows, job, notes) {
 #' @param x,object A result of [rs_regress()] with `mark`.
 #' @param n Whole number: the most rows to print, those with the smallest p-values.
 #' @param most One or two numbers: the most species and terms to draw, those with the most findings.
+#' @param which String: `"effects"` for the heat map, or `"data"` for one species on one map.
+#' @param pair Two strings, with `"data"`: a `species` and a `term`. By default the clearest finding.
 #' @param conf.int Flag: keep the intervals.
 #' @param conf.level Number. It must be 1 - `alpha` of the fit.
 #' @param ... For `plot()`, graphical parameters. Otherwise empty.
 #' @return `plot()` and `autoplot()` draw a heat map of the `standardised` estimates, with a dot
 #'   where `p.adjusted` is at most `alpha`. `summary()` gives a data frame that counts, for each
-#'   term, the species that were `tested`, and those with a `positive` or `negative` finding.
+#'   term, the species that were `tested`, and those with a `positive` or `negative` finding. It
+#'   prints with a paragraph for the methods of a paper.
 #'   `tidy()` gives a plain data frame.
 #' @name randshift-regressions
 NULL
@@ -207,7 +215,10 @@ summary.rs_regressions <- function(object, ...) {
     negative = found & object$estimate < 0
   )
   counts <- rowsum(counts + 0L, object$term, reorder = FALSE)
-  data.frame(term = rownames(counts), counts, row.names = NULL)
+  structure(
+    data.frame(term = rownames(counts), counts, row.names = NULL),
+    methods = methods_of_table(object), class = c("summary.rs_pairs", "data.frame")
+  )
 }
 
 #' The species and terms as the table of pairs that a heat map is drawn from
@@ -227,13 +238,14 @@ as_heat_pairs <- function(x) {
     x[c("direction", "p.value", "p.adjusted")]
   )
   title <- "Change in log intensity per standard deviation"
-  new_result_table(pairs, "rs_pairs", about$recipe, list(method = title))
+  new_result_table(pairs, "rs_pairs", about$recipe, list(title = title, names = about$names))
 }
 
 #' @rdname randshift-regressions
 #' @export
-plot.rs_regressions <- function(x, ..., most = NULL) {
-  plot.rs_pairs(as_heat_pairs(x), ..., most = most)
+plot.rs_regressions <- function(x, ..., most = NULL, which = "effects", pair = NULL) {
+  drawn <- if (identical(which, "effects")) as_heat_pairs(x) else x
+  plot.rs_pairs(drawn, ..., most = most, which = which, pair = pair)
   invisible(x)
 }
 
@@ -242,9 +254,9 @@ plot.rs_regressions <- function(x, ..., most = NULL) {
 
 #' @rdname randshift-regressions
 #' @exportS3Method ggplot2::autoplot
-autoplot.rs_regressions <- function(object, ..., most = 60) {
-  check_dots_empty(...)
-  autoplot.rs_pairs(as_heat_pairs(object), most = most)
+autoplot.rs_regressions <- function(object, ..., most = NULL, which = "effects", pair = NULL) {
+  drawn <- if (identical(which, "effects")) as_heat_pairs(object) else object
+  autoplot.rs_pairs(drawn, ..., most = most, which = which, pair = pair)
 }
 
 #' @rdname randshift-regressions

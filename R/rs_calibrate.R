@@ -61,6 +61,7 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   }
   models <- check_models(x_then_y(model))
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
+  names <- code_names(substitute(x), substitute(y))
   store <- open_checkpoint(checkpoint, list("rs_calibrate", x, y, method, models, runs), request)
   made <- with_notes(with_seed(store$seed, {
     # The simulated data lie in the projected system, and so must all that they are tested with.
@@ -69,7 +70,8 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
     y <- located$inputs$y
     request <- located$request
     test <- function(name) {
-      test_one_pair(x, y, make.unique(labels), vary_request(request, method = name))
+      fit <- test_one_pair(x, y, make.unique(labels), vary_request(request, method = name))
+      with_code_names(fit, names)
     }
     fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
     check_simulable(fits[[1L]]$recipe, x, request)

@@ -58,10 +58,16 @@
 #'   Or a list with a field, or a list of fields, for each image.
 #' @param y Optional points in the same form: all of `x` is then tested against all of `y`. Or a
 #'   list with a map, or a named list of maps, for each image.
-#' @param ... Named arguments of [rs_test()]: `mark` for the column of types, `among`, `trend`,
-#'   `nuisance`, `r`, `window`, `nshifts`, `method = "pcf_residual"` and so on. `window`, `nuisance`
-#'   and `among` may each be a list with an element named for every image. By default each image has
-#'   its pattern's window or the default of [rs_test()], and `r` and `trend` suit the median image.
+#' @param ... Other arguments of [rs_test()], by name: `mark` for the column of types, `nuisance`,
+#'   `nshifts`, `method = "pcf_residual"` and so on. `nuisance` may be a list with an element named
+#'   for every image.
+#' @param among As in [rs_test()]: the places where the points could have been. A table of cells is
+#'   tested among all its cells by default. It may be a list with an element named for every image.
+#' @param trend Number: allow for anything that changes more slowly than this distance. `TRUE` takes
+#'   a tenth of the side of the median image.
+#' @param r Increasing numeric vector: the distances to test. By default they suit the median image.
+#' @param window The surveyed region, as in [rs_test()], or a list with one named for every image.
+#'   By default each image has its pattern's window, or else the rectangle or outline of its points.
 #' @param image Strings: the column or columns that tell the images apart. Not needed for a list, a
 #'   hyperframe, a `SpatialExperiment`, or a `Seurat` object with images. In a list it
 #'   splits each element further.
@@ -122,11 +128,12 @@
 #' @export
 rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NULL,
                       outcome = NULL, covariates = NULL, abundance = NULL, from = NULL, to = NULL,
-                      values = NULL, adjust = "BH", min_points = 5, checkpoint = NULL) {
+                      values = NULL, among = NULL, trend = NULL, r = NULL, window = NULL,
+                      adjust = "BH", min_points = 5, checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give the points of all images.")
   request <- passed_request(
     list(...), names(formals()), from = from, to = to, adjust = adjust, min_points = min_points,
-    values = values
+    values = values, among = among, trend = trend, r = r, window = window
   )
   columns <- list(
     image = image, subject = subject, group = group, outcome = outcome, covariates = covariates,
@@ -140,7 +147,9 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
     identify_run(store, list("rs_cohort", design), without_data(request))
     recipe <- with_seed(store$seed, plan_recipe(design, request))
   })
-  judge_cohort(run_cohort(design, recipe, request$threads, store), made$notes)
+  evidence <- run_cohort(design, recipe, request$threads, store)
+  result <- judge_cohort(evidence, made$notes, lapply(design$units, drawable_unit))
+  with_code_names(result, code_names(substitute(x), substitute(y)))
 }
 
 check_cohort_request <- function(request, columns) {

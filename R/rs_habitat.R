@@ -61,8 +61,10 @@ rs_habitat <- function(x, habitat, ..., mark = NULL, status = c("A", "alive"), q
     alpha = alpha, adjust = adjust, window = window, coords = coords, threads = threads, pool = pool
   )
   label <- label_of(substitute(x), "x")
+  names <- code_names(substitute(x))
   made <- with_notes(read_census(x, habitat, label, request, status_given = !missing(status)))
   design <- made$value
   recipe <- plan_habitat(design, request)
-  judge_habitat(run_habitat(design, recipe, request$threads), made$notes)
+  result <- judge_habitat(run_habitat(design, recipe, request$threads), made$notes)
+  with_code_names(result, names)
 }

@@ -48,7 +48,7 @@ rs_pair <- function(pairs, first, second) {
     }
   })
   fit$notes <- c(about$notes, made$notes)
-  fit
+  with_code_names(fit, about$names)
 }
 
 is_close <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-6, check.attributes = FALSE))

@@ -46,8 +46,9 @@
 #'   see [randshift-inputs].
 #' @param y Optional fields, each tested against each type or field of `x`. Maps of numbers and of
 #'   categories can be mixed.
-#' @param ... Named arguments of [rs_test()], such as `method`, `r` or `window`. `mark` names the
-#'   column of types, and `nshifts` is the most shifts that a pair gets.
+#' @param ... Other arguments of [rs_test()], by name, such as `method` or `nuisance`. `mark` names
+#'   the column of types, and `nshifts` is the most shifts that a pair gets.
+#' @inheritParams rs_test
 #' @param from,to Strings: test only the pairs whose `x` is one of `from` and whose `y` is one of
 #'   `to`. By default all, or the types that `among` names. With `among`, a type that is named in
 #'   both is also tested against itself: is it more or less clustered than a random draw of the
@@ -93,13 +94,14 @@
 #' plot(pairs)
 #' rs_pair(pairs, "hickory", "maple")
 #' @export
-rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, values = NULL, adjust = "BH",
-                     min_points = 5, sequential = TRUE, checkpoint = NULL) {
+rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, values = NULL, among = NULL,
+                     trend = NULL, r = NULL, window = NULL, adjust = "BH", min_points = 5,
+                     sequential = TRUE, checkpoint = NULL) {
   if (missing(x)) abort("argument", "`x` is missing. Give points with types, or several fields.")
   request <- passed_request(
     list(...), names(formals()),
     from = from, to = to, adjust = adjust, min_points = min_points, sequential = sequential,
-    values = values
+    values = values, among = among, trend = trend, r = r, window = window
   )
   labels <- c(label_of(substitute(x), "x"), label_of(substitute(y), "y"))
   store <- open_checkpoint(checkpoint, list("rs_pairs", x, y), request)
@@ -108,5 +110,6 @@ rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, values = NULL, ad
     recipe <- plan_recipe(design, request)
   }))
   evidence <- run_pairs(design, recipe, request$threads, store)
-  judge_pairs(evidence, made$notes, kept_for_pairs(design, request, evidence))
+  result <- judge_pairs(evidence, made$notes, kept_for_pairs(design, request, evidence))
+  with_code_names(result, code_names(substitute(x), substitute(y)))
 }

@@ -194,7 +194,8 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
     shifts = shifts, threads = threads, engine = engine, coords = coords, trend = trend,
     among = among, status = status, by = by, pool = pool, contact = contact
   )
-  test_one_pair(x, if (!missing(y)) y, labels, request)
+  names <- code_names(substitute(x), if (!missing(y)) substitute(y))
+  with_code_names(test_one_pair(x, if (!missing(y)) y, labels, request), names)
 }
 
 #' The whole flow for one pair, which rs_calibrate() repeats

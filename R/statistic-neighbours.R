@@ -94,15 +94,11 @@ inspect_neighbours <- function(study, spec) {
   unit <- only_unit(study)
   problems <- value_problems(unit$layers, 1)
   if (any(nzchar(problems))) abort("sparse", max(problems), " Check its values.")
-  measured <- unit$measurements
-  fixed <- unit$layers[[1L]]
-  group <- measured$groups[[fixed$group]]
-  values <- dense_values(measured$columns[[fixed$column]], measured$count)[group$cells]
   list(
     settings = list(
       cell = cell_sides(unit$tiling), estimator = "background", background = cell_background(study),
-      sites = c(group[c("x", "y")], list(values = values)),
-      scale = if (unit$layers[[2L]]$role != "value") fixed$scale
+      sites = lapply(names(unit$layers), layer_points, unit),
+      scale = if (unit$layers[[2L]]$role != "value") unit$layers[[1L]]$scale
     ),
     unranked = "they leave hardly any neighbours"
   )
@@ -125,7 +121,7 @@ finish_neighbours <- function(result, found) {
   )
   result$statistic[] <- result$observed
   names(result$statistic) <- if (is.null(result$settings[["scale"]])) "correlation" else "mean"
-  result$data$points <- list(result$settings$sites)
+  result$data$points <- result$settings$sites
   result$settings$sites <- NULL
   result
 }
@@ -163,7 +159,7 @@ describe_cell_null <- function(background, labels, unit) {
     if (!is.null(background$contact)) {
       c(", beyond ", number(background$contact), " ", unit_text(unit))
     },
-    if (length(allowed) > 0L) c(", given ", toString(allowed)), "."
+    if (length(allowed) > 0L) c(", given ", paste(allowed, collapse = " and ")), "."
   ))
 }
 

@@ -15,8 +15,9 @@
 #'   for a map of categories, its classes; for many tests, a plain data frame.
 #' * `as.data.frame()`: for a curve, its envelope. Otherwise one row per shift, the observed data
 #'   first, with the shift's `dx` and `dy`, its `value` and its `score`.
-#' * `summary()`: a list of the `test` as one row and the quantiles of the `shifted` values. It
-#'   prints with all the notes, also those that call for no action.
+#' * `summary()`: a list of the `test` as one row, the quantiles of the `shifted` values, and
+#'   `methods`, a paragraph for your paper followed by its references. It prints with all the notes,
+#'   also those that call for no action.
 #' * `as.fv()`: a curve and its envelope as a spatstat function table.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' fit <- rs_test(spatstat.data::amacrine)
@@ -104,7 +105,10 @@ summary.rs_test <- function(object, ...) {
   check_dots_empty(...)
   shifted <- rbind(object$values)[peak_of(object), -1L]
   quantiles <- stats::quantile(shifted, c(0, 0.025, 0.5, 0.975, 1), na.rm = TRUE)
-  summary <- list(test = glance.rs_test(object), shifted = quantiles, result = object)
+  summary <- list(
+    test = glance.rs_test(object), shifted = quantiles, methods = methods_of_test(object),
+    result = object
+  )
   structure(summary, class = "summary.rs_test")
 }
 
@@ -116,6 +120,7 @@ print.summary.rs_test <- function(x, ...) {
   cat("The statistic", if (!is.null(fit$envelope)) peak_text(fit), "is", paste0(observed, "."))
   cat(" Under shifts:\n")
   print(x$shifted, digits = 3L)
+  print_methods(x[["methods"]])
   invisible(x)
 }
 

@@ -6,9 +6,9 @@
 \alias{print.rs_cohort}
 \title{Print and plot a cohort}
 \usage{
-\method{plot}{rs_cohort}(x, pair = NULL, which = c("subjects", "curves"), ...)
+\method{plot}{rs_cohort}(x, pair = NULL, which = c("subjects", "curves"), ..., image = NULL)
 
-autoplot.rs_cohort(object, pair = NULL, which = "subjects", ...)
+autoplot.rs_cohort(object, pair = NULL, which = "subjects", ..., image = NULL)
 
 \method{print}{rs_cohort}(x, n = 20, ...)
 }
@@ -18,9 +18,11 @@ autoplot.rs_cohort(object, pair = NULL, which = "subjects", ...)
 \item{pair}{Two strings: the types \code{x} and \code{y} of one row, or for values such as
 \code{c("Ki67 in tumour", "T")}. A table of one row needs none.}
 
-\item{which}{Strings: \code{"subjects"}, \code{"curves"} or, for \code{plot()}, both.}
+\item{which}{Strings: \code{"subjects"}, \code{"curves"} or, for \code{plot()}, both; or \code{"data"}.}
 
 \item{...}{For \code{plot()}, graphical parameters such as \code{main}.}
+
+\item{image}{String, with \code{"data"}: the image. By default the one with the median effect.}
 
 \item{n}{Whole number: the most rows to print.}
 }
@@ -28,7 +30,7 @@ autoplot.rs_cohort(object, pair = NULL, which = "subjects", ...)
 \code{print()} and \code{plot()} return \code{x}, invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
-Without \code{pair}, a heat map of all pairs, as in \code{\link[=plot.rs_pairs]{plot.rs_pairs()}}. With it, two figures.
+Without \code{pair}, a heat map of all pairs, as in \code{\link[=plot.rs_pairs]{plot.rs_pairs()}}. With it, these figures.
 }
 \details{
 \code{"subjects"} shows each subject's effect at the distance that carries the evidence, with one
@@ -40,6 +42,8 @@ the test is in the table.
 \code{"curves"} shows the effects at all distances. The grey envelope is where the curve would lie
 under the null hypothesis: the pooled curve, that of the group which the pair's \code{contrast} sets
 against the reference, or the t statistic of the outcome.
+
+\code{"data"} maps the pair in one image.
 }
 \examples{
 # Ten patients with two images each. In the treated ones, T cells gather at the tumour.

@@ -11,13 +11,13 @@
 \alias{summary.rs_pairs}
 \title{Print and plot many tests}
 \usage{
-autoplot.rs_pairs(object, ..., most = 60)
+autoplot.rs_pairs(object, ..., most = NULL, which = "effects", pair = NULL)
 
-autoplot.rs_calibration(object, ...)
+autoplot.rs_calibration(object, ..., which = "rates")
 
-\method{plot}{rs_pairs}(x, ..., most = NULL)
+\method{plot}{rs_pairs}(x, ..., most = NULL, which = "effects", pair = NULL)
 
-\method{plot}{rs_calibration}(x, ...)
+\method{plot}{rs_calibration}(x, ..., which = "rates")
 
 \method{print}{rs_pairs}(x, n = 20, ...)
 
@@ -32,13 +32,20 @@ autoplot.rs_calibration(object, ...)
 default as many as the device can label legibly, about 60 in 7 inches; for \code{autoplot()}, 60.
 For all of 300 species, open a device of 30 inches.}
 
+\item{which}{String: \code{"data"} maps the two layers behind a result, in place of its effects or
+rates.}
+
+\item{pair}{Two strings, with \code{"data"}: the names in one row, or for values such as
+\code{c("Ki67 in tumour", "T")}. By default the row with the clearest finding.}
+
 \item{x, object}{A result of \code{\link[=rs_pairs]{rs_pairs()}}, \code{\link[=rs_habitat]{rs_habitat()}} or \code{\link[=rs_calibrate]{rs_calibrate()}}.}
 
 \item{n}{Whole number: the most rows to print.}
 }
 \value{
 \code{print()} and \code{plot()} return \code{x}, invisibly, and \code{autoplot()} a ggplot. \code{summary()} is
-that of the data frame, and prints with all the notes.
+that of the data frame, and prints with all the notes and with a paragraph for the methods of a
+paper, which is its attribute \code{methods}.
 }
 \description{
 Results of \code{\link[=rs_pairs]{rs_pairs()}} and \code{\link[=rs_habitat]{rs_habitat()}} are drawn as a heat map of the effects: red for

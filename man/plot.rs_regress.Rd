@@ -13,7 +13,8 @@ autoplot.rs_regress(object, which = "estimates", ...)
 \item{x, object}{A result of \code{\link[=rs_regress]{rs_regress()}} for one response.}
 
 \item{which}{String. \code{"estimates"} draws each coefficient and its interval, times the standard
-deviation of its column so that they can be compared. \code{"residuals"} maps the Pearson residuals.
+deviation of its column so that they can be compared. \code{"residuals"} maps the Pearson residuals,
+and \code{"data"} the response.
 \code{"effects"} draws how each variable changes the linear predictor, from its median or its first
 class, with the others held at theirs. It has an interval where one coefficient alone acts.}
 

@@ -10,14 +10,18 @@ autoplot.rs_test(object, which = "test", scale = "L", ...)
 \method{plot}{rs_test}(x, which = "test", scale = "L", ...)
 }
 \arguments{
-\item{which}{String. \code{"test"} draws a curve in its global envelope, with the departures marked,
-or a number against the histogram of its shifted scores. \code{"curves"} draws the G curve in an
-envelope of its own, \code{"data"} the data, \code{"shifts"} the score at each shift vector, and
-\code{"variogram"} the variogram with which \code{y} was kriged. For a residual test, \code{"background"} maps
-the two backgrounds and \code{"excess"} colours each point by the \code{score} of its \code{neighbours};
-\code{plot()} draws all three as its \code{"test"}, and \code{"curves"} is the envelope alone. Against a map
-of categories, \code{"test"} shows each class. With \code{window = "points"} it also draws the estimated
-outline.}
+\item{which}{String: the figure.
+\itemize{
+\item \code{"test"}: a curve in its global envelope, with the departures marked; or a number against the
+histogram of its shifted scores; or each class of a map of categories. \code{plot()} adds the maps
+of a residual test, and the outline if that was estimated.
+\item \code{"curves"}: the envelope alone. For G it shows the curve whose mean was tested.
+\item \code{"data"}: a map of the two layers.
+\item \code{"shifts"}: the score at each shift.
+\item \code{"background"} and \code{"excess"}, for a residual test: maps of the two backgrounds, and of each
+point's \code{score} in \code{neighbours}.
+\item \code{"variogram"}: the one with which \code{y} was kriged.
+}}
 
 \item{scale}{String: draw K as \code{"L"}, that is sqrt(K / pi) - r, or as \code{"K"}.}
 

@@ -65,7 +65,8 @@ the ends were sought at the fit's level, and far from it they are approximate.}
 \item \code{as.data.frame()}: \code{term}, \code{estimate}, \code{conf.low}, \code{conf.high} and \code{p.value}, with a row for
 each coefficient. \code{tidy()}: the same with \code{std.error}, and the intervals only if asked.
 \item \code{summary()}: a list of the \code{coefficients}, the further \code{contrasts} and the \code{tests} of whole
-terms. It prints the \code{ordinary} estimates beside ours.
+terms, and \code{methods}, a paragraph for your paper. It prints the \code{ordinary} estimates beside
+ours.
 \item \code{anova()}: the test of each term given all the others, whatever their order; for two fits, that
 of the term by which they differ.
 \item \code{glance()}: one row, with the numbers of sites, terms, significant and untested terms, and the

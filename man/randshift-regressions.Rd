@@ -13,9 +13,15 @@
 
 \method{summary}{rs_regressions}(object, ...)
 
-\method{plot}{rs_regressions}(x, ..., most = NULL)
+\method{plot}{rs_regressions}(x, ..., most = NULL, which = "effects", pair = NULL)
 
-autoplot.rs_regressions(object, ..., most = 60)
+autoplot.rs_regressions(
+  object,
+  ...,
+  most = NULL,
+  which = "effects",
+  pair = NULL
+)
 
 tidy.rs_regressions(x, conf.int = FALSE, conf.level = NULL, ...)
 }
@@ -28,6 +34,10 @@ tidy.rs_regressions(x, conf.int = FALSE, conf.level = NULL, ...)
 
 \item{most}{One or two numbers: the most species and terms to draw, those with the most findings.}
 
+\item{which}{String: \code{"effects"} for the heat map, or \code{"data"} for one species on one map.}
+
+\item{pair}{Two strings, with \code{"data"}: a \code{species} and a \code{term}. By default the clearest finding.}
+
 \item{conf.int}{Flag: keep the intervals.}
 
 \item{conf.level}{Number. It must be 1 - \code{alpha} of the fit.}
@@ -35,7 +45,8 @@ tidy.rs_regressions(x, conf.int = FALSE, conf.level = NULL, ...)
 \value{
 \code{plot()} and \code{autoplot()} draw a heat map of the \code{standardised} estimates, with a dot
 where \code{p.adjusted} is at most \code{alpha}. \code{summary()} gives a data frame that counts, for each
-term, the species that were \code{tested}, and those with a \code{positive} or \code{negative} finding.
+term, the species that were \code{tested}, and those with a \code{positive} or \code{negative} finding. It
+prints with a paragraph for the methods of a paper.
 \code{tidy()} gives a plain data frame.
 }
 \description{

@@ -49,8 +49,9 @@ ones.
 for a map of categories, its classes; for many tests, a plain data frame.
 \item \code{as.data.frame()}: for a curve, its envelope. Otherwise one row per shift, the observed data
 first, with the shift's \code{dx} and \code{dy}, its \code{value} and its \code{score}.
-\item \code{summary()}: a list of the \code{test} as one row and the quantiles of the \code{shifted} values. It
-prints with all the notes, also those that call for no action.
+\item \code{summary()}: a list of the \code{test} as one row, the quantiles of the \code{shifted} values, and
+\code{methods}, a paragraph for your paper followed by its references. It prints with all the notes,
+also those that call for no action.
 \item \code{as.fv()}: a curve and its envelope as a spatstat function table.
 }
 }

@@ -17,6 +17,10 @@ rs_cohort(
   from = NULL,
   to = NULL,
   values = NULL,
+  among = NULL,
+  trend = NULL,
+  r = NULL,
+  window = NULL,
   adjust = "BH",
   min_points = 5,
   checkpoint = NULL
@@ -31,10 +35,9 @@ Or a list with a field, or a list of fields, for each image.}
 \item{y}{Optional points in the same form: all of \code{x} is then tested against all of \code{y}. Or a
 list with a map, or a named list of maps, for each image.}
 
-\item{...}{Named arguments of \code{\link[=rs_test]{rs_test()}}: \code{mark} for the column of types, \code{among}, \code{trend},
-\code{nuisance}, \code{r}, \code{window}, \code{nshifts}, \code{method = "pcf_residual"} and so on. \code{window}, \code{nuisance}
-and \code{among} may each be a list with an element named for every image. By default each image has
-its pattern's window or the default of \code{\link[=rs_test]{rs_test()}}, and \code{r} and \code{trend} suit the median image.}
+\item{...}{Other arguments of \code{\link[=rs_test]{rs_test()}}, by name: \code{mark} for the column of types, \code{nuisance},
+\code{nshifts}, \code{method = "pcf_residual"} and so on. \code{nuisance} may be a list with an element named
+for every image.}
 
 \item{image}{Strings: the column or columns that tell the images apart. Not needed for a list, a
 hyperframe, a \code{SpatialExperiment}, or a \code{Seurat} object with images. In a list it
@@ -62,6 +65,17 @@ cells?}
 \item{values}{Strings: numeric columns or genes, each tested in \code{from} cells against nearness to
 \code{to} cells. Or a table of two columns of such names, as ligand and receptor. \code{x} may then be a
 matrix, with its cells as \code{at}, or a single-cell object. See \link{randshift-values}.}
+
+\item{among}{As in \code{\link[=rs_test]{rs_test()}}: the places where the points could have been. A table of cells is
+tested among all its cells by default. It may be a list with an element named for every image.}
+
+\item{trend}{Number: allow for anything that changes more slowly than this distance. \code{TRUE} takes
+a tenth of the side of the median image.}
+
+\item{r}{Increasing numeric vector: the distances to test. By default they suit the median image.}
+
+\item{window}{The surveyed region, as in \code{\link[=rs_test]{rs_test()}}, or a list with one named for every image.
+By default each image has its pattern's window, or else the rectangle or outline of its points.}
 
 \item{adjust}{String: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 

@@ -14,6 +14,10 @@ rs_pairs(
   from = NULL,
   to = NULL,
   values = NULL,
+  among = NULL,
+  trend = NULL,
+  r = NULL,
+  window = NULL,
   adjust = "BH",
   min_points = 5,
   sequential = TRUE,
@@ -31,8 +35,8 @@ see \link{randshift-inputs}.}
 \item{y}{Optional fields, each tested against each type or field of \code{x}. Maps of numbers and of
 categories can be mixed.}
 
-\item{...}{Named arguments of \code{\link[=rs_test]{rs_test()}}, such as \code{method}, \code{r} or \code{window}. \code{mark} names the
-column of types, and \code{nshifts} is the most shifts that a pair gets.}
+\item{...}{Other arguments of \code{\link[=rs_test]{rs_test()}}, by name, such as \code{method} or \code{nuisance}. \code{mark} names
+the column of types, and \code{nshifts} is the most shifts that a pair gets.}
 
 \item{from, to}{Strings: test only the pairs whose \code{x} is one of \code{from} and whose \code{y} is one of
 \code{to}. By default all, or the types that \code{among} names. With \code{among}, a type that is named in
@@ -42,6 +46,27 @@ cells?}
 \item{values}{Strings: numeric columns or genes, each tested in \code{from} cells against nearness to
 \code{to} cells. Or a table of two columns of such names, as ligand and receptor. \code{x} may then be a
 matrix, with its cells as \code{at}, or a single-cell object. See \link{randshift-values}.}
+
+\item{among}{For two patterns: the only places where their points could have been, usually all
+the cells of a tissue. \code{TRUE} for every point of \code{x}, names of its types, or points. \code{FALSE}
+keeps the window as the background. Names ask the question within a context, such as the immune
+cells. For a type that they leave out it is one-sided: are the cells near it more often of the
+other type than the context's cells are?
+Against a map: the records of a target group, or the controls of some cases.}
+
+\item{trend}{Number, for two patterns: allow for anything that changes more slowly than this
+distance. \code{TRUE} takes a tenth of the window's side. Only distances up to half of it are
+tested, and it cannot remove an edge that is sharper than itself.}
+
+\item{r}{Increasing numeric vector: the distances at which K or G is estimated. By default they
+reach 0.15 of the window's shorter side (or of the root of its area, if that is less): 12 of
+them for \code{"K_count"} and the residual methods, and 50 otherwise. For cells they run from 1.5
+to about 10 times the median distance between nearest neighbours. The G methods restrict their
+mean to the last. Distances beyond half of \code{trend} are left out.}
+
+\item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
+\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
+their rectangle or outline; see \link{randshift-inputs}.}
 
 \item{adjust}{String: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 

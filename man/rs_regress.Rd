@@ -119,6 +119,10 @@ that has them, its coefficient is the slope at broader scales. The slope from pi
 is given as a further contrast.
 \item \strong{Thresholds.} If the response jumps along a numeric term, the fit gets that jump, so that it
 is not credited to another term. The coefficient stays the term's mean slope.
+\item \strong{Uneven spread.} Sites count for less where the terms predict a wider spread. If the
+response is never negative and its spread grows with its mean, each term is estimated with
+weights from the mean that the other terms predict. This undoes a term that multiplies the
+response, as sequencing depth does a count.
 \item \strong{Empty classes.} A class with no points, only zeros or only successes has an infinite
 estimate, a p-value, and no interval.
 }
