@@ -241,8 +241,8 @@ plain_mean_cells <- function() {
 }
 
 halves_cells <- function() {
-  halves <- function(model, x, y) {
-    null_cell(model, "BCI, east on west", function() {
+  halves <- function(model, x, y, tests = default_test) {
+    null_cell(model, "BCI, east on west", tests = tests, function() {
       simulators <- list(x(), y())
       function() lapply(simulators, function(simulate) simulate())
     })
@@ -254,7 +254,7 @@ halves_cells <- function() {
     halves("two species of 30 to 2000 trees", species(0, 30, 2000), species(1, 30, 2000)),
     halves("a species of 3 to 30 trees against a soil map", species(0, 3, 30), soil(1)),
     halves("a species of over 30 trees against a soil map", species(0, 30, Inf), soil(1)),
-    halves("two soil maps", soil(0), soil(1))
+    halves("two soil maps", soil(0), soil(1), c(default_test, by_method("torus", "exact")))
   )
 }
 

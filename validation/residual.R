@@ -205,9 +205,28 @@ edge_cells <- function() {
   )
 }
 
+# Two Poisson patterns follow the real slope, and are tested with an imperfect account of it.
+imperfect_background_cell <- function() {
+  slope <- real_maps[["BCI slope"]]()
+  coarse <- as.im(function(x, y) {
+    blocks <- tapply(slope$v, list(row(slope$v) %/% 10, col(slope$v) %/% 10), mean)
+    blocks[cbind(1 + (y / 5 + 1.5) %/% 10, 1 + (x / 5 + 1.5) %/% 10)]
+  }, slope)
+  tests <- list(
+    "the true map" = list(nuisance = list(slope)), trend = list(trend = TRUE),
+    "the map in pixels of 50 m" = list(nuisance = list(coarse)),
+    "a map of habitats" = list(nuisance = bci_habitats())
+  )
+  residual_cell("1000 Poisson points", "BCI slope", tests = tests, study = "residual limits", function() {
+    density <- density_of(exp(0.5 * slope / sd(slope$v)))
+    thinned_pair(1000, FALSE, density, owin(c(0, 1000), c(0, 500)))
+  })
+}
+
 residual_cells <- function(has_shared) {
   c(
     residual_level_cells(has_shared), edge_cells(),
+    if (has_shared) list(imperfect_background_cell()),
     lapply(c("P2", "P5", "P6"), argument_cost_cell),
     coverage_cells(has_shared), peer_cells()
   )

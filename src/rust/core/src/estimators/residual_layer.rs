@@ -48,6 +48,7 @@ pub struct ResidualLayer {
     pub(super) points: f64,
     /// The sum of the cells' variances.
     pub(super) variance: f64,
+    pub(super) patches: Patches,
     /// If the points are labels on given places.
     pub(super) labels: Option<Labels>,
     /// With a trend: the finest part of the background.
@@ -63,6 +64,7 @@ impl ResidualLayer {
     /// `ground` is given if the background is flat on it.
     pub fn new(mut binned: Binned, ground: Option<Arc<Ground>>, canvas: &Canvas) -> Self {
         let variance = variance(&binned, canvas);
+        let patches = Patches::new(&binned.expected, variance.sum(), canvas);
         let labels = binned.labels.take().map(|all| Labels::new(&all, &binned.expected, &variance));
         let Binned { counts, expected: image, finest, .. } = binned;
         let (of_counts, of_variance) =
@@ -77,7 +79,17 @@ impl ResidualLayer {
             None => Expected::Own { spectrum: canvas.spectrum(&image), image },
         };
         let (occupied, variance) = (Occupied::all(&counts), variance.sum());
-        Self { points, variance, labels, finest, expected, occupied, of_counts, of_variance }
+        Self {
+            points,
+            variance,
+            patches,
+            labels,
+            finest,
+            expected,
+            occupied,
+            of_counts,
+            of_variance,
+        }
     }
 
     /// The fitted rate at a place, if the points are labels.
@@ -136,6 +148,31 @@ impl ResidualLayer {
             [whole, x[i] * rate_y, y[i] * rate_x, both[i] * rate_x * rate_y, variance[i]]
         };
         (0..pairs.len()).map(at).collect()
+    }
+}
+
+/// A patch that fills much of an overlap raises the expected pairs with the observed ones, and so
+/// adds nothing to their difference. Yet it is part of the cells' variances.
+#[derive(Clone, Copy)]
+pub(super) struct Patches {
+    /// The patches' share of the variance, over the variance of the relative density nearby.
+    weight: f64,
+}
+
+impl Patches {
+    /// `variance` is the sum over the cells.
+    fn new(expected: &Array2<f64>, variance: f64, canvas: &Canvas) -> Self {
+        let around = box_sums(expected, canvas.box_like_disc(canvas.reach() / 2.0));
+        let share = (1.0 - expected.sum() / variance).max(0.0);
+        Self {
+            weight: if share > 0.0 { share * (around * expected).sum() / variance } else { 0.0 },
+        }
+    }
+
+    /// How many times too large the variance is in an overlap that has this relative `excess`.
+    #[inline(always)]
+    pub fn overstated(self, excess: f64) -> f64 {
+        1.0 + self.weight * excess * excess
     }
 }
 

@@ -157,6 +157,11 @@ impl<'a> ResidualPair<'a> {
             }
             let [observed, of_x, of_y, predicted] = pairs;
             let expected = if predicted > 0.0 { of_x.max(0.0) * of_y / predicted } else { 0.0 };
+            let overstated = |layer: usize, with_background: f64| match predicted > 0.0 {
+                true => self.layers[layer].patches.overstated(with_background / predicted - 1.0),
+                false => 1.0,
+            };
+            let variance = variance / (overstated(0, of_x) * overstated(1, of_y));
             *out = PairCounts { observed, expected, variance, predicted };
         }
     }

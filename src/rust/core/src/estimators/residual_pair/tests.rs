@@ -42,6 +42,13 @@ fn every_count_equals_a_double_loop_over_cells() {
         };
         let [x, y] = [0, 1].map(bin);
         let variances = [&x, &y].map(|binned| variance(binned, canvas));
+        let half = canvas.box_like_disc(R[2] / 2.0);
+        let in_box = |d: Point| f64::from(d.x.abs() <= half.0 as f64 && d.y.abs() <= half.1 as f64);
+        let patch_weights = [(&x, &variances[0]), (&y, &variances[1])].map(|(layer, variance)| {
+            let of_patches = (variance.sum() - layer.expected.sum()).max(0.0);
+            of_patches * double_loop(&layer.expected, &layer.expected, in_box)
+                / variance.sum().powi(2)
+        });
         let ground = (!bent).then(|| Arc::new(Ground::new(&x.base, canvas)));
         let layers = [0, 1].map(|i| Arc::new(ResidualLayer::new(bin(i), ground.clone(), canvas)));
         let both = ResidualPair::new(layers, None, &plan, &rings, canvas);
@@ -81,6 +88,9 @@ fn every_count_equals_a_double_loop_over_cells() {
                 let close = counts[[0, column]].predicted.powi(2)
                     / (predicted * x.counts.sum() * y.counts.sum());
                 let variance = double_loop(&variances[0], &variances[1], |d| weight(d).powi(2));
+                let excesses = [sum(&x.counts, &y.expected), sum(&x.expected, &y.counts)]
+                    .map(|pairs| pairs / predicted - 1.0);
+                let patches = [0, 1].map(|i| 1.0 + patch_weights[i] * excesses[i].powi(2));
                 let found = counts[[row, column]];
                 for (found, wanted) in [
                     (found.observed, sum(&x.counts, &y.counts)),
@@ -89,7 +99,7 @@ fn every_count_equals_a_double_loop_over_cells() {
                         sum(&x.counts, &y.expected) * sum(&x.expected, &y.counts) / predicted,
                     ),
                     (found.predicted, predicted),
-                    (found.variance, variance / (1.0 + close)),
+                    (found.variance, variance / ((1.0 + close) * patches[0] * patches[1])),
                 ] {
                     assert_near(found, wanted, 1e-7 * (1.0 + wanted), (case, row, column));
                 }
