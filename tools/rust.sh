@@ -1,5 +1,5 @@
 #!/bin/sh
-# rust.sh check              says whether Rust is there and new enough
+# rust.sh check              says whether Rust is there and new enough, and has R's target
 # rust.sh target PLATFORM    names Rust's target for R's platform, if the default may be another
 # rust.sh build FILE         builds the static library FILE; run in src/
 set -eu
@@ -20,6 +20,18 @@ check() {
     [ "${minor:-0}" -ge $needed_minor ] || refuse "it found $version"
     echo "Using $version"
   done
+  [ -z "${R_HOME:-}" ] || check_target
+}
+
+# On Windows, Rust comes with Microsoft's target alone, and R needs the GNU one.
+check_target() {
+  triple=$(target_of_r)
+  [ -n "$triple" ] || return 0
+  if [ ! -d "$(rustc --print target-libdir --target "$triple")" ]; then
+    echo "randshift needs Rust's target $triple, which is not installed." >&2
+    echo "Run \`rustup target add $triple\`, then install randshift again." >&2
+    exit 1
+  fi
 }
 
 native_path() { if command -v cygpath >/dev/null 2>&1; then cygpath -m "$1"; else echo "$1"; fi; }
@@ -33,6 +45,10 @@ target() {
   esac
 }
 
+target_of_r() {
+  target "$("$R_HOME/bin${R_ARCH_BIN:-}/Rscript" --vanilla -e 'cat(R.version$platform)')"
+}
+
 build() {
   # Checks that install the same sources many times name the library that they have built.
   if [ -n "${RANDSHIFT_STATIC_LIBRARY:-}" ]; then
@@ -43,7 +59,7 @@ build() {
   target_dir=${RANDSHIFT_TARGET_DIR:-$here/rust/target}
   output=$1
   built=$target_dir/release
-  triple=$(target "$("$R_HOME/bin/Rscript" --vanilla -e 'cat(R.version$platform)')")
+  triple=$(target_of_r)
   set -- --locked --release --jobs 2 --package randshift --target-dir "$target_dir"
   if [ -n "$triple" ]; then
     set -- "$@" --target "$triple"
@@ -52,7 +68,9 @@ build() {
   case $triple in *windows*)
     # Rust asks the linker for this library, which Rtools has folded into libgcc.
     mkdir -p "$target_dir/stub" && : >"$target_dir/stub/libgcc_eh.a"
-    export LIBRARY_PATH="${LIBRARY_PATH:-}:$target_dir/stub"
+    # The linker is a Windows program, so it takes Windows paths, with semicolons between them.
+    LIBRARY_PATH="${LIBRARY_PATH:+$LIBRARY_PATH;}$(native_path "$target_dir/stub")"
+    export LIBRARY_PATH
   esac
   if [ -f rust/vendor.tar.xz ]; then
     # A release: use the crates that came with it, and write nothing outside this folder.

@@ -3,13 +3,13 @@
 # The first four measure the rates that the table lacks, or that belong to an older revision of a
 # method, and write the table after each cell. An interrupted run resumes from out/validation.
 # `paper` and `all` also repeat Table 5. `slice` tests a live sample of every family of methods,
-# and seeks stale rates. `rules` gives the error rates of the rules for stopping.
+# and checks the stored rates. `rules` gives the error rates of the rules for stopping.
 #
 #   --only=PATTERN  only the cells whose "study: model: window" matches
 #   --redo          measure their rates afresh, stale or not
 #   --list          name the cells and rates that would be measured, and stop
 #   --cores=N       use N cores, and not all
-#   --live          with `slice`, do not seek stale rates
+#   --live          with `slice`, do not check the stored rates
 #
 # With RANDSHIFT_SALT set, the seeds are others, and a copy of the table in out/validation is used.
 
@@ -40,7 +40,8 @@ check_slice <- function() {
   if ("--live" %in% arguments) {
     return(failures)
   }
-  c(failures, report_stale(read_rates(shipped_table)))
+  rates <- read_rates(shipped_table)
+  c(failures, report_stale(rates), report_battery(rates))
 }
 
 measure <- function(cells) {

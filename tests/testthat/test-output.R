@@ -35,7 +35,7 @@ test_that("plots show what they should", {
   expect_match(drawn(plot(fits$g, "curves")), "G(r)", fixed = TRUE)
   for (fit in fits[1:4]) {
     expect_match(drawn(plot(fit, "shifts")), "shift in x")
-    expect_match(drawn(plot(fit, "data")), fit$data.name, fixed = TRUE)
+    expect_match(drawn(plot(fit, "data")), fit$data$labels[[1]], fixed = TRUE)
   }
   expect_match(drawn(plot(fits$pairs)), "(a/b 100%|100% a/b).*significant.*no test")
   expect_match(drawn(plot(fits$habitat)), "low high")
@@ -50,7 +50,7 @@ test_that("autoplot() draws the same data", {
   layer <- function(fit, i) ggplot2::layer_data(ggplot2::autoplot(fit), i)
   page <- function(fit) drawn(print(ggplot2::autoplot(fit)))
   for (fit in fits[1:4]) {
-    expect_match(page(fit), paste0(fit$settings$method, ", p = ", fit$p.value), fixed = TRUE)
+    expect_match(page(fit), paste0(finding_of(fit), ", p = ", fit$p.value), fixed = TRUE)
   }
   as_l <- function(k) sqrt(k / pi) - fits$k$r
   expect_equal(layer(fits$k, 1)$ymax, as_l(fits$k$envelope$high))
@@ -71,6 +71,56 @@ test_that("autoplot() draws the same data", {
   bars <- layer(fits$check, 2)
   expect_equal(c(bars$x, bars$xmin, bars$xmax), with(fits$check, c(rate, low, high)))
   expect_match(page(fits$check), "K_torus")
+})
+
+test_that("titles name the data, and keep the user's own labels as they are", {
+  set.seed(1)
+  trees <- list(oak = uniform(80), elm = uniform(80))
+  fit <- seeded(rs_test(trees$oak, trees[["elm"]], nshifts = 19))
+  for (which in c("test", "data", "shifts")) {
+    page <- drawn(plot(fit, which))
+    expect_match(page, "oak and elm")
+    expect_no_match(page, "trees|K_count")
+  }
+  expect_match(drawn(plot(seeded(rs_test(trees$oak, -field(), nshifts = 19)))), "oak and the second")
+  fusion <- seeded(rs_pairs(stats::setNames(trees, c("BCR::ABL1", "a$b")), nshifts = 19))
+  expect_match(drawn(plot(fusion, which = "data")), "BCR::ABL1 and a$b", fixed = TRUE)
+})
+
+test_that("long labels stay on the page", {
+  names <- paste(strrep("Haematopoietic stem cell ", 3), 1:3)
+  fit <- seeded(rs_pairs(stats::setNames(replicate(3, uniform(60), FALSE), names), nshifts = 19))
+  path <- withr::local_tempfile()
+  withr::with_pdf(path, plot(fit), compress = FALSE, useKerning = FALSE)
+  lines <- grep("Haematopoietic", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  starts <- scan(text = sub("^.* (\\S+ \\S+) Tm .*$", "\\1", lines), quiet = TRUE)
+  expect_length(starts, 12)
+  expect_gte(min(starts), 0)
+})
+
+test_that("every result shows the data behind it", {
+  expect_match(drawn(plot(fits$pairs, which = "data")), "a/b and 100%")
+  expect_match(drawn(plot(fits$habitat, which = "data")), "habitats.*low high")
+  expect_match(drawn(plot(fits$check, which = "data")), "x and y")
+  expect_refusal(plot(fits$pairs, pair = c("a/b", "100%")), "argument", "`pair`")
+  expect_refusal(plot(fits$pairs, which = "data", pair = c("a/b", "e")), "argument", "`pair`")
+  expect_refusal(plot(read_stored("results")$habitat, which = "data"), "input", "earlier")
+  skip_if_not_installed("ggplot2")
+  shown <- ggplot2::autoplot(fits$pairs, which = "data", pair = c("c d", "a/b"))
+  expect_setequal(ggplot2::layer_data(shown, 1)$x, pooled(rs_pair(fits$pairs, "a/b", "c d")$data$points, "x"))
+  for (fit in fits) expect_match(drawn(print(ggplot2::autoplot(fit, which = "data"))), "x")
+})
+
+test_that("a summary ends with the methods that were used, and their references", {
+  methods <- function(...) summary(seeded(rs_test(uniform(200), uniform(200), ...)))$methods
+  plain <- methods(nshifts = 39, r = 1:4 / 40, alpha = 0.1)
+  expect_match(plain[[1]], "4 distances from 0.025 to 0.1 .* 39 random shifts .* 10% level")
+  expect_match(plain[[1]], "adapted from.*repeated at short range")
+  expect_identical(substr(plain[-1], 1, 4), c("Mrkv", "Myll", "The "))
+  expect_no_match(methods("K_torus", 39)[[1]], "adapted|repeated")
+  expect_match(methods(trend = 0.3, nshifts = 39)[[1]], "more slowly than 0.3")
+  expect_match(attr(summary(fits$pairs), "methods")[[1]], "3 pairs.*false discovery rate")
+  expect_output(print(summary(fits$habitat)), "Harms KE")
 })
 
 test_that("results become tables", {

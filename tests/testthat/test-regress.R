@@ -304,6 +304,7 @@ test_that("each species of a census gets the model that it would get alone", {
   expect_equal(unlist(summary(found)[1, -1]), c(tested = 2, positive = 1, negative = 1))
   expect_output(print(found), "2 of 4 tests significant")
   expect_match(drawn(plot(found)), "per standard deviation")
+  expect_match(drawn(plot(found, which = "data", pair = c("up", "v"))), "up and v")
   expect_equal(seeded(census(checkpoint = folder), 2), found)
   expect_refusal(census(select = TRUE), "argument", "`select`")
   local_workers("multicore")
@@ -326,4 +327,17 @@ test_that("a model that cannot be fitted says why", {
   expect_equal(rescaled$table$conf.low[[2]], 1e110 * fit$table$conf.low[[2]], tolerance = 1e-4)
   sites$plain[1:3] <- NA
   expect_warning(rs_regress(plain ~ u, sites, maps, window = box, nshifts = 19), "3 sites")
+})
+
+test_that("a term that multiplies the response gives the others weights from its mean", {
+  set.seed(12)
+  sites <- as.data.frame(uniform(600))
+  sites$depth <- exp(rnorm(600, sd = 0.5))
+  sites$other <- rnorm(600)
+  sites$count <- rpois(600, 20 * sites$depth * exp(0.3 * field()[sites]))
+  request <- new_request("regression")
+  extras <- list(family = NULL, weights = NULL, offset = NULL)
+  model <- quietly(read_model(read_variables(count ~ other + depth, sites, NULL, extras, request)))
+  precision <- fit_for_term(fit_model(model), 1L)$model$precision
+  expect_equal(unname(coef(lm(log(precision) ~ log(sites$depth)))[[2]]), -1, tolerance = 0.1)
 })

@@ -107,3 +107,25 @@ test_that("counts at spots are not related by their depth", {
   expect_lt(abs(mean(found$effect)), 0.02)
   expect_gt(min(test(nuisance = FALSE)$effect), 0.5)
 })
+
+test_that("smooth values are whitened so that two independent sets have a standard score", {
+  set.seed(7)
+  sites <- uniform(100)
+  d <- spatstat.geom::pairdist(sites) / 0.3
+  root <- t(chol((1 + d) * exp(-d) + diag(1e-8, 100)))
+  with_smooth <- c(with_neighbours(sites, neighbour_counts[["lattice"]]), smooth = TRUE)
+  whitened <- replicate(60, {
+    values <- list(x = sites$x, y = sites$y, values = drop(root %*% rnorm(100)))
+    whitened_values(values, NULL, function(sites) with_smooth)$residuals
+  })
+  squares <- crossprod(whitened)^2 / crossprod(whitened^2)
+  expect_equal(mean(squares[upper.tri(squares)]), 1, tolerance = 0.12)
+})
+
+test_that("a district and its island are one site", {
+  set.seed(8)
+  districts <- kronecker(matrix(1:100, 10), matrix(1, 4, 4))
+  districts[1:2, 21:22] <- 100
+  maps <- replicate(2, spatstat.geom::im(matrix(rnorm(100)[districts], 40)), FALSE)
+  expect_equal(seeded(rs_test(maps[[1]], maps[[2]], "whitened", 19))$data$n, 100)
+})

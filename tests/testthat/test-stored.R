@@ -11,7 +11,7 @@ test_that("results in either format print, plot and give their pairs", {
   stored <- read_stored("results")
   for (result in c(stored, read_stored("runs"), read_stored("runs", 2))) {
     expect_output(print(result), number(result$p.value[[1]]), fixed = TRUE)
-    expect_match(drawn(plot(result)), result[["settings"]]$method %||% "significant|False alarms")
+    expect_match(drawn(plot(result)), "p = |significant|False alarms")
   }
   expect_equal(as_curve_set(stored$curve)$r, 3:6 / 40)
   earlier <- list(stored$pairs, read_stored("fields"), read_stored("runs", 2)$both)

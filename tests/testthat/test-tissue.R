@@ -128,3 +128,11 @@ test_that("tumour and CD8 cells are in deficit, by as much as a direct count say
   )
   expect_equal(rbind(found$observed, found$expected), direct, tolerance = 1e-3, ignore_attr = TRUE)
 })
+
+test_that("a sample of the common types estimates all their close pairs", {
+  set.seed(10)
+  cells <- uniform(12000)
+  types <- factor(ifelse(runif(12000) < 0.05 + 0.1 * cells$x, "rare", "common"))
+  count <- function(pairs) pairs(list(x = cells$x, y = cells$y), types, c(0.05, 0.1), 1)[1:2, 1:2, ]
+  expect_lt(max(abs(count(sampled_pairs_by_type) / count(pairs_by_type) - 1)), 0.03)
+})

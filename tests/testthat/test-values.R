@@ -162,3 +162,16 @@ test_that("bad values are refused, and absent ones are named", {
   expect_equal(found$n_y, c(190, 200))
   expect_match(found$note[[2]], "Nothing varies")
 })
+
+test_that("genes that share a patchy depth have the same scores unshifted as shifted", {
+  set.seed(9)
+  cells <- as.data.frame(uniform(800))
+  cells$depth <- ifelse(cells$x < 0.5 & cells$y < 0.5, 20, 1)
+  squares <- replicate(60, {
+    cells[c("a", "b")] <- replicate(2, rpois(800, 3 * cells$depth), FALSE)
+    fit <- quietly(rs_test(cells, mark = c("a", "b"), r = 0.06, nuisance = "depth", nshifts = 19))
+    fit$scores[[1]]^2
+  })
+  # With one variance for all the cells, this mean is about 5.
+  expect_lt(abs(log(mean(squares))), log(1.6))
+})

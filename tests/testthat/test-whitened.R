@@ -1,12 +1,16 @@
 test_that("with every predecessor, the filter is the inverse of the Cholesky factor", {
   set.seed(1)
   sites <- with_neighbours(uniform(40), 39L)
-  correlation <- list(range = 0.4, nugget = 0.2, derivatives = 0)
-  filter <- c(sites["neighbours"], native("filter", c(sites, correlation)))
-  covariance <- 0.8 * exp(-spatstat.geom::pairdist(sites$x, sites$y) / 0.4) + diag(0.2, 40)
   order <- sites$order
-  dense <- solve(t(chol(covariance[order, order])))
-  expect_equal(whiten(diag(40), filter)[order, order], dense, tolerance = 1e-9)
+  d <- spatstat.geom::pairdist(sites$x, sites$y)[order, order] / 0.4
+  for (derivatives in 0:2) {
+    correlation <- list(range = 0.4, nugget = 0.2, derivatives = derivatives)
+    filter <- c(sites["neighbours"], native("filter", c(sites, correlation)))
+    nu <- derivatives + 0.5
+    matern <- 0.8 * 2^(1 - nu) / gamma(nu) * d^nu * besselK(d, nu)
+    diag(matern) <- 1
+    expect_equal(whiten(diag(40), filter)[order, order], solve(t(chol(matern))), tolerance = 1e-9)
+  }
   # Each next site is the farthest from those before it.
   gaps <- spatstat.geom::pairdist(sites$x, sites$y)[order, order]
   farthest <- vapply(
