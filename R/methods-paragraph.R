@@ -230,7 +230,7 @@ calibration_sentences <- function(x, about) {
 #' @noRd
 term_sentences <- function(recipe, nshifts, adjusted) {
   c(
-    "The autocorrelation of the residuals was fitted as exponential with a nugget, and filtered out.",
+    "The autocorrelation of the residuals was fitted by a Matern model with a nugget, and removed.",
     sentence(
       "Each term was tested, given the others, with ", test_name(recipe), ": the part of it that ",
       "the others do not explain was shifted against the residuals up to ", whole(nshifts), " times."

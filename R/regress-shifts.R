@@ -21,7 +21,9 @@ filter_sites <- function(model) {
   if (moves_maps(model)) count <- min(count, affordable)
   found <- with_neighbours(lapply(sites[c("x", "y")], `[`, sweep), count, in_order = TRUE)
   neighbours <- matrix(sweep[found$neighbours], count)[, order(sweep)]
-  c(sites[c("x", "y")], list(neighbours = c(neighbours)))
+  # Counts and presences are never smooth, and a raster's smoothness is that of its interpolation.
+  smooth <- model$linear && (moves_maps(model) || is.null(model$carrier))
+  c(sites[c("x", "y")], list(neighbours = c(neighbours)), if (smooth) list(smooth = TRUE))
 }
 
 #' The unit of a model, with its shifts

@@ -19,10 +19,13 @@
 #'
 #' @section Tests and intervals:
 #' A filter takes the autocorrelation out of the Pearson residuals, as with `method = "whitened"` in
-#' [rs_test()]. To test a value of a coefficient, the model is fitted with it held there. The term,
-#' less its fit on the other terms, is then filtered and shifted against the residuals. The p-value
-#' is that of zero, and the interval holds the values that are not rejected. So it excludes zero
-#' exactly when p is at most `alpha`. An end is infinite if the data cannot rule out that side.
+#' [rs_test()]. Their correlation is exponential, or for measurements at scattered sites a smoother
+#' Matern one if that fits better.
+#'
+#' To test a value of a coefficient, the model is fitted with it held there. The term, less its fit
+#' on the other terms, is then filtered and shifted against the residuals. The p-value is that of
+#' zero, and the interval holds the values that are not rejected. So it excludes zero exactly when p
+#' is at most `alpha`. An end is infinite if the data cannot rule out that side.
 #'
 #' A factor has a contrast for each coefficient, and one of each class against the others. Their
 #' intervals hold all at once, and their p-values allow for that. The factor is significant exactly
@@ -33,8 +36,7 @@
 #' interval. Nor has the intercept: one window says too little about a mean.
 #'
 #' Like any regression, it takes the other terms to be right. What their maps miss can pass for the
-#' effect of a term that is correlated with them. `vignette("methods")` has the measured level,
-#' power and coverage.
+#' effect of a term that is correlated with them. `vignette("methods")` has the measured level.
 #'
 #' @section Estimates:
 #' They solve the estimating equations under the fitted correlation, which for measurements is
@@ -42,7 +44,8 @@
 #'
 #' * **Scale.** The estimates mostly compare nearby places, so they can differ from those of `lm()`
 #'   or `ppm()`, which `summary()` shows beside them. A note gives any that lies outside its
-#'   interval.
+#'   interval. For spatstat's gorilla nests, primary forest has 1.4 more log intensity than
+#'   disturbed ground, where `ppm()` gives 2.1.
 #' * **Noisy maps.** Errors in single pixels would shrink such an estimate. If a term is one map
 #'   that has them, its coefficient is the slope at broader scales. The slope from pixel to pixel
 #'   is given as a further contrast.
@@ -75,7 +78,8 @@
 #'   pattern takes only an `offset`, made of maps.
 #' @param select Flag. `TRUE` drops the term with the largest p-value above `alpha`, refits, and
 #'   repeats. It keeps terms that cannot be tested, and those within an interaction that stays.
-#'   The p-values and intervals that are left do not allow for the selection, and flatter.
+#'   The p-values and intervals that are left do not allow for the selection, so they
+#'   overstate the evidence.
 #' @param mark String: the column of species. Each then gets the same model, on the workers of a
 #'   `future::plan()` if there is one.
 #' @param adjust With `mark`, a method of [p.adjust()]. It is applied to all the rows at once.
@@ -90,7 +94,8 @@
 #' * `dropped`: the terms that `select` dropped, in order, with their `p.value` at that step.
 #' * `coefficients`, `vcov`, `fitted.values` and Pearson `residuals`, at the `sites`.
 #' * `ordinary`: the coefficients for independent sites.
-#' * `correlation`: the `range` and `nugget` of the residuals.
+#' * `correlation`: the `range` and `nugget` of the residuals, and their `derivatives`, which are 0
+#'   for an exponential correlation.
 #' * `recipe`: which test was run, as in [rs_test()].
 #'
 #' With `mark`, a data frame of class `rs_regressions`: see [randshift-regressions].

@@ -30,7 +30,7 @@ no_filter <- function(n) {
 #' The filter under the correlation that fits best
 #'
 #' @param sites List from `with_neighbours()`. With `smooth`, the correlation may be a Matern one
-#'   that is smoother than the exponential.
+#'   that is smoother than the exponential. With `widen`, such a fit gets more predecessors.
 #' @param values Numeric vector, one per site.
 #' @param design Numeric matrix: the columns on which the values' mean depends.
 #' @noRd
@@ -45,7 +45,7 @@ fit_filter <- function(sites, values, design) {
   if (fit$gain < least_gain) {
     return(no_filter(length(values)))
   }
-  if (fit$derivatives > 0) {
+  if (fit$derivatives > 0 && isTRUE(sites[["widen"]])) {
     sites <- with_neighbours(sites, neighbour_counts[["smooth"]])
     fit$weights <- native("filter", c(sites, fit[c("range", "nugget", "derivatives")]))$weights
   }

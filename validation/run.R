@@ -1,9 +1,10 @@
-# Rscript validation/run.R paper | own | battery | all | slice | rules [options]
+# Rscript validation/run.R paper | own | battery | all | slice | rules | page [options]
 #
 # The first four measure the rates that the table lacks, or that belong to an older revision of a
 # method, and write the table after each cell. An interrupted run resumes from out/validation.
 # `paper` and `all` also repeat Table 5. `slice` tests a live sample of every family of methods,
-# and checks the stored rates. `rules` gives the error rates of the rules for stopping.
+# and checks the stored rates. `rules` gives the error rates of the rules for stopping. `page`
+# rewrites the tables of docs/validation.md, as the first four do at their end.
 #
 #   --only=PATTERN  only the cells whose "study: model: window" matches
 #   --redo          measure their rates afresh, stale or not
@@ -18,7 +19,8 @@ suppressMessages(source("validation/studies.R"))
 arguments <- commandArgs(trailingOnly = TRUE)
 is_option <- grepl("^--(only=.*|cores=[0-9]+|redo|list|live)$", arguments)
 stopifnot("Give one part, and only the options in run.R" = sum(!is_option) == 1)
-part <- match.arg(arguments[!is_option], c("paper", "own", "battery", "all", "slice", "rules"))
+tasks <- c("paper", "own", "battery", "all", "slice", "rules", "page")
+part <- match.arg(arguments[!is_option], tasks)
 option <- function(name, otherwise) {
   c(sub("^[^=]*=", "", arguments[startsWith(arguments, paste0("--", name, "="))]), otherwise)[[1]]
 }
@@ -41,7 +43,7 @@ check_slice <- function() {
     return(failures)
   }
   rates <- read_rates(shipped_table)
-  c(failures, report_stale(rates), report_battery(rates))
+  c(failures, report_stale(rates), report_battery(rates), report_page(rates))
 }
 
 measure <- function(cells) {
@@ -61,6 +63,7 @@ measure <- function(cells) {
   }
   failed <- update_table(cells, file, folder, cores)
   rates <- read_rates(file)
+  if (salt == shipped_salt) write_page(rates)
   report_time(rates, cells)
   if (part %in% c("paper", "all")) report_agreement(rates)
   if (part != "battery") report_own_methods(rates)
@@ -71,6 +74,8 @@ measure <- function(cells) {
 
 if (part == "rules") {
   report_rules()
+} else if (part == "page") {
+  write_page(read_rates(shipped_table))
 } else {
   failures <- if (part == "slice") check_slice() else measure(chosen(get(paste0(part, "_cells"))()))
   cat(sprintf("FAILED: %s.\n", failures), sep = "")

@@ -3,7 +3,7 @@ parts <- c(
   "models", "cells", "stopping", "revisions", "runner", "table", "report", "variants", "paper",
   "windows", "sides", "fields", "communities", "real-layers", "battery", "shared-ground", "peers",
   "residual", "tissue", "cohort-pools", "cohorts", "real-cohorts",
-  "whitened", "regression", "inputs", "values", "values-cells", "slice", "bci"
+  "whitened", "regression", "inputs", "values", "values-cells", "slice", "bci", "page"
 )
 for (part in parts) source(file.path("validation", paste0(part, ".R")))
 

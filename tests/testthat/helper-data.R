@@ -62,7 +62,10 @@ in_new_process <- function(code, shell = "", wait = TRUE) {
   script <- tempfile(fileext = ".R")
   paths <- paste(deparse(.libPaths()), collapse = "")
   writeLines(c(paste0(".libPaths(", paths, ")"), "library(randshift)", deparse(code)), script)
-  command <- paste(shell, shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script), "2>&1")
+  # Some of these calls would take hours if nothing stopped them.
+  limit <- if (wait && .Platform$OS.type == "unix" && nzchar(Sys.which("timeout"))) "timeout 120"
+  rscript <- shQuote(file.path(R.home("bin"), "Rscript"))
+  command <- paste(shell, limit, rscript, shQuote(script), "2>&1")
   withr::with_envvar(c(R_TESTS = ""), system(command, intern = wait, wait = wait))
 }
 

@@ -53,6 +53,8 @@ test_that("a time limit frees the work that it stops", {
   setup <- quote({
     x <- scatter(1e5)
     y <- scatter(1e5)
+    # A limit that is reached while R loads a package can be lost.
+    suppressMessages(rs_test(x[1:500], y[1:500], "K_torus", 19))
   })
   call <- quote({
     setTimeLimit(elapsed = 0.3, transient = TRUE)

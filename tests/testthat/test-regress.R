@@ -338,6 +338,7 @@ test_that("a term that multiplies the response gives the others weights from its
   request <- new_request("regression")
   extras <- list(family = NULL, weights = NULL, offset = NULL)
   model <- quietly(read_model(read_variables(count ~ other + depth, sites, NULL, extras, request)))
+  model$sites <- filter_sites(model)
   precision <- fit_for_term(fit_model(model), 1L)$model$precision
   expect_equal(unname(coef(lm(log(precision) ~ log(sites$depth)))[[2]]), -1, tolerance = 0.1)
 })

@@ -45,12 +45,15 @@ test_that("a shift at scattered sites reads the nearest site", {
   set.seed(2)
   sites <- expand.grid(x = 1:12, y = 1:12) + runif(288, -0.05, 0.05)
   sites[c("a", "b")] <- list(rnorm(144), rnorm(144))
-  fit <- silently(rs_test(sites, mark = c("a", "b"), shifts = cbind(c(3, 0), c(0, 2))))
+  scores <- function(...) silently(rs_test(sites, mark = c("a", "b"), ...))$scores
   a <- matrix(sites$a - mean(sites$a), 12)
   b <- matrix(sites$b, 12)
   direct <- function(a, b) sum(a * (b - mean(b))) / sqrt(sum(a^2 * (b - mean(b))^2))
   expected <- c(direct(a, b), direct(a[-(1:3), ], b[1:9, ]), direct(a[, -(1:2)], b[, 1:10]))
-  expect_equal(fit$scores, expected, tolerance = 0.03)
+  found <- c(scores(shifts = cbind(3, 0)), scores(shifts = cbind(0, 2))[[2]])
+  expect_equal(found, expected, tolerance = 0.03)
+  # Several shifts that spread less than independent products are widened until they do.
+  expect_equal(mean(scores(shifts = cbind(c(3, 0), c(0, 2)))[-1]^2), 1)
 })
 
 test_that("a table's columns are tested in pairs, with their own gaps and a nuisance", {
@@ -113,7 +116,7 @@ test_that("smooth values are whitened so that two independent sets have a standa
   sites <- uniform(100)
   d <- spatstat.geom::pairdist(sites) / 0.3
   root <- t(chol((1 + d) * exp(-d) + diag(1e-8, 100)))
-  with_smooth <- c(with_neighbours(sites, neighbour_counts[["lattice"]]), smooth = TRUE)
+  with_smooth <- c(with_neighbours(sites, 6L), smooth = TRUE, widen = TRUE)
   whitened <- replicate(60, {
     values <- list(x = sites$x, y = sites$y, values = drop(root %*% rnorm(100)))
     whitened_values(values, NULL, function(sites) with_smooth)$residuals

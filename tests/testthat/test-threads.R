@@ -59,7 +59,7 @@ test_that("tests run inside mclapply() after threads were used", {
 test_that("an interrupt stops hours of work, after a progress bar, and leaves R usable", {
   skip_on_os("windows")
   skip_on_cran()
-  output <- in_new_process(shell = if (nzchar(Sys.which("timeout"))) "timeout 120" else "", quote({
+  output <- in_new_process(quote({
     options(cli.dynamic = TRUE)
     points <- function(n) spatstat.geom::ppp(runif(n), runif(n), check = FALSE)
     x <- points(1e5)
