@@ -35,7 +35,7 @@ with_abundance <- function(subjects, abundances, types) {
   subjects
 }
 
-# A type with this share of the strongest link explains a pair as well as that one does.
+# A type is a candidate if its link to the groups is at least this share of the strongest type's.
 nearly_as_good <- 0.8
 
 #' The type whose abundance explains a pair's difference between subjects, or NA
@@ -73,7 +73,8 @@ explaining_abundance <- function(summary, images, job, threads) {
   if (max(links) == 0) {
     return(NA_character_)
   }
-  # Shares add up to one, so a change in one type shows in all the others, but less.
+  # Shares add up to one, so a change in one type shows more weakly in all the others. Only the
+  # types with the strongest links are kept.
   type <- names(which.max(spreads * (links >= nearly_as_good * max(links))))
   job$subjects <- with_abundance(job$subjects, job$abundances, type)
   job$study$recipe$permutations <- recipe$permutations[[1L]]

@@ -93,7 +93,7 @@ join_points <- function(layers, columns) {
   list(x = pooled(layers, "x"), y = pooled(layers, "y"), marks = marks)
 }
 
-# Which repeat of its value each element is, counted from one.
+# For each element, how many times its value has occurred so far.
 occurrence <- function(values) {
   sorted <- order(values)
   replace(values, sorted, sequence(rle(values[sorted])$lengths))

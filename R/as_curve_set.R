@@ -18,7 +18,7 @@ as_curve_set <- function(x) {
   x$curve_set
 }
 
-# Pasting these anew would take a tenth of a small test's time.
+# These names are kept, because making them for each call would take a tenth of a small test's time.
 usual_curve_names <- c("obs", paste0("sim", seq_len(999L)))
 
 new_curve_set <- function(r, curves) {

@@ -69,7 +69,8 @@ autoplot_histogram <- function(x) {
   ggplot2::ggplot(scores, columns_aes(x = "score")) +
     ggplot2::geom_histogram(bins = 30L, fill = "grey70", colour = "white") +
     ggplot2::geom_vline(xintercept = x$scores[[1L]], colour = palette_of$above) +
-    ggplot2::labs(title = plot_title(x), x = score_label(x), y = "shifts", caption = "line: observed")
+    ggplot2::labs(title = plot_title(x), x = score_label(x), y = "shifts") +
+    ggplot2::labs(caption = "line: observed")
 }
 
 autoplot_envelope <- function(x, scale) {

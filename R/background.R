@@ -51,7 +51,7 @@ add_background <- function(unit, background, probes) {
 
 with_places <- function(layers, at) Map(function(layer, at) c(layer, list(at = at)), layers, at)
 
-# Runs of whole numbers with these `lengths`, from the one `after`.
+# Consecutive sequences of whole numbers with these `lengths`. The first starts at `after` + 1.
 consecutive <- function(lengths, after = 0L) {
   Map(function(end, n) as.integer(end - n) + seq_len(n), after + cumsum(lengths), lengths)
 }

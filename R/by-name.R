@@ -37,7 +37,7 @@ positions_by_name <- function(labels, names, arg) {
   at
 }
 
-# Subsetting and model fits leave such names, which identify nothing.
+# Names that are only row numbers come from subsetting or from a model fit, and identify nothing.
 are_numbers <- function(labels) all(grepl("^[0-9]+$", labels, useBytes = TRUE))
 
 #' The names of some spots that a set of values also uses, or NULL if the spots have none

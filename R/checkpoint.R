@@ -103,7 +103,8 @@ claim_checkpoint <- function(store, recipe, contents_1 = NULL) {
   if (old) migrate_checkpoint(store, manifest, ours)
 }
 
-# A correction can change what an earlier format took its fingerprint of, so that is not compared.
+# An earlier format may have taken its fingerprint of data that are now read differently, so the
+# fingerprint of an outdated run is not compared.
 is_superseded <- function(manifest, ours) {
   stored <- manifest$recipe
   if (is.null(stored)) {
@@ -134,8 +135,8 @@ chunk_names <- function(store) {
   sub("[.]rds$", "", list.files(store$folder, pattern))
 }
 
-# A link fails if its name is taken, so of two jobs one wins. On a file system without links both
-# may, and then each ignores the other's chunks.
+# Making a file link fails if the name exists, so only one of two competing jobs gets the folder. On
+# a file system without links both may, and then each ignores the other's chunks.
 place_if_absent <- function(from, to) {
   file.link(from, to) || (!file.exists(to) && file.rename(from, to))
 }

@@ -97,7 +97,7 @@ check_shifts <- function(shifts) {
   matrix(as.double(shifts), ncol = 2L)
 }
 
-# A count that is only what this process was `granted` says so, and a worker then uses its own.
+# A default number of threads is marked as `granted`, so that a worker finds its own default.
 check_threads <- function(threads) {
   asked <- threads %||% getOption("randshift.threads")
   checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||

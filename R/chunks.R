@@ -42,7 +42,8 @@ run_on_workers <- function(work, job, chunks, waiting, threads, keep) {
   needs <- unfold(job, reduce = function(value) NULL)
   launch <- function(chunk) {
     task <- list(on_worker, work, job, chunk, threads, if (needs$has_code) rev(.packages()))
-    # The user's globals are put beside this one, and may mask any other name.
+    # The user's global objects are put in the same environment as this one, so it needs a name that
+    # they will not have.
     future::future(
       quote(base::do.call(.randshift_task[[1L]], .randshift_task[-1L])),
       substitute = FALSE, seed = NULL, packages = "randshift",

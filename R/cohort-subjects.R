@@ -86,7 +86,7 @@ average_images <- function(images, units) {
   own <- lapply(images, function(part) part[units$images, , drop = FALSE])
   count <- length(units$images)
   by_unit <- function(values) unname(rowsum(values, units$unit))
-  # A distance that an image lacks gets next to no weight.
+  # Where an image has too few pairs at a distance, it gets almost no weight there.
   lacking <- is.na(own$noise)
   own$effect[is.na(own$effect)] <- 0
   own$noise[lacking] <- own$rough_noise[lacking] <- 1e6 * max(own$noise, na.rm = TRUE)

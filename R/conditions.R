@@ -31,7 +31,7 @@ raise_again <- function(failure) {
   stop(failure)
 }
 
-# What the first error of a session computes for the later ones.
+# A cache that the first error fills, so that later errors are quicker.
 error_cache <- new.env(parent = emptyenv())
 
 # A backtrace would hold the data of a do.call(), and would take longer than most refusals do.
@@ -41,7 +41,7 @@ empty_backtrace <- function() {
   error_cache$backtrace
 }
 
-# The exported functions and the S3 methods, which alone have a dot in their names.
+# The public functions: those that are exported, and the S3 methods. No other name has a dot.
 public_functions <- function() {
   if (is.null(error_cache$public)) {
     names <- c(getNamespaceExports(topenv()), grep(".", ls(topenv()), fixed = TRUE, value = TRUE))

@@ -16,7 +16,7 @@ stated_crs <- function(data) {
 
 is_degrees <- function(wkt) !grepl("PROJC(RS|S)\\[", wkt) && grepl("GEO[GD]C(RS|S)\\[", wkt)
 
-# Whether a step in a system has no one length on the ground.
+# Whether a unit of the coordinates has different lengths in different places, as a degree has.
 is_curved <- function(wkt) {
   is_degrees(wkt) || grepl("Pseudo.Mercator|Mercator_Auxiliary|World.Mercator", wkt)
 }

@@ -55,7 +55,7 @@ placed_at <- function(cells, places, ids, coords = NULL) {
     places <- places[ids, , drop = FALSE]
   }
   places <- as.data.frame(places)
-  # Columns under names that say nothing are x, y and z, in that order.
+  # If the columns' names do not say which axis they are, they are taken as x, y and z.
   found <- find_naming(places, "x", coords, coordinate_names)
   axes <- if (is.null(found)) 1:2 else c(found$x, found$y)
   cells$depths <- if (ncol(places) == 3L) places[[setdiff(1:3, axes)]]

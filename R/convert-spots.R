@@ -169,8 +169,9 @@ can_hold_spots <- function(data) {
   is_table(data) || is_cell_object(data) || inherits(data, c("ppp", "sf", "SpatVector"))
 }
 
-# Values on a lattice are fields if they come bare, with `at`; if the method asks for that; and if
-# they are a table that is no grid and could be nothing else. Otherwise this is NULL.
+# Values on a lattice are read as fields in three cases: they have no coordinates and `at` gives the
+# spots; the method asks for it; or their table is not a full grid and has no other reading.
+# Otherwise this is NULL.
 reason_for_spots <- function(x, request, many) {
   if (!is.null(request$at)) {
     if (is_bare(x, request$coords) && !is_plain_list(x)) "bare"

@@ -129,7 +129,7 @@ living_statuses <- function(values, name, arg) {
   if (!any(alive) || !any(matches_status(values, c("D", "dead")))) {
     return(NULL)
   }
-  # Among grades or classes, A and D are only letters.
+  # A and D mean alive and dead only if the column has no other grades or classes.
   if (any(matches_status(values, c("B", "C")))) {
     abort(
       "input", "By its column ", quoted(name), ", `", arg, "` may have dead stems. Name the ",

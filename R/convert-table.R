@@ -5,7 +5,7 @@ layer_from_table <- function(data, arg, coords, grid) {
   if (!grid && !of_quadrats || length(layer$marks) == 0L || length(layer$x) == 0L) {
     return(layer)
   }
-  # A stray row must not turn a map into points.
+  # One row that lies off the grid must not make a table of pixels be read as points.
   core <- within_frame(layer, frame_without_strays(layer))
   cells <- filled_grid(layer$x[core], layer$y[core])
   if (is.null(cells)) {
@@ -127,7 +127,7 @@ plain_columns <- function(table) {
     if (inherits(values, "integer64")) {
       need_package("bit64", "Reading 64-bit integers")
       text <- as.character(values)
-      # Longer ones are identifiers, which doubles would merge.
+      # Integers beyond this size are identifiers. As doubles, different ones could become equal.
       table[[i]] <- if (any(nchar(text) > 15L, na.rm = TRUE)) text else as.double(text)
     } else if (ncol(values) == 1L) {
       table[[i]] <- values[, 1L]

@@ -1,6 +1,6 @@
-# The one door for users' data. A layer is a list with `arg`, `crs`, `unit` and either
-# `kind = "points"`, `x`, `y`, `marks` (a data frame or NULL) and `window` (or NULL), or
-# `kind = "fields"` and `images`, a list of im.
+# Every input of a user is converted here. A layer is a list with `arg`, `crs`, `unit` and either
+# `kind = "points"`, `x`, `y`, `marks` (a data frame or NULL) and `window` (or NULL), or `kind =
+# "fields"` and `images`, a list of im.
 
 # A table on a grid is a field unless `grid` is FALSE. Lines and polygons become maps of the
 # `ground`, from ground_for_shapes(); without it, polygons are cells.

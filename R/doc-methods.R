@@ -3,7 +3,8 @@
 
 #' Statistics and edge rules
 #'
-#' The definitions behind [rs_test()]. `vignette("methods")` has the measured error rates.
+#' The definitions behind [rs_test()]. `vignette("methods")` says which to choose, and how often
+#' each is wrong.
 #'
 #' `y` moves by +v: a point at p goes to p + v, and a field shows at s its value at s - v. Shifts
 #' are uniform in a disc that the window alone fixes. Where coordinates are rounded, shifts are
@@ -43,7 +44,9 @@
 #' * The expected pairs are E = (Nx, Ly) (Lx, Ny) / (Lx, Ly), as in a contingency table (Hamilton
 #'   1993). `K_count` is drawn as K = pi r^2 O/E.
 #' * The variance V follows each pattern's counting noise and patchiness from place to place. It is
-#'   lowered by the share of the overlap's pairs that are close, which E takes up.
+#'   lowered for two things that E follows, and that so cannot add to O - E: the share of the
+#'   overlap's pairs that are close, and any patch that makes the whole overlap denser or emptier
+#'   than the window.
 #' * An excess scores (O - E) / sqrt(V). A deficit scores the root of its Poisson deviance on the
 #'   same scale, and a shift that finds no pair counts as at least as extreme as data that have
 #'   none. Otherwise clusters that seldom meet would look repulsive.
@@ -173,6 +176,10 @@
 #' scored. Each site stands for its own variance, since both may be noisier in one place. Shifts
 #' are whole pixels. Two fields on one lattice each get a filter of their own, with 6 predecessors.
 #'
+#' If the filter has left no autocorrelation, the scores have a mean square of one. Scattered sites
+#' allow few independent shifts, whose scores can spread less than that by chance. They are then
+#' widened to it.
+#'
 #' The filter gives broad scales little weight. So the fields are also compared unfiltered, and the
 #' printout says if only that finds a relation.
 #'
@@ -222,6 +229,7 @@
 #' | | tail index 2; distant shifts are beyond a quarter of the radius | heavier than the tails measured; near shifts keep the relation |
 #' | | edge weights of at most 100 | as in spatstat |
 #' | cells | `r` from 1.5 to 9.75 spacings, and at most 0.225 of the side | from contact to ten cells |
+#' | | the type that may explain a pair is sought in 3000 cells of each type | it is then tested in all of them |
 #' | | exact distances up to 400 neighbours | beyond that, bins are as good and faster |
 #' | | points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide; pairs of two types are halved too, or lacking at the level 0.01 | real cells have about a twentieth, and independent patterns all |
 #' | | points have a spacing, and a column in `nuisance` implies cells, unless the log density has 3 times the variance of uniform points | beyond that the points are clustered like trees |
@@ -258,10 +266,12 @@
 #' | | fitted on 3000 sites; kept if it gains 1 in log-likelihood | less is noise, and costs power |
 #' | | 5 sites per shift; variances pooled below about 15 | few products give a noisy variance |
 #' | | the short tail is fully guarded at a skewness of 0.4 | that of a count which is often zero |
+#' | | at scattered sites, the shifts' scores have a mean square of at least 1 | that of independent products; less is their own sampling error |
 #' | | weights for a spread that an F test finds at 0.001; at most 10 | depth multiplies both layers |
 #' | regression | 2 points to a block; at least 1000 blocks | the filter must see clusters |
 #' | | 10 predecessors; for maps at under 100 sites one per 10 sites, at least 3 | fewer leave autocorrelation in real species |
-#' | | the shifts' scores have a mean square of at least 1 | that of independent products; less is their own error |
+#' | | weights from the mean if the spread grows as a power of it between 0 and 2 | counting noise gives a half, and patches 1 |
+#' | | Matern correlations of order 1/2, 3/2 or 5/2, also for `sites` | they need no Bessel function |
 #' | | 16 pixels to a site find the nearest one | for terms that are known at the sites alone |
 #' | | a factor's scores are scaled by their middle 95% | those of a rare class have a long tail |
 #' | | a refit stops within 0.2 standard errors | the test's projection takes the last step |
@@ -272,11 +282,12 @@
 #' | | a regular spacing if one value covers a third | its blocks have merged |
 #' | | smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 sites | they grow 2 times under an exponential correlation |
 #' | `response` | 8 classes, from 4096 values; the mean gets 3/4 of the level | a slope loses little power |
-#' | `sites` | 6 predecessors; 16 pixels to a site, or 32 to a polygon | a filter that does not move can afford more |
+#' | `sites` | 6 predecessors, or 20 for a smooth correlation; 16 pixels to a site, or 32 to a polygon | in a smooth field, the nearest sites do not screen off the others |
 #' | | a site reaches as far as the median third neighbour, or half the mean spacing | covers the gaps between sites, and no more |
 #' | `neighbours` | `r` of 1.5, 3, 4.5 and 7.5 spacings, and at most 0.15 of the side; 5 pairs | from contact to a few cells |
 #' | | at least 16,384 bins; up to one to a cell, or 5 to `r`; a shift has a tenth of the pairs | the shifts show only the noise |
 #' | | the short tail is guarded as in whitening; 10 cells of a type for a fit | sparse genes often have no pair |
+#' | | a cell has at least a tenth of its type's variance | the fitted variance can fall below zero |
 #' | counts | 10 columns, the 2000 most abundant; 5% zeros or whole numbers | fewer cannot show a depth |
 #' | | a column keeps 1% of its variance, and is at most half of the total | a column of totals must not weigh infinitely |
 #' | lattices | points within 0.12 steps of a site; a point to 10 sites, or 200 if turned | exports round; fewer hardly show the border |

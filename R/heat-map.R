@@ -4,13 +4,18 @@
 #' @export
 #' @rawNamespace S3method(plot, rs_habitat, plot.rs_pairs)
 plot.rs_pairs <- function(x, ..., most = NULL, which = "effects", pair = NULL) {
-  if (wants_data(which, pair, most)) plot_panels(table_panels(x, pair), ...) else plot_heat(x, most, ...)
+  if (wants_data(which, pair, most)) {
+    plot_panels(table_panels(x, pair), ...)
+  } else {
+    plot_heat(x, most, ...)
+  }
   invisible(x)
 }
 
 wants_data <- function(which, pair, most) {
   data <- check_choice(which, c("effects", "data"), "which") == "data"
-  if (data) refuse_unused(most, "most", "the heat map") else refuse_unused(pair, "pair", "which = \"data\"")
+  refuse_unused(if (data) most, "most", "the heat map")
+  refuse_unused(if (!data) pair, "pair", "which = \"data\"")
   data
 }
 

@@ -18,7 +18,7 @@ compared_summary <- function(images, job, threads) {
     return(new_summary(images, units, "Too few subjects have enough data for this pair."))
   }
   units <- average_images(images, units)
-  # Weights that differed within a subject would favour one of its groups.
+  # A subject has one weight in all its groups. Different weights would bias the comparison.
   if (subjects$within) units$weight[] <- 1 / apply(1 / units$weight, 2L, stats::ave, units$subject)
   spec <- c(question[c("predictors", "contrasts")], list(
     effects = units$effect, weights = units$weight, noise = units$noise,
@@ -101,7 +101,8 @@ judge_group_contrasts <- function(units, test, r) {
   ))
 }
 
-# An arrangement ties with those that only swap the names of groups of one size.
+# Swapping the names of two groups of equal size gives the same statistic, so those permutations
+# tie.
 smallest_group_p <- function(units, test, adjusted, side) {
   swappable <- !is.null(units$group) && !adjusted && side == "two.sided"
   ties <- if (swappable) prod(factorial(tabulate(tabulate(units$group)))) else 1

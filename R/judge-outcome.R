@@ -42,7 +42,8 @@ fit_slope <- function(outcome, columns) {
 fit_hazard <- function(outcome, columns) {
   data <- list(times = survival::Surv(outcome$value, outcome$died), columns = columns)
   formula <- if (ncol(columns) > 0L) times ~ columns else times ~ 1
-  # A coefficient that runs away is still large and of the right sign, and the test needs none.
+  # If the Cox model does not converge, its coefficient is still large and has the right sign. The
+  # p-value does not depend on it.
   fit <- suppressWarnings(survival::coxph(formula, data))
   list(coefficients = fit$coefficients, residuals = unname(fit$residuals))
 }

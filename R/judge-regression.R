@@ -113,7 +113,7 @@ judge_regression <- function(evidence, notes, call, extras) {
   own <- model$role == "term"
   names <- model$names[own]
   coefficients <- balanced_coefficients(fit)
-  # The variance of a mean lies at scales that one window cannot show.
+  # The intercept has no standard error, because a mean varies at scales larger than the window.
   intercept <- stats::setNames(list(list(estimate = coefficients[[1L]])), names[[1L]])
   tests <- c(intercept, all_contrasts(evidence$terms))
   rows <- contrast_table(tests, recipe$alpha)

@@ -42,7 +42,8 @@ judge_bands <- function(bands, scale, unit = 1) {
   )
 }
 
-# A bound is moved on the scale of roots, on which the noise of a count does not grow with it.
+# The interval is computed on the square-root scale, where the variance of a count does not depend
+# on its mean.
 moved_ratio <- function(observed, bound, expected) {
   count <- pmax.int(bound, 0)
   step <- pmax.int((sqrt(observed) - sqrt(count)) / sqrt(expected), -1)
@@ -75,7 +76,7 @@ verdict_on <- function(bands, statistic, both = FALSE, spread = 1) {
 
 interval_columns <- c("effect", "conf.low", "conf.high")
 
-# A whole number of pairs has passed through a ratio.
+# A count of pairs has been divided and multiplied again, so its rounding error is removed.
 zap_rounding <- function(values, of_pairs) {
   nearly_whole <- which(of_pairs & abs(values - round(values)) < 1e-12 * values)
   replace(values, nearly_whole, round(values[nearly_whole]))

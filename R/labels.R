@@ -34,7 +34,7 @@ as_types <- function(values, arg) {
   if (identical(spelt, given) && !anyNA(spelt)) {
     return(values)
   }
-  # A level keeps the position of its right spelling.
+  # A merged level keeps the position of the spelling that was chosen.
   right_first <- order(spelt != given)
   labels <- spelt[sort(right_first[!duplicated(keys[right_first])])]
   labels <- if (ordered) labels[!is.na(labels)] else sorted_labels(labels)

@@ -34,16 +34,16 @@ references <- c(
     "a 50-ha neotropical forest plot. Journal of Ecology, 89, 947-959."
   ),
   "Viladomat et al. 2014" = paste(
-    "Viladomat J, Mazumder R, McInturff A, McCauley DJ, Hastie T (2014). Assessing the significance",
-    "of global and local correlations under spatial autocorrelation: a nonparametric approach.",
-    "Biometrics, 70, 409-418."
+    "Viladomat J, Mazumder R, McInturff A, McCauley DJ, Hastie T (2014). Assessing the",
+    "significance of global and local correlations under spatial autocorrelation: a nonparametric",
+    "approach. Biometrics, 70, 409-418."
   )
 )
 
 print_methods <- function(paragraph) {
   if (length(paragraph) > 0L) {
-    lines <- lapply(paragraph, strwrap, max(getOption("width"), 60L))
-    cat("\nMethods, for a paper:\n", paste0("\n", vapply(lines, paste, "", collapse = "\n"), "\n"), sep = "")
+    cat("\nMethods, for a paper:\n")
+    for (text in paragraph) writeLines(c("", strwrap(text, max(getOption("width"), 60L))))
   }
 }
 
@@ -92,10 +92,13 @@ statistic_sentences <- function(recipe, r, unit) {
 null_sentence <- function(null) if (length(null) > 0L) sentence("The null hypothesis was: ", null)
 
 level_sentence <- function(recipe, adjusted = FALSE) {
-  side <- if (recipe$alternative == "two.sided") "two-sided" else c("one-sided (", recipe$alternative, ")")
+  side <- switch(recipe$alternative,
+    two.sided = "two-sided", c("one-sided (", recipe$alternative, ")")
+  )
   adjustment <- switch(recipe$adjust,
     none = " P-values were not adjusted for the number of tests.",
-    BH = , fdr = " P-values were adjusted to control the false discovery rate (Benjamini-Hochberg).",
+    BH = ,
+    fdr = " P-values were adjusted to control the false discovery rate (Benjamini-Hochberg).",
     c(" P-values were adjusted for the number of tests (", recipe$adjust, ").")
   )
   sentence(
@@ -142,7 +145,8 @@ pairs_sentences <- function(x, about) {
   sparse <- sum(x[["note"]] %in% fallback_note)
   c(
     sentence(
-      "We tested ", counted(about$tests, "pair"), " of layers, x and y, with ", test_name(recipe, TRUE), "."
+      "We tested ", counted(about$tests, "pair"), " of layers, x and y, with ",
+      test_name(recipe, TRUE), "."
     ),
     null_sentence(describe_common_null(about)), statistic_sentences(recipe, recipe$r, about$unit),
     sentence(
@@ -214,11 +218,12 @@ habitat_sentences <- function(x, about) {
 }
 
 calibration_sentences <- function(x, about) {
+  layers <- plain_labels(names(about$models), about$data$data$names)
   sentence(
     "We measured how often ", test_name(about$recipe, TRUE), " reject at the ",
     number(100 * about$alpha), "% level in ", counted(nrow(about$p.values), "simulated pair"),
     " of independent layers. The models were ",
-    paste0(plain_labels(names(about$models), about$data$data$names), ": ", about$models, collapse = "; "), "."
+    paste0(layers, ": ", about$models, collapse = "; "), "."
   )
 }
 
@@ -233,7 +238,8 @@ term_sentences <- function(recipe, nshifts, adjusted) {
     "The autocorrelation of the residuals was fitted by a Matern model with a nugget, and removed.",
     sentence(
       "Each term was tested, given the others, with ", test_name(recipe), ": the part of it that ",
-      "the others do not explain was shifted against the residuals up to ", whole(nshifts), " times."
+      "the others do not explain was shifted against the residuals up to ",
+      counted(nshifts, "time"), "."
     ),
     if (recipe$select) "Terms were dropped one at a time, which the p-values do not allow for.",
     level_sentence(recipe, adjusted)

@@ -1,7 +1,7 @@
 # Null models of two patterns that keep their backgrounds. Each chooses its points from candidates:
 # the places of `among`, or else uniform sites of its own.
 
-# So many candidates to a point, so that runs seldom share one.
+# There are this many candidate sites for each point, so that two runs seldom choose the same site.
 candidates_per_point <- 40
 
 #' The null of two patterns with a background
@@ -58,7 +58,7 @@ fitted_ground <- function(x, y, fit, request) {
   places <- unit$background$places
   at <- lapply(unname(unit$layers), `[[`, "at")
   candidates <- if (!exclusive) {
-    # Shared candidates would be a shared pattern.
+    # Each pattern has its own candidates, because common ones would relate the two.
     probes <- setdiff(which(places$weight == 0), unlist(at))
     unname(split(probes, seq_along(probes) %% 2L))
   } else {
@@ -155,7 +155,7 @@ deal_candidates <- function(parts) {
   }, parts, list(first, !first))
 }
 
-# The candidates race, each at its rate, and the first `n` that are free are taken.
+# This samples `n` free candidates in proportion to their rates, by exponential waiting times.
 simulate_on_ground <- function(ground, parts) {
   taken <- pooled(parts, "at")
   if (ground$exclusive && is.null(taken) && !is.null(parts[[1L]]$rates)) {

@@ -18,7 +18,7 @@ gaussian_model <- function(data) {
   spread <- stats::sd(sites$z)
   scaled <- data.frame(x = sites$x / side, y = sites$y / side, z = (sites$z - centre) / spread)
   fit <- best_variogram(scaled)$model %||% list(psill = c(1, 0), range = c(0, 0.01))
-  # A variogram that never levels off keeps its slope.
+  # If the variogram has no sill within the window, the scale is capped and the slope is kept.
   scale <- min(fit$range[[2L]], 4)
   sds <- spread * sqrt(fit$psill * c(1, scale / fit$range[[2L]]))
   dim <- if (is_image && max(data$dim) <= 128L) data$dim else simulation_dim(outline)

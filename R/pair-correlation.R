@@ -1,4 +1,5 @@
-# The distances at which a pair correlation function is tabulated for K_var. Many have a pole at 0.
+# The distances at which a pair correlation function is tabulated for K_var. Zero is left out,
+# because many such functions are infinite there.
 pcf_distances <- function(window) c(0.25, seq_len(2048L)) * (sqrt(sum(sides_of(window)^2)) / 2048)
 
 #' The user's pair correlation functions as tables, in the order of the patterns

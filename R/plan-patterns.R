@@ -79,8 +79,8 @@ check_correction <- function(statistic, correction) {
 # Two patterns that expect fewer pairs than this within the largest distance are too sparse for K.
 fewest_close_pairs <- 10
 
-# The least product of two patterns' sizes that K can test. Only the window and the numbers of
-# points are consulted, never where the points lie.
+# The least product of two patterns' sizes that K can test. The choice depends only on the window
+# and the numbers of points. Using their positions would bias the test.
 fewest_for_k <- function(unit, r) {
   fewest_close_pairs / native("close_share", pair_counting(unit, r))$share
 }
@@ -93,7 +93,8 @@ auto_pattern_method <- function(unit, r) {
   "G_count"
 }
 
-# More close pairs make K greater and G less. A fall from one to the other must keep the question.
+# More close pairs make K greater and G less, so a one-sided alternative is reversed when G replaces
+# K.
 sided_as_k <- function(request) {
   meanings <- c(greater = "attraction", less = "repulsion")
   side <- match(list(request$alternative), names(meanings))

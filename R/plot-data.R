@@ -2,8 +2,8 @@
 
 #' The panels of two layers
 #'
-#' @param data List of the `window`, the two `labels`, and the layers: `points`, a list of one or two
-#'   with `x`, `y` and perhaps `values`, and the `image` if there is one. `names` is as in
+#' @param data List of the `window`, the two `labels`, and the layers: `points`, a list of one or
+#'   two with `x`, `y` and perhaps `values`, and the `image` if there is one. `names` is as in
 #'   `plain_labels()`.
 #' @param where String or NULL: which image of a cohort they are in.
 #' @noRd
@@ -166,7 +166,8 @@ image_panels <- function(cohort, pair, image) {
   effects <- image_effects(own_column(index, about), index, about)
   tested <- effects[order(effects$effect, na.last = NA), ]
   names <- as.character(tested$image)
-  image <- check_choice(as.character(image %||% names[[ceiling(length(names) / 2)]]), names, "image")
+  image <- as.character(image %||% names[[ceiling(length(names) / 2)]])
+  check_choice(image, names, "image")
   unit_panels(
     about[["units"]][[match(image, levels(effects$image))]], unname(unlist(about$pairs[index, ])),
     about, paste0("image ", image, ": effect ", number(tested$effect[names == image], 2L))

@@ -21,9 +21,10 @@ excess_panel <- function(x) {
   points <- x$neighbours[order(abs(x$neighbours$score)), ]
   types <- unique(x$data$labels)
   set <- factor(points$type, types, plain_labels(types, x$data$names))
+  dots <- list(x = points$x, y = points$y, values = points$score, set = set)
   new_panel(
-    x$data$window, paste("Neighbours", where), c(points[c("x", "y")], values = list(points$score), set = list(set)),
-    "standardised excess", signed = TRUE, caption = "descriptive, not a test"
+    x$data$window, paste("Neighbours", where), dots, "standardised excess", signed = TRUE,
+    caption = "descriptive, not a test"
   )
 }
 

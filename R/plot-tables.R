@@ -36,7 +36,7 @@ rate_axis <- "false-alarm rate, with its 95% interval"
 
 calibration_title <- function(x) {
   fit <- attr(x, "about")[["data"]]
-  paste(c("False alarms on independent data", if (!is.null(fit)) c("like", data_title(fit))), collapse = " ")
+  sentence("False alarms on independent data", if (!is.null(fit)) c(" like ", data_title(fit)))
 }
 
 calibration_panels <- function(x) test_panels(attr(x, "about")[["data"]] %||% refuse_no_data())

@@ -150,8 +150,8 @@ target_system <- function(parts, strays) {
   if (!is.null(flat)) {
     return(c(frame_in(flat$crs), crs = flat$crs, name = paste0("the system of `", flat$arg, "`")))
   }
-  # The mean direction from the Earth's centre knows no date line. It leans to where points are
-  # many.
+  # The mean direction from the Earth's centre also works across the date line. It is pulled towards
+  # dense parts of the data, so it is only a first guess at the centre.
   angles <- region * pi / 180
   across <- mean(cos(angles[, 2L]) * exp(1i * angles[, 1L]))
   leaning <- lambert(c(Arg(across), atan2(mean(sin(angles[, 2L])), Mod(across))) * 180 / pi)

@@ -28,7 +28,7 @@ shared_places <- function(unit) {
   sorted <- tied[order(x[tied], y[tied], method = "radix")]
   type <- rep(seq_along(unit$layers), unit$sizes)[sorted]
   same <- diff(x[sorted]) == 0 & diff(y[sorted]) == 0
-  # A place that is in three or more patterns counts for each and the next.
+  # A place that is in three or more patterns counts once for each consecutive pair of them.
   at <- which(same & diff(type) != 0L)
   pair <- type[at] + as.double(length(unit$layers)) * type[at + 1L]
   site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$found$step)

@@ -34,7 +34,7 @@ read_cohort <- function(x, y, labels, columns, request) {
   typical <- median_window(windows)
   if (is.null(request$window)) check_one_scale(sides, colSums(sizes)[counts], names[counts])
   reach <- max(in_data_unit(request, typical$units)$r %||% default_distances(typical))
-  # A distance that is too long for the median image is the argument's fault.
+  # If `r` is too long even for the median image, the error is about `r` and not about one image.
   cramped <- which(counts)[sides < reach & reach <= window_side(typical)]
   units[cramped] <- list(NULL)
   among <- cohort$images[[1L]]$among

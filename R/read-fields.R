@@ -67,7 +67,7 @@ usable_points <- function(layer, mark, images) {
   frames <- unique(lapply(images, covered_frame))
   usable <- Reduce(`|`, lapply(frames, within_frame, points = layer))
   if (!is.null(mark)) usable <- usable & !is.na(mark_column(layer, mark)[[1L]])
-  # With so few, the test itself says what is wrong.
+  # With so few sites there is no check here, because the test gives a clearer error later.
   if (sum(usable) < 3L) layer else subset_points(layer, usable)
 }
 

@@ -6,7 +6,7 @@ holds_maps <- function(data, coords) {
   if (is_plain_list(first)) {
     holds_maps(first, coords)
   } else if (is_table(first)) {
-    # What is wrong with a table is said when it is read in earnest.
+    # This only looks at the kind of input. Any error is raised when the table is read in full.
     layer <- tryCatch(silently(read_layer(first, "y", coords)), randshift_error = function(e) NULL)
     identical(layer$kind, "fields")
   } else {

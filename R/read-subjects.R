@@ -128,7 +128,8 @@ check_images_as_subjects <- function(stack, subjects) {
   nested <- function(values) {
     if (is.character(values) || is.factor(values)) values <- tolower(tidy_text(valid_text(values)))
     count <- length(unique(values))
-    # Subjects mostly differ in an outcome, so its own column shows which images belong together.
+    # Different subjects rarely have the same outcome, so images with equal outcomes probably come
+    # from one subject.
     fewest <- if (is.null(subjects$group)) 1L else nlevels(group)
     count > fewest && count < length(group) && is.na(first_mixed(group, match(values, values)))
   }

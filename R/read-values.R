@@ -241,7 +241,7 @@ nuisance_at <- function(layer, request) {
 #' @noRd
 read_values <- function(cells, wanted, request, used = NULL) {
   terms <- nuisance_at(cells$layer, request)
-  # Numbers of the user's own may be the depth, or stand in its place.
+  # If `nuisance` has a numeric term, it may be the depth, so no total is added.
   found <- read_value_columns(cells, wanted, request, !any(vapply(terms, is.numeric, NA)))
   if (!is.null(found$totals)) terms <- c(terms, list(total = found$totals$total))
   known <- !Reduce(`|`, lapply(terms, is.na), logical(length(cells$layer$x)))

@@ -1,6 +1,7 @@
 # The classes of a factor: those in which the response is all zero, and the contrasts of the rest.
 
-# It stands for an infinite coefficient. The mean is then zero or one but for rounding.
+# This value stands for an infinite coefficient. With it, the fitted mean is zero or one up to
+# rounding.
 far_coefficient <- 30
 
 #' For each response, -1 or 1 if only that infinity of the predictor would give it, and else 0

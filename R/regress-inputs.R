@@ -174,7 +174,8 @@ model_terms <- function(formula, given) {
   if (length(attr(terms, "term.labels")) == 0L) {
     abort("argument", "`formula` has no term to test. Add one, as in ph ~ elev.")
   }
-  # Written anew, it has lost the variables that `.` brought and `-` took away.
+  # The formula is rebuilt from its terms, so that it does not name variables that were removed with
+  # `-`.
   stats::terms(stats::formula(terms))
 }
 

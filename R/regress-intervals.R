@@ -56,7 +56,7 @@ crossings_of <- function(values, leads) {
     values <- values[sorted]
     leads <- leads[, sorted, drop = FALSE]
     passed <- leads <= 0 & rep(values > 0, each = nrow(leads))
-    # Beyond the last value, the last stretch is carried on.
+    # Beyond the last value that was tested, the scores are extrapolated linearly.
     passed[, length(values)] <- TRUE
     after <- max.col(passed, "first")
     before <- pmax(after - 1L, 1L)
@@ -98,7 +98,8 @@ invert_test <- function(test, alpha) {
   reach <- -stats::qnorm(alpha / 2 / test$family_size) * test$error
   ends <- estimate + sides * reach
   for (round in seq_len(most_rounds)) {
-    # A far end is approached in strides, since the score may level off before it.
+    # A distant end of the interval is approached in limited steps, since the score may level off
+    # before it.
     strides <- 3 * pmax(sides * (range(values) - estimate), reach)
     limits <- estimate + sides * pmin(strides, max(trial_distances) * test$error)
     wanted <- pmin(pmax(Filter(Negate(is_known), ends), limits[[1L]]), limits[[2L]])

@@ -63,7 +63,8 @@ jump_gainer <- function(filter, scale, residuals, basis) {
     from_top <- order(values, decreasing = TRUE)
     place <- order(from_top)
     sums_of <- function(column) cumsum(products[from_top, column])
-    # As a site joins the step, its weight is added to each row of the filter that uses it.
+    # As the threshold passes a site, that site's weight is added to each row of the filter that
+    # uses it.
     joining <- order(row, place[used])
     added <- weights[joining]
     so_far <- cumsum(added)

@@ -51,7 +51,7 @@ fine_parts <- function(frame, maps) {
 #' @param values Numeric matrix.
 #' @noRd
 has_pixel_noise <- function(values) {
-  # A nugget cannot be told from fewer.
+  # With fewer pixels, noise cannot be told from pattern.
   fewest_pixels <- 200
   if (sum(!is.na(values)) < fewest_pixels) {
     return(FALSE)
@@ -63,7 +63,8 @@ has_pixel_noise <- function(values) {
     mean(squares, na.rm = TRUE) / choose(2 * order, order)
   }
   bends <- vapply(1:3, roughness, 0, order = 2L)
-  # Those of a rough map grow as the lag, and those of a smooth one as its fourth power.
+  # Squared second differences grow in proportion to the lag in a rough map, and to its fourth power
+  # in a smooth one.
   noise <- solve(outer(1:3, c(0, 1, 4), `^`), bends)[[1L]]
   least <- max(bends[[1L]] / 4, roughness(1L, 1L) / 20)
   isTRUE(noise > least && noise < stats::var(c(values), na.rm = TRUE) / 2)

@@ -81,7 +81,9 @@ plot_estimates <- function(x, ...) {
   )
   infinite <- which(is.infinite(table$estimate))
   if (length(infinite) > 0L) graphics::text(0, height[infinite], table$estimate[infinite], pos = 4L)
-  graphics::axis(2L, height, table$term, las = 1L, tick = FALSE, gap.axis = -1, cex.axis = names$size)
+  graphics::axis(
+    2L, height, table$term, las = 1L, tick = FALSE, gap.axis = -1, cex.axis = names$size
+  )
   p_values <- ifelse(is.na(table$p.value), "no test", paste("p =", number(table$p.value, 2L)))
   graphics::mtext(p_values, 4L, 0.4, at = height, las = 1L, cex = 0.8 * graphics::par("cex"))
 }

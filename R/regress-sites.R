@@ -220,7 +220,8 @@ carrier_of_maps <- function(model, table) {
   places <- pixels_around(image, model$window$owin)
   there <- variables_at(places, maps, axes = predictor$axes)
   complete <- which(stats::complete.cases(there))
-  # The sites come first, which shows whether a term means the same beside other rows.
+  # The term is evaluated at the sites and the pixels together. If its values at the sites then
+  # change, it depends on the other rows, as scale() does.
   rows <- c(seq_len(nrow(table)), rep(1L, length(complete)))
   both <- lapply(table, `[`, rows)
   for (name in names(there)) {

@@ -158,7 +158,8 @@ judge_species <- function(rows, job, notes, drawn) {
 #' @param n Whole number: the most rows to print, those with the smallest p-values.
 #' @param most One or two numbers: the most species and terms to draw, those with the most findings.
 #' @param which String: `"effects"` for the heat map, or `"data"` for one species on one map.
-#' @param pair Two strings, with `"data"`: a `species` and a `term`. By default the clearest finding.
+#' @param pair Two strings, with `"data"`: a `species` and a `term`. By default those of the
+#'   clearest finding.
 #' @param conf.int Flag: keep the intervals.
 #' @param conf.level Number. It must be 1 - `alpha` of the fit.
 #' @param ... For `plot()`, graphical parameters. Otherwise empty.

@@ -1,6 +1,6 @@
 # Rasters that are finer than the data behind them. Whitening leaves of such a raster only its jumps
-# and kinks. Where two have those in the same places, only the unshifted data have them in register,
-# and the test fails. So they are compared at one site for each unit of the data.
+# and kinks. Where two have those in the same places, they coincide only in the unshifted data,
+# which gives false alarms. So they are compared at one site for each unit of the data.
 
 # A smooth raster is not thinned to fewer sites than this.
 fewest_thinned <- 50
@@ -32,7 +32,7 @@ native_sites <- function(sites, fixed, moving, scattered = FALSE) {
       return(NULL)
     }
     kept <- one_per_unit(own, units, grid, scattered)
-    # A plane has no bends.
+    # A map that is a plane has no sharp bends, so the middle of each unit is used.
     if (length(kept) < fewest_to_whiten) kept <- one_per_unit(own, units, grid, TRUE)
     if (length(kept) < sum(!is.na(own$values %||% own$x))) {
       note(

@@ -1,31 +1,47 @@
 #' Random shift test of independence
 #'
-#' Tests whether two point patterns, two fields, or points and a covariate are related. `y` is
-#' shifted against `x` many times, which keeps the autocorrelation of each and breaks any link
-#' between them, and the observed statistic is ranked among the shifted ones. At least one of
-#' the two must be stationary, apart from what `trend`, `among` and `nuisance` allow for.
+#' Tests whether two spatial layers are related: two point patterns, two fields, points and a map,
+#' or values at points. `y` is moved against `x` many times. That keeps the patches of each and
+#' breaks any link between them. The test asks whether the data stand out among their shifted
+#' copies.
 #'
-#' | `x` | `y` | question | `method` |
+#' At least one of the two layers must be stationary, which means alike throughout the window, apart
+#' from what `trend`, `among` and `nuisance` allow for.
+#'
+#' | `x` | `y` | question | default `method` |
 #' |---|---|---|---|
-#' | points | points | are they independent? | `K_` or `G_` + an edge rule, as in `"K_count"` |
-#' | points | points | beyond the ground they share? | `"K_residual"`, `"pcf_residual"` |
-#' | field | field | are they independent? | an edge rule, `"whitened"`, `"viladomat"` |
-#' | points, with `mark` | field or samples | do the marks depend on it? | the same |
-#' | points | field, lines or polygons | do they follow it? | `"response"`; rules but `"var"` |
-#' | sites or polygons, with two `mark`s | none | are the two related there? | `"sites"` |
+#' | points | points | are they independent? | `"K_count"` |
+#' | points | points | are they, beyond the ground that they share? | `"K_residual"` |
+#' | points | a field, lines or polygons | do the points follow it? | `"response"` |
+#' | a field | a field | are they independent? | `"count"` |
+#' | points, with `mark` | a field, or samples of one | do the marks depend on it? | `"count"` |
+#' | sites or polygons, with two `mark`s | none | are the two columns related? | `"sites"` |
 #' | points, with `mark` | points | do marks depend on neighbours within `r`? | `"neighbours"` |
-#' | points, a field or categories | categories | which classes go with it? | the same |
+#' | points, a field or categories | categories | which classes go with it? | `"count"` |
 #'
-#' The edge rules are `torus`, `minus`, `count`, `var`, `ker` and `exact`; there is no `G_var`.
-#' [randshift-methods] defines them and the statistics, and `vignette("methods")` gives their
-#' measured false-alarm rates and power. [randshift-inputs] lists the forms that data can take,
-#' and [randshift-values] has the tests of measurements.
+#' `vignette("methods")` says when to choose another method, and [randshift-methods] defines them
+#' all. [randshift-inputs] lists the forms that data can take, and [randshift-values] explains the
+#' tests of measurements.
 #'
-#' @section One verdict:
-#' The `effect`, its interval, the `direction` and the p-value all come from the same shifts. The
-#' interval excludes zero exactly when p is at most `alpha`, and then all have one sign. For a curve
-#' they are read at the distance where it departs most, and the interval holds at all distances at
-#' once. [randshift-methods] defines each effect.
+#' @section The arguments by purpose:
+#' Most calls need only `x`, `y`, and perhaps `window`. The arguments after `...` are listed in the
+#' order of these groups.
+#'
+#' | to say | use |
+#' |---|---|
+#' | what the data are | `x`, `y`, `window`, `mark`, `at`, `coords`, `status`, `pool`, `by` |
+#' | what to allow for | `trend`, `among`, `nuisance`, `contact` |
+#' | what to ask | `r`, `alternative`, `alpha` |
+#' | which test to use | `method`, `statistic`, `correction`, `bandwidth`, `pcf` |
+#' | how to shift | `nshifts`, `radius`, `shifts` |
+#' | how to compute it | `threads`, `engine` |
+#'
+#' @section Reading the result:
+#' The `effect`, its interval, the `direction` and the p-value all come from the same shifts, so
+#' they agree. The interval excludes zero exactly when p is at most `alpha`. Where the test covers
+#' several distances, the effect is read at the one where the data depart most, and the interval
+#' allows for that choice. [randshift-methods] defines each effect. `summary()` ends with a
+#' paragraph for the methods section of a paper.
 #'
 #' @section Two answers for two patterns:
 #' One plot cannot tell a relation at broad scales from a trend that both patterns follow. So the
@@ -53,13 +69,18 @@
 #' @param y Points, a field or shapes. It is shifted. Leave it out if `x` has exactly two types of
 #'   points, to test the first against the second. With `mark`, points with numeric marks are
 #'   samples of a field, which [rs_krige()] interpolates.
-#' @param method String. `"auto"` takes `"K_count"` for two patterns (`"G_count"` if they
-#'   expect under 10 close pairs, `"K_residual"` with `trend`, `among` or `nuisance`),
-#'   `"response"` for points against a map of numbers with no `statistic` or `nuisance`, the one
-#'   method that [randshift-values] names for its inputs, and `"count"` otherwise.
-#'   `"K_count"` and `"K_residual"` are one test, drawn as K or as a ratio.
-#'   Prefer `"whitened"` for smooth fields, where it has far more power, unless you expect a
-#'   relation at broad scales alone. It is the default for values on a lattice of spots.
+#' @param method String. `"auto"` takes the default in the table below, or `"G_count"` for two
+#'   patterns that expect under 10 close pairs.
+#'
+#'   The other methods are named after their edge rule, which says what happens to the part that a
+#'   shift moves out of the window: `"torus"`, `"minus"`, `"count"`, `"var"`, `"ker"` or `"exact"`.
+#'   For two patterns, put `K_` (close pairs) or `G_` (nearest neighbours) before the rule, as in
+#'   `"K_torus"`; there is no `"G_var"`. `"K_residual"` is `"K_count"` drawn as a ratio, and
+#'   `"pcf_residual"` counts the pairs at each distance in place of those within it.
+#'
+#'   Fields and marks also take `"viladomat"` and `"whitened"`. Prefer `"whitened"` for smooth
+#'   fields, where it has far more power, unless you expect a relation at broad scales alone. It is
+#'   the default for values on a lattice of spots.
 #' @param nshifts Whole number of random shifts.
 #' @param radius Number: the longest shift, in the data's units. By default half the window's
 #'   shorter side, or less in an irregular window; `minus` and `exact` have defaults of their own.
@@ -90,26 +111,31 @@
 #'   an `fv` object, or `NULL` to estimate it.
 #' @param at Points: the sites at which a field `x` is read (by default every pixel), the spots
 #'   of values that come without coordinates, or the test points of `"tau"`.
-#' @param mark String, or `TRUE` for the only column: the numeric marks to test, or without `y`
-#'   the column of types. Two strings name a column of `x` and one of `y`, or without `y` two
-#'   columns of 0 and 1, or two of numbers.
-#' @param nuisance What to allow for. When `y` is a field: a list of fields or, for points, also
-#'   a fitted `ppm` or `kppm` or a single image of the intensity. For two patterns: fields, maps of
-#'   categories, polygons, fitted `ppm` or `kppm`, with `among` also names of the points' columns
-#'   (such as a compartment), or a list of these. Each pattern's density is fitted on all of them.
-#'   For values at sites or on cells: names of columns, or maps; `FALSE` for not even their total.
+#' @param mark String: the column of numbers to test, or without `y` the column of types. `TRUE`
+#'   takes the only column. Two strings name a column of `x` and one of `y`. Without `y` they name
+#'   two columns of numbers, or two types that each have a column of 0 and 1.
+#' @param nuisance What to allow for.
+#'   * For two patterns: fields, maps of categories, polygons, a fitted `ppm` or `kppm`, or a list
+#'     of these. Each pattern's density is fitted to all of them. For cells it may also name a
+#'     column, such as the compartment.
+#'   * Against a field: a list of fields. Points also take a fitted `ppm` or `kppm`, or a single
+#'     image of their intensity.
+#'   * For values at sites or on cells: names of columns, or maps. `FALSE` turns off the default of
+#'     allowing for each cell's total count.
 #' @param contact Number, for values against their neighbours: leave out the pairs that are this
 #'   close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
 #'   them.
 #' @param trend Number, for two patterns: allow for anything that changes more slowly than this
 #'   distance. `TRUE` takes a tenth of the window's side. Only distances up to half of it are
 #'   tested, and it cannot remove an edge that is sharper than itself.
-#' @param among For two patterns: the only places where their points could have been, usually all
-#'   the cells of a tissue. `TRUE` for every point of `x`, names of its types, or points. `FALSE`
-#'   keeps the window as the background. Names ask the question within a context, such as the immune
-#'   cells. For a type that they leave out it is one-sided: are the cells near it more often of the
-#'   other type than the context's cells are?
-#'   Against a map: the records of a target group, or the controls of some cases.
+#' @param among The only places where the points could have been, usually all the cells of a tissue:
+#'   `TRUE` for every point of `x`, the names of some of its types, or a set of points. `FALSE` lets
+#'   them be anywhere in the window. For points against a map, give the records of a target group,
+#'   or the controls of some cases.
+#'
+#'   Names ask the question within a context, such as the immune cells. If the context leaves out
+#'   one of the two types, the question is one-sided: are the context's cells near that type more
+#'   often of the other type than its cells elsewhere?
 #' @param window The surveyed region: an `owin`, sf or terra polygons, a bounding box, or
 #'   `c(xmin, xmax, ymin, ymax)`; `"points"` estimates it. By default that of the data, or else
 #'   their rectangle or outline; see [randshift-inputs].
@@ -121,10 +147,11 @@
 #'   Pearson's correlation at every pixel. `"K_count"` always works on a grid.
 #' @param coords Two strings: the coordinate columns of data frames and single-cell objects.
 #' @param status Strings: the values of a column `status`, in any letter case, that are kept. By
-#'   default those of the living stems if there are dead ones, and otherwise all.
-#' @param pool Strings: columns that split the points into sets on top of each other, as images or
-#'   censuses would, but whose sets do share their ground and are to be tested as one.
-#' @param by String, for polygons: `"cover"` (the default) or `"distance"`. It overrides classes.
+#'   default dead stems are left out.
+#' @param pool Strings: columns to ignore although they split the points into sets that lie on top of
+#'   each other. Such sets are usually separate images or censuses, and are otherwise refused.
+#' @param by String, for polygons: test their `"cover"` (the default), or the `"distance"` to
+#'   them. Either one ignores their columns.
 #'
 #' @return A list of class `c("rs_test", "htest")`, with
 #'
@@ -179,11 +206,12 @@
 #' rs_test(spatstat.data::bei, terrain$grad, nuisance = terrain["elev"])
 #' @export
 rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NULL, ...,
-                    statistic = NULL, alternative = "two.sided", alpha = 0.05,
-                    correction = NULL, bandwidth = NULL, pcf = NULL, at = NULL, mark = NULL,
-                    nuisance = NULL, window = NULL, shifts = NULL, threads = NULL,
-                    engine = "auto", coords = NULL, trend = NULL, among = NULL, status = NULL,
-                    by = NULL, pool = NULL, contact = NULL) {
+                    window = NULL, mark = NULL, at = NULL, coords = NULL, status = NULL,
+                    pool = NULL, by = NULL,
+                    trend = NULL, among = NULL, nuisance = NULL, contact = NULL,
+                    alternative = "two.sided", alpha = 0.05,
+                    statistic = NULL, correction = NULL, bandwidth = NULL, pcf = NULL,
+                    shifts = NULL, threads = NULL, engine = "auto") {
   check_dots_empty(...)
   if (missing(x)) abort("argument", "`x` is missing. Give points or a field.")
   labels <- c(label_of(substitute(x), "x"), if (!missing(y)) label_of(substitute(y), "y"))

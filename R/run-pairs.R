@@ -12,7 +12,8 @@
 #'   `notes`.
 #' @noRd
 run_pairs <- function(design, recipe, threads, store = NULL) {
-  # What is said of the checkpoint is no note, so that a resumed result equals a fresh one.
+  # Messages about the checkpoint are not kept as notes, so that a resumed result equals a fresh
+  # one.
   prepared <- with_notes({
     study <- prepare_study(design, recipe)
     symmetric <- if (!design$pairs$crossed) is_symmetric(recipe, only_unit(study))

@@ -85,7 +85,8 @@ suspect_type <- function(tables, pair, types) {
   }))
   effects <- (1 + pair$effect) * expected[[1L]] / expected[1L + seq_along(types)] - 1
   best <- which.min(replace(abs(effects), own, NA))
-  # An effect that stays far outside the noise needs no test to show that it stays.
+  # If the effect without the third type is still far beyond its interval's width, the pair is not
+  # tested again.
   noise <- min(abs(c(pair$conf.low, pair$conf.high) - pair$effect))
   if (isTRUE(abs(effects[best]) < min(abs(pair$effect) / 2, 2 * noise))) best else NA_integer_
 }

@@ -106,7 +106,7 @@ shift_support <- function(images, window, recipe) {
   alike <- !is.null(lattice_of(images[[1L]])) & duplicated(gaps)
   has_value <- function(image) !is.na(look_up(image, centres))
   known <- inside & Reduce(`|`, lapply(images[!alike], has_value))
-  # Blocks of probes, so that scattered gaps do not count.
+  # Probes are grouped in blocks, so that single missing pixels do not count as gaps.
   block <- rep(seq_len(64L), each = 3L)
   blocks <- unname(t(rowsum(t(rowsum(matrix(known + 0, 192L), block)), block)) > 0)
   if (!any(known) || 9 * sum(blocks) > 0.9 * sum(inside)) {

@@ -141,6 +141,7 @@ background_of <- function(image, outside) {
     ))
   }
   flat <- blank & around(around(around(blank, `&`), `|`), `|`)
-  # Where the value also occurs all over the specimen, as a count of zero does, it is data there.
+  # If the background's value also occurs all over the specimen, as a count of zero does, those
+  # pixels are kept.
   if (sum(flat) > 0.9 * sum(blank)) blank else flat
 }

@@ -1,6 +1,7 @@
 # Tables that hold several images, plots or censuses on top of each other.
 
-# Names settle what the rows leave open: a table sorted by such a column looks stacked too.
+# The order of the rows is not proof, since a table may just be sorted by a column. The column's
+# name then decides.
 names_of_traits <- paste0(
   "^(sp|marks|name|parent|dbh|label|(global)?z)$|species|genus|family|latin|mnemonic|common|taxon|",
   "type|class|status|stem|sex|stage|habitat|cluster|lineage|gene|identity|soil|cover|veg|landuse|",
@@ -8,7 +9,8 @@ names_of_traits <- paste0(
 )
 names_of_images <- "(^| )(image|img|sample|slide|core|fov|roi|file|plot|census|patient|donor)"
 
-# Names as words in lower case, so that "imageID" names an image and "score" no core.
+# Names are split into lower-case words, so that "imageID" matches "image" but "score" does not
+# match "core".
 name_words <- function(names) {
   tolower(gsub("[^A-Za-z]+|(?<=[a-z])(?=[A-Z])", " ", valid_text(names), perl = TRUE))
 }
@@ -152,7 +154,8 @@ closest_pairs <- function(points) {
   )
 }
 
-# Cells of one image cannot lie very close, so in a stack the closest are of different images.
+# Cells of one image cannot overlap, so in stacked images the closest pairs come from different
+# images.
 only_meets_others <- function(values, close) {
   group <- match(values[close$rows], unique(values[close$rows]))
   by_chance <- sum((tabulate(group) / length(group))^2)

@@ -78,7 +78,8 @@ function_baselines <- function(study, spec, table, results, over_shifts, kept) {
     )
   }))
   part <- function(name) do.call(cbind, lapply(found, `[[`, name))
-  # So few draws leave each spread noisy, so it is fitted to that of the data and to their number.
+  # Each standard deviation comes from few draws, so it is smoothed by a regression on the data's
+  # spread and size.
   terms <- cbind(1, log(t(part("of_data"))), log(table$sizes))
   spreads <- apply(log(part("spread")), 1L, function(own) {
     known <- is.finite(own + rowSums(terms))
@@ -139,7 +140,8 @@ tabulate_results <- function(r, results) {
   )
 }
 
-# A curve loses the elements that the data or many shifts lack. A rarer gap costs its shift.
+# A curve loses the elements that the data or many shifts lack. If an element is missing for only a
+# few shifts, those shifts are left out.
 defined_elements <- function(values, r) {
   known <- is.finite(values)
   defined <- known[, 1L] & rowMeans(known[, colSums(known) > 0, drop = FALSE]) >= 0.95

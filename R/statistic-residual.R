@@ -46,7 +46,8 @@ has_backgrounds <- function(statistic) "trend" %in% statistic$takes
 
 background_methods <- function() c("auto", pooled(Filter(has_backgrounds, statistics), "methods"))
 
-# The cells to the largest distance: enough to resolve the closest two, within these bounds.
+# The number of grid cells within the largest distance. It is enough to tell the two closest
+# distances apart, within these bounds.
 fewest_cells <- 12L
 most_cells <- 25L
 

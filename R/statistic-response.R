@@ -23,7 +23,7 @@ with_references <- function(unit) {
   ground <- unit$spots %||% even_sample(unit$window)
   unit$images <- lapply(unit$images, function(image) {
     values <- sort.int(as.double(look_up(image, ground)), method = "quick")
-    # A map that is known on a speck of the window is ranked among its own pixels.
+    # If the map covers very little of the window, its own pixels are used for the ranks.
     if (length(values) < 2L || values[[1L]] == values[[length(values)]]) {
       values <- sort.int(c(values, as.double(image$v)))
     }
@@ -36,7 +36,7 @@ with_references <- function(unit) {
   unit
 }
 
-# Places that are spread evenly over a prepared window, in step with no grid.
+# Points that are spread evenly over a prepared window, but do not line up with any map's pixels.
 even_sample <- function(window) {
   frame <- frame_of(window$owin)
   sides <- sides_of(window$owin)

@@ -20,7 +20,7 @@ statistic_sites <- function() {
 whiten_at_sites <- function(unit) {
   nearest <- neighbour_finder(neighbour_counts[["lattice"]])
   # An exponential filter leaves a smooth variable's gradient in each site's residual, by an amount
-  # that depends on where its neighbours lie. Only the unshifted data have those amounts in register.
+  # that depends on where its neighbours lie. Those amounts coincide only in the unshifted data.
   find_neighbours <- function(sites) c(nearest(sites), smooth = TRUE, widen = TRUE)
   places <- unit$layers[[1L]][c("x", "y")]
   whitened <- function(values) {

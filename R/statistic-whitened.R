@@ -55,7 +55,8 @@ with_filtered <- function(image, values) {
 whiten_sites <- function(unit, nuisance) {
   find_neighbours <- neighbour_finder()
   unit$layers <- lapply(unit$layers, function(sites) {
-    # A site with no value of any image would take the rows of its neighbours with it.
+    # A site that no image covers is dropped first. Otherwise the sites that it predicts would be
+    # lost too.
     covered <- Reduce(`|`, lapply(unit$images, function(image) !is.na(look_up(image, sites))))
     if (any(covered)) sites$values[!covered] <- NA
     sites <- known_sites(sites)
@@ -73,7 +74,7 @@ whiten_sites <- function(unit, nuisance) {
 }
 
 # The steps by which the images move. The filter sees the jumps between pixels, and if the sites'
-# values came from the same grid, only the observed data would have those in register.
+# values came from the same grid, those jumps would coincide only in the unshifted data.
 whole_pixels <- function(images) {
   steps <- vapply(images, function(image) as.double(c(image$xstep, image$ystep)), numeric(2L))
   of_spots <- !vapply(lapply(images, lattice_of), is.null, NA)
@@ -86,9 +87,9 @@ at_pixels <- function(image, sites, values, otherwise) {
   replace(rep(otherwise, length(image$v)), look_up(image, sites), values)
 }
 
-# Each field gets a filter of its own, before it moves. The spots are taken row by row, so that
-# the filter is alike everywhere: in maximin order, only the observed data would have the coarse
-# sites of both fields in register.
+# Each field gets a filter of its own, before it moves. The spots are taken row by row, so that the
+# filter is alike everywhere: in maximin order, the first, widely spaced sites of the two fields
+# would coincide only in the unshifted data.
 whiten_lattice <- function(unit, nuisance) {
   find_neighbours <- neighbour_finder(neighbour_counts[["lattice"]], in_order = TRUE)
   grid <- unit$images[[1L]]
@@ -152,7 +153,9 @@ correlation_text <- function(filter, unit) {
   paste0(
     "a range of ", number(filter[["range"]]), " ", unit_text(unit), " and a nugget of ",
     round(100 * filter[["nugget"]]), "%",
-    if (isTRUE(filter["derivatives"] > 0)) paste0(" (Matern, of order ", filter[["derivatives"]], ".5)")
+    if (isTRUE(filter["derivatives"] > 0)) {
+      paste0(" (Matern, of order ", filter[["derivatives"]] + 0.5, ")")
+    }
   )
 }
 

@@ -95,8 +95,8 @@ is_even <- function(plot, within) {
   sum(plot$counts[within] > 0L) >= 4L && (found$ratio < 2 || found$excess < 0.1)
 }
 
-# The quadrats in gaps too large for chance: corners beyond the stems' hull, bays and holes.
-# Gaps under a twentieth of the plot, such as a pond, change little and are let be.
+# The quadrats in gaps too large for chance: corners beyond the stems' hull, bays and holes. Gaps
+# under a twentieth of the plot, such as a pond, change little and are ignored.
 empty_ground <- function(plot) {
   mapped <- !is.na(plot$habitats)
   large <- function(gaps) sum(gaps & mapped) >= sum(mapped) / 20

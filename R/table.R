@@ -1,7 +1,7 @@
 # The parent class "rs_table" of the results that are data frames. A table keeps its class and the
 # details in its attribute "about" when its rows and columns are changed.
 #
-# dplyr's verbs need only `[` for that, but for those that group.
+# For most of dplyr's verbs a method for `[` is enough. Those that group need their own.
 
 #' Registers the methods of "rs_table" for the tables of earlier releases too, which lack that class
 #'

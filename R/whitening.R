@@ -1,9 +1,9 @@
 # The filter that takes the autocorrelation out of values at sites. Rust fits and applies it.
 
 # How many earlier sites predict each one. A shifted map needs all of them in the overlap, so
-# scattered sites take few. A field on a lattice is filtered before it moves, and can afford more.
-# The terms of a regression have no filter of their own, so that of its residuals must leave less.
-# In a smooth field, the nearest sites do not screen off the farther ones, so it needs the most.
+# scattered sites take few. A field on a lattice is filtered before it moves, and can afford more. A
+# regression filters only its residuals, and not its terms, so that filter must be more thorough. In
+# a smooth field, the nearest sites do not screen off the farther ones, so it needs the most.
 neighbour_counts <- c(sites = 3L, lattice = 6L, terms = 10L, smooth = 20L)
 
 # Fewer sites cannot show their correlation.

@@ -17,7 +17,7 @@ model_names <- c(
 
 case_names <- function(rows) {
   model <- rows$model
-  for (code in names(model_names)) model <- sub(paste0("^", code, "\\b"), model_names[[code]], model)
+  for (code in names(model_names)) model <- sub(paste0("^", code), model_names[[code]], model)
   model <- sub("^s=([0-9.]+)", "fields of range \\1", model)
   model <- sub("^sigma=", "fields sigma=", model)
   model <- sub(" sigma=([0-9]+)", ", related with noise \\1", model)
@@ -139,8 +139,9 @@ page_tables <- function(rates) {
     )),
     "other methods" = other_methods_table(rates), "layers power" = rate("battery power"),
     patterns = rate("paper", c("K_count", "K_torus", "K_exact", "G_count", "G_torus", "G_exact")),
-    sizes = rate("sizes"), windows = rate("windows", c("K_count", "G_count")), sides = rate("sides"),
-    engines = rate("engines"), pairs = rate("pairs"), habitats = rate("habitat"),
+    sizes = rate("sizes"), windows = rate("windows", c("K_count", "G_count")),
+    sides = rate("sides"), engines = rate("engines"),
+    pairs = rate("pairs"), habitats = rate("habitat"),
     backgrounds = by_kind(rates, "battery residual", "", c(
       "real habitats and soils as `nuisance`" = "BCI", "a sharp step, with its two sides" = "step",
       "bumps, gradients and waves, with `trend`" = "trend", "windows with holes" = ""
@@ -152,7 +153,8 @@ page_tables <- function(rates) {
     tissue = rate("battery tissue"), "tissue power" = rate("tissue power"),
     competition = rate("tissue competition"),
     pooled = rate("battery cohort", c("pooled", "images alone")),
-    compared = rate("battery cohort", c("groups", "outcome")), "cohort power" = rate("cohort power"),
+    compared = rate("battery cohort", c("groups", "outcome")),
+    "cohort power" = rate("cohort power"),
     "cohort coverage" = rate("cohort coverage"), "cohort peers" = rate("cohort peers"),
     fields = rate("paper", c("count", "torus", "minus", "var", "ker_0.10", "viladomat", "exact")),
     "smooth fields" = rate("fields"),

@@ -217,10 +217,11 @@ imperfect_background_cell <- function() {
     "the map in pixels of 50 m" = list(nuisance = list(coarse)),
     "a map of habitats" = list(nuisance = bci_habitats())
   )
-  residual_cell("1000 Poisson points", "BCI slope", tests = tests, study = "residual limits", function() {
+  prepare <- function() {
     density <- density_of(exp(0.5 * slope / sd(slope$v)))
     thinned_pair(1000, FALSE, density, owin(c(0, 1000), c(0, 500)))
-  })
+  }
+  residual_cell("1000 Poisson points", "BCI slope", prepare, tests, "residual limits")
 }
 
 residual_cells <- function(has_shared) {

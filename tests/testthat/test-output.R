@@ -15,7 +15,8 @@ fits <- seeded({
 
 test_that("printouts read well", {
   expect_snapshot(for (fit in fits) print(fit), cran = TRUE)
-  expect_snapshot(summary(fits$g), cran = TRUE)
+  # The paragraph has accents, which not every locale can print.
+  expect_snapshot(replace(summary(fits$g), "methods", NULL), cran = TRUE)
   expect_output(print(fits$pairs[c("x", "y")]), "100%")
 })
 
@@ -82,7 +83,8 @@ test_that("titles name the data, and keep the user's own labels as they are", {
     expect_match(page, "oak and elm")
     expect_no_match(page, "trees|K_count")
   }
-  expect_match(drawn(plot(seeded(rs_test(trees$oak, -field(), nshifts = 19)))), "oak and the second")
+  negated <- seeded(rs_test(trees$oak, -field(), nshifts = 19))
+  expect_match(drawn(plot(negated)), "oak and the second layer")
   fusion <- seeded(rs_pairs(stats::setNames(trees, c("BCR::ABL1", "a$b")), nshifts = 19))
   expect_match(drawn(plot(fusion, which = "data")), "BCR::ABL1 and a$b", fixed = TRUE)
 })
@@ -107,7 +109,8 @@ test_that("every result shows the data behind it", {
   expect_refusal(plot(read_stored("results")$habitat, which = "data"), "input", "earlier")
   skip_if_not_installed("ggplot2")
   shown <- ggplot2::autoplot(fits$pairs, which = "data", pair = c("c d", "a/b"))
-  expect_setequal(ggplot2::layer_data(shown, 1)$x, pooled(rs_pair(fits$pairs, "a/b", "c d")$data$points, "x"))
+  points <- rs_pair(fits$pairs, "a/b", "c d")$data$points
+  expect_setequal(ggplot2::layer_data(shown, 1)$x, pooled(points, "x"))
   for (fit in fits) expect_match(drawn(print(ggplot2::autoplot(fit, which = "data"))), "x")
 })
 

@@ -8,7 +8,8 @@ use crate::geometry::{Point, box_sums};
 use ndarray::Array2;
 
 /// Straight and round steps leave twice as much below the trend's scales as the finest part has.
-/// More is allowed for, since too little would add up over the images of a cohort.
+/// The factor is set higher than that, because an underestimate would add up over the images of a
+/// cohort.
 const EDGE_PER_FINEST: f64 = 3.0;
 
 /// The finest part of a trend that has bent a `flat` background. `spread` is its distance in cells.

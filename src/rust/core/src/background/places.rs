@@ -10,13 +10,14 @@ use ndarray::{Array1, Array2};
 use rand::Rng;
 use std::collections::HashMap;
 
-/// With fewer places left over, a pattern has no choice of where to be.
+/// A pattern must leave this many places free, or its labels could hardly be arranged in another
+/// way.
 const FEWEST_FREE: f64 = 3.0;
 
 pub struct Places {
     pub points: Points,
-    /// The cells' worth of ground that each stands for or, if `exclusive`, 1 where every pattern
-    /// could lie. A pattern can always lie at its own exclusive places.
+    /// The area that each place stands for, in cells. If the places are `exclusive`, it is 1 for
+    /// those that every pattern could take. A pattern can always lie at its own exclusive places.
     pub weights: Vec<f64>,
     /// Each place's row of the `design`. Both are empty without covariates.
     pub strata: Vec<usize>,

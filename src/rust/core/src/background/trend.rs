@@ -1,4 +1,5 @@
-//! Bends a background until it follows all that changes slowly in a pattern.
+//! Fits a smooth trend: a background is corrected until it follows all that changes slowly in a
+//! pattern.
 //!
 //! Around each of a grid of knots, the pattern's excess over the background is fitted by a plane,
 //! with Gaussian weights. The planes are blended by the same weights, and correct the background.
@@ -13,7 +14,8 @@ use ndarray::{Array2, Zip};
 /// Each pass takes up a share of what is left. After these, half of a wave of three times the
 /// spread is left, and under a thousandth of one of five times.
 const PASSES: usize = 12;
-/// So many points' worth of belief in no slope, which keeps a few points from tilting a plane.
+/// A ridge penalty on the slopes, with the weight of this many points. It keeps a few points from
+/// tilting a plane.
 const RIDGE: f64 = 1.0;
 /// No background is below this share of the flat one.
 const FLOOR: f64 = 1e-3;
@@ -61,7 +63,8 @@ impl Knots {
         self.up.moments(self.across.moments(image.view()).t()).reversed_axes()
     }
 
-    /// The blended planes that make up for a `lack`, as shares of an image with the moments `room`.
+    /// Fits local planes to the residual counts in `lack`, relative to a background whose weighted
+    /// moments are `room`, and blends them.
     fn correction(&self, lack: &Array2<f64>, room: &Array2<f64>, logged: bool) -> Array2<f64> {
         let (kx, ky) = (self.across.knots, self.up.knots);
         let mut planes = Array2::zeros((2 * ky, 2 * kx));

@@ -100,7 +100,7 @@ impl Group {
     }
 
     /// The variance follows the covariates as the mean does. Two genes that share a patchy depth
-    /// are noisy in the same places, which only the unshifted data have in register.
+    /// are noisy in the same places, and those places coincide only in the unshifted data.
     fn variances(&self, residuals: &[f64]) -> Vec<f64> {
         let squares: Vec<f64> = residuals.iter().map(|residual| residual * residual).collect();
         let means = self.stratum_means(|i| Some(squares[i]));

@@ -11,8 +11,8 @@ use crate::whitening::Filter;
 
 /// A shift that keeps fewer rows of the filter is not ranked.
 pub const FEWEST_ROWS: usize = 5;
-/// Few rows that each stand for their own variance cannot give a large score, which would leave
-/// the observed one the most extreme. So a shift that keeps about this few pools their variances.
+/// A score whose variance is estimated from few rows is bounded, so small overlaps could never be
+/// as extreme as the observed data. So a shift that keeps about this few pools their variances.
 const POOLED_ROWS: f64 = 15.0;
 /// A map that the model explains but for this share of its squares has only rounding left.
 const EXPLAINED: f64 = 1e-18;
@@ -71,8 +71,8 @@ impl<'a> FilteredCorrelation<'a> {
         Self { sites, maps, brought: &[], ones, squares: dot(&sites.residuals, &sites.residuals) }
     }
 
-    /// That of one map's sum of products in this view, were the layers independent, for each unit
-    /// of the residuals' skewness.
+    /// The skewness of one map's sum of products under this shift, per unit of the residuals'
+    /// skewness, if the layers are independent.
     pub fn skewness(&self, view: &View) -> f64 {
         let mut scratch = self.scratch();
         if self.maps.len() > 1 || self.contrasts(view, &mut scratch).is_none() {

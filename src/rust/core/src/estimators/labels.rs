@@ -137,7 +137,8 @@ pub fn covariance_of_fit(
             .map(|label| (f64::from(label.taken) - at(label, &fit.expected)).powi(2))
             .sum();
         let true_squares = labels.len() as f64 / 4.0;
-        // The same labels less their true rate share nearly all of the noise.
+        // The same labels less their true rate serve as a control variate, which removes nearly all
+        // of the simulation's noise.
         let mut sums = with_itself(&fit.counts - &fit.expected);
         let unfitted = with_itself(&fit.counts - &fit.base / 2.0);
         sums.iter_mut().zip(unfitted).for_each(|(sum, unfitted)| *sum -= unfitted);

@@ -60,7 +60,8 @@ impl Neighbourhoods<'_> {
                     passed_on += own * lists.leverage[i * (distances + 1) + k + 1];
                 }
             }
-            // A value that follows the crowding would otherwise follow every type.
+            // The number of all neighbours is regressed out. Otherwise a value that is high in
+            // crowded tissue would seem related to every type.
             let crowding = |i: usize| match self.role {
                 Role::Value => 0.0,
                 Role::Type => around[i][3],
@@ -69,7 +70,8 @@ impl Neighbourhoods<'_> {
             let g = beside(around.iter().map(|sums| sums[0]), (0..n).map(crowding));
             let variance: f64 = g.iter().zip(self.shares).map(|(g, share)| share * g * g).sum();
             NeighbourSums {
-                // The fit to the strata passes a little of each cell's own product on to its pairs.
+                // Subtracting each stratum's mean makes distinct cells slightly correlated if the
+                // two values of one cell are. That bias is removed here.
                 product: g.iter().zip(&x.values).map(|(g, e)| g * e).sum::<f64>() + passed_on,
                 // The pairs (i, j) and (j, i) are correlated if the values of one cell are.
                 variance: variance * (1.0 + mirrored / weighted_pairs),

@@ -11,8 +11,8 @@ use ndarray::{Array2, Zip};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// Among places, a fitted rate can pass one. The counting noise there keeps this share of the
-/// usual.
+/// Among fixed places a fitted rate can exceed one, which would make its binomial variance
+/// negative. The variance is kept at this share of the usual one or more.
 const LEAST_FREE: f64 = 0.05;
 
 /// Where points could be. The patterns that have one rate all over it share their work on it.

@@ -27,7 +27,7 @@ const LEAST_SHARE: f64 = 0.1;
 pub struct PairCounts {
     pub observed: f64,
     pub expected: f64,
-    /// That of the observed less the expected, up to a factor that all shifts share.
+    /// The variance of the observed less the expected pairs, up to a factor that all shifts share.
     pub variance: f64,
     /// The pairs that the two backgrounds would have.
     pub predicted: f64,
@@ -52,7 +52,7 @@ impl PairCounts {
         let (mut values, mut baselines) = (Vec::new(), Vec::new());
         for (shift, size) in counts.rows().into_iter().zip(&sizes) {
             for at in shift {
-                // Where one pattern has no point near the other's ground, nothing departs.
+                // If no pairs are expected, the ratio is taken as one, with a score of zero.
                 let (ratio, spread) = match at.expected > 0.0 {
                     true => (at.observed / at.expected, at.variance.sqrt() / at.expected),
                     false => (1.0, 0.0),
@@ -95,10 +95,6 @@ impl<'a> ResidualPair<'a> {
             allow_for_shared_places(&mut terms, labels, labelling, canvas)
         });
         Self { layers, terms, unshifted, stand_in: None, plan, rings, canvas }
-    }
-
-    pub fn is_cumulative(&self) -> bool {
-        self.rings.cumulative
     }
 
     /// One row for each of the first `rows` shifts, and one column for each distance.

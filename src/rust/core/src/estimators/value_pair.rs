@@ -100,7 +100,8 @@ impl<'a> ValuePair<'a> {
         };
         let (excess, noise) = (binned(0, &|i| x.values[i]), binned(0, &|i| x.weights[i]));
         let (spreads, cells) = (binned(0, &|i| x.weights[i].sqrt()), binned(0, &|_| 1.0));
-        // Values that are mostly zero have the information of their few others.
+        // This is the effective number of cells. For values that are mostly zero, it is about the
+        // number that are not.
         let telling = moment(x, 2).powi(2) / moment(x, 4);
         let variance = with_patches([&excess, &spreads, &noise], &cells, telling, canvas);
         let share = |(bin, weight): (&[usize; 2], &f64)| {
@@ -215,9 +216,10 @@ impl<'a> ValuePair<'a> {
     }
 }
 
-/// A shift's score. Values that are nearly all zero often have no close pair, and the more `pairs`
-/// there could have been, the farther out that scores. So on the short side of a skewed sum, a
-/// shift is scored as if it had as many as the observed data.
+/// A shift's score. Values that are nearly all zero often have no close pair that is not zero. That
+/// outcome scores lower in a larger overlap, which has more `pairs`, so the observed data would
+/// look extreme. So on the short side of a skewed sum, a shift is scored as if it had as many as
+/// the observed data.
 fn guarded(product: f64, variance: f64, pairs: f64, observed: &NeighbourSums) -> f64 {
     let score = product / variance.sqrt();
     if product * observed.skewness >= 0.0 {

@@ -1,7 +1,8 @@
 //! Gives each shift's value the mean and spread that the observed data's region has.
 //!
-//! A shift shows another part of a real map, with another mean and another spread. Left in the
-//! values, these decide the ranks, and the whole map is seldom a typical part of itself.
+//! A shift shows another part of a real map, with another mean and another spread. If those
+//! differences stayed in the values they would decide the ranks, and the observed data, which see
+//! the whole map, would often rank as extreme.
 
 use crate::estimators::Table;
 use ndarray::Array2;

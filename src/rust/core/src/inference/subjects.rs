@@ -59,9 +59,10 @@ impl Comparison {
             model.fit(order, scratch, |k, slope, [spread, _]| out[k] = score(slope, spread));
             control.check()
         })?;
-        // Skewed effects mostly lie close together and below their mean, so a few of them show too
-        // little spread exactly when their mean is too low. The noise of their images is known, and
-        // no error can be less. Raising the permutations' errors too would undo that.
+        // A small sample of skewed effects underestimates their variance just when it
+        // underestimates their mean. So the observed standard error is at least the known sampling
+        // error of the images. The permutations do not get this floor, because that would cancel
+        // its effect.
         let mut errors = vec![0.0; width];
         model.fit(&orders[0], &mut Scratch::default(), |k, slope, [spread, noise]| {
             errors[k] = spread.max(noise);

@@ -9,7 +9,8 @@ use super::{Scores, Verdict};
 use crate::shifts::Plan;
 
 const TAIL_INDEX: i32 = 2;
-/// Shifts within this share of the radius keep part of a real relation, so they set no standard.
+/// Shifts shorter than this share of the radius keep part of a real relation, so they are not used
+/// for the comparison.
 const NEARBY: f64 = 0.25;
 
 /// Lowers the p-value of a significant `verdict`, if the `plan` has used up the shifts.

@@ -98,7 +98,8 @@ impl Support {
     /// Uniform on the support, or on the request's steps in it.
     fn sample(self, request: &Request, rng: &mut Pcg64Mcg) -> Point {
         let step = request.step;
-        // Beyond the support lie draws that the lattice brings into it.
+        // Draws just outside the support are allowed, since rounding to the lattice can bring them
+        // inside.
         let off_axes = request.lattice.filter(|_| step == Point::ZERO);
         let pad = off_axes.map_or(0.0, |lattice| (lattice.a.length() + lattice.b.length()) / 2.0);
         let mut along = |half: f64, step: f64| {
@@ -189,8 +190,8 @@ fn overlap(
     if plan.shifts.is_empty() { Err(Error::NoUsableOverlap) } else { Ok(plan) }
 }
 
-/// Half the shorter side, shrunk until all overlaps are useful. It stops at half the side of a
-/// square of the window's area: in a strip, long shifts along it beat short ones across it.
+/// Half the shorter side, shrunk until all overlaps are useful. It is never less than half the root
+/// of the window's area, because a thin strip can still be shifted far along its length.
 fn overlap_radius(window: &Window) -> f64 {
     let largest = window.frame().shorter_side() / 2.0;
     let smallest = largest.min(window.area().sqrt() / 2.0);

@@ -54,7 +54,7 @@ impl Footing {
         self.is_crowded() || (self.oblique && self.occupancy >= SHOWS_OUTLINE)
     }
 
-    /// Strays stay where they are.
+    /// Points that are not on the lattice are not moved.
     pub fn snap(&self, points: &Points) -> Points {
         let snapped = |p| site_of(&self.lattice, p).map_or(p, |site| self.lattice.position(site));
         points.iter().map(snapped).collect()

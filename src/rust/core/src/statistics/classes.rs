@@ -163,8 +163,8 @@ pub(super) fn borrowed_scores(
     };
     let untied = |(&row, &own): (&usize, &f64)| if tied(row) { scored.scores[[0, 0]] } else { own };
     let known: Vec<f64> = scored.rows.iter().zip(&scored.scores).map(untied).collect();
-    // A shift that misses the class borrows another's score, so that it has as many chances
-    // of being extreme as the observed data have.
+    // A shift whose overlap lacks the class takes another shift's score for it. Otherwise it would
+    // have fewer chances of being extreme than the observed data.
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
     let mut scores: Vec<f64> =
         (0..table.rows()).map(|_| *known.choose(&mut rng).expect("two rows or more")).collect();

@@ -30,7 +30,7 @@ pub struct Neighbours<'a> {
     shifts: &'a [Point],
     canvas: Canvas,
     discs: Discs,
-    /// For each two groups.
+    /// One list for each ordered pair of groups, made when it is first needed.
     lists: Vec<OnceLock<Box<NeighbourLists>>>,
 }
 
@@ -68,7 +68,8 @@ impl Study for Neighbours<'_> {
     }
 }
 
-/// The observed data's standard deviation at each distance, to which all shifts have been brought.
+/// The observed data's standard deviation at each distance. Every shift's value has already been
+/// rescaled to it.
 struct Observed(Vec<f64>);
 
 impl Variance for Observed {

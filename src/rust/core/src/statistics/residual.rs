@@ -55,7 +55,7 @@ impl Residual<'_> {
         if self.background.is_fitted() {
             return covariance_of_fit(&self.background, canvas, control).map(Labelling::Fitted);
         }
-        // An edge weight for each pair belongs to its bins.
+        // The translation correction is defined on the bins, so its pairs are not counted exactly.
         let r = if self.weights == EdgeWeights::Global { &self.data.r[..] } else { &[] };
         ExactPairs::new(places, r, self.cumulative, canvas, control).map(Labelling::Flat)
     }

@@ -134,7 +134,7 @@ impl Pair<'_> {
         };
         let amounts: Vec<Amount> = points.iter().map(|sums| Amount::of(sums[0])).collect();
         let table = Table::new((0..points.len()).map(departure).collect(), &amounts);
-        // Points that all have one value depart by as much as the overlap's size lets them.
+        // If all the points have one value, the score would depend only on the size of the overlap.
         let uniform = moments(&points[0], k).1 < 1e-12;
         let tied = |i: usize| uniform && (mean(i) - mean(0)).abs() < 1e-12;
         let seed = self.study.data.seed.wrapping_add(k as u64);

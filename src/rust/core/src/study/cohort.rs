@@ -80,7 +80,8 @@ impl CohortPair {
         let edge = pair.effect_of_edges();
         for (k, column) in counts.columns().into_iter().enumerate() {
             let (own, shifted) = (column[0], column.slice(s![1..]));
-            // One pair is added, since the shifts of a sparse image may have met none.
+            // One pair is added to the variance, since no shift of a sparse image may have had any
+            // close pair.
             let squares = shifted.fold(1.0, |sum, at| sum + (at.observed - at.expected).powi(2));
             let per_pair = squares / shifted.fold(NO_PAIRS, |sum, at| sum + at.expected);
             self.of_edges[k] += weights[k] * own.expected * edge;
@@ -116,7 +117,8 @@ impl CohortPair {
         let width = unit.ranked_columns().min(table.width).min(distances);
         let effects =
             score(&table, width, unit.scoring(), control)?.effects(self.from_zero) / scale;
-        // A curve may lack its first distances, and a shift that is undefined gives way to another.
+        // A curve may lack its first distances. A shift whose statistic is undefined is replaced by
+        // another.
         for (k, column) in (distances - width..).zip(effects.columns()) {
             let noise = column.slice(s![1..]).var(0.0);
             if noise > 0.0 {

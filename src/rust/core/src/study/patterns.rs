@@ -27,7 +27,7 @@ pub enum Correction {
 pub struct PatternOptions {
     pub correction: Option<Correction>,
     pub engine: Option<Engine>,
-    /// Whether curves that are only for display are wanted.
+    /// Whether to compute the curves that are drawn but not tested.
     pub display: bool,
 }
 
