@@ -134,7 +134,8 @@ judge_regression <- function(evidence, notes, call, extras) {
     precision = model$precision %||% if (!is.null(model$patchiness)) {
       1 / sqrt(1 + model$patchiness * plain$fitted)
     },
-    correlation = unlist(model$filter[c("range", "nugget", "derivatives")]),
+    correlation = unlist(model$filter[c("range", "nugget")]),
+    derivatives = model$filter[["derivatives"]],
     spreads = stats::setNames(apply(plain$design[, own, drop = FALSE], 2L, stats::sd), names),
     ordinary = stats::setNames(ordinary, names),
     table = table, contrasts = contrasts, tests = judge_terms(evidence$terms, recipe$alpha),

@@ -89,7 +89,9 @@ print_regression <- function(x, coefficients, tests, notes, digits) {
     Residuals = if (is.na(x$correlation[["range"]])) {
       "no autocorrelation found"
     } else {
-      paste("correlated with", correlation_text(x$correlation, x$window$units))
+      smooth <- isTRUE(x[["derivatives"]] > 0)
+      order <- if (smooth) c(" (Matern, of order ", x$derivatives + 0.5, ")")
+      sentence("correlated with ", correlation_text(x$correlation, x$window$units), order)
     },
     Weights = if (length(weights) > 0L) paste(weights, collapse = "; "),
     Shifts = paste0(

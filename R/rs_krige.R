@@ -4,8 +4,8 @@
 #' samples. With more than 300 samples each pixel uses the nearest 60.
 #'
 #' A kriged field is smoother between the samples than at them. If the other variable was measured
-#' at the same sites, test with a correlation rather than the covariance, which would reject too
-#' often; [rs_test()] does so by default.
+#' at the same sites, do not krige: give both columns as `mark` to [rs_test()], or as `data` to
+#' [rs_regress()]. A kriged predictor can double a regression's slope.
 #'
 #' @param x Points with numeric marks; see [randshift-inputs].
 #' @param ... Must be empty.

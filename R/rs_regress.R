@@ -94,8 +94,9 @@
 #' * `dropped`: the terms that `select` dropped, in order, with their `p.value` at that step.
 #' * `coefficients`, `vcov`, `fitted.values` and Pearson `residuals`, at the `sites`.
 #' * `ordinary`: the coefficients for independent sites.
-#' * `correlation`: the `range` and `nugget` of the residuals, and their `derivatives`, which are 0
-#'   for an exponential correlation.
+#' * `correlation`: the `range` and `nugget` of the residuals.
+#' * `derivatives`: 0 if that correlation is exponential, and 1 or 2 for a Matern one of order 3/2
+#'   or 5/2.
 #' * `recipe`: which test was run, as in [rs_test()].
 #'
 #' With `mark`, a data frame of class `rs_regressions`: see [randshift-regressions].

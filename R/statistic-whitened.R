@@ -148,14 +148,11 @@ describe_filter <- function(x) {
   }
 }
 
-# `filter` has a `range`, a `nugget` and perhaps `derivatives`; `unit` is a spatstat unitname.
+# `filter` has a `range` and a `nugget`; `unit` is a spatstat unitname.
 correlation_text <- function(filter, unit) {
   paste0(
     "a range of ", number(filter[["range"]]), " ", unit_text(unit), " and a nugget of ",
-    round(100 * filter[["nugget"]]), "%",
-    if (isTRUE(filter["derivatives"] > 0)) {
-      paste0(" (Matern, of order ", filter[["derivatives"]] + 0.5, ")")
-    }
+    round(100 * filter[["nugget"]]), "%"
   )
 }
 

@@ -4,7 +4,8 @@
 \alias{randshift-methods}
 \title{Statistics and edge rules}
 \description{
-The definitions behind \code{\link[=rs_test]{rs_test()}}. \code{vignette("methods")} has the measured error rates.
+The definitions behind \code{\link[=rs_test]{rs_test()}}. \code{vignette("methods")} says which to choose, and how often
+each is wrong.
 }
 \details{
 \code{y} moves by +v: a point at p goes to p + v, and a field shows at s its value at s - v. Shifts
@@ -49,7 +50,9 @@ of the disc count in part, so that its area is right. Shifts are whole cells, ea
 \item The expected pairs are E = (Nx, Ly) (Lx, Ny) / (Lx, Ly), as in a contingency table (Hamilton
 1993). \code{K_count} is drawn as K = pi r^2 O/E.
 \item The variance V follows each pattern's counting noise and patchiness from place to place. It is
-lowered by the share of the overlap's pairs that are close, which E takes up.
+lowered for two things that E follows, and that so cannot add to O - E: the share of the
+overlap's pairs that are close, and any patch that makes the whole overlap denser or emptier
+than the window.
 \item An excess scores (O - E) / sqrt(V). A deficit scores the root of its Poisson deviance on the
 same scale, and a shift that finds no pair counts as at least as extreme as data that have
 none. Otherwise clusters that seldom meet would look repulsive.
@@ -201,6 +204,10 @@ applied to \code{x} and to each shifted \code{y}, less their fits on \code{nuisa
 scored. Each site stands for its own variance, since both may be noisier in one place. Shifts
 are whole pixels. Two fields on one lattice each get a filter of their own, with 6 predecessors.
 
+If the filter has left no autocorrelation, the scores have a mean square of one. Scattered sites
+allow few independent shifts, whose scores can spread less than that by chance. They are then
+widened to it.
+
 The filter gives broad scales little weight. So the fields are also compared unfiltered, and the
 printout says if only that finds a relation.
 }
@@ -254,6 +261,7 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab tail index 2; distant shifts are beyond a quarter of the radius \tab heavier than the tails measured; near shifts keep the relation \cr
     \tab edge weights of at most 100 \tab as in spatstat \cr
    cells \tab \code{r} from 1.5 to 9.75 spacings, and at most 0.225 of the side \tab from contact to ten cells \cr
+    \tab the type that may explain a pair is sought in 3000 cells of each type \tab it is then tested in all of them \cr
     \tab exact distances up to 400 neighbours \tab beyond that, bins are as good and faster \cr
     \tab points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide; pairs of two types are halved too, or lacking at the level 0.01 \tab real cells have about a twentieth, and independent patterns all \cr
     \tab points have a spacing, and a column in \code{nuisance} implies cells, unless the log density has 3 times the variance of uniform points \tab beyond that the points are clustered like trees \cr
@@ -290,10 +298,12 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab fitted on 3000 sites; kept if it gains 1 in log-likelihood \tab less is noise, and costs power \cr
     \tab 5 sites per shift; variances pooled below about 15 \tab few products give a noisy variance \cr
     \tab the short tail is fully guarded at a skewness of 0.4 \tab that of a count which is often zero \cr
+    \tab at scattered sites, the shifts' scores have a mean square of at least 1 \tab that of independent products; less is their own sampling error \cr
     \tab weights for a spread that an F test finds at 0.001; at most 10 \tab depth multiplies both layers \cr
    regression \tab 2 points to a block; at least 1000 blocks \tab the filter must see clusters \cr
     \tab 10 predecessors; for maps at under 100 sites one per 10 sites, at least 3 \tab fewer leave autocorrelation in real species \cr
-    \tab the shifts' scores have a mean square of at least 1 \tab that of independent products; less is their own error \cr
+    \tab weights from the mean if the spread grows as a power of it between 0 and 2 \tab counting noise gives a half, and patches 1 \cr
+    \tab Matern correlations of order 1/2, 3/2 or 5/2, also for \code{sites} \tab they need no Bessel function \cr
     \tab 16 pixels to a site find the nearest one \tab for terms that are known at the sites alone \cr
     \tab a factor's scores are scaled by their middle 95\% \tab those of a rare class have a long tail \cr
     \tab a refit stops within 0.2 standard errors \tab the test's projection takes the last step \cr
@@ -304,11 +314,12 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab a regular spacing if one value covers a third \tab its blocks have merged \cr
     \tab smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 sites \tab they grow 2 times under an exponential correlation \cr
    \code{response} \tab 8 classes, from 4096 values; the mean gets 3/4 of the level \tab a slope loses little power \cr
-   \code{sites} \tab 6 predecessors; 16 pixels to a site, or 32 to a polygon \tab a filter that does not move can afford more \cr
+   \code{sites} \tab 6 predecessors, or 20 for a smooth correlation; 16 pixels to a site, or 32 to a polygon \tab in a smooth field, the nearest sites do not screen off the others \cr
     \tab a site reaches as far as the median third neighbour, or half the mean spacing \tab covers the gaps between sites, and no more \cr
    \code{neighbours} \tab \code{r} of 1.5, 3, 4.5 and 7.5 spacings, and at most 0.15 of the side; 5 pairs \tab from contact to a few cells \cr
     \tab at least 16,384 bins; up to one to a cell, or 5 to \code{r}; a shift has a tenth of the pairs \tab the shifts show only the noise \cr
     \tab the short tail is guarded as in whitening; 10 cells of a type for a fit \tab sparse genes often have no pair \cr
+    \tab a cell has at least a tenth of its type's variance \tab the fitted variance can fall below zero \cr
    counts \tab 10 columns, the 2000 most abundant; 5\% zeros or whole numbers \tab fewer cannot show a depth \cr
     \tab a column keeps 1\% of its variance, and is at most half of the total \tab a column of totals must not weigh infinitely \cr
    lattices \tab points within 0.12 steps of a site; a point to 10 sites, or 200 if turned \tab exports round; fewer hardly show the border \cr

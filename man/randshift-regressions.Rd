@@ -36,7 +36,8 @@ tidy.rs_regressions(x, conf.int = FALSE, conf.level = NULL, ...)
 
 \item{which}{String: \code{"effects"} for the heat map, or \code{"data"} for one species on one map.}
 
-\item{pair}{Two strings, with \code{"data"}: a \code{species} and a \code{term}. By default the clearest finding.}
+\item{pair}{Two strings, with \code{"data"}: a \code{species} and a \code{term}. By default those of the
+clearest finding.}
 
 \item{conf.int}{Flag: keep the intervals.}
 

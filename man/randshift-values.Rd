@@ -22,15 +22,13 @@ What \code{\link[=rs_test]{rs_test()}} and \code{\link[=rs_pairs]{rs_pairs()}} d
 }
 \section{The same sites or polygons}{
 
-Each variable is whitened at its own sites, less its fit on \code{nuisance}, which may name columns.
-The second is painted on the polygons, or on the ground nearest to each site, and that map is
-shifted. The score is the sum of the products over the root of the sum of their squares, which
+Each variable is first \emph{whitened}: what its neighbouring sites predict is taken out, under the
+Matern correlation that fits it best, and so is its fit on \code{nuisance}. The second variable is
+then painted on the polygons, or on the ground nearest to each site, and that map is shifted.
+
+The score is the sum of the products, divided by the root of the sum of their squares. That
 allows for sites that are noisier in both. The effect is the correlation of the whitened values.
 Like \code{"whitened"}, this gives little weight to a relation at broad scales alone.
-
-Two variables that are both much smoother than an exponential correlation are not fully whitened.
-The zinc of the meuse data against such values gave false alarms in 0.13 of the runs at the 5\%
-level. Where both show a clear gradient, ask for a p-value well below your level.
 
 Against points, marks or a raster as \code{x}, polygons are a map of their values. Polygons as \code{x}
 against another map are sites, at which that map is read in their middle and tested by
@@ -42,8 +40,9 @@ against another map are sites, at which that map is read in their middle and tes
 Each value is measured from its fit within the cell's type, on \code{nuisance} and the total. Write e
 for that residual, and g for the sum of the other layer's residuals over the other cells within
 r. The score is the sum of e g over the root of the sum of a g^2, where a is each cell's share of
-the variance, from its noise and its patches. The unshifted sums are exact, and the shifts are
-binned. A cell is never its own neighbour, and \code{contact} leaves out closer pairs too.
+the variance, from its noise and its patches. The noise follows \code{nuisance} and the total, as the
+mean does. The unshifted sums are exact, and the shifts are binned. A cell is never its own
+neighbour, and \code{contact} leaves out closer pairs too.
 
 For two values the effect is their correlation over the close pairs. For a value against a type
 it is the value's mean over those pairs, less its overall mean, in standard deviations;
@@ -91,9 +90,8 @@ stations were, and no closer than the spacing at which one becomes rough. A note
 under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is found
 from the marks of points. Where you have the original sites or polygons, test those.
 
-Two maps that were weighted by inverse distance from the same stations still give about 0.1 false
-alarms at the 5\% level with \code{"whitened"}, and two rasters of North Carolina's counties 0.09. Test
-the values at the stations, or the polygons, instead.
+Maps that were weighted by inverse distance are the hardest case, because some of their bends are
+not stations. Their false alarms are about 0.065 at the 5\% level.
 }
 
 \examples{

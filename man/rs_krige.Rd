@@ -31,10 +31,10 @@ their rectangle or outline; see \link{randshift-inputs}.}
 \item{coords}{Two strings: the coordinate columns of data frames and single-cell objects.}
 
 \item{status}{Strings: the values of a column \code{status}, in any letter case, that are kept. By
-default those of the living stems if there are dead ones, and otherwise all.}
+default dead stems are left out.}
 
-\item{pool}{Strings: columns that split the points into sets on top of each other, as images or
-censuses would, but whose sets do share their ground and are to be tested as one.}
+\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top of
+each other. Such sets are usually separate images or censuses, and are otherwise refused.}
 }
 \value{
 An \code{im} over the window's bounding rectangle. Its attribute \code{"variogram"} is a list of
@@ -47,8 +47,8 @@ samples. With more than 300 samples each pixel uses the nearest 60.
 }
 \details{
 A kriged field is smoother between the samples than at them. If the other variable was measured
-at the same sites, test with a correlation rather than the covariance, which would reject too
-often; \code{\link[=rs_test]{rs_test()}} does so by default.
+at the same sites, do not krige: give both columns as \code{mark} to \code{\link[=rs_test]{rs_test()}}, or as \code{data} to
+\code{\link[=rs_regress]{rs_regress()}}. A kriged predictor can double a regression's slope.
 }
 \examples{
 \dontshow{if (requireNamespace("gstat", quietly = TRUE) && requireNamespace("spatstat.data")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

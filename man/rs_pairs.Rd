@@ -47,12 +47,14 @@ cells?}
 \code{to} cells. Or a table of two columns of such names, as ligand and receptor. \code{x} may then be a
 matrix, with its cells as \code{at}, or a single-cell object. See \link{randshift-values}.}
 
-\item{among}{For two patterns: the only places where their points could have been, usually all
-the cells of a tissue. \code{TRUE} for every point of \code{x}, names of its types, or points. \code{FALSE}
-keeps the window as the background. Names ask the question within a context, such as the immune
-cells. For a type that they leave out it is one-sided: are the cells near it more often of the
-other type than the context's cells are?
-Against a map: the records of a target group, or the controls of some cases.}
+\item{among}{The only places where the points could have been, usually all the cells of a tissue:
+\code{TRUE} for every point of \code{x}, the names of some of its types, or a set of points. \code{FALSE} lets
+them be anywhere in the window. For points against a map, give the records of a target group,
+or the controls of some cases.
+
+Names ask the question within a context, such as the immune cells. If the context leaves out
+one of the two types, the question is one-sided: are the context's cells near that type more
+often of the other type than its cells elsewhere?}
 
 \item{trend}{Number, for two patterns: allow for anything that changes more slowly than this
 distance. \code{TRUE} takes a tenth of the window's side. Only distances up to half of it are

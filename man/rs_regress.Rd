@@ -38,7 +38,8 @@ pattern takes only an \code{offset}, made of maps.}
 
 \item{select}{Flag. \code{TRUE} drops the term with the largest p-value above \code{alpha}, refits, and
 repeats. It keeps terms that cannot be tested, and those within an interaction that stays.
-The p-values and intervals that are left do not allow for the selection, and flatter.}
+The p-values and intervals that are left do not allow for the selection, so they
+overstate the evidence.}
 
 \item{mark}{String: the column of species. Each then gets the same model, on the workers of a
 \code{future::plan()} if there is one.}
@@ -59,6 +60,8 @@ of the coefficient's own 95\% interval over 3.92, and \code{NA} if that is infin
 \item \code{coefficients}, \code{vcov}, \code{fitted.values} and Pearson \code{residuals}, at the \code{sites}.
 \item \code{ordinary}: the coefficients for independent sites.
 \item \code{correlation}: the \code{range} and \code{nugget} of the residuals.
+\item \code{derivatives}: 0 if that correlation is exponential, and 1 or 2 for a Matern one of order 3/2
+or 5/2.
 \item \code{recipe}: which test was run, as in \code{\link[=rs_test]{rs_test()}}.
 }
 
@@ -88,10 +91,13 @@ map is too smooth, which inflates its slope. Polygons in \code{data} count as th
 \section{Tests and intervals}{
 
 A filter takes the autocorrelation out of the Pearson residuals, as with \code{method = "whitened"} in
-\code{\link[=rs_test]{rs_test()}}. To test a value of a coefficient, the model is fitted with it held there. The term,
-less its fit on the other terms, is then filtered and shifted against the residuals. The p-value
-is that of zero, and the interval holds the values that are not rejected. So it excludes zero
-exactly when p is at most \code{alpha}. An end is infinite if the data cannot rule out that side.
+\code{\link[=rs_test]{rs_test()}}. Their correlation is exponential, or for measurements at scattered sites a smoother
+Matern one if that fits better.
+
+To test a value of a coefficient, the model is fitted with it held there. The term, less its fit
+on the other terms, is then filtered and shifted against the residuals. The p-value is that of
+zero, and the interval holds the values that are not rejected. So it excludes zero exactly when p
+is at most \code{alpha}. An end is infinite if the data cannot rule out that side.
 
 A factor has a contrast for each coefficient, and one of each class against the others. Their
 intervals hold all at once, and their p-values allow for that. The factor is significant exactly
@@ -102,8 +108,7 @@ A term of coordinates alone is allowed for, but cannot be shifted. It has no tes
 interval. Nor has the intercept: one window says too little about a mean.
 
 Like any regression, it takes the other terms to be right. What their maps miss can pass for the
-effect of a term that is correlated with them. \code{vignette("methods")} has the measured level,
-power and coverage.
+effect of a term that is correlated with them. \code{vignette("methods")} has the measured level.
 }
 
 \section{Estimates}{
@@ -113,7 +118,8 @@ generalised least squares. The intercept then makes the fitted values add up to 
 \itemize{
 \item \strong{Scale.} The estimates mostly compare nearby places, so they can differ from those of \code{lm()}
 or \code{ppm()}, which \code{summary()} shows beside them. A note gives any that lies outside its
-interval.
+interval. For spatstat's gorilla nests, primary forest has 1.4 more log intensity than
+disturbed ground, where \code{ppm()} gives 2.1.
 \item \strong{Noisy maps.} Errors in single pixels would shrink such an estimate. If a term is one map
 that has them, its coefficient is the slope at broader scales. The slope from pixel to pixel
 is given as a further contrast.

@@ -12,26 +12,26 @@ rs_test(
   radius = NULL,
   r = NULL,
   ...,
-  statistic = NULL,
+  window = NULL,
+  mark = NULL,
+  at = NULL,
+  coords = NULL,
+  status = NULL,
+  pool = NULL,
+  by = NULL,
+  trend = NULL,
+  among = NULL,
+  nuisance = NULL,
+  contact = NULL,
   alternative = "two.sided",
   alpha = 0.05,
+  statistic = NULL,
   correction = NULL,
   bandwidth = NULL,
   pcf = NULL,
-  at = NULL,
-  mark = NULL,
-  nuisance = NULL,
-  window = NULL,
   shifts = NULL,
   threads = NULL,
-  engine = "auto",
-  coords = NULL,
-  trend = NULL,
-  among = NULL,
-  status = NULL,
-  by = NULL,
-  pool = NULL,
-  contact = NULL
+  engine = "auto"
 )
 }
 \arguments{
@@ -41,13 +41,18 @@ rs_test(
 points, to test the first against the second. With \code{mark}, points with numeric marks are
 samples of a field, which \code{\link[=rs_krige]{rs_krige()}} interpolates.}
 
-\item{method}{String. \code{"auto"} takes \code{"K_count"} for two patterns (\code{"G_count"} if they
-expect under 10 close pairs, \code{"K_residual"} with \code{trend}, \code{among} or \code{nuisance}),
-\code{"response"} for points against a map of numbers with no \code{statistic} or \code{nuisance}, the one
-method that \link{randshift-values} names for its inputs, and \code{"count"} otherwise.
-\code{"K_count"} and \code{"K_residual"} are one test, drawn as K or as a ratio.
-Prefer \code{"whitened"} for smooth fields, where it has far more power, unless you expect a
-relation at broad scales alone. It is the default for values on a lattice of spots.}
+\item{method}{String. \code{"auto"} takes the default in the table below, or \code{"G_count"} for two
+patterns that expect under 10 close pairs.
+
+The other methods are named after their edge rule, which says what happens to the part that a
+shift moves out of the window: \code{"torus"}, \code{"minus"}, \code{"count"}, \code{"var"}, \code{"ker"} or \code{"exact"}.
+For two patterns, put \code{K_} (close pairs) or \code{G_} (nearest neighbours) before the rule, as in
+\code{"K_torus"}; there is no \code{"G_var"}. \code{"K_residual"} is \code{"K_count"} drawn as a ratio, and
+\code{"pcf_residual"} counts the pairs at each distance in place of those within it.
+
+Fields and marks also take \code{"viladomat"} and \code{"whitened"}. Prefer \code{"whitened"} for smooth
+fields, where it has far more power, unless you expect a relation at broad scales alone. It is
+the default for values on a lattice of spots.}
 
 \item{nshifts}{Whole number of random shifts.}
 
@@ -62,6 +67,62 @@ mean to the last. Distances beyond half of \code{trend} are left out.}
 
 \item{...}{Must be empty.}
 
+\item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
+\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
+their rectangle or outline; see \link{randshift-inputs}.}
+
+\item{mark}{String: the column of numbers to test, or without \code{y} the column of types. \code{TRUE}
+takes the only column. Two strings name a column of \code{x} and one of \code{y}. Without \code{y} they name
+two columns of numbers, or two types that each have a column of 0 and 1.}
+
+\item{at}{Points: the sites at which a field \code{x} is read (by default every pixel), the spots
+of values that come without coordinates, or the test points of \code{"tau"}.}
+
+\item{coords}{Two strings: the coordinate columns of data frames and single-cell objects.}
+
+\item{status}{Strings: the values of a column \code{status}, in any letter case, that are kept. By
+default dead stems are left out.}
+
+\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top of
+each other. Such sets are usually separate images or censuses, and are otherwise refused.}
+
+\item{by}{String, for polygons: test their \code{"cover"} (the default), or the \code{"distance"} to
+them. Either one ignores their columns.}
+
+\item{trend}{Number, for two patterns: allow for anything that changes more slowly than this
+distance. \code{TRUE} takes a tenth of the window's side. Only distances up to half of it are
+tested, and it cannot remove an edge that is sharper than itself.}
+
+\item{among}{The only places where the points could have been, usually all the cells of a tissue:
+\code{TRUE} for every point of \code{x}, the names of some of its types, or a set of points. \code{FALSE} lets
+them be anywhere in the window. For points against a map, give the records of a target group,
+or the controls of some cases.
+
+Names ask the question within a context, such as the immune cells. If the context leaves out
+one of the two types, the question is one-sided: are the context's cells near that type more
+often of the other type than its cells elsewhere?}
+
+\item{nuisance}{What to allow for.
+\itemize{
+\item For two patterns: fields, maps of categories, polygons, a fitted \code{ppm} or \code{kppm}, or a list
+of these. Each pattern's density is fitted to all of them. For cells it may also name a
+column, such as the compartment.
+\item Against a field: a list of fields. Points also take a fitted \code{ppm} or \code{kppm}, or a single
+image of their intensity.
+\item For values at sites or on cells: names of columns, or maps. \code{FALSE} turns off the default of
+allowing for each cell's total count.
+}}
+
+\item{contact}{Number, for values against their neighbours: leave out the pairs that are this
+close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
+them.}
+
+\item{alternative}{String: \code{"two.sided"}, or \code{"greater"} or \code{"less"} for large or small values
+of the statistic. For two patterns also \code{"attraction"} or \code{"repulsion"}; with the default
+method, \code{"greater"} is attraction.}
+
+\item{alpha}{Number: the level of the envelope and of the printed conclusion.}
+
 \item{statistic}{String or function. For fields and marks \code{"covariance"} (the default),
 \code{"pearson"} (the default if \code{y} is kriged), \code{"kendall"} or \code{"spearman"}. For points against
 a field \code{"mean"} (the default with an edge rule as \code{method}), \code{"cwr"} (the default with
@@ -70,12 +131,6 @@ a field \code{"mean"} (the default with an edge rule as \code{method}), \code{"c
 A function gets what the edge rule keeps: two numeric vectors for fields and marks, one for
 points against a field, and two \code{ppp} for two patterns, where \code{method} then names the edge
 rule alone. It returns a number, or a numeric vector that is tested as a curve.}
-
-\item{alternative}{String: \code{"two.sided"}, or \code{"greater"} or \code{"less"} for large or small values
-of the statistic. For two patterns also \code{"attraction"} or \code{"repulsion"}; with the default
-method, \code{"greater"} is attraction.}
-
-\item{alpha}{Number: the level of the envelope and of the printed conclusion.}
 
 \item{correction}{String, for K: \code{"global"} (the default) has one edge weight per distance,
 \code{"translate"} one per pair. For G: \code{"restricted"} (the default) or \code{"unrestricted"}. For the
@@ -87,23 +142,6 @@ covariance: \code{"regional"} (the default) allows for the spread of the values 
 \item{pcf}{List of two pair correlation functions for \code{"K_var"}, each a function of distance,
 an \code{fv} object, or \code{NULL} to estimate it.}
 
-\item{at}{Points: the sites at which a field \code{x} is read (by default every pixel), the spots
-of values that come without coordinates, or the test points of \code{"tau"}.}
-
-\item{mark}{String, or \code{TRUE} for the only column: the numeric marks to test, or without \code{y}
-the column of types. Two strings name a column of \code{x} and one of \code{y}, or without \code{y} two
-columns of 0 and 1, or two of numbers.}
-
-\item{nuisance}{What to allow for. When \code{y} is a field: a list of fields or, for points, also
-a fitted \code{ppm} or \code{kppm} or a single image of the intensity. For two patterns: fields, maps of
-categories, polygons, fitted \code{ppm} or \code{kppm}, with \code{among} also names of the points' columns
-(such as a compartment), or a list of these. Each pattern's density is fitted on all of them.
-For values at sites or on cells: names of columns, or maps; \code{FALSE} for not even their total.}
-
-\item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
-\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
-their rectangle or outline; see \link{randshift-inputs}.}
-
 \item{shifts}{Numeric matrix with two columns: your own shifts, in place of random ones.}
 
 \item{threads}{Whole number. By default \code{getOption("randshift.threads")}, or the cores that
@@ -112,31 +150,6 @@ their rectangle or outline; see \link{randshift-inputs}.}
 \item{engine}{String: \code{"exact"} handles every pair of points or every site, \code{"lattice"} works on
 a grid, and \code{"auto"} takes the one predicted to be faster. For K, and for covariance or
 Pearson's correlation at every pixel. \code{"K_count"} always works on a grid.}
-
-\item{coords}{Two strings: the coordinate columns of data frames and single-cell objects.}
-
-\item{trend}{Number, for two patterns: allow for anything that changes more slowly than this
-distance. \code{TRUE} takes a tenth of the window's side. Only distances up to half of it are
-tested, and it cannot remove an edge that is sharper than itself.}
-
-\item{among}{For two patterns: the only places where their points could have been, usually all
-the cells of a tissue. \code{TRUE} for every point of \code{x}, names of its types, or points. \code{FALSE}
-keeps the window as the background. Names ask the question within a context, such as the immune
-cells. For a type that they leave out it is one-sided: are the cells near it more often of the
-other type than the context's cells are?
-Against a map: the records of a target group, or the controls of some cases.}
-
-\item{status}{Strings: the values of a column \code{status}, in any letter case, that are kept. By
-default those of the living stems if there are dead ones, and otherwise all.}
-
-\item{by}{String, for polygons: \code{"cover"} (the default) or \code{"distance"}. It overrides classes.}
-
-\item{pool}{Strings: columns that split the points into sets on top of each other, as images or
-censuses would, but whose sets do share their ground and are to be tested as one.}
-
-\item{contact}{Number, for values against their neighbours: leave out the pairs that are this
-close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
-them.}
 }
 \value{
 A list of class \code{c("rs_test", "htest")}, with
@@ -179,36 +192,51 @@ overall test. The test's \code{effect} is Cohen's w, the correlation ratio or Cr
 }
 }
 \description{
-Tests whether two point patterns, two fields, or points and a covariate are related. \code{y} is
-shifted against \code{x} many times, which keeps the autocorrelation of each and breaks any link
-between them, and the observed statistic is ranked among the shifted ones. At least one of
-the two must be stationary, apart from what \code{trend}, \code{among} and \code{nuisance} allow for.
+Tests whether two spatial layers are related: two point patterns, two fields, points and a map,
+or values at points. \code{y} is moved against \code{x} many times. That keeps the patches of each and
+breaks any link between them. The test asks whether the data stand out among their shifted
+copies.
 }
 \details{
-\tabular{llll}{
-   \code{x} \tab \code{y} \tab question \tab \code{method} \cr
-   points \tab points \tab are they independent? \tab \code{K_} or \code{G_} + an edge rule, as in \code{"K_count"} \cr
-   points \tab points \tab beyond the ground they share? \tab \code{"K_residual"}, \code{"pcf_residual"} \cr
-   field \tab field \tab are they independent? \tab an edge rule, \code{"whitened"}, \code{"viladomat"} \cr
-   points, with \code{mark} \tab field or samples \tab do the marks depend on it? \tab the same \cr
-   points \tab field, lines or polygons \tab do they follow it? \tab \code{"response"}; rules but \code{"var"} \cr
-   sites or polygons, with two \code{mark}s \tab none \tab are the two related there? \tab \code{"sites"} \cr
+At least one of the two layers must be stationary, which means alike throughout the window, apart
+from what \code{trend}, \code{among} and \code{nuisance} allow for.\tabular{llll}{
+   \code{x} \tab \code{y} \tab question \tab default \code{method} \cr
+   points \tab points \tab are they independent? \tab \code{"K_count"} \cr
+   points \tab points \tab are they, beyond the ground that they share? \tab \code{"K_residual"} \cr
+   points \tab a field, lines or polygons \tab do the points follow it? \tab \code{"response"} \cr
+   a field \tab a field \tab are they independent? \tab \code{"count"} \cr
+   points, with \code{mark} \tab a field, or samples of one \tab do the marks depend on it? \tab \code{"count"} \cr
+   sites or polygons, with two \code{mark}s \tab none \tab are the two columns related? \tab \code{"sites"} \cr
    points, with \code{mark} \tab points \tab do marks depend on neighbours within \code{r}? \tab \code{"neighbours"} \cr
-   points, a field or categories \tab categories \tab which classes go with it? \tab the same \cr
+   points, a field or categories \tab categories \tab which classes go with it? \tab \code{"count"} \cr
 }
 
 
-The edge rules are \code{torus}, \code{minus}, \code{count}, \code{var}, \code{ker} and \code{exact}; there is no \code{G_var}.
-\link{randshift-methods} defines them and the statistics, and \code{vignette("methods")} gives their
-measured false-alarm rates and power. \link{randshift-inputs} lists the forms that data can take,
-and \link{randshift-values} has the tests of measurements.
+\code{vignette("methods")} says when to choose another method, and \link{randshift-methods} defines them
+all. \link{randshift-inputs} lists the forms that data can take, and \link{randshift-values} explains the
+tests of measurements.
 }
-\section{One verdict}{
+\section{The arguments by purpose}{
 
-The \code{effect}, its interval, the \code{direction} and the p-value all come from the same shifts. The
-interval excludes zero exactly when p is at most \code{alpha}, and then all have one sign. For a curve
-they are read at the distance where it departs most, and the interval holds at all distances at
-once. \link{randshift-methods} defines each effect.
+Most calls need only \code{x}, \code{y}, and perhaps \code{window}. The arguments after \code{...} are listed in the
+order of these groups.\tabular{ll}{
+   to say \tab use \cr
+   what the data are \tab \code{x}, \code{y}, \code{window}, \code{mark}, \code{at}, \code{coords}, \code{status}, \code{pool}, \code{by} \cr
+   what to allow for \tab \code{trend}, \code{among}, \code{nuisance}, \code{contact} \cr
+   what to ask \tab \code{r}, \code{alternative}, \code{alpha} \cr
+   which test to use \tab \code{method}, \code{statistic}, \code{correction}, \code{bandwidth}, \code{pcf} \cr
+   how to shift \tab \code{nshifts}, \code{radius}, \code{shifts} \cr
+   how to compute it \tab \code{threads}, \code{engine} \cr
+}
+}
+
+\section{Reading the result}{
+
+The \code{effect}, its interval, the \code{direction} and the p-value all come from the same shifts, so
+they agree. The interval excludes zero exactly when p is at most \code{alpha}. Where the test covers
+several distances, the effect is read at the one where the data depart most, and the interval
+allows for that choice. \link{randshift-methods} defines each effect. \code{summary()} ends with a
+paragraph for the methods section of a paper.
 }
 
 \section{Two answers for two patterns}{

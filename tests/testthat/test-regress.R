@@ -127,15 +127,18 @@ test_that("one pass along a line gives the scores of a test at each value", {
   }
 })
 
-test_that("a measured predictor is tested as it is, with the slope of gls()", {
+test_that("a measured predictor is tested as it is, with the slope of generalised least squares", {
   skip_if_not_installed("sp")
-  skip_if_not_installed("nlme")
   meuse <- get(utils::data("meuse", package = "sp", envir = environment()))
   formula <- log(zinc) ~ sqrt(dist) + elev + ffreq
   ours <- seeded(rs_regress(formula, meuse, nshifts = 199))
-  correlation <- nlme::corExp(ours$correlation, form = ~ x + y, nugget = TRUE, fixed = TRUE)
-  theirs <- nlme::gls(formula, meuse, correlation)
-  expect_equal(stats::coef(ours)[-1], stats::coef(theirs)[-1], tolerance = 0.03)
+  d <- as.matrix(dist(meuse[c("x", "y")])) / ours$correlation[["range"]]
+  nu <- ours$derivatives + 0.5
+  matern <- (1 - ours$correlation[["nugget"]]) * 2^(1 - nu) / gamma(nu) * d^nu * besselK(d, nu)
+  diag(matern) <- 1
+  whitened <- solve(t(chol(matern)), cbind(log(meuse$zinc), model.matrix(formula, meuse)))
+  dense <- qr.coef(qr(whitened[, -1]), whitened[, 1])
+  expect_equal(stats::coef(ours)[-1], dense[-1], tolerance = 0.03)
   expect_equal(ours$tests$p.value[[1]], 0.01)
   new <- data.frame(dist = 0, elev = 0, ffreq = c("1", "2"))
   expect_equal(diff(stats::predict(ours, new)), stats::coef(ours)[["ffreq2"]])
