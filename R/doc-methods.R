@@ -279,8 +279,9 @@
 #' | | up to 8 jumps, also for `nuisance`; each with 10 sites a side and a squared score of 3 log(n) | BIC, with its place counted twice |
 #' | | jumps are sought again in the middle 70% of the sites, and a tested map's at 4000 pixels | a jump near the ends can hide one; cost |
 #' | resampled rasters | blocks: a tenth of the regions of one value have several pixels, or half if values repeat; changes correlate by 0.1 | ties are rare by chance; unrelated borders give about 0 |
-#' | | a regular spacing if one value covers a third | its blocks have merged |
-#' | | smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 sites | they grow 2 times under an exponential correlation |
+#' | | a regular spacing if values repeat; several sites in a region if one value covers a third | its blocks have merged |
+#' | | smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 squares | they grow 2 times under an exponential correlation |
+#' | | the same stations: a quarter of the bending is at the same pixels | chance gives at most about a ninth |
 #' | `response` | 8 classes, from 4096 values; the mean gets 3/4 of the level | a slope loses little power |
 #' | `sites` | 6 predecessors, or 20 for a smooth correlation; 16 pixels to a site, or 32 to a polygon | in a smooth field, the nearest sites do not screen off the others |
 #' | | a site reaches as far as the median third neighbour, or half the mean spacing | covers the gaps between sites, and no more |

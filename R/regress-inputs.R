@@ -298,7 +298,7 @@ check_enough_sites <- function(sites, coefficients) {
     abort(
       "sparse", "`formula` needs at least ", whole(coefficients + fewest_to_whiten), " sites with ",
       "every variable, and has ", whole(sites), ". Use fewer terms or more sites, and check that ",
-      "the maps cover them."
+      "the maps cover them. Rasters have one site for each block or patch, not for each pixel."
     )
   }
 }

@@ -1,8 +1,9 @@
-# Rasters that are finer than the data behind them. Whitening leaves of such a raster only its jumps
-# and kinks. Where two have those in the same places, they coincide only in the unshifted data,
-# which gives false alarms. So they are compared at one site for each unit of the data.
+# Rasters that are finer than the data behind them. Where two have their jumps in the same places,
+# those coincide only in the unshifted data. Its statistic then varies more than the shifted ones,
+# which gives false alarms. So the rasters are compared at one site for each unit of the data.
+# The same holds for the bends of maps that were interpolated from the same stations.
 
-# A smooth raster is not thinned to fewer sites than this.
+# A smooth raster is not cut into fewer squares than this.
 fewest_thinned <- 50
 
 # The shares of a raster's regions of one value that must hold several pixels, for it to lie on
@@ -12,14 +13,18 @@ block_shares <- c(continuous = 0.1, discrete = 0.5)
 # Two rasters lie on the same blocks if their changes between neighbours correlate by this much.
 least_register <- 0.1
 
+# Two smooth rasters have the same stations if this share of their bending is at the same pixels.
+least_shared_bends <- 0.25
+
 #' For each fixed image, which of its sites to keep; NULL where all can stay
 #'
 #' @param sites List of the images' sites, each with `x` and `y`.
-#' @param fixed,moving Lists of `im`: those that are whitened, and those that they are tested
-#'   against.
+#' @param fixed,moving Lists of `im`: those that stay, and those that are shifted against them.
 #' @param scattered Flag: the sites are the user's own, and not the pixels.
+#' @param whitened Flag: the values will be whitened, which leaves nothing of a smooth raster but its
+#'   bends, whatever their cause.
 #' @noRd
-native_sites <- function(sites, fixed, moving, scattered = FALSE) {
+native_sites <- function(sites, fixed, moving, scattered = FALSE, whitened = TRUE) {
   grid <- fixed[[1L]]
   grains <- if (is.null(lattice_of(grid))) lapply(fixed, grain_of, grid)
   if (!any(vapply(grains, function(grain) grain$step > 1 || !is.null(grain$regions), NA))) {
@@ -27,7 +32,8 @@ native_sites <- function(sites, fixed, moving, scattered = FALSE) {
   }
   others <- if (identical(fixed, moving)) grains else lapply(moving, grain_of, grid)
   Map(function(own, grain) {
-    units <- shared_units(grain, Filter(function(other) !identical(other, grain), others))
+    partners <- Filter(function(other) !identical(other, grain), others)
+    units <- shared_blocks(grain, partners) %||% shared_stations(grain, partners, whitened)
     if (is.null(units)) {
       return(NULL)
     }
@@ -52,9 +58,8 @@ native_sites <- function(sites, fixed, moving, scattered = FALSE) {
 #' @noRd
 grain_of <- function(image, grid) {
   same <- identical(pixels_spec(image)[-1L], pixels_spec(grid)[-1L])
-  values <- matrix(
-    as.double(if (same) image$v else look_up(image, pixel_centres(grid))), grid$dim[[1L]]
-  )
+  values <- if (same) image$v else matrix(look_up(image, pixel_centres(grid)), grid$dim[[1L]])
+  storage.mode(values) <- "double"
   longest <- sqrt(sum(!is.na(values)) / fewest_thinned)
   spec <- list(values = values, ny = nrow(values), longest = longest)
   c(list(values = values, step = native("rough_step", spec)$step), blocks_of(spec))
@@ -65,9 +70,12 @@ grain_of <- function(image, grid) {
 blocks_of <- function(spec) {
   values <- spec$values
   regions <- native("regions", spec)$region
+  if (length(regions) == 0L) {
+    return(NULL)
+  }
   first <- which(regions == seq_along(regions) & !is.na(values))
   sizes <- tabulate(regions, length(regions))[first]
-  if (length(first) < 2L || all(sizes == 1L)) {
+  if (length(first) < 2L) {
     return(NULL)
   }
   kinds <- match(values[first], unique(values[first]))
@@ -83,41 +91,72 @@ blocks_of <- function(spec) {
   }
 }
 
-#' The `numbers` of the units that a raster shares with some others, pixel by pixel, and their
-#' `cause`
+#' The `numbers` of the blocks that a raster shares with some others, pixel by pixel, and their
+#' `cause`; or NULL
 #'
 #' @param grain List from `grain_of()`.
 #' @param others List of such lists.
 #' @noRd
-shared_units <- function(grain, others) {
+shared_blocks <- function(grain, others) {
   in_register <- function(other) {
     !is.null(other$changes) && isTRUE(
       suppressWarnings(stats::cor(grain$changes, other$changes, "na.or.complete")) > least_register
     )
   }
-  squares <- function(side, cause) {
-    numbers <- (row(grain$values) - 1) %/% side +
-      (col(grain$values) - 1) %/% side * nrow(grain$values)
-    list(numbers = replace(numbers, is.na(grain$values), NA), cause = cause)
-  }
   alike <- if (!is.null(grain$changes)) Filter(in_register, others)
-  if (length(alike) > 0L) {
-    alike <- c(list(grain), alike)
-    finest <- alike[[which.max(pooled(alike, "count"))]]
-    cause <- "they are constant on the same blocks or districts"
-    # Where one value is common, its blocks have merged, and the regions are no longer the units.
-    if (finest$commonest < 1 / 3) {
-      numbers <- if (finest$discrete) finest$regions else whole_districts(finest, alike)
-      return(list(numbers = replace(numbers, is.na(grain$values), NA), cause = cause))
-    }
-    return(squares(ceiling(1 / mean(finest$changes, na.rm = TRUE)), cause))
+  if (length(alike) == 0L) {
+    return(NULL)
   }
+  alike <- c(list(grain), alike)
+  finest <- alike[[which.max(pooled(alike, "count"))]]
+  cause <- "they are constant on the same blocks or districts"
+  if (!finest$discrete && finest$commonest < 1 / 3) {
+    numbers <- replace(whole_districts(finest, alike), is.na(grain$values), NA)
+    return(list(numbers = numbers, cause = cause))
+  }
+  # Where values repeat, blocks have merged and a district's islands cannot be told from other
+  # districts. So the sites are spaced by the mean distance between the fixed raster's changes.
+  list(
+    numbers = squares_of(grain$values, ceiling(1 / mean(grain$changes, na.rm = TRUE))),
+    regions = if (grain$commonest < 1 / 3) grain$regions, cause = cause
+  )
+}
+
+#' The same for smooth rasters, whose units are squares, with the `bends` of the smoothest other
+#'
+#' @param grain,others As for `shared_blocks()`.
+#' @param whitened As for `native_sites()`.
+#' @noRd
+shared_stations <- function(grain, others, whitened) {
   step <- min(grain$step, max(pooled(others, "step"), 1))
-  if (step > 1) {
-    units <- squares(step, paste("they are smooth within squares of", step, "pixels a side"))
-    # The other raster shows where the data were, since a choice by this one's values would bias it.
-    c(units, list(bends = bends_of(others[[which.max(pooled(others, "step"))]]$values)))
+  if (step == 1) {
+    return(NULL)
   }
+  other <- others[[which.max(pooled(others, "step"))]]
+  if (whitened || bend_together(grain$values, other$values)) {
+    # The other raster shows where the data were, since a choice by this one's values would bias it.
+    list(
+      numbers = squares_of(grain$values, step),
+      cause = paste("they are smooth within squares of", step, "pixels a side"),
+      bends = bends_of(other$values)
+    )
+  }
+}
+
+squares_of <- function(values, side) {
+  numbers <- (row(values) - 1) %/% side + (col(values) - 1) %/% side * nrow(values)
+  replace(numbers, is.na(values), NA)
+}
+
+#' Whether two rasters bend at the same pixels, beyond what a linear relation between them gives
+#'
+#' @param first,second Numeric matrices of the same size.
+#' @noRd
+bend_together <- function(first, second) {
+  known <- !is.na(first + second)
+  slope <- stats::cov(first[known], second[known]) / stats::var(first[known])
+  left <- bends_of(second - slope * first)
+  isTRUE(sum(left[bends_of(first) > 0]) / sum(left) > least_shared_bends)
 }
 
 #' The regions of one raster, with one number for those that agree in all the rasters
@@ -142,21 +181,14 @@ whole_districts <- function(finest, grains) {
 #' @param values Numeric matrix.
 #' @noRd
 bends_of <- function(values) {
-  beside <- function(values, down, across) {
-    moved <- function(count, by) match(seq_len(count) + by, seq_len(count))
-    values[moved(nrow(values), down), moved(ncol(values), across), drop = FALSE]
-  }
-  sides <- Map(beside, list(values), c(-1L, 1L, 0L, 0L), c(0L, 0L, -1L, 1L))
-  bends <- abs(Reduce(`+`, sides) - 4 * values)
-  bends[is.na(bends)] <- 0
-  around <- Map(beside, list(bends), rep(-1:1, 3L), rep(-1:1, each = 3L))
-  bends * (bends >= do.call(pmax, c(around, na.rm = TRUE)))
+  structure(native("bends", list(values = values, ny = nrow(values)))$bends, dim = dim(values))
 }
 
-#' One site for each unit: its sharpest bend if those are known, and otherwise its middle
+#' One site for each unit: its sharpest bend if those are known, and otherwise its middle. No two
+#' lie in one of the `regions`, if there are such.
 #'
 #' @param sites List of `x`, `y` and perhaps `values`.
-#' @param units List from `shared_units()`.
+#' @param units List from `shared_blocks()` or `shared_stations()`.
 #' @param grid The `im` on whose pixels the units lie.
 #' @param scattered Flag: the sites are not those pixels, and so need not lie on a bend.
 #' @noRd
@@ -164,7 +196,8 @@ one_per_unit <- function(sites, units, grid, scattered) {
   at_sites <- function(values) look_up(with_values(grid, values), sites)
   groups <- replace(at_sites(units$numbers), is.na(sites$values %||% 0), NA)
   if (is.null(units$bends) || scattered) {
-    return(central_members(sites, groups))
+    kept <- central_members(sites, groups)
+    return(if (is.null(units$regions)) kept else kept[!duplicated(at_sites(units$regions)[kept])])
   }
   bends <- at_sites(units$bends)
   sharpest <- order(-replace(bends, bends == 0 | is.na(groups), NA), na.last = NA)
@@ -173,11 +206,16 @@ one_per_unit <- function(sites, units, grid, scattered) {
 
 #' A unit of two or more rasters, cut down to the sites that `native_sites()` keeps
 #'
+#' The published methods keep all their sites.
+#'
 #' @param unit List from `new_run_unit()`.
+#' @param recipe List from `plan_recipe()`.
 #' @noRd
-at_native_sites <- function(unit) {
-  kept <- if (!is.null(unit$rasters)) {
-    native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at))
+at_native_sites <- function(unit, recipe) {
+  own <- recipe$edge == "count" && !identical(recipe$correction, "published")
+  kept <- if (own && !is.null(unit$rasters)) {
+    whitened <- recipe$statistic == "whitened"
+    native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at), whitened)
   }
   for (i in which(lengths(kept) > 0L)) {
     unit$layers[[i]][c("x", "y", "values")] <- lapply(

@@ -148,8 +148,8 @@
 #' @param coords Two strings: the coordinate columns of data frames and single-cell objects.
 #' @param status Strings: the values of a column `status`, in any letter case, that are kept. By
 #'   default dead stems are left out.
-#' @param pool Strings: columns to ignore although they split the points into sets that lie on top of
-#'   each other. Such sets are usually separate images or censuses, and are otherwise refused.
+#' @param pool Strings: columns to ignore although they split the points into sets that lie on top
+#'   of each other. Such sets are usually separate images or censuses, and are otherwise refused.
 #' @param by String, for polygons: test their `"cover"` (the default), or the `"distance"` to
 #'   them. Either one ignores their columns.
 #'

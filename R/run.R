@@ -72,7 +72,7 @@ prepare_fields <- function(unit, recipe, sample) {
   if (of_points && !edge_of(recipe)$fair) {
     unit["spots"] <- list(unit$surroundings$places %||% spots_of_points(unit))
   }
-  if (recipe$statistic == "whitened") unit <- at_native_sites(unit)
+  unit <- at_native_sites(unit, recipe)
   if (!of_points && is_adjusted(recipe) && is.null(unit$nuisance[["terms"]])) {
     unit$layers <- lapply(unit$layers, field_residuals, unit$nuisance$images, seeks_jumps(unit))
   }

@@ -163,7 +163,7 @@ resamplers <- local({
 })
 
 # The values of the units have a correlation of this `scale`, and are then `change`d.
-raster_cell <- function(name, scale, share = 0, change = NULL, rates = "whitened") {
+raster_cell <- function(name, scale, share = 0, change = NULL, rates = c("auto", "whitened")) {
   force(list(name, scale, share, change))
   prepare <- function() {
     resampler <- resamplers[[name]]()
@@ -171,10 +171,11 @@ raster_cell <- function(name, scale, share = 0, change = NULL, rates = "whitened
     function() {
       first <- draw()
       values <- list(first, share * first + sqrt(1 - share^2) * draw())
-      lapply(lapply(values, change[[1]] %||% identity), resampler$paint)
+      maps <- lapply(lapply(values, change[[1]] %||% identity), resampler$paint)
+      if (is.integer(maps[[1]]$v)) lapply(maps, function(map) eval.im(factor(map))) else maps
     }
   }
-  tests <- list(whitened = tested_with(method = "whitened"), count = tested_with())
+  tests <- list(whitened = tested_with(method = "whitened"), auto = tested_with())
   tests$rs_regress <- function(data) {
     maps <- setNames(data, c("a", "b"))
     silently(rs_regress(a ~ b, fields = maps, nshifts = battery_shifts))$tests$p.value
@@ -193,11 +194,17 @@ raster_cell <- function(name, scale, share = 0, change = NULL, rates = "whitened
 raster_cells <- function() {
   names <- names(resamplers)
   presences <- list("as 0 and 1" = function(values) 0 + (values > 0.5))
+  classes <- list("as four classes" = function(values) findInterval(values, qnorm(1:3 / 4)))
   c(
     Map(raster_cell, names, c(0.1, 1e-4, 0.1, 0.1, 0.1, 1e-4)),
     Map(raster_cell, names[-2], c(0.1, 0.1, 0.1, 0.1, 1e-4), rates = "rs_regress"),
-    list(raster_cell("counties", 1e-4, change = presences, rates = "whitened")),
-    Map(raster_cell, names[-2], 0.1, 0.3, rates = list(c("whitened", "count")))
+    Map(raster_cell, names[c(1, 3:5)], 1e-4, rates = "auto"),
+    list(
+      raster_cell("counties", 1e-4, change = presences),
+      raster_cell("counties", 1e-4, change = classes, rates = "auto"),
+      raster_cell("counties", 0.1, 0.6, change = classes, rates = "auto")
+    ),
+    Map(raster_cell, names[-2], 0.1, 0.3)
   )
 }
 

@@ -98,6 +98,51 @@ test_that("resampled rasters are compared at one site for each unit of their dat
   )
 })
 
+test_that("the default for two rasters finds their blocks and stations too", {
+  set.seed(7)
+  image <- function(values) spatstat.geom::im(values, xrange = 0:1, yrange = 0:1)
+  test <- function(maps, ...) silently(rs_test(maps[[1]], maps[[2]], nshifts = 19, ...))
+  coarse <- replicate(2, matrix(rnorm(144), 12), simplify = FALSE)
+  blocks <- lapply(coarse, function(values) image(kronecker(values, matrix(1, 4, 4))))
+  fit <- test(blocks, statistic = "pearson")
+  expect_equal(fit$data$n, 144)
+  expect_equal(unname(fit$statistic), cor(c(coarse[[1]]), c(coarse[[2]])))
+  expect_equal(test(blocks, correction = "published")$data$n, 48^2)
+  expect_equal(test(blocks, method = "torus")$data$n, 48^2)
+  centres <- expand.grid(1:48 / 48, 1:48 / 48)
+  weights <- spatstat.geom::crossdist(centres[[1]], centres[[2]], runif(100), runif(100))^-2
+  interpolated <- function() image(matrix(weights %*% rnorm(100) / rowSums(weights), 48))
+  expect_lt(test(list(interpolated(), interpolated()))$data$n, 200)
+  # Smooth fields that are related bend alike, and yet have no stations.
+  kernel <- dnorm(outer(1:48, -7:56, `-`), sd = 2)
+  smooth <- function() image(kernel %*% matrix(rnorm(64^2), 64) %*% t(kernel))
+  first <- smooth()
+  expect_equal(test(list(first, first + 0.2 * smooth()))$data$n, 48^2)
+})
+
+test_that("a shifted map of classes does not choose the sites", {
+  set.seed(8)
+  classes <- function(count) kronecker(matrix(sample(count, 400, TRUE), 20), matrix(1, 3, 3))
+  image <- function(values) spatstat.geom::im(values, xrange = 0:1, yrange = 0:1)
+  fixed <- image(classes(5))
+  kept <- function(count) {
+    silently(native_sites(list(pixel_centres(fixed)), list(fixed), list(image(classes(count)))))
+  }
+  expect_lt(length(kept(4)[[1]]), 400)
+  expect_identical(kept(4), kept(12))
+})
+
+test_that("the sharpest bends are those that a loop finds", {
+  set.seed(9)
+  values <- replace(matrix(rnorm(108), 9), 41, NA)
+  bends <- sharpest <- matrix(0, 9, 12)
+  inner <- which(row(values) %in% 2:8 & col(values) %in% 2:11)
+  for (i in inner) bends[i] <- abs(sum(values[i + c(-9, -1, 1, 9)]) - 4 * values[i])
+  bends[is.na(bends)] <- 0
+  for (i in inner) sharpest[i] <- bends[i] * (bends[i] == max(bends[i + outer(-1:1, -1:1 * 9, `+`)]))
+  expect_equal(bends_of(values), sharpest)
+})
+
 test_that("counts at spots are not related by their depth", {
   set.seed(6)
   spots <- expand.grid(x = 1:20, y = 1:20)

@@ -1,7 +1,7 @@
 //! How much finer a raster is than the data behind it: its regions of one value, and its
 //! smoothness.
 
-use ndarray::{ArrayView2, s};
+use ndarray::{Array2, ArrayView2, Zip, s};
 
 /// Over twice the distance, squared second differences grow 2 times in a field of exponential
 /// correlation, 8 times between straight pieces, and 16 times in a smooth field.
@@ -9,8 +9,13 @@ const SMOOTH_GROWTH: f64 = 3.0;
 /// A smooth field is thinned until they grow no more than this.
 const ROUGH_GROWTH: f64 = 2.2;
 
-/// For each pixel, the first of those that are joined to it by equal neighbours.
+/// For each pixel, the first of those that are joined to it by equal neighbours. Empty if no
+/// neighbours are equal.
 pub fn regions(values: &[f64], height: usize) -> Vec<u32> {
+    let ties = |lag: usize| values.iter().zip(values.iter().skip(lag)).any(|(a, b)| a == b);
+    if !ties(1) && !ties(height) {
+        return Vec::new();
+    }
     let mut parents: Vec<u32> = (0..values.len() as u32).collect();
     fn root(parents: &mut [u32], mut at: usize) -> usize {
         while parents[at] as usize != at {
@@ -52,4 +57,24 @@ pub fn rough_step(values: ArrayView2<f64>, longest: usize) -> usize {
         step = (step + step.div_ceil(8)).min(longest);
     }
     step
+}
+
+/// The size of the second difference where no neighbouring pixel has a larger, and 0 elsewhere.
+pub fn sharpest_bends(values: ArrayView2<f64>) -> Array2<f64> {
+    let mut sharpest = Array2::zeros(values.dim());
+    if values.nrows() < 3 || values.ncols() < 3 {
+        return sharpest;
+    }
+    let inner = s![1..-1, 1..-1];
+    let mut bends = sharpest.clone();
+    // `max` turns the NaN beside a missing value into 0.
+    Zip::from(bends.slice_mut(inner)).and(values.windows((3, 3))).for_each(|bend, z| {
+        *bend = (z[[1, 0]] + z[[1, 2]] + z[[0, 1]] + z[[2, 1]] - 4.0 * z[[1, 1]]).abs().max(0.0);
+    });
+    Zip::from(sharpest.slice_mut(inner)).and(bends.windows((3, 3))).for_each(|kept, around| {
+        if around.iter().all(|&bend| bend <= around[[1, 1]]) {
+            *kept = around[[1, 1]];
+        }
+    });
+    sharpest
 }

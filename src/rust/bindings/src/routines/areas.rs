@@ -26,8 +26,18 @@ pub fn regions(spec: &Spec) -> Result<Value> {
     Ok(named!(region = output::indices(grain::regions(values, spec.count("ny")))))
 }
 
-pub fn rough_step(spec: &Spec) -> Result<Value> {
+fn columns_of<'a>(spec: &'a Spec) -> ArrayView2<'a, f64> {
     let (values, height) = (spec.numbers("values"), spec.count("ny"));
-    let values = ArrayView2::from_shape((values.len() / height, height), values).expect("a matrix");
+    ArrayView2::from_shape((values.len() / height, height), values).expect("a matrix")
+}
+
+pub fn bends(spec: &Spec) -> Result<Value> {
+    let values = columns_of(spec);
+    require_memory(24 * values.len())?;
+    Ok(named!(bends = grain::sharpest_bends(values).into_raw_vec_and_offset().0))
+}
+
+pub fn rough_step(spec: &Spec) -> Result<Value> {
+    let values = columns_of(spec);
     Ok(named!(step = grain::rough_step(values, spec.count("longest")) as f64))
 }

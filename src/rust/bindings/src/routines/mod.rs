@@ -28,6 +28,7 @@ impl Named for Routine {
         ("paint", areas::paint),
         ("regions", areas::regions),
         ("rough_step", areas::rough_step),
+        ("bends", areas::bends),
         ("settle", spots::settle),
         ("spots", spots::spots),
         ("neighbours", filters::neighbours),
