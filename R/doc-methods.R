@@ -281,6 +281,7 @@
 #' | resampled rasters | blocks: a tenth of the regions of one value have several pixels, or half if values repeat; changes correlate by 0.1 | ties are rare by chance; unrelated borders give about 0 |
 #' | | a regular spacing if values repeat; several sites in a region if one value covers a third | its blocks have merged |
 #' | | smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 squares | they grow 2 times under an exponential correlation |
+#' | | stations: the bends above the root mean square of all | weaker ones lie between the stations |
 #' | | the same stations: a quarter of the bending is at the same pixels | chance gives at most about a ninth |
 #' | `response` | 8 classes, from 4096 values; the mean gets 3/4 of the level | a slope loses little power |
 #' | `sites` | 6 predecessors, or 20 for a smooth correlation; 16 pixels to a site, or 32 to a polygon | in a smooth field, the nearest sites do not screen off the others |

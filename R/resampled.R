@@ -172,7 +172,7 @@ whole_districts <- function(finest, grains) {
   match(keys, keys)[match(finest$regions, first)]
 }
 
-#' How sharply a raster bends at each pixel, or 0 where it bends more at a neighbour
+#' How sharply a raster bends at each pixel, or 0 where it bends little, or more at a neighbour
 #'
 #' An interpolated map bends most at its stations. Only there are its values those of the data:
 #' between them they are mixtures, and those are the same mixtures in two maps from the same

@@ -14,9 +14,9 @@ value_cell <- function(model, window, prepare, tests, null = TRUE, runs = if (nu
 }
 
 # A function of a list of rs_test()'s arguments that gives its p-value, with `...` added.
-tested_with <- function(...) {
-  force(list(...))
-  function(data) try_test(c(data, list(..., nshifts = battery_shifts)))$p.value
+tested_with <- function(..., nshifts = battery_shifts) {
+  force(list(..., nshifts))
+  function(data) try_test(c(data, list(..., nshifts = nshifts)))$p.value
 }
 
 # The p-value of the correlation of `a` and `b` among shuffles.
@@ -226,7 +226,10 @@ niche_cell <- function(model, name, shape, count = 300, runs = 300) {
     density <- randshift:::with_values(map, shape(map$v))
     function() list(points_on(density, count), map)
   }
-  tests <- list(auto = tested_with(), mean = tested_with(statistic = "mean"))
+  # The default shares the level between two tests, which 199 shifts would round down.
+  tests <- list(
+    auto = tested_with(nshifts = 999), mean = tested_with(statistic = "mean", nshifts = 999)
+  )
   value_cell(model, name, prepare, tests, FALSE, runs)
 }
 

@@ -110,9 +110,12 @@ test_that("the default for two rasters finds their blocks and stations too", {
   expect_equal(test(blocks, correction = "published")$data$n, 48^2)
   expect_equal(test(blocks, method = "torus")$data$n, 48^2)
   centres <- expand.grid(1:48 / 48, 1:48 / 48)
-  weights <- spatstat.geom::crossdist(centres[[1]], centres[[2]], runif(100), runif(100))^-2
+  apart <- spatstat.geom::crossdist(centres[[1]], centres[[2]], runif(100), runif(100))
+  weights <- apart^-2
   interpolated <- function() image(matrix(weights %*% rnorm(100) / rowSums(weights), 48))
   expect_lt(test(list(interpolated(), interpolated()))$data$n, 200)
+  # No site lies between the stations.
+  expect_lt(max(apply(apart[bends_of(interpolated()$v) > 0, ], 1, min)), 2 / 48)
   # Smooth fields that are related bend alike, and yet have no stations.
   kernel <- dnorm(outer(1:48, -7:56, `-`), sd = 2)
   smooth <- function() image(kernel %*% matrix(rnorm(64^2), 64) %*% t(kernel))
@@ -139,8 +142,8 @@ test_that("the sharpest bends are those that a loop finds", {
   inner <- which(row(values) %in% 2:8 & col(values) %in% 2:11)
   for (i in inner) bends[i] <- abs(sum(values[i + c(-9, -1, 1, 9)]) - 4 * values[i])
   bends[is.na(bends)] <- 0
-  for (i in inner) sharpest[i] <- bends[i] * (bends[i] == max(bends[i + outer(-1:1, -1:1 * 9, `+`)]))
-  expect_equal(bends_of(values), sharpest)
+  for (i in inner) sharpest[i] <- bends[i] == max(bends[i + outer(-1:1, -1:1 * 9, `+`)])
+  expect_equal(bends_of(values), bends * sharpest * (bends^2 >= mean(bends[bends > 0]^2)))
 })
 
 test_that("counts at spots are not related by their depth", {

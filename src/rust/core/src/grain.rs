@@ -60,6 +60,7 @@ pub fn rough_step(values: ArrayView2<f64>, longest: usize) -> usize {
 }
 
 /// The size of the second difference where no neighbouring pixel has a larger, and 0 elsewhere.
+/// Those under its root mean square are left out: they lie between an interpolated map's stations.
 pub fn sharpest_bends(values: ArrayView2<f64>) -> Array2<f64> {
     let mut sharpest = Array2::zeros(values.dim());
     if values.nrows() < 3 || values.ncols() < 3 {
@@ -71,8 +72,10 @@ pub fn sharpest_bends(values: ArrayView2<f64>) -> Array2<f64> {
     Zip::from(bends.slice_mut(inner)).and(values.windows((3, 3))).for_each(|bend, z| {
         *bend = (z[[1, 0]] + z[[1, 2]] + z[[0, 1]] + z[[2, 1]] - 4.0 * z[[1, 1]]).abs().max(0.0);
     });
+    let bent = bends.iter().filter(|&&bend| bend > 0.0).count();
+    let usual = (bends.iter().map(|bend| bend * bend).sum::<f64>() / bent as f64).sqrt();
     Zip::from(sharpest.slice_mut(inner)).and(bends.windows((3, 3))).for_each(|kept, around| {
-        if around.iter().all(|&bend| bend <= around[[1, 1]]) {
+        if around[[1, 1]] >= usual && around.iter().all(|&bend| bend <= around[[1, 1]]) {
             *kept = around[[1, 1]];
         }
     });
