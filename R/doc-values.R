@@ -72,16 +72,17 @@
 #'
 #' @section Resampled rasters:
 #' Two rasters that were made finer from the same blocks, districts or stations have their jumps and
-#' kinks in the same places, which fakes a relation. The default, `"whitened"` and [rs_regress()]
-#' therefore compare them at one site for each region of one value. Interpolated maps are compared
-#' at their sharpest bends, which is where the stations were, and no closer than the spacing at which
-#' one becomes rough. The default does that if the two bend at the same pixels, and the other two
-#' for any smooth rasters. A note says so. The published methods keep every pixel. Blocks
-#' under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is found
-#' from the marks of points. Where you have the original sites or polygons, test those.
+#' bends in the same places, which fakes a relation. The default, `"whitened"` and [rs_regress()]
+#' therefore compare them at one site for each unit of their data, and a note says so. The published
+#' methods keep every pixel.
 #'
-#' Maps that were weighted by inverse distance are the hardest case, because some of their bends are
-#' not stations. Their false alarms are about 0.065 at the 5% level.
+#' * Blocks and districts get one site for each region of one value. Where values repeat, as classes
+#'   do, the sites are also spaced by the mean distance between changes.
+#' * Interpolated maps are compared at their sharpest bends, which is where the stations were. The
+#'   default does that if the two bend at the same pixels, and the other two for any smooth rasters.
+#'
+#' Blocks under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is
+#' found from the marks of points. Where you have the original sites or polygons, test those.
 #'
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)

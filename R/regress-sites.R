@@ -171,8 +171,11 @@ raster_sites <- function(inputs) {
   sites <- lapply(sites[c("x", "y")], `[`, !is.na(look_up(image, sites)))
   others <- inputs$maps[!names(inputs$maps) %in% names(response)]
   kept <- native_sites(list(sites), list(image), others)[[1L]]
+  sites <- lapply(sites, `[`, kept %||% TRUE)
+  # Between its stations a map is smoother than at them, so it is shifted as their values.
+  measured <- if (!is.null(kept)) from_same_stations(others, image)
   list(
-    sites = lapply(sites, `[`, kept %||% TRUE), window = window,
+    sites = sites, columns = lapply(measured, look_up, sites), window = window,
     image = if (is.null(kept)) blank_image(image)
   )
 }

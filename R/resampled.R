@@ -58,8 +58,9 @@ native_sites <- function(sites, fixed, moving, scattered = FALSE, whitened = TRU
 #' @noRd
 grain_of <- function(image, grid) {
   same <- identical(pixels_spec(image)[-1L], pixels_spec(grid)[-1L])
-  values <- if (same) image$v else matrix(look_up(image, pixel_centres(grid)), grid$dim[[1L]])
-  storage.mode(values) <- "double"
+  values <- if (same) image$v else look_up(image, pixel_centres(grid))
+  # A large raster of numbers is not copied.
+  if (!same || !is.double(values)) values <- matrix(as.double(values), grid$dim[[1L]])
   longest <- sqrt(sum(!is.na(values)) / fewest_thinned)
   spec <- list(values = values, ny = nrow(values), longest = longest)
   c(list(values = values, step = native("rough_step", spec)$step), blocks_of(spec))
@@ -157,6 +158,16 @@ bend_together <- function(first, second) {
   slope <- stats::cov(first[known], second[known]) / stats::var(first[known])
   left <- bends_of(second - slope * first)
   isTRUE(sum(left[bends_of(first) > 0]) / sum(left) > least_shared_bends)
+}
+
+#' Those of some `maps` that were interpolated from the same stations as an `image`
+#'
+#' @param maps Named list of `im`.
+#' @param image An `im`.
+#' @noRd
+from_same_stations <- function(maps, image) {
+  own <- grain_of(image, image)
+  Filter(function(map) !is.null(shared_stations(own, list(grain_of(map, image)), FALSE)), maps)
 }
 
 #' The regions of one raster, with one number for those that agree in all the rasters

@@ -114,6 +114,11 @@ test_that("the default for two rasters finds their blocks and stations too", {
   weights <- apart^-2
   interpolated <- function() image(matrix(weights %*% rnorm(100) / rowSums(weights), 48))
   expect_lt(test(list(interpolated(), interpolated()))$data$n, 200)
+  maps <- list(a = interpolated(), b = interpolated(), rough = image(matrix(rnorm(48^2), 48)))
+  expect_named(from_same_stations(maps[-1], maps$a), "b")
+  fit <- silently(rs_regress(a ~ b + rough, fields = maps, nshifts = 39))
+  linear <- coef(fit)[[1]] + coef(fit)[[2]] * maps$b + coef(fit)[[3]] * maps$rough
+  expect_equal(predict(fit, fields = maps)$v, linear$v, ignore_attr = TRUE)
   # No site lies between the stations.
   expect_lt(max(apply(apart[bends_of(interpolated()$v) > 0, ], 1, min)), 2 / 48)
   # Smooth fields that are related bend alike, and yet have no stations.
