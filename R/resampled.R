@@ -229,11 +229,24 @@ at_native_sites <- function(unit, recipe) {
     native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at), whitened)
   }
   for (i in which(lengths(kept) > 0L)) {
-    unit$layers[[i]][c("x", "y", "values")] <- lapply(
-      unit$layers[[i]][c("x", "y", "values")], `[`, kept[[i]]
-    )
+    unit$layers[[i]] <- some_sites(unit$layers[[i]], kept[[i]])
     unit$sizes[[i]] <- length(kept[[i]])
     unit["pixel"] <- list(NULL)
   }
   unit
+}
+
+#' The sites that are `kept`. If they hold classes, those that are left are numbered anew.
+#'
+#' @param sites List of `x`, `y` and `values`.
+#' @param kept Integer vector.
+#' @noRd
+some_sites <- function(sites, kept) {
+  sites[c("x", "y", "values")] <- lapply(sites[c("x", "y", "values")], `[`, kept)
+  if (is.null(classes_of(sites))) {
+    return(sites)
+  }
+  left <- sort(unique(sites$values))
+  sites$values <- match(sites$values, left) - 1
+  structure(sites, classes = classes_of(sites)[left + 1])
 }

@@ -118,7 +118,7 @@ test_that("the default for two rasters finds their blocks and stations too", {
   expect_named(from_same_stations(maps[-1], maps$a), "b")
   fit <- silently(rs_regress(a ~ b + rough, fields = maps, nshifts = 39))
   linear <- coef(fit)[[1]] + coef(fit)[[2]] * maps$b + coef(fit)[[3]] * maps$rough
-  expect_equal(predict(fit, fields = maps)$v, linear$v, ignore_attr = TRUE)
+  expect_equal(predict(fit, map = TRUE)$v, linear$v, ignore_attr = TRUE)
   # No site lies between the stations.
   expect_lt(max(apply(apart[bends_of(interpolated()$v) > 0, ], 1, min)), 2 / 48)
   # Smooth fields that are related bend alike, and yet have no stations.
@@ -138,6 +138,11 @@ test_that("a shifted map of classes does not choose the sites", {
   }
   expect_lt(length(kept(4)[[1]]), 400)
   expect_identical(kept(4), kept(12))
+  # A class that no site falls in is no longer one of the test's.
+  fixed$v[1, 1] <- 6
+  as_map <- function(image) spatstat.geom::eval.im(factor(image))
+  fit <- silently(rs_test(as_map(fixed), as_map(image(classes(4))), nshifts = 19))
+  expect_setequal(fit$classes$x_class, as.character(1:5))
 })
 
 test_that("the sharpest bends are those that a loop finds", {
