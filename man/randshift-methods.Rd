@@ -311,8 +311,10 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab up to 8 jumps, also for \code{nuisance}; each with 10 sites a side and a squared score of 3 log(n) \tab BIC, with its place counted twice \cr
     \tab jumps are sought again in the middle 70\% of the sites, and a tested map's at 4000 pixels \tab a jump near the ends can hide one; cost \cr
    resampled rasters \tab blocks: a tenth of the regions of one value have several pixels, or half if values repeat; changes correlate by 0.1 \tab ties are rare by chance; unrelated borders give about 0 \cr
-    \tab a regular spacing if one value covers a third \tab its blocks have merged \cr
-    \tab smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 sites \tab they grow 2 times under an exponential correlation \cr
+    \tab a regular spacing if values repeat; several sites in a region if one value covers a third \tab its blocks have merged \cr
+    \tab smooth: squared second differences grow 3 times over twice the distance; thinned until 2.2, to at least 50 squares \tab they grow 2 times under an exponential correlation \cr
+    \tab stations: the bends above the root mean square of all \tab weaker ones lie between the stations \cr
+    \tab the same stations: a quarter of the bending is at the same pixels \tab chance gives at most about a ninth \cr
    \code{response} \tab 8 classes, from 4096 values; the mean gets 3/4 of the level \tab a slope loses little power \cr
    \code{sites} \tab 6 predecessors, or 20 for a smooth correlation; 16 pixels to a site, or 32 to a polygon \tab in a smooth field, the nearest sites do not screen off the others \cr
     \tab a site reaches as far as the median third neighbour, or half the mean spacing \tab covers the gaps between sites, and no more \cr

@@ -84,14 +84,18 @@ species among all the records of its group, where effort is uneven, or for cases
 \section{Resampled rasters}{
 
 Two rasters that were made finer from the same blocks, districts or stations have their jumps and
-kinks in the same places. \code{"whitened"} and \code{\link[=rs_regress]{rs_regress()}} therefore compare them at one site for
-each region of one value, or, if both are smooth, at the sharpest bends, which is where the
-stations were, and no closer than the spacing at which one becomes rough. A note says so. Blocks
-under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is found
-from the marks of points. Where you have the original sites or polygons, test those.
+bends in the same places, which fakes a relation. The default, \code{"whitened"} and \code{\link[=rs_regress]{rs_regress()}}
+therefore compare them at one site for each unit of their data, and a note says so. The published
+methods keep every pixel.
+\itemize{
+\item Blocks and districts get one site for each region of one value. Where values repeat, as classes
+do, the sites are also spaced by the mean distance between changes.
+\item Interpolated maps are compared at their sharpest bends, which is where the stations were. The
+default does that if the two bend at the same pixels, and the other two for any smooth rasters.
+}
 
-Maps that were weighted by inverse distance are the hardest case, because some of their bends are
-not stations. Their false alarms are about 0.065 at the 5\% level.
+Blocks under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is
+found from the marks of points. Where you have the original sites or polygons, test those.
 }
 
 \examples{

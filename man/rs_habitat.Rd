@@ -52,8 +52,8 @@ of the map that the stems fill.}
 \item{threads}{Whole number. By default \code{getOption("randshift.threads")}, or the cores that
 \code{\link[parallelly:availableCores]{parallelly::availableCores()}} grants. The result does not depend on it.}
 
-\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top of
-each other. Such sets are usually separate images or censuses, and are otherwise refused.}
+\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top
+of each other. Such sets are usually separate images or censuses, and are otherwise refused.}
 }
 \value{
 A data frame of class \code{rs_habitat} with one row per \code{species} and \code{habitat}: \code{n} stems;

@@ -33,8 +33,8 @@ their rectangle or outline; see \link{randshift-inputs}.}
 \item{status}{Strings: the values of a column \code{status}, in any letter case, that are kept. By
 default dead stems are left out.}
 
-\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top of
-each other. Such sets are usually separate images or censuses, and are otherwise refused.}
+\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top
+of each other. Such sets are usually separate images or censuses, and are otherwise refused.}
 }
 \value{
 An \code{im} over the window's bounding rectangle. Its attribute \code{"variogram"} is a list of

@@ -83,8 +83,8 @@ of values that come without coordinates, or the test points of \code{"tau"}.}
 \item{status}{Strings: the values of a column \code{status}, in any letter case, that are kept. By
 default dead stems are left out.}
 
-\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top of
-each other. Such sets are usually separate images or censuses, and are otherwise refused.}
+\item{pool}{Strings: columns to ignore although they split the points into sets that lie on top
+of each other. Such sets are usually separate images or censuses, and are otherwise refused.}
 
 \item{by}{String, for polygons: test their \code{"cover"} (the default), or the \code{"distance"} to
 them. Either one ignores their columns.}
