@@ -2,11 +2,12 @@
 
 smooth_field_cells <- function() {
   tests <- by_method("torus", "count", "exact")
+  smooth <- function(scale, tests, window = "square") {
+    test_cell("fields", paste0("s=", scale), field_pair(scale), tests, window, runs = 1000)
+  }
   list(
-    test_cell("fields", "s=0.5", field_pair(0.5), tests),
-    test_cell("fields", "s=2", field_pair(2), tests),
-    test_cell("fields", "s=0.2", field_pair(0.2), tests[-1], "urkiola"),
-    test_cell("fields", "s=2", field_pair(2), tests[-1], "L")
+    smooth(0.5, tests), smooth(2, tests), smooth(0.2, tests[-1], "urkiola"),
+    smooth(2, tests[-1], "L")
   )
 }
 

@@ -224,8 +224,9 @@ gls_table <- function(formula, data) {
 }
 
 # All see the same data. gls is slow, and so has cells of its own with fewer runs.
-rivals_cell <- function(model, prepare, with_gls = FALSE, runs = 100) {
+rivals_cell <- function(model, prepare, with_gls = FALSE) {
   force(prepare)
+  runs <- if (with_gls) 100 else 500
   cell(if (with_gls) "whitened gls" else "whitened power", model, runs = runs, function() {
     simulate <- prepare()
     values <- function(data) {

@@ -45,7 +45,8 @@ size_cells <- function() {
     test_cell("sizes", paste0("S4, ", n, " points"), model, tests, "urkiola", 100)
   }
   sized <- function(model, simulator) {
-    test_cell("sizes", model, simulator, tests, variants = default_as_k_count)
+    runs <- c(1000, "^(auto|K_count|G_count)" = 500)
+    test_cell("sizes", model, simulator, tests, runs = runs, variants = default_as_k_count)
   }
   unname(c(Map(sized, names(models), models), lapply(c(900, 19000), crowded)))
 }
