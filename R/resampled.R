@@ -21,8 +21,8 @@ least_shared_bends <- 0.25
 #' @param sites List of the images' sites, each with `x` and `y`.
 #' @param fixed,moving Lists of `im`: those that stay, and those that are shifted against them.
 #' @param scattered Flag: the sites are the user's own, and not the pixels.
-#' @param whitened Flag: the values will be whitened, which leaves nothing of a smooth raster but its
-#'   bends, whatever their cause.
+#' @param whitened Flag: the values will be whitened, which leaves nothing of a smooth raster but
+#'   its bends, whatever their cause.
 #' @noRd
 native_sites <- function(sites, fixed, moving, scattered = FALSE, whitened = TRUE) {
   grid <- fixed[[1L]]
