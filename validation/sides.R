@@ -10,15 +10,15 @@ side_cells <- function() {
   sides <- c("attraction", "repulsion")
   patterns <- function(model, window) {
     tests <- one_sided(c("K_count", "G_count"), sides)
-    test_cell("sides", model, quick_models[[model]], tests, window, 200)
+    test_cell("sides", model, quick_models[[model]], tests, window, 1000)
   }
   far <- function(model, reach) {
     tests <- one_sided("G_count", sides, list(r = 1:50 * reach / 50))
-    test_cell("sides", paste0(model, ", r to ", reach), quick_models[[model]], tests)
+    test_cell("sides", paste0(model, ", r to ", reach), quick_models[[model]], tests, runs = 1000)
   }
   fields <- function(scale) {
     tests <- one_sided("count", c("greater", "less"))
-    test_cell("sides", paste0("s=", scale), field_pair(scale, per_unit = 64), tests)
+    test_cell("sides", paste0("s=", scale), field_pair(scale, per_unit = 64), tests, runs = 1000)
   }
   unname(c(
     Map(patterns, c("S1", "S3", "S4", "S6"), "square"),

@@ -7,7 +7,8 @@ window_cells <- function() {
     grid <- expand.grid(model = models, window = names, stringsAsFactors = FALSE)
     Map(function(model, window) {
       simulator <- quick_models[[model]]
-      test_cell("windows", model, simulator, own_tests, window, 200, variants = default_as_k_count)
+      runs <- if (startsWith(model, "S")) 1000 else 200
+      test_cell("windows", model, simulator, own_tests, window, runs, variants = default_as_k_count)
     }, grid$model, grid$window)
   }
   unname(c(
@@ -42,7 +43,7 @@ size_cells <- function() {
       draw <- uniform_points(n)(window)
       function() list(draw(), draw())
     }
-    test_cell("sizes", paste0("S4, ", n, " points"), model, tests, "urkiola", 100)
+    test_cell("sizes", paste0("S4, ", n, " points"), model, tests, "urkiola", 1000)
   }
   sized <- function(model, simulator) {
     runs <- c(1000, "^(auto|K_count|G_count)" = 500)
