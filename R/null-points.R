@@ -15,16 +15,21 @@ point_model <- function(model, points) {
   # In standard deviations of a Poisson pattern's K, where that expects a few pairs.
   pairs <- points$n^2 * pi * r[-1L]^2 / window_area(points$window) / 2
   z <- ifelse(pairs >= 3, excess / (pi * r[-1L]^2) * sqrt(pairs), 0)
-  if (model == "auto") {
-    model <- if (max(abs(z)) < 3.5) "poisson" else if (max(z) > -min(z)) "cox" else "gibbs"
+  strauss <- function() {
+    reach <- r[-1L][[which.min(sqrt(excess / pi + r[-1L]^2) - r[-1L])]]
+    if (min(z) <= -1) strauss_model(points, reach)
   }
-  switch(model,
-    poisson = poisson_model(points),
-    gibbs = strauss_model(
-      points, r[-1L][[which.min(sqrt(excess / pi + r[-1L]^2) - r[-1L])]], min(z)
-    ),
+  if (model == "gibbs") {
+    strauss() %||% stop("its points do not repel each other")
+  } else if (model != "auto") {
     cox_model(model, points, k, max(z))
-  )
+  } else if (max(abs(z)) < 3.5) {
+    poisson_model(points)
+  } else if (max(z) > -min(z)) {
+    cox_model("cox", points, k, max(z))
+  } else {
+    strauss() %||% poisson_model(points)
+  }
 }
 
 simulate_fitted <- function(model) {
@@ -40,14 +45,15 @@ poisson_model <- function(points) {
   )
 }
 
-strauss_model <- function(points, reach, lowest_z) {
-  if (lowest_z > -1) stop("its points do not repel each other")
+# NULL if the fit shows no repulsion, and so is the Poisson model.
+strauss_model <- function(points, reach) {
   fit <- spatstat.model::ppm(points, trend = ~1, interaction = spatstat.model::Strauss(reach))
   gamma <- exp(stats::coef(fit)[[2L]])
-  if (!isTRUE(gamma < 1)) stop("its points do not repel each other")
-  new_model(
-    "Strauss", c(gamma = gamma, reach = reach), simulate_strauss, list(points, gamma, reach)
-  )
+  if (isTRUE(gamma < 1)) {
+    new_model(
+      "Strauss", c(gamma = gamma, reach = reach), simulate_strauss, list(points, gamma, reach)
+    )
+  }
 }
 
 # Given the number of points, as the Poisson model is.
@@ -70,14 +76,16 @@ cox_model <- function(model, points, k, highest_z) {
     },
     lgcp = if (model != "cluster") spatstat.model::lgcp.estK(k, c(var = 1, scale = reach / 3))
   )
-  model <- names(which.min(vapply(fits, function(fit) fit$opt$value %||% Inf, 0)))
+  # The second parameter of clusters is their squared spread.
+  if (any(fits$cluster$par > c(20 * intensity, (4 * reach)^2))) fits$cluster <- NULL
+  fits <- Filter(Negate(is.null), fits)
+  if (length(fits) == 0L) stop("the fit did not converge")
+  model <- names(which.min(vapply(fits, function(fit) fit$opt$value, 0)))
   par <- unname(fits[[model]]$par)
   if (model == "lgcp") {
     return(lgcp_model(points, par[[1L]], min(par[[2L]], 4 * max(sides_of(points$window)))))
   }
-  # The second parameter is the squared spread.
   spread <- sqrt(par[[2L]])
-  if (spread > 4 * reach || par[[1L]] > 20 * intensity) stop("the fit did not converge")
   shown <- c(`points per cluster` = intensity / par[[1L]], spread = spread)
   parameters <- list(par[[1L]], spread, shown[[1L]], points$window)
   new_model("Thomas clusters", shown, spatstat.random::rThomas, parameters)

@@ -90,6 +90,17 @@ test_that("a model that cannot be fitted names the alternatives", {
   )
 })
 
+test_that("the default finds a model for random points that by chance seem not to be", {
+  skip_if_not_installed("spatstat.model")
+  skip_if_not_installed("spatstat.random")
+  fitted <- function(seed) {
+    null_model("auto", withr::with_seed(seed, spatstat.random::runifpoint(150)), "x")$description
+  }
+  # The first seems regular, but its Strauss fit is not. The second's clusters do not converge.
+  expect_match(fitted(8), "^Poisson")
+  expect_match(fitted(68), "^log-Gaussian")
+})
+
 test_that("a map is held fixed, unless the models say otherwise", {
   skip_if_not_installed("gstat")
   skip_if_not_installed("spatstat.model")
