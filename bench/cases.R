@@ -58,10 +58,10 @@ raster_case <- function(statistic, side = 1000, goal = "2 s") {
   )
 }
 
-many_shifts_case <- function(method, nshifts, goal = NULL) {
+many_shifts_case <- function(method, nshifts) {
   force(list(method, nshifts))
   list(
-    goal = goal, data = uniform(200, 200, square(1)),
+    data = uniform(200, 200, square(1)),
     ours = function(data, threads) rs_test(data[[1]], data[[2]], method, nshifts, threads = threads)
   )
 }
@@ -114,10 +114,8 @@ cases <- list(
       rs_test(data[[1]], data[[2]], "viladomat", at = data[[3]], threads = threads)
     }
   ),
-  "K_count, 200 + 200, 9999 shifts" = many_shifts_case("K_count", 9999),
-  "K_ker, 200 + 200, 9999 shifts" = many_shifts_case("K_ker", 9999, "3 x the row above"),
-  "K_count, 200 + 200, 99,999 shifts" = many_shifts_case("K_count", 99999),
-  "K_ker, 200 + 200, 99,999 shifts" = many_shifts_case("K_ker", 99999, "3 x the row above"),
+  "K_ker, 200 + 200, 9999 shifts" = many_shifts_case("K_ker", 9999),
+  "K_ker, 200 + 200, 99,999 shifts" = many_shifts_case("K_ker", 99999),
   "urkiola, defaults" = list(
     goal = "0.5 s", data = function() spatstat.data::urkiola,
     ours = function(data, threads) rs_test(data, threads = threads)
