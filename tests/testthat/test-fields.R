@@ -151,9 +151,17 @@ test_that("samples are kriged, with word of it and the variogram kept", {
 
 test_that("real soils run end to end", {
   soil <- shared_csv("data", "bci_soil.csv")
-  fit <- seeded(rs_test(soil[c("x", "y", "Ca")], soil[c("x", "y", "Mg")]))
-  expect_equal(unname(fit$statistic), stats::cov(soil$Ca, soil$Mg))
-  expect_equal(fit$effect, stats::cor(soil$Ca, soil$Mg))
+  test <- function(...) seeded(rs_test(soil[c("x", "y", "Ca")], soil[c("x", "y", "Mg")], ...))
+  published <- test(correction = "published")
+  expect_equal(unname(published$statistic), stats::cov(soil$Ca, soil$Mg))
+  expect_equal(published$effect, stats::cor(soil$Ca, soil$Mg))
+
+  # Both maps were kriged from the same 300 samples, so the default keeps fewer sites than that.
+  fit <- test()
+  kept <- merge(soil, as.data.frame(fit$data$points[[1]][c("x", "y")]))
+  expect_lt(nrow(kept), 300)
+  expect_equal(unname(fit$statistic), stats::cov(kept$Ca, kept$Mg))
+  expect_equal(fit$effect, stats::cor(kept$Ca, kept$Mg))
   expect_lt(fit$p.value, 0.02)
   skip_if_not_installed("gstat")
   camg <- shared_csv("data", "camg.csv")

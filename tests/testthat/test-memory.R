@@ -5,6 +5,8 @@
 memory_growth <- function(setup, call, times) {
   skip_on_cran()
   skip_if_not(file.exists("/proc/self/status"), "resident memory is read from /proc")
+  # These tell the allocator to keep what is freed, which would look like growth.
+  withr::local_envvar(MALLOC_TRIM_THRESHOLD_ = NA, MALLOC_MMAP_THRESHOLD_ = NA)
   printed <- in_new_process(bquote({
     options(randshift.progress = FALSE, randshift.threads = 1)
     resident <- function() {

@@ -66,7 +66,7 @@ pub fn sharpest_bends(values: ArrayView2<f64>) -> Array2<f64> {
     if values.nrows() < 3 || values.ncols() < 3 {
         return sharpest;
     }
-    let inner = s![1..-1, 1..-1];
+    let inner = s![1..values.nrows() - 1, 1..values.ncols() - 1];
     let mut bends = sharpest.clone();
     // `max` turns the NaN beside a missing value into 0.
     Zip::from(bends.slice_mut(inner)).and(values.windows((3, 3))).for_each(|bend, z| {
