@@ -30,13 +30,19 @@ autoplot.rs_pairs <- function(object, ..., most = NULL, which = "effects", pair 
   key <- attr(cells, "key")
   cells$mark <- ifelse(cells$both, "both", "significant")
   size <- function(labels) ggplot2::element_text(size = min(400 / nlevels(labels), 9))
+  # A scale of shapes that has no marks to draw gives a warning.
+  marks <- if (any(cells$significant)) {
+    list(
+      ggplot2::geom_point(
+        columns_aes(shape = "mark"), cells[cells$significant, ],
+        fill = "white", size = min(50 / nlevels(cells$row), 1.5)
+      ),
+      ggplot2::scale_shape_manual(NULL, values = c(significant = 21L, both = 23L))
+    )
+  }
   ggplot2::ggplot(cells, columns_aes(x = "column", y = "row")) +
     ggplot2::geom_tile(columns_aes(fill = "shade"), colour = "white") +
-    ggplot2::geom_point(
-      columns_aes(shape = "mark"), cells[cells$significant, ],
-      fill = "white", size = min(50 / nlevels(cells$row), 1.5)
-    ) +
-    ggplot2::scale_shape_manual(NULL, values = c(significant = 21L, both = 23L)) +
+    marks +
     ggplot2::scale_fill_gradientn(
       key$title, colours = heat_colours(key$shades), limits = c(-1, 1), na.value = heat_colours(NA),
       breaks = key$shades, labels = key$labels

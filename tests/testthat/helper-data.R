@@ -88,3 +88,9 @@ spec_of <- function(x, y, ...) {
   design <- read_design(x, y, c("x", "y"), request)
   native_spec(prepare_study(design, plan_recipe(design, request)))
 }
+
+# The projection keeps the counties' datum, since a change of datum may need a download.
+north_carolina <- function() {
+  skip_if_not_installed("sf")
+  sf::st_transform(sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE), 26717)
+}

@@ -168,6 +168,7 @@ test_that("real HALO cores are read as they come", {
 })
 
 test_that("an outline of few points is about as large as the ground, and has its own revision", {
+  skip_if_not_installed("spatstat.random")
   set.seed(3)
   ground <- spatstat.geom::setminus.owin(spatstat.geom::disc(1), spatstat.geom::disc(0.27))
   few <- function() as.data.frame(spatstat.random::runifpoint(100, ground))

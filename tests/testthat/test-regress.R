@@ -154,9 +154,7 @@ test_that("counts in polygons take an offset, and shares take weights, as in glm
   expect_equal(unname(shares$ordinary), unname(stats::coef(theirs)))
   expect_output(print(shares), "Weights: +trials")
   expect_refusal(regress_on(plain ~ u, weights = -age), "argument", "`weights`")
-  skip_if_not_installed("sf")
-  counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
-  counties <- sf::st_transform(counties, 32119)
+  counties <- north_carolina()
   formula <- SID74 ~ I(NWBIR74 / BIR74)
   ours <- seeded(rs_regress(formula, counties, family = "poisson", offset = log(BIR74)))
   theirs <- stats::glm(formula, stats::poisson(), counties, offset = log(BIR74))
@@ -172,7 +170,7 @@ test_that("fitted points add up to the pattern, and an empty class has no finite
   expect_equal(sum(stats::fitted(ours)), points$n)
   expect_equal(stats::coef(ours)[["classesa"]], -Inf)
   expect_output(print(ours), "classesa has no points")
-  expect_equal(spatstat.geom::integral(stats::predict(ours)), points$n, tolerance = 1e-6)
+  expect_equal(spatstat.geom::integral.im(stats::predict(ours)), points$n, tolerance = 1e-6)
 })
 
 test_that("the blocks' sums are those of rowsum()", {

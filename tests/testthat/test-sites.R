@@ -1,15 +1,10 @@
 # Values at the same sites or polygons, and rasters that were resampled from them.
 
-north_carolina <- function() {
-  skip_if_not_installed("sf")
-  sf::st_transform(sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE), 32119)
-}
-
 test_that("polygons are painted as sf finds them", {
   nc <- north_carolina()
   vertices <- polygon_vertices(nc, "x")
   owners <- painted_polygons(vertices, pixel_grid(bounds_of(nc), 2000))
-  centres <- sf::st_as_sf(list2DF(pixel_centres(owners)), coords = 1:2, crs = 32119)
+  centres <- sf::st_as_sf(list2DF(pixel_centres(owners)), coords = 1:2, crs = sf::st_crs(nc))
   expect_equal(
     c(owners$v) + 1, as.double(as.integer(sf::st_intersects(centres, nc))), ignore_attr = TRUE
   )

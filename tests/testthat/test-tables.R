@@ -9,7 +9,8 @@ made <- seeded(quietly({
     cohort = rs_cohort(cells, image = "image", mark = "type", nshifts = 39),
     habitat = rs_habitat(types, cut(halves, 2)),
     calibration = rs_calibrate(
-      types$a, types$b, method = c("K_torus", "G_torus"), nshifts = 19, runs = 20
+      types$a, types$b, method = c("K_torus", "G_torus"), nshifts = 19, runs = 20,
+      model = function() spatstat.geom::ppp(runif(400), runif(400))
     )
   )
 }))
