@@ -37,7 +37,25 @@ degrees_of <- function(part) {
     if (inherits(shapes, "sfc_GEOMETRY")) shapes <- sf::st_cast(shapes, "MULTIPOINT")
     matrix(as.double(sf::st_coordinates(shapes)), ncol = max(ncol(sf::st_coordinates(shapes)), 2L))
   }
-  sf::sf_project(part$crs, "OGC:CRS84", places[, 1:2, drop = FALSE], keep = TRUE, warn = FALSE)
+  places <- places[, 1:2, drop = FALSE]
+  degrees <- sf::sf_project(part$crs, "OGC:CRS84", places, keep = TRUE, warn = FALSE)
+  check_projected(is.finite(rowSums(places)), is.finite(rowSums(degrees)), part$arg)
+  degrees
+}
+
+#' Refuses a part of which the projection has left nothing. PROJ gives no error for that.
+#'
+#' @param before,after Logical vectors: which of its places or shapes have coordinates.
+#' @param arg String: its argument.
+#' @noRd
+check_projected <- function(before, after, arg) {
+  if (any(before) && !any(after)) {
+    abort(
+      "crs", "`", arg, "` could not be projected. Check that its reference system is right. If it ",
+      "is, PROJ may have failed to download the grid for its datum: when offline, first run ",
+      "sf::sf_proj_network(FALSE)."
+    )
+  }
 }
 
 # A part that is no raster, as an sf object.
@@ -81,6 +99,7 @@ project_part <- function(part, target) {
   }
   shapes <- as_shapes(part)
   projected <- sf::st_transform(shapes, target$crs)
+  check_projected(!sf::st_is_empty(shapes), !sf::st_is_empty(projected), part$arg)
   split <- identical(shape_kind(shapes), "polygons") && is_degrees(part$crs) &&
     diff(bounds_of(shapes)[1:2]) >= 360
   # Polygons that were cut along the date line are joined again.

@@ -44,6 +44,17 @@ test_that("a raster of the world is read around the points, and a kriged one kee
   expect_equal(test(located, kriged, statistic = "mean")$values[[1]], truth, tolerance = 1e-4)
 })
 
+test_that("an input that cannot be projected is named, and is not called empty", {
+  skip_if_not_installed("sf")
+  points <- function(origin, crs) {
+    table <- data.frame(x = origin + runif(50), y = origin + runif(50))
+    sf::st_as_sf(table, coords = 1:2, crs = crs)
+  }
+  set.seed(1)
+  off_the_globe <- points(1e9, 3035)
+  expect_refusal(rs_test(points(10, 4326), off_the_globe), "crs", "`y` could not be projected")
+})
+
 test_that("numbers that cannot be degrees are refused", {
   expect_refusal(test(transform(places, lat = lat + 60)), "crs", "swapped")
 })
