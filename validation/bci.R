@@ -11,5 +11,7 @@ record_soil_results <- function(folder = "../shared/data") {
     "vignettes/bci.Rmd", params = params, envir = made, output_dir = "out", quiet = TRUE
   )
   write.csv(made$ours, "inst/extdata/bci-soil.csv", row.names = FALSE)
+  # A table keeps its data for maps, but the census and the soils are not ours to ship.
+  attr(made$by_species, "about")$units <- NULL
   saveRDS(made$by_species, "inst/extdata/bci-species.rds", compress = "xz")
 }
