@@ -49,7 +49,8 @@ degrees_of <- function(part) {
 #' @param arg String: its argument.
 #' @noRd
 check_projected <- function(before, after, arg) {
-  if (any(before) && !any(after)) {
+  # In this order, `before` is computed only if nothing is left.
+  if (!any(after) && any(before)) {
     abort(
       "crs", "`", arg, "` could not be projected. Check that its reference system is right. If it ",
       "is, PROJ may have failed to download the grid for its datum: when offline, first run ",

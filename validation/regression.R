@@ -281,12 +281,11 @@ sites_in_plots <- function() {
 
 # Rare deaths among the real births of North Carolina's 100 counties.
 county_counts <- function() {
-  counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
-  counties <- sf::st_transform(counties, 32119)
-  centres <- sf::st_coordinates(sf::st_centroid(sf::st_geometry(counties)))
+  nc <- counties()
+  centres <- sf::st_coordinates(sf::st_centroid(sf::st_geometry(nc)))
   data <- data.frame(
-    x = centres[, 1], y = centres[, 2], births = counties$BIR74,
-    nonwhite = counties$NWBIR74 / counties$BIR74
+    x = centres[, 1], y = centres[, 2], births = nc$BIR74,
+    nonwhite = nc$NWBIR74 / nc$BIR74
   )
   smooth <- site_fields(data, exponential(1e5))
   function() {

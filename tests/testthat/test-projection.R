@@ -45,7 +45,6 @@ test_that("a raster of the world is read around the points, and a kriged one kee
 })
 
 test_that("an input that cannot be projected is named, and is not called empty", {
-  skip_if_not_installed("sf")
   points <- function(origin, crs) {
     table <- data.frame(x = origin + runif(50), y = origin + runif(50))
     sf::st_as_sf(table, coords = 1:2, crs = crs)
