@@ -7,7 +7,8 @@
 # `study`, `model` and `window` are strings. `runs` is a number, or several of which the later are
 # named by a pattern of the rates that they are for. `rates` holds the names that are known
 # beforehand. With a further element `at_most`, the rates that match the pattern `limited` (all, by
-# default) are false alarms, and run until stopping.R has decided them.
+# default) are false alarms, and run until stopping.R has decided them. With `fewest`, they
+# are published with at least so many runs.
 cell <- function(study, model, prepare, window = "square", runs = 100, shares = FALSE,
                  rates = NULL) {
   list(

@@ -87,14 +87,14 @@ compared_row <- function(pool, rows, subject = seq_along(rows), ..., pair = 1, c
   randshift:::compared_summary(change(images), job, 1)
 }
 
-# `once(pool)` gives one run's named values. In the battery, these have 1000 runs or more.
+# `once(pool)` gives one run's named values. A published rate has `runs` or more.
 pool_cell <- function(study, model, window, pool, once, runs = 1000, shares = FALSE) {
   force(list(pool, once))
   found <- cell(study, model, window = window, runs = runs, shares = shares, function() {
     made <- pool()
     function() once(made)
   })
-  limit <- list(at_most = highest_rate, rule = after_runs(runs), limited = "^(pooled|groups|outc)")
+  limit <- list(at_most = highest_rate, fewest = runs, limited = "^(pooled|groups|outc)")
   c(found, list(batch = attr(pool, "name")), if (study == "battery cohort") limit)
 }
 

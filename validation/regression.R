@@ -342,15 +342,9 @@ design_cells <- function(make, models = NULL) {
   })
 }
 
-# The main designs have at least this many runs. The others stop when the battery's rule decides.
+# The main designs are published with at least this many runs.
 design_runs <- 1000
 side_designs <- "gene|jump|noisy|classes|plots|independent|3000"
-
-# A rate that is over the limit after those runs goes on until the battery's rule decides it.
-design_rule <- function(rejections, runs) {
-  passes <- runs == design_runs & rejections <= highest_rate * runs + 1e-9
-  ifelse(runs < design_runs, NA, ifelse(passes, TRUE, battery_rule(rejections, runs)))
-}
 
 # The p-value of each term, and a p-value of 0 where its interval misses the truth. The intervals of
 # a factor's classes hold all at once, and count as one.
@@ -372,9 +366,8 @@ level_cell <- function(model, window, design) {
     }
   })
   is_main <- !grepl(side_designs, model)
-  c(found, list(
-    at_most = highest_rate, limited = "^idle|^interval", rule = if (is_main) design_rule
-  ))
+  limit <- list(at_most = highest_rate, limited = "^idle|^interval")
+  c(found, limit, if (is_main) list(fewest = design_runs))
 }
 
 regression_null_cells <- function() design_cells(level_cell)

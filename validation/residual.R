@@ -71,6 +71,11 @@ with_fitted_models <- function(maps) {
   }
 }
 
+with_all_soils <- function(maps) {
+  names <- setdiff(names(read_shared("bci_soil.csv")), c("x", "y"))
+  list(nuisance = lapply(setNames(nm = names), soil_map))
+}
+
 upper_side <- owin(poly = list(x = c(0.6, 1, 1, 0.3), y = c(0, 0, 1, 1)))
 
 holed_cells <- function(name) {
@@ -95,6 +100,7 @@ residual_level_cells <- function(has_shared) {
         each(
           names(bci_grounds), function(s) ground_cells(paste("BCI", s), "nuisance", bci_ground(s))
         ),
+        ground_cells("BCI soils", "13 maps as nuisance", bci_ground("soils", with_all_soils), 2000),
         ground_cells(
           "BCI soils", "fitted ppm", bci_ground("soils", with_fitted_models), 500, 0, TRUE
         )
@@ -224,9 +230,34 @@ imperfect_background_cell <- function() {
   residual_cell("1000 Poisson points", "BCI slope", prepare, tests, "residual limits")
 }
 
+# Two patterns of even density are both clustered in the same `region`, and uniform outside it.
+shared_patchiness_cell <- function(name, region) {
+  force(region)
+  simulator <- function(window) {
+    draws <- list(clustered_points(5000, 25, 0.015)(window), uniform_points(5000)(window))
+    one <- function() {
+      parts <- lapply(draws, function(draw) draw())
+      inside <- lapply(parts, function(points) region(points$x, points$y))
+      superimpose(parts[[1]][inside[[1]]], parts[[2]][!inside[[2]]], check = FALSE)
+    }
+    function() list(one(), one())
+  }
+  test_cell(
+    "shared patchiness", paste("5000 points, clustered in", name), simulator,
+    with_shifts(default_test), runs = 1000, variants = detrended_variant
+  )
+}
+
+patchy_regions <- list(
+  "a disc" = function(x, y) (x - 0.4)^2 + (y - 0.6)^2 < 0.06,
+  "one half" = function(x, y) x < 0.5,
+  "the rim" = function(x, y) pmax(abs(x - 0.5), abs(y - 0.5)) > 0.35
+)
+
 residual_cells <- function(has_shared) {
   c(
     residual_level_cells(has_shared), edge_cells(),
+    unname(Map(shared_patchiness_cell, names(patchy_regions), patchy_regions)),
     if (has_shared) list(imperfect_background_cell()),
     lapply(c("P2", "P5", "P6"), argument_cost_cell),
     coverage_cells(has_shared), peer_cells()

@@ -43,7 +43,7 @@ check_slice <- function() {
     return(failures)
   }
   rates <- read_rates(shipped_table)
-  c(failures, report_stale(rates), report_page(rates))
+  c(failures, report_stale(rates), report_battery(rates), report_page(rates))
 }
 
 measure <- function(cells) {

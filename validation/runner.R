@@ -38,6 +38,9 @@ is_finished <- function(cell, rate, values) {
   if (length(values) >= early_runs && tested < length(values) / 20) {
     return(TRUE)
   }
+  if (tested < max(cell$fewest, 0)) {
+    return(FALSE)
+  }
   # Only a default fails the battery, so the others need not be placed as finely.
   most <- if (is_default(cell$study, rate) || cell$study == "slice") most_runs else 500
   length(values) >= most || !is.na((cell$rule %||% battery_rule)(rejections, tested))

@@ -22,12 +22,6 @@ battery_rule <- function(rejections, runs) {
   ifelse(runs >= most_runs | (runs >= early_runs & (passes | fails)), within, NA)
 }
 
-# The same, for a rate that must have so many runs.
-after_runs <- function(fewest) {
-  force(fewest)
-  function(rejections, runs) if (runs < fewest) NA else battery_rule(rejections, runs)
-}
-
 # A rate of 0.10 passes at most once in 100 times, and one of 0.05 fails at most once in 1000.
 slice_rule <- function(rejections, runs) {
   ratio <- likelihood_ratio(rejections, runs)

@@ -19,7 +19,10 @@ real_cells <- function(has_shared = dir.exists(shared_data)) {
 
 has_limit <- function(cell) !is.null(cell$at_most)
 
-battery_cells <- function() Filter(has_limit, real_cells())
+limited_cells <- function() Filter(has_limit, real_cells())
+
+# As a check, the battery stops each rate once it is decided.
+battery_cells <- function() lapply(limited_cells(), modifyList, list(fewest = NULL))
 
 own_cells <- function() {
   c(
@@ -29,4 +32,4 @@ own_cells <- function() {
   )
 }
 
-all_cells <- function() c(battery_cells(), paper_cells(), own_cells())
+all_cells <- function() c(limited_cells(), paper_cells(), own_cells())

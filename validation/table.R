@@ -18,13 +18,14 @@ of_cell <- function(rates, cell) {
     (is.null(cell$rates) | rates$method %in% c(cell$rates, "detrended"))
 }
 
-# The `cells` that have missing or stale `rates`, longest first. Each names the rates that are
-# `wanted`, and those that are `kept`.
+# The `cells` that have missing or stale `rates`, or too few runs, longest first. Each names the
+# rates that are `wanted`, and those that are `kept`.
 cells_to_run <- function(cells, rates) {
   stale <- is_stale(rates)
   cells <- lapply(cells, function(cell) {
     own <- of_cell(rates, cell)
-    kept <- rates$method[own & !stale]
+    too_few <- !is.na(rates$early_rejections) & rates$runs < max(cell$fewest, 0)
+    kept <- rates$method[own & !stale & !too_few]
     wanted <- setdiff(union(cell$rates, rates$method[own]), kept)
     seconds <- max(0, rates$seconds[own], na.rm = TRUE)
     if (length(wanted) > 0 || !any(own)) {

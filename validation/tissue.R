@@ -96,7 +96,7 @@ tissue_tests <- function(name, ...) {
   )
 }
 
-# `prepare()` returns a simulator of tables. In the battery a rate has `fewest` runs or more.
+# `prepare()` returns a simulator of tables. A published rate has `fewest` runs or more.
 table_cell <- function(model, window, prepare, tests, study = "battery tissue", fewest = 1000) {
   force(list(prepare, tests))
   runs <- c(fewest, shuffled = 300)
@@ -104,7 +104,7 @@ table_cell <- function(model, window, prepare, tests, study = "battery tissue", 
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
-  limit <- list(at_most = highest_rate, limited = "^[^s]", rule = after_runs(fewest))
+  limit <- list(at_most = highest_rate, limited = "^[^s]", fewest = fewest)
   c(found, if (study == "battery tissue") limit)
 }
 

@@ -10,7 +10,7 @@ value_cell <- function(model, window, prepare, tests, null = TRUE, runs = if (nu
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
-  c(found, if (null) list(at_most = highest_rate, limited = "^[^sD]", rule = after_runs(runs)))
+  c(found, if (null) list(at_most = highest_rate, limited = "^[^sD]", fewest = runs))
 }
 
 # A function of a list of rs_test()'s arguments that gives its p-value, with `...` added.

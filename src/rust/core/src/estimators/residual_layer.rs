@@ -162,7 +162,7 @@ pub(super) struct Patches {
 impl Patches {
     /// `variance` is the sum over the cells.
     fn new(expected: &Array2<f64>, variance: f64, canvas: &Canvas) -> Self {
-        let around = box_sums(expected, canvas.box_like_disc(canvas.reach() / 2.0));
+        let around = sums_nearby(expected, canvas);
         let share = (1.0 - expected.sum() / variance).max(0.0);
         Self {
             weight: if share > 0.0 { share * (around * expected).sum() / variance } else { 0.0 },
@@ -178,7 +178,7 @@ impl Patches {
 
 /// Each cell's share of the variance.
 pub fn variance(
-    Binned { counts, base, expected, labels, .. }: &Binned,
+    Binned { counts, base, expected, labels, finest }: &Binned,
     canvas: &Canvas,
 ) -> Array2<f64> {
     let (points, exclusive) = (counts.sum(), labels.is_some());
@@ -187,7 +187,20 @@ pub fn variance(
         let free = || (1.0 - expected / base).max(LEAST_FREE * (1.0 - mean));
         if exclusive && base > 0.0 { expected * free() } else { expected }
     });
-    with_patches([&(counts - expected), expected, &counting], base, points, canvas)
+    let mut excess = counts - expected;
+    // A trend takes up part of the patches, and most at the window's edge. That loss would count
+    // twice where the edges of both patterns line up, so the patches get their share back.
+    if let Some(finest) = finest {
+        let near = |image| sums_nearby(image, canvas);
+        let share = 1.0 - near(&counting).sum() / near(&excess).pow2().sum();
+        excess.scaled_add(share.max(0.0), finest);
+    }
+    with_patches([&excess, expected, &counting], base, points, canvas)
+}
+
+/// Patches are measured at half the largest distance.
+fn sums_nearby(image: &Array2<f64>, canvas: &Canvas) -> Array2<f64> {
+    box_sums(image, canvas.box_like_disc(canvas.reach() / 2.0))
 }
 
 /// Each cell's part in the variance of the excess around it. Counting noise grows with the points
@@ -199,10 +212,9 @@ pub(super) fn with_patches(
     points: f64,
     canvas: &Canvas,
 ) -> Array2<f64> {
-    let near = |image| box_sums(image, canvas.box_like_disc(canvas.reach() / 2.0));
-    // At least as wide as a disc that holds six points.
-    let wide = (0.75 * canvas.reach()).max((2.0 * canvas.area() / points).sqrt());
-    let wide = canvas.box_like_disc(wide);
+    let near = |image| sums_nearby(image, canvas);
+    // A disc that holds six points. A wider one would blur a region where both layers are patchy.
+    let wide = canvas.box_like_disc((2.0 * canvas.area() / points).sqrt());
     let average = |image: Array2<f64>| box_sums(&box_sums(&(image * base), wide), wide);
     let around = near(expected);
     let [found, independent, squared] =

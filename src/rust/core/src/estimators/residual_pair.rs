@@ -76,6 +76,8 @@ pub struct ResidualPair<'a> {
     unshifted: Option<Unshifted>,
     /// For a type against itself: the counts of random labels, which show the noise.
     pub stand_in: Option<Array2<PairCounts>>,
+    /// With covariates: from [`super::left_by_shared_fit`].
+    pub shared_fit: Option<&'a Array2<f64>>,
     pub plan: &'a Plan,
     rings: &'a Rings,
     canvas: &'a Canvas,
@@ -94,7 +96,7 @@ impl<'a> ResidualPair<'a> {
             let labels = layers.each_ref().map(|layer| layer.labels.as_ref().expect("labels"));
             allow_for_shared_places(&mut terms, labels, labelling, canvas)
         });
-        Self { layers, terms, unshifted, stand_in: None, plan, rings, canvas }
+        Self { layers, terms, unshifted, stand_in: None, shared_fit: None, plan, rings, canvas }
     }
 
     /// One row for each of the first `rows` shifts, and one column for each distance.
@@ -122,6 +124,9 @@ impl<'a> ResidualPair<'a> {
         control.advance(rows);
         let mut counts = Array2::from_shape_vec((rows, width), counts).expect("whole rows");
         self.allow_for_fitted_totals(&mut counts);
+        if let Some(factors) = self.shared_fit {
+            counts.zip_mut_with(&factors.slice(s![..rows, ..]), |at, factor| at.variance *= factor);
+        }
         if let Some(unshifted) = &self.unshifted {
             unshifted.correct(counts.row_mut(0), self.rings);
         }

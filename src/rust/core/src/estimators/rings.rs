@@ -5,6 +5,7 @@
 
 use super::{Canvas, EdgeWeights, LAG_SLACK};
 use crate::geometry::{Point, Tiling};
+use ndarray::Array1;
 use std::f64::consts::PI;
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,14 @@ pub(super) struct Lag {
     /// What it adds to the weight of its pairs, and to the square of that weight.
     pub weight: f64,
     pub squared: f64,
+}
+
+impl Lag {
+    /// The mean of a `correlation` at this lag and its opposite, from the shift at `centre`.
+    pub fn mean_around(&self, centre: usize, correlation: &Array1<f64>) -> f64 {
+        let at = |offset: isize| correlation[centre.wrapping_add_signed(offset)];
+        (at(self.offset) + at(-self.offset)) / 2.0
+    }
 }
 
 pub struct Rings {
@@ -108,9 +117,13 @@ impl Rings {
         self.lags.len()
     }
 
-    fn totals(&self, part: fn(&Lag) -> f64) -> impl Iterator<Item = f64> + '_ {
+    /// Per distance, the sum of each lag's `part`, and as much again for its opposite.
+    pub(super) fn totals<'a>(
+        &'a self,
+        part: impl Fn(&Lag) -> f64 + 'a,
+    ) -> impl Iterator<Item = f64> + 'a {
         self.lags.iter().scan(0.0, move |total, ring| {
-            let own = 2.0 * ring.iter().map(part).sum::<f64>();
+            let own = 2.0 * ring.iter().map(&part).sum::<f64>();
             *total = if self.cumulative { *total + own } else { own };
             Some(*total)
         })

@@ -66,9 +66,35 @@ impl Buckets<()> {
 impl Buckets<f64> {
     /// For each of the `centres`, the sum of the values within `r`.
     pub fn sums(&self, centres: &Points, r: f64, control: &Control) -> Result<Vec<f64>> {
-        let sum =
-            |i| control.check().map(|()| self.near(centres.at(i), r).map(|near| near.1).sum());
+        let total = |ends: &[usize]| self.entries[ends[0]..ends[1]].iter().map(|at| at.1).sum();
+        let totals: Vec<f64> = self.starts.windows(2).map(total).collect();
+        let sum = |i| control.check().map(|()| self.sum_around(centres.at(i), r * SLACK, &totals));
         (0..centres.len()).into_par_iter().map(sum).collect()
+    }
+
+    /// Only the points in the cells on the disc's rim are looked at. The others have their `totals`.
+    fn sum_around(&self, p: Point, r: f64, totals: &[f64]) -> f64 {
+        let grid = &self.grid;
+        let in_row = |row: usize| {
+            let (first, margin) = (row * grid.nx, grid.step.y / 2.0 * SLACK);
+            let height = (grid.centre(first).y - p.y).abs();
+            let ends = |gap: f64| {
+                let half_chord = (r * r - gap * gap).max(0.0).sqrt();
+                [p.x - half_chord, p.x + half_chord].map(|x| first + grid.column(x))
+            };
+            let (outer, inner) = (ends((height - margin).max(0.0)), ends(height + margin));
+            let inside = inner[0] + 1..inner[1].max(inner[0] + 1);
+            let one_by_one = |from: usize, to: usize| {
+                let entries = self.entries[self.starts[from]..self.starts[to]].iter();
+                entries
+                    .map(|&(q, value)| value * f64::from((q - p).squared() <= r * r))
+                    .sum::<f64>()
+            };
+            one_by_one(outer[0], inside.start)
+                + one_by_one(inside.end, outer[1] + 1)
+                + totals[inside].iter().sum::<f64>()
+        };
+        (grid.row(p.y - r)..=grid.row(p.y + r)).map(in_row).sum()
     }
 }
 

@@ -3,11 +3,12 @@
 use crate::background::{Background, Places};
 use crate::estimators::{
     Canvas, Distances, EdgeWeights, ExactPairs, Ground, Labelling, PairCounts, ResidualLayer,
-    ResidualPair, Rings, Table, covariance_of_fit,
+    ResidualPair, Rings, Table, covariance_of_fit, left_by_shared_fit,
 };
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
 use crate::{Control, Result};
+use ndarray::Array2;
 use std::sync::{Arc, OnceLock};
 
 /// Layers are kept for their other pairs until they take this much memory.
@@ -24,6 +25,7 @@ struct Residual<'a> {
     layers: Vec<OnceLock<Arc<ResidualLayer>>>,
     ground: OnceLock<Arc<Ground>>,
     labelling: OnceLock<Labelling>,
+    shared_fit: OnceLock<Array2<f64>>,
 }
 
 /// Of all the pairs within each distance.
@@ -46,6 +48,7 @@ fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> B
         layers: data.per_layer(),
         ground: OnceLock::new(),
         labelling: OnceLock::new(),
+        shared_fit: OnceLock::new(),
         data,
     })
 }
@@ -66,7 +69,7 @@ impl Study for Residual<'_> {
         let (data, background, regions) = (&self.data, &self.background, self.data.regions);
         data.check_shifts(data.sizes(x, y), data.reach())?;
         let shifts = &regions.plan.shifts;
-        let (canvas, rings) = shared(&self.canvas, || {
+        let cells @ (canvas, rings) = shared(&self.canvas, || {
             let canvas = Canvas::new(background.cells, data.reach(), shifts, regions.window)?;
             let (cumulative, on_sites) = (self.cumulative, background.on_sites);
             let rings =
@@ -93,7 +96,16 @@ impl Study for Residual<'_> {
         let labelling =
             places.map(|places| shared(&self.labelling, || self.label(places, canvas, control)));
         let labelling = labelling.transpose()?;
-        let new_pair = |layers| ResidualPair::new(layers, labelling, regions.plan, rings, canvas);
+        let fitted = background.places.as_ref().filter(|places| !places.strata.is_empty());
+        let shared_fit = fitted.map(|places| {
+            shared(&self.shared_fit, || left_by_shared_fit(places, shifts, cells, control))
+        });
+        let shared_fit = shared_fit.transpose()?;
+        let new_pair = |layers| {
+            let mut pair = ResidualPair::new(layers, labelling, regions.plan, rings, canvas);
+            pair.shared_fit = shared_fit;
+            pair
+        };
         let relabelled = |places: &Places, draw: u64| {
             let drawn = places.bin_relabelled((x, draw), |i| layers[0].rate_at(i), canvas)?;
             let ground = self.ground.get().filter(|_| background.is_flat(x)).cloned();

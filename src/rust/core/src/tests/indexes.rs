@@ -2,7 +2,7 @@ use super::{frame, pattern, pixels};
 use crate::Control;
 use crate::fft::Fft2;
 use crate::geometry::{Grid, Point, Points, Rect};
-use crate::index::{Bins, ClosePairs, NearestIndex, Pixels, Strips};
+use crate::index::{Bins, Buckets, ClosePairs, NearestIndex, Pixels, Strips};
 use crate::raster::Raster;
 use crate::shifts::stream;
 use crate::simd::Simd;
@@ -17,6 +17,23 @@ fn naive_counts(fixed: &Points, queries: &Points, r: &[f64], tolerance: f64) -> 
         }
     }
     counts
+}
+
+#[test]
+fn sums_within_a_distance_equal_a_double_loop() {
+    for case in 0..200 {
+        let (rng, frame) = (&mut stream(31, case), frame(case));
+        let points = pattern(rng, &frame, 1 + 7 * case as usize, case);
+        let centres = pattern(rng, &frame.grown(frame.shorter_side() / 4.0), 20, case / 4);
+        let values: Vec<f64> = (0..points.len()).map(|_| rng.random_range(1..9).into()).collect();
+        let r = frame.shorter_side() * f64::from(rng.random_range(0..25)) / 20.0;
+        let sums = Buckets::new(&points, &values).sums(&centres, r, &Control::default()).unwrap();
+        for (centre, sum) in centres.iter().zip(sums) {
+            let close = |(p, _): &(Point, _)| (*p - centre).length() <= r * (1.0 + 1e-9);
+            let wanted: f64 = points.iter().zip(&values).filter(close).map(|at| at.1).sum();
+            assert_eq!(sum, wanted, "case {case}");
+        }
+    }
 }
 
 #[test]
