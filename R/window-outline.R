@@ -73,12 +73,26 @@ traced_outline <- function(ground) {
   centres <- rings_above(grid, radius - gaps)
   path <- rep(seq_along(centres), layer_sizes(centres))
   edges <- segments_along(pooled(centres, "x"), pooled(centres, "y"), path)
-  grid$v[] <- distances_to(grid, edges) * sign(radius - gaps) - radius
+  depths <- distances_to(grid, edges) * sign(radius - gaps) - radius
+  # An outline that follows each chance gap evens out the two patterns' sum, which fakes repulsion.
+  along_rows <- t(smoothed_columns(t(depths), radius / grid$xstep))
+  grid$v[] <- smoothed_columns(along_rows, radius / grid$ystep)
   margin <- min(max(balancing_margin(grid, points, rim_depth * spacing), 0), spacing)
-  # A lone point keeps a pixel of ground on every side.
-  rings <- rings_above(grid, pmax(grid$v + margin, 0.75 * pixel - gaps))
+  # No point is cut off, and a lone one keeps a pixel of ground on every side.
+  rings <- rings_above(grid, pmax(grid$v + margin, depths, 0.75 * pixel - gaps))
   open <- lapply(rings, function(ring) lapply(ring, `[`, -1L))
   spatstat.geom::owin(poly = open, check = FALSE, calculate = TRUE)
+}
+
+#' Gaussian means along the columns of a matrix, whose two ends are alike
+#'
+#' @param values Matrix.
+#' @param width Number: twice the standard deviation, in rows.
+#' @noRd
+smoothed_columns <- function(values, width) {
+  reach <- min(floor(1.5 * width), (nrow(values) - 1L) %/% 2L)
+  weights <- stats::dnorm(-reach:reach, sd = width / 2)
+  matrix(stats::filter(values, weights / sum(weights), circular = TRUE), nrow(values))
 }
 
 #' How far beyond an outline the ground must reach for its rim to be as dense as the rest
