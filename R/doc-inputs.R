@@ -88,7 +88,7 @@
 #' 1. their bounding rectangle;
 #' 2. their convex hull, widened until its rim is as dense as the rest;
 #' 3. for two patterns, what is left when every disc that is too large to be empty by chance is
-#'    taken away, widened in the same way.
+#'    taken away, then smoothed and widened in the same way.
 #'
 #' `window = "points"` starts at the second, and finds smaller holes. Look at the outline with
 #' `plot()`. A gap that both patterns leave counts as unsurveyed, so a relation at that scale is not

@@ -57,6 +57,13 @@
 #' left, with Gaussian weights of that standard deviation, to the rate and to its logarithm; the
 #' likelier is kept.
 #'
+#' A fit takes up some noise, and V allows for that in two ways.
+#'
+#' * Unshifted, the fits to the same maps take the same noise out of the pairs, and shifted they
+#'   take different noise. So V is raised as far as the maps line up under each shift.
+#' * A trend takes up part of the patches, and most at the window's edge. So patchiness is measured
+#'   with the trend's finest part put back, in proportion to the patches' share of the noise.
+#'
 #' With `among` the two patterns are labels on the same places, and four things follow.
 #'
 #' * A place is not its own neighbour, so its pair with itself leaves all four sums and V.
@@ -223,7 +230,7 @@
 #' | | 5 pairs expected at a distance; 10 for `K_var`, `K_ker` | counts of zero cannot be ranked |
 #' | | 10 pairs expected in all, or `G_count` | twice what the last distance needs |
 #' | | a shift expects a tenth of the data's pairs | else its variance is unreliable |
-#' | | patchiness in boxes of `r`/2, averaged over 0.75 `r` or six points | the scale that the counts see |
+#' | | patchiness in boxes of `r`/2, averaged over six points | the scale that the counts see; a wider average blurs patchy regions |
 #' | | among places, 5% of the counting noise stays; 3 free places | a fitted rate can pass one |
 #' | | with `trend` or `nuisance`, the fit's bias among places from 16 random labellings | adds a few percent to the variance |
 #' | | tail index 2; distant shifts are beyond a quarter of the radius | heavier than the tails measured; near shifts keep the relation |
@@ -251,6 +258,7 @@
 #' | outlines | a gap is a hole if chance leaves 0.1 such; to give up the rectangle of even points 0.01, or 0.0001 for a torus | chance gaps fake repulsion, and missed holes attraction |
 #' | | the ground per point: from 12 neighbours, from the gaps that two patterns leave once in 100, and from discs that hold 1.35 points | clusters leave the gaps of fewer points |
 #' | | a hull from 20 places, if the corners lack 5 standard deviations of points or 8% of them | that is about half the way to a disc |
+#' | | a traced outline is smoothed over half the radius of a hole | less follows chance gaps, and more fills real ones |
 #' | | a rim of half a spacing is as dense as the rest; widened by at most one spacing | the outermost points lie on the outline |
 #' | strays | at most 5% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 | nearer or more points may be data |
 #' | shared points | three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5% in its denser parts | leaving those out would fake repulsion |

@@ -63,8 +63,8 @@ wants_detrending <- function(recipe, p_values) {
 }
 
 wants_explaining <- function(recipe, p_values) {
-  (recipe$kind == "patterns" && !is.null(recipe$background$among)) &
-    are_significant(recipe, p_values)
+  among_others <- recipe$kind == "patterns" && !is.null(recipe$background$among)
+  if (among_others) are_significant(recipe, p_values) else logical(length(p_values))
 }
 
 are_significant <- function(recipe, p_values) {

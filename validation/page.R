@@ -146,6 +146,7 @@ page_tables <- function(rates) {
       "real habitats and soils as `nuisance`" = "BCI", "a sharp step, with its two sides" = "step",
       "bumps, gradients and waves, with `trend`" = "trend", "windows with holes" = ""
     )),
+    "shared patchiness" = rate("shared patchiness"),
     "sharp edges" = rate("residual limits", models = "trend"),
     "imperfect maps" = rate("residual limits", models = "points$"),
     "background peers" = rate("residual peers"), "background costs" = rate("residual costs"),

@@ -138,6 +138,47 @@ fn binned_counts_are_close_to_those_from_exact_distances() {
     }
 }
 
+/// Per column of cells, the variance per expected point, in patterns that are clustered up to `border`.
+fn variance_by_column(border: f64, trend: Option<f64>, with_finest: bool) -> Array1<f64> {
+    let (frame, control) = (Rect::new(0.0, 1.0, 0.0, 1.0), Control::default());
+    let (window, around) = (Window::Rect(frame), frame.grown(0.1));
+    let cells = cells_of_side(&window, None, 1.0 / 79.9);
+    let canvas = &Canvas::new(cells, trend.map_or(0.15, |h| h / 2.0), &[], &window).unwrap();
+    let background = Background { cells, on_sites: false, trend, places: None };
+    let mut sums = canvas.zeros();
+    for case in 0..100 {
+        let rng = &mut stream(9, case);
+        let (parents, scattered) = (pattern(rng, &around, 288, 0), pattern(rng, &frame, 5000, 0));
+        let mut child = |p: Point| p + Point::new(rng.random(), rng.random()) * 0.06;
+        let children = parents.iter().flat_map(|p| [p; 25]).map(&mut child);
+        let clustered = children.filter(|&p| window.contains(p) && p.x < border);
+        let points = clustered.chain(scattered.iter().filter(|p| p.x >= border)).collect();
+        let mut binned = background.bin((0, &points), None, canvas, &control).unwrap();
+        binned.finest.take_if(|_| !with_finest);
+        sums += &variance(&binned, canvas);
+    }
+    sums.sum_axis(Axis(0)) / (100.0 * 5000.0 / 80.0)
+}
+
+#[test]
+fn patches_raise_the_variance_only_near_them() {
+    let found = variance_by_column(0.5, None, false);
+    assert!(found[20] > 10.0, "{found}");
+    // This is 0.75 of the largest distance from the clusters.
+    assert_near(found[49], 1.0, 0.2, &found);
+}
+
+#[test]
+fn patches_get_back_more_from_a_trend_at_the_edge_than_in_the_middle() {
+    let [without, with] = [false, true].map(|with_finest| {
+        let found = variance_by_column(1.0, Some(0.1), with_finest);
+        let mean = |columns| found.slice(columns).mean().unwrap();
+        (mean(s![3..8]) + mean(s![72..77])) / 2.0 / mean(s![20..60])
+    });
+    // The clusters are the same everywhere, so the true ratio is one.
+    assert!(without < with && with < 1.0, "{without}, {with}");
+}
+
 /// The unshifted counts of two sets of `members` among some `points`.
 fn among(points: &Points, members: [Vec<usize>; 2], cumulative: bool) -> Vec<PairCounts> {
     let (window, control) = (Window::Rect(Rect::new(0.0, 1.3, 0.0, 1.0)), Control::default());
