@@ -255,10 +255,10 @@
 #' | | a class counts in a shift that keeps a tenth of it | less says nothing of it |
 #' | | gaps count as outside the window from 10% of it | scattered ones cut no overlap |
 #' | `G_count` | 8 pixels to the spacing of `y` or to `r` | the map's error is small beside either |
-#' | outlines | a gap is a hole if chance leaves 0.1 such; to give up the rectangle of even points 0.01, or 0.0001 for a torus | chance gaps fake repulsion, and missed holes attraction |
+#' | outlines | a gap is a hole if chance leaves 0.5 such; to give up the rectangle of clustered points 0.1, of even ones 0.01, or 0.0001 for a torus | chance gaps fake repulsion, and missed holes attraction |
 #' | | the ground per point: from 12 neighbours, from the gaps that two patterns leave once in 100, and from discs that hold 1.35 points | clusters leave the gaps of fewer points |
 #' | | a hull from 20 places, if the corners lack 5 standard deviations of points or 8% of them | that is about half the way to a disc |
-#' | | a traced outline is smoothed over half the radius of a hole | less follows chance gaps, and more fills real ones |
+#' | | a traced outline is smoothed over half the least hole's radius | less follows chance gaps, and more fills real ones |
 #' | | a rim of half a spacing is as dense as the rest; widened by at most one spacing | the outermost points lie on the outline |
 #' | strays | at most 5% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 | nearer or more points may be data |
 #' | shared points | three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5% in its denser parts | leaving those out would fake repulsion |

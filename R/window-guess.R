@@ -59,7 +59,7 @@ outer_frame <- function(frame) {
 # The scale of clusters is estimated, and holes inflate it. So less is asked of a gap among them,
 # and none is beyond doubt, which `strict` asks for.
 has_gaps <- function(ground, strict) {
-  gaps <- chance_gaps[[if (strict) "beyond_doubt" else if (ground$uneven) "traced" else "assumed"]]
+  gaps <- chance_gaps[[if (strict) "beyond_doubt" else if (ground$uneven) "uneven" else "assumed"]]
   ground$widest > gap_radius(ground, gaps) && !(strict && ground$uneven)
 }
 

@@ -9,6 +9,10 @@ fewest_for_outline <- 50L
 # The depth of that rim, in spacings of independent points.
 rim_depth <- 0.5
 
+# An outline is smoothed over this share of the radius of the smallest hole. More would fill real
+# holes and bays, which fakes attraction.
+outline_blur <- 0.5
+
 #' `window = "points"`: the outline of all the points of some layers, with its holes
 #'
 #' @param layers List of layers of any kind.
@@ -75,8 +79,8 @@ traced_outline <- function(ground) {
   edges <- segments_along(pooled(centres, "x"), pooled(centres, "y"), path)
   depths <- distances_to(grid, edges) * sign(radius - gaps) - radius
   # An outline that follows each chance gap evens out the two patterns' sum, which fakes repulsion.
-  along_rows <- t(smoothed_columns(t(depths), radius / grid$xstep))
-  grid$v[] <- smoothed_columns(along_rows, radius / grid$ystep)
+  along_rows <- t(smoothed_columns(t(depths), outline_blur * radius / grid$xstep))
+  grid$v[] <- smoothed_columns(along_rows, outline_blur * radius / grid$ystep)
   margin <- min(max(balancing_margin(grid, points, rim_depth * spacing), 0), spacing)
   # No point is cut off, and a lone one keeps a pixel of ground on every side.
   rings <- rings_above(grid, pmax(grid$v + margin, depths, 0.75 * pixel - gaps))
@@ -87,11 +91,11 @@ traced_outline <- function(ground) {
 #' Gaussian means along the columns of a matrix, whose two ends are alike
 #'
 #' @param values Matrix.
-#' @param width Number: twice the standard deviation, in rows.
+#' @param spread Number: the standard deviation, in rows.
 #' @noRd
-smoothed_columns <- function(values, width) {
-  reach <- min(floor(1.5 * width), (nrow(values) - 1L) %/% 2L)
-  weights <- stats::dnorm(-reach:reach, sd = width / 2)
+smoothed_columns <- function(values, spread) {
+  reach <- min(floor(3 * spread), (nrow(values) - 1L) %/% 2L)
+  weights <- stats::dnorm(-reach:reach, sd = spread)
   matrix(stats::filter(values, weights / sum(weights), circular = TRUE), nrow(values))
 }
 

@@ -36,9 +36,9 @@ survey_ground <- function(layers) {
 
 frame_area <- function(frame) (frame[[2L]] - frame[[1L]]) * (frame[[4L]] - frame[[3L]])
 
-# How many gaps chance may leave that are taken for holes: in tracing an outline, in giving up the
-# rectangle for one, and in doing so for a method that needs the rectangle.
-chance_gaps <- c(traced = 0.1, assumed = 0.01, beyond_doubt = 1e-4)
+# How many gaps chance may leave that are taken for holes: in tracing an outline, and in giving up
+# the rectangle for one: of clustered points, of even ones, and for a method that needs it.
+chance_gaps <- c(traced = 0.5, uneven = 0.1, assumed = 0.01, beyond_doubt = 1e-4)
 
 #' The radius of a disc that is seldom empty by chance
 #'
