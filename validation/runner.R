@@ -2,7 +2,7 @@
 
 # Every seed depends on the salt. The shipped table is measured with this one, so develop a method
 # with another: RANDSHIFT_SALT=trial.
-shipped_salt <- "confirmation-4"
+shipped_salt <- "confirmation-5"
 salt <- Sys.getenv("RANDSHIFT_SALT", shipped_salt)
 stopifnot("RANDSHIFT_SALT must be letters, digits and hyphens" = grepl("^[[:alnum:]-]+$", salt))
 
