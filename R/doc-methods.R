@@ -231,6 +231,7 @@
 #' | | 10 pairs expected in all, or `G_count` | twice what the last distance needs |
 #' | | a shift expects a tenth of the data's pairs | else its variance is unreliable |
 #' | | patchiness in boxes of `r`/2, averaged over six points | the scale that the counts see; a wider average blurs patchy regions |
+#' | | among places, that average reaches at least 0.75 `r` | two labels share their noise, which costs power |
 #' | | among places, 5% of the counting noise stays; 3 free places | a fitted rate can pass one |
 #' | | with `trend` or `nuisance`, the fit's bias among places from 16 random labellings | adds a few percent to the variance |
 #' | | tail index 2; distant shifts are beyond a quarter of the radius | heavier than the tails measured; near shifts keep the relation |

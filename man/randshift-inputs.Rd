@@ -103,7 +103,7 @@ get the first of these that leaves no more ground empty than chance and their cl
 \item their bounding rectangle;
 \item their convex hull, widened until its rim is as dense as the rest;
 \item for two patterns, what is left when every disc that is too large to be empty by chance is
-taken away, widened in the same way.
+taken away, then smoothed and widened in the same way.
 }
 
 \code{window = "points"} starts at the second, and finds smaller holes. Look at the outline with

@@ -64,6 +64,14 @@ places, a logistic regression on splines of the maps. With \code{trend}, planes 
 left, with Gaussian weights of that standard deviation, to the rate and to its logarithm; the
 likelier is kept.
 
+A fit takes up some noise, and V allows for that in two ways.
+\itemize{
+\item Unshifted, the fits to the same maps take the same noise out of the pairs, and shifted they
+take different noise. So V is raised as far as the maps line up under each shift.
+\item A trend takes up part of the patches, and most at the window's edge. So patchiness is measured
+with the trend's finest part put back, in proportion to the patches' share of the noise.
+}
+
 With \code{among} the two patterns are labels on the same places, and four things follow.
 \itemize{
 \item A place is not its own neighbour, so its pair with itself leaves all four sums and V.
@@ -255,7 +263,8 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab 5 pairs expected at a distance; 10 for \code{K_var}, \code{K_ker} \tab counts of zero cannot be ranked \cr
     \tab 10 pairs expected in all, or \code{G_count} \tab twice what the last distance needs \cr
     \tab a shift expects a tenth of the data's pairs \tab else its variance is unreliable \cr
-    \tab patchiness in boxes of \code{r}/2, averaged over 0.75 \code{r} or six points \tab the scale that the counts see \cr
+    \tab patchiness in boxes of \code{r}/2, averaged over six points \tab the scale that the counts see; a wider average blurs patchy regions \cr
+    \tab among places, that average reaches at least 0.75 \code{r} \tab two labels share their noise, which costs power \cr
     \tab among places, 5\% of the counting noise stays; 3 free places \tab a fitted rate can pass one \cr
     \tab with \code{trend} or \code{nuisance}, the fit's bias among places from 16 random labellings \tab adds a few percent to the variance \cr
     \tab tail index 2; distant shifts are beyond a quarter of the radius \tab heavier than the tails measured; near shifts keep the relation \cr
@@ -280,9 +289,10 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab a class counts in a shift that keeps a tenth of it \tab less says nothing of it \cr
     \tab gaps count as outside the window from 10\% of it \tab scattered ones cut no overlap \cr
    \code{G_count} \tab 8 pixels to the spacing of \code{y} or to \code{r} \tab the map's error is small beside either \cr
-   outlines \tab a gap is a hole if chance leaves 0.1 such; to give up the rectangle of even points 0.01, or 0.0001 for a torus \tab chance gaps fake repulsion, and missed holes attraction \cr
+   outlines \tab a gap is a hole if chance leaves 0.5 such; to give up the rectangle of clustered points 0.1, of even ones 0.01, or 0.0001 for a torus \tab chance gaps fake repulsion, and missed holes attraction \cr
     \tab the ground per point: from 12 neighbours, from the gaps that two patterns leave once in 100, and from discs that hold 1.35 points \tab clusters leave the gaps of fewer points \cr
     \tab a hull from 20 places, if the corners lack 5 standard deviations of points or 8\% of them \tab that is about half the way to a disc \cr
+    \tab a traced outline is smoothed over half the least hole's radius \tab less follows chance gaps, and more fills real ones \cr
     \tab a rim of half a spacing is as dense as the rest; widened by at most one spacing \tab the outermost points lie on the outline \cr
    strays \tab at most 5\% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 \tab nearer or more points may be data \cr
    shared points \tab three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5\% in its denser parts \tab leaving those out would fake repulsion \cr

@@ -150,7 +150,7 @@ count_cells <- function() {
       partners_cell(
         "150 uniform points each, radius 0.007", "square", function() square(1),
         uniform_points(150), uniform_points(150),
-        by_method("auto", "G_count", with = list(radius = 0.007))
+        by_method("G_count", with = list(radius = 0.007))
       ),
       in_square("clustered points and 1 point", clustered_points(300), uniform_points(1)),
       in_square("2 points and clustered points", uniform_points(2), clustered_points(300)),

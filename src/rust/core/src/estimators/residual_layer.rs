@@ -14,6 +14,8 @@ use std::sync::Arc;
 /// Among fixed places a fitted rate can exceed one, which would make its binomial variance
 /// negative. The variance is kept at this share of the usual one or more.
 const LEAST_FREE: f64 = 0.05;
+/// The patchiness of labels is averaged over this share of the largest distance, or more.
+const LABELS_AVERAGED_OVER: f64 = 0.75;
 
 /// Where points could be. The patterns that have one rate all over it share their work on it.
 pub struct Ground {
@@ -195,7 +197,17 @@ pub fn variance(
         let share = 1.0 - near(&counting).sum() / near(&excess).pow2().sum();
         excess.scaled_add(share.max(0.0), finest);
     }
-    with_patches([&excess, expected, &counting], base, points, canvas)
+    // Two labels of the same places have the same noise in these estimates, which would raise the
+    // variance of the unshifted data alone. So theirs is averaged over more ground.
+    let least = if exclusive { LABELS_AVERAGED_OVER * canvas.reach() } else { 0.0 };
+    let wide = radius_of_six(points, canvas).max(least);
+    with_patches([&excess, expected, &counting], base, wide, canvas)
+}
+
+/// Of a disc that holds six of the `points`. An average over more would blur a region where both
+/// layers are patchy.
+pub(super) fn radius_of_six(points: f64, canvas: &Canvas) -> f64 {
+    (2.0 * canvas.area() / points).sqrt()
 }
 
 /// Patches are measured at half the largest distance.
@@ -205,16 +217,16 @@ fn sums_nearby(image: &Array2<f64>, canvas: &Canvas) -> Array2<f64> {
 
 /// Each cell's part in the variance of the excess around it. Counting noise grows with the points
 /// expected there and the noise of patches with their square, in a proportion that is estimated
-/// from the squared excess nearby. A shift that lines up holes changes the two differently.
+/// from the squared excess nearby, averaged as far as `wide`. A shift that lines up holes changes
+/// the two differently.
 pub(super) fn with_patches(
     [excess, expected, counting]: [&Array2<f64>; 3],
     base: &Array2<f64>,
-    points: f64,
+    wide: f64,
     canvas: &Canvas,
 ) -> Array2<f64> {
     let near = |image| sums_nearby(image, canvas);
-    // A disc that holds six points. A wider one would blur a region where both layers are patchy.
-    let wide = canvas.box_like_disc((2.0 * canvas.area() / points).sqrt());
+    let wide = canvas.box_like_disc(wide);
     let average = |image: Array2<f64>| box_sums(&box_sums(&(image * base), wide), wide);
     let around = near(expected);
     let [found, independent, squared] =

@@ -5,7 +5,7 @@
 //! binned. Each gives the same score, Σ e g / sqrt(Σ a g²), with g centred in the overlap.
 
 use super::neighbour_sums::{NeighbourSums, Neighbourhoods};
-use super::residual_layer::with_patches;
+use super::residual_layer::{radius_of_six, with_patches};
 use super::{Amount, Canvas, Group, NeighbourLists, Residuals, Role, Table};
 use crate::geometry::Point;
 use crate::inference::VERY_SKEWED;
@@ -103,7 +103,8 @@ impl<'a> ValuePair<'a> {
         // This is the effective number of cells. For values that are mostly zero, it is about the
         // number that are not.
         let telling = moment(x, 2).powi(2) / moment(x, 4);
-        let variance = with_patches([&excess, &spreads, &noise], &cells, telling, canvas);
+        let wide = radius_of_six(telling, canvas);
+        let variance = with_patches([&excess, &spreads, &noise], &cells, wide, canvas);
         let share = |(bin, weight): (&[usize; 2], &f64)| {
             variance[*bin] * weight / noise[*bin].max(f64::MIN_POSITIVE)
         };
