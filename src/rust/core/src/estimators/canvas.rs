@@ -143,6 +143,11 @@ impl Canvas {
         self.fft.centred_correlation((fixed, moving), self.margin)
     }
 
+    pub(super) fn autocorrelation(&self, image: &Array2<f64>) -> Vec<f64> {
+        let spectrum = self.spectrum(image);
+        self.correlation(&spectrum, &spectrum)
+    }
+
     /// The correlation of two images that are nowhere negative, with exact zeros.
     pub(super) fn sums_of_products(&self, fixed: &Spectrum, moving: &Spectrum) -> Vec<f64> {
         // The transforms' first terms are the images' sums.

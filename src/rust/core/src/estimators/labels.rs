@@ -125,10 +125,6 @@ pub fn covariance_of_fit(
     control: &Control,
 ) -> Result<Vec<f64>> {
     let places = background.places.as_ref().expect("places");
-    let with_itself = |image: Array2<f64>| {
-        let spectrum = canvas.spectrum(&image);
-        canvas.correlation(&spectrum, &spectrum)
-    };
     let one_draw = |draw: u64| {
         let fit = background.fit(places.bin_random_half(draw, canvas)?, control)?;
         let labels = fit.labels.as_ref().expect("labels");
@@ -139,8 +135,8 @@ pub fn covariance_of_fit(
         let true_squares = labels.len() as f64 / 4.0;
         // The same labels less their true rate serve as a control variate, which removes nearly all
         // of the simulation's noise.
-        let mut sums = with_itself(&fit.counts - &fit.expected);
-        let unfitted = with_itself(&fit.counts - &fit.base / 2.0);
+        let mut sums = canvas.autocorrelation(&(&fit.counts - &fit.expected));
+        let unfitted = canvas.autocorrelation(&(&fit.counts - &fit.base / 2.0));
         sums.iter_mut().zip(unfitted).for_each(|(sum, unfitted)| *sum -= unfitted);
         sums[canvas.place(Point::ZERO)] -= squares - true_squares;
         Ok((sums, squares))

@@ -66,10 +66,8 @@ pub fn resolved(tiling: &Tiling, Distances { r, on_sites, .. }: Distances) -> Ve
 impl Rings {
     pub fn new(distances: Distances, weights: EdgeWeights, canvas: &Canvas) -> Self {
         let Distances { r, cumulative, on_sites } = distances;
-        let overlaps = (weights == EdgeWeights::Translate).then(|| {
-            let cover = canvas.spectrum(&canvas.cover);
-            canvas.correlation(&cover, &cover)
-        });
+        let overlaps =
+            (weights == EdgeWeights::Translate).then(|| canvas.autocorrelation(&canvas.cover));
         let centre = canvas.place(Point::ZERO);
         // Capped at 100, as spatstat's are.
         let edge_weight = |offset: isize| {

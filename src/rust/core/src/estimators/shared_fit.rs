@@ -26,8 +26,7 @@ pub fn left_by_shared_fit(
         for ((&cell, weight), &stratum) in cells.iter().zip(&places.weights).zip(&places.strata) {
             image[cell] += weight * of_strata[stratum];
         }
-        let spectrum = canvas.spectrum(&image);
-        Array1::from(canvas.correlation(&spectrum, &spectrum))
+        Array1::from(canvas.autocorrelation(&image))
     };
     let ground = with_itself(Array1::ones(places.design.nrows()));
     let (mut shared, covariates) = (Array1::zeros(ground.len()), orthonormal_covariates(places));
