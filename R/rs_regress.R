@@ -151,3 +151,30 @@ check_family <- function(family, where) {
   }
   found
 }
+
+#' The table of rs_regress() for many species
+#'
+#' @param formula,data,fields,checkpoint The user's arguments.
+#' @param extras As for `read_variables()`.
+#' @param request List from `new_request()`.
+#' @noRd
+regress_species <- function(formula, data, fields, extras, request, checkpoint) {
+  if (request$select) {
+    abort("argument", "`select` would spoil the adjusted p-values of many species. Remove it.")
+  }
+  read <- with_notes(read_species(read_variables(formula, data, fields, extras, request), request))
+  job <- read$value
+  store <- open_checkpoint(checkpoint)
+  job$recipe <- with_seed(store$seed, plan_recipe(regression_design(job$pooled), request))
+  run <- list("rs_regress", job$pooled[c("rows", "design", "offset", "names")], job$members)
+  identify_run(store, run, request)
+  claim_checkpoint(store, job$recipe)
+  progress <- progress_bar()
+  on.exit(progress$close())
+  chunks <- cut_into_chunks(seq_along(job$members), 1L)
+  job$pooled <- job$pooled[c("names", "role")]
+  drawn <- job$drawn
+  job$drawn <- NULL
+  found <- run_chunks(fit_species, job, chunks, request$threads, store, "runs", progress)
+  judge_species(do.call(rbind, found), job, read$notes, drawn)
+}

@@ -1,22 +1,5 @@
 # Maps of categories in a table of many pairs. Each takes the test that it would take alone.
 
-#' The name of the statistic for some sites against an image of classes
-#'
-#' @param sites List of `x`, `y` and perhaps `values`.
-#' @noRd
-class_statistic_of <- function(sites) {
-  if (!is.null(classes_of(sites))) {
-    "class_pairs"
-  } else if (is.null(sites$values)) {
-    "class_shares"
-  } else {
-    "class_means"
-  }
-}
-
-# Which of some images or sites hold classes.
-are_classes <- function(layers) !vapply(lapply(layers, classes_of), is.null, NA)
-
 #' The recipe for one pair of a study
 #'
 #' @param recipe List from `plan_recipe()`.
