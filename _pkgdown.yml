@@ -11,7 +11,7 @@ reference:
   - title: Test many
     contents: [rs_pairs, rs_habitat, rs_cohort, rs_effects]
   - title: Prepare data and check a method
-    contents: [randshift-inputs, randshift-values, rs_krige, rs_calibrate]
+    contents: [randshift-inputs, randshift-values, rs_window, rs_krige, rs_calibrate]
   - title: Show and export results
     contents:
       [starts_with("plot."), randshift-tables, randshift-regression, randshift-regressions,

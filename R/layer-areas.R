@@ -125,7 +125,7 @@ sites_of_areas <- function(data, vertices, arg) {
   crs <- crs_of(data, arg)
   marks <- list2DF(Filter(is_plain_column, as.list(columns_of(data))))
   layer <- points_layer(at[, 1L], at[, 2L], arg, marks, crs = crs, unit = unit_of_crs(crs))
-  c(layer, list(arg = arg, owners = owners))
+  c(layer, list(owners = owners))
 }
 
 # The blank image on which so many sites or polygons are painted.

@@ -2,26 +2,39 @@
 
 #' A way of naming the coordinates
 #'
-#' @param source String: what writes such tables, or NA for names that need no remark.
-#' @param x,y Strings: the columns as that source spells them. Two are the ends of a box.
+#' @param maker String: what writes such tables, or NA for names that anyone uses.
+#' @param x,y Strings: the columns as that maker spells them. Two are the ends of a box.
 #' @param unit String: their unit, if the names state it.
 #' @param prefixed Flag: the names may follow that of an object, as in "Nuclei_Location_Center_X".
-#' @param rows String: its rows are "cells", "spots", or other "points".
-#' @param with Strings: columns of which the table has one, if other sources use these names too.
+#' @param rows String: the name in `sources` of a table that has all the maker's columns.
+#' @param others Strings: those columns, besides the coordinates.
+#' @param with Strings: columns of which the table has one, if other makers use these names too.
 #' @noRd
-naming <- function(source, x, y, unit = NULL, prefixed = FALSE, rows = "points", with = NULL) {
+naming <- function(maker, x, y, unit = NULL, prefixed = FALSE, rows = NULL, others = NULL,
+                   with = NULL) {
   as.list(environment())
 }
 
-cell_naming <- function(...) naming(..., rows = "cells")
+# The columns by which each maker's table of cells or spots is known.
+makers_columns <- list(
+  MERSCOPE = c("fov", "volume"), QuPath = c("Image", "Parent"), inForm = "Cell ID",
+  CellProfiler = c("ImageNumber", "ObjectNumber"), MCMICRO = c("CellID", "Area"),
+  Xenium = c("cell_id", "transcript_counts", "cell_area"), CosMx = c("fov", "cell_ID"),
+  Visium = c("array_row", "array_col"), HALO = "Object Id"
+)
 
-# The first that a table has is taken, so those of a whole slide come before those of its parts.
+cell_naming <- function(maker, ...) {
+  naming(maker, ..., rows = "export", others = makers_columns[[maker]])
+}
+
+# Of one maker's pairs the first is taken, so those of a whole slide come before those of its parts.
 coordinate_names <- list(
   naming(
     "MERSCOPE", "global_x", "global_y", "micrometre", with = c("fov", "barcode_id", "global_z")
   ),
+  naming("MERSCOPE", "x", "y", with = "barcode_id"),
   naming(NA, "x", "y"),
-  naming(NA, "gx", "gy"),
+  naming(NA, "gx", "gy", rows = "census"),
   naming(NA, "easting", "northing"),
   naming(NA, "east", "north"),
   naming(NA, "global_x", "global_y"),
@@ -36,21 +49,18 @@ coordinate_names <- list(
     "Xenium", "x_centroid", "y_centroid", "micrometre",
     with = c("transcript_counts", "control_probe_counts", "nucleus_area")
   ),
-  cell_naming("MCMICRO or Xenium", "X_centroid", "Y_centroid"),
+  cell_naming("MCMICRO", "X_centroid", "Y_centroid"),
   naming("Xenium", "x_location", "y_location", "micrometre"),
   cell_naming("CosMx", "CenterX_global_px", "CenterY_global_px", "pixel"),
   naming("CosMx", "x_global_px", "y_global_px", "pixel"),
   cell_naming("CosMx", "x_slide_mm", "y_slide_mm", "millimetre"),
   cell_naming("CosMx", "CenterX_local_px", "CenterY_local_px", "pixel"),
-  naming("Visium", "pxl_col_in_fullres", "pxl_row_in_fullres", "pixel", rows = "spots"),
-  naming("Visium", "pxl_col", "pxl_row", "pixel", rows = "spots"),
-  naming("Visium", "imagecol", "imagerow", "pixel", rows = "spots"),
+  cell_naming("Visium", "pxl_col_in_fullres", "pxl_row_in_fullres", "pixel"),
+  cell_naming("Visium", "pxl_col", "pxl_row", "pixel"),
+  cell_naming("Visium", "imagecol", "imagerow", "pixel"),
   cell_naming("HALO", c("XMin", "XMax"), c("YMin", "YMax"), "pixel"),
-  naming("ForestGEO", "PX", "PY")
+  naming("ForestGEO", "PX", "PY", rows = "census")
 )
-
-# In a census, `x` and `y` may be measured within the quadrat.
-census_names <- c(coordinate_names[3L], coordinate_names[-3L])
 
 #' Names in lower case, without the byte order mark that can stick to the first
 #'
@@ -73,31 +83,49 @@ name_keys <- function(names) {
 #' @param data A data frame.
 #' @param arg String: its argument's name.
 #' @param coords Two strings or NULL.
-#' @param preferred List of namings.
 #' @noRd
-coordinate_columns <- function(data, arg, coords, preferred) {
+coordinate_columns <- function(data, arg, coords) {
   if (!is.null(degree_columns(data, arg, coords))) refuse_degrees(arg)
-  find_naming(data, arg, coords, preferred) %||% abort(
-    "input", "`", arg, "` has no columns ",
-    quoted(coords %||% unlist(Find(function(way) is.na(way$source), preferred)[c("x", "y")])),
-    "; its columns are ", quoted(names(data)), ". ", missing_columns_advice(data)
+  find_naming(data, arg, coords) %||% abort(
+    "input", "`", arg, "` has no columns ", quoted(coords %||% c("x", "y")), "; its columns are ",
+    quoted(names(data)), ". ", missing_columns_advice(data)
   )
 }
 
-# As `coordinate_columns()`, but NULL if the table has none.
-find_naming <- function(data, arg, coords, preferred) {
+# As `coordinate_columns()`, but NULL if the table has none but degrees.
+find_naming <- function(data, arg, coords) {
   plain <- plain_names(names(data))
-  if (sum(plain == "x") > 1L) plain[plain == "x" & is_filler(data)] <- ""
+  # read.csv() calls the row numbers "X".
+  if (is.null(coords) || sum(plain == "x") > 1L) plain[plain == "x" & is_filler(data)] <- ""
   keys <- replace(name_keys(names(data)), !nzchar(plain), "")
   if (!is.null(coords)) {
     return(given_naming(data, arg, coords, plain, keys))
   }
-  for (way in preferred) {
-    columns <- columns_named(way, plain, keys, loosely = !is.na(way$source))
-    if (!is.null(columns)) {
-      return(with_found_columns(way, columns, data, arg))
-    }
-  }
+  ways <- lapply(coordinate_names, function(way) {
+    columns <- columns_named(way, plain, keys, loosely = !is.na(way$maker))
+    if (!is.null(columns)) with_found_columns(way, columns, data, arg, keys)
+  })
+  ways <- Filter(length, ways)
+  ways <- ways[!duplicated(lapply(ways, `[[`, "x"))]
+  ways <- ways[!duplicated(pooled(ways, "maker"), incomparables = NA)]
+  degrees <- degree_names(keys, NULL)
+  pairs <- c(lapply(ways, function(way) c(way$x[[1L]], way$y[[1L]])), if (!anyNA(degrees)) {
+    list(degrees)
+  })
+  if (length(pairs) > 1L) refuse_coordinates(lapply(pairs, function(pair) names(data)[pair]), arg)
+  if (length(ways) > 0L) ways[[1L]]
+}
+
+#' Refuses a table in which several pairs of columns could be the coordinates
+#'
+#' @param pairs List of two strings each.
+#' @param arg String: the table's argument.
+#' @noRd
+refuse_coordinates <- function(pairs, arg) {
+  names(pairs) <- paste("They are", vapply(pairs, quoted, ""))
+  cause <- c("`", arg, "` has several pairs of columns that could be its coordinates.")
+  ask("coords", cause, pairs, "input")
+  abort(c("open", "input"), cause, " Name two with `coords`.")
 }
 
 #' The naming of the columns that `coords` names, with the unit and the rows of any export's
@@ -114,7 +142,7 @@ given_naming <- function(data, arg, coords, plain, keys) {
   if (!is.null(columns)) {
     same <- function(way) identical(columns_named(way, plain, keys, loosely = TRUE), columns)
     way <- Find(same, coordinate_names) %||% naming(NA, "x", "y")
-    with_found_columns(replace(way, "source", NA), columns, data, arg)
+    with_found_columns(way, columns, data, arg, keys)
   }
 }
 
@@ -139,31 +167,31 @@ columns_named <- function(way, plain, keys, loosely) {
   if (all(lengths(columns) > 0L) && !anyDuplicated(columns)) columns
 }
 
-with_found_columns <- function(way, columns, data, arg) {
+with_found_columns <- function(way, columns, data, arg, keys) {
   if (any(lengths(columns) > 1L)) {
     abort(
       "input", "`", arg, "` has several columns that could be the coordinates: ",
       quoted(names(data)[sort(unlist(columns))]), ". Name two with `coords`."
     )
   }
+  if (!all(gsub("[^a-z0-9]", "", tolower(way$others)) %in% keys)) way["rows"] <- list(NULL)
   replace(way, c("x", "y"), split(unlist(columns), rep(c("x", "y"), each = length(way$x))))
 }
 
-#' Says which columns of an export were taken
+#' Records which columns were taken as the coordinates, and says so for an export's
 #'
 #' @param columns List from `coordinate_columns()`.
-#' @param data A data frame.
-#' @param arg String: its argument's name.
+#' @param data,arg,coords As for `coordinate_columns()`.
 #' @noRd
-remark_on_columns <- function(columns, data, arg) {
-  if (is.na(columns$source)) {
-    return(invisible())
-  }
-  inform(
-    "read", "The coordinates of `", arg, "` are ",
+remark_on_columns <- function(columns, data, arg, coords) {
+  what <- c(
+    "The coordinates of `", arg, "` were ",
     if (length(columns$x) > 1L) "the centres of the boxes in ",
-    quoted(names(data)[c(columns$x, columns$y)]), ", as ", columns$source, " names them."
+    quoted(names(data)[c(columns$x, columns$y)])
   )
+  of_maker <- is.null(coords) && !is.na(columns$maker)
+  if (of_maker) inform("read", what, ", as ", columns$maker, " names them.")
+  decide(what, if (is.null(coords)) "no other pair of columns has a known name", "coords")
 }
 
 #' The numbers of a table's columns of longitude and latitude, if those are its coordinates
@@ -172,10 +200,11 @@ remark_on_columns <- function(columns, data, arg) {
 #' @noRd
 degree_columns <- function(data, arg, coords) {
   columns <- degree_names(name_keys(names(data)), coords)
-  if (anyNA(columns) ||
-        is.null(coords) && !is.null(find_naming(data, arg, NULL, coordinate_names))) {
+  if (anyNA(columns)) {
     return(NULL)
   }
+  # This refuses a table that has other coordinates too.
+  if (is.null(coords)) find_naming(data, arg, NULL)
   degrees <- lapply(columns, numeric_column, data = data, arg = arg)
   # Projected coordinates often keep these names.
   if (!is.null(coords) && isTRUE(stats::median(abs(unlist(degrees)), na.rm = TRUE) > 360)) {

@@ -87,3 +87,13 @@ note_unused_marks <- function(layer) {
     note("The marks of `", layer$arg, "` were not used; see `mark`.")
   }
 }
+
+#' A layer of plain points
+#'
+#' @param layer A layer of points.
+#' @param kept Strings or NULL: columns that stay.
+#' @noRd
+without_marks <- function(layer, kept) {
+  marks <- layer$marks[names(layer$marks) %in% c(kept, make.names(kept))]
+  replace(layer, c("marks", "default_mark"), list(if (length(marks) > 0L) marks, NULL))
+}

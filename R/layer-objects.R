@@ -4,24 +4,16 @@ is_cell_object <- function(data) isS4(data) && inherits(data, c("Seurat", "Summa
 
 #' The layer of an object's cells, with the columns of its `image` and its default `mark`
 #'
-#' @param data A Seurat object or an experiment.
+#' @param cells List from `cells_of_seurat()` or `cells_of_experiment()`.
 #' @param arg String: its argument.
 #' @param coords Two strings or NULL: the user's columns, which win over the object's coordinates.
 #' @noRd
-points_from_object <- function(data, arg, coords) {
-  cells <- if (inherits(data, "Seurat")) {
-    cells_of_seurat(data, arg, coords)
-  } else {
-    cells_of_experiment(data, coords)
-  }
-  layer <- layer_from_table(cells$table, arg, coords %||% cells$coords, grid = FALSE)
+points_from_cells <- function(cells, arg, coords) {
+  layer <- points_from_table(cells$table, arg, coords %||% cells$coords)
   if (is.null(coords) && is.null(layer$depths)) layer$depths <- cells$depths[layer$rows]
   if (!is.null(cells$rows)) layer$rows <- cells$rows[layer$rows]
-  # An object can also hold spots, of which only those with labels are like cells.
-  layer$of_cells <- has_labels(layer$marks[!names(layer$marks) %in% cells$image]) ||
-    is.null(find_spot_lattice(layer))
-  layer[c("image_column", "default_mark")] <- list(cells$image, cells$mark)
-  layer
+  own <- list(source = "object", axes = NULL, image_column = cells$image, default_mark = cells$mark)
+  replace(layer, names(own), own)
 }
 
 is_plain_column <- function(values) is.atomic(values) && is.null(dim(values))
@@ -56,7 +48,7 @@ placed_at <- function(cells, places, ids, coords = NULL) {
   }
   places <- as.data.frame(places)
   # If the columns' names do not say which axis they are, they are taken as x, y and z.
-  found <- find_naming(places, "x", coords, coordinate_names)
+  found <- find_naming(places, "x", coords)
   axes <- if (is.null(found)) 1:2 else c(found$x, found$y)
   cells$depths <- if (ncol(places) == 3L) places[[setdiff(1:3, axes)]]
   cells$coords <- names(places)[axes]

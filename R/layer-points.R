@@ -1,31 +1,21 @@
+#' A layer of points, whose coordinates may still be missing
+#'
+#' @param x,y Numeric vectors.
+#' @param arg String: the argument that holds them.
+#' @param marks Data frame or NULL.
+#' @param window,crs,unit An `owin`, a string of WKT and a spatstat unitname, each or NULL.
+#' @param rows Integer vector: the points' numbers in the user's input.
+#' @param source String or NULL: a name in `sources`.
+#' @noRd
 points_layer <- function(x, y, arg, marks = NULL, window = NULL, crs = NULL, unit = NULL,
-                         rows = seq_along(x)) {
+                         rows = seq_along(x), source = if (!is.null(crs)) "crs") {
   check_limit(length(x), "points", arg)
-  x <- as.double(x)
-  y <- as.double(y)
-  bad <- if (!is.finite(sum(x) + sum(y))) which(!is.finite(x) | !is.finite(y))
-  if (length(bad) > 0L) {
-    axes <- c("x", "y")[c(!all(is.finite(x)), !all(is.finite(y)))]
-    abort(
-      "input", "`", arg, "` has missing or infinite ", paste(axes, collapse = " and "),
-      " coordinates in ", counted(length(bad), "row"), ", first in row ", rows[[bad[[1L]]]],
-      ". Remove or correct them."
-    )
-  }
-  marks <- if (length(marks) > 0L) plain_columns(marks)
-  # `rows` are the points' numbers in the user's input.
   list(
-    kind = "points", x = x, y = y, rows = rows, marks = marks, window = window, crs = crs,
-    unit = unit
+    kind = "points", arg = arg, x = as.double(x), y = as.double(y), rows = rows,
+    marks = if (length(marks) > 0L) plain_columns(marks), window = window, crs = crs, unit = unit,
+    source = source
   )
 }
-
-#' The numbers that the rows of some data had before `with_status()` left any out
-#'
-#' @param data The user's points.
-#' @param count Whole number: its rows.
-#' @noRd
-row_numbers <- function(data, count) attr(data, "given_rows") %||% seq_len(count)
 
 #' One layer of the points of several, which are in one unit
 #'
@@ -34,15 +24,15 @@ row_numbers <- function(data, count) attr(data, "given_rows") %||% seq_len(count
 #' @noRd
 joined_points <- function(layers, arg, marks, window = NULL) {
   reference <- common_reference(layers)
+  sources <- unique(lapply(layers, `[[`, "source"))
   layer <- points_layer(
     pooled(layers, "x"), pooled(layers, "y"), arg, marks, window, reference$crs, reference$unit,
-    pooled(layers, "rows")
+    pooled(layers, "rows"), if (length(sources) == 1L) sources[[1L]]
   )
   if (!is.null(pooled(layers, "depths"))) {
     layer$depths <- unlist(lapply(layers, function(one) one$depths %||% (NA * one$x)), FALSE, FALSE)
     layer$depth_column <- unique(pooled(layers, "depth_column"))
   }
-  layer$of_cells <- all(vapply(layers, function(one) isTRUE(one$of_cells), NA))
   layer
 }
 
@@ -53,8 +43,7 @@ points_from_ppp <- function(data, arg) {
   } else if (!is.null(marks)) {
     marks <- suppressWarnings(as.data.frame(marks))
   }
-  rows <- row_numbers(data, length(data$x))
-  points_layer(data$x, data$y, arg, marks, data$window, unit = data$window$units, rows = rows)
+  points_layer(data$x, data$y, arg, marks, data$window, unit = data$window$units, source = "ppp")
 }
 
 refuse_geometry <- function(arg, found) {
@@ -92,7 +81,6 @@ points_from_sf <- function(data, arg) {
     rows <- rep(rows, vapply(parts, nrow, 1L))
   }
   marks <- if (inherits(data, "sf")) as.data.frame(sf::st_drop_geometry(data))[rows, , drop = FALSE]
-  rows <- row_numbers(data, length(geometry))[rows]
   layer <- points_layer(xy[, 1L], xy[, 2L], arg, marks, NULL, crs, unit_of_crs(crs), rows)
   if (length(geometry) > 0L && grepl("Z", class(geometry[[1L]])[[1L]])) layer$depths <- xy[, 3L]
   layer
@@ -102,14 +90,14 @@ points_from_terra <- function(data, arg) {
   need_package("terra", "Reading terra data")
   if (terra::geomtype(data) == "lines") refuse_geometry(arg, "lines")
   crs <- crs_of(data, arg)
-  rows <- row_numbers(data, nrow(data))
   if (terra::geomtype(data) == "polygons") {
     remark_on_centroids(arg)
     data <- terra::centroids(data)
   }
   xy <- terra::geom(data)
   marks <- if (ncol(data) > 0L) terra::values(data)[xy[, "geom"], , drop = FALSE]
-  points_layer(xy[, "x"], xy[, "y"], arg, marks, NULL, crs, unit_of_crs(crs), rows[xy[, "geom"]])
+  rows <- as.integer(xy[, "geom"])
+  points_layer(xy[, "x"], xy[, "y"], arg, marks, NULL, crs, unit_of_crs(crs), rows)
 }
 
 subset_points <- function(layer, keep) {
@@ -149,15 +137,42 @@ distinct_places <- function(points) {
 #' @noRd
 points_text <- function(layer, chosen) {
   shown <- utils::head(which(chosen), 3L)
-  places <- paste0(
-    "row ", layer$rows[shown], " at (", number(layer$x[shown], 7L), ", ",
-    number(layer$y[shown], 7L), ")"
-  )
-  c(counted(sum(chosen), "point"), ", in ", toString(c(places, if (sum(chosen) > 3L) "...")))
+  places <- paste0(" at (", number(layer$x[shown], 7L), ", ", number(layer$y[shown], 7L), ")")
+  rows <- paste0("row ", layer$rows[shown], ifelse(grepl("NA", places), "", places))
+  c(counted(sum(chosen), "point"), ", in ", toString(c(rows, if (sum(chosen) > 3L) "...")))
 }
 
 frame_around <- function(layers) {
   origin <- if (sum(layer_sizes(layers)) == 0) 0
   ends <- function(axis) range(pooled(layers, axis), origin) + c(-1, 1)
   spatstat.geom::owin(ends("x"), ends("y"))
+}
+
+#' Each point's type as a factor. A point of several types has the first.
+#'
+#' @param members Named list of integer vectors: the points of each type.
+#' @param count Whole number: all the points.
+#' @noRd
+first_types <- function(members, count) {
+  codes <- rep(NA_integer_, count)
+  for (i in rev(seq_along(members))) codes[members[[i]]] <- i
+  structure(codes, levels = names(members), class = "factor")
+}
+
+#' A layer without some of its points, which the user is told of and the recipe records
+#'
+#' @param layer A layer of points.
+#' @param rows Logical vector: those to leave out.
+#' @param why,advice Strings: what they are left out for, and any sentence on how to keep them.
+#' @param argument String: the argument that would keep them, or NA.
+#' @param kind,say Strings and a function: the remark's kinds, and `warn()` or `inform()`.
+#' @noRd
+without_rows <- function(layer, rows, why, advice, argument, kind = "dropped", say = warn) {
+  say(
+    kind, "Left out of `", layer$arg, "` for ", why, ": ", points_text(layer, rows), ".",
+    if (!is.null(advice)) c(" ", advice)
+  )
+  what <- c("We left out ", counted(sum(rows), "point"), " of `", layer$arg, "`")
+  decide(what, c("of ", why), argument)
+  subset_points(layer, !rows)
 }

@@ -64,7 +64,7 @@ bounds_of <- function(data) {
 #' @param shapes The user's fixed shapes, if `layer` is NULL.
 #' @noRd
 ground_for_shapes <- function(layer, request, shapes = NULL) {
-  given <- if (!identical(request$window, "points")) quietly(read_window(request$window))
+  given <- if (!is.character(request$window)) quietly(read_window(request$window))
   window <- in_one_unit(list(layer, given))[[2L]]$window %||% layer$window
   frame <- if (!is.null(window)) {
     frame_of(window)
@@ -76,7 +76,7 @@ ground_for_shapes <- function(layer, request, shapes = NULL) {
     frame_of(shared_frame(layer$images))
   } else {
     # A window that is made from the points reaches a little beyond them.
-    box <- quietly(bounding_window(list(layer)))
+    box <- bounding_window(list(layer))
     frame_of(box) + c(-1, 1, -1, 1) * max(sides_of(box)) * max(0.03, 1 / sqrt(length(layer$x)))
   }
   list(

@@ -42,8 +42,8 @@ read_window <- function(window, arg = "window") {
     window <- rectangle(box_sides(window), "window")
   } else if (!inherits(window, "owin")) {
     abort(
-      "window", "`window` cannot be ", described(window), ". Give an owin, sf or terra ",
-      "polygons, a bounding box, c(xmin, xmax, ymin, ymax), or \"points\"."
+      "window", "`window` cannot be ", described(window), ". Give an owin, sf or terra polygons, ",
+      "a bounding box, c(xmin, xmax, ymin, ymax), \"rectangle\", \"map\" or \"points\"."
     )
   }
   list(

@@ -4,7 +4,7 @@
 # fakes repulsion. An empty rim fakes attraction. Each is therefore widened until its rim is as
 # dense as what lies within.
 
-fewest_for_outline <- 50L
+fewest_for_outline <- 20L
 
 # The depth of that rim, in spacings of independent points.
 rim_depth <- 0.5
@@ -13,37 +13,24 @@ rim_depth <- 0.5
 # holes and bays, which fakes attraction.
 outline_blur <- 0.5
 
-#' `window = "points"`: the outline of all the points of some layers, with its holes
+#' The ground that some points fill, for `rs_window()` and for `window = "points"`
 #'
-#' @param layers List of layers of any kind.
+#' @param layers List of layers of points.
+#' @param shape String: "outline" or "hull".
 #' @noRd
-outline_of_points <- function(layers) {
-  layers <- Filter(function(layer) identical(layer$kind, "points"), layers)
-  layers <- silently(without_strays(layers, "points"))
-  places <- if (length(layers) > 0L) length(distinct_places(pooled_points(layers))$x) else 0L
+estimated_window <- function(layers, shape) {
+  places <- length(distinct_places(pooled_points(layers))$x)
   ground <- if (places >= fewest_for_outline) survey_ground(layers)
   if (is.null(ground$hull)) {
     abort(
-      c("window", "sparse")[[1L + (length(layers) > 0L)]], "`window` \"points\" needs points at ",
-      fewest_for_outline, " places or more, not all on one line, and there are ", places,
-      ". Give the outline, or c(xmin, xmax, ymin, ymax)."
+      "sparse", "An outline needs points at ", fewest_for_outline, " places or more, not all on ",
+      "one line, and there are ", places, ". Give the surveyed region as `window`."
     )
   }
-  radius <- gap_radius(ground, chance_gaps[["traced"]])
-  window <- if (ground$widest > radius) traced_outline(ground) else widened_hull(ground)
+  window <- if (shape == "hull") widened_hull(ground) else traced_outline(ground)
   own <- own_window(layers)
   if (!is.null(own)) window <- spatstat.geom::intersect.owin(window, own)
-  inform(
-    "window", "The window is the outline of the points", outline_text(window), ". Gaps under ",
-    number(2 * radius, 2L), " across count as surveyed."
-  )
   structure(window, estimated = TRUE)
-}
-
-outline_text <- function(window) {
-  holes <- sum(vapply(window$bdry, ring_area, 0) < 0)
-  pieces <- max(length(window$bdry) - holes, 1)
-  c(", in ", counted(pieces, "piece"), " with ", counted(holes, "hole"))
 }
 
 #' The convex hull, scaled up about its centre
@@ -68,7 +55,7 @@ widened_hull <- function(ground) {
 traced_outline <- function(ground) {
   points <- ground$places[c("x", "y")]
   spacing <- sqrt(ground$share)
-  radius <- gap_radius(ground, chance_gaps[["traced"]])
+  radius <- gap_radius(ground)
   frame <- ground$frame + c(-1.5, 1.5, -1.5, 1.5) * radius
   grid <- pixel_grid(frame, min(max(frame_area(frame) / (0.5 * spacing)^2, 1e4), 2e6))
   pixel <- max(grid$xstep, grid$ystep)

@@ -9,46 +9,40 @@ keep_their_distance <- function(gaps) stats::quantile(gaps, 0.05) > 0.4 * stats:
 #'
 #' @param layers List of layers of points. Each is one pattern, unless it gives its points' `kinds`.
 #' @return A list of the distinct `places`, their `frame` and `hull`, the ground that each
-#'   independent point has as its `share`, their `count`, the `widest` gap's radius, and whether
-#'   their density is `uneven`.
+#'   independent point has as its `share`, and their `count`.
 #' @noRd
 survey_ground <- function(layers) {
   points <- pooled_points(layers)
   places <- distinct_places(points)
   frame <- c(range(places$x), range(places$y))
   check_frame(frame, layers[[1L]]$arg)
-  hull <- lapply(places[c("x", "y")], `[`, rev(grDevices::chull(places$x, places$y)))
+  hull <- convex_hull(places)
   area <- ring_area(hull)
   if (area <= 1e-9 * frame_area(frame)) {
     return(list(places = places, frame = frame, count = 0))
   }
-  gaps <- gaps_in_hull(places, frame, hull)
   local <- local_ground(places, frame)
   share <- max(
     local$share, share_between_patterns(points, halves_of(layers), frame),
-    if (local$uneven) share_by_cover(gaps)
+    if (local$uneven) share_by_cover(gaps_in_hull(places, frame, hull))
   )
-  list(
-    places = places, frame = frame, hull = hull, share = share, count = max(area / share, 3),
-    widest = max(gaps, 0), uneven = local$uneven
-  )
+  list(places = places, frame = frame, hull = hull, share = share, count = max(area / share, 3))
 }
 
 frame_area <- function(frame) (frame[[2L]] - frame[[1L]]) * (frame[[4L]] - frame[[3L]])
 
-# How many gaps chance may leave that are taken for holes: in tracing an outline, and in giving up
-# the rectangle for one: of clustered points, of even ones, and for a method that needs it.
-chance_gaps <- c(traced = 0.5, uneven = 0.1, assumed = 0.01, beyond_doubt = 1e-4)
+# Chance may leave so many gaps that are taken for holes.
+chance_gaps <- 0.5
 
 #' The radius of a disc that is seldom empty by chance
 #'
 #' Among n uniform points, discs that would hold k of them leave about n k exp(-k) gaps.
 #'
 #' @param ground List from `survey_ground()`.
-#' @param gaps Number: how many such gaps chance may leave.
 #' @noRd
-gap_radius <- function(ground, gaps) {
-  sqrt((log(ground$count / gaps) + log(log(ground$count / gaps))) * ground$share / pi)
+gap_radius <- function(ground) {
+  rarity <- log(ground$count / chance_gaps)
+  sqrt((rarity + log(rarity)) * ground$share / pi)
 }
 
 #' The distances from some of the points `from` to their neighbours among the points `to`
@@ -166,4 +160,12 @@ ring_centre <- function(ring) {
   areas <- x * y[after] - x[after] * y
   moments <- c(sum((x + x[after]) * areas), sum((y + y[after]) * areas))
   c(ring$x[[1L]], ring$y[[1L]]) + if (sum(areas) != 0) moments / (3 * sum(areas)) else 0
+}
+
+#' The corners of the convex hull, anticlockwise
+#'
+#' @param places List of `x` and `y`.
+#' @noRd
+convex_hull <- function(places) {
+  lapply(places[c("x", "y")], `[`, rev(grDevices::chull(places$x, places$y)))
 }

@@ -80,26 +80,54 @@ own_window <- function(layers) {
   if (length(framed) > 0L) framed[[1L]]$window
 }
 
-# The window of a test: the user's, else the one that the `placed` layers bring, else a guess.
-# `others` must share the coordinate system.
-choose_window <- function(given, placed, others = list(), guess = guess_window) {
-  if (identical(given, "points")) {
-    unit <- common_reference(c(placed, others))$unit
-    window <- tidy_window(outline_of_points(c(placed, others)), "window")
-    return(if (is.null(unit)) window else replace(window, "units", list(unit)))
-  }
-  given <- read_window(given)
-  if (isTRUE(given$measured)) {
-    # The data keep their unit: their coordinates are not converted here.
-    unit <- common_reference(c(placed, others))$unit
-    if (!is.null(unit)) given <- convert_layer(given, unit)
-  }
-  unit <- common_reference(c(placed, others, list(given)))$unit
-  window <- given$window %||% own_window(placed) %||% guess(placed)
-  window <- tidy_window(window, if (is.null(given)) "x" else "window")
-  if (!is.null(given)) window <- Reduce(surveyed_by, placed, window)
+#' The window of a test: the user's, else the one that the points bring, else the default
+#'
+#' @param given The user's `window`.
+#' @param placed List of the layers that lie in it.
+#' @param others List of further layers, which must share their coordinate system.
+#' @param otherwise Function of `placed`: the default.
+#' @noRd
+choose_window <- function(given, placed, others = list(), otherwise = bounding_window) {
+  unit <- common_reference(c(placed, others))$unit
+  user <- if (is.character(given)) named_window(given, c(placed, others)) else read_window(given)
+  # The data keep their unit: their coordinates are not converted here.
+  if (isTRUE(user$measured) && !is.null(unit)) user <- convert_layer(user, unit)
+  if (!is.null(user)) unit <- common_reference(c(placed, others, list(user)))$unit
+  own <- if (is.null(user)) own_window(placed)
+  window <- user$window %||% own %||% otherwise(placed)
+  window <- tidy_window(window, if (is.null(user)) "x" else "window")
+  if (!is.null(user)) window <- Reduce(surveyed_by, placed, window)
   if (!is.null(unit)) window$units <- unit
+  if (!is.null(own)) {
+    decide("The window was that of the pattern", "it came with one", "window")
+  } else if (is.null(user)) {
+    what <- c("The window was the rectangle ", frame_text(frame_of(window)))
+    decide(what, "the data cover it", "window")
+  } else {
+    decide(c("The window was ", user$name %||% "the surveyed region"), NULL, "window")
+  }
   window
+}
+
+#' The window that a word stands for, as `read_window()` gives it, with its `name`
+#'
+#' @param word The user's `window`.
+#' @param layers List of layers of any kind.
+#' @noRd
+named_window <- function(word, layers) {
+  names <- c(
+    rectangle = "the points' bounding rectangle", map = "the ground of the map",
+    points = "the outline that the points fill"
+  )
+  points <- Filter(is_points, layers)
+  if (check_choice(word, names(names), "window") != "map" && length(points) == 0L) {
+    abort("window", "`window` ", quoted(word), " needs points. Remove it, or give the outline.")
+  }
+  window <- switch(word,
+    rectangle = bounding_window(points), map = map_window(layers),
+    points = estimated_window(points, "outline")
+  )
+  list(arg = "window", window = window, name = names[[word]])
 }
 
 #' The part of the user's window that a layer's own window covers
@@ -132,38 +160,68 @@ in_window <- function(points, prepared) {
 }
 
 crop_to_window <- function(layer, prepared) {
-  keep_points(
-    layer, in_window(layer, prepared), "dropped",
-    none = c(
-      "No point of `", layer$arg, "` lies in the window. Check the units and the order of ",
-      "`window`: c(xmin, xmax, ymin, ymax)."
-    ),
-    reason = "lying outside the window"
-  )
-}
-
-#' A layer without the points that lie off its ground, which are named in a warning
-#'
-#' @param layer A layer of points.
-#' @param kept Logical vector.
-#' @param class Strings: the kinds of the warning.
-#' @param none Strings: the refusal if no point is kept.
-#' @param reason,advice Strings: why the points are left out, and how to keep them.
-#' @noRd
-keep_points <- function(layer, kept, class, none, reason, advice = NULL) {
-  if (all(kept)) {
+  inside <- in_window(layer, prepared)
+  if (all(inside)) {
     return(layer)
   }
-  if (!any(kept)) abort("window", none)
-  warn(
-    class, "Left out of `", layer$arg, "` for ", reason, ": ", points_text(layer, !kept), ".",
-    advice
-  )
-  subset_points(layer, kept)
+  if (!any(inside)) {
+    abort(
+      "window", "No point of `", layer$arg, "` lies in the window. Check the units and the order ",
+      "of `window`: c(xmin, xmax, ymin, ymax)."
+    )
+  }
+  without_rows(layer, !inside, "lying outside the window", NULL, "window")
 }
 
 # The window as R and Rust each need it. `pointer` lives only in this process.
 prepare_window <- function(window, points = 0) {
   spec <- window_spec(window, points)
   list(owin = window, spec = spec, pointer = native_window(spec))
+}
+
+#' The rectangle around all but any stray points
+#'
+#' @param layers List of layers of points.
+#' @noRd
+bounding_window <- function(layers) {
+  if (sum(layer_sizes(layers)) == 0) {
+    abort("sparse", "`", layers[[1L]]$arg, "` has no points. Check how it was subset.")
+  }
+  rectangle(frame_without_strays(pooled_points(layers)), layers[[1L]]$arg)
+}
+
+#' The images of the first of some layers that has any with ground of their own, or NULL
+#'
+#' @param layers List of layers of any kind.
+#' @noRd
+surveyed_maps <- function(layers) {
+  for (layer in layers) {
+    images <- layer[["images"]] %||% lapply(layer[["terms"]], `[[`, "source")
+    images <- Filter(function(one) inherits(one, "im") && is.null(attr(one, "drawn")), images)
+    if (length(images) > 0L) {
+      return(images)
+    }
+  }
+  NULL
+}
+
+#' The rectangle that the maps cover. Their pixels without a value take no part in any test.
+#'
+#' @param layers List of layers of any kind. A tessellation has only its `frame`.
+#' @noRd
+map_window <- function(layers) {
+  frames <- Filter(length, lapply(layers, `[[`, "frame"))
+  if (length(frames) == 0L) frames <- lapply(surveyed_maps(layers), covered_frame)
+  if (length(frames) == 0L) {
+    abort(
+      "window", "`window` \"map\" needs a raster, and there is none. Give the outline, ",
+      "\"rectangle\" or \"points\"."
+    )
+  }
+  ends <- matrix(unlist(frames), 4L)
+  rectangle(c(range(ends[1:2, ]), range(ends[3:4, ])), "window")
+}
+
+is_drawn_from_points <- function(window) {
+  rlang::is_string(window) && window %in% c("points", "rectangle")
 }

@@ -3,9 +3,9 @@
 #' `among` as TRUE, names of types, a layer of points, or NULL
 #'
 #' @param among The user's argument.
-#' @param coords Two strings or NULL.
+#' @param reading List from `new_reading()`.
 #' @noRd
-read_among <- function(among, coords) {
+read_among <- function(among, reading) {
   if (is.null(among) || isTRUE(among)) {
     return(among)
   }
@@ -14,7 +14,7 @@ read_among <- function(among, coords) {
     return(as.character(among))
   }
   layer <- if (is.list(among) || is.matrix(among) || isS4(among)) {
-    read_layer(among, "among", coords, grid = FALSE)
+    read_layer(among, "among", grid = FALSE, reading = reading)
   }
   if (!identical(layer$kind, "points") || length(layer$x) == 0L) {
     abort("input", "`among` must be TRUE, names of types, or points, not ", described(among), ".")
@@ -55,13 +55,13 @@ surroundings <- function(layers, members, types, window, inputs) {
   points$weight <- rep(as.double(isTRUE(among)), length(points$x))
   if (is.character(among)) points$weight[unlist(types[among], FALSE, FALSE)] <- 1
   points$type <- first_types(types, length(points$x))
-  list(places = points, members = members, spacing = cell_like_spacing(points))
+  list(places = points, members = members, spacing = spacing_of(points))
 }
 
 # A map of compartments that is drawn from the two patterns' own points fakes a relation.
 refuse_columns_without_places <- function(columns) {
   abort(
-    "argument", "`nuisance` names the column ", quoted(columns[[1L]]), ", which does not say what ",
+    c("open", "argument"), "`nuisance` names the column ", quoted(columns[[1L]]), ", which does not say what ",
     "lies between the points. For cells, give all of them in one table with `among = TRUE`. ",
     "Otherwise give the compartments as polygons or as a map."
   )
@@ -76,10 +76,11 @@ refuse_columns_without_places <- function(columns) {
 among_points <- function(points, members, among, columns) {
   around <- match_places(points, members, join_points(list(among), columns))
   classes <- Filter(is_categorical, as.list(type_marks(among, NULL, columns)))
-  if (length(classes) == 1L) {
+  # A column with a value for nearly every point holds names, and no types.
+  if (length(classes) == 1L && length(unique(classes[[1L]])) <= most_classes) {
     around$places$type <- as_types(classes[[1L]], "among")[seq_along(around$places$x)]
   }
-  c(around, list(spacing = cell_like_spacing(around$places)))
+  c(around, list(spacing = spacing_of(around$places)))
 }
 
 join_points <- function(layers, columns) {

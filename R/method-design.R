@@ -16,13 +16,14 @@
 #'   or the values lie at the same "sites", on "areas" that are tested against maps, or on "cells".
 #' @param model List from `read_model()`, for a regression.
 #' @param cleaned Flag: the reader has corrected, projected or left out some of the data.
+#' @param decisions Data frame from `decision_rows()`.
 #' @noRd
 new_design <- function(kind, units, pairs, window = given_window(units[[1L]]),
                        subjects = one_subject, sizes = NULL, values = NULL, model = NULL,
-                       cleaned = FALSE) {
+                       cleaned = FALSE, decisions = NULL) {
   list(
     kind = kind, subjects = subjects, units = units, pairs = pairs, window = window, sizes = sizes,
-    values = values, model = model, cleaned = cleaned
+    values = values, model = model, cleaned = cleaned, decisions = decisions
   )
 }
 

@@ -84,3 +84,17 @@ best_variogram <- function(data) {
     list(sample = sample, model = fits[[which.min(vapply(fits, attr, 0, "SSErr"))]])
   }
 }
+
+#' The layer of samples, with the `window` to krige in
+#'
+#' @param x The user's argument.
+#' @param request List from `new_request()`.
+#' @noRd
+read_samples <- function(x, request) {
+  layer <- read_alone(x, "x", request)
+  known <- !is.na(numeric_marks(layer, single_mark(request$mark) %||% TRUE))
+  around_known <- function(placed) {
+    bounding_window(if (any(known)) list(subset_points(layer, known)) else placed)
+  }
+  replace(layer, "window", list(choose_window(layer$asked_window, list(layer), NULL, around_known)))
+}

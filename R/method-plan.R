@@ -15,7 +15,7 @@ plan_recipe <- function(design, request, like = NULL) {
       plan_detrended(design, request, recipe), plan_fallback(design, request, recipe)
     )
   }
-  recipe
+  with_decisions(recipe, design, request)
 }
 
 #' The recipe of one test
@@ -146,5 +146,6 @@ plan_unit <- function(unit, draft, given) {
 
 plan_habitat <- function(design, request) {
   wraps <- !anyNA(only_unit(design)$quadrats$habitats)
-  new_recipe("habitat", "habitat", NULL, if (wraps) "torus" else "count", request)
+  recipe <- new_recipe("habitat", "habitat", NULL, if (wraps) "torus" else "count", request)
+  with_decisions(recipe, design, request)
 }

@@ -1,11 +1,9 @@
 # The plot `window` as quadrats, row by row from the lower left: their `dim` (across, up), `step`,
 # `habitats` (NA outside the plot) and `baseline`, and each stem's `species` and `quadrats`.
 lay_out_plot <- function(stems, map, quadrat, window) {
-  whole_map <- function(placed) rectangle(map$frame, "habitat")
-  owin <- choose_window(window, list(stems), list(map), whole_map)
+  owin <- free_window(window, list(stems), maps = list(map))
   check_covers_window(list(xrange = map$frame[1:2], yrange = map$frame[3:4]), owin, "habitat")
   plot <- place_stems(stems, map, quadrat, owin)
-  if (is.null(window) && is.null(stems$window)) plot <- surveyed_part(plot, map, quadrat)
   grid <- plot$grid
   if (any(abs(grid$dim - (grid$high - grid$low) / grid$step) > 1e-3)) {
     inform(

@@ -5,10 +5,13 @@
 #' @param x,y,labels,columns,request As for `read_images()`.
 #' @noRd
 read_cohort <- function(x, y, labels, columns, request) {
-  if (!is.null(request$values) || holds_maps(y %||% x, request$coords)) {
-    refuse_unused(columns$abundance, "abundance", "pairs of types")
-    return(read_plots(x, y, labels, columns, request))
-  }
+  of_plots <- !is.null(request$values) || holds_maps(y %||% x, request$coords)
+  if (of_plots) refuse_unused(columns$abundance, "abundance", "pairs of types")
+  answered_design((if (of_plots) read_plots else read_typed_images)(x, y, labels, columns, request))
+}
+
+# A cohort of types of points. The arguments are those of `read_cohort()`.
+read_typed_images <- function(x, y, labels, columns, request) {
   check_choice(request$method, background_methods(), "method", " for a cohort")
   refuse_unused(request$statistic, "statistic", "fields, and for rs_test() and rs_pairs()")
   refuse_unused(request$by, "by", "lines and polygons")
@@ -32,7 +35,9 @@ read_cohort <- function(x, y, labels, columns, request) {
   windows <- lapply(read[counts], `[[`, "window")
   sides <- vapply(windows, window_side, 0)
   typical <- median_window(windows)
-  if (is.null(request$window)) check_one_scale(sides, colSums(sizes)[counts], names[counts])
+  if (is.null(request$window) || is.character(request$window)) {
+    check_one_scale(sides, colSums(sizes)[counts], names[counts])
+  }
   reach <- max(in_data_unit(request, typical$units)$r %||% default_distances(typical))
   # If `r` is too long even for the median image, the error is about `r` and not about one image.
   cramped <- which(counts)[sides < reach & reach <= window_side(typical)]
@@ -90,8 +95,9 @@ check_one_scale <- function(sides, points, names) {
 #' @param request List from `new_request()`.
 #' @noRd
 read_image <- function(inputs, ends, request) {
-  inputs[c("x", "among")] <- without_strays(inputs[c("x", "among")], inputs$window)
-  refuse_if_stacked(inputs$x, c(inputs$mark, inputs$nuisance$columns), TRUE, request$pool)
+  used <- c(inputs$mark, inputs$nuisance$columns)
+  reading <- new_reading(request, window = inputs$window, used = used, typed = TRUE)
+  inputs[c("x", "among")] <- check_image(inputs[c("x", "among")], reading)
   usable <- can_have_window(inputs)
   if (!usable) inputs$window <- frame_around(list(inputs$x))
   sizes <- NULL
@@ -112,7 +118,7 @@ read_image <- function(inputs, ends, request) {
 # An image that has no window, and too few points to make one, is left out.
 can_have_window <- function(inputs) {
   traced <- identical(inputs$window, "points")
-  if (!traced && !is.null(inputs$x$window %||% inputs$window)) {
+  if (!is_drawn_from_points(inputs$window) && !is.null(inputs$x$window %||% inputs$window)) {
     return(TRUE)
   }
   places <- distinct_places(pooled_points(Filter(is.list, inputs[c("x", "among")])))

@@ -8,19 +8,33 @@
 #' @param many Flag: they may hold any number of layers, and not just one pair.
 #' @noRd
 read_design <- function(x, y, labels, request, many = FALSE) {
-  read <- with_cleaning({
-    located <- located_pair(x, y, request)
-    x <- located$inputs$x
-    y <- located$inputs$y
-    read_measured_design(x, y, labels, located$request, many) %||%
-      design_of_inputs(read_inputs(x, y, located$request, many), labels, located$request, many)
-  })
-  replace(read$value, "cleaned", read$cleaned)
+  answered_design(design_of_image(x, y, labels, request, many))
+}
+
+#' The design that a reading gives, with what was decided on the way
+#'
+#' @param code An expression that returns a list from `new_design()`.
+#' @noRd
+answered_design <- function(code) {
+  read <- with_answers(code)
+  replace(read$value, c("cleaned", "decisions"), read[c("cleaned", "decisions")])
+}
+
+# As `read_design()`, within a reading that may hold many images.
+design_of_image <- function(x, y, labels, request, many) {
+  located <- located_pair(x, y, request)
+  x <- located$inputs$x
+  y <- located$inputs$y
+  request <- located$request
+  check_arguments_used(request, list(x, y, request$among, request$at), list(request$nuisance))
+  read_measured_design(x, y, labels, request, many) %||%
+    design_of_inputs(read_inputs(x, y, request, many), labels, request, many)
 }
 
 # `in_one_system()` for the two inputs of a test. A grid with a `mark` or with types holds points.
 located_pair <- function(x, y, request) {
-  typed <- !is.null(request$mark %||% request$values) || is.data.frame(x) && has_labels(x)
+  typed <- !is.null(request$mark %||% request$plain %||% request$values) ||
+    is.data.frame(x) && has_labels(x)
   in_one_system(list(x = x, y = y), request, sites = if (typed) "x")
 }
 
@@ -120,7 +134,7 @@ with_kriged_y <- function(inputs, label) {
   numeric_marks(inputs$x, inputs$mark[[1L]])
   mark <- inputs$mark[[length(inputs$mark)]]
   if (is.character(mark)) label <- paste(mark, "of", label)
-  window <- choose_window(inputs$window, list(inputs$x, inputs$y), guess = bounding_window)
+  window <- choose_window(inputs$window, list(inputs$x, inputs$y))
   image <- krige_layer(inputs$y, mark, window)
   inform("kriged", "`y` was kriged to a grid; plot(which = \"variogram\") shows the fit.")
   y <- c(fields_layer(stats::setNames(list(image), label), inputs$y$crs), arg = "y")

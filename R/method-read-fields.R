@@ -25,19 +25,15 @@ other_layers <- function(inputs) Filter(Negate(is.null), list(inputs$at, inputs$
 unit_of_points <- function(kind, inputs, label, many) {
   x <- inputs$x
   y <- inputs$y
-  edge <- named_edge_rule(inputs$method)
-  among <- if (is.list(inputs$among)) list(inputs$among)
-  guess <- function(placed) {
-    placed <- list(usable_points(x, if (kind == "marks") inputs$mark[[1L]], y$images))
-    if (kind == "marks" || !is.null(inputs$among)) {
-      bounding_window(c(placed, among))
-    } else if (isTRUE(edge$fair)) {
-      guess_window(placed, wraps = edge$wraps)
-    } else {
-      roomy_window(placed)
-    }
+  others <- c(Filter(is_points, inputs["among"]), other_layers(inputs))
+  owin <- if (kind == "marks" || !is.null(inputs$among)) {
+    choose_window(inputs$window, list(x), c(list(y), others), function(placed) {
+      usable <- usable_points(x, if (kind == "marks") inputs$mark[[1L]], y$images)
+      bounding_window(c(list(usable), Filter(is_points, inputs["among"])))
+    })
+  } else {
+    free_window(inputs$window, list(x), others, list(y))
   }
-  owin <- choose_window(inputs$window, list(x), c(list(y), among, other_layers(inputs)), guess)
   window <- prepare_window(owin)
   x <- crop_to_window(x, window$pointer)
   classes <- holds_classes(y)

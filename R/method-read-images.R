@@ -15,14 +15,12 @@ read_images <- function(x, y, labels, columns, request) {
   y <- located$inputs$y
   request <- located$request
   among <- asked_among(request)
-  refuse_idle_status(request$status, list(x, y, among))
+  check_arguments_used(request, list(x, y, among), list(request$nuisance))
   named <- design_columns(columns)
-  living <- function(data, arg) {
-    used <- c(named_columns(request), named, status_of_images(data, columns$image))
-    with_status(data, arg, request$status, used)
-  }
-  stack <- read_stack(living(x, "x"), "x", columns$image, request$coords)
-  check_pool(request$pool, list(stack$layer))
+  reading <- new_reading(
+    request, used = c(named_columns(request), named, status_of_images(x, columns$image))
+  )
+  stack <- read_stack(x, "x", columns$image, reading)
   subjects <- read_subjects(stack, columns)
   layer <- stack$layer
   layer$marks <- layer$marks[!names(layer$marks) %in% c(stack$image_columns, named)]
@@ -30,7 +28,7 @@ read_images <- function(x, y, labels, columns, request) {
   ends <- request[c("from", "to")]
   if (!is.null(y)) {
     for (arg in c("from", "to")) refuse_unused(request[[arg]], arg, "the types of one `x`")
-    second <- read_companion(living(y, "y"), "y", stack, request$coords)
+    second <- read_companion(y, "y", stack, reading)
     types <- factor(rep(labels, c(length(layer$x), length(second$layer$x))), labels)
     layer <- join_layers(list(layer, second$layer))
     mark <- utils::tail(make.unique(c(names(layer$marks), "type")), 1L)
@@ -40,14 +38,16 @@ read_images <- function(x, y, labels, columns, request) {
   }
   mark <- mark %||% flag_columns(layer$marks, NULL)
   among <- if (!is.null(among) && !is.atomic(among) || is.matrix(among)) {
-    split_stack(read_companion(living(among, "among"), "among", stack, request$coords))
+    split_stack(read_companion(among, "among", stack, reading))
   } else {
-    list(read_among(among, NULL))
+    list(read_among(among, reading))
   }
+  if (!is.null(y)) layer$source <- "list"
+  settled <- among_of_types(layer, mark, among[[1L]] %||% request$among, request)
+  if (is.null(among[[1L]])) among <- list(settled)
   stack$layer <- with_common_levels(layer, mark, nuisance_columns(request$nuisance))
   names <- levels(stack$image)
   layers <- split_stack(stack)
-  if (is.null(y) && is.null(among[[1L]])) among <- list(default_among(layers, mark, request))
   images <- Map(
     new_inputs, layers, among = among, mark = list(mark),
     window = by_image(request$window, "window", names),
@@ -97,23 +97,25 @@ by_image <- function(given, arg, names, read = identity, ...) {
   list(read(given, ...))
 }
 
+or_maps <- ", or a list with a map for each image"
+
 #' All images as one layer
 #'
 #' @param data The user's points.
 #' @param arg String: their argument.
 #' @param image Strings or NULL: the user's `image`.
-#' @param coords Two strings or NULL.
+#' @param reading List from `new_reading()`.
 #' @return The `layer` and each point's `image`, a factor. Perhaps also the images' `windows`, a
 #'   `table` with a row for each, the `image_columns`, and the default `mark`.
 #' @noRd
-read_stack <- function(data, arg, image, coords) {
+read_stack <- function(data, arg, image, reading) {
   if (inherits(data, "hyperframe")) {
-    return(stack_of_hyperframe(data, arg, image, coords))
+    return(stack_of_hyperframe(data, arg, image, reading))
   }
   if (is_plain_list(data)) {
-    return(stack_of_list(data, arg, coords, image))
+    return(stack_of_list(data, arg, reading, image))
   }
-  layer <- read_points(data, arg, check_coords(coords, list(data)))
+  layer <- read_points(data, arg, reading, or_maps)
   if (length(layer$x) == 0L) abort("sparse", "`", arg, "` has no points. Check how it was subset.")
   image <- image %||% layer$image_column
   list(
@@ -143,20 +145,13 @@ images_by_columns <- function(layer, image, within = NULL) {
   joined %||% parts[[1L]]
 }
 
-read_points <- function(data, arg, coords) {
-  layer <- read_layer(data, arg, coords, grid = FALSE)
-  if (layer$kind != "points") {
-    abort("input", "`", arg, "` must be points, or a list with a map for each image.")
-  }
-  layer
-}
-
-stack_of_list <- function(data, arg, coords, image = NULL) {
+stack_of_list <- function(data, arg, reading, image = NULL) {
   if (length(data) == 0L) abort("sparse", "`", arg, "` has no images. Check how it was made.")
-  check_coords(coords, list(data))
   names <- image_names(data, arg)
   args <- paste0(arg, "[[\"", names, "\"]]")
-  layers <- for_each_element(length(data), function(i) read_points(data[[i]], args[[i]], coords))
+  layers <- for_each_element(length(data), function(i) {
+    read_points(data[[i]], args[[i]], reading, or_maps)
+  })
   layer <- replace(join_layers(layers), "arg", arg)
   element <- factor(rep(names, layer_sizes(layers)), names)
   stack <- list(
@@ -193,7 +188,7 @@ images_of_hyperframe <- function(data, arg) {
   if (length(patterns) == 1L) patterns[[1L]] else do.call(Map, c(list(list), patterns))
 }
 
-stack_of_hyperframe <- function(data, arg, image, coords) {
+stack_of_hyperframe <- function(data, arg, image, reading) {
   images <- images_of_hyperframe(data, arg)
   table <- Filter(is.atomic, as.list(data))
   names(images) <- if (is.null(image)) {
@@ -201,7 +196,7 @@ stack_of_hyperframe <- function(data, arg, image, coords) {
   } else {
     table[[check_choice(image, names(table), "image")]]
   }
-  replace(stack_of_list(images, arg, coords), "table", list(table))
+  replace(stack_of_list(images, arg, reading), "table", list(table))
 }
 
 # Keeps the columns that all have.
@@ -210,13 +205,13 @@ join_layers <- function(layers) {
   marks <- lapply(Filter(function(layer) length(layer$x) > 0L, layers), `[[`, "marks")
   shared <- Reduce(intersect, lapply(marks, names))
   marks <- if (length(shared) > 0L) do.call(rbind, unname(lapply(marks, `[`, shared)))
-  c(joined_points(layers, "x", marks), arg = "x")
+  joined_points(layers, "x", marks)
 }
 
 # Further points in the images of a `stack`.
-read_companion <- function(data, arg, stack, coords) {
+read_companion <- function(data, arg, stack, reading) {
   by_column <- !inherits(data, "hyperframe") && (!is_plain_list(data) || !is.null(stack$elements))
-  other <- read_stack(data, arg, if (by_column) stack$image_columns, if (has_table(data)) coords)
+  other <- read_stack(data, arg, if (by_column) stack$image_columns, reading)
   names <- levels(stack$image)
   if (is_plain_list(data) && is.null(names(data)) && length(data) == length(names)) {
     levels(other$image) <- names

@@ -7,13 +7,12 @@
 #' @param nuisance List from `read_terms()` or `read_nuisance()`, or NULL.
 #' @param mark,window The user's arguments, or what the data imply in their place.
 #' @param values As in `new_design()`.
-#' @param method The user's argument, on whose edge rule a guessed window depends.
 #' @noRd
 new_inputs <- function(x, y = NULL, at = NULL, among = NULL, nuisance = NULL, mark = NULL,
-                       window = NULL, values = NULL, method = NULL) {
+                       window = NULL, values = NULL) {
   list(
     x = x, y = y, at = at, among = among, nuisance = nuisance, mark = mark, window = window,
-    values = values, method = method
+    values = values
   )
 }
 
@@ -25,7 +24,6 @@ new_inputs <- function(x, y = NULL, at = NULL, among = NULL, nuisance = NULL, ma
 #' @noRd
 read_inputs <- function(x, y, request, many = FALSE) {
   inputs <- read_spot_inputs(x, y, request, many) %||% read_plain_inputs(x, y, request, many)
-  inputs$method <- request$method
   if (inputs$x$kind == "fields") within_specimen(inputs) else inputs
 }
 
@@ -48,36 +46,53 @@ within_specimen <- function(inputs) {
 
 # As `read_inputs()`, for all but values at spots.
 read_plain_inputs <- function(x, y, request, many) {
-  among <- asked_among(request)
-  coords <- check_coords(request$coords, list(x, y, request$at, request$nuisance, among))
-  refuse_idle_status(request$status, list(x, y, among))
-  living <- function(data, arg) with_status(data, arg, request$status, named_columns(request))
-  among <- living(among, "among")
-  layers <- read_pair(living(x, "x"), living(y, "y"), request, many)
+  reading <- new_reading(request, typed = many || is.null(y))
+  layers <- read_pair(x, y, request, reading)
   x <- layers$x
   y <- layers$y
   of_types <- x$kind == "points" && is.null(y)
   of_patterns <- of_types || x$kind == "points" && y$kind == "points" && is.null(request$mark)
   on_map <- x$kind == "points" && identical(y$kind, "fields") && (many || is.null(request$mark))
   if (!of_patterns) refuse_background(request, on_map)
-  nuisance <- (if (of_patterns) read_terms else read_nuisance)(request$nuisance, coords)
-  among <- read_among(among, coords)
-  layers <- in_one_unit(list(x = x, y = y, at = read_at(request$at, coords), among = among))
+  nuisance <- (if (of_patterns) read_terms else read_nuisance)(request$nuisance, request$coords)
+  among <- read_among(asked_among(request), reading)
+  layers <- in_one_unit(list(x = x, y = y, at = read_at(request$at, request$coords), among = among))
   mark <- request$mark %||% if (of_types || many) x$default_mark
-  check_pool(request$pool, Filter(is.list, layers))
-  used <- c(mark, nuisance_columns(request$nuisance))
-  if (x$kind == "points" && (of_patterns || y$kind == "fields")) {
-    placed <- c("x", if (of_patterns) c("y", "among"))
-    layers[placed] <- without_strays(layers[placed], request$window)
+  reading["used"] <- list(c(mark, reading$nuisance))
+  if (on_map && is.null(among) && has_ground(list(y))) reading$window <- reading$window %||% "map"
+  checked <- c("x", "y", "among")
+  layers[checked] <- check_image(layers[checked], reading)
+  if (!is.null(request$plain) && is_points(x)) layers$x <- without_marks(layers$x, reading$nuisance)
+  given <- layers$among %||% request$among
+  among <- if (of_types) {
+    among_of_types(layers$x, mark, given, request)
+  } else if (of_patterns || on_map) {
+    typed <- on_map && many && (!is.null(mark) || has_labels(layers$x$marks))
+    of_cells <- typed && holds_cells(x) && compares_places(request)
+    settle_among(given, if (of_cells) x$source else "list")
   }
-  for (layer in Filter(is.list, layers[c("x", "y", "among")])) {
-    refuse_if_stacked(layer, used, many || is.null(y) || layer$arg == "among", request$pool)
-  }
-  among <- layers$among %||% if (of_types) default_among(list(layers$x), mark, request)
   new_inputs(layers$x, layers$y, layers$at, among, nuisance, mark, request$window)
 }
 
-asked_among <- function(request) if (!isFALSE(request$among)) request$among
+# Against a map, only the default can compare a type with the other points.
+compares_places <- function(request) {
+  isTRUE(request$method %in% c("auto", "response")) &&
+    is.null(request$statistic %||% request$nuisance)
+}
+
+#' `among` for the types of one input. They are counted first, so that too many are refused at once.
+#'
+#' @param layer A layer of points.
+#' @param mark Strings, TRUE or NULL: the columns of types.
+#' @param given From `read_among()`, or FALSE.
+#' @param request List from `new_request()`.
+#' @noRd
+among_of_types <- function(layer, mark, given, request) {
+  types <- silently(type_members(layer, mark, nuisance_columns(request$nuisance), TRUE))
+  check_limit(choose(length(types), 2), "pairs", "x")
+  allowed <- is.null(request$statistic) && isTRUE(request$method %in% background_methods())
+  settle_among(given, layer$source, allowed)
+}
 
 refuse_background <- function(request, on_map = FALSE) {
   refuse_unused(request$trend, "trend", "two point patterns")
@@ -90,22 +105,15 @@ read_at <- function(at, coords) {
   layer
 }
 
-# The columns of the points that a test is about.
-named_columns <- function(request) c(request$mark, nuisance_columns(request$nuisance))
-
-nuisance_columns <- function(nuisance) {
-  unlist(Filter(is.character, if (is_plain_list(nuisance)) nuisance else list(nuisance)))
-}
-
 #' The layers `x` and `y`
 #'
 #' Polygons are cells if they stand alone, or are many and small. Other shapes become maps.
 #'
 #' @param x,y The user's inputs.
 #' @param request List from `new_request()`.
-#' @param many Flag: they may hold any number of layers.
+#' @param reading List from `new_reading()`.
 #' @noRd
-read_pair <- function(x, y, request, many) {
+read_pair <- function(x, y, request, reading) {
   coords <- request$coords
   has_shapes <- function(data) {
     !is.null(shape_kind(data)) || is_plain_list(data) && any(vapply(data, has_shapes, NA))
@@ -114,16 +122,20 @@ read_pair <- function(x, y, request, many) {
   x_is_map <- !is.null(y) && !of_cells && identical(shape_kind(x), "polygons")
   y_is_map <- has_shapes(y) && !(of_cells && are_outlines(y) && is.null(request$by))
   if (!x_is_map && !y_is_map) refuse_unused(request$by, "by", "lines and polygons")
-  # A table on a grid holds points if the user has named its marks, or if they are types.
-  typed <- is.data.frame(x) && has_categories(x) &&
-    if (many) sum(vapply(x, is.numeric, NA)) < 4L else is.null(y)
-  layer <- if (!is.null(y) && is.null(request$mark)) habitat_map(x, "x", coords)
+  unmarked <- is.null(request$mark %||% request$plain)
+  layer <- if (!is.null(y) && unmarked) habitat_map(x, "x", coords)
   layer <- layer %||% read_layer(
-    x, "x", coords, grid = is.null(request$mark) && !typed,
-    ground = if (x_is_map) ground_for_shapes(NULL, request, x)
+    x, "x", grid = FALSE, ground = if (x_is_map) ground_for_shapes(NULL, request, x),
+    reading = reading
   )
   second <- habitat_map(y, "y", coords) %||% if (!is.null(y)) {
-    read_layer(y, "y", coords, ground = if (y_is_map) ground_for_shapes(layer, request))
+    read_layer(y, "y", ground = if (y_is_map) ground_for_shapes(layer, request), reading = reading)
+  }
+  # In a table of several pairs, or without `y`, a column of categories holds the types of points.
+  of_types <- reading$typed && has_categories(layer$marks) &&
+    sum(vapply(layer$marks, is.numeric, NA)) < 2L
+  if (is_points(layer) && unmarked && !of_types) {
+    layer <- if (is.null(y)) read_grid(layer, TRUE) else points_or_pixels(layer, second)
   }
   list(x = layer, y = second)
 }
@@ -138,13 +150,13 @@ habitat_map <- function(data, arg, coords) {
   if (!is_table(data) || ncol(data) != 3L || !any(is_habitat_name(colnames(data)))) {
     return(NULL)
   }
-  table <- quietly(read_table(data, arg, coords))
-  cells <- grid_cells(table$x, table$y)
-  habitats <- table$others[[1L]]
+  table <- silently(as_layer(data, arg, coords))
+  cells <- filled_grid(table$x, table$y, narrowest = 1L)
+  habitats <- table$marks[[1L]]
   measured <- is.numeric(habitats) && has_fractions(habitats)
-  if (!is.null(cells) && cells$filled >= 0.3 && !measured) {
+  if (!is.null(cells) && !measured) {
     inform("read", "`", arg, "` is read as habitats, with each row a quadrat's lower left corner.")
     image <- image_from_grid(cells, as_types(habitats, arg), cells$first)
-    c(with_table_unit(fields_layer(list(image)), table), arg = arg)
+    c(fields_layer(list(image), unit = table$unit), list(arg = arg, measured = table$measured))
   }
 }

@@ -10,9 +10,6 @@ read_measured_design <- function(x, y, labels, request, many) {
     refuse_unused(request$contact, "contact", "values against their neighbours")
   }
   if (!is.null(read)) {
-    given <- list(x, y, request$at, request$nuisance, request$among)
-    check_coords(request$coords, given)
-    refuse_idle_status(request$status, given[-4L])
     refuse_unused(request$trend, "trend", "two point patterns")
     read(x, y, labels, request, many)
   }
@@ -26,7 +23,7 @@ measured_reader <- function(x, y, request, many) {
   } else if (is.null(y) && length(mark) > 1L && are_values(x, mark, request)) {
     if (is.null(request$r) || many) design_of_sites else design_of_marks
   } else if (is.null(y)) {
-    if (many && is.null(mark) && has_site_values(x, request)) design_of_sites
+    if (many && is.null(mark %||% request$plain) && has_site_values(x, request)) design_of_sites
   } else if (!many && length(mark) %in% 1:2 && holds_points(y, request) && !is_raster(x)) {
     reader_of_two_patterns(x, y, request)
   } else if (is.null(request$by) && are_areas(x, if (many) mark else mark[1L])) {
@@ -83,7 +80,7 @@ has_site_values <- function(x, request) {
   }
   layer <- silently(read_layer(x, "x", request$coords))
   marks <- as.list(layer$marks)
-  could_be(marks) && !isTRUE(layer$of_cells) &&
+  could_be(marks) && !holds_cells(layer) &&
     sum(are_flags(marks) & vapply(marks, is_measured, NA)) < 2L &&
     is.null(find_spot_lattice(layer))
 }

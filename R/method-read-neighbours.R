@@ -15,14 +15,13 @@ design_of_values <- function(x, y, labels, request, many) {
     lapply(given, check_choice, names(members), arg)
     given %||% if (of_pairs) all_cells else names(members)[lengths(members) > 0L]
   }
-  tests <- expand.grid(
-    value = seq_len(nrow(values)), y = chosen("to"), x = chosen("from"), stringsAsFactors = FALSE
-  )
+  ends <- list(y = chosen("to"), x = chosen("from"))
+  check_limit(nrow(values) * prod(lengths(ends)), "pairs", "values")
+  tests <- expand.grid(c(list(value = seq_len(nrow(values))), ends), stringsAsFactors = FALSE)
   if (!of_pairs && (is.null(request$from) || is.null(request$to))) {
     tests <- tests[tests$x != tests$y, ]
   }
   if (nrow(tests) == 0L) abort("sparse", "`x` has only one type. Name another `mark`.")
-  check_limit(nrow(tests), "pairs", "values")
   tests <- list2DF(c(tests[c("x", "y")], values[tests$value, ]))
   if (of_pairs) {
     refuse_unused(
@@ -30,14 +29,13 @@ design_of_values <- function(x, y, labels, request, many) {
     )
   }
   places <- if (!of_pairs) places_of_types(cells$layer, members, request)
-  if (!of_pairs && is.null(places)) cells <- cells_in_window(cells, request, guess_window)
+  if (!of_pairs && is.null(places) && is.null(request$window)) free_window(NULL, cells["layer"])
   neighbour_design(cells, members, tests, places, request)
 }
 
 # The cells with their `window`. Empty ground in it does no harm unless it is the background.
-cells_in_window <- function(cells, request, guess = NULL) {
-  guess <- guess %||% function(placed) quietly(bounding_window(placed))
-  cells$window <- prepare_window(choose_window(request$window, cells["layer"], guess = guess))
+cells_in_window <- function(cells, request) {
+  cells$window <- prepare_window(choose_window(request$window, cells["layer"]))
   cells$layer <- crop_to_window(cells$layer, cells$window$pointer)
   cells
 }
@@ -91,20 +89,16 @@ cell_types <- function(layer, mark, request, needed) {
 # The cells among which a type could have been, or NULL if it could have been anywhere in the
 # window.
 places_of_types <- function(layer, members, request) {
-  among <- read_among(asked_among(request), request$coords)
-  if (is.list(among)) {
+  among <- settle_among(request$among, layer$source)
+  if (!is.null(among) && !is.atomic(among) || is.matrix(among)) {
     abort(
       "argument",
       "With `values`, `among` must be TRUE, FALSE or names of types. Give all the cells as `x`."
     )
   }
+  among <- read_among(among, new_reading(request))
   if (is.character(among)) {
     return(sort(unique(unlist(types_among(members, among), use.names = FALSE))))
-  }
-  if (is.null(request$among) &&
-        (isTRUE(layer$of_cells) || cannot_overlap(list(layer), list(members)))) {
-    note("`x` holds cells, so the crowding of all of them is allowed for (`among = TRUE`).")
-    among <- TRUE
   }
   if (isTRUE(among)) seq_along(layer$x)
 }
@@ -129,7 +123,7 @@ design_of_marks <- function(x, y, labels, request, many) {
     return(neighbour_design(cells, members, tests, NULL, request))
   }
   refuse_unused(request$at, "at", "fields, and values without coordinates")
-  among <- read_among(asked_among(request), request$coords)
+  among <- read_among(asked_among(request), new_reading(request))
   if (!is.null(among) && (!is.list(among) || length(mark) == 2L)) {
     abort(
       "argument",
@@ -142,8 +136,10 @@ design_of_marks <- function(x, y, labels, request, many) {
       length, list(read_valued_points(x, "x", request), read_valued_points(y, "y", request), among)
     )
   )
-  guess <- if (is.null(among) && length(mark) == 1L) guess_window else bounding_window
-  window <- prepare_window(choose_window(request$window, layers, guess = guess))
+  of_free_points <- is.null(among) && length(mark) == 1L
+  window <- prepare_window(
+    (if (of_free_points) free_window else choose_window)(request$window, layers)
+  )
   layers <- lapply(layers, crop_to_window, window$pointer)
   if (length(mark) == 1L && any(vapply(layers[[2L]]$marks, is.numeric, NA))) {
     note_unused_marks(layers[[2L]])
@@ -194,7 +190,7 @@ joined_marks <- function(layers, marks, columns) {
     crs = layers[[1L]]$crs, unit = layers[[1L]]$unit
   )
   list(
-    layer = c(layer, arg = "x"), members = lapply(members, sort),
+    layer = layer, members = lapply(members, sort),
     names = utils::tail(names, length(sides))
   )
 }
@@ -214,7 +210,6 @@ layer_name <- function(value, type) ifelse(is.na(value), type, paste(value, "in"
 #' @noRd
 neighbour_design <- function(cells, members, tests, places, request, by_type = !is.null(members)) {
   refuse_unused(request$by, "by", "lines and polygons")
-  check_pool(request$pool, cells["layer"])
   layer <- cells$layer
   wanted <- unique(stats::na.omit(c(tests$x_value, tests$y_value)))
   valued <- unique(unlist(members[c(tests$x, tests$y[!is.na(tests$y_value)])], use.names = FALSE))

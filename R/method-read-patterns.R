@@ -7,16 +7,15 @@
 #' @param points Number: the size of the second largest pattern.
 #' @noRd
 pattern_window <- function(layers, inputs, points) {
-  among <- if (is.list(inputs$among)) list(inputs$among)
-  guess <- function(placed) {
-    if (is.null(inputs$among)) {
-      guess_window(placed, holes = TRUE, wraps = isTRUE(named_edge_rule(inputs$method)$wraps))
-    } else {
-      bounding_window(c(placed, among))
-    }
+  others <- Filter(is.list, inputs[c("among", "nuisance")])
+  window <- if (is.null(inputs$among)) {
+    free_window(inputs$window, layers, others)
+  } else {
+    choose_window(inputs$window, layers, others, function(placed) {
+      bounding_window(c(placed, Filter(is_points, others)))
+    })
   }
-  others <- c(among, if (!is.null(inputs$nuisance)) list(inputs$nuisance))
-  prepare_window(choose_window(inputs$window, layers, others, guess), points)
+  prepare_window(window, points)
 }
 
 #' The unit of the types of one pattern

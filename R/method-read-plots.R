@@ -24,7 +24,8 @@ read_plots <- function(x, y, labels, columns, request) {
     stack_of_maps(x)
   } else {
     located <- silently(in_one_system(list(x = x), request, sites = "x", strays = FALSE))
-    silently(read_stack(located$inputs$x, "x", columns$image, located$request$coords))
+    reading <- new_reading(located$request, status = FALSE)
+    silently(read_stack(located$inputs$x, "x", columns$image, reading))
   }
   subjects <- read_subjects(stack, columns)
   names <- levels(stack$image)
@@ -41,7 +42,7 @@ read_plots <- function(x, y, labels, columns, request) {
   }
   designs <- for_each_image(names, function(i) {
     tryCatch(
-      read_design(parts[[i]], maps[[i]], labels, request_of(i), many = TRUE),
+      design_of_image(parts[[i]], maps[[i]], labels, request_of(i), many = TRUE),
       randshift_error_sparse = function(condition) NULL
     )
   })

@@ -5,7 +5,7 @@ site_methods <- c("auto", "sites", "whitened")
 # Columns of one table, matrix or set of polygons. The arguments are those of `read_design()`.
 design_of_sites <- function(x, y, labels, request, many) {
   cells <- if (is.null(request$at) && !is.null(area_columns(x, request$mark))) {
-    list(layer = sites_of_areas(x, polygon_vertices(x, "x"), "x"))
+    list(layer = read_areas(x, polygon_vertices(x, "x"), request))
   } else {
     read_cells_with_values(x, request, typed = FALSE)
   }
@@ -106,7 +106,6 @@ design_of_two_tables <- function(layers, columns, labels, request) {
 design_at_sites <- function(cells, wanted, names, request, crossed) {
   refuse_background(request)
   refuse_unused(request$by, "by", "lines, and polygons without values")
-  check_pool(request$pool, cells["layer"])
   if (length(cells$layer$x) < fewest_to_whiten) {
     abort(
       "sparse", "`x` has under ", fewest_to_whiten,
@@ -115,7 +114,7 @@ design_at_sites <- function(cells, wanted, names, request, crossed) {
   }
   owners <- cells$layer$owners %||% nearest_sites(cells$layer)
   everywhere <- function(placed) rectangle(frame_of(owners), "x")
-  window <- prepare_window(choose_window(request$window, cells["layer"], guess = everywhere))
+  window <- prepare_window(choose_window(request$window, cells["layer"], NULL, everywhere))
   inside <- which(in_window(cells$layer, window$pointer))
   layer <- cells$layer <- crop_to_window(cells$layer, window$pointer)
   owners$v[] <- match(owners$v + 1, inside) - 1
@@ -157,7 +156,7 @@ nearest_sites <- function(sites) {
 design_of_areas <- function(x, y, labels, request, many) {
   marks <- if (many) list(request$mark, NULL) else as.list(request$mark)[c(1L, 2L)]
   vertices <- polygon_vertices(x, "x")
-  layer <- sites_of_areas(x, vertices, "x")
+  layer <- read_areas(x, vertices, request)
   own <- one_or_many(area_columns(x, marks[[1L]]), "x", many)
   theirs <- area_columns(
     y, marks[[2L]] %||% if (any(marks[[1L]] %in% names(y)) && !many) marks[[1L]]
@@ -209,4 +208,15 @@ one_or_many <- function(columns, arg, many) {
     )
   }
   columns
+}
+
+#' The polygons of `x` as sites. They cover their own ground, so none is a stray.
+#'
+#' @param x sf or terra polygons.
+#' @param vertices List from `polygon_vertices()`.
+#' @param request List from `new_request()`.
+#' @noRd
+read_areas <- function(x, vertices, request) {
+  reading <- new_reading(request, window = "map", used = TRUE)
+  check_image(list(sites_of_areas(x, vertices, "x")), reading)[[1L]]
 }

@@ -18,10 +18,10 @@ read_subjects <- function(stack, columns) {
   subject <- subject %||% factor(names, names[name_order(names)])
   subjects <- new_subjects(image, subject, read("group"))
   if (!is.null(columns$outcome)) subjects$outcome <- read_outcome(stack, columns$outcome, subjects)
+  settle_subjects(columns$subject, is_compared(subjects))
   if (!is_compared(subjects)) {
     return(subjects)
   }
-  if (is.null(columns$subject)) check_images_as_subjects(stack, subjects)
   if (!is.null(subjects$group)) {
     subjects$within <- varies_within_subjects(subjects)
     check_group_sizes(subjects)
@@ -108,38 +108,6 @@ refuse_unknown_values <- function(unknown, arg, images) {
     }
     abort("design", "`", arg, "` is NA or blank in ", where, ". Fill it in, or remove those.")
   }
-}
-
-# Images that are taken for subjects give p-values that are far too small.
-check_images_as_subjects <- function(stack, subjects) {
-  group <- subjects$group %||% factor(subjects$outcome$value)
-  firsts <- match(levels(stack$image), stack$image)
-  constant <- Filter(
-    function(values) is_plain_column(values) && is.na(first_mixed(values, stack$image)),
-    as.list(stack$layer$marks)
-  )
-  nested <- function(values) {
-    if (is.character(values) || is.factor(values)) values <- tolower(tidy_text(valid_text(values)))
-    count <- length(unique(values))
-    # Different subjects rarely have the same outcome, so images with equal outcomes probably come
-    # from one subject.
-    fewest <- if (is.null(subjects$group)) 1L else nlevels(group)
-    count > fewest && count < length(group) && is.na(first_mixed(group, match(values, values)))
-  }
-  columns <- c(stack$table, lapply(constant, `[`, firsts))
-  columns$`its names` <- stack$elements
-  likely <- names(Filter(nested, columns))
-  if (length(likely) > 0L) {
-    abort(
-      c("subject", "design"), "Comparing subjects needs `subject` here: by ", quoted(likely),
-      ", several images may come from one patient or site, and would count as independent. ",
-      "Name the subjects' column. If each image is a subject of its own, give subject = FALSE."
-    )
-  }
-  inform(
-    "subject", "No `subject` was given, so each image counts as a subject of its own. That is ",
-    "wrong if several come from one patient or site."
-  )
 }
 
 varies_within_subjects <- function(subjects) {

@@ -3,31 +3,6 @@
 # The total of an assay is taken over no more genes than this, the most abundant.
 most_in_total <- 2000L
 
-#' `values` as a data frame of `x_value` and `y_value`, of which the second is NA for single columns
-#'
-#' @param values The user's argument.
-#' @noRd
-check_values <- function(values) {
-  if (is.null(values)) {
-    return(NULL)
-  }
-  columns <- if (is_table(values)) as.list(as.data.frame(values)) else list(values)
-  named <- match(c("ligand", "receptor"), tolower(names(columns)))
-  if (!anyNA(named)) columns <- columns[named]
-  is_text <- function(names) {
-    (is.character(names) || is.factor(names)) && length(names) > 0L && !anyNA(names)
-  }
-  if (length(columns) != 1L + is_table(values) || !all(vapply(columns, is_text, NA))) {
-    abort(
-      "argument",
-      "`values` must be names of columns or genes, or a table with two columns of such ",
-      "names and no NA, not ", described(values), "."
-    )
-  }
-  columns <- lapply(columns, as.character)
-  unique(data.frame(x_value = columns[[1L]], y_value = c(columns, NA_character_)[[2L]]))
-}
-
 #' The layer of the cells of `x`, and their `source` of values, which is NULL if that is their marks
 #'
 #' @param x The user's input.
@@ -73,26 +48,16 @@ read_cells_with_values <- function(x, request, typed = TRUE) {
 #' @param typed As for `read_cells_with_values()`.
 #' @noRd
 read_valued_points <- function(data, arg, request, typed = FALSE) {
-  used <- named_columns(request)
-  layer <- read_layer(
-    with_status(data, arg, request$status, used), arg, request$coords, grid = FALSE
-  )
-  if (layer$kind != "points") {
-    abort(
-      "input", "`", arg, "` must be points with their values, not a field. Give a table of them."
-    )
+  reading <- new_reading(request, typed = typed)
+  layer <- read_points(data, arg, reading, " with their values, as a table")
+  if (is.null(reading$used) && !typed) {
+    has_values <- function(values) is.numeric(values) && has_fractions(values)
+    reading["used"] <- list(names(Filter(has_values, layer$marks)))
   }
-  layer <- without_strays(list(layer), request$window)[[1L]]
+  reading["used"] <- list(c(reading$used, layer$default_mark))
   # Columns of counts are many, and none of them tells images apart.
-  kept <- !vapply(layer$marks, is_count_like, NA) | names(layer$marks) %in% used
-  if (is.null(used) && !typed) {
-    used <- names(Filter(function(values) is.numeric(values) && has_fractions(values), layer$marks))
-  }
-  refuse_if_stacked(
-    replace(layer, "marks", list(layer$marks[kept])), c(used, layer$default_mark), typed,
-    request$pool
-  )
-  layer
+  reading$counts <- names(Filter(is_count_like, layer$marks))
+  check_image(list(layer), reading)[[1L]]
 }
 
 is_count_like <- function(values) is.numeric(values) && any(values == 0, na.rm = TRUE)
@@ -151,10 +116,10 @@ read_value_columns <- function(cells, wanted, request, totals) {
   } else if (totals && is.null(source)) {
     lapply(Filter(is.numeric, as.list(layer$marks)), sparse_column)
   }
-  noun <- if (is.null(layer$owners)) "cell" else "area"
+  of_object <- identical(layer$source, "object") && length(genes) > 0L
   list(
     columns = c(all[genes], own)[wanted],
-    totals = if (totals) default_totals(all, !is.null(source), length(layer$x), request, noun)
+    totals = if (totals) read_totals(all, wanted, length(layer$x), of_object, request)
   )
 }
 
@@ -223,6 +188,7 @@ matrix_columns <- function(source, rows, genes, abundant) {
 nuisance_at <- function(layer, request) {
   nuisance <- read_terms(request$nuisance, request$coords)
   if (!is.null(nuisance)) common_reference(list(layer, nuisance))
+  if (asks_for_total(request, names(layer$marks))) nuisance$terms$total <- NULL
   Map(function(term, name) {
     if (term$kind == "column") {
       layer$marks <- stats::setNames(mark_column(layer, name, "nuisance"), name)
@@ -242,7 +208,8 @@ nuisance_at <- function(layer, request) {
 read_values <- function(cells, wanted, request, used = NULL) {
   terms <- nuisance_at(cells$layer, request)
   # If `nuisance` has a numeric term, it may be the depth, so no total is added.
-  found <- read_value_columns(cells, wanted, request, !any(vapply(terms, is.numeric, NA)))
+  open <- asks_for_total(request, names(cells$layer$marks)) || !any(vapply(terms, is.numeric, NA))
+  found <- read_value_columns(cells, wanted, request, open)
   if (!is.null(found$totals)) terms <- c(terms, list(total = found$totals$total))
   known <- !Reduce(`|`, lapply(terms, is.na), logical(length(cells$layer$x)))
   if (!any(known)) abort("sparse", "`nuisance` is NA at every point. Check that it covers them.")

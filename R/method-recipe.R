@@ -18,7 +18,8 @@
 #'   or the `tiling` of a residual test, and the random `sample` that its preparation needs.
 #' @param seed Whole number.
 #' @param revision Whole number from `revision_of()`.
-#' @return A list of these. `plan_recipe()` may add the recipes `detrended` and `fallback`.
+#' @return A list of these. `plan_recipe()` adds the `decisions`, and may add the recipes
+#'   `detrended` and `fallback`.
 #' @noRd
 new_recipe <- function(kind, method, statistic, edge, request, asked = request, background = NULL,
                        shifts = NULL, r = NULL, permutations = NULL, pcf = NULL, units = NULL,
@@ -39,7 +40,8 @@ new_recipe <- function(kind, method, statistic, edge, request, asked = request, 
     select = request$select, correction = request$correction, engine = request$engine,
     contact = asked$contact,
     bandwidth = asked$bandwidth, pcf = pcf, shifts = shifts, permutations = permutations,
-    units = units, seed = seed, revision = revision, detrended = NULL, fallback = NULL
+    units = units, seed = seed, revision = revision, detrended = NULL, fallback = NULL,
+    decisions = NULL
   )
 }
 
@@ -53,3 +55,28 @@ variance_of <- function(statistic, edge, correction) {
 is_adjusted <- function(recipe) !is.null(recipe$background$nuisance)
 
 has_background <- function(recipe) any(lengths(recipe$background) > 0L)
+
+#' A recipe with all that was decided for it: by the reader, and then by the planner
+#'
+#' @param recipe List from `new_recipe()`.
+#' @param design List from `new_design()`.
+#' @param request List from `new_request()`.
+#' @noRd
+with_decisions <- function(recipe, design, request) {
+  longest <- if (length(recipe$r) > 0L && is.null(request[["r"]])) max(recipe$r)
+  rows <- rbind(
+    if (recipe$method != request$method) {
+      c(paste("The method was", recipe$method), "it suits these data", "method")
+    },
+    if (!is.null(longest)) {
+      c(paste("The distances reached", signif(longest, 3L)), "they suit these data", "r")
+    },
+    if (isTRUE(request$trend)) {
+      trend <- signif(recipe$background$trend, 3L)
+      c(paste("The trend's scale was", trend), "that is a tenth of the window's side", "trend")
+    }
+  )
+  read <- design$decisions %||% decision_rows(list())
+  planned <- lapply(1:3, function(column) rows[, column])
+  replace(recipe, "decisions", list(list2DF(Map(c, read, planned))))
+}

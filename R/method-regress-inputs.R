@@ -23,21 +23,20 @@
 #'   `data`.
 #' @noRd
 read_variables <- function(formula, data, fields, extras, request) {
-  coords <- check_coords(request$coords, list(data, fields))
+  coords <- request$coords
   of_stems <- !is.null(request$mark) && !is.null(data)
   if (of_stems) check_census_formula(formula, request$mark)
-  living <- function(value, arg) {
-    refuse_idle_status(request$status, list(value))
-    if (!is.null(request$mark %||% request$status)) {
-      value <- with_status(value, arg, request$status, request$mark)
-    }
-    read_layer(value, arg, coords, grid = FALSE)
+  reading <- new_reading(request)
+  living <- function(value, arg, status = request$status) {
+    check_arguments_used(request, list(value), list(data, fields))
+    read_layer(value, arg, grid = FALSE, reading = replace(reading, "status", list(status)))
   }
-  layer <- if (!is.null(data)) living(data, "data")
+  # The death of a stem can be the response, so sites keep every status unless the user names some.
+  layer <- if (!is.null(data)) living(data, "data", request$status %||% if (!of_stems) FALSE)
   points <- if (identical(layer$kind, "points") && !of_stems) with_coordinates(layer, data, coords)
   own <- c(names(layer$marks), names(points$axes), names(layer$images))
   pattern <- if (of_stems) layer else response_pattern(formula, c(own, names(fields)), living)
-  if (is.null(layer %||% pattern)) refuse_idle_status(request$status, list())
+  if (is.null(layer %||% pattern)) check_arguments_used(request, list(), list(fields))
   wanted <- c(all.vars(formula[[length(formula)]]), all.vars(extras$offset))
   ground <- function() ground_for_maps(pattern %||% layer, fields, request)
   layers <- list(if (!is.null(layer$images)) layer, read_maps(fields, coords, ground, wanted))
@@ -57,8 +56,10 @@ read_variables <- function(formula, data, fields, extras, request) {
     if (maps[[name]]$type != "factor") check_numeric_image(maps[[name]], name)
     if (!is.null(attr(maps[[name]], "variogram"))) warn_about_kriging(name)
   }
-  check_pool(request$pool, list(pattern, points))
-  refuse_if_stacked(pattern %||% points, c(used, request$mark), typed = FALSE, request$pool)
+  # A site that lies off the maps is left out for that, and a vector beside the formula has a value
+  # for each row. So no site is a stray.
+  reading[c("used", "window")] <- list(c(used, request$mark), "map")
+  check_image(list(pattern, points), reading)
   if (is.null(pattern %||% points)) {
     response <- which(names(maps) %in% all.vars(formula[[2L]]))
     maps <- without_background(maps, response, request$window)
@@ -97,9 +98,13 @@ read_model <- function(inputs) {
 #' The design that the planner takes: the sites of a model against each of its terms
 #'
 #' @param model List from `read_model()`.
+#' @param decisions Data frame from `decision_rows()`.
 #' @noRd
-regression_design <- function(model) {
-  new_design("marks", list(regression_unit(model)), new_pairs("x", model$labels), model = model)
+regression_design <- function(model, decisions) {
+  new_design(
+    "marks", list(regression_unit(model)), new_pairs("x", model$labels), model = model,
+    decisions = decisions
+  )
 }
 
 #' The unit of a model, whose one image is NA wherever the terms are unknown
@@ -130,7 +135,7 @@ regression_unit <- function(model) {
 with_coordinates <- function(points, data, coords) {
   if (is_table(data) && !all(colnames(data) %in% c("", "V1", "V2"))) {
     data <- as.data.frame(data)
-    columns <- coordinate_columns(data, "data", coords, coordinate_names)[c("x", "y")]
+    columns <- coordinate_columns(data, "data", coords)[c("x", "y")]
     axes <- rep(names(columns), lengths(columns))
     points$axes <- stats::setNames(axes, names(data)[unlist(columns)])
   }

@@ -22,7 +22,7 @@ read_ground <- function(inputs) {
   if (length(maps) == 0L) {
     abort("input", "`formula` has no map for the points to follow. Give its variables as `fields`.")
   }
-  window <- prepare_window(choose_window(inputs$window, list(pattern), inputs$layers))
+  window <- prepare_window(free_window(inputs$window, list(pattern), maps = inputs$layers))
   check_maps_cover(maps, window)
   pattern <- crop_to_window(pattern, window$pointer)
   image <- blank_image(upright_image(finest_map(maps)))

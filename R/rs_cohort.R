@@ -144,7 +144,8 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
   store <- open_checkpoint(checkpoint)
   made <- with_notes({
     design <- read_cohort(x, y, make.unique(labels), columns, request)
-    identify_run(store, list("rs_cohort", design), without_data(request))
+    data <- design[names(design) != "decisions"]
+    identify_run(store, list("rs_cohort", data), without_data(request))
     recipe <- with_seed(store$seed, plan_recipe(design, request))
   })
   evidence <- run_cohort(design, recipe, request$threads, store)

@@ -62,7 +62,7 @@ rs_habitat <- function(x, habitat, ..., mark = NULL, status = c("A", "alive"), q
   )
   label <- label_of(substitute(x), "x")
   names <- code_names(substitute(x))
-  made <- with_notes(read_census(x, habitat, label, request, status_given = !missing(status)))
+  made <- with_notes(answered_design(read_census(x, habitat, label, request, !missing(status))))
   design <- made$value
   recipe <- plan_habitat(design, request)
   result <- judge_habitat(run_habitat(design, recipe, request$threads), made$notes)

@@ -29,31 +29,8 @@ rs_krige <- function(x, ..., mark = TRUE, window = NULL, pixels = 128, coords = 
     mark = mark, window = window, coords = coords, status = status, pool = pool
   )
   with_notes({
-    layer <- read_samples(x, request)
+    layer <- with_answers(read_samples(x, request))$value
     image <- krige_layer(layer, single_mark(request$mark) %||% TRUE, layer$window, pixels)
     structure(image, crs = layer$crs)
   })$value
-}
-
-#' The layer of samples, with the `window` to krige in
-#'
-#' @param x The user's argument.
-#' @param request List from `new_request()`.
-#' @noRd
-read_samples <- function(x, request) {
-  located <- in_one_system(list(x = x), request, sites = "x")
-  x <- located$inputs$x
-  request <- located$request
-  refuse_idle_status(request$status, list(x))
-  x <- with_status(x, "x", request$status, request$mark)
-  layer <- read_layer(x, "x", check_coords(request$coords, list(x)), grid = FALSE)
-  if (layer$kind != "points") abort("input", "`x` is a field already. Give points with marks.")
-  layer <- without_strays(list(layer), request$window)[[1L]]
-  check_pool(request$pool, list(layer))
-  refuse_if_stacked(layer, request$mark, FALSE, request$pool)
-  known <- !is.na(numeric_marks(layer, single_mark(request$mark) %||% TRUE))
-  around_known <- function(placed) {
-    bounding_window(if (any(known)) list(subset_points(layer, known)) else placed)
-  }
-  replace(layer, "window", list(choose_window(request$window, list(layer), guess = around_known)))
 }

@@ -134,10 +134,12 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   refuse_unused(if (!missing(adjust)) adjust, "adjust", "many species, named by `mark`")
   refuse_unused(checkpoint, "checkpoint", "many species, named by `mark`")
   made <- with_notes({
-    flat <- located_model(formula, data, fields, request)
-    model <- read_model(read_variables(flat$formula, flat$data, flat$fields, extras, flat$request))
-    recipe <- plan_recipe(regression_design(model), request)
-    run_regression(model, recipe, request$threads)
+    read <- with_answers({
+      flat <- located_model(formula, data, fields, request)
+      read_model(read_variables(flat$formula, flat$data, flat$fields, extras, flat$request))
+    })
+    recipe <- plan_recipe(regression_design(read$value, read$decisions), request)
+    run_regression(read$value, recipe, request$threads)
   })
   judge_regression(made$value, made$notes, match.call(), extras)
 }
@@ -162,10 +164,13 @@ regress_species <- function(formula, data, fields, extras, request, checkpoint) 
   if (request$select) {
     abort("argument", "`select` would spoil the adjusted p-values of many species. Remove it.")
   }
-  read <- with_notes(read_species(read_variables(formula, data, fields, extras, request), request))
-  job <- read$value
+  read <- with_notes(with_answers(
+    read_species(read_variables(formula, data, fields, extras, request), request)
+  ))
+  job <- read$value$value
   store <- open_checkpoint(checkpoint)
-  job$recipe <- with_seed(store$seed, plan_recipe(regression_design(job$pooled), request))
+  design <- regression_design(job$pooled, read$value$decisions)
+  job$recipe <- with_seed(store$seed, plan_recipe(design, request))
   run <- list("rs_regress", job$pooled[c("rows", "design", "offset", "names")], job$members)
   identify_run(store, run, request)
   claim_checkpoint(store, job$recipe)

@@ -79,7 +79,7 @@ check_shared_points <- function(pair, shared) {
   most <- sum(shared) > length(pair[[1L]]$x) / 2
   if (most || mean(shared) > 0.05 && sum(shared) >= 5L && lie_in_denser_parts(pair, shared)) {
     abort(
-      c("coincident", "input"), quoted(names(pair)[[1L]]), " and ", quoted(names(pair)[[2L]]),
+      c("coincident", "open", "input"), paste(vapply(names(pair), quoted, ""), collapse = " and "),
       " share ", counted(sum(shared), "point"), ", which would count as their own neighbours, and ",
       "leaving them out would fake repulsion. If they are objects of two types, give all objects ",
       "as `among`, with the default `method`. If they were copied by mistake, remove the copies."

@@ -28,7 +28,8 @@ new_request <- function(method = "auto", nshifts = NULL, radius = NULL, r = NULL
     radius = check_positive(radius, "radius"), r = check_distances(r), statistic = statistic,
     alternative = alternative, alpha = check_alpha(alpha), correction = correction,
     bandwidth = check_positive(bandwidth, "bandwidth"), pcf = x_then_y(pcf), at = at,
-    mark = check_mark(x_then_y(mark)), pool = check_names(pool, "pool", "columns"),
+    mark = check_mark(x_then_y(mark)), plain = if (isFALSE(mark)) TRUE,
+    pool = check_names(pool, "pool", "columns"),
     values = check_values(values), contact = check_positive(contact, "contact"),
     nuisance = if (!isFALSE(nuisance)) nuisance, raw = if (isFALSE(nuisance)) TRUE,
     window = window, shifts = vectors, threads = check_threads(threads),
@@ -67,20 +68,10 @@ passed_request <- function(given, own, ..., passed = test_arguments()) {
   do.call(new_request, c(given, list(...)), quote = TRUE)
 }
 
+# The arguments of rs_test() that other functions pass on to it.
 test_arguments <- function() {
-  c(setdiff(names(formals(rs_test)), c("x", "y", "...", "nshifts")), "nshifts")
-}
-
-#' A second request, which differs from the first in some fields
-#'
-#' @param .request List from `new_request()`.
-#' @param ... Fields in their checked form, with lengths in the data's unit.
-#' @noRd
-vary_request <- function(.request, ...) {
-  changes <- list(...)
-  stopifnot(names(changes) %in% names(.request))
-  units <- .request$units[setdiff(names(.request$units), names(changes))]
-  replace(.request, c(names(changes), "units"), c(changes, list(units)))
+  of_tables <- c("from", "to", "adjust", "min_points", "sequential", "values", "quadrat", "select")
+  setdiff(names(formals(new_request)), of_tables)
 }
 
 # A table keeps what the planner reads. The data are in its design.
@@ -105,7 +96,7 @@ check_nshifts <- function(nshifts, shifts) {
 check_mark <- function(mark) {
   named <- is.character(mark) && length(mark) > 0L && !anyNA(mark)
   if (!named && !is.null(mark) && !isTRUE(mark) && !isFALSE(mark)) {
-    abort("argument", "`mark` must be a column's name or TRUE, not ", described(mark), ".")
+    abort("argument", "`mark` must be a column's name or a flag, not ", described(mark), ".")
   }
   if (!isFALSE(mark)) mark
 }
@@ -185,4 +176,49 @@ check_alpha <- function(alpha) {
     abort("argument", "`alpha` must be a number between 0 and 1, not ", described(alpha), ".")
   }
   as.double(alpha)
+}
+
+#' Refuses a `status` that is not text
+#'
+#' @param status The user's argument.
+#' @noRd
+check_status <- function(status) {
+  if (!is.null(status) && !is.character(status)) {
+    abort("argument", "`status` must be strings or NULL, not ", described(status), ".")
+  }
+  status
+}
+
+# The columns of the points that a test is about.
+named_columns <- function(request) c(request$mark, nuisance_columns(request$nuisance))
+
+nuisance_columns <- function(nuisance) {
+  unlist(Filter(is.character, if (is_plain_list(nuisance)) nuisance else list(nuisance)))
+}
+
+asked_among <- function(request) if (!isFALSE(request$among)) request$among
+
+#' `values` as a data frame of `x_value` and `y_value`, of which the second is NA for single columns
+#'
+#' @param values The user's argument.
+#' @noRd
+check_values <- function(values) {
+  if (is.null(values)) {
+    return(NULL)
+  }
+  columns <- if (is_table(values)) as.list(as.data.frame(values)) else list(values)
+  named <- match(c("ligand", "receptor"), tolower(names(columns)))
+  if (!anyNA(named)) columns <- columns[named]
+  is_text <- function(names) {
+    (is.character(names) || is.factor(names)) && length(names) > 0L && !anyNA(names)
+  }
+  if (length(columns) != 1L + is_table(values) || !all(vapply(columns, is_text, NA))) {
+    abort(
+      "argument",
+      "`values` must be names of columns or genes, or a table with two columns of such ",
+      "names and no NA, not ", described(values), "."
+    )
+  }
+  columns <- lapply(columns, as.character)
+  unique(data.frame(x_value = columns[[1L]], y_value = c(columns, NA_character_)[[2L]]))
 }

@@ -1,29 +1,5 @@
 # What lies outside a specimen, where every channel is low, which alone makes them look related.
 
-#' A layer of points less those that its column `in_tissue` puts outside the tissue
-#'
-#' @param layer List: a layer of points.
-#' @param arg String: its argument.
-#' @noRd
-in_tissue_only <- function(layer, arg) {
-  column <- if (!is.null(layer$marks)) match("intissue", name_keys(names(layer$marks)), 0L)
-  inside <- if (isTRUE(column > 0L)) as_flag(layer$marks[[column]])
-  if (is.null(inside)) {
-    return(layer)
-  }
-  name <- names(layer$marks)[[column]]
-  layer["marks"] <- list(if (length(layer$marks) > 1L) layer$marks[-column])
-  if (all(inside %in% TRUE)) {
-    return(layer)
-  }
-  inform(
-    c("tissue", "cleaned"), "Left out of `", arg, "` for lying outside the tissue, by its column ",
-    quoted(name), ": ", counted(sum(!inside %in% TRUE), "spot"), "."
-  )
-  # Its window was that of the whole slide.
-  replace(subset_points(layer, inside %in% TRUE), "window", list(NULL))
-}
-
 #' Images in which a background that they share is NA
 #'
 #' @param images Named list of `im`.
@@ -68,7 +44,7 @@ background_probes <- function(image, window) {
   probes <- list(x = as.double(image$xcol[cells[, 2L]]), y = as.double(image$yrow[cells[, 1L]]))
   if (!is.null(lattice_of(image))) probes <- from_steps(probes, lattice_of(image))
   kept <- !is.na(image$v[cells])
-  if (!is.null(window) && !identical(window, "points")) {
+  if (!is.null(window) && !is.character(window)) {
     owin <- tidy_window(quietly(read_window(window))$window, "window")
     kept <- kept & in_window(probes, prepare_window(owin)$pointer)
   }

@@ -15,19 +15,20 @@ name_words <- function(names) {
   tolower(gsub("[^A-Za-z]+|(?<=[a-z])(?=[A-Z])", " ", valid_text(names), perl = TRUE))
 }
 
-#' Refuses points that a column splits into sets which lie on top of each other
+#' A column that splits the points into sets which lie on top of each other
 #'
-#' @param layer List: a layer of any kind, or NULL.
-#' @param used Strings or TRUE: the columns that the test is about.
-#' @param typed Flag: without `used`, a sole column of categories holds the types.
-#' @param pool Strings or NULL: the columns whose sets the user wants tested as one.
+#' @param layer,reading As for `new_rule()`.
 #' @noRd
-refuse_if_stacked <- function(layer, used, typed, pool = NULL) {
-  for (part in layer$parts) refuse_if_stacked(part, used, FALSE, pool)
+find_stacks <- function(layer, reading) {
+  found <- NULL
+  for (part in layer$parts) found <- found %||% find_stacks(part, replace(reading, "typed", FALSE))
   marks <- layer$marks
+  used <- reading$used
   if (is.null(marks) || length(layer$x) < 40L || identical(names(marks), "marks") || isTRUE(used)) {
-    return(invisible())
+    return(found)
   }
+  pool <- reading$pool
+  typed <- reading$typed || layer$arg == "among"
   categorical <- names(marks)[vapply(marks, is_categorical, NA)]
   if (is.null(used) && typed && length(categorical) == 1L) used <- categorical
   is_used <- names(marks) %in% c(used, make.names(used))
@@ -37,31 +38,40 @@ refuse_if_stacked <- function(layer, used, typed, pool = NULL) {
   # nothing.
   surveyed <- !typed && any(vapply(marks[is_used], is.numeric, NA)) &&
     !anyDuplicated(complex(real = layer$x, imaginary = layer$y))
-  found <- stacking_column(layer, marks[!is_used & !is_pooled], types, marks[is_pooled], !surveyed)
-  if (!is.null(found)) {
-    abort(
-      c("stacked", "input"), "Column ", quoted(found), " splits `", layer$arg, "` into ",
-      whole(length(unique(marks[[found]]))), " sets of points that lie on top of each other. If ",
-      "they are separate images or plots, keep one, or add the column to `image` in rs_cohort(). ",
-      "If they are censuses of one plot, keep one. If they do share their ground, add pool = ",
-      text_code(c(pool, found)), "."
+  candidates <- marks[!is_used & !is_pooled & !names(marks) %in% reading$counts]
+  column <- stacking_column(layer, candidates, types, marks[is_pooled], !surveyed)
+  found %||% if (!is.null(column)) {
+    list(
+      why = c(
+        "Column ", quoted(column), " splits `", layer$arg, "` into ",
+        whole(length(unique(marks[[column]]))), " sets of points that lie on top of each other"
+      ),
+      advice = c(
+        "If they are separate images or plots, keep one, or add the column to `image` in ",
+        "rs_cohort(). If they are censuses of one plot, keep one. If they do share their ground, ",
+        "add pool = ", text_code(c(pool, column)), "."
+      )
     )
   }
 }
 
-#' Refuses a `pool` that names no column
+#' A `pool` that names no column
 #'
-#' @param pool Strings or NULL.
-#' @param layers List of layers of any kind.
+#' @param layer,reading As for `new_rule()`.
 #' @noRd
-check_pool <- function(pool, layers) {
-  if (is.null(pool)) {
-    return(invisible())
+find_idle_pool <- function(layer, reading) {
+  if (is.null(reading$pool)) {
+    return(NULL)
   }
-  layers <- c(layers, do.call(c, lapply(layers, `[[`, "parts")))
-  columns <- unlist(lapply(layers, function(layer) names(layer$marks)))
-  if (is.null(columns)) refuse_unused(pool, "pool", "points with columns")
-  lapply(pool[!make.names(pool) %in% columns], check_choice, unique(columns), "pool")
+  layers <- c(reading$layers, do.call(c, lapply(reading$layers, `[[`, "parts")))
+  columns <- unique(unlist(lapply(layers, function(layer) names(layer$marks))))
+  unknown <- reading$pool[!reading$pool %in% columns & !make.names(reading$pool) %in% columns]
+  if (length(unknown) > 0L) {
+    list(
+      why = c("`pool` names no column of the points: there is no ", quoted(unknown)),
+      advice = if (is.null(columns)) "Remove it." else c("Use some of ", quoted(columns), ".")
+    )
+  }
 }
 
 #' The name of the column that stacks the points most finely, or NULL

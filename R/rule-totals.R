@@ -1,14 +1,7 @@
-# Counts that share a sequencing depth all rise and fall together. Their total is allowed for by
-# default.
+# Counts that share a depth all rise and fall together, and proportions against each other.
 
 # With fewer columns, their total cannot tell the depth from the columns themselves.
-fewest_counted <- 10L
-# With fewer than this, it still follows the patches of single columns.
-enough_counted <- 50L
-rough_total <- paste(
-  " So few columns give a rough total, which can leave weak relations that are not real. If you",
-  "have the total of all genes, give it as `nuisance`."
-)
+fewest_counted <- 4L
 
 #' A column as its `values`, and the `cells` that have them if most others are zero
 #'
@@ -28,53 +21,85 @@ dense_values <- function(column, count) {
   if (is.null(column$cells)) column$values else replace(numeric(count), column$cells, column$values)
 }
 
-#' Those of some columns that are counts, whole or scaled; none if the columns are not mainly such
+#' Which columns could be counts: whole or, by their zeros, scaled
 #'
 #' @param columns Named list from `sparse_column()`.
-#' @param of_matrix Flag: they came as a matrix. A table's counts must show themselves by their
-#'   zeros.
 #' @noRd
-count_columns <- function(columns, of_matrix) {
+are_counts <- function(columns) {
   is_count <- function(column) {
     values <- column$values[!is.na(column$values)]
     zeros <- if (is.null(column$cells)) mean(values == 0) else 1
     length(values) > 0L && min(values) >= 0 && max(values) != 1 &&
-      (zeros > 0.05 || (of_matrix || zeros > 0) && !has_fractions(values))
+      (zeros > 0.05 || !has_fractions(values))
   }
-  found <- vapply(columns, is_count, NA)
-  columns[found & sum(found) > sum(lengths(lapply(columns, `[[`, "values")) > 0L) / 2]
+  vapply(columns, is_count, NA)
 }
 
-#' The default nuisance of some columns: each cell's `total`, and each column's `loading` on it; or
-#' NULL
+#' Whether all the rows have one sum, but for rounding
 #'
-#' @param columns,of_matrix As for `count_columns()`.
-#' @param count Whole number: the cells.
-#' @param request List from `new_request()`.
-#' @param noun String: what the cells are called.
+#' @param columns Named list from `sparse_column()`.
+#' @param count Whole number: the rows.
 #' @noRd
-default_totals <- function(columns, of_matrix, count, request, noun) {
-  counts <- if (is.null(request$raw)) count_columns(columns, of_matrix)
-  if (length(counts) < fewest_counted) {
-    if (length(counts) > 1L && is.null(request$nuisance)) {
-      note(
-        "If these are counts that share a sequencing depth, that alone relates them. Give each ",
-        noun,
-        "'s total as `nuisance`, or give all the genes."
-      )
-    }
-    return(NULL)
+have_constant_sum <- function(columns, count) {
+  sums <- Reduce(function(sums, column) sums + dense_values(column, count), columns, 0)
+  length(columns) > 1L && isTRUE(stats::sd(sums, TRUE) < 0.01 * mean(sums, na.rm = TRUE))
+}
+
+#' The columns that share a total, which may be none. If the data cannot say, the user is asked.
+#'
+#' @param columns Named list from `sparse_column()`: all the numbers of the input.
+#' @param tested Strings: those of them that are tested.
+#' @param count Whole number: the rows.
+#' @param of_object Flag: they are the assay of a single-cell object.
+#' @param request List from `new_request()`.
+#' @noRd
+settle_total <- function(columns, tested, count, of_object, request) {
+  counts <- are_counts(columns)
+  asked <- asks_for_total(request, names(columns))
+  closed <- is.null(request$raw) && have_constant_sum(columns, count)
+  why <- if (closed) "the rows have a constant sum" else "they are a single-cell object's counts"
+  if (asked || is.null(request$raw) && (closed || of_object && sum(counts) >= fewest_counted)) {
+    shared <- if (closed || !any(counts)) columns else columns[counts]
+    what <- c("Each row's total over ", counted(length(shared), "column"), " was allowed for")
+    if (!asked) inform(c("totals", "cleaned"), what, ". nuisance = FALSE tests them as they are.")
+    decide(what, if (!asked) why, "nuisance")
+    return(shared)
   }
-  totals <- weighted_total(counts, count)
-  if (!is.null(totals)) {
-    inform(
-      c("totals", "cleaned"), "The values are read as counts, so each ", noun, "'s total over ",
-      counted(length(counts), "column"),
-      " is allowed for. nuisance = FALSE tests them as they are.",
-      if (length(counts) < enough_counted) rough_total
-    )
+  of_counts <- sum(counts[tested], na.rm = TRUE) >= min(length(tested), 2L)
+  if (sum(counts) >= fewest_counted && of_counts) {
+    if (is.null(request$raw)) ask_total(sum(counts))
+    decide("The counts were tested as they are, with no total allowed for", NULL, "nuisance")
   }
-  totals
+  NULL
+}
+
+#' Whether `nuisance` asks for the total of the columns, and names no column of that name
+#'
+#' @param request List from `new_request()`.
+#' @param names Strings: the input's columns.
+#' @noRd
+asks_for_total <- function(request, names) {
+  "total" %in% setdiff(nuisance_columns(request$nuisance), names)
+}
+
+ask_total <- function(count) {
+  choices <- list(
+    "They do, as genes share a sequencing depth and species a sampling effort" = "total",
+    "They do not, as for concentrations that were measured one by one" = FALSE
+  )
+  ask("nuisance", choices = choices, kinds = "total", c(
+    "The values hold ", counted(count, "column"), " of counts. If those share a total, that alone ",
+    "relates them. A column of totals can be named too."
+  ))
+}
+
+#' Each cell's `total` and each column's `loading` on it, if the columns share one; or NULL
+#'
+#' @param columns,tested,count,of_object,request As for `settle_total()`.
+#' @noRd
+read_totals <- function(columns, tested, count, of_object, request) {
+  shared <- settle_total(columns, tested, count, of_object, request)
+  if (length(shared) > 0L) weighted_total(shared, count)
 }
 
 #' The total of counts in which each column weighs by what it says of the depth, or NULL if it is
@@ -120,7 +145,7 @@ weighted_total <- function(columns, count) {
 
 #' The loadings of some named columns, which are 0 for those that are not in the total
 #'
-#' @param totals List from `default_totals()`.
+#' @param totals List from `read_totals()`.
 #' @param names Strings.
 #' @noRd
 loadings_of <- function(totals, names) {
@@ -141,7 +166,7 @@ spot_totals <- function(tables, fields, images_of, request) {
     c, lapply(unname(same_spots), function(layer) Filter(is.numeric, as.list(layer$marks)))
   )
   columns <- lapply(columns[!duplicated(names(columns))], sparse_column)
-  totals <- default_totals(columns, !is.null(request$at), length(x$x), request, "spot")
+  totals <- read_totals(columns, names(columns), length(x$x), FALSE, request)
   if (!is.null(totals)) {
     loadings <- lapply(fields[c(1L, length(fields))], function(layer) {
       loadings_of(totals, names(layer$images))

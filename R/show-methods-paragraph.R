@@ -9,15 +9,19 @@ methods_paragraph <- function(recipe, sentences) {
   if (is.null(recipe)) {
     return(NULL)
   }
-  text <- paste(
-    c(sentences, "The tests were computed with the R package randshift."), collapse = " "
-  )
+  decisions <- recipe[["decisions"]]
+  # The other sentences already give the method and its distances.
+  read <- decisions$what[!decisions$argument %in% c("method", "r", "trend", "coords")]
+  text <- paste(collapse = " ", c(
+    sentences[1L], sprintf("%s.", gsub("`", "", read, fixed = TRUE)), sentences[-1L],
+    "The tests were computed with the R package randshift."
+  ))
   own <- sentence(
     "The randshift authors (2026). randshift: Random Shift Tests of Spatial Independence. ",
     "R package version ", getNamespaceVersion("randshift"), "."
   )
   cited <- references[vapply(names(references), grepl, NA, text, fixed = TRUE)]
-  unname(c(text, cited, own))
+  structure(unname(c(text, cited, own)), decisions = decisions)
 }
 
 references <- c(
@@ -40,7 +44,16 @@ references <- c(
   )
 )
 
+print_decisions <- function(decisions) {
+  why <- ifelse(decisions$why == given_reason, ", as given", paste(", because", decisions$why))
+  argument <- ifelse(is.na(decisions$argument), "", paste0(" (`", decisions$argument, "`)"))
+  cat("\nDecisions, with the arguments that set them:\n")
+  lines <- paste0("* ", decisions$what, why, argument, ".")
+  writeLines(strwrap(lines, max(getOption("width"), 60L), exdent = 2L))
+}
+
 print_methods <- function(paragraph) {
+  if (NROW(attr(paragraph, "decisions")) > 0L) print_decisions(attr(paragraph, "decisions"))
   if (length(paragraph) > 0L) {
     cat("\nMethods, for a paper:\n")
     for (text in paragraph) writeLines(c("", strwrap(text, max(getOption("width"), 60L))))

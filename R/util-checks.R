@@ -102,3 +102,15 @@ refuse_unused <- function(value, arg, use) {
     abort("argument", "`", arg, "` would be ignored: it is for ", use, ". Remove it.")
   }
 }
+
+#' A second request, which differs from the first in some fields
+#'
+#' @param .request List from `new_request()`.
+#' @param ... Fields in their checked form, with lengths in the data's unit.
+#' @noRd
+vary_request <- function(.request, ...) {
+  changes <- list(...)
+  stopifnot(names(changes) %in% names(.request))
+  units <- .request$units[setdiff(names(.request$units), names(changes))]
+  replace(.request, c(names(changes), "units"), c(changes, list(units)))
+}

@@ -41,7 +41,7 @@ empty_backtrace <- function() {
   error_cache$backtrace
 }
 
-# The public functions: those that are exported, and the S3 methods. No other name has a dot.
+# The public functions: those that are exported, and the S3 methods. Only those have a dot.
 public_functions <- function() {
   if (is.null(error_cache$public)) {
     names <- c(getNamespaceExports(topenv()), grep(".", ls(topenv()), fixed = TRUE, value = TRUE))
@@ -105,6 +105,9 @@ call_without_data <- function(part) {
 with_notes <- function(code) {
   notes <- character()
   keep <- function(condition) {
+    if (inherits(condition, "randshift_note_decision")) {
+      return()
+    }
     text <- trimws(conditionMessage(condition))
     if (inherits(condition, c("randshift_note_aside", "randshift_message_read"))) {
       names(text) <- "aside"
@@ -124,19 +127,9 @@ muffle <- function(condition) {
   tryInvokeRestart(restarts[[intersect(names(restarts), class(condition))[[1L]]]])
 }
 
-# Evaluates `code` and returns its `value`, and whether the reader `cleaned` the data on the way.
-with_cleaning <- function(code) {
-  cleaned <- FALSE
-  seen <- function(condition) cleaned <<- TRUE
-  value <- withCallingHandlers(
-    code, randshift_warning_cleaned = seen, randshift_message_cleaned = seen
-  )
-  list(value = value, cleaned = cleaned)
-}
-
-signal_note <- function(kind, text) {
+signal_note <- function(kind, text, ...) {
   class <- c(condition_class("note", kind), "note", "condition")
-  condition <- structure(list(message = text, call = NULL), class = class)
+  condition <- structure(list(message = text, call = NULL, ...), class = class)
   invisible(withRestarts(signalCondition(condition), muffle_note = function() NULL))
 }
 

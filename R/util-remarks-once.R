@@ -31,6 +31,7 @@ for_each_element <- function(count, work, names = NULL) {
   remarks <- list()
   results <- lapply(seq_len(count), function(i) {
     keep <- function(condition) {
+      if (isTRUE(condition[["odds"]] < count)) muffle(condition)
       # Remarks that differ only in their numbers, names and rows are of one kind.
       text <- sub(", in row .*", "", conditionMessage(condition))
       kind <- gsub("\".*\"|[-0-9.,e+]+s?|s\\b", "", text, perl = TRUE)

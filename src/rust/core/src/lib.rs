@@ -36,4 +36,4 @@ pub use estimators::{
 };
 pub use raster::Raster;
 pub use simd::Simd;
-pub use spots::{Footing, Spots};
+pub use spots::{Footing, Spots, find_lattice};

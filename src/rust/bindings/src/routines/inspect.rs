@@ -2,9 +2,8 @@
 
 use crate::input::Spec;
 use crate::value::{Value, named};
-use ndarray::Array2;
 use randshift_core::geometry::Points;
-use randshift_core::study::{Engine, defeats_edge_weights, empty_ground, share_of_close_pairs};
+use randshift_core::study::{Engine, defeats_edge_weights, share_of_close_pairs};
 use randshift_core::{Result, coincidences, rounding_step};
 
 pub fn diagnose(spec: &Spec) -> Result<Value> {
@@ -21,17 +20,6 @@ pub fn diagnose(spec: &Spec) -> Result<Value> {
         duplicated = vec![repeated[0] as f64, repeated[1] as f64],
         shared = repeated[2] as f64
     ))
-}
-
-/// The quadrats, `nx` to a row, that lie in gaps among the stems.
-pub fn gaps(spec: &Spec) -> Result<Value> {
-    let by_row = |name: &str| {
-        let (values, nx) = (spec.numbers(name), spec.count("nx"));
-        Array2::from_shape_vec((values.len() / nx, nx), values.to_vec()).expect("whole rows")
-    };
-    let (counts, expected) = (by_row("counts"), by_row("expected"));
-    let gaps = empty_ground(&counts, &expected, spec.number("mapped"), spec.number("evidence"));
-    Ok(named!(gaps = gaps.iter().copied().collect::<Vec<_>>()))
 }
 
 /// The lattice engine's `cell`, if that is the faster way to count the pairs of two patterns of these

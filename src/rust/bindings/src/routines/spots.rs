@@ -4,7 +4,15 @@ use crate::input::Spec;
 use crate::output;
 use crate::value::{Value, named};
 use randshift_core::geometry::Point;
-use randshift_core::{Footing, Result, Spots};
+use randshift_core::{Footing, Result, Spots, find_lattice};
+
+/// The `lattice` on which the points take at least the `fewest` sites, if there is one.
+pub fn lattice(spec: &Spec) -> Result<Value> {
+    Ok(match find_lattice(&[spec.points()?], spec.count("fewest")) {
+        Some(lattice) => named!(lattice = output::tiling(&lattice)),
+        None => Value::Named(vec![]),
+    })
+}
 
 /// How `patterns` lie on their lattice: the `snapped` points and, if they show its outline, the
 /// number of `spots` and either their `rings` or, if it `wraps`, the `frame` of their torus.

@@ -45,19 +45,17 @@ impl<T: Copy + Sync> Buckets<T> {
 }
 
 impl Buckets<()> {
-    /// For each point, in no order, the distances to its nearest neighbour and to its `k`-th. There
-    /// are more than `k` points.
-    pub fn neighbour_distances(&self, k: usize, control: &Control) -> Result<Vec<[f64; 2]>> {
+    /// The distance from each of two or more points to its nearest neighbour, in no order.
+    pub fn nearest_distances(&self, control: &Control) -> Result<Vec<f64>> {
         let of_point = |squares: &mut Vec<f64>, &(p, ()): &(Point, ())| {
             let mut r = self.grid.step.length() / 1.5;
             squares.clear();
-            while squares.len() <= k {
+            while squares.len() < 2 {
                 squares.clear();
                 squares.extend(self.near(p, r).map(|near| near.0));
                 r *= 2.0;
             }
-            let mut nth = |k| squares.select_nth_unstable_by(k, f64::total_cmp).1.sqrt();
-            control.check().map(|()| [nth(1), nth(k)])
+            control.check().map(|()| squares.select_nth_unstable_by(1, f64::total_cmp).1.sqrt())
         };
         self.entries.par_iter().map_init(Vec::new, of_point).collect()
     }

@@ -1,16 +1,16 @@
 //! Finds the lattice, square, hexagonal or turned, on which points may lie.
 
-use super::site_of;
+use super::{FEWEST_SITES, site_of};
 use crate::geometry::{Point, Points, Tiling};
 use crate::inference::sort_key;
 
 /// The lattice is sought among this many neighbours, and then extended.
 const PATCH: usize = 100;
-const FEWEST: usize = 12;
 const SAMPLE: usize = 20_000;
 
-/// The lattice whose sites, at whole cells from its origin, hold nine in ten of the points.
-pub fn find_lattice(patterns: &[Points]) -> Option<Tiling> {
+/// The lattice whose sites, at whole cells from its origin, hold nine in ten of the points. Those
+/// must take at least the `fewest` sites.
+pub fn find_lattice(patterns: &[Points], fewest: usize) -> Option<Tiling> {
     let total: usize = patterns.iter().map(Points::len).sum();
     let mut points: Vec<Point> =
         patterns.iter().flat_map(Points::iter).step_by(total / SAMPLE + 1).collect();
@@ -31,28 +31,50 @@ pub fn find_lattice(patterns: &[Points]) -> Option<Tiling> {
         nearest.len().min(count)
     };
     let patch = take(&mut nearest, PATCH);
-    let mut lattice = shortest_steps(&nearest[..patch]).filter(|_| patch >= FEWEST)?;
-    let mut wanted = FEWEST;
-    loop {
-        let count = take(&mut nearest, wanted);
-        lattice = refit(&lattice, &nearest[..count])?;
-        if count < wanted {
-            return Some(lattice);
-        }
-        wanted *= 2;
+    let mut steps = Vec::with_capacity(patch * patch / 2);
+    for (i, &p) in nearest[..patch].iter().enumerate() {
+        steps.extend(nearest[..i].iter().map(|&q| p - q));
     }
+    candidate_lengths(&steps).into_iter().find_map(|least| {
+        let mut lattice = shortest_steps(&steps, least, nearest[0])?;
+        let mut wanted = FEWEST_SITES;
+        loop {
+            let count = take(&mut nearest, wanted);
+            lattice = refit(&lattice, &nearest[..count])?;
+            if count < wanted {
+                return takes_sites(&lattice, &nearest, fewest).then_some(lattice);
+            }
+            wanted *= 2;
+        }
+    })
 }
 
-/// The shortest step between two points and the shortest across it, each averaged over the steps
-/// that are nearly equal to it.
-fn shortest_steps(patch: &[Point]) -> Option<Tiling> {
-    let mut steps = Vec::with_capacity(patch.len() * patch.len() / 2);
-    for (i, &p) in patch.iter().enumerate() {
-        steps.extend(patch[..i].iter().map(|&q| p - q));
-    }
-    let a = shortest(&steps, |_| true)?;
-    let b = shortest(&steps, |step| a.cross(step).powi(2) > 0.25 * a.squared() * step.squared())?;
-    Some(Tiling { origin: patch[0], a, b: b * a.cross(b).signum() })
+/// The squared lengths from which on the steps may be the lattice's own. Points that were measured
+/// with an error lie close together at one site, so those are the lengths that follow a gap.
+fn candidate_lengths(steps: &[Point]) -> Vec<f64> {
+    // The bits above the mantissa give the power of two, which spares sorting.
+    const MANTISSA: u32 = f64::MANTISSA_DIGITS - 1;
+    let mut met = [false; 1 << (u64::BITS - MANTISSA)];
+    steps.iter().for_each(|step| met[(step.squared().to_bits() >> MANTISSA) as usize] = true);
+    let after_gaps = (1..met.len()).filter(|&power| met[power] && !met[power - 1]);
+    after_gaps.map(|power| f64::from_bits((power as u64) << MANTISSA)).collect()
+}
+
+fn takes_sites(lattice: &Tiling, points: &[Point], fewest: usize) -> bool {
+    let mut sites = Vec::new();
+    points.iter().filter_map(|&p| site_of(lattice, p)).any(|site| {
+        sites.extend((!sites.contains(&site)).then_some(site));
+        sites.len() >= fewest
+    })
+}
+
+/// The shortest step whose square is at `least` this, and the shortest across it, each averaged
+/// over the steps that are nearly equal to it.
+fn shortest_steps(steps: &[Point], least: f64, origin: Point) -> Option<Tiling> {
+    let a = shortest(steps, |step| step.squared() >= least)?;
+    let across = |step: Point| a.cross(step).powi(2) > 0.25 * a.squared() * step.squared();
+    let b = shortest(steps, |step| step.squared() >= least && across(step))?;
+    Some(Tiling { origin, a, b: b * a.cross(b).signum() })
 }
 
 fn shortest(steps: &[Point], admit: impl Fn(Point) -> bool) -> Option<Point> {

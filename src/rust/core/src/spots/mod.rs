@@ -6,13 +6,15 @@ mod find;
 mod layout;
 mod tissue;
 
-pub(crate) use find::find_lattice;
+pub use find::find_lattice;
 pub use layout::Spots;
 
 use crate::geometry::{Point, Points, Tiling, Window};
 
 /// A point this near to a site, in cells, is on it. Exports round the sites to whole pixels.
 const SLACK: f64 = 0.12;
+/// Fewer places can lie on a lattice by chance.
+pub(crate) const FEWEST_SITES: usize = 12;
 /// With fewer points to a site, the lattice's border rows hold too few to bias a test.
 const CROWDED: f64 = 0.1;
 /// A turned lattice fills no rectangle, which even this few points to a site can show.
@@ -36,8 +38,8 @@ pub struct Footing {
 impl Footing {
     /// `rounding` is the step of each axis, or 0; `points` is the size of the patterns tested.
     pub fn of(patterns: &[Points], rounding: Point, points: f64, window: &Window) -> Option<Self> {
-        let found =
-            find_lattice(patterns).filter(|l| l.cell_area() > 1.5 * rounding.x * rounding.y);
+        let found = find_lattice(patterns, FEWEST_SITES)
+            .filter(|l| l.cell_area() > 1.5 * rounding.x * rounding.y);
         let rounded =
             || (rounding != Point::ZERO).then(|| rounding_grid(patterns, rounding, window));
         let lattice = found.or_else(rounded)?;

@@ -1,7 +1,6 @@
 //! Layers in a window, and the tests of their pairs under one plan of shifts.
 
 mod cohort;
-mod empty_ground;
 mod fields;
 mod ground;
 mod habitats;
@@ -11,7 +10,6 @@ mod scaling;
 mod unit;
 
 pub use cohort::{CohortPair, Measure};
-pub use empty_ground::empty_ground;
 pub use fields::Fields;
 pub use ground::{Engine, defeats_edge_weights, share_of_close_pairs};
 pub use habitats::{HabitatMap, Tally};

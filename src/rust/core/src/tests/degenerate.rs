@@ -6,7 +6,7 @@ use crate::estimators::cells_of_side;
 use crate::geometry::{Point, Points, Rect, Tiling, Window};
 use crate::inference::{Alternative, Hypothesis, PairCorrelation};
 use crate::shifts::{EdgeRule, Regions, Request, draw, stream};
-use crate::spots::find_lattice;
+use crate::spots::{FEWEST_SITES, find_lattice};
 use crate::statistics::{STATISTICS, Statistic, Surrogates};
 use crate::study::{
     Correction, Engine, Fields, Outcome, Pattern, PatternOptions, Patterns, Scaling, Study,
@@ -155,7 +155,9 @@ fn outcome<'a>(
             let options =
                 PatternOptions { correction: pick(rng, &[None, other]), engine, display: true };
             let layers = [0, 1].map(|_| points(rng, &ground));
-            assert!(find_lattice(&layers).iter().all(|found| found.cell_area() > 0.0));
+            assert!(
+                find_lattice(&layers, FEWEST_SITES).iter().all(|found| found.cell_area() > 0.0)
+            );
             let layers = layers.map(|points| {
                 let (values, intensity) =
                     (vec![3.0, 0.0, 1.0], points.len() as f64 / window.area());

@@ -1,7 +1,7 @@
 use super::{frame, hexagonal, pattern};
 use crate::geometry::{Point, Points, Rect, Tiling, Window};
 use crate::shifts::stream;
-use crate::spots::{Spots, find_lattice, site_of};
+use crate::spots::{FEWEST_SITES, Spots, find_lattice, site_of};
 use rand::Rng;
 
 /// The seeds for which the lattice is missed. Each of 50 by 50 sites is `occupied` with that
@@ -21,7 +21,7 @@ fn misses(
                 .for_each(|_| patterns[rng.random_range(0..2)].push(placed(truth.position(site))));
         }
         let patterns = patterns.map(Points::from_iter);
-        !find_lattice(&patterns).is_some_and(|found| {
+        !find_lattice(&patterns, FEWEST_SITES).is_some_and(|found| {
             (found.cell_area() / truth.cell_area() - 1.0).abs() < 2e-3
                 && patterns.iter().flat_map(Points::iter).all(|p| site_of(&found, p).is_some())
         })
@@ -67,11 +67,30 @@ fn a_lattice_is_found_with_many_points_per_spot() {
 }
 
 #[test]
+fn a_lattice_is_found_though_each_point_has_its_own_error() {
+    fn blurred(p: Point) -> Point {
+        let rng = &mut stream(42, NEXT.replace(NEXT.get() + 1));
+        p + Point::new(rng.random_range(-0.1..0.1), rng.random_range(-0.1..0.1))
+    }
+    thread_local!(static NEXT: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
+    assert_eq!(misses(square, 0.5, 3, blurred), []);
+}
+
+#[test]
+fn a_few_tight_clusters_are_no_lattice() {
+    let rng = &mut stream(43, 0);
+    let centres = [Point::ZERO, Point::new(1.0, 0.1), Point::new(0.3, 0.9)];
+    let mut noise = || Point::new(rng.random(), rng.random()) * 0.01;
+    let points = Points::from_iter((0..60).map(|i| centres[i % 3] + noise()));
+    assert_eq!(find_lattice(&[points], FEWEST_SITES), None);
+}
+
+#[test]
 fn uniform_clustered_and_collinear_points_have_no_lattice() {
     for case in (0..400).filter(|case| case % 4 != 2) {
         let n = [0, 1, 11, 12, 13, 50, 1000][case as usize % 7];
         let points = pattern(&mut stream(41, case), &frame(case), n, case);
-        assert_eq!(find_lattice(&[points]), None, "case {case}");
+        assert_eq!(find_lattice(&[points], FEWEST_SITES), None, "case {case}");
     }
 }
 

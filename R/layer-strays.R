@@ -1,5 +1,3 @@
-# A few points that lie far from all the others, as where a missing place was saved as (0, 0).
-
 # Strays are at most this share of the places, and lie beyond a gap of at least this share of the
 # others' extent. Uniform points, or clumps of the strays' size, leave such a gap by this chance.
 stray_rule <- c(share = 0.05, gap = 1 / 3, chance = 1e-4)
@@ -36,31 +34,4 @@ range_without_strays <- function(values) {
   }
   sorted <- sort(values, method = "radix")
   c(lowest(sorted), -lowest(-rev(sorted)))
-}
-
-#' Layers less their stray points. Within a window that is known, no point is a stray.
-#'
-#' @param layers List of layers of any kind, and of other values, which are left alone.
-#' @param window The user's argument.
-#' @noRd
-without_strays <- function(layers, window) {
-  of_points <- vapply(layers, function(one) is.list(one) && identical(one$kind, "points"), NA)
-  points <- layers[of_points]
-  framed <- any(vapply(points, function(layer) !is.null(layer$window), NA))
-  if (!identical(window, "points") && (framed || !is.null(window)) ||
-        sum(layer_sizes(points)) == 0) {
-    return(layers)
-  }
-  frame <- frame_without_strays(pooled_points(points))
-  replace(layers, of_points, lapply(points, function(layer) {
-    keep_points(
-      layer, within_frame(layer, frame), c("dropped", "cleaned"),
-      none = c(
-        "All of `", layer$arg, "` lies far from the other points. Check that they have the same ",
-        "units and origin, or give the surveyed region as `window`."
-      ),
-      reason = "lying far from all the others",
-      advice = " To keep such points, give the surveyed region as `window`."
-    )
-  }))
 }
