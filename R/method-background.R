@@ -8,6 +8,17 @@ described_background <- function(unit) {
   c(unit$background[background_arguments], list(outside = unit$background$outside))
 }
 
+#' What a table keeps of its background
+#'
+#' @param study List from `prepare_study()`, with one unit.
+#' @param of_cohort Flag: that unit stands for all the images, whose numbers of places differ.
+#' @noRd
+table_background <- function(study, of_cohort = FALSE) {
+  background <- described_background(only_unit(study))
+  common <- study$recipe$background
+  if (of_cohort) replace(background, names(common), common) else background
+}
+
 #' The distance of `trend`
 #'
 #' @param trend Number, TRUE or NULL.
@@ -77,7 +88,9 @@ add_strata <- function(unit, values, columns) {
   codes <- lapply(values, function(z) as.double(if (is.character(z)) match(z, z) else z)[known])
   strata <- native("strata", list(values = unlist(codes, use.names = FALSE), places = sum(known)))
   rows <- match(seq_len(max(strata$strata)), strata$strata)
-  design <- background_design(values, which(known)[rows], stats::median(unit$sizes))
+  rows <- which(known)[rows]
+  check_term_classes(values, rows)
+  design <- nuisance_design(values, rows, stats::median(unit$sizes), log_linear = TRUE)
   marks <- lapply(values[columns], `[`, known)
   unit$background$places <- c(places, strata, list(design = design, marks = marks))
   unit
@@ -94,28 +107,22 @@ check_terms_at_points <- function(values, at) {
   }
 }
 
-#' The design of a log-linear background, with columns of about unit size
-#'
-#' @param values Named list of vectors: the terms at the places.
-#' @param rows Integer vector: a place of each stratum.
-#' @param n Number: the points of a typical pattern, which limits the splines' freedom.
-#' @noRd
-background_design <- function(values, rows, n) {
-  freedom <- spline_freedom(n, length(values))
-  columns <- lapply(names(values), function(name) {
-    z <- values[[name]][rows]
-    if (isTRUE(attr(values[[name]], "intensity"))) {
-      return(additive_term(log(pmax(z, 1e-9 * max(z))), 1L))
-    }
-    if (!is.numeric(z) && length(unique(z)) > most_classes) {
+# The types of the places that every pattern could take.
+context_types <- function(design) {
+  own <- lapply(design$units, function(unit) {
+    places <- unit$surroundings$places
+    if (!is.null(places[["type"]])) levels(droplevels(places$type[places$weight > 0]))
+  })
+  as.character(unique(unlist(own)))
+}
+
+check_term_classes <- function(values, rows) {
+  for (name in names(Filter(Negate(is.numeric), values))) {
+    if (length(unique(values[[name]][rows])) > most_classes) {
       abort(
         "input", "The term ", quoted(name), " of `nuisance` has over ", most_classes, " classes. ",
         "Merge them into a few compartments."
       )
     }
-    # A map that is itself an intensity acts through its logarithm.
-    logged <- if (is.numeric(z) && freedom > 1L && min(z) > 0) additive_term(log(z), 1L)
-    cbind(additive_term(z, freedom), logged)
-  })
-  unname(do.call(cbind, c(list(rep(1, length(rows))), columns)))
+  }
 }

@@ -109,3 +109,6 @@ kept_of_units <- function(units) {
   kept <- units[c("subject", "group", "unit", "images", "effect", "weight")]
   c(kept, list(std.error = sqrt(units$noise)))
 }
+
+# The distances of a cohort's columns. A statistic of fields has one column, and no distance.
+cohort_distances <- function(recipe) recipe$r %||% NA_real_

@@ -77,3 +77,13 @@ describe_excess <- function(x) {
 }
 
 pair_count <- function(pairs) if (pairs < 10) number(pairs, 2L) else whole(pairs)
+
+# The methods that Mrkvicka et al. (2021) or others have published. The rest are this package's.
+is_published <- function(recipe) {
+  of_paper <- recipe$statistic %in% c("K", "G", "covariance", "kendall") && recipe$edge != "exact"
+  of_paper && (recipe$edge == "torus" || recipe$kind == "patterns" && recipe$edge != "count" ||
+                 identical(recipe$correction, "published"))
+}
+
+# Cohorts of earlier formats have no recipe, and all count pairs.
+counts_pairs <- function(about) is.null(about$recipe) || statistic_of(about$recipe)$scale == "ratio"

@@ -77,7 +77,7 @@ new_group <- function(cells, own, strata = NULL, terms = NULL) {
   rows <- split(seq_along(own), strata)
   parts <- lapply(rows, function(at) {
     basis_of(
-      qr(design_of_terms(if (length(at) >= fewest_to_whiten + length(terms)) terms, own[at]))
+      qr(nuisance_design(if (length(at) >= fewest_to_whiten + length(terms)) terms, own[at]))
     )
   })
   basis <- matrix(0, length(own), max(vapply(parts, ncol, 0L), 1L))

@@ -22,18 +22,37 @@ read_nuisance <- function(nuisance, coords) {
   layer
 }
 
-# An additive model's design: a natural spline of each covariate, or a line if `n` is small, and the
-# `jumps` that the sites bring with them.
-nuisance_design <- function(images, sites, n) {
-  values <- lapply(images, look_up, sites)
-  known <- !Reduce(`|`, lapply(values, is.na), FALSE)
+#' The design of all that is allowed for: a constant, and a natural spline of each term
+#'
+#' @param terms List of vectors: numbers or classes at some places.
+#' @param rows Integer vector: the places that the design is for.
+#' @param n Number: the observations, which limit the splines' freedom. Few get straight lines.
+#' @param jumps List from `nuisance_jumps()`.
+#' @param log_linear Flag: the design is for a log intensity. A term that is itself an intensity
+#'   then acts through its logarithm, and any other positive one may.
+#' @noRd
+nuisance_design <- function(terms, rows, n = length(rows), jumps = NULL, log_linear = FALSE) {
+  freedom <- max(1L, min(4L, n %/% (15L * max(length(terms), 1L))))
+  columns <- lapply(terms, function(term) {
+    z <- term[rows]
+    if (log_linear && isTRUE(attr(term, "intensity"))) {
+      return(additive_term(log(pmax(z, 1e-9 * max(z))), 1L))
+    }
+    positive <- log_linear && is.numeric(z) && freedom > 1L && min(z) > 0
+    cbind(additive_term(z, freedom), if (positive) additive_term(log(z), 1L))
+  })
+  steps <- lapply(jumps, function(jump) terms[[jump$covariate]][rows] > jump$at)
+  unname(do.call(cbind, c(list(rep(1, length(rows))), unname(columns), steps)))
+}
+
+# The `matrix` of that design for some `images`, at the sites where all of them are `known`.
+design_on_maps <- function(images, sites, n) {
+  terms <- lapply(images, look_up, sites)
+  known <- !Reduce(`|`, lapply(terms, is.na), logical(length(sites$x)))
   if (!any(known)) {
     abort("sparse", "`nuisance` is NA at every site. Check that it covers the window.")
   }
-  freedom <- spline_freedom(n, length(images))
-  terms <- lapply(values, function(z) additive_term(z[known], freedom))
-  steps <- lapply(sites[["jumps"]], function(jump) values[[jump$covariate]][known] > jump$at)
-  list(known = known, matrix = do.call(cbind, c(list(rep(1, sum(known))), terms, steps)))
+  list(known = known, matrix = nuisance_design(terms, which(known), n, sites[["jumps"]]))
 }
 
 #' The jumps of some values in their nuisance covariates, as a list, or NULL
@@ -64,8 +83,6 @@ nuisance_jumps <- function(sites, values, design, images) {
 # What an exact fit leaves is rounding, not data.
 is_exact_fit <- function(residuals, values) max(abs(residuals)) <= 1e-10 * diff(range(values))
 
-spline_freedom <- function(n, terms) max(1L, min(4L, n %/% (15L * terms)))
-
 additive_term <- function(z, freedom) {
   if (!is.numeric(z)) {
     return(outer(z, unique(z)[-1L], `==`) + 0)
@@ -94,13 +111,13 @@ field_residuals <- function(sites, images, adapt = TRUE) {
   if (length(sites$x) == 0L) {
     return(sites)
   }
-  design <- nuisance_design(images, sites, length(sites$x))
+  design <- design_on_maps(images, sites, length(sites$x))
   size <- magnitude(sites$values[design$known])
   values <- sites$values[design$known] / size
   values <- values - mean(values)
   known <- lapply(sites[c("x", "y")], `[`, design$known)
   sites$jumps <- if (adapt) nuisance_jumps(known, values, design$matrix, images)
-  if (!is.null(sites[["jumps"]])) design <- nuisance_design(images, sites, length(sites$x))
+  if (!is.null(sites[["jumps"]])) design <- design_on_maps(images, sites, length(sites$x))
   residuals <- stats::lm.fit(design$matrix, values)$residuals
   if (is_exact_fit(residuals, values)) residuals[] <- 0
   sites$values <- replace(rep(NA_real_, length(sites$x)), design$known, size * residuals)
@@ -172,12 +189,10 @@ relative_intensity <- function(sites, is_point, nuisance) {
     return(as.double(look_up(check_numeric_image(nuisance$images[[1L]], "nuisance"), sites)))
   }
   # Logistic regression of points against grid sites estimates the intensity up to a constant.
-  design <- nuisance_design(nuisance$images, c(sites, nuisance["jumps"]), sum(is_point))
-  fit <- suppressWarnings(
-    stats::glm.fit(design$matrix, is_point[design$known], family = stats::binomial())
-  )
-  odds <- exp(fit$linear.predictors - max(fit$linear.predictors))
-  replace(rep(NA_real_, length(is_point)), design$known, odds)
+  design <- design_on_maps(nuisance$images, c(sites, nuisance["jumps"]), sum(is_point))
+  spec <- list(design = design$matrix, is_point = as.double(is_point[design$known]))
+  chances <- native("chances", spec)$chances
+  replace(rep(NA_real_, length(is_point)), design$known, chances / (1 - chances))
 }
 
 check_intensity_image <- function(expected, total, observed) {

@@ -63,3 +63,18 @@ null_inputs <- function(x, y, fit, request) {
   if (!is.null(request$coords)) arguments$nuisance <- inputs$nuisance$images
   list(data = Map(as_input, list(inputs$x, inputs$y), marks), arguments = arguments)
 }
+
+#' What a worker needs to simulate and test
+#'
+#' @param plan List from `plan_calibration()`.
+#' @param method Strings: the methods.
+#' @param given List: the user's arguments for the test.
+#' @noRd
+calibration_job <- function(plan, method, given) {
+  null <- plan$null
+  given[names(null$inputs$arguments)] <- null$inputs$arguments
+  list(
+    simulators = lapply(null$models, `[[`, "simulate"), method = method, seeds = plan$seeds,
+    arguments = given[!names(given) %in% c("threads", "status", "by")], joint = null$joint
+  )
+}

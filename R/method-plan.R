@@ -104,6 +104,9 @@ plan_background <- function(design, trend) {
   )
 }
 
+# The curves in the first round of a sequential test.
+first_round <- 200
+
 # Where subjects are compared, the shifts give only each image's standard error.
 shifts_for_errors <- 199
 

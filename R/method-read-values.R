@@ -254,14 +254,3 @@ read_values <- function(cells, wanted, request, used = NULL) {
   }
   c(found, list(terms = terms, known = known))
 }
-
-#' An additive design of some terms at some of their points
-#'
-#' @param terms Named list of vectors.
-#' @param rows Integer vector.
-#' @noRd
-design_of_terms <- function(terms, rows) {
-  freedom <- spline_freedom(length(rows), max(length(terms), 1L))
-  parts <- lapply(terms, function(values) additive_term(values[rows], freedom))
-  do.call(cbind, c(list(rep(1, length(rows))), unname(parts)))
-}

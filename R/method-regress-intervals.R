@@ -134,3 +134,23 @@ ranked_scores <- function(test) sum(!is.na(test$scores[, 1L]))
 
 # The smallest p-value that the shifts of a test can give.
 least_p_of <- function(test) tails_of_contrast(test) / ranked_scores(test)
+
+#' The ends of an interval, which excludes zero exactly when `contrast_p()` is at most `alpha`
+#'
+#' @param crossings Numeric vector from `crossings_of()`, or NULL.
+#' @param estimate Number.
+#' @param tails Number: 2 if each shift has one crossing, and 1 if it has one on each side.
+#' @param alpha Number.
+#' @noRd
+interval_from <- function(crossings, estimate, tails, alpha) {
+  if (is.null(crossings)) {
+    return(c(NA_real_, NA_real_))
+  }
+  beyond <- floor(alpha * (length(crossings) * tails / 2 + 1) / tails + 1e-9)
+  if (beyond == 0) {
+    return(c(-Inf, Inf))
+  }
+  places <- c(beyond, length(crossings) + 1 - beyond)
+  ends <- sort(crossings, partial = unique(places))[places]
+  c(min(ends[[1L]], estimate), max(ends[[2L]], estimate))
+}

@@ -1,25 +1,14 @@
-statistic_class_shares <- function() {
-  new_class_statistic("class_shares", "share of the points in each class", "Cohen's w")
-}
-
-statistic_class_means <- function() {
-  new_class_statistic("class_means", "mean in each class", "correlation ratio")
-}
-
-statistic_class_pairs <- function() {
-  new_class_statistic("class_pairs", "share of the sites in each pair of classes", "Cramer's V")
-}
-
 #' A statistic of a map of categories: one score per class, and one test of them all
 #'
-#' @param name,title Strings, as in `new_statistic()`.
+#' @param name,title,... As in `new_statistic()`.
 #' @param label String: the name of its overall effect.
 #' @noRd
-new_class_statistic <- function(name, title, label) {
+new_class_statistic <- function(name, title, label, ...) {
   new_statistic(
     name, title, "classes", label = label, edges = without_model,
     detail = function(x) ", in a global envelope test", inspect = inspect_classes,
-    finish = finish_classes
+    finish = finish_classes, describe = describe_class_departures,
+    unsigned = function(verdict) TRUE, ...
   )
 }
 
@@ -86,7 +75,7 @@ class_statistic <- function(unit, request) {
 inspect_classes <- function(study, spec) {
   found <- describe_classes(only_unit(study), study$recipe$kind == "covariate")
   check_limit(nrow(found$table) * nrow(spec$plan$shifts), "values", "nshifts * classes")
-  list(defined = rep(TRUE, nrow(found$table)), settings = list(classes = found))
+  list(defined = rep(TRUE, nrow(found$table)), described_classes = found)
 }
 
 #' The names of a result's classes, or pairs of classes
@@ -136,47 +125,19 @@ class_statistic_of <- function(sites) {
   }
 }
 
-#' Adds the table of classes
+#' Puts the overall strength in the place of a statistic, and names the map of categories
 #'
-#' @param result List: the test's result, whose values are the classes' scores.
+#' @param result List: the test's result, with its `classes`.
 #' @param found List from Rust.
 #' @noRd
 finish_classes <- function(result, found) {
-  described <- result$settings$classes
-  result$settings$classes <- NULL
-  scores <- result$scores
-  tail_share <- function(sign) rowMeans(sign * scores >= sign * scores[, 1L])
-  tested <- rowSums(scores != 0) > 0
-  result$classes <- cbind(
-    described$table,
-    direction = direction_of(NULL, sign(scores[, 1L] - result$envelope$expected)),
-    p.value = sided_p(tail_share(1), tail_share(-1), result$settings$side),
-    significant = result$envelope$outside != 0 & result$p.value <= result$settings$alpha
-  )
-  result$classes[!tested, c("direction", "p.value")] <- NA
-  result$statistic[] <- result$effect <- described$overall
-  result$conf.int[] <- strength_interval(described$overall, result$envelope)
-  result[c("direction", "observed", "expected")] <- list("both", described$overall, NA_real_)
+  result$statistic[] <- result$effect
+  result[c("observed", "expected")] <- list(result$effect, NA_real_)
   result$method <- sub("a covariate|a field", "a map of categories", result$method)
-  result$method <- sub("two fields", if (is.null(described$table$x_class)) {
+  result$method <- sub("two fields", if (is.null(result$classes$x_class)) {
     "a field against a map of categories"
   } else {
     "two maps of categories"
   }, result$method)
   result
-}
-
-#' The interval of an overall strength, which is the length of the vector of the classes' departures
-#'
-#' It runs from the shortest to the longest vector that the classes' own intervals allow. So it
-#' excludes zero exactly when one of those does.
-#'
-#' @param strength Number.
-#' @param envelope Data frame with each class's `effect`, `conf.low` and `conf.high`, as scores.
-#' @noRd
-strength_interval <- function(strength, envelope) {
-  length_of <- function(departures) sqrt(sum(departures^2))
-  nearest <- pmax(envelope$conf.low, -envelope$conf.high, 0)
-  farthest <- pmax(envelope$conf.high, -envelope$conf.low)
-  strength * (c(length_of(nearest), length_of(farthest)) / max(length_of(envelope$effect), 1e-300))
 }

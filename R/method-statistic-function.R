@@ -1,7 +1,7 @@
 statistic_function <- function() {
   new_statistic(
     "function", "your function", c("patterns", "fields", "marks", "covariate"), native = "values",
-    edges = without_model, words = NULL, inspect = function_values
+    edges = without_model, words = NULL, symbol = "T", inspect = function_values
   )
 }
 

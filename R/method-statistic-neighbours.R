@@ -11,7 +11,7 @@ statistic_neighbours <- function() {
     ),
     distances = distances_of_values, cells = neighbour_bins, inspect = inspect_neighbours,
     finish = finish_neighbours, describe = describe_neighbours, null = describe_cell_null,
-    tabulate = with_value_columns
+    tabulate = in_units_of_values
   )
 }
 
@@ -85,7 +85,7 @@ value_problems <- function(layers, fewest) {
 }
 
 # What the null hypothesis of a unit of values allows for.
-cell_background <- function(study) {
+cell_background <- function(study, ...) {
   measured <- only_unit(study)$measurements
   c(measured[c("by_type", "among")], study$recipe$background["nuisance"], study$recipe["contact"])
 }
@@ -163,24 +163,31 @@ describe_cell_null <- function(background, labels, unit) {
   ))
 }
 
-#' A table of tests, with the types and the values that its layers stand for
+#' The types and the values that the layers of some pairs stand for
+#'
+#' @param pairs Data frame with the layers' names `x` and `y`.
+#' @param study List from `prepare_study()`.
+#' @noRd
+name_value_pairs <- function(pairs, study) {
+  layers <- do.call(c, unname(lapply(study$units, `[[`, "layers")))
+  part <- function(name, side) pooled(layers[pairs[[side]]], name)
+  data.frame(
+    x = part("type", "x"), y = part("type", "y"), x_value = part("value", "x"),
+    y_value = part("value", "y")
+  )
+}
+
+#' A table of tests in which values against a type are in their own units
 #'
 #' @param table Data frame: the rows of rs_pairs().
-#' @param evidence List from `run_pairs()`.
+#' @param evidence List from `evidence_on_pairs()`.
 #' @noRd
-with_value_columns <- function(table, evidence) {
-  layers <- only_unit(evidence$study)$layers
-  part <- function(name, rows) pooled(layers, name)[rows]
-  i <- evidence$table$i
-  j <- evidence$table$j
-  named <- data.frame(
-    x = part("type", i), y = part("type", j), x_value = part("value", i), y_value = part("value", j)
-  )
-  if (anyNA(named$y_value)) {
-    scales <- vapply(layers[i], `[[`, numeric(2L), "scale")
+in_units_of_values <- function(table, evidence) {
+  if (anyNA(table$y_value)) {
+    scales <- vapply(only_unit(evidence$study)$layers[evidence$table$i], `[[`, numeric(2L), "scale")
     table[c("observed", "expected")] <- lapply(table[c("observed", "expected")], function(effects) {
       unname(scales[1L, ] + scales[2L, ] * effects)
     })
   }
-  cbind(named, table[setdiff(names(table), c("x", "y", departure_columns))])
+  table
 }

@@ -3,16 +3,8 @@
 statistic_k_count <- function() {
   new_residual_statistic(
     "K_count", "cross K function", "within", label = "K", native = "K_residual", fourier = TRUE,
-    axis = "K(r)", to_l = l_minus_r, finish = finish_as_k
+    symbol = "K", axis = "K(r)", to_l = l_minus_r, finish = finish_as_k
   )
-}
-
-statistic_k_residual <- function() {
-  new_residual_statistic("K_residual", "close pairs relative to the backgrounds", "within")
-}
-
-statistic_pcf_residual <- function() {
-  new_residual_statistic("pcf_residual", "pair correlation relative to the backgrounds", "at")
 }
 
 #' A way to show the close pairs of two patterns against their backgrounds

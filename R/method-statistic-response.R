@@ -8,7 +8,7 @@ statistic_response <- function() {
     edges = function(edge) edge$name == "count", scale = "standardised",
     prepare = function(unit, ...) with_references(unit), inspect = inspect_response,
     finish = finish_response, describe = describe_response, null = describe_places,
-    tabulate = note_response_peaks
+    tabulate = note_response_peaks, unsigned = function(verdict) verdict$peak > 1L
   )
 }
 
@@ -87,7 +87,6 @@ finish_response <- function(result, found) {
   peak <- peak_of(result)
   result$response <- list2DF(lapply(columns, `[`, tested))
   result$settings[c("ranges", "peak")] <- list(NULL, 1L)
-  if (peak > 1L) result$direction <- "both"
   result[c("values", "scores", "r", "r_dropped", "envelope")] <- list(
     result$values[peak, ], result$scores[peak, ], NULL, NULL, NULL
   )
@@ -145,7 +144,7 @@ describe_places <- function(background, labels, ...) {
 #' A table of tests, with a note of the fullest class where there is no slope
 #'
 #' @param table Data frame: the rows of rs_pairs().
-#' @param evidence List from `run_pairs()`.
+#' @param evidence List from `evidence_on_pairs()`.
 #' @noRd
 note_response_peaks <- function(table, evidence) {
   images <- only_unit(evidence$study)$images

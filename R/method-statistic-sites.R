@@ -4,7 +4,7 @@
 statistic_sites <- function() {
   new_statistic(
     "sites", "correlation after whitening each variable at its sites", "sites",
-    label = "correlation",
+    label = "correlation", subject = "two variables at the same sites",
     native = "whitened", methods = "sites", edges = function(edge) edge$name == "count",
     symmetric = TRUE, paired = TRUE, scale = "correlation",
     variance = "squared products at each site",
@@ -26,7 +26,7 @@ whiten_at_sites <- function(unit) {
   whitened <- function(values) {
     own <- which(!is.na(values))
     sites <- c(lapply(places, `[`, own), list(values = values[own]))
-    design <- if (length(own) > 0L) design_of_terms(unit$nuisance$terms, own)
+    design <- if (length(own) > 0L) nuisance_design(unit$nuisance$terms, own)
     filtered <- whitened_values(c(sites, list(design = design)), NULL, find_neighbours)
     c(sites, list(filtered = c(filtered, list(own = own - 1))))
   }

@@ -12,16 +12,6 @@ statistic_whitened <- function() {
   )
 }
 
-# `nuisance` is a list of images, or NULL.
-mean_design <- function(sites, nuisance) {
-  n <- length(sites$x)
-  sites[["design"]] %||% if (is.null(nuisance)) {
-    matrix(1, n)
-  } else {
-    nuisance_design(nuisance, sites, n)$matrix
-  }
-}
-
 # `find_neighbours` is a function of the sites.
 whitened_values <- function(sites, nuisance, find_neighbours) {
   n <- length(sites$x)
@@ -31,7 +21,7 @@ whitened_values <- function(sites, nuisance, find_neighbours) {
   }
   response <- sites$values / magnitude(sites$values)
   values <- response - mean(response)
-  design <- mean_design(sites, nuisance)
+  design <- sites[["design"]] %||% design_on_maps(nuisance, sites, n)$matrix
   filter <- fit_weighted_filter(find_neighbours(sites), values, design, response)
   weight <- filter$precision %||% 1
   filtered_residuals(filter, values * weight, design * weight, filter$precision)

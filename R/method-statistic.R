@@ -2,6 +2,8 @@
 #'
 #' @param name,title,label,native Strings: its name in `method` or `statistic`, in the printout,
 #'   in the result's `statistic`, and in Rust.
+#' @param symbol String: the name of its curve in a spatstat function table.
+#' @param subject String: what it tests, if the family's words do not say it.
 #' @param kinds Strings: the inputs that it takes, of "patterns", "fields", "marks" and "covariate".
 #' @param edges Function of an edge rule: whether it can be used with it.
 #' @param methods Strings: the values of `method` that ask for it for two patterns.
@@ -14,6 +16,7 @@
 #' @param by_spread Flag: it becomes a correlation when divided by the layers' standard deviations.
 #' @param variance String: what its variance comes from, if that is not the edge rule's.
 #' @param words Strings: what a low and a high value mean. `NULL` if that is not known.
+#' @param unsigned Function of Rust's verdict: whether the relation has no one sign.
 #' @param curve List, for a curve of distance: the axis `label`, `tested`, whether it is ranked, and
 #'   why distances are `left_out`.
 #' @param detail,remark Functions of a result: what the printout adds to the title, and to the
@@ -33,7 +36,9 @@
 #' @param tabulate Function of the rows of rs_pairs() and their evidence: the rows with its
 #'   additions.
 #' @noRd
-new_statistic <- function(name, title, kinds, label = name, native = name,
+new_statistic <- function(name, title, kinds, label = name, native = name, symbol = name,
+                          subject = NULL,
+                          unsigned = function(found) isTRUE(curve$tested) && on_both_sides(found),
                           edges = function(edge) !edge$permutes, takes = NULL, corrections = NULL,
                           symmetric = FALSE, paired = FALSE, fourier = FALSE, in_map_unit = FALSE,
                           scale = "difference", by_spread = FALSE, variance = NULL,
@@ -76,3 +81,9 @@ new_menu <- function(kind) {
 is_own <- function(statistic) is.null(statistic$words)
 
 is_envelope_test <- function(statistic) isTRUE(statistic$curve$tested)
+
+# A curve can lie above its envelope at some distances, and below it at others.
+on_both_sides <- function(verdict) !anyNA(verdict$departures)
+
+# On these scales, no relation is an effect of zero whatever the shifts give.
+scales_from_zero <- c("correlation", "standardised")

@@ -43,7 +43,8 @@
 #' @return A data frame of class `rs_calibration` with one row per `method`: the `rate` at which
 #'   it rejects at level `alpha`, an exact 95% interval from `low` to `high`, the `runs` that it
 #'   could test, its `p.value` on your data, and `p.calibrated`, the share of all these p-values
-#'   that are at most yours. `attr(, "about")$p.values` holds the simulated ones.
+#'   that are at most yours. `attr(, "about")$p.values` holds the simulated ones. A run whose
+#'   verdict is withheld because of a sharp edge raises no alarm, and counts as a p-value of 1.
 #' @examplesIf requireNamespace("spatstat.random", quietly = TRUE)
 #' set.seed(1)
 #' cells <- spatstat.data::amacrine
@@ -80,6 +81,8 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
   given <- list(...)
   given$pool <- NULL
   if (located$projected) given[c("at", "nuisance")] <- request[c("at", "nuisance")]
-  p <- run_calibration(made$value, method, given, request$threads, store)
+  job <- calibration_job(made$value, method, given)
+  claim_checkpoint(store, made$value$recipe, calibration_contents_1(job, made$value))
+  p <- simulated_p_values(job, request$threads, store)
   judge_calibration(made$value, method, p, if (!is.null(y)) labels, made$notes)
 }

@@ -147,7 +147,7 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
     identify_run(store, list("rs_cohort", design), without_data(request))
     recipe <- with_seed(store$seed, plan_recipe(design, request))
   })
-  evidence <- run_cohort(design, recipe, request$threads, store)
+  evidence <- evidence_on_cohort(design, recipe, request$threads, store)
   result <- judge_cohort(evidence, made$notes, lapply(design$units, drawable_unit))
   with_code_names(result, code_names(substitute(x), substitute(y)))
 }

@@ -77,7 +77,8 @@
 #'   adjustment. It is not adjusted itself, and takes at most 999 shifts unless `sequential` is off.
 #' * `explained_by`, with `among`: as in [rs_test()], for the pairs that are significant after
 #'   adjustment.
-#' * `note`: why a pair that has `NA` could not be tested, or what else to know of its test.
+#' * `note`: why a pair that has `NA` could not be tested, or what else to know of its test. As in
+#'   [rs_test()], a pair has no verdict if a sharp edge under a trend could explain it.
 #' * For K, `r_attraction` and `effect_attraction`: the distance at which the curve lies farthest
 #'   above its envelope, and the effect there; `NA` if it stays under it. `r_repulsion` and
 #'   `effect_repulsion` say the same of the lower side.
@@ -109,7 +110,7 @@ rs_pairs <- function(x, y = NULL, ..., from = NULL, to = NULL, values = NULL, am
     design <- read_design(x, y, labels, request, many = TRUE)
     recipe <- plan_recipe(design, request)
   }))
-  evidence <- run_pairs(design, recipe, request$threads, store)
+  evidence <- evidence_on_pairs(design, recipe, request$threads, store)
   result <- judge_pairs(evidence, made$notes, kept_for_pairs(design, request, evidence))
   with_code_names(result, code_names(substitute(x), substitute(y)))
 }

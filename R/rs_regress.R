@@ -137,7 +137,7 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
     flat <- located_model(formula, data, fields, request)
     model <- read_model(read_variables(flat$formula, flat$data, flat$fields, extras, flat$request))
     recipe <- plan_recipe(regression_design(model), request)
-    run_regression(model, recipe, request$threads)
+    evidence_on_terms(model, recipe, request$threads)
   })
   judge_regression(made$value, made$notes, match.call(), extras)
 }
@@ -169,12 +169,10 @@ regress_species <- function(formula, data, fields, extras, request, checkpoint) 
   run <- list("rs_regress", job$pooled[c("rows", "design", "offset", "names")], job$members)
   identify_run(store, run, request)
   claim_checkpoint(store, job$recipe)
-  progress <- progress_bar()
-  on.exit(progress$close())
   chunks <- cut_into_chunks(seq_along(job$members), 1L)
   job$pooled <- job$pooled[c("names", "role")]
   drawn <- job$drawn
   job$drawn <- NULL
-  found <- run_chunks(fit_species, job, chunks, request$threads, store, "runs", progress)
+  found <- run_chunks(fit_species, job, chunks, request$threads, store, "runs")
   judge_species(do.call(rbind, found), job, read$notes, drawn)
 }

@@ -49,6 +49,12 @@
 #' gives `p.detrended`. If both are significant with the same sign, the printout says "also at short
 #' range". If only the first is, it says "at broad scales only": a shared trend may be all there is.
 #'
+#' A smooth trend cannot follow a sharp edge, such as a tumour's border. If both patterns follow
+#' one, that alone gives too many close pairs, or too few. Where such edges could explain all that
+#' is significant, the verdict is withheld: `p.detrended` is `NA` or, with `trend`, so are
+#' `p.value`, `effect`, `conf.int` and `direction`, and the envelope marks no departure. Give the
+#' compartments on the two sides as `nuisance`.
+#'
 #' @section Cells:
 #' Cells cannot overlap, and a tissue has gaps, so their positions are fixed before their types.
 #' With `among = TRUE` the close pairs of two types are compared with those that the positions of
@@ -163,7 +169,8 @@
 #' * `observed` and `expected`: for K, the close pairs, whose ratio less one is the effect. Binned
 #'   counts need not be whole numbers. Otherwise the statistic and its mean under shifts.
 #' * `p.detrended`, for two patterns: the p-value with a smooth trend allowed for. It is `NA` with a
-#'   background, for other methods than `"K_count"` and the residual ones, and for too few points.
+#'   background, for other methods than `"K_count"` and the residual ones, for too few points, and
+#'   where a sharp edge could explain it.
 #' * `recipe`: the `method`, its `revision`, the estimator (`statistic`), `background`, `variance`,
 #'   `shifts` and `seed` that were used.
 #' * `shifts`: a matrix with one row per shift.
@@ -224,18 +231,4 @@ rs_test <- function(x, y, method = "auto", nshifts = 999, radius = NULL, r = NUL
   )
   names <- code_names(substitute(x), if (!missing(y)) substitute(y))
   with_code_names(test_one_pair(x, if (!missing(y)) y, labels, request), names)
-}
-
-#' The whole flow for one pair, which rs_calibrate() repeats
-#'
-#' @param x,y,labels,request As for `read_design()`.
-#' @noRd
-test_one_pair <- function(x, y, labels, request, plan = plan_recipe) {
-  made <- with_notes({
-    design <- read_design(x, y, labels, request)
-    recipe <- plan(design, request)
-    judge_test(run_test(design, recipe, request$threads))
-  })
-  made$value$notes <- made$notes
-  made$value
 }

@@ -1,5 +1,12 @@
 # Runs independent chunks of work, here or on the workers of a future plan.
 
+# A store keeps finished chunks, and this one keeps none. `claim` binds it to a recipe, and for a
+# table of pairs also takes the study, the pairs' layers and the sizes of the rounds.
+no_store <- list(
+  read = function(name, items) NULL, write = function(name, items, result) NULL,
+  claim = function(recipe, ...) NULL
+)
+
 has_workers <- function() {
   "future" %in% loadedNamespaces() && !inherits(future::plan(), "sequential")
 }
@@ -12,13 +19,14 @@ cut_into_chunks <- function(items, smallest) {
 
 # `work(job, chunk, threads, progress)` for each chunk. With a `store`, those that it holds under
 # `label` are read and the others are added to it.
-run_chunks <- function(work, job, chunks, threads, store, label, progress) {
+run_chunks <- function(work, job, chunks, threads, store, label, progress = progress_bar()) {
+  if (missing(progress)) on.exit(progress$close())
   names(chunks) <- paste0(label, "-", seq_along(chunks))
-  results <- unname(Map(read_chunk, list(store), names(chunks), chunks))
+  results <- unname(Map(store$read, names(chunks), chunks))
   finished <- function() sum(lengths(results) > 0L)
   keep <- function(i, result) {
     results[[i]] <<- result
-    write_chunk(store, names(chunks)[[i]], chunks[[i]], result)
+    store$write(names(chunks)[[i]], chunks[[i]], result)
     progress$update(finished() / length(chunks))
   }
   waiting <- which(lengths(results) == 0L)

@@ -4,7 +4,6 @@
 # round's p-value. For any level take the first round whose threshold, 20 / curves, is within it.
 # Stopping earlier gives a p-value above the level, and going on needs one below it. So the rule
 # is as valid as the fixed test of that round, also for curves, which each round ranks afresh.
-first_round <- 200
 enough_as_extreme <- 20
 
 needs_more <- function(p_values, nshifts) p_values < enough_as_extreme / (nshifts + 1) * (1 - 1e-9)
@@ -29,14 +28,15 @@ lattice_cells <- function(unit) {
 
 #' One row for each of the `pairs`
 #'
+#' @param work Function like `test_chunk()`.
 #' @param study List from `prepare_study()`.
 #' @param pairs Integer matrix: the two layers of each pair.
 #' @param sizes Numeric vector: the shifts in each round.
-#' @param threads,store As for `run_pairs()`.
+#' @param threads,store As for `evidence_on_pairs()`.
 #' @param label String: the start of the chunks' names.
 #' @param tests Number: all the tests that will be adjusted together.
 #' @noRd
-run_rounds <- function(study, pairs, sizes, threads, store, label, tests = nrow(pairs)) {
+run_rounds <- function(work, study, pairs, sizes, threads, store, label, tests = nrow(pairs)) {
   adjust <- function(p) stats::p.adjust(p, study$recipe$adjust, tests - sum(is.na(p)))
   progress <- progress_bar()
   on.exit(progress$close())
@@ -44,7 +44,7 @@ run_rounds <- function(study, pairs, sizes, threads, store, label, tests = nrow(
     job <- list(study = without_pointers(draw_shifts(study, sizes[[round]])), pairs = pairs)
     whole <- is.null(store$folder) && !has_workers()
     chunks <- if (whole) list(rows) else cut_into_chunks(rows, ceiling(1600 / sizes[[round]]))
-    found <- run_chunks(test_chunk, job, chunks, threads, store, paste0(label, round), progress)
+    found <- run_chunks(work, job, chunks, threads, store, paste0(label, round), progress)
     # Chunks of earlier formats lack some columns.
     filled <- function(chunk) replace(empty_verdicts(nrow(chunk)), names(chunk), chunk)
     do.call(rbind, lapply(found, filled))
@@ -71,7 +71,7 @@ run_rounds <- function(study, pairs, sizes, threads, store, label, tests = nrow(
 empty_verdicts <- function(count) {
   columns <- c(
     "p_value", "nshifts", "peak", "observed", "expected", "low", "high", "unit", "note",
-    side_columns
+    "sharp_edge", side_columns
   )
   unknown <- lapply(stats::setNames(nm = columns), function(name) rep(NA_real_, count))
   list2DF(replace(unknown, "note", list(character(count))))
@@ -82,20 +82,6 @@ side_columns <- c("above", "above_effect", "below", "below_effect")
 
 test_chunk <- function(job, chunk, threads, progress) {
   pairs <- job$pairs[chunk, , drop = FALSE]
-  of_classes <- are_classes(only_unit(job$study)$images)[pairs[, 2L]] %in% TRUE
-  if (any(of_classes)) {
-    verdicts <- empty_verdicts(length(chunk))
-    found <- Map(
-      class_verdict, list(job$study), pairs[of_classes, 1L], pairs[of_classes, 2L], threads
-    )
-    verdicts[of_classes, ] <- do.call(rbind, found)
-    if (!all(of_classes)) {
-      verdicts[!of_classes, ] <- test_chunk(
-        job, chunk[!of_classes], threads, progress
-      )[names(verdicts)]
-    }
-    return(verdicts)
-  }
   if (is_own(statistic_of(job$study$recipe))) {
     verdicts <- Map(function_verdict, list(job$study), pairs[, 1L], pairs[, 2L], threads)
     return(do.call(rbind, verdicts))
@@ -104,19 +90,39 @@ test_chunk <- function(job, chunk, threads, progress) {
   list2DF(native_threaded("pairs", spec, threads, progress))
 }
 
+#' The row of a chunk for a pair that is tested alone, with a note if it cannot be
+#'
+#' @param columns List of some of its columns. Evaluating it runs the test.
+#' @noRd
+row_or_note <- function(columns) {
+  refused <- function(condition) list(note = conditionMessage(condition))
+  columns <- tryCatch(columns, randshift_error_sparse = refused)
+  replace(empty_verdicts(1L), names(columns), columns)
+}
+
 function_verdict <- function(study, i, j, threads) {
-  verdict <- empty_verdicts(1L)
-  evidence <- tryCatch(
-    with_seed(study$recipe$seed, run_pair(study, i, j, threads)),
-    randshift_error_sparse = conditionMessage
-  )
-  if (is.character(evidence)) {
-    return(replace(verdict, "note", evidence))
+  row_or_note({
+    evidence <- with_seed(study$recipe$seed, run_pair(study, i, j, threads))
+    found <- evidence$found$verdict
+    c(found[c("p_value", "peak")], peak_band(found), nshifts = nrow(evidence$spec$plan$shifts))
+  })
+}
+
+# The study of one unit, with another number of shifts.
+draw_shifts <- function(study, nshifts) {
+  recipe <- study$recipe
+  recipe$shifts$count <- nshifts
+  new_study(recipe, list(with_shifts(only_unit(study), recipe, recipe$seed)))
+}
+
+most_shifts <- function(study, tests) {
+  asked <- study$recipe$shifts$most
+  distances <- max(length(study$recipe$r), 1)
+  if (!is.null(asked)) {
+    check_limit(asked * distances, "values", "nshifts * length(r)")
+    return(asked)
   }
-  found <- evidence$found$verdict
-  at_peak <- c(
-    found[c("p_value", "peak")], lapply(found$bands, `[[`, found$peak),
-    nshifts = nrow(evidence$spec$plan$shifts)
-  )
-  replace(verdict, names(at_peak), at_peak)
+  needed <- 1000 * max(ceiling(4 * tests / study$recipe$alpha / 1000), 1)
+  needed <- min(needed, useful_spot_shifts(study))
+  min(needed, limits$nshifts$most, limits$values$most %/% distances) - 1
 }

@@ -65,7 +65,7 @@ heat_key <- function(cells) {
   marks <- c(TRUE, any(cells$both), anyNA(cells$shade))
   edges <- graphics::par("usr")
   graphics::legend(
-    edges[[2L]], edges[[4L]], c(rev(key$labels), c("significant", "both", "no test")[marks]),
+    edges[[2L]], edges[[4L]], c(rev(key$labels), c("significant", "both", "no verdict")[marks]),
     pch = c(rep(22L, 5L), c(21L, 23L, 22L)[marks]), pt.cex = c(rep(2, 5L), c(1, 1, 2)[marks]),
     pt.bg = c(heat_colours(rev(key$shades)), c("white", "white", heat_colours(NA))[marks]),
     title = key$title, title.adj = 0.3, bty = "n", xpd = NA, cex = 0.8

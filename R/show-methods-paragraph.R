@@ -49,13 +49,6 @@ print_methods <- function(paragraph) {
 
 sentence <- function(...) paste(c(...), collapse = "")
 
-# The methods that Mrkvicka et al. (2021) or others have published. The rest are this package's.
-is_published <- function(recipe) {
-  of_paper <- recipe$statistic %in% c("K", "G", "covariance", "kendall") && recipe$edge != "exact"
-  of_paper && (recipe$edge == "torus" || recipe$kind == "patterns" && recipe$edge != "count" ||
-                 identical(recipe$correction, "published"))
-}
-
 test_name <- function(recipe, plural = FALSE) {
   article <- if (plural) "" else "a "
   noun <- if (plural) "tests" else "test"
@@ -116,6 +109,11 @@ detrended_sentence <- function(recipe, unit, which) {
   }
 }
 
+edge_sentence <- paste(
+  "With a trend allowed for, no verdict was given where sharp edges that both patterns follow could",
+  "explain the result."
+)
+
 methods_of_test <- function(x) {
   recipe <- x[["recipe"]]
   unit <- x$data$window$units
@@ -126,7 +124,8 @@ methods_of_test <- function(x) {
     statistic_sentences(recipe, x$r, unit),
     sentence("It was ranked among its values under ", sub("^none; ", "", describe_shifts(x)), "."),
     level_sentence(recipe),
-    if (!is.null(x[["detrended"]])) detrended_sentence(recipe, unit, "The test was")
+    if (!is.null(x[["detrended"]])) detrended_sentence(recipe, unit, "The test was"),
+    if (is_withheld(x) || anyNA(x[["detrended"]]$effect)) edge_sentence
   ))
 }
 
@@ -137,7 +136,8 @@ methods_of_table <- function(x) {
     rs_pairs = pairs_sentences, rs_cohort = cohort_sentences, rs_habitat = habitat_sentences,
     rs_calibration = calibration_sentences, rs_regressions = species_sentences
   )
-  methods_paragraph(recipe, describe(x, about))
+  edged <- any(withheld_rows(x), withheld_rows(x, second = TRUE))
+  methods_paragraph(recipe, c(describe(x, about), if (edged) edge_sentence))
 }
 
 pairs_sentences <- function(x, about) {
@@ -158,7 +158,7 @@ pairs_sentences <- function(x, about) {
     if (sparse > 0L) {
       sentence(
         "For ", counted(sparse, "pair"), " with too few points, the statistic was the ",
-        statistics$G$title, "."
+        statistic_of(recipe$fallback)$title, "."
       )
     },
     level_sentence(recipe, TRUE),

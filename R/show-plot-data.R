@@ -37,7 +37,7 @@ painted_like <- function(sites, image) {
 test_panels <- function(x) {
   data <- x$data
   # Points against a map are given values too, which are their weights in the statistic.
-  if (x$settings$kind == "covariate") data$points[[1L]]$values <- NULL
+  if (!test_family(x$settings)$valued) data$points[[1L]]$values <- NULL
   data_panels(data)
 }
 
@@ -75,7 +75,7 @@ unit_panels <- function(unit, pair, about, where = NULL) {
     image <- unit$images[[pair[[2L]]]]
     points <- points[1L]
   }
-  if (about$recipe$kind == "covariate") points[[1L]]$values <- NULL
+  if (!test_family(about$recipe)$valued) points[[1L]]$values <- NULL
   data <- list(
     window = unit$window$owin, labels = pair, points = points, image = image, names = about$names
   )

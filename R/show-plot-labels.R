@@ -51,7 +51,9 @@ with_code_names <- function(result, names) {
 
 data_title <- function(x) paste(plain_labels(x$data$labels, x$data$names), collapse = " and ")
 
-plot_title <- function(x) paste0(data_title(x), "\n", finding_of(x), ", p = ", number(x$p.value))
+plot_title <- function(x) {
+  paste0(data_title(x), "\n", finding_of(x), if (!is_withheld(x)) paste(", p =", number(x$p.value)))
+}
 
 #' The text `size` at which whole labels leave room for the plot, and the `inches` that they take
 #'
@@ -74,11 +76,7 @@ table_title <- function(x, about) {
   if (inherits(x, "rs_habitat")) {
     return("Species in their habitats")
   }
-  subject <- about[["title"]] %||% switch(about$recipe$kind %||% "patterns",
-    patterns = if (counts_pairs(about)) "Close pairs between types" else "Nearness between types",
-    fields = "Correlation between variables", marks = "Marks against maps",
-    covariate = "Points against maps", neighbours = "Values against their neighbours"
-  )
+  subject <- about[["title"]] %||% test_family(about$recipe)$title(about)
   if (inherits(x, "rs_cohort")) paste0(subject, ", ", cohort_question(x, about)) else subject
 }
 

@@ -1,8 +1,8 @@
 #' Print and plot many tests
 #'
 #' Results of [rs_pairs()] and [rs_habitat()] are drawn as a heat map of the effects: red for
-#' attraction or a positive association, blue for the opposite, and grey where there is no test. A
-#' dot marks what is significant after adjustment, and a diamond `"both"`: attraction at some
+#' attraction or a positive association, blue for the opposite, and grey where there is no verdict.
+#' A dot marks what is significant after adjustment, and a diamond `"both"`: attraction at some
 #' distances and repulsion at others. Rows and columns that are alike lie side by side. A result of
 #' [rs_calibrate()] is drawn as false-alarm rates with their intervals.
 #'

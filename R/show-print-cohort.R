@@ -42,17 +42,12 @@ describe_cohort_null <- function(about) {
     c("The relation of x and y has nothing to do with ", outcome_text(subjects$outcome), given, ".")
   } else if (counts_pairs(about)) {
     describe_background(about$background, c("x", "y"), about$unit, "in each image")
-  } else if (about$recipe$kind == "neighbours") {
-    describe_cell_null(about$background, c("x", "y"), about$unit)
   } else {
-    "In each image, x has nothing to do with y."
+    test_family(about$recipe)$cohort_null(about$background, c("x", "y"), about$unit)
   }
 }
 
 outcome_text <- function(outcome) if (is.null(outcome$died)) quoted(outcome$name) else "survival"
-
-# Cohorts of earlier formats have no recipe, and all count pairs.
-counts_pairs <- function(about) is.null(about$recipe) || statistic_of(about$recipe)$scale == "ratio"
 
 describe_cohort_test <- function(about) {
   if (!is_compared(about$subjects)) {

@@ -11,8 +11,9 @@ is_whole <- function(x, columns) !is.null(attr(x, "about")) && all(columns %in% 
 
 describe_findings <- function(x, about, words) {
   found <- which(x$p.adjusted <= about$alpha)
-  untested <- sum(is.na(x$p.value))
-  tests <- nrow(x) - untested
+  tests <- sum(!is.na(x$p.value))
+  withheld <- sum(withheld_rows(x))
+  untested <- nrow(x) - tests - withheld
   level <- paste0(" significant at ", number(about$alpha), " after adjustment (", about$adjust, ")")
   sides <- table(factor(x$direction[found], c(words, intersect("both", x$direction[found]))))
   finding <- c(
@@ -23,13 +24,15 @@ describe_findings <- function(x, about, words) {
     finding <- describe_floor(x, about, tests, level) %||% finding
   }
   detrended <- x[["p.detrended"]][found]
-  if (any(!is.na(detrended))) {
+  undecided <- sum(withheld_rows(x, second = TRUE)[found])
+  if (any(!is.na(detrended)) || undecided > 0L) {
     reversed <- grepl(reversed_note, x[["note"]][found] %||% "", fixed = TRUE)
     short <- detrended <= about$alpha & !reversed
+    counts <- c(sum(short, na.rm = TRUE), sum(!short, na.rm = TRUE), undecided)
+    answers <- c("also at short range", "at broad scales only", "undecided, because of a sharp edge")
     finding <- c(
       finding, " With a smooth trend allowed for (`p.detrended`): ",
-      whole(sum(short, na.rm = TRUE)), " also at short range, ",
-      whole(sum(!short, na.rm = TRUE)), " at broad scales only."
+      toString(paste(whole(counts), answers)[counts > 0L]), "."
     )
   }
   explained <- which(!is.na(x[["explained_by"]]))
@@ -48,7 +51,8 @@ describe_findings <- function(x, about, words) {
   sparse <- sum(x[["note"]] %in% fallback_note)
   if (sparse > 0L) finding <- c(finding, " G_count tested ", counted(sparse, "sparse pair"), ".")
   rest <- if (untested > 0L) c(" Not tested: ", whole(untested), "; see the column `note`.")
-  paste(c(finding, rest), collapse = "")
+  edged <- if (withheld > 0L) c(" No verdict, because of a sharp edge: ", whole(withheld), ".")
+  paste(c(finding, edged, rest), collapse = "")
 }
 
 #' Says so if the smallest possible p-value keeps a relation from being significant, or NULL

@@ -8,7 +8,8 @@ print_test <- function(x, notes) {
   side <- switch(x$alternative, two.sided = "two-sided", paste("one-sided:", x$alternative))
   data <- x$data
   fields <- list(
-    Result = describe_result(x), `p-value` = paste0(number(x$p.value), " (", side, ")"),
+    Result = describe_result(x),
+    `p-value` = if (is_withheld(x)) "none" else paste0(number(x$p.value), " (", side, ")"),
     Data = describe_data(x),
     Null = statistic_of(x$settings)$null(x$settings$background, data$labels, data$window$units),
     Statistic = describe_statistic(x), Shifts = describe_shifts(x)
@@ -29,7 +30,7 @@ describe_data <- function(x) {
   labels <- x$data$labels
   n <- x$data$n
   paste0(
-    labels[[1L]], " (", counted(n[[1L]], if (x$settings$kind == "fields") "site" else "point"),
+    labels[[1L]], " (", counted(n[[1L]], test_family(x$settings)$noun),
     ") and ", labels[[2L]], if (length(n) == 2L) paste0(" (", counted(n[[2L]], "point"), ")"),
     if (x$settings$adjusted && is.null(x$settings$background)) {
       ", allowing for the nuisance covariates"
@@ -68,6 +69,9 @@ describe_shifts <- function(x) {
 # The finding in a few words.
 finding_of <- function(x) {
   statistic <- statistic_of(x$settings)
+  if (is_withheld(x)) {
+    return("No verdict, because of a sharp edge")
+  }
   if (x$p.value > x$settings$alpha) {
     return("No evidence of a relation")
   }
@@ -81,6 +85,9 @@ finding_of <- function(x) {
 }
 
 describe_result <- function(x) {
+  if (is_withheld(x)) {
+    return(paste0(finding_of(x), "."))
+  }
   level <- paste0(" at the ", number(100 * x$settings$alpha), "% level. ")
   statistic <- statistic_of(x$settings)
   finding <- c(finding_of(x), if (x$p.value <= x$settings$alpha) scales_of(x))
@@ -89,7 +96,7 @@ describe_result <- function(x) {
   } else {
     describe_departures
   }
-  details <- (if (is.null(x$classes)) describe else describe_class_departures)(x)
+  details <- describe(x)
   remarks <- c(statistic$remark(x), describe_detrended(x), describe_explanation(x))
   paste(c(finding, level, details, remarks), collapse = "")
 }

@@ -10,7 +10,7 @@
 #' @return
 #' * `glance()`: a data frame of one row, with the same columns for every single test. For close
 #'   pairs, `observed` and `expected` are their numbers. For many tests it counts the significant
-#'   ones.
+#'   ones, and those whose verdict was `withheld` because of a sharp edge.
 #' * `tidy()`: the same for a single number; for a curve, its envelope with one row per distance;
 #'   for a map of categories, its classes; for many tests, a plain data frame.
 #' * `as.data.frame()`: for a curve, its envelope. Otherwise one row per shift, the observed data
@@ -128,7 +128,7 @@ print.summary.rs_test <- function(x, ...) {
 #' @exportS3Method spatstat.explore::as.fv
 as.fv.rs_test <- function(x) {
   table <- curve_table(x)[c("r", "observed", "expected", "low", "high")]
-  name <- if (is_own(statistic_of(x$settings))) "T" else sub("_count", "", x$settings$statistic)
+  name <- statistic_of(x$settings)$symbol
   centre <- statistic_of(x$settings)$curve$centre
   curve <- spatstat.explore::fv(
     stats::setNames(table, c("r", "obs", "mmean", "lo", "hi")),
@@ -168,9 +168,9 @@ glance.rs_pairs <- function(x, ...) {
   check_whole(x, finding_columns)
   about <- attr(x, "about")
   data.frame(
-    tests = sum(!is.na(x$p.value)), untested = sum(is.na(x$p.value)),
+    tests = sum(!is.na(x$p.value)), untested = sum(is.na(x$p.value) & !withheld_rows(x)),
     significant = sum(x$p.adjusted <= about$alpha, na.rm = TRUE), alpha = about$alpha,
-    adjust = about$adjust
+    adjust = about$adjust, withheld = sum(withheld_rows(x))
   )
 }
 

@@ -7,6 +7,8 @@
 
 #' The store of a run: its `seed`, which a resumed run takes over, and its `folder`, if any
 #'
+#' The floors below use it through its functions, which `no_store` describes.
+#'
 #' @param folder The user's `checkpoint`.
 #' @param inputs,request As for `identify_run()`. Without them, call that once they are known.
 #' @noRd
@@ -17,6 +19,11 @@ open_checkpoint <- function(folder, inputs = NULL, request = NULL) {
       abort("argument", "`checkpoint` must be the path of a folder, not ", described(folder), ".")
     }
     store$seed <- read_manifest(store)$seed %||% store$seed
+  }
+  store$read <- function(name, items) read_chunk(store, name, items)
+  store$write <- function(name, items, result) write_chunk(store, name, items, result)
+  store$claim <- function(recipe, ...) {
+    claim_checkpoint(store, recipe, if (...length() > 0L) pairs_contents_1(...))
   }
   # This evaluates the user's data, which must not be simulated under a stored seed.
   if (!is.null(inputs)) identify_run(store, inputs, request)

@@ -44,7 +44,10 @@ fingerprint_2 <- function(inputs, request) {
     arguments <- c(arguments, request[c("min_points", "from", "to")])
     if (request$sequential) arguments$nshifts <- shifts$count
   }
-  hash_2(unfold(list(inputs, changed_from(arguments, formals(rs_test))))$plain)
+  defaults <- list(
+    method = "auto", nshifts = 999, alternative = "two.sided", alpha = 0.05, engine = "auto"
+  )
+  hash_2(unfold(list(inputs, changed_from(arguments, defaults)))$plain)
 }
 
 pairs_contents_1 <- function(study, pairs, sizes) {

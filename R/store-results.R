@@ -1,7 +1,5 @@
 # What results keep, and how it is read back. The files "migrate-*.R" know the earlier formats.
 
-stored_format <- 3L
-
 #' What an rs_pairs table keeps, so that any of its pairs can be run again
 #'
 #' Patterns keep their design, on which other recipes can run too. Preparing fields can take as
@@ -9,7 +7,7 @@ stored_format <- 3L
 #'
 #' @param design List from `new_design()`.
 #' @param request List from `new_request()`.
-#' @param evidence List from `run_pairs()`.
+#' @param evidence List from `evidence_on_pairs()`.
 #' @noRd
 kept_for_pairs <- function(design, request, evidence) {
   of_patterns <- design$kind == "patterns"

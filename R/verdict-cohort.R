@@ -19,12 +19,9 @@ new_summary <- function(images, units, note = NULL) {
   )
 }
 
-# The distances of a cohort's columns. A statistic of fields has one column, and no distance.
-cohort_distances <- function(recipe) recipe$r %||% NA_real_
-
 #' The result of rs_cohort()
 #'
-#' @param evidence List from `run_cohort()`.
+#' @param evidence List from `evidence_on_cohort()`.
 #' @param notes Strings: the remarks of the reader and the planner.
 #' @param units List from `drawable_unit()` for each image.
 #' @noRd
@@ -41,34 +38,32 @@ judge_cohort <- function(evidence, notes = character(), units = NULL) {
     if (!is.null(recipe$r)) "r", if (grouped) "contrast",
     if (!compared && statistic$scale == "ratio") c("observed", "expected")
   )
-  result <- data.frame(named_pairs(job), lapply(stats::setNames(nm = names), column))
+  family <- test_family(recipe)
+  result <- data.frame(
+    family$name_pairs(job$pairs, job$study), lapply(stats::setNames(nm = names), column)
+  )
   if (!is.null(job$subjects$outcome$died)) {
     result[hazard_columns] <- exp(hazard_step * result[interval_columns])
   }
   result$p.value <- column("p.value")
   result$p.adjusted <- stats::p.adjust(result$p.value, recipe$adjust)
   second <- evidence$detrended
-  if (recipe$kind == "patterns") result$p.detrended <- pooled(second, "p.value")
+  if (family$of_types) result$p.detrended <- pooled(second, "p.value")
   if (!is.null(evidence$explained_by)) result$explained_by <- evidence$explained_by
   comparable <- if (grouped) pooled(second, "contrast") == result$contrast else TRUE
   reversed <- comparable &
     is_reversed(result, pooled(second, "p.value"), pooled(second, "effect"), recipe$alpha)
   result$note <- trimws(paste(
     column("note"), ifelse(reversed %in% TRUE, reversed_note, ""),
-    ifelse(grepl(edge_note, pooled(second, "note"), fixed = TRUE), edge_note, "")
+    ifelse(grepl(edge_note, pooled(second, "note"), fixed = TRUE), second_edge_note, "")
   ))
   nshifts <- recipe$shifts$count
   one_image <- list(recipe = recipe, units = list(first_unit(job$study)))
-  background <- if (recipe$kind == "neighbours") {
-    cell_background(one_image)
-  } else {
-    replace(described_background(only_unit(one_image)), names(recipe$background), recipe$background)
-  }
   new_result_table(result, "rs_cohort", recipe, c(
     job[c("subjects", "pairs", "sizes", "symmetric", "unit")],
     recipe[c("method", "adjust", "r", "alternative")],
     list(
-      background = background, units = units,
+      background = family$background(one_image, of_cohort = TRUE), units = units,
       types = evidence$types, nshifts = nshifts, measured = cohort_distances(recipe),
       statistic = if (compared) "function" else recipe$statistic,
       reach = statistic$curve$reach, keys = cohort_keys(result), notes = c(notes, evidence$notes),
@@ -78,20 +73,11 @@ judge_cohort <- function(evidence, notes = character(), units = NULL) {
   ))
 }
 
-# The pairs' first columns. A layer of values is named by its type and its value.
-named_pairs <- function(job) {
-  if (job$study$recipe$kind != "neighbours") {
-    return(job$pairs)
-  }
-  layers <- do.call(c, unname(lapply(job$study$units, `[[`, "layers")))
-  part <- function(name, side) pooled(layers[job$pairs[[side]]], name)
-  data.frame(
-    x = part("type", "x"), y = part("type", "y"), x_value = part("value", "x"),
-    y_value = part("value", "y")
-  )
-}
-
 hazard_columns <- c("hazard.ratio", "hazard.low", "hazard.high")
 
 # Subjects seldom differ by as much as 1 in their effects, so a hazard ratio is for this rise.
 hazard_step <- 0.1
+
+cohort_columns <- c("x", "y", "n_images", "effect", "p.value")
+
+cohort_keys <- function(rows) do.call(paste, unclass(rows)[cohort_columns])

@@ -31,20 +31,22 @@ compared_summary <- function(images, job, threads) {
   }
   fitted <- ncol(question$predictors) + ncol(covariates)
   means <- if (subjects$within) nlevels(units$subject) else 1L
-  test <- at_least_student(test, max(length(units$subject) - fitted - means, 1L), recipe)
+  test <- with_student(test, max(length(units$subject) - fitted - means, 1L), recipe)
   absent <- setdiff(levels(subjects$group), levels(units$group))
   note <- if (length(absent) > 0L) paste0("Too few subjects in ", quoted(absent), ".")
-  verdict <- c(question$judge(units, test, cohort_distances(recipe)), list(
-    p.value = test$verdict$p_value, subjects = kept_of_units(units),
-    predictors = question$predictors,
-    smallest_p = smallest_group_p(units, test, ncol(covariates) > 0L, recipe$side)
-  ))
+  smallest_p <- smallest_group_p(units, test, ncol(covariates) > 0L, recipe$side)
   # With so few subjects nothing could be rejected, so nothing is ruled out.
-  if (verdict$smallest_p > recipe$alpha) verdict[c("conf.low", "conf.high")] <- list(-Inf, Inf)
+  unbounded <- if (smallest_p > recipe$alpha) list(conf.low = -Inf, conf.high = Inf)
+  read <- question$read(units, test, cohort_distances(recipe))
+  verdict <- c(
+    new_verdict(read$estimate, test$verdict$p_value, confirmation = c(test$student, unbounded)),
+    read[names(read) != "estimate"],
+    list(subjects = kept_of_units(units), predictors = question$predictors, smallest_p = smallest_p)
+  )
   replace(new_summary(images, units, note), names(verdict), verdict)
 }
 
-#' A permutation test that is no more lenient than Student's t at the distance that departs most
+#' A permutation test with the `student` test that must confirm it, and bands that cover both
 #'
 #' If a few precise subjects carry nearly all the weight, there are few permutations that matter,
 #' and their range can by chance be narrower than that of any t statistic.
@@ -53,24 +55,23 @@ compared_summary <- function(images, job, threads) {
 #' @param freedom Whole number: the degrees of freedom.
 #' @param recipe List from `plan_recipe()`.
 #' @noRd
-at_least_student <- function(test, freedom, recipe) {
+with_student <- function(test, freedom, recipe) {
   bands <- test$verdict$bands
   t <- (bands$observed / test$errors)[[test$verdict$peak]]
   p_value <- sided_p(stats::pt(-t, freedom), stats::pt(t, freedom), recipe$side)
   half <- test$errors * stats::qt(1 - recipe$alpha / (1 + (recipe$side == "two.sided")), freedom)
-  test$verdict$p_value <- max(test$verdict$p_value, p_value)
+  test$student <- list(p.value = p_value)
   test$verdict$bands[c("low", "high")] <- list(pmin(bands$low, -half), pmax(bands$high, half))
   test
 }
 
-# The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `judge`
-# them.
+# The `predictors` that tell the groups apart, the `contrasts` of every two, and how to `read` them.
 ask_groups <- function(units) {
   coding <- diag(nlevels(units$group))[-1L, , drop = FALSE]
   compared <- utils::combn(nlevels(units$group), 2L)
   list(
     predictors = t(coding[, units$group, drop = FALSE]),
-    contrasts = coding[, compared[2L, ]] - coding[, compared[1L, ]], judge = judge_group_contrasts
+    contrasts = coding[, compared[2L, ]] - coding[, compared[1L, ]], read = read_group_contrasts
   )
 }
 
@@ -79,10 +80,10 @@ ask_groups <- function(units) {
 #' @param units List from `average_images()`.
 #' @param test List: Rust's test, with a band for each contrast at each distance.
 #' @param r Numeric vector: the distances.
-#' @return Its verdict; each group's `curves`, adjusted for the covariates; and the `envelope` in
+#' @return Its `estimate`; each group's `curves`, adjusted for the covariates; and the `envelope` in
 #'   which the contrast's first group could lie if it did not differ from the second.
 #' @noRd
-judge_group_contrasts <- function(units, test, r) {
+read_group_contrasts <- function(units, test, r) {
   found <- test$verdict
   groups <- levels(units$group)
   bands <- lapply(found$bands, matrix, length(r))
@@ -92,13 +93,12 @@ judge_group_contrasts <- function(units, test, r) {
   reference <- colSums(weights * units$effect) / colSums(weights)
   effects <- reference + cbind(0, bands$observed[, seq_along(groups[-1L]), drop = FALSE])
   bound <- function(side) effects[, compared[[1L]]] + bands[[side]][, at[[2L]]]
-  verdict <- judge_bands(lapply(found$bands, `[[`, found$peak), "difference")
-  c(verdict[interval_columns], list(
-    direction = direction_of(NULL, verdict$sign), r = r[[at[[1L]]]],
+  list(
+    estimate = judge_bands(peak_band(found), "difference"), r = r[[at[[1L]]]],
     contrast = paste(groups[rev(compared)], collapse = " - "),
     curves = data.frame(r, group = rep(groups, each = length(r)), effect = c(effects)),
     envelope = data.frame(r, low = bound("low"), high = bound("high"))
-  ))
+  )
 }
 
 # Swapping the names of two groups of equal size gives the same statistic, so those permutations

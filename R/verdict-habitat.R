@@ -12,21 +12,19 @@ judge_habitat <- function(evidence, notes) {
   maps <- found$greater + found$less + found$equal
   above <- (found$less + found$equal) / maps
   below <- (found$greater + found$equal) / maps
-  p <- sided_p(above, below, recipe$side)
   note <- ifelse(totals == 0, "The habitat has no stems.", "")
   note[colSums(counts)[col(counts)] == 0] <- "The species has no stems."
-  known <- function(values) unname(replace(values, nzchar(note), NA))
   shares <- unname(as.vector(counts) / totals)
-  verdict <- judge_bands(c(list(observed = shares), found[c("expected", "low", "high")]), "ratio")
+  estimate <- judge_bands(c(list(observed = shares), found[c("expected", "low", "high")]), "ratio")
+  verdict <- new_verdict(estimate, sided_p(above, below, recipe$side), withheld = nzchar(note))
   rows <- data.frame(
     species = colnames(counts)[col(counts)], habitat = rownames(counts)[row(counts)],
     n = as.vector(counts), greater = as.integer(found$greater), less = as.integer(found$less),
-    equal = as.integer(found$equal), lapply(verdict[interval_columns], known),
-    direction = known(direction_of(NULL, verdict$sign)),
-    p.value = known(p), p.adjusted = stats::p.adjust(known(p), recipe$adjust), note = unname(note)
+    equal = as.integer(found$equal), verdict,
+    p.adjusted = stats::p.adjust(verdict$p.value, recipe$adjust), note = unname(note)
   )
   new_result_table(rows, "rs_habitat", recipe, list(
-    adjust = recipe$adjust, torus = recipe$edge == "torus", dim = plot$dim, step = plot$step,
+    adjust = recipe$adjust, torus = edge_of(recipe)$wraps, dim = plot$dim, step = plot$step,
     notes = notes, units = list(plot$drawn)
   ))
 }

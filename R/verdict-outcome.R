@@ -1,6 +1,6 @@
 # The slope of an outcome on a pair's effect, or its log hazard ratio.
 
-#' The `predictors` and `contrasts` of an outcome, and how to `judge` them; or NULL
+#' The `predictors` and `contrasts` of an outcome, and how to `read` them; or NULL
 #'
 #' The effects are tested against what the covariates leave of the outcome: for survival, the
 #' martingale residuals of a Cox model.
@@ -16,17 +16,17 @@ ask_outcome <- function(units, subjects, covariates) {
     return(NULL)
   }
   fit <- function(columns) (if (of_survival) fit_hazard else fit_slope)(outcome, columns)
-  judge <- function(units, test, r) {
+  read <- function(units, test, r) {
     at <- test$verdict$peak
     scores <- lapply(test$verdict$bands, `/`, test$errors)
     slope <- fit(cbind(shrunken_effects(units, at, covariates), covariates))$coefficients[[1L]]
-    c(judge_slope(slope, lapply(test$verdict$bands, `[[`, at)), list(
-      r = r[[at]],
+    list(
+      estimate = judge_slope(slope, peak_band(test$verdict)), r = r[[at]],
       curves = data.frame(r, group = "all subjects", effect = scores$observed),
       envelope = data.frame(r, scores[c("low", "high")])
-    ))
+    )
   }
-  list(predictors = cbind(fit(covariates)$residuals), contrasts = 1, judge = judge)
+  list(predictors = cbind(fit(covariates)$residuals), contrasts = 1, read = read)
 }
 
 # The `value` of each unit and, for survival, whether it `died` then.
@@ -72,8 +72,7 @@ shrunken_effects <- function(units, at, covariates) {
 #' @noRd
 judge_slope <- function(slope, band) {
   if (!isTRUE(slope / band$observed > 0)) {
-    return(list(effect = 0, conf.low = -Inf, conf.high = Inf, direction = "none"))
+    return(list(effect = 0, conf.low = -Inf, conf.high = Inf, sign = 0))
   }
-  verdict <- judge_bands(band, "difference", band$observed / slope)
-  c(verdict[interval_columns], list(direction = direction_of(NULL, verdict$sign)))
+  judge_bands(band, "difference", band$observed / slope)
 }

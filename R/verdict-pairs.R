@@ -7,7 +7,7 @@ fallback_note <- "Too few points for K_count, so G_count was used."
 
 #' The result of rs_pairs()
 #'
-#' @param evidence List from `run_pairs()`.
+#' @param evidence List from `evidence_on_pairs()`.
 #' @param notes Strings: the remarks of the reader and the planner.
 #' @param about List: what else the table keeps.
 #' @noRd
@@ -20,43 +20,46 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
   r <- if (is_envelope_test(statistic)) recipe$r else NA_real_
   sparse <- evidence$fallback
   both <- !is.na(verdicts$above + verdicts$below)
-  found <- list2DF(verdict_on(verdicts, statistic, both, table$spread))
+  withheld <- verdicts$sharp_edge %in% 1
+  verdicts[withheld, side_columns] <- NA
+  verdicts$note[withheld] <- edge_note
+  found <- list2DF(verdict_on(
+    verdicts, verdicts$p_value, statistic, both, withheld = withheld, spread = table$spread
+  ))
   if (any(sparse)) {
-    found[sparse, ] <- verdict_on(verdicts[sparse, ], statistic_of(recipe$fallback))
+    own <- verdicts[sparse, ]
+    found[sparse, ] <- verdict_on(own, own$p_value, statistic_of(recipe$fallback))
     found[sparse, c("observed", "expected")] <- NA
     verdicts[sparse, c("peak", side_columns)] <- NA
     table$note[sparse] <- ifelse(nzchar(verdicts$note[sparse]), "", fallback_note)
   }
-  second <- evidence$detrended
-  second$note[is.na(second$p_value)] <- ""
-  reversed <- is_reversed(found, second$p_value, second$observed - second$expected, recipe$alpha)
+  edged <- evidence$detrended$sharp_edge %in% 1
+  second <- verdict_on(evidence$detrended, evidence$detrended$p_value, statistic, withheld = edged)
+  table$note[edged] <- second_edge_note
+  reversed <- is_reversed(found, second$p.value, second$effect, recipe$alpha)
   table$note[which(reversed)] <- reversed_note
   unbounded <- !is.na(verdicts$p_value) & is.na(verdicts$low)
   table$note[unbounded] <- "From an earlier checkpoint, which kept no interval; rs_pair() gives it."
+  family <- test_family(recipe)
   result <- data.frame(
-    table[c("x", "y", "n_x", "n_y")], found[c(interval_columns, "direction")], r = r[verdicts$peak],
-    found[c("observed", "expected")],
-    p.value = verdicts$p_value, p.adjusted = stats::p.adjust(verdicts$p_value, recipe$adjust),
-    p.detrended = second$p_value, explained_by = evidence$explained_by,
-    nshifts = verdicts$nshifts, note = trimws(paste(table$note, verdicts$note, second$note)),
+    family$name_pairs(table[c("x", "y")], study), table[c("n_x", "n_y")],
+    found[c(interval_columns, "direction")], r = r[verdicts$peak],
+    found[c("observed", "expected", "p.value")],
+    p.adjusted = stats::p.adjust(found$p.value, recipe$adjust),
+    p.detrended = second$p.value, explained_by = evidence$explained_by %||% NA_character_,
+    nshifts = verdicts$nshifts, note = trimws(paste(table$note, verdicts$note)),
     r_attraction = r[verdicts$above], effect_attraction = verdicts$above_effect,
     r_repulsion = r[verdicts$below], effect_repulsion = verdicts$below_effect
   )
-  if (!is_envelope_test(statistic)) result[c("r", departure_columns)] <- NULL
-  if (recipe$kind != "patterns") result$p.detrended <- NULL
+  if (!is_envelope_test(statistic)) result$r <- NULL
+  if (statistic$scale != "ratio") result[departure_columns] <- NULL
+  if (!family$of_types) result$p.detrended <- NULL
   if (is.null(recipe$background$among)) result$explained_by <- NULL
-  unit <- only_unit(study)
-  background <- if (recipe$kind == "neighbours") {
-    cell_background(study)
-  } else {
-    described_background(unit)
-  }
-  if (recipe$kind == "covariate") background$among <- recipe$background$among
   new_result_table(statistic$tabulate(result, evidence), "rs_pairs", recipe, c(about, list(
     method = recipe$method, statistic = recipe$statistic, adjust = recipe$adjust,
-    symmetric = evidence$symmetric, background = background, types = evidence$types,
-    unit = unit$window$owin$units, most = evidence$most, tests = sum(!is.na(result$p.value)),
-    notes = c(notes, evidence$notes),
+    symmetric = evidence$symmetric, background = family$background(study), types = evidence$types,
+    unit = only_unit(study)$window$owin$units, most = evidence$most,
+    tests = sum(!is.na(result$p.value) | withheld), notes = c(notes, evidence$notes),
     smallest_p = smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE)),
     least_p = tails_of(recipe) / (evidence$most + 1)
   )))
@@ -86,7 +89,7 @@ smallest_trusted_p <- function(study, nshifts) {
   unit <- only_unit(study)
   site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
   # Once it has used up the shifts by whole cells, a residual test extrapolates.
-  if (recipe$kind == "patterns" && !is.null(unit$tiling) &&
+  if (test_family(recipe)$of_types && !is.null(unit$tiling) &&
         only_unit(draw_shifts(study, nshifts + 1))$plan$exhausted) {
     return(smallest_measured_p)
   }

@@ -7,11 +7,6 @@ fewest_subjects <- 5L
 # A finding must hold without this share of the subjects: those who show it most.
 exceptional_share <- 0.1
 
-edge_note <- paste(
-  "Sharp edges that both types follow could give this result under a trend, so it has no p-value.",
-  "Give the compartments on their two sides as `nuisance`."
-)
-
 speaks_of_subjects <- function(subjects) nlevels(subjects$subject) >= fewest_subjects
 
 #' The row of a pair without groups or an outcome
@@ -50,10 +45,9 @@ pooled_summary <- function(images, test, job) {
   signs <- judge_bands(bands, statistic$scale)$sign
   spread_at <- function(k) subjects_spread(excess[, k], expected[, k], signs[[k]], recipe)
   agreed <- function(k) !of_subjects || spread_at(k)$p.value <= recipe$alpha
-  both <- !anyNA(test$departures) && all(vapply(test$departures, agreed, NA))
-  verdict <- verdict_on(lapply(bands, `[[`, peak), statistic, both)
-  verdict$p.value <- test$p_value
-  if (of_subjects) verdict <- with_spread(verdict, spread_at(peak), statistic$scale)
+  both <- on_both_sides(test) && all(vapply(test$departures, agreed, NA))
+  confirmation <- if (of_subjects) within_scale(spread_at(peak), statistic$scale)
+  verdict <- verdict_on(peak_band(test), test$p_value, statistic, both, confirmation)
   r <- cohort_distances(recipe)[columns]
   none <- as.double(statistic$scale == "ratio")
   verdict <- c(verdict, list(
@@ -95,11 +89,10 @@ subjects_spread <- function(excess, expected, sign, recipe) {
   )
 }
 
-# The larger p-value and the wider bounds, which exclude zero exactly when both intervals do.
-with_spread <- function(verdict, spread, scale) {
+# The subjects' interval, cut to the effects that a `scale` allows.
+within_scale <- function(spread, scale) {
   limits <- switch(scale, ratio = c(-1, Inf), correlation = c(-1, 1), c(-Inf, Inf))
-  verdict$p.value <- max(verdict$p.value, spread$p.value)
-  verdict$conf.low <- min(verdict$conf.low, max(spread$conf.low, limits[[1L]]))
-  verdict$conf.high <- max(verdict$conf.high, min(spread$conf.high, limits[[2L]]))
-  verdict
+  spread$conf.low <- max(spread$conf.low, limits[[1L]])
+  spread$conf.high <- min(spread$conf.high, limits[[2L]])
+  spread
 }

@@ -2,7 +2,7 @@
 #'
 #' @param job List from `read_species()`, with the `recipe`.
 #' @param chunk Integer vector: their numbers.
-#' @param threads,progress As for `run_regression()`.
+#' @param threads,progress As for `evidence_on_terms()`.
 #' @noRd
 fit_species <- function(job, chunk, threads, progress) {
   rows <- Map(function(i, done) {
@@ -11,7 +11,7 @@ fit_species <- function(job, chunk, threads, progress) {
     found <- tryCatch(
       silently(with_notes({
         model <- points_model(job$ground, pixel)
-        run_regression(model, job$recipe, threads, no_progress)
+        evidence_on_terms(model, job$recipe, threads, no_progress)
       })),
       randshift_error_sparse = function(condition) "Too few points or places for this model.",
       randshift_error_model = conditionMessage
@@ -37,7 +37,7 @@ unfitted_rows <- function(model, cause) {
 
 #' The rows of a species, one for each contrast
 #'
-#' @param found List from `with_notes()`, around `run_regression()`.
+#' @param found List from `with_notes()`, around `evidence_on_terms()`.
 #' @noRd
 species_rows <- function(found) {
   evidence <- found$value
@@ -66,9 +66,9 @@ species_rows <- function(found) {
 #' @noRd
 judge_species <- function(rows, job, notes, drawn) {
   recipe <- job$recipe
+  verdict <- verdict_on_terms(rows$estimate, rows[c("conf.low", "conf.high")], rows$p.value)
   table <- data.frame(
-    rows[c("species", "n", "term", "estimate", "conf.low", "conf.high")],
-    direction = direction_of(NULL, sign(rows$estimate)), p.value = rows$p.value,
+    rows[c("species", "n", "term")], estimate = verdict$effect, verdict[-1L],
     p.adjusted = stats::p.adjust(rows$p.value, recipe$adjust),
     standardised = rows$estimate * rows$spread, note = rows$note, row.names = NULL
   )

@@ -12,26 +12,6 @@ contrast_p <- function(test) {
   min(tails_of_contrast(test) * (1 + sum(leads <= 0, na.rm = TRUE)) / ranked_scores(test), 1)
 }
 
-#' The ends of an interval, which excludes zero exactly when `contrast_p()` is at most `alpha`
-#'
-#' @param crossings Numeric vector from `crossings_of()`, or NULL.
-#' @param estimate Number.
-#' @param tails Number: 2 if each shift has one crossing, and 1 if it has one on each side.
-#' @param alpha Number.
-#' @noRd
-interval_from <- function(crossings, estimate, tails, alpha) {
-  if (is.null(crossings)) {
-    return(c(NA_real_, NA_real_))
-  }
-  beyond <- floor(alpha * (length(crossings) * tails / 2 + 1) / tails + 1e-9)
-  if (beyond == 0) {
-    return(c(-Inf, Inf))
-  }
-  places <- c(beyond, length(crossings) + 1 - beyond)
-  ends <- sort(crossings, partial = unique(places))[places]
-  c(min(ends[[1L]], estimate), max(ends[[2L]], estimate))
-}
-
 #' A data frame with a row for each term
 #'
 #' @param terms List of the results of `test_term()`.
@@ -68,7 +48,7 @@ judge_terms <- function(terms, alpha) {
 
 #' A data frame with a row for each contrast
 #'
-#' @param tests Named list of the contrasts of `run_regression()`.
+#' @param tests Named list of the contrasts of `evidence_on_terms()`.
 #' @param alpha Number.
 #' @noRd
 contrast_table <- function(tests, alpha) {
@@ -81,11 +61,21 @@ contrast_table <- function(tests, alpha) {
     if (is.finite(width)) width / 2 / stats::qnorm(0.975) else NA_real_
   }
   estimate <- each(function(test) test$estimate)
-  list2DF(list(
-    term = names(tests) %||% character(), estimate = replace(estimate, is.nan(estimate), NA),
-    std.error = each(error), conf.low = ends[1L, ], conf.high = ends[2L, ],
-    p.value = each(contrast_p)
+  verdict <- verdict_on_terms(replace(estimate, is.nan(estimate), NA), t(ends), each(contrast_p))
+  list2DF(c(
+    list(term = names(tests) %||% character(), estimate = verdict$effect, std.error = each(error)),
+    verdict[c("conf.low", "conf.high", "p.value")]
   ))
+}
+
+#' The verdict on some coefficients
+#'
+#' @param estimates,p_values Numeric vectors.
+#' @param ends Matrix or data frame: its two columns are the ends of the intervals.
+#' @noRd
+verdict_on_terms <- function(estimates, ends, p_values) {
+  bounds <- list(conf.low = ends[, 1L], conf.high = ends[, 2L])
+  new_verdict(c(list(effect = estimates, sign = sign(estimates)), bounds), p_values)
 }
 
 #' The tests of all the contrasts: first the coefficients' in their order, and then the others
@@ -100,7 +90,7 @@ all_contrasts <- function(terms) {
 
 #' The result of rs_regress()
 #'
-#' @param evidence List from `run_regression()`.
+#' @param evidence List from `evidence_on_terms()`.
 #' @param notes Strings: the remarks made on the way.
 #' @param call The user's call.
 #' @param extras List with the expressions `weights` and `offset`.

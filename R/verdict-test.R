@@ -1,5 +1,21 @@
 # From the evidence on one pair to its "rs_test" object.
 
+#' Reads, plans, runs and judges one test
+#'
+#' @param x,y,labels,request As for `read_design()`.
+#' @param plan Function: the planner.
+#' @noRd
+test_one_pair <- function(x, y, labels, request, plan = plan_recipe) {
+  made <- with_notes({
+    design <- read_design(x, y, labels, request)
+    evidence <- run_test(design, plan(design, request), request$threads)
+    evidence$explained_by <- explain_test(evidence, design, request$threads)
+    judge_test(evidence)
+  })
+  made$value$notes <- made$notes
+  made$value
+}
+
 #' The result of one test
 #'
 #' @param evidence List from `run_pair()`.
@@ -15,26 +31,32 @@ judge_test <- function(evidence) {
   labels <- c(names(unit$layers), names(unit$images))
   bands <- found$verdict$bands
   peak <- found$verdict$peak
-  sides <- found$verdict$departures
+  sides <- replace(found$verdict$departures, found$sharp_edge, NA)
   of_pairs <- is_envelope_test(statistic)
   is_curve <- of_pairs || length(spec$defined) > 1L
-  verdicts <- verdict_on(bands, statistic, of_pairs && !anyNA(sides), sites$spread)
+  unsigned <- statistic$unsigned(found$verdict)
+  verdicts <- verdict_on(
+    bands, found$verdict$p_value, statistic, unsigned,
+    withheld = found$sharp_edge, spread = sites$spread
+  )
   verdict <- lapply(verdicts, `[[`, peak)
   tables <- result_tables(found, recipe$r, spec$defined, verdicts[interval_columns], is_curve)
-  if (length(found$caution) > 0L) warn("edge", found$caution)
+  classes <- spec$described_classes
+  if (!is.null(classes)) {
+    strength <- overall_strength(classes$overall, verdicts)
+    verdict <- new_verdict(strength, verdict$p.value, unsigned = unsigned)
+    tables$classes <- judge_classes(classes$table, tables, verdict$p.value, recipe)
+  }
+  if (found$sharp_edge) warn("edge", edge_note)
+  second <- if (!is.null(evidence$detrended)) judge_detrended(evidence$detrended, statistic)
   nshifts <- nrow(unit$plan$shifts)
   if (length(found$defined) <= nshifts) {
     cause <- spec$unranked %||% "the statistic is undefined for the data they keep"
     unranked <- counted(nshifts + 1 - length(found$defined), "shift")
     aside("Not ranked, because ", cause, ": ", unranked, ".")
   }
-  subject <- switch(recipe$kind,
-    patterns = "two point patterns", fields = "two fields",
-    marks = "marks against a field", covariate = "points against a covariate",
-    neighbours = "values against their neighbours"
-  )
-  if (recipe$method == "sites") subject <- "two variables at the same sites"
-  family <- if (shifted) "Random shift" else "Smoothed permutation"
+  subject <- statistic$subject %||% test_family(recipe)$subject
+  title <- if (shifted) "Random shift" else "Smoothed permutation"
   settings <- list(
     kind = recipe$kind, method = recipe$method, edge = recipe$edge, statistic = recipe$statistic,
     side = recipe$side, nshifts = nshifts, radius = unit$plan$radius, alpha = recipe$alpha,
@@ -46,8 +68,8 @@ judge_test <- function(evidence) {
   )
   result <- list(
     statistic = stats::setNames(bands$observed[[peak]], statistic$label),
-    p.value = found$verdict$p_value,
-    method = paste0(family, " test of ", subject, " (", recipe$method, ")"),
+    p.value = verdict$p.value,
+    method = paste0(title, " test of ", subject, " (", recipe$method, ")"),
     alternative = recipe$alternative,
     data.name = paste(labels, collapse = " and "),
     effect = verdict$effect,
@@ -60,8 +82,8 @@ judge_test <- function(evidence) {
     },
     observed = verdict$observed,
     expected = verdict$expected,
-    p.detrended = if (recipe$kind == "patterns") evidence$detrended$p_value %||% NA_real_,
-    detrended = if (!is.null(evidence$detrended)) judge_detrended(evidence$detrended, recipe),
+    p.detrended = if (test_family(recipe)$of_types) second$p.value %||% NA_real_,
+    detrended = second[c("effect", "direction")],
     explained_by = if (!is.null(recipe$background$among)) evidence$explained_by %||% NA_character_,
     neighbours = evidence$neighbours,
     shifts = if (shifted) unit$plan$shifts,
@@ -79,11 +101,14 @@ judge_test <- function(evidence) {
   structure(statistic$finish(c(result, tables), found), class = c("rs_test", "htest"))
 }
 
-# The `effect` and `direction` of the second answer.
-judge_detrended <- function(found, recipe) {
-  if (length(found$caution) > 0L) note(found$caution)
-  verdict <- verdict_on(lapply(found$bands, `[[`, found$peak), statistic_of(recipe))
-  verdict[c("effect", "direction")]
+#' The verdict of the second answer
+#'
+#' @param found List from `run_detrended()`.
+#' @param statistic List from `new_statistic()`.
+#' @noRd
+judge_detrended <- function(found, statistic) {
+  if (found$sharp_edge) note(second_edge_note)
+  verdict_on(peak_band(found), found$p_value, statistic, withheld = found$sharp_edge)
 }
 
 # `values`, `scores`, `r`, `r_dropped`, `curve_set` and `envelope`. `kept` says which elements of
@@ -106,12 +131,13 @@ result_tables <- function(found, r, kept, effects, is_curve) {
   r <- r %||% as.double(seq_along(kept))
   kept <- kept %||% (seq_along(r) > length(r) - nrow(values))
   bands <- found$verdict$bands
+  outside <- (bands$observed > bands$high) - (bands$observed < bands$low)
   list(
     values = values, scores = scores, r = r[kept], r_dropped = r[!kept],
     curve_set = new_curve_set(r[kept], ranked),
     envelope = list2DF(c(
       list(r = r[kept]), bands[c("observed", "expected", "low", "high")],
-      list(outside = (bands$observed > bands$high) - (bands$observed < bands$low)), effects
+      list(outside = replace(outside, found$sharp_edge, 0L)), effects
     ))
   )
 }

@@ -170,7 +170,7 @@ coverage_cell <- function(model, window, simulator, method = "K_residual") {
     fit <- function() try_test(c(simulate(), method = method, nshifts = 199))
     curve <- function(found) generics::tidy(found, conf.int = TRUE)
     effects <- do.call(rbind, replicate(100, curve(fit()), FALSE))
-    truth <- tapply(effects$effect, effects$r, mean)
+    truth <- tapply(effects$effect, effects$r, mean, na.rm = TRUE)
     function() {
       found <- fit()
       at <- curve(found)[found$settings$peak, ]
@@ -199,15 +199,11 @@ coverage_cells <- function(has_shared) {
   c(lapply(c(FALSE, TRUE), on_bump), lapply(c(FALSE, TRUE), plain), if (has_shared) list(in_tissue))
 }
 
-# An edge that is sharper than `trend`. "unwarned" counts only the false alarms without a warning.
+# An edge that is sharper than `trend`.
 edge_cells <- function() {
-  unwarned <- function(data) {
-    fit <- try_test(c(data, nshifts = 199))
-    if (any(grepl("share an edge", fit$notes))) 1 else fit$p.value
-  }
   ground_cells(
     "step", "trend", trend_ground("step"), c(500, 2000, 5000), 0, FALSE,
-    tests = c(residual_tests[1], list(unwarned = unwarned)), study = "residual limits"
+    tests = residual_tests[1], study = "residual limits"
   )
 }
 

@@ -73,7 +73,7 @@ labelled_tissue <- function(images, ...) {
 # The p-value of the types `from` and `to` in a table of `cells`.
 pair_p <- function(cells, from = "a", to = "b", ...) {
   tryCatch(
-    silently(rs_pairs(cells, from = from, to = to, nshifts = battery_shifts, ...))$p.value,
+    p_of_rows(silently(rs_pairs(cells, from = from, to = to, nshifts = battery_shifts, ...))),
     randshift_error_sparse = function(condition) NA_real_
   )
 }

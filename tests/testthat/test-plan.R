@@ -76,7 +76,7 @@ test_that("a second recipe runs on a stored design", {
   for (change in list(list(trend = TRUE), list(method = "G_count"))) {
     request <- do.call(vary_request, c(list(about$request), change))
     recipe <- plan_recipe(about$design, request, about$recipe)
-    second <- judge_pairs(run_pairs(about$design, recipe, 1))
+    second <- judge_pairs(evidence_on_pairs(about$design, recipe, 1))
     direct <- seeded(do.call(rs_pairs, c(list(types, nshifts = 39), change)))
     expect_equal(plain_table(second), plain_table(direct))
   }

@@ -123,14 +123,6 @@ test_that("what cannot be done is said", {
   expect_refusal(rs_test(x, y, among = x), "sparse", "places")
   blank <- field() * NA_real_
   expect_refusal(seeded(rs_test(x, y, nuisance = blank)), "sparse", "NA at every point")
-  step <- function() subset(as.data.frame(uniform(30000)), x < 1 | stats::runif(30000) < 0.2)
-  # An edge is named whenever it may be what the test has found, which is in most runs.
-  runs <- replicate(4, {
-    said <- capture_warnings(p <- rs_test(step(), step(), trend = TRUE, window = box)$p.value)
-    c(found = p <= 0.05, named = any(grepl("compartment", said)))
-  })
-  expect_identical(runs["named", ], runs["found", ])
-  expect_true(any(runs["named", ]))
   grid <- expand.grid(x = 1:30, y = 1:30) + stats::runif(1800, 0, 0.3)
   grid$type <- sample(letters[1:3], 900, TRUE)
   expect_warning(

@@ -9,9 +9,6 @@ use randshift_core::inference::{Band, Scores, Verdict};
 use randshift_core::shifts::{Keep, Plan};
 use randshift_core::study::{Finding, Outcome, Reading, Tally};
 
-const SHARP_EDGE: &str = "Both patterns seem to share an edge that is sharper than the fitted trend, which alone \
-    gives a small p-value. Give the compartments on its two sides as `nuisance`.";
-
 /// Shaped here, because R would copy the numbers to give them dimensions.
 fn matrix(values: Vec<f64>, rows: usize) -> Value {
     Value::Matrix { values, rows }
@@ -98,20 +95,19 @@ pub fn test(Outcome { table, scores, verdict, sharp_edge }: Outcome, maps: Vec<V
         defined = column(&rows, |&row| row as f64 + 1.0),
         rebased = rebased,
         score_unit = score_unit,
-        caution = Vec::from_iter(sharp_edge.then(|| SHARP_EDGE.to_owned())),
+        sharp_edge = sharp_edge,
         maps = Value::List(maps)
     )
 }
 
 /// One row for each pair. Its `peak`, `above` and `below` are places among the `distances`.
+/// One that a sharp edge could explain has no p-value.
 pub fn findings(findings: &[Result<Finding>], distances: usize) -> Value {
     let read = |field: &dyn Fn(&Finding) -> Option<f64>| {
         column(findings, |finding| finding.as_ref().ok().and_then(field).unwrap_or(f64::na()))
     };
-    let note = |finding: &Result<Finding>| match finding {
-        Ok(finding) if finding.sharp_edge => SHARP_EDGE.to_owned(),
-        Ok(_) => String::new(),
-        Err(error) => error.to_string(),
+    let note = |finding: &Result<Finding>| {
+        finding.as_ref().err().map(ToString::to_string).unwrap_or_default()
     };
     let place = |at: Reading| match distances {
         0 => at.column as f64 + 1.0,
@@ -119,7 +115,8 @@ pub fn findings(findings: &[Result<Finding>], distances: usize) -> Value {
     };
     let excess = |at: Reading| at.band.observed / at.band.expected - 1.0;
     named!(
-        p_value = read(&|f| Some(f.p_value)),
+        p_value = read(&|f| (!f.sharp_edge).then_some(f.p_value)),
+        sharp_edge = read(&|f| Some(f.sharp_edge.into())),
         nshifts = read(&|f| Some(f.shifts as f64)),
         peak = read(&|f| Some(place(f.peak))),
         observed = read(&|f| Some(f.peak.band.observed)),

@@ -4,6 +4,7 @@ use crate::input::Spec;
 use crate::pool::run;
 use crate::value::{Value, named};
 use crate::{output, study};
+use ndarray::Array1;
 use randshift_core::{Distances, Result, background, cells_of_side, resolved};
 
 pub fn cells(spec: &Spec) -> Result<Value> {
@@ -28,4 +29,11 @@ pub fn strata(spec: &Spec) -> Result<Value> {
 pub fn rates(spec: &Spec) -> Result<Value> {
     let (background, window) = (study::background(spec)?.expect("a background"), spec.window());
     Ok(named!(rates = run(spec, 0, |control| background.rates_at_places(window, control))?))
+}
+
+/// The chance that each site is a point, by logistic regression on the `design`.
+pub fn chances(spec: &Spec) -> Result<Value> {
+    let points = Array1::from(spec.numbers("is_point").to_vec());
+    let (design, sites) = (spec.matrix("design", points.len()), Array1::ones(points.len()));
+    Ok(named!(chances = background::fit_rates(design.view(), &points, &sites, true).to_vec()))
 }

@@ -44,6 +44,7 @@ impl Named for Routine {
         ("quadrature", backgrounds::quadrature),
         ("strata", backgrounds::strata),
         ("rates", backgrounds::rates),
+        ("chances", backgrounds::chances),
         ("sums_within", neighbours::sums_within),
         ("pairs_by_type", neighbours::pairs_by_type),
         ("neighbour_distances", neighbours::neighbour_distances),

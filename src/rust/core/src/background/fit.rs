@@ -10,7 +10,7 @@ const MOST_STEPS: usize = 50;
 
 /// `design` has a row per stratum and a constant first. Each stratum has `counts` points on a
 /// `base` of area or, if `exclusive`, of places.
-pub fn rates(
+pub fn fit_rates(
     design: ArrayView2<f64>,
     counts: &Array1<f64>,
     base: &Array1<f64>,

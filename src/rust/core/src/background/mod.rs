@@ -8,6 +8,7 @@ mod places;
 mod trend;
 
 pub use edges::effect_of_edges;
+pub use fit::fit_rates;
 pub use places::{Places, quadrature, strata};
 
 use crate::estimators::Canvas;

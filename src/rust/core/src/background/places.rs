@@ -120,7 +120,7 @@ impl Places {
         let rates = if self.strata.is_empty() {
             Array1::from_elem(1, points / room)
         } else {
-            fit::rates(self.design.view(), &totals[0], &totals[1], self.exclusive)
+            fit::fit_rates(self.design.view(), &totals[0], &totals[1], self.exclusive)
         };
         for (i, (place, weight)) in self.points.iter().zip(&weights).enumerate() {
             let cell = canvas.cell(place);

@@ -1,3 +1,22 @@
+# Points against a map: its mean at the points, and its relation to their residuals.
+
+statistic_mean <- function() {
+  title <- "mean of the covariate at the points"
+  new_statistic("mean", title, "covariate", edges = without_model, in_map_unit = TRUE)
+}
+
+statistic_cwr <- function() {
+  new_statistic(
+    "cwr", "covariate-weighted residual", "covariate", edges = without_model, takes = "nuisance",
+    in_map_unit = TRUE,
+    prepare = function(unit, ...) {
+      grid <- quadrature(unit$window, max(unit$sizes))
+      residuals <- lapply(unit$layers, residual_measure, grid, nuisance_of_points(unit))
+      replace(unit, "layers", list(residuals))
+    }
+  )
+}
+
 statistic_tau <- function() {
   new_statistic(
     "tau", "Kendall's tau with the smoothed residuals", "covariate", edges = without_model,

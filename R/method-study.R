@@ -1,5 +1,5 @@
-# The first half of running a recipe: all that its method must prepare before Rust can shift. The
-# outcome is a study, which is the recipe with its prepared units. No random number of R is drawn.
+# All that a method must prepare before Rust can shift. The outcome is a study, which is the recipe
+# with its prepared units. No random number of R is drawn.
 
 #' The study of a design under a recipe
 #'
@@ -11,8 +11,8 @@ prepare_study <- function(design, recipe, probes = NULL) {
   new_study(recipe, over_units(design, function(unit, i) {
     own <- recipe$units[[i]]
     unit <- new_run_unit(unit_under(unit, edge_of(recipe)), own$cell, own$tiling)
-    prepare <- if (is.null(unit$images)) prepare_patterns else prepare_fields
-    unit <- with_shifts(prepare(unit, recipe, own$sample %||% probes), recipe, own$seed)
+    unit <- test_family(recipe)$prepare(unit, recipe, own$sample %||% probes)
+    unit <- with_shifts(unit, recipe, own$seed)
     remark_on_plan(unit$plan, recipe$shifts$count)
     unit$loadings <- unit$nuisance[["loadings"]]
     unit[c("given", "surroundings", "nuisance", "at", "rasters")] <- list(NULL)
@@ -123,13 +123,6 @@ with_shifts <- function(unit, recipe, seed) {
   replace(unit, "plan", list(c(plan, list(given = if (!is.null(shifts$given)) TRUE))))
 }
 
-# The study of one unit, with another number of shifts.
-draw_shifts <- function(study, nshifts) {
-  recipe <- study$recipe
-  recipe$shifts$count <- nshifts
-  new_study(recipe, list(with_shifts(only_unit(study), recipe, recipe$seed)))
-}
-
 remark_on_plan <- function(plan, nshifts) {
   if (is.null(plan$given) && nrow(plan$shifts) < nshifts) {
     note(
@@ -171,4 +164,27 @@ native_spec <- function(study, unit = only_unit(study)) {
       }
     )
   )
+}
+
+# The study cut down to fixed layer `i` and moving layer `j`.
+select_pair <- function(study, i, j) {
+  unit <- only_unit(study)
+  if (is.null(unit$images)) i <- c(i, j) else unit$images <- unit$images[j]
+  unit[c("layers", "sizes")] <- list(unit$layers[i], unit$sizes[i])
+  if (!is.null(unit[["loadings"]])) unit$loadings <- Map(`[`, unit$loadings, c(i, j))
+  list(recipe = recipe_of_pair(study$recipe, unit), units = list(unit))
+}
+
+#' The recipe for one pair of a study
+#'
+#' @param recipe List from `plan_recipe()`.
+#' @param unit List: the unit of that pair alone.
+#' @noRd
+recipe_of_pair <- function(recipe, unit) {
+  if (!any(are_classes(unit$images)) || identical(statistic_of(recipe)$kinds, "classes")) {
+    return(recipe)
+  }
+  sites <- unit$layers[[1L]]
+  if (recipe$kind == "covariate") sites$values <- NULL
+  replace(recipe, c("statistic", "method"), list(class_statistic_of(sites), recipe$edge))
 }

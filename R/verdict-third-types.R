@@ -1,39 +1,37 @@
 # Two types that both avoid a third have more close pairs than all the cells predict. This finds the
 # type without which a significant pair is no longer so.
 
-#' For each pair, the one other type that explains it, or NA
+#' For each pair, the one other type that explains its finding, or NA
 #'
-#' @param design List from `new_design()`.
-#' @param pairs Data frame of significant pairs: `x`, `y`, the distance `r`, and the `effect` there
-#'   with `conf.low` and `conf.high`.
+#' @param design,recipe,threads As for `evidence_on_pairs()`.
+#' @param pairs Data frame of `x`, `y`, the distance `r`, and the verdict there.
 #' @param retest Function of a design, some rows of `pairs` and a label for its chunks. It returns
 #'   their p-values.
-#' @param alpha Number.
-#' @param threads Whole number.
 #' @noRd
-third_types <- function(design, pairs, retest, alpha, threads) {
+third_types <- function(design, recipe, pairs, retest, threads) {
   explained <- rep(NA_character_, nrow(pairs))
   types <- context_types(design)
-  if (nrow(pairs) == 0L || all(types %in% c(pairs$x[[1L]], pairs$y[[1L]])) && nrow(pairs) == 1L) {
+  found <- which(are_significant(recipe, pairs$p.value))
+  if (length(found) == 0L || length(found) == 1L && all(types %in% pairs[found, c("x", "y")])) {
     return(explained)
   }
-  r <- sort(unique(pairs$r))
+  r <- sort(unique(pairs$r[found]))
   tables <- lapply(Filter(Negate(is.null), design$units), function(unit) {
     places <- unit$surroundings$places
     kept <- places$weight > 0
     points <- list(x = places$x[kept], y = places$y[kept])
     sampled_pairs_by_type(points, factor(places$type[kept], types), r, threads)
   })
-  suspects <- vapply(seq_len(nrow(pairs)), function(row) {
+  suspects <- vapply(found, function(row) {
     pair <- pairs[row, ]
     suspect_type(lapply(tables, function(table) table[, , match(pair$r, r)]), pair, types)
   }, 0L)
   for (suspect in sort(unique(suspects))) {
-    rows <- which(suspects == suspect)
+    rows <- found[which(suspects == suspect)]
     p_values <- retest(
       without_type(design, types[[suspect]]), rows, paste0("without", suspect, "_")
     )
-    explained[rows[which(p_values > alpha)]] <- types[[suspect]]
+    explained[rows[which(p_values > recipe$alpha)]] <- types[[suspect]]
   }
   explained
 }
@@ -53,15 +51,6 @@ sampled_pairs_by_type <- function(points, types, r, threads) {
   weights <- sizes / pmax(tabulate(codes[kept], length(sizes)), 1)
   rows <- sweep[kept]
   pairs_by_type(lapply(points, `[`, rows), types[rows], r, threads) * c(outer(weights, weights))
-}
-
-# The types of the places that every pattern could take.
-context_types <- function(design) {
-  own <- lapply(design$units, function(unit) {
-    places <- unit$surroundings$places
-    if (!is.null(places[["type"]])) levels(droplevels(places$type[places$weight > 0]))
-  })
-  as.character(unique(unlist(own)))
 }
 
 #' The number of the type whose removal leaves the least of a pair's effect, if that is little; or
@@ -103,16 +92,32 @@ without_type <- function(design, type) {
   design
 }
 
-#' The advice on a pair that another type explains
+seeks_third_types <- function(recipe) {
+  test_family(recipe)$of_types && !is.null(recipe$background$among)
+}
+
+#' The third type that explains one test, or NA
 #'
-#' @param x,y,type Strings: the pair, and that type.
-#' @param types Strings: all that the test was among.
+#' @param evidence List from `run_test()`.
+#' @param design,threads As for `run_test()`.
 #' @noRd
-describe_third_type <- function(x, y, type, types) {
-  paste0(
-    quoted(x), " and ", quoted(y), " are not significantly related once the ", quoted(type),
-    " cells are left out, so they may only share their ground with respect to those. To allow for ",
-    "that, use from = ", text_code(x), ", to = ", text_code(y), ", among = ",
-    text_code(setdiff(types, type)), "."
+explain_test <- function(evidence, design, threads) {
+  recipe <- evidence$study$recipe
+  verdict <- evidence$found$verdict
+  if (evidence$found$sharp_edge || !seeks_third_types(recipe)) {
+    return(NA_character_)
+  }
+  # Separate patterns are of the type that `among` gives to most of their places.
+  around <- only_unit(design)$surroundings
+  type_of <- function(at) c(names(which.max(table(around$places$type[at]))), NA)[[1L]]
+  types <- lapply(around$members[evidence$pair], type_of)
+  pair <- data.frame(
+    x = types[[1L]], y = types[[2L]], r = recipe$r[[peak_index(evidence)]],
+    verdict_on(peak_band(verdict), verdict$p_value, statistic_of(recipe))
   )
+  retest <- function(design, ...) {
+    job <- list(study = silently(prepare_study(design, recipe)), pairs = rbind(evidence$pair))
+    test_chunk(job, 1L, threads, no_progress)$p_value
+  }
+  third_types(design, recipe, pair, retest, threads)
 }

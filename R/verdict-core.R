@@ -1,7 +1,31 @@
-# The judge turns evidence into p-values, effects, intervals and directions, and no other R code
-# does. Each kind of result has a file "judge-*.R", and this one has what they share.
+# Every p-value, interval and direction that a result shows is made by `new_verdict()`.
 
-scales_from_zero <- c("correlation", "standardised")
+#' A verdict: `effect`, `conf.low`, `conf.high`, `direction` and `p.value`, as vectors
+#'
+#' The estimate and the p-value come from one ranking, so the interval excludes zero exactly when
+#' p is at most alpha. That still holds with a second test that must confirm the first, because the
+#' p-value is the larger of the two, and the interval covers both.
+#'
+#' @param estimate List of the numeric vectors `effect`, `conf.low`, `conf.high` and `sign`, as
+#'   `judge_bands()` gives them.
+#' @param p_value Numeric vector.
+#' @param words Two strings or NULL: what a negative and a positive sign mean.
+#' @param unsigned Logical vector: the relation has no one sign.
+#' @param confirmation List with any of the `p.value`, `conf.low` and `conf.high` of a second test.
+#' @param withheld Logical vector: there is no verdict, so all five are NA.
+#' @noRd
+new_verdict <- function(estimate, p_value, words = NULL, unsigned = FALSE, confirmation = NULL,
+                        withheld = FALSE) {
+  count <- length(estimate$effect)
+  verdict <- list(
+    effect = estimate$effect,
+    conf.low = pmin.int(estimate$conf.low, confirmation$conf.low %||% Inf),
+    conf.high = pmax.int(estimate$conf.high, confirmation$conf.high %||% -Inf),
+    direction = replace(direction_of(words, estimate$sign), rep_len(unsigned, count), "both"),
+    p.value = rep_len(pmax.int(p_value, confirmation$p.value %||% 0), count)
+  )
+  if (any(withheld)) lapply(verdict, replace, withheld, NA) else verdict
+}
 
 #' The effect of each band, its interval and its sign
 #'
@@ -55,20 +79,18 @@ moved_ratio <- function(observed, bound, expected) {
   moved
 }
 
-#' The verdict of a statistic on some bands
+#' The verdict of a statistic on some bands, with what was `observed` and `expected`
 #'
 #' @param bands As for `judge_bands()`, with the pairs that a `unit` of a count stands for.
+#' @param p_value,... As for `new_verdict()`.
 #' @param statistic List from `new_statistic()`.
-#' @param both Logical vector: the curve leaves its envelope on both sides.
 #' @param spread Numeric vector: the product of the standard deviations of two fields.
-#' @return A list of `effect`, `conf.low`, `conf.high`, `direction`, `observed` and `expected`.
 #' @noRd
-verdict_on <- function(bands, statistic, both = FALSE, spread = 1) {
+verdict_on <- function(bands, p_value, statistic, ..., spread = 1) {
   found <- judge_bands(bands, statistic$scale, if (statistic$by_spread) spread else 1)
   of_pairs <- statistic$scale == "ratio"
   unit <- if (of_pairs) bands$unit else 1
-  c(found[interval_columns], list(
-    direction = direction_of(statistic$words, found$sign, both),
+  c(new_verdict(found, p_value, statistic$words, ...), list(
     observed = zap_rounding(unit * bands$observed, of_pairs),
     expected = if (statistic$scale == "correlation") bands$expected else unit * found$expected
   ))
@@ -82,11 +104,10 @@ zap_rounding <- function(values, of_pairs) {
   replace(values, nearly_whole, round(values[nearly_whole]))
 }
 
-# The side of the expected value on which the observed one lies, in words. A curve may leave its
-# envelope on `both`.
-direction_of <- function(words, sign, both = FALSE) {
+# The side of the expected value on which the observed one lies, in words.
+direction_of <- function(words, sign) {
   words <- words %||% c("negative", "positive")
-  replace(c(words[[1L]], "none", words[[2L]])[sign + 2], both, "both")
+  c(words[[1L]], "none", words[[2L]])[sign + 2]
 }
 
 #' P-values from the shares of the shifts that are at least as high, and at least as low
@@ -108,4 +129,8 @@ sided_p <- function(above, below, side) {
 new_result_table <- function(rows, class, recipe, about) {
   about <- c(list(format = stored_format, recipe = recipe, alpha = recipe$alpha), about)
   structure(rows, about = about, class = c(class, "rs_table", "data.frame"))
+}
+
+are_significant <- function(recipe, p_values) {
+  (stats::p.adjust(p_values, recipe$adjust) <= recipe$alpha) %in% TRUE
 }

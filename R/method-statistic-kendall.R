@@ -1,1 +1,0 @@
-statistic_kendall <- function() new_correlation("kendall", "Kendall's tau")

@@ -1,3 +1,0 @@
-statistic_pearson <- function() {
-  new_correlation("pearson", "Pearson's correlation", fourier = TRUE, edges = function(edge) TRUE)
-}

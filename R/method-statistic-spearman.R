@@ -1,1 +1,0 @@
-statistic_spearman <- function() new_correlation("spearman", "Spearman's correlation")

@@ -1,0 +1,2 @@
+# The format of results and checkpoints.
+stored_format <- 3L
