@@ -8,7 +8,7 @@ rule_tests <- by_method("torus", "minus", "ker", "exact")
 by_statistic <- function(...) lapply(setNames(nm = c(...)), function(name) list(statistic = name))
 
 # Only a default test of two patterns with no background has this p-value.
-detrended_variant <- list(detrended = variant("auto", function(fit) p_of_second_answer(fit)))
+detrended_variant <- list(detrended = variant("auto", p_of_second_answer))
 
 # `prepare()` returns a simulator of rs_test()'s first arguments.
 null_cell <- function(model, window, prepare, tests = default_test, study = "battery") {

@@ -28,6 +28,15 @@ test_cell <- function(study, model, simulator, tests, window = "square", runs = 
   })
 }
 
+# A verdict that is withheld is a run without a rejection. Only a refusal is a run without a test.
+p_of_test <- function(fit) if (inherits(fit, "rs_test") && is.na(fit$p.value)) 1 else fit$p.value
+
+p_of_rows <- function(rows) replace(rows$p.value, randshift:::withheld_rows(rows), 1)
+
+p_of_second_answer <- function(fit) {
+  if (is.null(fit[["detrended"]])) NA else if (is.na(fit$p.detrended)) 1 else fit$p.detrended
+}
+
 # A rate that the function `score` takes from the result of the test whose name is `of`.
 variant <- function(of, score = p_of_test) list(of = of, score = score)
 
@@ -108,15 +117,6 @@ try_test <- function(arguments) {
     silently(do.call("rs_test", arguments)),
     randshift_error_sparse = function(condition) list(p.value = NA_real_)
   )
-}
-
-# A verdict that is withheld is a run without a rejection. Only a refusal is a run without a test.
-p_of_test <- function(fit) if (inherits(fit, "rs_test") && is.na(fit$p.value)) 1 else fit$p.value
-
-p_of_rows <- function(rows) replace(rows$p.value, randshift:::withheld_rows(rows), 1)
-
-p_of_second_answer <- function(fit) {
-  if (is.null(fit[["detrended"]])) NA else if (is.na(fit$p.detrended)) 1 else fit$p.detrended
 }
 
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x

@@ -11,9 +11,8 @@ verdict_columns <- c("effect", "conf.low", "conf.high", "direction", "p.value")
 
 test_that("a sharp edge under a trend withholds the verdict of a test, and of its table", {
   points <- seeded(across_a_step())
-  expect_warning(
-    fit <- seeded(rs_test(points, trend = TRUE, nshifts = 99)), class = "randshift_warning_edge"
-  )
+  set.seed(1)
+  expect_warning(fit <- rs_test(points, trend = TRUE, nshifts = 99), "Sharp edges")
   expect_true(all(is.na(glance.rs_test(fit)[c(verdict_columns, departure_columns)])))
   expect_true(all(is.na(tidy.rs_test(fit, conf.int = TRUE)[c(interval_columns, "p.value")])))
   expect_true(any(fit$envelope$observed > fit$envelope$high))

@@ -272,7 +272,7 @@ test_that("a second answer of the opposite sign does not confirm the first", {
     expect_identical(table$direction, "attraction")
     expect_lte(table$p.detrended, 0.1)
     expect_identical(table$note, reversed_note)
-    expect_output(print(table), "0 also at short range, 1 at broad scales only", width = 500)
+    expect_output(print(table), "`\\): 1 at broad scales only[.]", width = 500)
   }
 })
 
