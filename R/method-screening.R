@@ -20,8 +20,8 @@ pair_table <- function(study, pairs) {
 # For each layer of a study, a note if it has too few points.
 rare_layers <- function(study) {
   sizes <- only_unit(study)$sizes
-  notes <- paste0("Too few points: \"", names(sizes), "\" has ", whole(sizes), "; see `min_points`.")
-  replace(notes, sizes >= study$recipe$min_points, "")
+  rare <- paste0("Too few points: \"", names(sizes), "\" has ", whole(sizes), "; see `min_points`.")
+  replace(rare, sizes >= study$recipe$min_points, "")
 }
 
 # Gives each pair the problem of its first layer, or else that of its second.

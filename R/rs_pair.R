@@ -52,17 +52,3 @@ rs_pair <- function(pairs, first, second) {
   fit$notes <- c(about$notes, made$notes)
   with_code_names(fit, about$names)
 }
-
-# The first table's data stay. Rows of the others are remembered, since two methods can give one
-# pair the same numbers.
-#' @export
-rbind.rs_pairs <- function(...) {
-  bound <- rbind.data.frame(...)
-  about <- attr(bound, "about")
-  for (table in if (!is.null(about)) Filter(is.data.frame, list(...))) {
-    own <- attr(table, "about")
-    other <- !is.null(own) && !identical(own[tested_parts], about[tested_parts])
-    about$foreign <- union(about$foreign, if (other) row_keys(table) else own$foreign)
-  }
-  structure(bound, about = about)
-}

@@ -110,8 +110,8 @@ detrended_sentence <- function(recipe, unit, which) {
 }
 
 edge_sentence <- paste(
-  "With a trend allowed for, no verdict was given where sharp edges that both patterns follow could",
-  "explain the result."
+  "With a trend allowed for, no verdict was given where sharp edges that both patterns follow",
+  "could explain the result."
 )
 
 methods_of_test <- function(x) {

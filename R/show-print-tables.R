@@ -29,7 +29,7 @@ describe_findings <- function(x, about, words) {
     reversed <- grepl(reversed_note, x[["note"]][found] %||% "", fixed = TRUE)
     short <- detrended <= about$alpha & !reversed
     counts <- c(sum(short, na.rm = TRUE), sum(!short, na.rm = TRUE), undecided)
-    answers <- c("also at short range", "at broad scales only", "undecided, because of a sharp edge")
+    answers <- c("also at short range", "at broad scales only", "undecided because of a sharp edge")
     finding <- c(
       finding, " With a smooth trend allowed for (`p.detrended`): ",
       toString(paste(whole(counts), answers)[counts > 0L]), "."

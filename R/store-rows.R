@@ -51,3 +51,17 @@ refuse_row <- function() {
     "rs_pairs() as it came."
   )
 }
+
+# The first table's data stay. Rows of the others are remembered, since two methods can give one
+# pair the same numbers.
+#' @export
+rbind.rs_pairs <- function(...) {
+  bound <- rbind.data.frame(...)
+  about <- attr(bound, "about")
+  for (table in if (!is.null(about)) Filter(is.data.frame, list(...))) {
+    own <- attr(table, "about")
+    other <- !is.null(own) && !identical(own[tested_parts], about[tested_parts])
+    about$foreign <- union(about$foreign, if (other) row_keys(table) else own$foreign)
+  }
+  structure(bound, about = about)
+}

@@ -94,8 +94,8 @@ share theirs.
 One data set cannot tell a shared trend from a relation at that scale, so \code{trend} tests only the
 shorter scales, and shrinks the effect. It cannot remove an edge that is sharper than itself. But
 a step has structure at all scales, so what the two fitted trends share at their finest scale
-says how much excess edges could leave. If that explains a significant pair, \code{\link[=rs_test]{rs_test()}} warns
-and \code{\link[=rs_cohort]{rs_cohort()}} gives no verdict. Give the two sides as \code{nuisance}.
+says how much excess edges could leave. If that explains a significant pair, no function
+gives a verdict. Give the two sides as \code{nuisance}.
 
 When all the shifts by whole cells are used up and a significant score beats every one, its
 p-value is divided by the square of its ratio to the largest score of the distant shifts.

@@ -38,7 +38,8 @@ input. One model of points, against a raster, is for the points alone. Against a
 A data frame of class \code{rs_calibration} with one row per \code{method}: the \code{rate} at which
 it rejects at level \code{alpha}, an exact 95\% interval from \code{low} to \code{high}, the \code{runs} that it
 could test, its \code{p.value} on your data, and \code{p.calibrated}, the share of all these p-values
-that are at most yours. \code{attr(, "about")$p.values} holds the simulated ones.
+that are at most yours. \code{attr(, "about")$p.values} holds the simulated ones. A run whose
+verdict is withheld because of a sharp edge raises no alarm, and counts as a p-value of 1.
 }
 \description{
 Fits a null model to each input on its own, or holds one input fixed, simulates independent

@@ -96,7 +96,8 @@ interval excludes zero exactly when \code{p.value} is at most \code{alpha}; it i
 adjustment. It is not adjusted itself, and takes at most 999 shifts unless \code{sequential} is off.
 \item \code{explained_by}, with \code{among}: as in \code{\link[=rs_test]{rs_test()}}, for the pairs that are significant after
 adjustment.
-\item \code{note}: why a pair that has \code{NA} could not be tested, or what else to know of its test.
+\item \code{note}: why a pair that has \code{NA} could not be tested, or what else to know of its test. As in
+\code{\link[=rs_test]{rs_test()}}, a pair has no verdict if a sharp edge under a trend could explain it.
 \item For K, \code{r_attraction} and \code{effect_attraction}: the distance at which the curve lies farthest
 above its envelope, and the effect there; \code{NA} if it stays under it. \code{r_repulsion} and
 \code{effect_repulsion} say the same of the lower side.

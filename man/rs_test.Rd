@@ -162,7 +162,8 @@ distance and the effect where the curve lies farthest above its envelope, and fa
 \item \code{observed} and \code{expected}: for K, the close pairs, whose ratio less one is the effect. Binned
 counts need not be whole numbers. Otherwise the statistic and its mean under shifts.
 \item \code{p.detrended}, for two patterns: the p-value with a smooth trend allowed for. It is \code{NA} with a
-background, for other methods than \code{"K_count"} and the residual ones, and for too few points.
+background, for other methods than \code{"K_count"} and the residual ones, for too few points, and
+where a sharp edge could explain it.
 \item \code{recipe}: the \code{method}, its \code{revision}, the estimator (\code{statistic}), \code{background}, \code{variance},
 \code{shifts} and \code{seed} that were used.
 \item \code{shifts}: a matrix with one row per shift.
@@ -245,6 +246,12 @@ One plot cannot tell a relation at broad scales from a trend that both patterns 
 default tests twice: overall, which gives \code{p.value}, and with a smooth trend allowed for, which
 gives \code{p.detrended}. If both are significant with the same sign, the printout says "also at short
 range". If only the first is, it says "at broad scales only": a shared trend may be all there is.
+
+A smooth trend cannot follow a sharp edge, such as a tumour's border. If both patterns follow
+one, that alone gives too many close pairs, or too few. Where such edges could explain all that
+is significant, the verdict is withheld: \code{p.detrended} is \code{NA} or, with \code{trend}, so are
+\code{p.value}, \code{effect}, \code{conf.int} and \code{direction}, and the envelope marks no departure. Give the
+compartments on the two sides as \code{nuisance}.
 }
 
 \section{Cells}{

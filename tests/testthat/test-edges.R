@@ -17,7 +17,7 @@ test_that("a sharp edge under a trend withholds the verdict of a test, and of it
   expect_true(all(is.na(tidy.rs_test(fit, conf.int = TRUE)[c(interval_columns, "p.value")])))
   expect_true(any(fit$envelope$observed > fit$envelope$high))
   expect_true(all(fit$envelope$outside == 0))
-  expect_match(printed(summary(fit)), "No verdict.*p-value:? none.*`nuisance`.*no verdict was given")
+  expect_match(printed(summary(fit)), "No verdict.*p-value: none.*`nuisance`.*no verdict was")
   expect_no_match(printed(fit), "Attraction|No evidence|NA")
   expect_no_match(plot_title(fit), "p =")
 

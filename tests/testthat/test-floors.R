@@ -90,7 +90,7 @@ test_that("a file that breaks the layout is found", {
 
   sources <- made_up(
     a = 'f <- function(recipe) if (recipe$kind == "patterns") 1',
-    b = 'f <- function(x) x[, switch(x$settings$statistic, K = 1, 2)]',
+    b = "f <- function(x) x[, switch(x$settings$statistic, K = 1, 2)]",
     c = 'f <- function(method) method %in% c("K_torus", "other")',
     d = 'f <- function(layer, statistic) layer$kind == "points" && statistic$scale == "ratio"'
   )

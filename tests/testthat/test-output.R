@@ -38,7 +38,7 @@ test_that("plots show what they should", {
     expect_match(drawn(plot(fit, "shifts")), "shift in x")
     expect_match(drawn(plot(fit, "data")), fit$data$labels[[1]], fixed = TRUE)
   }
-  expect_match(drawn(plot(fits$pairs)), "(a/b 100%|100% a/b).*significant.*no test")
+  expect_match(drawn(plot(fits$pairs)), "(a/b 100%|100% a/b).*significant.*no verdict")
   expect_match(drawn(plot(fits$habitat)), "low high")
   expect_match(drawn(plot(fits$check)), "K_torus")
   expect_refusal(plot(fits$covariate, "curves"), "argument", "single number")
