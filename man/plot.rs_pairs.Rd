@@ -49,8 +49,8 @@ paper, which is its attribute \code{methods}.
 }
 \description{
 Results of \code{\link[=rs_pairs]{rs_pairs()}} and \code{\link[=rs_habitat]{rs_habitat()}} are drawn as a heat map of the effects: red for
-attraction or a positive association, blue for the opposite, and grey where there is no test. A
-dot marks what is significant after adjustment, and a diamond \code{"both"}: attraction at some
+attraction or a positive association, blue for the opposite, and grey where there is no verdict.
+A dot marks what is significant after adjustment, and a diamond \code{"both"}: attraction at some
 distances and repulsion at others. Rows and columns that are alike lie side by side. A result of
 \code{\link[=rs_calibrate]{rs_calibrate()}} is drawn as false-alarm rates with their intervals.
 }

@@ -44,7 +44,7 @@ single classes of a map of categories, and where an earlier version stored none.
 \itemize{
 \item \code{glance()}: a data frame of one row, with the same columns for every single test. For close
 pairs, \code{observed} and \code{expected} are their numbers. For many tests it counts the significant
-ones.
+ones, and those whose verdict was \code{withheld} because of a sharp edge.
 \item \code{tidy()}: the same for a single number; for a curve, its envelope with one row per distance;
 for a map of categories, its classes; for many tests, a plain data frame.
 \item \code{as.data.frame()}: for a curve, its envelope. Otherwise one row per shift, the observed data
