@@ -10,10 +10,11 @@ RUST := $(shell find src/rust/core/src src/rust/bindings/src -name '*.rs') \
 CARGO := --manifest-path src/rust/Cargo.toml
 # R frees and takes memory all the time, and a virtual machine is slow to hand it back.
 VALIDATE := MALLOC_TRIM_THRESHOLD_=1000000000 MALLOC_MMAP_THRESHOLD_=1000000000 \
-	OPENBLAS_NUM_THREADS=1 Rscript validation/run.R $(if $(REDO),--redo) '--only=$(ONLY)'
+	OPENBLAS_NUM_THREADS=1 Rscript validation/run.R '--only=$(ONLY)' $(if $(REDO),--redo) \
+	$(if $(LIST),--list) $(if $(CORES),--cores=$(CORES))
 
 .PHONY: install demo test test-arm lint bench validate validate-own battery validate-all slice
-.PHONY: document site dist setup clean
+.PHONY: confirm reproduce references document site dist setup clean
 
 demo: $(INSTALLED)
 	Rscript tools/demo.R
@@ -47,11 +48,20 @@ validate-own: $(INSTALLED)
 battery: $(INSTALLED)
 	$(VALIDATE) battery
 
+confirm: $(INSTALLED)
+	$(VALIDATE) confirm
+
+reproduce: $(INSTALLED)
+	$(VALIDATE) reproduce
+
 validate-all: $(INSTALLED)
 	$(VALIDATE) all
 
 slice: $(INSTALLED)
 	$(VALIDATE) slice
+
+references: $(INSTALLED)
+	Rscript tools/references.R
 
 document: setup
 	Rscript tools/document.R

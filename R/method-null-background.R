@@ -38,7 +38,7 @@ background_null <- function(x, y, fit, models, request) {
     "", NULL, simulate_on_ground, list(ground[c("places", "window", "exclusive")], parts)
   )
   list(
-    inputs = list(arguments = arguments), models = parts, holds_map = FALSE, joint = joint$simulate
+    inputs = list(arguments = arguments), models = parts, joint = joint$simulate
   )
 }
 

@@ -26,7 +26,7 @@ check_models <- function(model) {
 #' @param fit An `rs_test` of them.
 #' @param models List from `check_models()`.
 #' @param request List: the checked arguments.
-#' @return The `inputs` from `null_inputs()`, a model for each, and whether one `holds_map`.
+#' @return The `inputs` from `null_inputs()`, and a model for each.
 #' @noRd
 stationary_null <- function(x, y, fit, models, request) {
   if (!is.null(request$nuisance) && !is_own_model(models[[1L]]) && models[[1L]] != "fixed") {
@@ -37,10 +37,7 @@ stationary_null <- function(x, y, fit, models, request) {
   }
   inputs <- quietly(null_inputs(x, y, fit, request))
   chosen <- hold_map(models, inputs$data)
-  list(
-    inputs = inputs, models = Map(null_model, chosen, inputs$data, c("x", "y")),
-    holds_map = !identical(chosen, models)
-  )
+  list(inputs = inputs, models = Map(null_model, chosen, inputs$data, c("x", "y")))
 }
 
 is_own_model <- function(model) is.function(model) || inherits(model, c("ppm", "kppm"))

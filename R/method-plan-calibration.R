@@ -6,16 +6,13 @@
 #' @param runs Whole number.
 #' @param request List from `new_request()`.
 #' @return The `null` model, the `fits`, the `models` as given, the `seeds` of the runs, and the
-#'   `recipe` of the first method, with the latest revision of anything that the rates depend on.
+#'   `recipe` of the first method, with the revision of everything that the rates depend on.
 #' @noRd
 plan_calibration <- function(x, y, fits, models, runs, request) {
   recipe <- fits[[1L]]$recipe
   matching <- recipe$kind == "patterns" && has_background(recipe)
   null <- (if (matching) background_null else stationary_null)(x, y, fits[[1L]], models, request)
-  held <- if (is.function(models[[2L]])) "held_map_with_function" else "held_map"
-  recipe$revision <- max(
-    pooled(lapply(fits, `[[`, "recipe"), "revision"), if (null$holds_map) revisions[[held]]
-  )
+  recipe$revision <- c(joint_revision(lapply(fits, `[[`, "recipe")), revisions["calibration"])
   list(
     null = null, fits = fits, models = models, seeds = sample.int(.Machine$integer.max, runs),
     recipe = recipe

@@ -49,7 +49,7 @@ plan_test <- function(design, request, like = NULL) {
     plan_shifts(design, request, asked), r,
     permutations = if (grouped) request$nshifts %||% c(999, 9999),
     pcf = if (!is.null(request$pcf)) tabulate_given_pcf(request$pcf, design$units[[1L]]),
-    revision = revision_of(chosen$method, design$units, grouped, isTRUE(design$cleaned))
+    revision = revision_of(chosen$method, design)
   )
   if (draft$side != "two.sided" && nlevels(design$subjects$group) > 2L) {
     abort("argument", "`alternative` must be \"two.sided\" for more than two groups. Remove it.")

@@ -17,7 +17,7 @@
 #' @param units List with, for each unit, the `seed` of its shifts, the `cell` of the lattice engine
 #'   or the `tiling` of a residual test, and the random `sample` that its preparation needs.
 #' @param seed Whole number.
-#' @param revision Whole number from `revision_of()`.
+#' @param revision Named whole numbers from `revision_of()`.
 #' @return A list of these. `plan_recipe()` may add the recipes `detrended` and `fallback`.
 #' @noRd
 new_recipe <- function(kind, method, statistic, edge, request, asked = request, background = NULL,

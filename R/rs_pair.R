@@ -18,7 +18,7 @@ rs_pair <- function(pairs, first, second) {
   row <- if (alone) pairs else row_of_pair(pairs, first, second)
   if (is.na(row$p.value)) abort("sparse", "This pair was not tested. ", row[["note"]])
   study <- stored_study(about, row)
-  outdated <- is_outdated(about$recipe, study$units)
+  outdated <- is_outdated(about$recipe)
   i <- match(
     layer_name(row[["x_value"]] %||% NA, as.character(row$x)), names(only_unit(study)$layers)
   )
@@ -36,7 +36,7 @@ rs_pair <- function(pairs, first, second) {
     # A table keeps its data whatever is done to its rows, so the test has to reproduce the row.
     if (!is_close(row$n_x, fit$data$n[[1L]])) refuse_row()
     # Earlier formats read the effect at another distance or from another part of the window.
-    current <- about$format == stored_format && !is.na(row$conf.low %||% 0)
+    current <- about$format >= 3L && !is.na(row$conf.low %||% 0)
     same_effect <- !current || is_close(row$effect, fit$effect)
     if (outdated) {
       inform(

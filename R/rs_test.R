@@ -164,8 +164,9 @@
 #'   counts need not be whole numbers. Otherwise the statistic and its mean under shifts.
 #' * `p.detrended`, for two patterns: the p-value with a smooth trend allowed for. It is `NA` with a
 #'   background, for other methods than `"K_count"` and the residual ones, and for too few points.
-#' * `recipe`: the `method`, its `revision`, the estimator (`statistic`), `background`, `variance`,
-#'   `shifts` and `seed` that were used.
+#' * `recipe`: the `method`, the estimator (`statistic`), `background`, `variance`, `shifts` and
+#'   `seed` that were used. Its `revision` counts the changes to the method, and to any step that
+#'   ran with it, by name.
 #' * `shifts`: a matrix with one row per shift.
 #' * `values`: the statistic for the data, then for each shift; for a curve, a matrix with one
 #'   row per distance. `NA` where a shift leaves too little data; such shifts are not ranked.

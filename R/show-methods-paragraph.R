@@ -132,7 +132,7 @@ methods_of_test <- function(x) {
 
 methods_of_table <- function(x) {
   about <- stored_about(x)
-  recipe <- if (isTRUE(about$format == stored_format)) about$recipe
+  recipe <- if (isTRUE(about$format >= 3L)) about$recipe
   describe <- switch(grep("^rs_", class(x), value = TRUE)[[1L]],
     rs_pairs = pairs_sentences, rs_cohort = cohort_sentences, rs_habitat = habitat_sentences,
     rs_calibration = calibration_sentences, rs_regressions = species_sentences

@@ -30,13 +30,25 @@ read_manifest <- function(store) {
   }
   manifest <- read_file(store, "manifest")
   known <- is.list(manifest) && is_number(manifest[["format"]])
-  if (known && manifest$format > stored_format) {
+  if (known && is_later(manifest)) {
     refuse_checkpoint(store, "was written by a later randshift; update the package to resume it")
   }
   if (!known || !is_number(manifest[["seed"]])) {
     refuse_checkpoint(store, "holds other files, or its manifest is damaged")
   }
   manifest
+}
+
+#' Whether a later release wrote a manifest, in another format or with a revised method
+#'
+#' @param manifest List with a `format`.
+#' @noRd
+is_later <- function(manifest) {
+  if (manifest$format != stored_format) {
+    return(manifest$format > stored_format)
+  }
+  revision <- joint_revision(stages_of(manifest$recipe))
+  any(revision > revisions[names(revision)], na.rm = TRUE)
 }
 
 refuse_checkpoint <- function(store, cause) {
@@ -95,7 +107,10 @@ claim_checkpoint <- function(store, recipe, contents_1 = NULL) {
   old <- manifest$format < stored_format
   expected <- if (old) earlier_fingerprint(store, manifest, contents_1) else ours$fingerprint
   if (!identical(manifest$fingerprint, expected)) {
-    refuse_checkpoint(store, "belongs to a run with other data or settings, or other functions")
+    refuse_checkpoint(store, c(
+      "belongs to a run with other data or settings, or other functions",
+      if (old) ". An earlier randshift wrote it, and a call that has gained an argument is another"
+    ))
   }
   if (manifest$seed != store$seed) {
     refuse_checkpoint(store, "was just taken by another job; repeat the call to resume its run")
@@ -103,15 +118,38 @@ claim_checkpoint <- function(store, recipe, contents_1 = NULL) {
   if (old) migrate_checkpoint(store, manifest, ours)
 }
 
-# An earlier format may have taken its fingerprint of data that are now read differently, so the
-# fingerprint of an outdated run is not compared.
+#' Whether the work in a folder cannot be mixed with today's
+#'
+#' Data may now be read differently, so the fingerprint of an outdated run is not compared.
+#'
+#' @param manifest,ours Lists: the folder's manifest, and that of this run.
+#' @noRd
 is_superseded <- function(manifest, ours) {
-  stored <- manifest$recipe
-  if (is.null(stored)) {
-    return(ours$recipe$revision > manifest$format)
+  if (manifest$format < 3L) {
+    return(is_revised_since(ours$recipe, manifest))
   }
-  identical(manifest$fingerprint, ours$fingerprint) &&
-    (ours$recipe$revision > stored$revision || ours$recipe$method != stored$method)
+  stored <- manifest$recipe
+  if (manifest$format == 3L) {
+    stored <- recipe_from_3(stored)
+    revised <- is_revised_since(ours$recipe, manifest)
+  } else {
+    revised <- !setequal(names(stored$revision), names(ours$recipe$revision))
+  }
+  same_call <- identical(manifest[c("seed", "fingerprint")], ours[c("seed", "fingerprint")])
+  is_outdated(stored) || same_call && (revised || !is_same_plan(stored, ours$recipe))
+}
+
+#' Whether two recipes run the same tests on the same shifts
+#'
+#' One call can come to be read or planned in another way, though none of its methods has changed.
+#'
+#' @param first,second Lists from `plan_recipe()`.
+#' @noRd
+is_same_plan <- function(first, second) {
+  fields <- c("method", "statistic", "edge", "background", "r", "shifts", "units", "seed")
+  plan <- function(recipe) lapply(unname(recipe[fields]), unlist, use.names = FALSE)
+  plans <- lapply(list(first, second), function(recipe) lapply(stages_of(recipe), plan))
+  isTRUE(all.equal(plans[[1L]], plans[[2L]], tolerance = 1e-12))
 }
 
 # The files are kept, because they may be those of another call.
@@ -130,9 +168,11 @@ set_aside <- function(store, format) {
   )
 }
 
+# The label of its stage, perhaps a round, and its number. "sides" was a stage in earlier formats.
+chunk_pattern <- "^(round|sides|sparse|trend|without[0-9]+_|runs|pairs)[0-9]*-[0-9]+"
+
 chunk_names <- function(store) {
-  pattern <- "^((round|sides|sparse|trend)[0-9]*|runs|pairs)-[0-9]+[.]rds$"
-  sub("[.]rds$", "", list.files(store$folder, pattern))
+  sub("[.]rds$", "", list.files(store$folder, paste0(chunk_pattern, "[.]rds$")))
 }
 
 # Making a file link fails if the name exists, so only one of two competing jobs gets the folder. On
@@ -160,6 +200,8 @@ unseal <- function(sealed) {
 }
 
 write_chunk <- function(store, name, items, result) {
+  # A chunk that `set_aside()` did not know would stay behind, and be read by the next revision.
+  stopifnot(grepl(chunk_pattern, name))
   chunk <- list(items = items, result = result, run = store$run)
   kept <- is.null(store$folder) || write_file(store, name, seal(chunk))
   if (!kept && !isTRUE(store$warned)) {

@@ -1,15 +1,19 @@
-# Checkpoints of formats 1 and 2. Their fingerprints must keep their bits.
+# Checkpoints of formats 1 to 3. Their fingerprints must keep their bits.
 #
-# Their manifests have no recipe, and their chunks no checksum. Format 2 took its fingerprint of the
-# arguments. Format 1 took it of the prepared data, and its chunks do not name their run.
+# Format 3 differs from the present one only in its recipe. Before it, manifests have no recipe, and
+# chunks no checksum. Format 2 took its fingerprint of the arguments. Format 1 took it of the
+# prepared data, and its chunks do not name their run.
 
 earlier_fingerprint <- function(store, manifest, contents_1) {
-  if (manifest$format == 1L) hash_2(contents_1) else store$earlier
+  switch(manifest$format, hash_2(contents_1), store$earlier, store$run$fingerprint)
 }
 
 # The manifest comes last, so a migration that is cut short is repeated. The chunks also stay in
 # memory, for a folder that cannot be written to.
 migrate_checkpoint <- function(store, manifest, ours) {
+  if (manifest$format == 3L) {
+    return(write_file(store, "manifest", ours))
+  }
   run <- if (manifest$format == 2L) manifest[c("seed", "fingerprint")]
   chunks <- lapply(stats::setNames(nm = chunk_names(store)), read_file, store = store)
   belongs <- function(chunk) is.list(chunk) && !is.null(chunk$items) && identical(chunk$run, run)
@@ -18,7 +22,7 @@ migrate_checkpoint <- function(store, manifest, ours) {
   if (all(vapply(names(store$adopted), write, NA))) write_file(store, "manifest", ours)
 }
 
-# The hash of both formats.
+# The hash of formats 1 and 2.
 hash_2 <- function(contents) {
   flattened <- function(value) {
     if (is.function(value)) value <- function_contents_1(value)

@@ -1,11 +1,16 @@
-# Tables of formats 1 and 2. The other results, and the tables of habitats and of calibrations, have
-# since only gained a recipe, which none of their methods needs.
+# Tables of formats 1 to 3. The other results need no migration: their methods do without the
+# fields that a recipe has since gained, and before format 3 without any recipe.
 
 #' The details of an earlier table, in the present format
 #'
 #' @param about List: the table's attribute.
 #' @noRd
 migrate_about <- function(about) {
+  if (about$format == 3L) {
+    about$recipe <- recipe_from_3(about$recipe, about[["design"]] %||% about[["study"]])
+    if (!is.null(about[["study"]])) about$study$recipe$revision <- about$recipe$revision
+    return(about)
+  }
   # A cohort's subjects were called its design.
   names(about)[names(about) == "design"] <- "subjects"
   if (!is.null(about$details)) about <- cohort_from_2(about)
@@ -63,7 +68,7 @@ recipe_from_2 <- function(study, request, format) {
     method$kind, method$name, method$statistic, method$edge, request, request, background,
     plan_shifts(NULL, request, request), request$r,
     units = list(list(seed = study$seed, cell = unit$cell, tiling = unit$tiling, sample = NULL)),
-    seed = study$seed, revision = min(revision_of(method$name, study$units), format)
+    seed = study$seed, revision = earlier_revision(counters_of(method$name, study), format)
   )
 }
 

@@ -1,6 +1,6 @@
-# What results keep, and how it is read back. The files "migrate-*.R" know the earlier formats.
+# What results keep, and how it is read back. The files "store-migrate-*.R" know earlier formats.
 
-stored_format <- 3L
+stored_format <- 4L
 
 #' What an rs_pairs table keeps, so that any of its pairs can be run again
 #'
@@ -31,8 +31,11 @@ stored_about <- function(table) {
   if (isTRUE(about$format < stored_format)) migrate_about(about) else about
 }
 
-# Whether a stored recipe's test has changed since. `units` are those that it ran on.
-is_outdated <- function(recipe, units) revision_of(recipe$method, units) > recipe$revision
+#' Whether any test of a stored recipe has changed since
+#'
+#' @param recipe List from `plan_recipe()`.
+#' @noRd
+is_outdated <- function(recipe) is_revised(joint_revision(stages_of(recipe)))
 
 #' The study of an rs_pairs table, as its method is today
 #'
@@ -41,7 +44,7 @@ is_outdated <- function(recipe, units) revision_of(recipe$method, units) > recip
 #' @noRd
 stored_study <- function(about, row = NULL) {
   design <- about$design
-  replanned <- !is.null(design) && is_outdated(about$recipe, design$units)
+  replanned <- !is.null(design) && is_outdated(about$recipe)
   if (!replanned && !is.null(about$study)) {
     return(about$study)
   }

@@ -1,5 +1,5 @@
 # The battery of real nulls: pairs that cannot be related, of which at least one is real or lies in
-# a difficult window. Every default must reject at most `highest_rate` in every cell.
+# a difficult window. level.R has its runs and its limits.
 
 default_test <- by_method("auto")
 k_tests <- by_method("auto", "K_var", "K_ker", "K_minus", "K_exact")
@@ -16,7 +16,7 @@ null_cell <- function(model, window, prepare, tests = default_test, study = "bat
   tests <- with_shifts(tests)
   limited <- study %in% c("battery", "battery inputs")
   variants <- if (limited && "auto" %in% names(tests)) detrended_variant
-  found <- cell(study, model, window = window, runs = 100, rates = names(tests), function() {
+  cell(study, model, window = window, runs = 100, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) {
       data <- simulate()
@@ -25,7 +25,6 @@ null_cell <- function(model, window, prepare, tests = default_test, study = "bat
       test_all(data, tests, c(wanted, if ("auto" %in% wanted) names(variants)), variants)
     }
   })
-  c(found, if (limited) list(at_most = highest_rate))
 }
 
 # Two partners in the window that `outline()` gives.
@@ -260,7 +259,7 @@ halves_cells <- function() {
 
 # Clustered species against habitats that they ignore.
 habitat_null_cell <- function(name) {
-  found <- cell("battery", "a clustered species against habitats", window = name, function() {
+  cell("battery", "a clustered species against habitats", window = name, function() {
     window <- rescaled(outlines[[name]](), outlines[[name]]())
     simulators <- list(clustered_points(300)(window), smooth_field(0.15)(window))
     function() {
@@ -269,7 +268,6 @@ habitat_null_cell <- function(name) {
       c(rs_habitat = silently(rs_habitat(stems, habitat))$p.value[[1]])
     }
   })
-  c(found, list(at_most = highest_rate))
 }
 
 # What the repairs must not have cost.

@@ -6,14 +6,13 @@
 #
 # `study`, `model` and `window` are strings. `runs` is a number, or several of which the later are
 # named by a pattern of the rates that they are for. `rates` holds the names that are known
-# beforehand. With a further element `at_most`, the rates that match the pattern `limited` (all, by
-# default) are false alarms, and run until stopping.R has decided them. With `fewest`, they
-# are published with at least so many runs.
+# beforehand. The battery's studies always have `battery_runs`.
 cell <- function(study, model, prepare, window = "square", runs = 100, shares = FALSE,
                  rates = NULL) {
+  if (in_battery(study)) runs <- battery_runs
   list(
     study = study, model = model, window = window, prepare = prepare, runs = runs, shares = shares,
-    rates = rates, name = gsub("[^[:alnum:].]+", "-", paste(study, model, window))
+    salt = salt, rates = rates, name = gsub("[^[:alnum:].]+", "-", paste(study, model, window))
   )
 }
 
@@ -73,8 +72,8 @@ each_rate <- function(rates, measure) {
   }, 0)
 }
 
-# The run under way: its tests' seed, the rates that are wanted, and the revisions that it has used.
-this_run <- new.env()
+# The run under way: its salt, its tests' seed, the rates that are wanted, and the revisions used.
+this_run <- list2env(list(salt = salt))
 
 start_run <- function(seed, wanted = NULL) {
   # This generator is exact too, and a third faster than the default.
@@ -93,10 +92,11 @@ with_run_seed <- function(code) {
   code
 }
 
-# Records the method of `result`, a test or a table, and returns the result.
+# Records the revision of `result`, a test or a table, and returns the result.
 keep_recipe <- function(result) {
   recipe <- if (is.data.frame(result)) attr(result, "about")[["recipe"]] else result[["recipe"]]
-  if (!is.null(recipe)) this_run$revisions[recipe$method] <- recipe$revision
+  revision <- randshift:::joint_revision(randshift:::stages_of(recipe))
+  if (length(revision) > 0) this_run$revisions[names(revision)] <- revision
   result
 }
 

@@ -46,9 +46,10 @@ latest_pool <- new.env()
 shared_pool <- function(name, make) {
   force(list(name, make))
   structure(name = name, function() {
-    if (!identical(latest_pool$name, name)) {
+    key <- c(name, this_run$salt)
+    if (!identical(latest_pool$key, key)) {
       latest_pool$pool <- withr::with_seed(seed_of(name, 0), make())
-      latest_pool$name <- name
+      latest_pool$key <- key
     }
     latest_pool$pool
   })
@@ -64,6 +65,11 @@ dealt_job <- function(pool, rows, subject, ...) {
   job <- pool$job
   job$subjects <- randshift:::new_subjects(factor(seq_along(rows)), factor(subject), ...)
   job$study$recipe$seed <- sample.int(1e9, 1)
+  # The pool was planned with no groups.
+  if (randshift:::is_compared(job$subjects)) {
+    counters <- sub("^pooled$", "groups", names(job$study$recipe$revision))
+    job$study$recipe$revision <- current_revisions()[counters]
+  }
   keep_recipe(job$study)
   job
 }
@@ -87,15 +93,14 @@ compared_row <- function(pool, rows, subject = seq_along(rows), ..., pair = 1, c
   randshift:::compared_summary(change(images), job, 1)
 }
 
-# `once(pool)` gives one run's named values. A published rate has `runs` or more.
+# `once(pool)` gives one run's named values. The battery sets its own `runs`.
 pool_cell <- function(study, model, window, pool, once, runs = 1000, shares = FALSE) {
   force(list(pool, once))
   found <- cell(study, model, window = window, runs = runs, shares = shares, function() {
     made <- pool()
     function() once(made)
   })
-  limit <- list(at_most = highest_rate, fewest = runs, limited = "^(pooled|groups|outc)")
-  c(found, list(batch = attr(pool, "name")), if (study == "battery cohort") limit)
+  c(found, list(batch = attr(pool, "name")))
 }
 
 # Exponential times with this log `hazard`, of which about a third are censored.

@@ -9,7 +9,7 @@ in_square <- function(name, simulators, each, ...) {
 
 # `kinds(count)` gives the kind of each subject's one image.
 pooled_cell <- function(count, model, window, pool, kinds = function(count) rep(1, count),
-                        study = "battery cohort", runs = 1000) {
+                        study = "battery cohort", runs = 200) {
   force(list(count, kinds))
   pool_cell(study, paste(count, "subjects,", model), window, pool, runs = runs, function(pool) {
     row <- pooled_row(pool, draw_images(pool, kinds(count)))
@@ -60,7 +60,7 @@ edged_image <- function(curved) {
 background_cohort_cells <- function() {
   one <- function(count, model, window, simulator, ..., study = "battery cohort") {
     pool <- in_square(paste(model, window), function() list(simulator), 300, ...)
-    pooled_cell(count, model, window, pool, study = study, runs = 200)
+    pooled_cell(count, model, window, pool, study = study)
   }
   bump <- list(as.im(trends$bump, square(1), dimyx = 32))
   power <- function(count, model, share, ...) {

@@ -93,7 +93,7 @@ calibration_cell <- function(model, simulator, methods) {
     simulate <- simulator(windows$square)
     function() {
       found <- do.call(rs_calibrate, c(simulate(), list(method = methods, runs = 100)))
-      setNames(found$rate, methods)
+      setNames(keep_recipe(found)$rate, methods)
     }
   })
 }

@@ -61,8 +61,8 @@ range_table <- function(rows, kinds) {
   worst <- do.call(rbind, lapply(parts, function(part) part[which.max(part$rate), ]))
   as_markdown(list(
     kind = names(parts), rates = vapply(parts, nrow, 0L),
-    mean = vapply(parts, function(part) mean(early_rate(part)), 0), highest = worst$rate,
-    "in the case" = case_names(worst), "of runs" = worst$runs
+    mean = vapply(parts, function(part) mean(part$rate), 0), highest = worst$rate,
+    "in the case" = case_names(worst), "of runs" = worst$runs, "run again" = worst$confirmed_rate
   ))
 }
 
@@ -79,19 +79,35 @@ by_kind <- function(rates, study, methods, patterns) {
   range_table(rows[sorted, ], kinds[sorted])
 }
 
-families <- c(
-  battery = "two layers, no background", detrended = "the second answer, `p.detrended`",
-  "battery residual" = "`trend` and `nuisance`", "battery tissue" = "cell types in a tissue",
-  "battery values" = "values on cells, sites and polygons", "battery whitened" = "`whitened`",
-  "battery inputs" = "outlines, shapes and categories", "battery cohort" = "cohorts",
-  "battery regression" = "regression: idle terms, and intervals that miss"
-)
-
 overview_table <- function(rates) {
   rows <- rates[is_default(rates$study, rates$method), ]
-  family <- match(ifelse(rows$method == "detrended", "detrended", rows$study), names(families))
+  family <- match(family_of(rows), names(families))
   rows <- rows[order(family), ]
   range_table(rbind(rows, rows), c(families[sort(family)], rep("all", nrow(rows))))
+}
+
+confirmation_table <- function(rates) {
+  rows <- rates[!is.na(rates$confirmed_rate), ]
+  if (nrow(rows) == 0) {
+    return("No case has been run again yet.")
+  }
+  rows <- rows[order(-rows$confirmed_rate), ]
+  as_markdown(list(
+    kind = families[family_of(rows)], case = case_names(rows), test = column_names(rows$method),
+    first = rows$rate, "run again" = rows$confirmed_rate, "of runs" = rows$confirmed_runs
+  ))
+}
+
+# Whether the level holds, with every miss by name.
+verdict_lines <- function(rates) {
+  misses <- level_misses(rates)
+  if (length(misses) > 0) {
+    c("**The level does not hold everywhere.**", "", paste0("- ", misses, "."))
+  } else if (is_battery_current(rates) && nrow(unconfirmed(rates)) == 0) {
+    "**The level holds.**"
+  } else {
+    "**The battery is not complete, so there is no verdict.**"
+  }
 }
 
 other_methods_table <- function(rates) {
@@ -129,7 +145,8 @@ page_tables <- function(rates) {
   unrelated <- "^s=[0-9.]+$|^both|^log-normal"
   related <- "sigma|broad|acts|follows"
   list(
-    overview = overview_table(rates),
+    overview = overview_table(rates), verdict = verdict_lines(rates),
+    confirmation = confirmation_table(rates),
     layers = by_kind(rates, "battery", "^(auto|rs_habitat)$", c(
       "points on a lattice" = "@.*lattice", "two halves of a forest plot" = "east on west",
       "marks or a field against a real map" = "(marks|field) against the map|map as",
@@ -190,14 +207,18 @@ filled_page <- function(lines, rates) {
   lines
 }
 
-write_page <- function(rates) {
-  writeLines(filled_page(readLines(validation_page), rates), validation_page)
+write_page <- function(rates, page = validation_page) {
+  writeLines(filled_page(readLines(page), rates), page)
 }
 
-# Returns a sentence if the page does not show these `rates`.
-report_page <- function(rates) {
-  lines <- readLines(validation_page)
-  if (!identical(lines, filled_page(lines, rates))) {
-    paste(validation_page, "does not show the stored rates. Run validation/run.R page")
-  }
+# Returns a sentence if the `page` does not show these `rates`, and one for each miss that it omits.
+report_page <- function(rates, page = validation_page) {
+  lines <- readLines(page)
+  named <- function(miss) any(grepl(miss, lines, fixed = TRUE))
+  c(
+    if (!identical(lines, filled_page(lines, rates))) {
+      paste(page, "does not show the stored rates. Run validation/run.R page")
+    },
+    sprintf("%s does not name a miss. %s", page, Filter(Negate(named), level_misses(rates)))
+  )
 }

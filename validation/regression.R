@@ -342,15 +342,11 @@ design_cells <- function(make, models = NULL) {
   })
 }
 
-# The main designs are published with at least this many runs.
-design_runs <- 1000
-side_designs <- "gene|jump|noisy|classes|plots|independent|3000"
-
 # The p-value of each term, and a p-value of 0 where its interval misses the truth. The intervals of
 # a factor's classes hold all at once, and count as one.
 level_cell <- function(model, window, design) {
   force(design)
-  found <- cell("battery regression", model, window = window, function() {
+  cell("battery regression", model, window = window, function() {
     simulate <- design()
     function() {
       made <- simulate()
@@ -365,9 +361,6 @@ level_cell <- function(model, window, design) {
       )
     }
   })
-  is_main <- !grepl(side_designs, model)
-  limit <- list(at_most = highest_rate, limited = "^idle|^interval")
-  c(found, limit, if (is_main) list(fewest = design_runs))
 }
 
 regression_null_cells <- function() design_cells(level_cell)

@@ -71,44 +71,17 @@ report_own_methods <- function(rates) {
   )
 }
 
-# Whether the rate named `method` in each `study` is a default's false alarms, which have a limit.
-is_default <- function(study, method) {
-  whole_studies <- c("battery residual", "battery whitened")
-  study %in% whole_studies | (study %in% c("battery tissue", "battery values") & !is_peer(method)) |
-    (study == "battery cohort" & method != "images alone") |
-    (study == "battery regression" & !startsWith(method, "acting")) |
-    (study %in% c("battery", "battery inputs") & method %in% c("auto", "detrended", "rs_habitat"))
-}
-
-# Each row's rate without the bias of stopping: that of its early runs, or of all if they are fixed.
-early_rate <- function(rates) {
-  early <- rates$early_rejections / pmin(rates$runs, early_runs)
-  ifelse(is.na(early), rates$rate, early)
-}
-
-# Prints the battery's part of the table of `rates`, and returns a sentence for each broken limit.
+# Prints the defaults' current `rates` in the battery, by family.
 report_battery <- function(rates) {
-  shown <- c("study", "model", "window", "method", "rate", "runs")
-  default <- is_default(rates$study, rates$method)
-  family <- ifelse(rates$method == "detrended", "detrended", rates$study)
-  for (rows in split(which(default), family[default])) {
+  rows <- current_defaults(rates)
+  for (part in split(rows, family_of(rows))) {
     cat(
-      family[[rows[[1]]]], ": ", length(rows), " rates of defaults, mean ",
-      round(mean(early_rate(rates[rows, ])), 4), " and at most ", max(rates$rate[rows]), "\n",
+      family_of(part)[[1]], ": ", nrow(part), " rates of defaults, mean ",
+      round(mean(part$rate), 4), " and at most ", max(part$rate), "\n",
       sep = ""
     )
   }
-  average <- mean(early_rate(rates[default, ]))
-  cat("Mean of all", sum(default), "rates of defaults:", round(average, 4), "\n")
-  over <- rates$rate > highest_rate
-  listed <- over & (default | rates$study %in% c("battery", "battery inputs"))
-  if (any(listed)) print(cbind(rates[shown], default)[listed, ], row.names = FALSE)
-  c(
-    if (any(over & default)) paste(sum(over & default), "stored defaults are over", highest_rate),
-    if (!isTRUE(average >= mean_rate_limits[[1]] && average <= mean_rate_limits[[2]])) {
-      paste("The defaults' mean is outside", paste(mean_rate_limits, collapse = " to "))
-    }
-  )
+  cat("Mean of all", nrow(rows), "rates of defaults:", round(mean(rows$rate), 4), "\n")
 }
 
 # Returns a sentence if the table of `rates` has stale rows, and prints how many each study has.
@@ -116,14 +89,38 @@ report_stale <- function(rates) {
   stale <- is_stale(rates)
   if (any(stale)) {
     print(cbind(stale = table(rates$study[stale])))
-    paste(sum(stale), "stored rates belong to an older revision")
+    paste(sum(stale), "stored rates are stale. Run `make validate-all`")
   }
 }
 
-# The time that the `cells` took when they were last measured.
-report_time <- function(rates, cells) {
-  seconds <- vapply(cells, function(cell) {
-    max(0, rates$seconds[of_cell(rates, cell)], na.rm = TRUE)
-  }, 0)
-  cat(sum(seconds > 0), "timed cells took", round(sum(seconds) / 60, 1), "minutes of one core\n")
+# Returns a sentence for everything that the `rates` lack, of the battery's `cells` or of any study.
+report_gaps <- function(rates, cells) {
+  absent <- Filter(function(cell) !any(of_cell(rates, cell)), cells)
+  c(
+    report_stale(rates),
+    sprintf("The cell %s has no stored rate", vapply(absent, `[[`, "", "name")),
+    if (is_battery_current(rates)) {
+      sprintf("The cell %s has not been run again", unique(cell_labels(unconfirmed(rates))))
+    }
+  )
+}
+
+# What CI asks of the stored `rates`. A miss does not fail it, provided that the page names it.
+report_table <- function(rates, cells, page = validation_page) {
+  c(report_gaps(rates, cells), report_page(rates, page))
+}
+
+# Prints the `cells` that are to be run, with their rates and their expected time.
+report_plan <- function(cells, title) {
+  seconds <- vapply(cells, `[[`, 0, "seconds")
+  for (cell in cells) {
+    cat(cell$name, " (", round(cell$seconds), " s): ", toString(cell$wanted), "\n", sep = "")
+  }
+  studies <- vapply(cells, `[[`, "", "study")
+  if (length(cells) > 0) print(round(rowsum(cbind(minutes = seconds / 60), studies), 1))
+  cat(
+    title, ": ", length(cells), " cells, about ", round(sum(seconds) / 60, 1), " core-minutes; ",
+    sum(seconds == 0), " of them have no stored time\n",
+    sep = ""
+  )
 }

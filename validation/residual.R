@@ -1,6 +1,5 @@
 # The residual tests: their level in the battery of real nulls, their peers, power and limits.
 
-residual_limits <- c(each = highest_rate)
 residual_tests <- by_method("K_residual", "pcf_residual")
 
 # The two differ most on patches, so only those cells have both.
@@ -11,11 +10,10 @@ residual_cell <- function(model, window, prepare, tests = residual_tests,
                           study = "battery residual") {
   force(prepare)
   tests <- with_shifts(tests)
-  found <- cell(study, model, window = window, runs = 200, rates = names(tests), function() {
+  cell(study, model, window = window, runs = 200, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
-  c(found, if (study == "battery residual") list(at_most = residual_limits[["each"]]))
 }
 
 points_text <- function(n, clustered) {

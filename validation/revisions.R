@@ -1,4 +1,4 @@
-# Which methods a rate was measured with, and whether they have changed since.
+# Which methods and circumstances a rate was measured with, and whether they have changed since.
 
 current_revisions <- function() randshift:::revisions
 
@@ -11,7 +11,9 @@ is_peer <- function(rate) {
 declared_methods <- function(study, rate) {
   if (grepl("^groups", rate)) {
     c("groups", "K_count")
-  } else if (rate == "pooled" || study == "pairs") {
+  } else if (rate == "pooled") {
+    c("pooled", "K_count")
+  } else if (study == "pairs") {
     "K_count"
   } else if (rate == "rs_habitat") {
     "habitat"
@@ -34,14 +36,25 @@ revisions_of <- function(study, rate, recorded) {
   if (length(found) == 0) unknown_revision else found[order(names(found), method = "radix")]
 }
 
-# A recipe's revision can be later than its method's, as on a lattice of spots.
-is_current <- function(revisions) {
-  isTRUE(all(revisions >= current_revisions()[names(revisions)]))
+is_current <- function(revisions) !randshift:::is_revised(revisions)
+
+# For each row of a table of `rates`. Several counters, and their values, are joined by "+".
+stored_revisions <- function(rates) {
+  parts <- function(column) strsplit(rates[[column]], "+", fixed = TRUE)
+  Map(setNames, lapply(parts("revision"), as.integer), parts("measured_with"))
 }
 
-# For each row of a table of `rates`. Several methods, and their revisions, are joined by "+".
+revision_columns <- function(revisions) {
+  list(
+    measured_with = paste(names(revisions), collapse = "+"),
+    revision = paste(revisions, collapse = "+")
+  )
+}
+
+# Whether each row of `rates` must be measured again. Our rates in the battery are also stale if
+# they have other seeds, or another number of runs.
 is_stale <- function(rates) {
-  parts <- function(column) strsplit(rates[[column]], "+", fixed = TRUE)
-  revisions <- Map(setNames, lapply(parts("revision"), as.integer), parts("measured_with"))
-  !vapply(revisions, is_current, NA)
+  as_planned <- rates$salt == salt & rates$runs + rates$refused == battery_runs
+  !vapply(stored_revisions(rates), is_current, NA) |
+    in_battery(rates$study) & !is_peer(rates$method) & !as_planned
 }

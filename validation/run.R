@@ -1,25 +1,29 @@
-# Rscript validation/run.R paper | own | battery | all | slice | rules | page [options]
+# Rscript validation/run.R PART [options]
 #
-# The first four measure the rates that the table lacks, or that belong to an older revision of a
-# method, and write the table after each cell. An interrupted run resumes from out/validation.
-# `paper` and `all` also repeat Table 5. `slice` tests a live sample of every family of methods,
-# and checks the stored rates. `rules` gives the error rates of the rules for stopping. `page`
-# rewrites the tables of docs/validation.md, as the first four do at their end.
+#   paper, own, battery, all
+#              measure the rates that are missing or stale, and write the table after each cell.
+#              Once no default of the battery is stale, `battery` and `all` run its highest cells
+#              again, and fail unless the level holds. `paper` and `all` also repeat Table 5.
+#   confirm    run the highest of the battery's current cells again, though others are stale
+#   reproduce  repeat the first runs of every measured cell, and name those that have changed
+#   slice      test a live sample of every family of methods, and check the stored rates
+#   page       rewrite the tables of docs/validation.md, as measuring does at its end
 #
 #   --only=PATTERN  only the cells whose "study: model: window" matches
 #   --redo          measure their rates afresh, stale or not
-#   --list          name the cells and rates that would be measured, and stop
+#   --list          name the cells and rates that would be measured, with their time, and stop
 #   --cores=N       use N cores, and not all
 #   --live          with `slice`, do not check the stored rates
 #
-# With RANDSHIFT_SALT set, the seeds are others, and a copy of the table in out/validation is used.
+# An interrupted run resumes from out/validation. With RANDSHIFT_SALT set, the seeds are others, and
+# a copy of the table there is used.
 
 suppressMessages(source("validation/studies.R"))
 
 arguments <- commandArgs(trailingOnly = TRUE)
 is_option <- grepl("^--(only=.*|cores=[0-9]+|redo|list|live)$", arguments)
 stopifnot("Give one part, and only the options in run.R" = sum(!is_option) == 1)
-tasks <- c("paper", "own", "battery", "all", "slice", "rules", "page")
+tasks <- c("paper", "own", "battery", "all", "confirm", "reproduce", "slice", "page")
 part <- match.arg(arguments[!is_option], tasks)
 option <- function(name, otherwise) {
   c(sub("^[^=]*=", "", arguments[startsWith(arguments, paste0("--", name, "="))]), otherwise)[[1]]
@@ -27,57 +31,87 @@ option <- function(name, otherwise) {
 only <- option("only", "")
 can_fork <- .Platform$OS.type == "unix"
 cores <- if (can_fork) as.integer(option("cores", parallel::detectCores())) else 1
+measures <- part %in% c("paper", "own", "battery", "all")
+stopifnot(
+  "The page is of the shipped table. Unset RANDSHIFT_SALT" = part != "page" || salt == shipped_salt,
+  "--redo is for paper, own, battery and all" = measures || !"--redo" %in% arguments,
+  "--list is for the parts that measure" = measures || part == "confirm" || !"--list" %in% arguments
+)
+folder <- "out/validation"
 
 chosen <- function(cells) {
-  label <- function(cell) paste(cell$study, cell$model, cell$window, sep = ": ")
-  cells <- Filter(function(cell) grepl(only, label(cell)), cells)
+  cells <- Filter(function(cell) grepl(only, cell_labels(cell)), cells)
   if (length(cells) == 0) stop("No cell matches --only.", call. = FALSE)
   cells
+}
+
+table_file <- function() {
+  if (salt == shipped_salt) {
+    return(shipped_table)
+  }
+  file <- file.path(folder, salt, "validation.csv")
+  dir.create(dirname(file), recursive = TRUE, showWarnings = FALSE)
+  if (!file.exists(file)) file.copy(shipped_table, file)
+  file
+}
+
+confirms <- function(rates) {
+  part == "confirm" || part %in% c("battery", "all") && is_battery_current(rates)
+}
+
+list_cells <- function(cells) {
+  rates <- read_rates(table_file())
+  if ("--redo" %in% arguments) rates <- marked_stale(rates, cells)
+  if (measures) report_plan(cells_to_run(cells, rates), "To measure")
+  if (confirms(rates)) report_plan(cells_to_confirm(cells, rates), "To run again")
+  NULL
 }
 
 # Each of these returns a sentence for every check that fails.
 
 check_slice <- function() {
-  failures <- run_slice(chosen(slice_cells()))
-  if ("--live" %in% arguments) {
-    return(failures)
-  }
-  rates <- read_rates(shipped_table)
-  c(failures, report_stale(rates), report_battery(rates), report_page(rates))
+  c(
+    run_slice(chosen(slice_cells())),
+    if (!"--live" %in% arguments) report_table(read_rates(shipped_table), battery_cells())
+  )
 }
 
 measure <- function(cells) {
-  folder <- file.path("out/validation", salt)
-  dir.create(folder, recursive = TRUE, showWarnings = FALSE)
-  file <- if (salt == shipped_salt) shipped_table else file.path(folder, "validation.csv")
-  if (!file.exists(file)) file.copy(shipped_table, file)
-  rates <- read_rates(file)
-  if ("--redo" %in% arguments) rates <- marked_stale(rates, cells)
-  if ("--list" %in% arguments) {
-    for (cell in cells_to_run(cells, rates)) writeLines(paste(cell$name, toString(cell$wanted)))
-    return(NULL)
-  }
+  file <- table_file()
   if ("--redo" %in% arguments) {
-    unlink(vapply(cells, outcome_file, "", folder))
-    write_rates(rates, file)
+    second <- lapply(cells, replace, "salt", second_salt)
+    unlink(vapply(c(cells, second), outcome_file, "", folder))
+    write_rates(marked_stale(read_rates(file), cells), file)
   }
-  failed <- update_table(cells, file, folder, cores)
+  # Without the reference data, some cells are not made.
+  if (dir.exists(shared_data)) write_rates(without_orphans(read_rates(file), all_cells()), file)
+  failures <- if (measures) update_table(cells, file, folder, cores)
+  if (confirms(read_rates(file))) failures <- c(failures, confirm_table(cells, file, folder, cores))
   rates <- read_rates(file)
   if (salt == shipped_salt) write_page(rates)
-  report_time(rates, cells)
   if (part %in% c("paper", "all")) report_agreement(rates)
-  if (part != "battery") report_own_methods(rates)
-  failures <- if (part %in% c("battery", "all")) report_battery(rates)
+  if (part %in% c("paper", "own", "all")) report_own_methods(rates)
   if (part %in% c("paper", "all") && only == "" && salt == shipped_salt) record_soil_results()
-  c(sprintf("The cell %s failed", failed), failures)
+  c(failures, if (part %in% c("battery", "all", "confirm")) check_level(rates))
 }
 
-if (part == "rules") {
-  report_rules()
-} else if (part == "page") {
-  write_page(read_rates(shipped_table))
-} else {
-  failures <- if (part == "slice") check_slice() else measure(chosen(get(paste0(part, "_cells"))()))
-  cat(sprintf("FAILED: %s.\n", failures), sep = "")
-  quit(status = as.integer(length(failures) > 0))
+check_level <- function(rates) {
+  report_battery(rates)
+  gaps <- report_gaps(rates[in_battery(rates$study), ], battery_cells())
+  # Only the whole battery can be expected to leave nothing undone.
+  is_whole <- only == "" && part != "confirm"
+  if (!is_whole) cat(sprintf("Still to do: %s.\n", gaps), sep = "")
+  c(level_misses(rates), if (is_whole) gaps)
 }
+
+failures <- switch(part,
+  page = write_page(read_rates(shipped_table)),
+  slice = check_slice(),
+  reproduce = check_reproduction(chosen(all_cells()), read_rates(table_file()), folder, cores),
+  {
+    cells <- chosen(get(paste0(if (part == "confirm") "battery" else part, "_cells"))())
+    if ("--list" %in% arguments) list_cells(cells) else measure(cells)
+  }
+)
+cat(sprintf("FAILED: %s.\n", failures), sep = "")
+quit(status = as.integer(length(failures) > 0))

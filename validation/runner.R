@@ -1,52 +1,29 @@
 # Runs cells, one to a core, and keeps their outcomes on disk.
 
-# Every seed depends on the salt. The shipped table is measured with this one, so develop a method
-# with another: RANDSHIFT_SALT=trial.
-shipped_salt <- "confirmation-5"
-salt <- Sys.getenv("RANDSHIFT_SALT", shipped_salt)
-stopifnot("RANDSHIFT_SALT must be letters, digits and hyphens" = grepl("^[[:alnum:]-]+$", salt))
-
 seconds_between_saves <- 10
 
 # Unlike the clock, this does not count the time spent waiting for a busy core.
 processor_seconds <- function() sum(proc.time()[c("user.self", "sys.self")])
 
-seed_of <- function(name, run) {
-  codes <- c(utf8ToInt(paste(salt, name)), 0, run)
-  Reduce(function(seed, code) (seed * 131 + code) %% 2147483647, codes, 0)
-}
-
 rejects <- function(p) p <= 0.05 + 1e-12
-
-is_sequential <- function(cell, rate) {
-  !is.null(cell$at_most) && !cell$shares && grepl(cell$limited %||% "", rate)
-}
 
 fixed_runs <- function(cell, rate) {
   applies <- vapply(names(cell$runs) %||% "", grepl, NA, rate)
   cell$runs[[max(which(applies))]]
 }
 
-# Whether the `values` of a `rate` (its name), one for each run so far, are enough.
+# Whether the `values` of a `rate` (its name), one for each run so far, are enough. Only the live
+# sample has a `rule` that looks at them.
 is_finished <- function(cell, rate, values) {
-  if (!is_sequential(cell, rate)) {
-    return(length(values) >= fixed_runs(cell, rate))
-  }
-  tested <- sum(!is.na(values))
-  rejections <- sum(rejects(values), na.rm = TRUE)
-  # A method that refuses nearly all of a cell's data would never be decided.
-  if (length(values) >= early_runs && tested < length(values) / 20) {
-    return(TRUE)
-  }
-  if (tested < max(cell$fewest, 0)) {
-    return(FALSE)
-  }
-  # Only a default fails the battery, so the others need not be placed as finely.
-  most <- if (is_default(cell$study, rate) || cell$study == "slice") most_runs else 500
-  length(values) >= most || !is.na((cell$rule %||% battery_rule)(rejections, tested))
+  if (is.null(cell$rule)) length(values) >= fixed_runs(cell, rate) else cell$rule(values)
 }
 
-outcome_file <- function(cell, folder) file.path(folder, paste0(cell$name, ".rds"))
+# Those of the names `rates` that a `cell` records: all but the `kept`, or `only_wanted`.
+rates_in_play <- function(cell, rates) {
+  if (isTRUE(cell$only_wanted)) intersect(rates, cell$wanted) else setdiff(rates, cell$kept)
+}
+
+outcome_file <- function(cell, folder) file.path(folder, cell$salt, paste0(cell$name, ".rds"))
 
 # A cell's outcomes are its `seconds`, and for each of its `rates` the `values` and `revisions`.
 read_outcomes <- function(cell, folder) {
@@ -66,11 +43,11 @@ replace_file <- function(file, write) {
 # `rates`, as in read_outcomes(), with the named values that `run` has `found`. A rate that was
 # `wanted` and is not among them was refused.
 add_run <- function(rates, cell, run, found, wanted) {
-  for (rate in setdiff(union(names(found), wanted), cell$kept)) {
+  for (rate in rates_in_play(cell, union(names(found), wanted))) {
     known <- rates[[rate]]
     is_new <- is.null(known) && !is.na(found[rate])
     # Further values are free for a rate with fixed runs, but would undo a sequential decision.
-    is_free <- length(known$values) == run - 1 && !is_sequential(cell, rate)
+    is_free <- length(known$values) == run - 1 && is.null(cell$rule)
     if (!rate %in% wanted && !is_new && !is_free) next
     known$values[run] <- found[rate]
     used <- if (rate %in% names(this_run$by_rate)) this_run$by_rate[[rate]] else this_run$revisions
@@ -84,6 +61,8 @@ add_run <- function(rates, cell, run, found, wanted) {
 # Measures a `cell` until its `wanted` rates (all, if NULL) are finished, and returns its outcomes.
 # Its `kept` rates are left alone.
 run_cell <- function(cell, folder) {
+  this_run$salt <- cell$salt
+  dir.create(dirname(outcome_file(cell, folder)), recursive = TRUE, showWarnings = FALSE)
   outcomes <- read_outcomes(cell, folder)
   saved <- processor_seconds()
   save <- function() {
@@ -94,7 +73,7 @@ run_cell <- function(cell, folder) {
   }
   once <- NULL
   repeat {
-    rates <- setdiff(union(cell$wanted, names(outcomes$rates)), cell$kept)
+    rates <- rates_in_play(cell, union(cell$wanted, names(outcomes$rates)))
     values <- lapply(setNames(nm = rates), function(rate) outcomes$rates[[rate]]$values)
     open <- Filter(function(rate) !is_finished(cell, rate, values[[rate]]), rates)
     if (length(rates) > 0 && length(open) == 0) break
@@ -117,7 +96,6 @@ run_cell <- function(cell, folder) {
 # Runs the list of `cells` in their order, and calls `finish(cell, outcomes)` as each one ends. One
 # that fails does not stop the others; the names of those are returned.
 run_cells <- function(cells, folder, cores, finish) {
-  dir.create(folder, recursive = TRUE, showWarnings = FALSE)
   options(randshift.threads = 1, randshift.progress = FALSE)
   attempt <- function(i) tryCatch(run_cell(cells[[i]], folder), error = conditionMessage)
   failed <- character()

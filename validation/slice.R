@@ -4,9 +4,25 @@
 # With 39 shifts a two-sided p-value can be exactly 0.05.
 slice_shifts <- 39
 
+most_slice_runs <- 4000
+
+# Wald's sequential test of a rate of 0.05 against one of 0.10, on the p-`values` so far: TRUE if it
+# passes, FALSE if it fails, and NA to go on. A rate of 0.10 passes at most once in 100 times, and
+# one of 0.05 fails at most once in 1000. It finds gross faults; the battery measures the level.
+slice_verdict <- function(values) {
+  found <- na.omit(rejects(values))
+  # A method that refuses nearly all of the data would never be decided.
+  if (length(values) >= battery_runs && length(found) < length(values) / 20) {
+    return(FALSE)
+  }
+  ratio <- exp(sum(found) * log(0.10 / 0.05) + sum(!found) * log(0.90 / 0.95))
+  if (ratio <= 1 / 100 || ratio >= 1000 || length(values) >= most_slice_runs) ratio < 1 else NA
+}
+
 # `prepare()` returns a function that simulates one data set and gives named p-values.
 slice_cell <- function(family, prepare) {
-  c(cell("slice", family, prepare), list(at_most = highest_rate, rule = slice_rule))
+  rule <- function(values) !is.na(slice_verdict(values))
+  modifyList(cell("slice", family, prepare), list(rule = rule, salt = slice_salt))
 }
 
 # `prepare()` returns a simulator of rs_test()'s first arguments, and `tests` is a named list.
@@ -130,10 +146,11 @@ run_slice <- function(cells) {
   failures <- character()
   broken <- run_cells(cells, tempfile(), 1, function(cell, outcomes) {
     for (rate in names(outcomes$rates)) {
-      found <- na.omit(rejects(outcomes$rates[[rate]]$values))
+      values <- outcomes$rates[[rate]]$values
+      found <- na.omit(rejects(values))
       count <- paste0(cell$model, ", ", rate, ": ", sum(found), " of ", length(found), " rejected")
       cat(count, " (", round(outcomes$seconds), " s)\n", sep = "")
-      if (!isTRUE(slice_rule(sum(found), length(found)))) failures <<- c(failures, count)
+      if (!isTRUE(slice_verdict(values))) failures <<- c(failures, count)
     }
   })
   c(failures, sprintf("The cell %s failed", broken))

@@ -1,7 +1,8 @@
 # Loads every study, and sorts the cells into the three parts. Run from the project's root.
 parts <- c(
-  "models", "cells", "stopping", "revisions", "runner", "table", "report", "variants", "paper",
-  "windows", "sides", "fields", "communities", "real-layers", "battery", "shared-ground", "peers",
+  "models", "seeds", "level", "cells", "revisions", "runner", "table", "measure", "report",
+  "variants", "paper", "windows", "sides",
+  "fields", "communities", "real-layers", "battery", "shared-ground", "peers",
   "residual", "tissue", "cohort-pools", "cohorts", "real-cohorts",
   "whitened", "regression", "inputs", "values", "values-cells", "slice", "bci", "page"
 )
@@ -17,19 +18,16 @@ real_cells <- function(has_shared = dir.exists(shared_data)) {
   )
 }
 
-has_limit <- function(cell) !is.null(cell$at_most)
+is_battery_cell <- function(cell) in_battery(cell$study)
 
-limited_cells <- function() Filter(has_limit, real_cells())
-
-# As a check, the battery stops each rate once it is decided.
-battery_cells <- function() lapply(limited_cells(), modifyList, list(fewest = NULL))
+battery_cells <- function() Filter(is_battery_cell, real_cells())
 
 own_cells <- function() {
   c(
     window_cells(), size_cells(), side_cells(), engine_cells(), smooth_field_cells(),
     kriging_cells(), nuisance_cells(), community_cells(), whitened_power_cells(),
-    regression_power_cells(), Filter(Negate(has_limit), real_cells())
+    regression_power_cells(), Filter(Negate(is_battery_cell), real_cells())
   )
 }
 
-all_cells <- function() c(limited_cells(), paper_cells(), own_cells())
+all_cells <- function() c(battery_cells(), paper_cells(), own_cells())

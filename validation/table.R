@@ -3,8 +3,10 @@
 shipped_table <- "inst/extdata/validation.csv"
 
 read_rates <- function(file) {
-  text <- c(measured_with = "character", revision = "character", salt = "character")
-  read.csv(file, colClasses = text)
+  read.csv(file, colClasses = c(
+    measured_with = "character", revision = "character", salt = "character",
+    confirmed_rate = "double", confirmed_runs = "integer"
+  ))
 }
 
 write_rates <- function(rates, file) {
@@ -18,22 +20,35 @@ of_cell <- function(rates, cell) {
     (is.null(cell$rates) | rates$method %in% c(cell$rates, "detrended"))
 }
 
-# The `cells` that have missing or stale `rates`, or too few runs, longest first. Each names the
-# rates that are `wanted`, and those that are `kept`.
+# The `cells` that have missing or stale `rates`, longest first. Each names the rates that are
+# `wanted`, and those that are `kept`.
 cells_to_run <- function(cells, rates) {
   stale <- is_stale(rates)
   cells <- lapply(cells, function(cell) {
     own <- of_cell(rates, cell)
-    too_few <- !is.na(rates$early_rejections) & rates$runs < max(cell$fewest, 0)
-    kept <- rates$method[own & !stale & !too_few]
+    kept <- rates$method[own & !stale]
     wanted <- setdiff(union(cell$rates, rates$method[own]), kept)
-    seconds <- max(0, rates$seconds[own], na.rm = TRUE)
-    if (length(wanted) > 0 || !any(own)) {
-      c(cell, list(wanted = wanted, kept = kept, last_seconds = seconds))
-    }
+    if (length(wanted) > 0 || !any(own)) c(cell, list(wanted = wanted, kept = kept))
   })
-  cells <- Filter(Negate(is.null), cells)
-  cells[order(-vapply(cells, `[[`, 0, "last_seconds"), -vapply(cells, size_of, 0))]
+  longest_first(Filter(Negate(is.null), cells), rates)
+}
+
+# The `cells`, each with the `seconds` that it is expected to take.
+longest_first <- function(cells, rates) {
+  cells <- lapply(cells, function(cell) c(cell, list(seconds = expected_seconds(cell, rates))))
+  cells[order(-vapply(cells, `[[`, 0, "seconds"), -vapply(cells, size_of, 0))]
+}
+
+# The time of a `cell`'s wanted rates, or 0 if they were never timed. The rates that were measured
+# together share one time, so this is too high if only some of those are wanted.
+expected_seconds <- function(cell, rates) {
+  rows <- rates[of_cell(rates, cell) & !is.na(rates$seconds), ]
+  runs <- ave(rows$runs + rows$refused, rows$seconds, FUN = max)
+  wanted <- rows$method %in% cell$wanted
+  if (!any(wanted)) {
+    return(0)
+  }
+  max((rows$seconds / runs)[wanted]) * max(vapply(rows$method[wanted], fixed_runs, 0, cell = cell))
 }
 
 # Ranks the cells that have never been timed, by the number of points or images in their names.
@@ -48,18 +63,15 @@ rows_of <- function(cell, outcomes) {
   row <- function(rate, measured) {
     values <- if (cell$shares) measured$values else rejects(measured$values)
     tested <- values[!is.na(values)]
-    early <- if (is_sequential(cell, rate)) head(tested, early_runs)
     data.frame(
       study = cell$study, model = cell$model, window = cell$window, method = rate,
       rate = round(mean(tested), 4), se = round(sd(tested) / sqrt(length(tested)), 4),
       runs = length(tested), refused = length(values) - length(tested), published = NA, z = NA,
-      early_rejections = if (is.null(early)) NA else sum(early),
-      measured_with = paste(names(measured$revisions), collapse = "+"),
-      revision = paste(measured$revisions, collapse = "+"),
-      salt = salt, seconds = round(outcomes$seconds, 1)
+      confirmed_rate = NA, confirmed_runs = NA, revision_columns(measured$revisions),
+      salt = cell$salt, seconds = round(outcomes$seconds, 1)
     )
   }
-  rates <- outcomes$rates[setdiff(names(outcomes$rates), cell$kept)]
+  rates <- outcomes$rates[rates_in_play(cell, names(outcomes$rates))]
   rates <- Filter(function(measured) !all(is.na(measured$values)), rates)
   if (length(rates) > 0) do.call(rbind, unname(Map(row, names(rates), rates)))
 }
@@ -83,21 +95,22 @@ marked_stale <- function(rates, cells) {
   rates
 }
 
-# Measures what the table in `file` lacks of the `cells`, and returns the names of those that fail.
-update_table <- function(cells, file, folder, cores) {
-  rates <- read_rates(file)
-  published <- published_rates(rates)
-  cells <- cells_to_run(cells, rates)
-  done <- 0
-  run_cells(cells, folder, cores, function(cell, outcomes) {
-    rows <- rows_of(cell, outcomes)
-    if (!is.null(rows)) rows <- add_published(rows, published)
-    # Another run may have written the file meanwhile.
-    write_rates(with_rows(read_rates(file), cell, rows), file)
-    done <<- done + 1
-    message(
-      done, "/", length(cells), " ", cell$name, " (", round(outcomes$seconds), " s): ",
-      toString(paste(rows$method, rows$rate, "of", rows$runs))
-    )
-  })
+# `rates` with the `rows` of a `cell`'s second measurement beside its first.
+with_confirmation <- function(rates, cell, rows) {
+  own <- which(of_cell(rates, cell))
+  at <- own[match(rows$method, rates$method[own])]
+  rates$confirmed_rate[at] <- rows$rate
+  rates$confirmed_runs[at] <- rows$runs
+  # The further data sets may have met a further method or circumstance.
+  for (i in seq_along(at)) {
+    both <- unlist(stored_revisions(rbind(rates[at[[i]], ], rows[i, ])))
+    both <- both[sort(unique(names(both)), method = "radix")]
+    rates[at[[i]], c("measured_with", "revision")] <- revision_columns(both)
+  }
+  rates
+}
+
+# A stale rate that none of the `cells` gives could never be measured again.
+without_orphans <- function(rates, cells) {
+  rates[!is_stale(rates) | Reduce(`|`, lapply(cells, of_cell, rates = rates)), ]
 }

@@ -96,21 +96,18 @@ tissue_tests <- function(name, ...) {
   )
 }
 
-# `prepare()` returns a simulator of tables. A published rate has `fewest` runs or more.
-table_cell <- function(model, window, prepare, tests, study = "battery tissue", fewest = 1000) {
+# `prepare()` returns a simulator of tables.
+table_cell <- function(model, window, prepare, tests, study = "battery tissue") {
   force(list(prepare, tests))
-  runs <- c(fewest, shuffled = 300)
-  found <- cell(study, model, window = window, runs = runs, rates = names(tests), function() {
+  cell(study, model, window = window, runs = 300, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
-  limit <- list(at_most = highest_rate, limited = "^[^s]", fewest = fewest)
-  c(found, if (study == "battery tissue") limit)
 }
 
 # `...` are arguments of the test, and `labels` those of label_cells().
 tissue_cell <- function(name, shares, labels = list(), rates = "auto", ...,
-                        study = "battery tissue", fewest = 1000) {
+                        study = "battery tissue") {
   force(list(name, shares, labels))
   scale <- labels$scale
   model <- paste0(
@@ -123,7 +120,7 @@ tissue_cell <- function(name, shares, labels = list(), rates = "auto", ...,
   prepare <- function() {
     do.call(labelled_tissue, c(list(tissues[[name]](), shares, reach = contact[name]), labels))
   }
-  table_cell(model, name, prepare, tissue_tests(name, ...)[rates], study, fewest)
+  table_cell(model, name, prepare, tissue_tests(name, ...)[rates], study)
 }
 
 labelled_cells <- function(name) {
@@ -136,11 +133,11 @@ labelled_cells <- function(name) {
     tissue_cell(name, c(0.05, 0.1), list(scale = 0.08), c("no arguments", "reversed", beside[[2]])),
     tissue_cell(name, c(0.15, 0.05), list(scale = c(0.04, NA)), both),
     tissue_cell(
-      name, c(0.05, 0.05), list(liking = 2), beside, study = "tissue power", fewest = 300
+      name, c(0.05, 0.05), list(liking = 2), beside, study = "tissue power"
     ),
     tissue_cell(
       name, c(0.18, 0.18), list(scale = 0.08, compete = TRUE), beside,
-      study = "tissue competition", fewest = 300
+      study = "tissue competition"
     )
   )
 }
@@ -180,13 +177,13 @@ among_cells <- function(has_shared) {
         compartment_cell(),
         tissue_cell("pancreas", c(0.1, 0.1), list(scale = 0.03), c("auto", "pcf_residual")),
         tissue_cell("pancreas", c(0.5, 0.5), trend = TRUE),
-        tissue_cell("pancreas", c(0.1, 0.1), patchy, trend = TRUE, fewest = 200),
-        tissue_cell("HALO cores", c(0.1, 0.1), fewest = 200),
-        tissue_cell("HALO cores", c(0.02, 0.4), patchy, fewest = 200),
-        tissue_cell("spleen", c(0.13, 0.0013), patchy, "reversed", fewest = 200),
+        tissue_cell("pancreas", c(0.1, 0.1), patchy, trend = TRUE),
+        tissue_cell("HALO cores", c(0.1, 0.1)),
+        tissue_cell("HALO cores", c(0.02, 0.4), patchy),
+        tissue_cell("spleen", c(0.13, 0.0013), patchy, "reversed"),
         tissue_cell(
           "pancreas", c(0.06, 0.06), c(patchy, compete = TRUE), c("auto", "shuffled labels"),
-          study = "tissue competition", fewest = 300
+          study = "tissue competition"
         )
       ))
     }

@@ -1,16 +1,14 @@
 # Values at sites and on polygons, resampled rasters, and points against the ranks of a map.
 
-# `prepare()` returns a simulator, and `tests` is a named list of functions of its data. Rates that
-# are not a peer's have a limit if the cell is a null.
-value_cell <- function(model, window, prepare, tests, null = TRUE, runs = if (null) 1000 else 300) {
+# `prepare()` returns a simulator, and `tests` is a named list of functions of its data.
+value_cell <- function(model, window, prepare, tests, null = TRUE, runs = 300) {
   force(list(prepare, tests))
   study <- if (null) "battery values" else "values power"
   counts <- c(runs, "^(shuffled|Dutilleul)" = 100)
-  found <- cell(study, model, window = window, runs = counts, rates = names(tests), function() {
+  cell(study, model, window = window, runs = counts, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
-  c(found, if (null) list(at_most = highest_rate, limited = "^[^sD]", fewest = runs))
 }
 
 # A function of a list of rs_test()'s arguments that gives its p-value, with `...` added.

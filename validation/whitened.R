@@ -4,8 +4,7 @@ whitened_test <- by_method("whitened")
 
 # A cell of the battery, moved to the study of this method.
 as_whitened_cell <- function(old) {
-  found <- cell("battery whitened", old$model, old$prepare, old$window, rates = old$rates)
-  c(found, list(at_most = highest_rate))
+  cell("battery whitened", old$model, old$prepare, old$window, rates = old$rates)
 }
 
 # The paper's fields, on 64 pixels a side. `change` takes and returns the two images.

@@ -1,4 +1,5 @@
-# The files in stored/ were written by the functions below. They must always open.
+# The files in stored/ were written by the functions below, and "format-3/results.rds" by those in
+# helper-examples.R. They must always open.
 stored_points <- function(k) {
   spatstat.geom::ppp((1:60 * sqrt(k)) %% 2, (1:60 * sqrt(k + 4)) %% 1, window = box)
 }
@@ -80,6 +81,41 @@ stored_calls_2 <- function(folder) {
   )
 }
 
+# The folders of format 3, whose results are in "runs.rds". Between them they hold every kind of
+# chunk.
+stored_runs_3 <- list(
+  torus = stored_torus,
+  stages = function(folder) {
+    first <- seeded(uniform(300))
+    types <- seeded(list(a = first, b = near(first), c = uniform(9), d = uniform(6)), seed = 2)
+    rs_pairs(types, nshifts = 799, checkpoint = folder)
+  },
+  third = function(folder) {
+    rs_pairs(
+      example_crowded_cells(), mark = "type", among = TRUE, from = "a", to = "b", r = 0.05,
+      nshifts = 39, checkpoint = folder
+    )
+  },
+  covariate = function(folder) {
+    rs_pairs(stored_types, stored_map, method = "torus", nshifts = 39, checkpoint = folder)
+  },
+  cohort = function(folder) stored_cohort(checkpoint = folder),
+  calibration = function(folder) {
+    rs_calibrate(
+      stored_types$a, stored_types$b, "K_torus", model = "poisson", runs = 9, nshifts = 39,
+      checkpoint = folder
+    )
+  },
+  map = stored_runs$map,
+  species = function(folder) {
+    stems <- do.call(rbind, Map(data.frame, lapply(stored_types, as.data.frame), sp = letters[1:3]))
+    rs_regress(
+      stats::as.formula("~ z", globalenv()), stems, list(z = stored_map), mark = "sp",
+      window = box, nshifts = 39, checkpoint = folder
+    )
+  }
+)
+
 # Puts a p-value that no test gives in the last row of a chunk, to show whether it is read.
 mark_chunk <- function(folder, name = "round1-1") {
   path <- file.path(folder, paste0(name, ".rds"))
@@ -99,4 +135,20 @@ local_checkpoint <- function(name, format = 1, test = parent.frame()) {
   stored <- test_path("stored", paste0("format-", format), name)
   file.copy(list.files(stored, full.names = TRUE), folder)
   folder
+}
+
+local_counters <- function(table, counts, test) {
+  before <- get(table, asNamespace("randshift"))
+  utils::assignInNamespace(table, replace(before, names(counts), counts), "randshift")
+  withr::defer(utils::assignInNamespace(table, before, "randshift"), test)
+}
+
+# As if these `counters` (names) had been raised by one.
+local_raised <- function(counters, test = parent.frame()) {
+  local_counters("revisions", asNamespace("randshift")$revisions[counters] + 1L, test)
+}
+
+# As if these methods had last changed in these formats.
+local_history <- function(..., test = parent.frame()) {
+  for (table in c("revisions", "revisions_3")) local_counters(table, c(...), test)
 }

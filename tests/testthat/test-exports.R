@@ -177,5 +177,5 @@ test_that("an outline of few points is about as large as the ground, and has its
   })
   has_hole <- function(fit) !spatstat.geom::inside.owin(0, 0, fit$data$window)
   expect_gte(mean(vapply(fits, has_hole, NA)), 0.9)
-  expect_gt(fits[[1]]$recipe$revision, revisions[["K_exact"]])
+  expect_named(fits[[1]]$recipe$revision, c("K_exact", "outline"))
 })

@@ -25,7 +25,7 @@ test_that("the planner chooses a method, a statistic and an edge rule from the d
     recipe <- do.call(planned, cases[[expected]])
     expect_identical(paste(recipe$method, recipe$statistic, recipe$edge), expected)
     expect_named(recipe, names(planned(a, b)))
-    expect_gte(recipe$revision, revisions[[recipe$method]])
+    expect_identical(recipe$revision[1], revisions[recipe$method])
   }
 })
 
@@ -40,18 +40,19 @@ test_that("a recipe records its background, side, variance and shifts", {
   expect_equal(rounds[c("count", "most")], list(count = 199, most = 4999))
 })
 
-test_that("every method has a revision, which spots and groups can raise", {
+test_that("every method has a counter, and a recipe names those that it uses", {
   expect_setequal(
     setdiff(names(revisions), c(pooled(statistics, "methods"), "habitat", "regression")),
-    c("spots", "outline", "cleaned", "groups", "held_map", "held_map_with_function")
+    c("spots", "outline", "cleaned", "pooled", "groups", "calibration")
   )
   expect_identical(setdiff(pooled(menus, "methods"), names(revisions)), "auto")
   grid <- expand.grid(x = 1:20, y = 1:20)
   some <- function() grid[sample.int(400, 200), ]
   window <- c(0, 20, 0, 20) + 0.5
-  expect_equal(planned(some(), some(), method = "K_torus", window = window)$revision, 3)
-  expect_equal(planned(uniform(99), uniform(99), method = "K_torus")$revision, 1)
-  expect_equal(revision_of("K_torus", grouped = TRUE), 3)
+  on_grid <- planned(some(), some(), method = "K_torus", window = window)
+  expect_identical(on_grid$revision, revisions[c("K_torus", "spots")])
+  plain <- planned(uniform(99), uniform(99), method = "K_torus")
+  expect_identical(plain$revision, revisions["K_torus"])
 })
 
 test_that("running a recipe draws no random number of R, and the result shows the recipe", {

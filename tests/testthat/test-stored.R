@@ -1,10 +1,3 @@
-# As if these methods had last changed in these formats.
-local_revisions <- function(..., test = parent.frame()) {
-  before <- revisions
-  utils::assignInNamespace("revisions", replace(before, ...names(), c(...)), "randshift")
-  withr::defer(utils::assignInNamespace("revisions", before, "randshift"), test)
-}
-
 p_values <- function(result) c(attr(result, "about")$p.values %||% result$p.value)
 
 test_that("results in either format print, plot and give their pairs", {
@@ -25,8 +18,8 @@ test_that("results in either format print, plot and give their pairs", {
   expect_refusal(rs_pair(pairs, "a", "c"), "input", "later randshift")
 })
 
-test_that("a checkpoint in format 1 is read, and becomes one in format 3", {
-  local_revisions(count = 1L, held_map = 1L)
+test_that("a checkpoint in format 1 is read, and becomes one in the present format", {
+  local_history(count = 1L, held_map = 1L)
   skip_if_not_installed("spatstat.random")
   runs <- list(fields = stored_fields, map = stored_runs$map)
   stored <- list(fields = read_stored("fields"), map = read_stored("runs")$map)
@@ -37,7 +30,7 @@ test_that("a checkpoint in format 1 is read, and becomes one in format 3", {
 
     folder <- local_checkpoint(name)
     mark_chunk(folder, if (name == "map") "runs-1" else "round1-1")
-    for (format in c(1, 3)) {
+    for (format in c(1, stored_format)) {
       expect_equal(readRDS(file.path(folder, "manifest.rds"))$format, format)
       expect_equal(sum(p_values(seeded(runs[[name]](folder), seed = 2)) == 0.987), 1)
     }
@@ -45,7 +38,7 @@ test_that("a checkpoint in format 1 is read, and becomes one in format 3", {
 })
 
 test_that("a checkpoint in format 1 of other data is refused, and left as it is", {
-  local_revisions(K_count = 1L)
+  local_history(K_count = 1L)
   folder <- local_checkpoint("fields")
   before <- tools::md5sum(list.files(folder, full.names = TRUE))
   expect_refusal(stored_pairs(folder), "checkpoint", "other data")
@@ -81,7 +74,7 @@ test_that("a table in format 1 of a corrected test gives the corrected test, and
 })
 
 test_that("a checkpoint in format 2 is read", {
-  local_revisions(K_count = 2L)
+  local_history(K_count = 2L)
   skip_if_not_installed("spatstat.random")
   stored <- read_stored("runs", 2)
   for (name in names(stored)) {
@@ -145,18 +138,17 @@ test_that("a checkpoint in format 2 resumes if its method is unchanged", {
     rs_pairs(stored_types, method = "G_torus", checkpoint = folder), "checkpoint", "other data"
   )
   mark_chunk(folder)
-  for (format in 2:3) {
+  for (format in c(2, stored_format)) {
     expect_equal(readRDS(file.path(folder, "manifest.rds"))$format, format)
     expect_equal(expect_silent(stored_torus(folder))$p.value, c(stored$p.value[1:2], 0.987))
   }
 })
 
-test_that("a checkpoint in format 2 or 3 is kept aside once its method has changed", {
-  folders <- c(local_checkpoint("torus", 2), withr::local_tempdir())
-  seeded(stored_torus(folders[[2]]))
-  expect_equal(readRDS(file.path(folders[[2]], "manifest.rds"))$recipe$revision, 1)
-  local_revisions(K_torus = 4L)
-  for (i in 1:2) {
+test_that("a checkpoint in any format is kept aside once its method has changed", {
+  folders <- c(local_checkpoint("torus", 2), local_checkpoint("torus", 3), withr::local_tempdir())
+  seeded(stored_torus(folders[[3]]))
+  local_raised("K_torus")
+  for (i in 1:3) {
     mark_chunk(folders[[i]])
     files <- list.files(folders[[i]])
     expect_message(again <- stored_torus(folders[[i]]), class = "randshift_message_corrected")
@@ -164,6 +156,145 @@ test_that("a checkpoint in format 2 or 3 is kept aside once its method has chang
     expect_identical(list.files(file.path(folders[[i]], paste0("format-", i + 1))), files)
     expect_identical(expect_silent(stored_torus(folders[[i]])), again)
   }
+})
+
+test_that("every kind of result in format 3 opens whole", {
+  for (package in c("generics", "ggplot2")) skip_if_not_installed(package)
+  stored <- c(read_stored("results", 3), read_stored("runs", 3))
+  expect_setequal(
+    vapply(stored, function(result) grep("^rs_", class(result), value = TRUE)[[1]], ""),
+    paste0("rs_", c("test", "pairs", "cohort", "habitat", "calibration", "regress", "regressions"))
+  )
+  for (result in stored) {
+    p <- result[["tests"]]$p.value %||% result$p.value
+    expect_output(print(result), number(min(p, na.rm = TRUE)), fixed = TRUE)
+    expect_output(print(summary(result)), "randshift")
+    expect_match(drawn(plot(result)), "significant|p = |[Ff]alse")
+    expect_true("p.value" %in% names(generics::tidy(result)))
+    expect_equal(nrow(generics::glance(result)), 1)
+    if (inherits(result, "rs_cohort")) expect_gte(nrow(rs_effects(result)), 6)
+  }
+  for (result in stored[c("patterns, K_count", "fields, count", "a table", "groups", "habitats")]) {
+    expect_match(drawn(print(ggplot2::autoplot(result))), "significant|p = |effect")
+  }
+})
+
+test_that("a regression in format 3 predicts from its stored coefficients", {
+  stored <- read_stored("results", 3)
+  places <- data.frame(x = c(0.5, 1.5), y = 0.5, z = c(0, 0.5), w = c(0, -0.5))
+  for (fit in stored[paste("regression of", c("values", "presences", "points"))]) {
+    expected <- c(cbind(1, places$z, places$w) %*% fit$table$estimate)
+    expect_equal(unname(predict(fit, places, type = "link")), expected)
+  }
+  expect_s3_class(predict(stored[["regression of points"]]), "im")
+})
+
+test_that("a table in format 3 gives its rows again, or says that their test was revised", {
+  stored <- c(read_stored("results", 3), read_stored("runs", 3))
+  for (pairs in Filter(function(result) inherits(result, "rs_pairs"), stored)) {
+    outdated <- is_outdated(stored_about(pairs)$recipe)
+    for (row in seq_len(nrow(pairs))) {
+      if (outdated) {
+        expect_message(rs_pair(pairs[row, ]), class = "randshift_message_corrected")
+      } else {
+        expect_equal(expect_silent(rs_pair(pairs[row, ]))$p.value, pairs$p.value[[row]])
+      }
+    }
+  }
+  expect_false(is_outdated(stored_about(stored$torus)$recipe))
+  local_raised("K_torus")
+  expect_message(rs_pair(stored$torus, "a", "c"), class = "randshift_message_corrected")
+})
+
+test_that("a checkpoint in format 3 resumes, unless something that it used was revised", {
+  skip_if_not_installed("spatstat.random")
+  stored <- read_stored("runs", 3)
+  for (name in names(stored_runs_3)) {
+    run <- stored_runs_3[[name]]
+    fresh <- seeded(run(NULL))
+    counters <- names(reference_of(fresh)$revision)
+    folder <- local_checkpoint(name, 3)
+    chunks <- file.path(folder, setdiff(list.files(folder), "manifest.rds"))
+    Sys.setFileTime(chunks, "2001-01-01")
+    resumed <- seeded(run(folder), seed = 2)
+    expect_equal(numbers_of(resumed), numbers_of(fresh), label = name)
+    expect_equal(readRDS(file.path(folder, "manifest.rds"))$format, stored_format)
+    revised <- is_revised(earlier_revision(counters, 3L))
+    expect_identical(dir.exists(file.path(folder, "format-3")), revised, label = name)
+    if (!revised) {
+      expect_equal(numbers_of(resumed), numbers_of(stored[[name]]), label = name)
+      expect_true(all(format(file.mtime(chunks), "%Y") == "2001"), label = name)
+    }
+  }
+})
+
+test_that("a checkpoint is set aside whole when any counter that it used is raised", {
+  skip_if_not_installed("spatstat.random")
+  raised <- c(stages = "G_count", third = "K_residual", cohort = "pooled", map = "calibration")
+  for (name in names(raised)) for (format in c(3, stored_format)) local({
+    folder <- if (format == 3) local_checkpoint(name, 3) else withr::local_tempdir()
+    if (format > 3) seeded(stored_runs_3[[name]](folder))
+    files <- list.files(folder)
+    local_raised(raised[[name]])
+    seeded(stored_runs_3[[name]](folder))
+    expect_identical(list.files(file.path(folder, paste0("format-", format))), files)
+  })
+  files <- list.files(test_path("stored", "format-3"), "-[0-9]+[.]rds$", recursive = TRUE)
+  expect_setequal(
+    sub("[-0-9].*", "", basename(files)), c("round", "sparse", "trend", "without", "runs", "pairs")
+  )
+  expect_error(write_chunk(NULL, "unknown-1", 1L, 1), "chunk_pattern")
+})
+
+test_that("a checkpoint does not mind the counters that it did not use", {
+  folders <- c(local_checkpoint("torus", 3), withr::local_tempdir())
+  seeded(stored_torus(folders[[2]]))
+  local_raised(setdiff(names(revisions), "K_torus"))
+  for (folder in folders) {
+    mark_chunk(folder)
+    expect_equal(expect_silent(stored_torus(folder))$p.value[[3]], 0.987)
+  }
+})
+
+test_that("a checkpoint in format 3 is refused for a call that has gained an argument", {
+  folder <- local_checkpoint("torus", 3)
+  before <- tools::md5sum(list.files(folder, full.names = TRUE))
+  expect_refusal(
+    rs_pairs(
+      stored_types, method = "K_torus", r = 3:6 / 40, nshifts = 39, window = box,
+      checkpoint = folder
+    ),
+    "checkpoint", "earlier randshift.*gained an argument"
+  )
+  expect_identical(tools::md5sum(list.files(folder, full.names = TRUE)), before)
+})
+
+test_that("a checkpoint of the same call is set aside if that call was read in another way", {
+  changes <- list(
+    "3" = alist(
+      recipe$background$among <- TRUE, recipe$r <- recipe$r / 2, recipe$units[[1]]$seed <- 1,
+      recipe$revision <- 3L
+    ),
+    present = alist(recipe$shifts$radius <- 0.1, recipe$revision["outline"] <- revisions["outline"])
+  )
+  for (format in names(changes)) for (change in changes[[format]]) {
+    folder <- if (format == "3") local_checkpoint("torus", 3) else withr::local_tempdir()
+    if (format != "3") seeded(stored_torus(folder))
+    mark_chunk(folder)
+    path <- file.path(folder, "manifest.rds")
+    saveRDS(within(readRDS(path), eval(change)), path)
+    expect_message(again <- stored_torus(folder), class = "randshift_message_corrected")
+    expect_false(0.987 %in% again$p.value)
+  }
+})
+
+test_that("a checkpoint of a later revision is refused", {
+  folder <- withr::local_tempdir()
+  local({
+    local_raised("K_torus")
+    seeded(stored_torus(folder))
+  })
+  expect_refusal(stored_torus(folder), "checkpoint", "later randshift")
 })
 
 test_that("a damaged chunk is computed again", {

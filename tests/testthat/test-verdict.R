@@ -367,7 +367,7 @@ test_that("a recipe is plain data", {
     expect_identical(unserialize(serialize(recipe, NULL)), recipe)
   }
   recipe <- results[[1]]$recipe
-  expect_equal(recipe[c("r", "revision")], list(r = 1:12 / 80, revision = 3))
+  expect_equal(recipe[c("r", "revision")], list(r = 1:12 / 80, revision = revisions["K_count"]))
   expect_equal(recipe$detrended$background$trend, 0.1)
   expect_identical(recipe$detrended$seed, recipe$seed)
 })

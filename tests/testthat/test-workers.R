@@ -24,7 +24,7 @@ test_that("worker processes do the work, and give the results of one process", {
 
   threads <- function(asked) {
     work <- function(job, chunk, threads, progress) c(threads)
-    run_chunks(work, NULL, list(1), asked, list(), "", no_progress)[[1]]
+    run_chunks(work, NULL, list(1), asked, list(), "runs", no_progress)[[1]]
   }
   # A worker of a local plan is granted one core.
   expect_equal(c(threads(check_threads(NULL)), threads(check_threads(2))), 1:2)
