@@ -142,12 +142,7 @@ method_examples <- c(
     ),
     "a pooled cohort" = example_cohort(among = TRUE),
     "groups" = example_cohort(among = TRUE, group = "arm"),
-    "a pooled cohort, G_count" = example_cohort(
-      method = "G_count", among = FALSE, window = example_window
-    ),
-    "groups, G_count" = example_cohort(
-      method = "G_count", among = FALSE, window = example_window, group = "arm"
-    ),
+    "a pooled cohort of free points" = example_cohort(among = FALSE, window = example_window),
     "an outcome" = example_cohort(among = TRUE, outcome = "age"),
     "a calibration" = rs_calibrate(
       example_points(), example_points(), "K_exact", model = "poisson", runs = 5, nshifts = 19

@@ -1,4 +1,4 @@
-skip_if_not_installed("spatstat.random")
+for (package in c("spatstat.random", "spatstat.explore")) skip_if_not_installed(package)
 
 found <- lapply(lapply(method_examples, run_example), reference_of)
 stored <- read_references(test_path("references.dcf"))

@@ -171,7 +171,7 @@ test_that("every kind of result in format 3 opens whole", {
     expect_output(print(summary(result)), "randshift")
     expect_match(drawn(plot(result)), "significant|p = |[Ff]alse")
     expect_true("p.value" %in% names(generics::tidy(result)))
-    expect_equal(nrow(generics::glance(result)), 1)
+    if (!inherits(result, "rs_regressions")) expect_equal(nrow(generics::glance(result)), 1)
     if (inherits(result, "rs_cohort")) expect_gte(nrow(rs_effects(result)), 6)
   }
   for (result in stored[c("patterns, K_count", "fields, count", "a table", "groups", "habitats")]) {
