@@ -163,8 +163,9 @@ distance and the effect where the curve lies farthest above its envelope, and fa
 counts need not be whole numbers. Otherwise the statistic and its mean under shifts.
 \item \code{p.detrended}, for two patterns: the p-value with a smooth trend allowed for. It is \code{NA} with a
 background, for other methods than \code{"K_count"} and the residual ones, and for too few points.
-\item \code{recipe}: the \code{method}, its \code{revision}, the estimator (\code{statistic}), \code{background}, \code{variance},
-\code{shifts} and \code{seed} that were used.
+\item \code{recipe}: the \code{method}, the estimator (\code{statistic}), \code{background}, \code{variance}, \code{shifts} and
+\code{seed} that were used. Its \code{revision} counts the changes to the method, and to any step that
+ran with it, by name.
 \item \code{shifts}: a matrix with one row per shift.
 \item \code{values}: the statistic for the data, then for each shift; for a curve, a matrix with one
 row per distance. \code{NA} where a shift leaves too little data; such shifts are not ranked.

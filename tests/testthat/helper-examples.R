@@ -13,6 +13,8 @@ example_points <- function(n = 80) {
   )
 }
 
+example_pcf <- function(r) 1 + exp(-(r / 0.16)^2)
+
 # A smooth random function of the coordinates.
 example_waves <- function(frequency = 8) {
   waves <- matrix(stats::rnorm(60, sd = frequency), 3)
@@ -98,7 +100,7 @@ examples_by <- function(label, make, argument, values) {
 
 method_examples <- c(
   examples_by("patterns", "example_of_patterns", "method", c(
-    paste0("K_", c("torus", "minus", "exact", "count", "var", "ker", "residual")), "pcf_residual",
+    paste0("K_", c("torus", "minus", "exact", "count", "ker", "residual")), "pcf_residual",
     paste0("G_", c("torus", "minus", "exact", "count", "ker"))
   )),
   examples_by("fields", "example_of_fields", "method", c(
@@ -108,6 +110,8 @@ method_examples <- c(
   examples_by("marks", "example_of_marks", "method", c("torus", "count", "whitened")),
   examples_by("marks", "example_of_marks", "statistic", c("pearson", "kendall", "spearman")),
   alist(
+    # An estimated `pcf` differs between versions of spatstat.explore.
+    "patterns, K_var" = example_of_patterns(method = "K_var", pcf = list(example_pcf, example_pcf)),
     "a trend" = example_of_patterns(trend = 0.3),
     "patterns given a map" = example_of_patterns(nuisance = list(w = example_map())),
     "labels" = rs_pairs(example_cells(), mark = "type", among = TRUE, nshifts = 39),

@@ -1,4 +1,4 @@
-for (package in c("spatstat.random", "spatstat.explore")) skip_if_not_installed(package)
+for (package in c("spatstat.random", "spatstat.model")) skip_if_not_installed(package)
 
 found <- lapply(lapply(method_examples, run_example), reference_of)
 stored <- read_references(test_path("references.dcf"))
@@ -24,7 +24,8 @@ test_that("the torus methods' references are the results that were stored in for
   counters <- unlist(lapply(stored[of_torus], function(one) names(one$revision)))
   expect_setequal(counters, c("K_torus", "G_torus", "torus"))
   for (name in of_torus) {
-    expect_true(are_same_numbers(stored[[name]]$numbers, numbers_of(released[[name]])), label = name)
+    same <- are_same_numbers(stored[[name]]$numbers, numbers_of(released[[name]]))
+    expect_true(same, label = name)
   }
 })
 
