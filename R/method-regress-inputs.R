@@ -100,7 +100,7 @@ read_model <- function(inputs) {
 #' @param model List from `read_model()`.
 #' @param decisions Data frame from `decision_rows()`.
 #' @noRd
-regression_design <- function(model, decisions) {
+regression_design <- function(model, decisions = NULL) {
   new_design(
     "marks", list(regression_unit(model)), new_pairs("x", model$labels), model = model,
     decisions = decisions

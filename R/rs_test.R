@@ -171,8 +171,10 @@
 #' * `p.detrended`, for two patterns: the p-value with a smooth trend allowed for. It is `NA` with a
 #'   background, for other methods than `"K_count"` and the residual ones, for too few points, and
 #'   where a sharp edge could explain it.
-#' * `recipe`: the `method`, its `revision`, the estimator (`statistic`), `background`, `variance`,
-#'   `shifts` and `seed` that were used.
+#' * `recipe`: the `method`, the estimator (`statistic`), `background`, `variance`, `shifts` and
+#'   `seed` that were used. Its `revision` counts the changes to the method, and to any step that
+#'   ran with it, by name. Its `decisions` are a data frame of `what` was decided, `why`, and the
+#'   `argument` that sets it; `summary()` prints them.
 #' * `shifts`: a matrix with one row per shift.
 #' * `values`: the statistic for the data, then for each shift; for a curve, a matrix with one
 #'   row per distance. `NA` where a shift leaves too little data; such shifts are not ranked.

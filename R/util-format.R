@@ -1,2 +1,2 @@
 # The format of results and checkpoints.
-stored_format <- 3L
+stored_format <- 4L
