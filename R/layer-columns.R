@@ -32,7 +32,7 @@ coordinate_names <- list(
   naming(
     "MERSCOPE", "global_x", "global_y", "micrometre", with = c("fov", "barcode_id", "global_z")
   ),
-  naming("MERSCOPE", "x", "y", with = "barcode_id"),
+  naming("MERSCOPE", "x", "y", with = "global_x"),
   naming(NA, "x", "y"),
   naming(NA, "gx", "gy", rows = "census"),
   naming(NA, "easting", "northing"),

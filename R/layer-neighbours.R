@@ -23,5 +23,6 @@ spacing_of <- function(points) {
   if (length(points$x) < 2L) {
     return(0)
   }
-  stats::median(native_threaded("nearest_distances", points[c("x", "y")], 1, no_progress)$distances)
+  spec <- list(x = points$x, y = points$y)
+  stats::median(native_threaded("nearest_distances", spec, 1, no_progress)$distances)
 }

@@ -116,10 +116,12 @@ read_value_columns <- function(cells, wanted, request, totals) {
   } else if (totals && is.null(source)) {
     lapply(Filter(is.numeric, as.list(layer$marks)), sparse_column)
   }
+  # All the columns of a matrix are of one kind.
+  tested <- if (length(genes) > 0L) names(all) else wanted
   of_object <- identical(layer$source, "object") && length(genes) > 0L
   list(
     columns = c(all[genes], own)[wanted],
-    totals = if (totals) read_totals(all, wanted, length(layer$x), of_object, request)
+    totals = if (totals) read_totals(all, tested, length(layer$x), of_object, request)
   )
 }
 

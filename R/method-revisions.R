@@ -7,17 +7,17 @@ revisions <- c(
   G_minus = 1L,
   K_exact = 1L,
   G_exact = 1L,
-  K_count = 3L,
+  K_count = 4L,
   G_count = 3L,
   K_var = 3L,
   K_ker = 3L,
   G_ker = 3L,
-  K_residual = 3L,
-  pcf_residual = 3L,
+  K_residual = 4L,
+  pcf_residual = 4L,
   torus = 1L,
   exact = 1L,
   minus = 3L,
-  count = 3L,
+  count = 4L,
   var = 2L,
   ker = 3L,
   viladomat = 1L,
@@ -31,7 +31,7 @@ revisions <- c(
   # results of those methods alone. The layers lie on a lattice of spots.
   spots = 3L,
   # The window was estimated from the points.
-  outline = 3L,
+  outline = 4L,
   # The reader corrected, projected or left out some of the data.
   cleaned = 3L,
   # A cohort's images are pooled.

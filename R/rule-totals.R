@@ -24,15 +24,17 @@ dense_values <- function(column, count) {
 #' Which columns could be counts: whole or, by their zeros, scaled
 #'
 #' @param columns Named list from `sparse_column()`.
+#' @param tested Strings: the columns that are tested. The other whole numbers of a table, such as
+#'   heights or years, are counts only if they have zeros.
 #' @noRd
-are_counts <- function(columns) {
-  is_count <- function(column) {
+are_counts <- function(columns, tested) {
+  is_count <- function(column, is_tested) {
     values <- column$values[!is.na(column$values)]
     zeros <- if (is.null(column$cells)) mean(values == 0) else 1
     length(values) > 0L && min(values) >= 0 && max(values) != 1 &&
-      (zeros > 0.05 || !has_fractions(values))
+      (zeros > 0.05 || (is_tested || zeros > 0) && !has_fractions(values))
   }
-  vapply(columns, is_count, NA)
+  unlist(Map(is_count, columns, names(columns) %in% tested))
 }
 
 #' Whether all the rows have one sum, but for rounding
@@ -54,7 +56,7 @@ have_constant_sum <- function(columns, count) {
 #' @param request List from `new_request()`.
 #' @noRd
 settle_total <- function(columns, tested, count, of_object, request) {
-  counts <- are_counts(columns)
+  counts <- are_counts(columns, tested)
   asked <- asks_for_total(request, names(columns))
   closed <- is.null(request$raw) && have_constant_sum(columns, count)
   why <- if (closed) "the rows have a constant sum" else "they are a single-cell object's counts"
@@ -65,7 +67,7 @@ settle_total <- function(columns, tested, count, of_object, request) {
     decide(what, if (!asked) why, "nuisance")
     return(shared)
   }
-  of_counts <- sum(counts[tested], na.rm = TRUE) >= min(length(tested), 2L)
+  of_counts <- sum(counts[names(columns) %in% tested]) >= min(length(tested), 2L)
   if (sum(counts) >= fewest_counted && of_counts) {
     if (is.null(request$raw)) ask_total(sum(counts))
     decide("The counts were tested as they are, with no total allowed for", NULL, "nuisance")

@@ -71,7 +71,7 @@ stored_calls_2 <- function(folder) {
   list(
     trend = rs_test(stored_types$a, stored_types$b, trend = 0.4, r = 1:3 / 10, nshifts = 39),
     pooled = stored_cohort(),
-    groups = stored_cohort(group = "arm"),
+    groups = stored_cohort(subject = FALSE, group = "arm"),
     regress = rs_regress(stats::as.formula("a ~ b + c", globalenv()), fields = maps, nshifts = 39),
     habitat = rs_habitat(stored_types, cut(stored_map, 2, labels = c("low", "high"))),
     among = rs_pairs(stored_cells()[1:3], among = TRUE, r = c(10, 20), nshifts = 39),

@@ -30,7 +30,8 @@ readers <- alist(
   ),
   rs_habitat = rs_habitat(points, classes, mark = "type"),
   rs_krige = rs_krige(points, mark = "value", pixels = 6),
-  rs_regress = rs_regress(value ~ height + type, points, map, nshifts = 19)
+  rs_regress = rs_regress(value ~ height + type, points, map, nshifts = 19),
+  rs_window = rs_window(points, mark = "type")
 )
 
 # The numbers that one of the `readers`, or another such call, finds in a study.
@@ -41,6 +42,7 @@ findings <- function(call, study) {
   result <- seeded(eval(call, study))
   switch(class(result)[[1]],
     im = c(result$v),
+    owin = window_area(result) / prod(sides_of(result)),
     rs_test = c(result$p.value, result$effect, result$scores),
     rs_regress = c(result$table$estimate[-1], result$tests$p.value),
     rs_calibration = c(result$p.value, attr(result, "about")$p.values),

@@ -202,7 +202,9 @@ test_that("groups that are too small for any significance rule no difference out
   small <- do.call(rbind, lapply(1:6, function(image) {
     data.frame(x = runif(200), y = runif(200), type = c("a", "b"), image, arm = image > 3)
   }))
-  fit <- quietly(rs_cohort(small, image = "image", group = "arm", mark = "type"))
+  fit <- quietly(rs_cohort(
+    small, image = "image", subject = FALSE, group = "arm", mark = "type", among = FALSE
+  ))
   expect_identical(c(fit$conf.low, fit$conf.high), c(-Inf, Inf))
   expect_no_error(drawn(plot(fit, pair = c("a", "b"))))
 })

@@ -89,7 +89,8 @@ cells_on <- function(spots) table_of(rep(spots, stats::rpois(length(spots), 0.7)
 test_that("points on a lattice move by its steps, in the window of its spots", {
   set.seed(4)
   for (turn in c(1, exp(0.5i))) {
-    fit <- quietly(rs_test(cells_on(hexagon * turn), cells_on(hexagon * turn), nshifts = 39))
+    counts <- replicate(2, cells_on(hexagon * turn), FALSE)
+    fit <- quietly(rs_test(counts[[1]], counts[[2]], nshifts = 39, window = "rectangle"))
     steps <- complex(real = fit$shifts[, 1], imaginary = fit$shifts[, 2]) / turn
     steps <- cbind(Re(steps) / 68.8, Im(steps) / 119.7)
     expect_lt(max(abs(steps - round(steps))), 0.01)
@@ -100,7 +101,9 @@ test_that("points on a lattice move by its steps, in the window of its spots", {
   }
   given <- quietly(rs_test(cells_on(square), cells_on(square), shifts = rbind(c(260, -90))))
   expect_equal(given$shifts, cbind(250, -100))
-  torus <- function(spots) quietly(rs_test(cells_on(spots), cells_on(spots), "K_torus", 9))
+  torus <- function(spots) {
+    quietly(rs_test(cells_on(spots), cells_on(spots), "K_torus", 9, window = "rectangle"))
+  }
   expect_equal(frame_of(torus(square)$data$window), c(25, 1225, 25, 1225))
   expect_equal(sides_of(torus(hexagon)$data$window), c(48 * 68.8, 24 * 119.7), tolerance = 1e-3)
   expect_refusal(torus(hexagon * exp(0.5i)), "window", "K_count")
@@ -109,24 +112,34 @@ test_that("points on a lattice move by its steps, in the window of its spots", {
 test_that("counts on a lattice are unrelated unless they share their spots", {
   skip_on_cran()
   for (spots in list(square, hexagon, hexagon * exp(0.5i))) {
-    expect_unbiased(p_values_of(25, function() cells_on(spots)))
+    expect_unbiased(p_values_of(25, function() cells_on(spots), window = "rectangle"))
     x <- seeded(cells_on(spots))
     y <- rbind(seeded(cells_on(spots), 2), x[seq(1, nrow(x), 3), ])
-    expect_lte(seeded(rs_test(x, y))$p.value, 0.01)
-    expect_lte(seeded(rs_test(x, y, "G_count"))$p.value, 0.01)
-    pairs <- seeded(rs_pairs(list(a = x, b = y), nshifts = 199))
+    expect_lte(seeded(rs_test(x, y, window = "rectangle"))$p.value, 0.01)
+    expect_lte(seeded(rs_test(x, y, "G_count", window = "rectangle"))$p.value, 0.01)
+    pairs <- seeded(rs_pairs(list(a = x, b = y), nshifts = 199, window = "rectangle"))
     expect_equal(rs_pair(pairs, "a", "b")$p.value, pairs$p.value)
   }
 })
 
 test_that("a bay in the tissue is left out of the window, and a gap between patches is not", {
   set.seed(8)
-  spots <- function(x, y) window_area(quietly(rs_test(x, y, nshifts = 9))$data$window) / 50^2
+  spots <- function(x, y) {
+    window_area(quietly(rs_test(x, y, nshifts = 9, window = "rectangle"))$data$window) / 50^2
+  }
   from_bay <- Mod(square - (600 + 1200i))
   tissue <- rep(square[from_bay > 280], 4)
   expect_equal(spots(cells_on(tissue), cells_on(tissue)), sum(from_bay > 280), tolerance = 0.01)
   fading <- function() table_of(rep(square, stats::rpois(576, 3 * pmin(from_bay / 700, 1)^4)))
   expect_equal(spots(fading(), fading()), 576)
+})
+
+test_that("traps whose positions were measured with an error are a lattice too", {
+  traps <- function() {
+    caught <- square[stats::runif(576) < 0.3]
+    table_of(caught) + stats::rnorm(2 * length(caught))
+  }
+  expect_unbiased(p_values_of(25, traps, window = "rectangle"))
 })
 
 test_that("coordinates that were only rounded keep their window", {
@@ -149,8 +162,8 @@ test_that("points on a lattice are compared with the map at its spots", {
 test_that("one label per spot is tested among the spots, or refused", {
   set.seed(7)
   labelled <- cbind(table_of(hexagon), type = sample(c("a", "b", "c"), 576, TRUE))
-  fit <- quietly(rs_test(labelled[labelled$type != "c", ], nshifts = 9))
-  expect_true(fit$recipe$background$among)
+  expect_refusal(rs_pairs(labelled, nshifts = 9), "among", "among = TRUE")
+  expect_equal(nrow(quietly(rs_pairs(labelled, among = TRUE, nshifts = 9))), 3)
   expect_refusal(rs_pairs(labelled, among = FALSE, nshifts = 9), "exclusive", "among = TRUE")
   expect_no_warning(suppressMessages(rs_test(cells_on(hexagon), cells_on(hexagon), nshifts = 9)))
 })

@@ -1,6 +1,8 @@
 cells <- seeded(cbind(as.data.frame(uniform(300)) * 500, type = c("a", "b")))
 frame <- c(0, 1000, 0, 500)
-test <- function(..., window = frame) seeded(rs_test(..., window = window, nshifts = 19))
+test <- function(..., window = frame, among = FALSE) {
+  seeded(rs_test(..., window = window, among = among, nshifts = 19))
+}
 clean <- test(cells)
 
 # Runs the code that ends an error's message, or follows `after` in it.
@@ -15,11 +17,14 @@ test_that("every export's coordinates are found, also under read.csv()'s names",
     table <- data.frame(outer(cells$x, pad, `+`), outer(cells$y, pad, `+`), cells$type)
     names(table) <- spell(c(way$x, way$y, "type"))
     table[way$with] <- 1
-    expect_equal(test(table, among = FALSE)$values, clean$values, info = way$x[[1]])
-    expect_identical(quietly(read_layer(table, "x"))$of_cells, way$rows != "points")
+    if (identical(way$with, "global_x")) next
+    expect_equal(test(table)$values, clean$values, info = way$x[[1]])
+    expect_false(holds_cells(quietly(read_layer(table, "x"))))
+    table[spell(way$others)] <- 1
+    expect_identical(holds_cells(quietly(read_layer(table, "x"))), identical(way$rows, "export"))
   }
   names(table)[1:2] <- c("Centroid X px", "Centroid Y px")
-  expect_message(rs_test(table, window = frame, nshifts = 1), "as QuPath names them")
+  expect_message(rs_test(table, window = frame, among = FALSE), "as QuPath names them")
   names(table)[1:2] <- c("UTM.X", "UTM.Y")
   table$codes <- "M;L"
   expect_refusal(test(table), "input", "coords = c\\(\"UTM.X\", \"UTM.Y\"\\)")
@@ -28,7 +33,7 @@ test_that("every export's coordinates are found, also under read.csv()'s names",
 
 test_that("stacked images are named by their column, and tiles and traits are not", {
   stacked <- cbind(cells, whatever = rep(c("p", "q"), each = 150))
-  warned <- function(table) rs_test(table, mark = "type", window = frame, nshifts = 1)
+  warned <- function(table) rs_test(table, NULL, "K_torus", 1, mark = "type", window = frame)
   expect_refusal(warned(stacked), "stacked", "rs_cohort.*pool = c\\(\"whatever\"\\)")
   expect_refusal(rs_pairs(list(stacked[-3], cells[1:2] + 1)), "stacked", "whatever")
   expect_refusal(test(cells, pool = "slide"), "argument", "`pool`")
@@ -44,11 +49,12 @@ test_that("a status counts under any spelling, in every function", {
   map <- cbind(expand.grid(gx = 0:9 * 100, gy = 0:4 * 100), habitat = 1:2)
   expect_equal(sum(quietly(rs_habitat(stems, map, mark = "type", window = frame))$n), 300)
   expect_same_test(test(stems, status = "alive"), clean)
-  expect_equal(seeded(rs_pairs(stems, status = "alive", nshifts = 9))$n_x, 150)
-  expect_message(with_status(stems, "x", NULL, "type"), "90 stems.*`status`")
+  expect_equal(seeded(rs_pairs(stems, status = "alive", among = FALSE, nshifts = 9))$n_x, 150)
+  expect_message(rs_window(stems, "rectangle", mark = "type"), "90 points.*`status`")
   expect_refusal(test(cbind(cells, status = LETTERS[1:4]), mark = "type"), "input", "`status`")
   patients <- cbind(cells, image = gl(2, 150), status = gl(2, 150, labels = c("alive", "dead")))
-  expect_equal(seeded(rs_cohort(patients, image = "image", mark = "type", nshifts = 9))$n_images, 2)
+  fit <- seeded(rs_cohort(patients, image = "image", mark = "type", among = FALSE, nshifts = 9))
+  expect_equal(fit$n_images, 2)
   expect_refusal(test(stems, status = "A"), "argument", "No stem")
 })
 
@@ -122,7 +128,7 @@ test_that("types can have a column each, and a cell of two is not its own neighb
   cells <- seeded(tissue(900))
   both <- seeded(stats::runif(900) < 0.3)
   flags <- data.frame(cells[1:2], a = both & cells$type != "b", b = both & cells$type != "a")
-  fit <- test(flags, mark = c("a", "b"), window = NULL, r = 1:4 * 5)
+  fit <- test(flags, mark = c("a", "b"), among = TRUE, window = NULL, r = 1:4 * 5)
   apart <- lapply(flags[c("a", "b")], function(flag) flags[flag, 1:2])
   expect_same_test(fit, test(apart$a, apart$b, among = flags[1:2], window = NULL, r = 1:4 * 5))
 })
@@ -154,7 +160,7 @@ test_that("an outline is estimated with its hole, and drawn", {
   # Chance leaves about one gap more.
   expect_lte(length(areas), 4)
   expect_match(drawn(plot(test(cells, window = "points"))), "estimated outline")
-  expect_refusal(test(cells[1:20, ], window = "points"), "sparse", "50 places")
+  expect_refusal(test(cells[1:15, ], window = "points"), "sparse", "20 places")
 })
 
 test_that("real HALO cores are read as they come", {
@@ -162,8 +168,9 @@ test_that("real HALO cores are read as they come", {
   types <- c("CD3..CD8.", "CD3..FOXP3.")
   expect_refusal(rs_test(cores, mark = types), "stacked", "\"deidentified_sample\" splits")
   fit <- seeded(
-    rs_cohort(cores, image = "deidentified_sample", mark = types, among = TRUE, nshifts = 19)
+    rs_cohort(cores, image = "deidentified_sample", mark = types, nshifts = 19)
   )
+  expect_true(attr(fit, "about")$recipe$background$among)
   expect_equal(rs_effects(fit[1, ])$n_x, c(rowsum(cores[[types[[1]]]], cores[[1]])))
 })
 

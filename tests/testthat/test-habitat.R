@@ -98,7 +98,7 @@ test_that("a preference is found, alone or in a community", {
   in_swamp <- map$habitats[stems$gx %/% 20 + 20 * (stems$gy %/% 20) + 1] == "swamp"
   stems <- stems[stems$sp != "a" | in_swamp, ]
   for (data in list(stems, stems[stems$sp == "a", ])) {
-    found <- rs_habitat(data, map, alternative = "greater")[3, ]
+    found <- rs_habitat(data, map, alternative = "greater", window = "map")[3, ]
     expect_equal(found$p.value, 1 / 800)
     expect_identical(found$direction, "positive")
   }
@@ -138,51 +138,25 @@ patchy_map <- function() {
   cut(z, c(-Inf, stats::median(z$v), Inf), labels = c("low", "high"))
 }
 
-# The result, having checked what the warning says was taken as the plot.
-guessed <- function(taken, ...) {
-  expect_warning(
-    found <- suppressMessages(rs_habitat(...)), paste0("only part.*", taken, ".*`window`"),
-    class = "randshift_warning_window"
-  )
-  found
-}
-
-test_that("a map that reaches beyond the plot is cut to it, in any form", {
+test_that("stems that leave the map empty need their window, in any form of map", {
   set.seed(6)
   image <- patchy_map()
   table <- stats::setNames(as.data.frame(image), c("x", "y", "habitat"))
   table[1:2] <- table[1:2] - 5
-  maps <- list(list(image), list(table), list(image, quadrat = 20))
-  one <- stems_in(500, 100, 300)
-  for (stems in list(one, cbind(one, sp = c("a", "b")))) {
-    for (map in maps) {
-      found <- do.call(guessed, c(list("\\[100, 300\\] x \\[100, 300\\]", stems), map))
-      given <- do.call(rs_habitat, c(list(stems), map, list(window = c(100, 300, 100, 300))))
-      expect_equal(plain_table(found), plain_table(given))
-    }
-  }
-  expect_output(print(found), "fill\\s+only\\s+part")
-
-  # Tiles have no quadrats of their own, so a small plot gets small ones.
   tiles <- spatstat.geom::tess(xgrid = c(0, 150, 4000), ygrid = c(0, 4000))
-  found <- guessed("rectangle", one, tiles)
+  stems <- stems_in(2000)
+  parts <- list(
+    stems_in(500, 100, 300), stems[stems$x < 360, ], stems[Mod(stems$x + 1i * stems$y) > 150, ]
+  )
+  for (part in parts) for (map in list(image, table, tiles)) {
+    expect_refusal(rs_habitat(part, map), "window", "window = \"map\"")
+  }
+  found <- quietly(rs_habitat(parts[[1]], tiles, window = "rectangle"))
   expect_equal(attr(found, "about")$dim, c(25, 25))
   expect_lt(max(abs(found$effect)), 0.2)
-  skip_if_not_installed("terra")
-  raster <- terra::rast(cbind(table[1:2] + 5, as.integer(table$habitat)), type = "xyz")
-  expect_equal(guessed("rectangle", one, raster)$effect, guessed("rectangle", one, image)$effect)
 })
 
-test_that("an overhang on one side, within quadrats or around clusters is cut too", {
-  set.seed(7)
-  map <- patchy_map()
-  stems <- stems_in(2000)
-  guessed("\\[0, 360\\] x \\[0, 400\\]", stems[stems$x < 360, ], map)
-  guessed("\\[10[45][.0-9]*, 29[45][.0-9]*\\]", stems_in(2000, 105, 295), map)
-  guessed("rectangle", stems_in(30, 110, 290)[rep(1:30, 20), ] + stems_in(600, -10, 10), map)
-})
-
-test_that("a plot that is no rectangle is traced", {
+test_that("a plot's estimated outline gives nearly the effects of its true one", {
   set.seed(8)
   map <- patchy_map()
   stems <- stems_in(4000)
@@ -193,14 +167,11 @@ test_that("a plot that is no rectangle is traced", {
   )
   for (outline in outlines) {
     inside <- stems[spatstat.geom::inside.owin(stems$x, stems$y, outline), ]
-    found <- guessed("quadrats among", inside, map)
+    found <- quietly(rs_habitat(inside, map, window = "points"))
     expect_equal(sum(found$n), nrow(inside))
     given <- quietly(rs_habitat(inside, map, window = outline))
     expect_lt(max(abs(found$effect - given$effect)), 0.02)
   }
-  # Too few stems to leave an empty square that chance could not, but their hull tells.
-  few <- utils::head(stems[spatstat.geom::inside.owin(stems$x, stems$y, outlines[[1]]), ], 400)
-  guessed("quadrats among", few, map)
 })
 
 test_that("stems that fill the map, or come with a window, are taken at their word", {
@@ -209,34 +180,23 @@ test_that("stems that fill the map, or come with a window, are taken at their wo
   for (n in c(1, 2, 5, 20, 100, 500, 5000)) {
     stems <- stems_in(n)
     expect_no_warning(found <- rs_habitat(stems, map))
-    expect_identical(found, rs_habitat(stems, map, window = c(0, 400, 0, 400)))
+    given <- rs_habitat(stems, map, window = c(0, 400, 0, 400))
+    expect_identical(plain_table(found), plain_table(given))
   }
   stems <- stems_in(500, 100, 300)
   expect_no_warning(found <- rs_habitat(stems, map, window = c(0, 400, 0, 400)))
   stems <- spatstat.geom::ppp(stems$x, stems$y, c(0, 400), c(0, 400))
-  expect_identical(expect_no_warning(rs_habitat(stems, map)), found)
+  expect_identical(plain_table(expect_no_warning(rs_habitat(stems, map))), plain_table(found))
   # The map's own missing values are no gap.
   map$v[1:20, 1:20] <- NA
   stems <- stems_in(1000)
   expect_no_warning(rs_habitat(stems[stems$x > 200 | stems$y > 200, ], map))
 })
 
-test_that("a specialist or a few clumps keep the whole map, with a warning", {
+test_that("a specialist keeps the whole map if all of it was surveyed", {
   set.seed(10)
   halves <- transform(plot_map(20, 20), habitats = ifelse(gx < 200, "dry", "wet"))
-  stems <- stems_in(800)
-  clumps <- data.frame(x = c(60, 150, 330), y = c(300, 70, 220))[rep(1:3, 100), ]
-  clumps <- clumps + stats::rnorm(600, sd = 12)
-  for (stems in list(clumps, stems[stems$x < 200, ])) {
-    found <- guessed("whole map", stems, halves)
-    given <- rs_habitat(stems, halves, window = c(0, 400, 0, 400))
-    expect_identical(plain_table(found), plain_table(given))
-  }
-  expect_equal(found$effect, c(1, -1))
-  # A whole community is not confined to one habitat.
-  guessed("\\[0, 200\\] x", cbind(stems, sp = rep_len(c("a", "b"), nrow(stems))), halves)
-  # One quadrat is too small a plot to test.
-  guessed("whole map", stems_in(50, 1, 19), halves)
+  expect_equal(rs_habitat(subset(stems_in(800), x < 200), halves, window = "map")$effect, c(1, -1))
 })
 
 test_that("rs_habitat() refuses what it cannot use", {

@@ -8,7 +8,7 @@ table <- data.frame(
 pattern <- spatstat.geom::ppp(table$x, table$y, window = outline, marks = factor(table$type))
 image <- seeded(field(c(16, 25), outline, 30))
 pixels <- as.data.frame(image)
-test <- function(...) seeded(rs_test(..., nshifts = 19))
+test <- function(...) seeded(rs_test(..., among = FALSE, nshifts = 19))
 
 as_sf <- function(data, crs = 32617) {
   skip_if_not_installed("sf")
@@ -97,7 +97,7 @@ test_that("accents in a file stay text, and the wrong encoding is named", {
   map <- expand.grid(x = frame[[1]] + 0:3 * diff(frame[1:2]) / 4, y = frame[[3]])
   map <- rbind(map, transform(map, y = mean(frame[3:4])))
   map$habitat <- labels
-  habitat <- function(trees, map) quietly(rs_habitat(trees, map, mark = "type"))
+  habitat <- function(trees, map) quietly(rs_habitat(trees, map, mark = "type", window = "map"))
 
   fit <- test(from_file(trees, "UTF-8"), window = outline, mark = "type")
   expect_equal(fit$data$labels, rev(labels))
@@ -116,16 +116,15 @@ test_that("no point is lost without a word", {
     expect_refusal(test(transform(table, x = replace(x, 7, bad))), "input", "1 row, first in row 7")
   }
   edge <- data.frame(x = frame[[1]] - c(0, 0.01), y = frame[[3]] + 5, type = "CD8+ T")
-  expect_warning(fit <- rs_test(rbind(table, edge), window = outline), "window: 1 point")
+  free <- function(table) rs_test(table, window = outline, among = FALSE)
+  expect_warning(fit <- free(rbind(table, edge)), "window: 1 point")
   expect_equal(sum(fit$data$n), 301)
-  expect_warning(
-    rs_test(transform(table, type = replace(type, 1:2, NA)), window = outline), "no type: 2"
-  )
+  expect_warning(free(transform(table, type = replace(type, 1:2, NA))), "no type: 2")
 
   doubled <- test(table[c(1, 1:300), ], window = outline)
   expect_output(print(summary(doubled)), "1\\s+duplicated\\s+point")
   shared <- rbind(table, transform(table[1, ], type = table$type[[2]]))
-  expect_warning(rs_test(shared, window = outline), "own neighbour: 1 point")
+  expect_warning(free(shared), "own neighbour: 1 point")
   expect_output(print(test(pattern, image)), "marks of `x` were not used")
 })
 

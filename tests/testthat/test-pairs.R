@@ -46,7 +46,7 @@ test_that("rare, single and unused types give NA with a reason", {
   )
   table <- rbind(table, data.frame(x = 1, y = 0.5, type = "single"))
   table$type <- factor(table$type, c(unique(table$type), "unused"))
-  pairs <- seeded(rs_pairs(table, window = box))
+  pairs <- seeded(rs_pairs(table, window = box, among = FALSE))
   few <- pairs$y %in% c("rare", "single", "unused")
   expect_identical(is.na(pairs$p.value), few)
   expect_match(pairs$note[few], "Too few points")

@@ -36,7 +36,7 @@ test_that("a recipe records its background, side, variance and shifts", {
   expect_equal(recipe$background, list(trend = side / 10, among = TRUE, nuisance = NULL))
   expect_identical(c(recipe$side, recipe$variance), c("less", "counts and patches in each cell"))
   expect_equal(recipe$shifts[c("count", "radius")], list(count = 999, radius = 30))
-  rounds <- planned(cells, many = TRUE, sequential = TRUE, nshifts = 4999)$shifts
+  rounds <- planned(cells, many = TRUE, among = TRUE, sequential = TRUE, nshifts = 4999)$shifts
   expect_equal(rounds[c("count", "most")], list(count = 199, most = 4999))
 })
 

@@ -34,7 +34,10 @@ test_that("a raster of the world is read around the points, and a kriged one kee
   skip_if_not_installed("terra")
   world <- terra::rast(nrows = 180, ncols = 360, vals = rep(179:0 - 89.5, each = 360))
   far <- transform(places, lon = (lon - 20) * 100 + 170, lat = (lat - 60) * 200)
-  expect_equal(test(far, world, statistic = "mean")$values[[1]], mean(far$lat), tolerance = 0.01)
+  expect_equal(
+    test(far, world, statistic = "mean", window = "rectangle")$values[[1]], mean(far$lat),
+    tolerance = 0.01
+  )
   expect_refusal(test(world, world), "crs", "Beyond 7,460 km.*20%.*`window`")
   expect_refusal(test(data.frame(x = far$lon, y = far$lat), world), "crs", "`x` does not state")
   expect_refusal(test(cbind(far$lon, far$lat), world), "crs", "`x` does not state")
@@ -61,12 +64,13 @@ test_that("numbers that cannot be degrees are refused", {
 test_that("records are tested against the climate of the Americas as they are read", {
   records <- shared_csv("data", "americas_records.csv")
   climate <- shared_csv("data", "americas_climate.csv.gz")
-  found <- seeded(rs_pairs(records, climate, statistic = "mean", nshifts = 99))
+  found <- seeded(rs_pairs(records, climate, statistic = "mean", window = "map", nshifts = 99))
   expect_equal(nrow(found), 16)
   cell <- function(table) paste(floor(2 * table$lon), floor(2 * table$lat))
   at_records <- climate$bio1[match(cell(records), cell(climate))]
   heat <- tapply(at_records, records$species, mean, na.rm = TRUE)
   expect_equal(found$observed[found$y == "bio1"], c(heat), tolerance = 0.05, ignore_attr = TRUE)
   potato <- records[records$species == "Solanum acaule", ]
-  expect_lt(coef(seeded(rs_regress(potato ~ bio1, fields = climate, nshifts = 19)))[["bio1"]], 0)
+  fit <- seeded(rs_regress(potato ~ bio1, fields = climate, window = "map", nshifts = 19))
+  expect_lt(coef(fit)[["bio1"]], 0)
 })

@@ -130,7 +130,7 @@ test_that("translation, units and the order of rows change no result", {
     rescaled = function(table) transform(table, x = x / 0.3048, y = y / 0.3048),
     shuffled = function(table) table[seeded(sample(nrow(table))), ]
   )
-  round_core <- changed(study, points = subset(points, (x - 1050)^2 + (y - 2050)^2 < 2500))
+  round_core <- with_points(subset(points, (x - 1050)^2 + (y - 2050)^2 < 2500), window = "points")
   for (reader in names(readers)) for (change in names(changes)) {
     data <- if (reader %in% c("rs_pairs", "rs_cohort", "rs_test_on_classes")) round_core else study
     expect_equal(
@@ -206,7 +206,9 @@ images <- seeded(lapply(stats::setNames(nm = paste0("image", 1:8)), function(nam
   data.frame(x = stats::runif(60, 0, 100), y = stats::runif(60, 0, 100), type = c("a", "b"))
 }))
 arm <- stats::setNames(rep(c("old", "new"), each = 4), names(images))
-cohort <- function(...) seeded(rs_cohort(..., mark = "type", r = c(8, 16)))
+cohort <- function(..., subject = FALSE) {
+  seeded(rs_cohort(..., subject = subject, mark = "type", among = FALSE, r = c(8, 16)))
+}
 verdict <- function(fit) c(fit$effect, fit$p.value, fit$n_subjects)
 
 test_that("the order of names and of images changes nothing in a cohort", {
@@ -222,11 +224,11 @@ test_that("the order of names and of images changes nothing in a cohort", {
   expect_refusal(cohort(images, group = arm[-3]), "design", "lacks \"image3\"")
 })
 
-test_that("subjects are needed where images are nested, and their labels are cleaned", {
+test_that("groups need their subjects, and their labels are cleaned", {
   table <- cbind(do.call(rbind, images), image = rep(1:8, each = 60), arm = rep(arm, each = 60))
   table$patient <- rep(c("Ann", "Bob", "Cyd", "Dee"), each = 120)
   grouped <- function(table, ...) cohort(table, image = "image", group = "arm", ...)
-  expect_refusal(grouped(table), "subject", "\"patient\".*subject = FALSE")
+  expect_refusal(grouped(table, subject = NULL), "subject", "subject = FALSE")
   expect_equal(grouped(table, subject = FALSE)$n_subjects, 8)
   right <- verdict(grouped(table, subject = "patient"))
   table$patient[c(1:60, 130)] <- rep(c("ann ", "BOB"), c(60, 1))
@@ -239,13 +241,13 @@ test_that("subjects are needed where images are nested, and their labels are cle
 })
 
 test_that("images that are left out set no default, and a refusal names the odd one", {
-  run <- function(images, ...) seeded(rs_cohort(images, nshifts = 19, ...))
+  run <- function(images, ...) seeded(rs_cohort(images, among = FALSE, nshifts = 19, ...))
   right <- run(images)
   tiny <- lapply(1:9, function(i) transform(images[[1]][1:4, ], x = x / 50))
   fit <- run(c(images, stats::setNames(tiny, 1:9)))
   expect_equal(fit[c("effect", "r")], right[c("effect", "r")], ignore_attr = TRUE)
   expect_identical(fit$note, "Left out: 9 images.")
-  expect_equal(run(c(images[1:2], few = list(images[[1]][1:30, ])), window = "points")$n_images, 2)
+  expect_equal(run(c(images[1:2], few = list(images[[1]][1:16, ])), window = "points")$n_images, 2)
   images$image3[1:2] <- images$image3[1:2] * 1000
   expect_refusal(run(images), "design", "\"image3\".*one unit")
 })
@@ -277,7 +279,8 @@ test_that("each point keeps the number of its row through every filter", {
   table <- cbind(points, status = c("A", "A", "A", "D"), in_tissue = c(1, 1, 1, 1, 0))
   table[1, 1:2] <- 0
   table$type[[2]] <- NA
-  found <- seeded(rs_test(table, mark = "type", trend = TRUE, nshifts = 9))$neighbours
+  fit <- seeded(rs_test(table, mark = "type", among = FALSE, trend = TRUE, nshifts = 9))
+  found <- fit$neighbours
   expect_setequal(found$row, which(table$status == "A" & table$in_tissue == 1)[-(1:2)])
   expect_equal(found$x, table$x[found$row])
 })

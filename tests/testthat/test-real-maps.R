@@ -66,9 +66,9 @@ test_that("a covariance is put on the spread of the observed data", {
   expect_lt(stats::sd(own$scores - built_in$scores), 0.3)
 })
 
-test_that("the rectangle around a few points is widened before a map is read in it", {
+test_that("a few points with no window are tested on the whole map", {
   points <- data.frame(x = c(0.5, 1, 1.5), y = c(0.4, 0.6, 0.5))
-  expect_equal(frame_of(seeded(rs_test(points, bowl))$data$window), c(0, 2, 0.3, 0.7))
+  expect_equal(frame_of(seeded(rs_test(points, bowl))$data$window), frame_of(bowl))
 })
 
 test_that("a curve loses the distances at which it is NA", {

@@ -88,7 +88,9 @@ test_that("every form of `among` and of `nuisance` gives one result", {
 
 test_that("rs_pairs() tests each pair once, and only those asked for", {
   cells <- seeded(tissue())
-  pairs <- function(...) with(seeded(rs_pairs(cells, nshifts = 19, ...)), paste0(x, y))
+  pairs <- function(..., among = FALSE) {
+    with(seeded(rs_pairs(cells, ..., among = among, window = "points", nshifts = 19)), paste0(x, y))
+  }
   expect_length(pairs(among = TRUE), 3)
   expect_length(pairs(trend = TRUE), 3)
   expect_identical(pairs(among = TRUE, from = "b"), c("ba", "bother"))
@@ -124,7 +126,9 @@ test_that("what cannot be done is said", {
   blank <- field() * NA_real_
   expect_refusal(seeded(rs_test(x, y, nuisance = blank)), "sparse", "NA at every point")
   grid <- expand.grid(x = 1:30, y = 1:30) + stats::runif(1800, 0, 0.3)
-  grid$type <- sample(letters[1:3], 900, TRUE)
+  grid <- data.frame(
+    X_centroid = grid$x, Y_centroid = grid$y, CellID = 1:900, Area = 1, type = letters[1:3]
+  )
   expect_warning(
     rs_pairs(grid, method = "K_torus", nshifts = 19, window = c(1, 31, 1, 31)), "are cells"
   )
@@ -146,7 +150,7 @@ test_that("a real tissue's random labels are unrelated only among its cells", {
   p <- seeded(replicate(12, {
     types <- split(stats::setNames(cells, c("x", "y")), sample(3, nrow(cells), TRUE))
     test <- function(...) rs_test(types[[1]], types[[2]], nshifts = 39, ...)$p.value
-    c(test(), test(among = do.call(rbind, types)))
+    c(test(window = "rectangle"), test(among = do.call(rbind, types)))
   }))
   expect_gt(mean(p[1, ] <= 0.05), 0.5)
   expect_lte(sum(p[2, ] <= 0.05), stats::qbinom(0.999, 12, 0.05))

@@ -158,7 +158,7 @@ test_that("counts at spots are not related by their depth", {
     rpois(400 * 12, 8 * rgamma(400, 4, 4)), 400, dimnames = list(NULL, paste0("g", 1:12))
   )
   test <- function(...) rs_pairs(counts, at = spots, nshifts = 39, ...)
-  expect_message(found <- test(), "each spot's total")
+  found <- test(nuisance = "total")
   expect_equal(nrow(found), 66)
   expect_lt(abs(mean(found$effect)), 0.02)
   expect_gt(min(test(nuisance = FALSE)$effect), 0.5)

@@ -9,7 +9,9 @@ related_image <- function(share, n = 100) {
 
 study_of <- function(shares, ..., nshifts = 199) {
   images <- seeded(lapply(shares, related_image))
-  seeded(rs_cohort(images, ..., window = box, r = 1:4 / 30, nshifts = nshifts))
+  seeded(rs_cohort(
+    images, ..., subject = FALSE, among = FALSE, window = box, r = 1:4 / 30, nshifts = nshifts
+  ))
 }
 
 test_that("one related subject in ten is no finding, and ten weakly related ones are", {
@@ -79,9 +81,10 @@ test_that("survival gives Cox's hazard ratio, in every form of the outcome", {
     do.call(rbind, images), image = rep(1:24, each = 200), patients[rep(1:24, each = 200), ]
   )
   cells$times <- survival::Surv(cells$days, cells$dead)
-  of_table <- function(...) {
+  of_table <- function(..., subject = FALSE) {
     seeded(rs_cohort(
-      cells, image = "image", mark = "type", window = box, r = 1:4 / 30, nshifts = 199, ...
+      cells, image = "image", subject = subject, mark = "type", among = FALSE, window = box,
+      r = 1:4 / 30, nshifts = 199, ...
     ))
   }
   expect_equal(of_table(outcome = "times")$effect, fit$effect)
@@ -105,7 +108,10 @@ test_that("a difference that goes with a type's abundance is put down to it", {
   })
   compare <- function(...) {
     quietly(
-      rs_cohort(images, group = gl(2, 8), among = TRUE, from = "a", to = "b", nshifts = 199, ...)
+      rs_cohort(
+        images, subject = FALSE, group = gl(2, 8), among = TRUE, from = "a", to = "b",
+        nshifts = 199, ...
+      )
     )
   }
   fit <- compare()
@@ -122,7 +128,8 @@ test_that("a sharp edge under a trend gets no verdict, and a relation beside it 
     cells[(cells$x - 1)^2 + (cells$y - 0.5)^2 < 0.16 | stats::runif(8000) < 0.25, ]
   }
   test <- function(share) {
-    seeded(rs_cohort(lapply(rep(share, 4), edged), trend = 0.1, window = box, nshifts = 99))
+    images <- seeded(lapply(rep(share, 4), edged))
+    seeded(rs_cohort(images, among = FALSE, trend = 0.1, window = box, nshifts = 99))
   }
   alone <- test(0)
   expect_identical(c(alone$p.value, alone$effect), c(NA_real_, NA_real_))
@@ -139,12 +146,14 @@ test_that("plots with their own maps, and two fields, are pooled and compared", 
     points[stats::runif(300) < stats::plogis(2 * treated * map[points])]
   }
   trees <- Map(follow, maps, treated)
-  fit <- seeded(rs_cohort(trees, rev(maps), group = treated))
+  fit <- seeded(rs_cohort(trees, rev(maps), subject = FALSE, group = treated))
   expect_true(fit$p.value <= 0.05 && fit$conf.low > 0)
   table <- do.call(
     rbind, Map(cbind, lapply(trees, as.data.frame), plot = names(maps), treated = treated)
   )
-  of_table <- seeded(rs_cohort(table, maps, image = "plot", group = "treated", window = box))
+  of_table <- seeded(
+    rs_cohort(table, maps, image = "plot", subject = FALSE, group = "treated", window = box)
+  )
   expect_equal(of_table$effect, fit$effect)
   expect_refusal(rs_cohort(unname(trees), unname(maps[-1])), "design", "11 elements for 12 images")
   second <- lapply(maps, function(map) map + field())
@@ -167,7 +176,9 @@ test_that("a marker and a ligand are pooled and compared, though an image lacks 
     cbind(cells, image, treated = image > 6)
   }))
   test <- function(...) {
-    seeded(rs_cohort(cells, image = "image", mark = "type", window = box, nshifts = 199, ...))
+    seeded(rs_cohort(
+      cells, image = "image", subject = FALSE, mark = "type", window = box, nshifts = 199, ...
+    ))
   }
   marker <- test(values = "marker", from = "tumour", to = "T", among = TRUE, group = "treated")
   expect_identical(unlist(marker[1:3]), c(x = "tumour", y = "T", x_value = "marker"))

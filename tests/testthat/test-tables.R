@@ -6,7 +6,7 @@ made <- seeded(quietly({
   halves <- spatstat.geom::im(matrix(1:400 %% 7, 20), xrange = 0:1, yrange = 0:1)
   list(
     pairs = rs_pairs(types, nshifts = 99),
-    cohort = rs_cohort(cells, image = "image", mark = "type", nshifts = 39),
+    cohort = rs_cohort(cells, image = "image", mark = "type", among = FALSE, nshifts = 39),
     habitat = rs_habitat(types, cut(halves, 2)),
     calibration = rs_calibrate(
       types$a, types$b, method = c("K_torus", "G_torus"), nshifts = 19, runs = 20,

@@ -13,24 +13,6 @@ direct_count <- function(cells, x, y, r) {
   c(observed = sum(of_x & of_y), expected = sum(of_x) * mean(of_y))
 }
 
-test_that("cells are tested among the cells by default, and other points are not", {
-  set.seed(1)
-  among <- function(...) {
-    isTRUE(attr(quietly(rs_pairs(..., nshifts = 19)), "about")$recipe$background$among)
-  }
-  cells <- packed()
-  expect_message(rs_pairs(cells, nshifts = 19, window = c(0, 310, 0, 310)), "do not overlap")
-  expect_true(among(cells))
-  expect_false(among(cells, among = FALSE))
-  clusters <- function() near(uniform(30)[rep(1:30, 10)], 0.02)
-  expect_false(among(multitype(clusters(), clusters())))
-  expect_false(among(spatstat_data("lansing")))
-  # Each of these two layers of the retina is regular, but they overlap freely.
-  expect_false(among(spatstat_data("amacrine")))
-  types <- split(cells[1:2], cells$type)
-  expect_null(quietly(rs_test(types$a, types$b, nshifts = 19))$recipe$background$among)
-})
-
 test_that("a pair has one answer in either order, and its counts are those of a direct count", {
   cells <- seeded(tissue(liking = 4))
   table <- function(...) seeded(rs_pairs(cells, among = TRUE, nshifts = 99, ...))
@@ -49,17 +31,16 @@ test_that("a pair has one answer in either order, and its counts are those of a 
 
 test_that("the spacing of cells is spatstat's median distance to the nearest", {
   cells <- seeded(near(uniform(20)[rep(1:20, 20)], 0.02))
-  found <- neighbour_distances(cells)
-  expect_equal(sort(found$nearest), sort(spatstat.geom::nndist(cells)))
-  expect_equal(sort(found$kth), sort(spatstat.geom::nndist(cells, k = 6)))
+  expect_equal(spacing_of(cells), stats::median(spatstat.geom::nndist(cells)))
   cells <- seeded(packed(60))
-  r <- attr(seeded(rs_pairs(cells, nshifts = 19)), "about")$recipe$r
+  r <- attr(seeded(rs_pairs(cells, nshifts = 19, among = TRUE)), "about")$recipe$r
   expect_equal(range(r) / stats::median(spatstat.geom::nndist(cells[1:2])), c(1.5, 9.75))
 })
 
 test_that("two types that fill the places hold the level, and so do cases among controls", {
   skip_on_cran()
-  p <- seeded(replicate(100, rs_test(packed(20, c("a", "b")), nshifts = 39)$p.value))
+  once <- function() rs_test(packed(20, c("a", "b")), among = TRUE, nshifts = 39)$p.value
+  p <- seeded(replicate(100, once()))
   expect_lte(sum(p <= 0.05), stats::qbinom(0.99, 100, 0.05))
   expect_gt(seeded(rs_test(spatstat_data("chorley"), among = TRUE, nshifts = 99))$p.value, 0.05)
 })
@@ -68,7 +49,7 @@ test_that("a type is tested against itself, and within a context", {
   cells <- seeded(packed())
   in_patch <- seeded(stats::runif(64) < 0.25)[1 + cells$x %/% 40 + 8 * (cells$y %/% 40)]
   cells$type[in_patch] <- "a"
-  own <- seeded(rs_pairs(cells, from = c("a", "b"), to = "a", nshifts = 99))
+  own <- seeded(rs_pairs(cells, from = c("a", "b"), to = "a", nshifts = 99, among = TRUE))
   expect_identical(paste(own$x, own$y), c("a a", "b a"))
   expect_identical(own$direction[[1]], "attraction")
   expect_equal(own$observed[[1]], direct_count(cells, "a", "a", own$r[[1]])[["observed"]])
@@ -87,7 +68,7 @@ test_that("a third type that two others avoid is named, and the advised call cle
     cells$x, cells$y, stats::runif(12, 0, 500), stats::runif(12, 0, 500)
   )
   cells$type[rowSums(gaps < 50) > 0] <- "islet"
-  found <- quietly(rs_pairs(cells, from = "a", to = "b"))
+  found <- quietly(rs_pairs(cells, from = "a", to = "b", among = TRUE))
   expect_identical(c(found$direction, found$explained_by), c("attraction", "islet"))
   page <- capture_output(print(found), width = 1000)
   advice <- sub(".*use (from = .*\\))\\..*", "\\1", strsplit(page, "\nMethod")[[1]][[1]])
@@ -96,7 +77,7 @@ test_that("a third type that two others avoid is named, and the advised call cle
 
 test_that("each cell's neighbours are those of a direct count", {
   cells <- seeded(packed(20, c("a", "b")))
-  fit <- seeded(rs_test(cells, r = 25, nshifts = 19))
+  fit <- seeded(rs_test(cells, r = 25, nshifts = 19, among = TRUE))
   close <- as.matrix(stats::dist(cells[1:2])) <= 25 & diag(400) == 0
   differ <- outer(cells$type, cells$type, `!=`)
   rows <- fit$neighbours[order(fit$neighbours$row), ]
@@ -110,7 +91,7 @@ test_that("compartments in a column need the cells", {
   cells$side <- ifelse(cells$x > 150, "east", "west")
   types <- split(cells[-3], cells$type)
   expect_refusal(rs_test(types$a, types$b, nuisance = "side"), "argument", "among = TRUE")
-  fit <- seeded(rs_pairs(cells, mark = "type", nuisance = "side", nshifts = 19))
+  fit <- seeded(rs_pairs(cells, mark = "type", nuisance = "side", nshifts = 19, among = TRUE))
   expect_true(attr(fit, "about")$recipe$background$among)
 })
 
@@ -118,7 +99,9 @@ test_that("tumour and CD8 cells are in deficit, by as much as a direct count say
   skip_on_cran()
   cells <- shared_csv("data", "breast_cells.csv.gz")
   cells <- cells[cells$patient %in% 1:6, ]
-  fit <- seeded(rs_cohort(cells, image = "patient", mark = "type", from = "Tumor", to = "CD8T"))
+  fit <- seeded(
+    rs_cohort(cells, image = "patient", mark = "type", among = TRUE, from = "Tumor", to = "CD8T")
+  )
   expect_identical(fit$direction, "repulsion")
   expect_lt(fit$conf.high, 0)
   found <- rs_effects(fit, r = "all")

@@ -120,16 +120,15 @@ test_that("tables, matrices and objects give the same tests, with the total allo
   )
   rownames(cells) <- colnames(counts)
   pairs <- data.frame(c("g1", "g3"), c("g2", "g4"))
-  test <- function(x, ...) {
-    set.seed(1)
-    plain_table(silently(rs_pairs(x, values = pairs, mark = "type", nshifts = 199, ...)))
+  test <- function(x, ..., nuisance = "total") {
+    plain_table(seeded(
+      rs_pairs(x, ..., values = pairs, mark = "type", nuisance = nuisance, nshifts = 199)
+    ))
   }
   expected <- test(cbind(cells, t(counts)))
   expect_gt(min(expected$p.value), 0.05)
   expect_lt(max(test(counts, at = cells, nuisance = FALSE)$p.value), 0.05)
-  expect_message(
-    rs_pairs(counts, at = cells, values = pairs, mark = "type", nshifts = 19), "total over 60"
-  )
+  expect_refusal(test(counts, at = cells, nuisance = NULL), "total", "60 columns of counts")
   sparse <- Matrix::Matrix(counts, sparse = TRUE)
   for (form in list(t(counts), sparse, Matrix::t(sparse))) {
     expect_equal(test(form, at = cells), expected)
@@ -138,7 +137,7 @@ test_that("tables, matrices and objects give the same tests, with the total allo
   skip_on_cran()
   skip_if_not_installed("SeuratObject")
   object <- suppressWarnings(SeuratObject::CreateSeuratObject(sparse, meta.data = cells))
-  expect_equal(test(object), expected)
+  expect_equal(test(object, nuisance = NULL), expected)
 })
 
 test_that("bad values are refused, and absent ones are named", {

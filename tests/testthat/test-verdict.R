@@ -178,7 +178,7 @@ test_that("every row of rs_pairs() and rs_habitat() has one verdict", {
 test_that("every row of rs_cohort() has one verdict", {
   images <- seeded(lapply(rep(c(1, 2, 6), each = 3), tissue, n = 300))
   arm <- rep(c("low", "middle", "high"), each = 3)
-  cohort <- function(...) rs_cohort(..., among = TRUE, r = 1:3 * 6, from = "a")
+  cohort <- function(...) rs_cohort(..., subject = FALSE, among = TRUE, r = 1:3 * 6, from = "a")
   expect_one_verdict(list(null = list(images[1:3]), liking = list(images[7:9])), cohort, TRUE)
   expect_one_verdict(list(two = list(images[-(4:6)], group = arm[-(4:6)])), cohort)
   expect_one_verdict(list(three = list(images, group = arm)), cohort, under = designs[c(1, 2, 5)])
@@ -358,7 +358,8 @@ test_that("a recipe is plain data", {
     rs_test(base, types$b, nshifts = 9), rs_pairs(types, nshifts = 9),
     rs_test(base, types$b, "K_var", 9, pcf = list(function(r) 1, function(r) 1)),
     rs_test(base, types$b, nuisance = ramp, nshifts = 9),
-    rs_test(base, ramp, statistic = "tau", nshifts = 9), stored_cohort(group = "arm"),
+    rs_test(base, ramp, statistic = "tau", nshifts = 9),
+    stored_cohort(subject = FALSE, group = "arm"),
     rs_habitat(types, cut(ramp, 2))
   ))
   for (result in results) {

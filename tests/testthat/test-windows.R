@@ -94,22 +94,22 @@ test_that("G is not biased towards attraction in a thin window", {
   expect_silent(withr::with_seed(1, test("G_count", r = 0.14)))
 })
 
-assumed <- function(...) {
-  tables <- lapply(list(...), function(points) data.frame(x = points$x, y = points$y))
-  quietly(guess_window(lapply(tables, read_layer, "x"), holes = TRUE))
-}
+assumed <- function(...) rs_window(lapply(list(...), as.data.frame))
 
-test_that("the default window is the rectangle, the hull or the traced outline", {
+test_that("an estimated outline has the area of the ground, and is what \"points\" uses", {
   set.seed(5)
-  expect_identical(assumed(uniform(400), uniform(400))$type, "rectangle")
   core <- spatstat.geom::disc(1)
-  for (ground in list(core, spatstat.geom::setminus.owin(core, spatstat.geom::disc(0.4)), ell)) {
+  ring <- spatstat.geom::setminus.owin(core, spatstat.geom::disc(0.4))
+  for (ground in list(box, core, ring, ell)) {
     window <- assumed(uniform(600, ground), uniform(600, ground))
     expect_equal(window_area(window), window_area(ground), tolerance = 0.05)
   }
   round <- as.data.frame(multitype(uniform(200, core), uniform(200, core)))
-  expect_message(rs_test(round, nshifts = 9), "their outline.*window = c\\(-")
-  expect_refusal(rs_test(round, method = "K_torus"), "window", "rectangular")
+  fit <- rs_test(round, among = FALSE, window = "points", nshifts = 9)
+  expect_equal(fit$data$window, rs_window(round))
+  expect_equal(window_area(rs_window(round, "hull")), pi, tolerance = 0.05)
+  expect_equal(frame_of(rs_window(round, "rectangle")), c(range(round$x), range(round$y)))
+  expect_refusal(rs_window(round, "disc"), "argument", "`shape`")
 })
 
 test_that("the gaps between independent clusters are no holes", {
@@ -132,5 +132,5 @@ test_that("strays are few and far", {
   expect_identical(frame_without_strays(rbind(points, strays)), frame)
   two_plots <- rbind(points, points[1:50, ] + 100)
   expect_identical(frame_without_strays(two_plots), c(range(two_plots$x), range(two_plots$y)))
-  expect_warning(without_strays(list(read_layer(rbind(points, -50), "x")), NULL), "row 201 at")
+  expect_warning(rs_window(rbind(points, -50)), "row 201 at")
 })
