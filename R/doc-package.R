@@ -20,6 +20,13 @@
 #' `randshift_error_window` or `randshift_warning_dropped`. An error names the call that
 #' you typed.
 #'
+#' @section What a result holds:
+#' A result holds what it tested, so that it can be plotted and its pairs run again: the window, the
+#' coordinates, the labels or values that were used, and the maps, of which a large one is cut to
+#' the study. It holds no other column of your data. A formula, or a function given as `statistic`,
+#' is kept with copies of the objects that it names, so it works in a new session. If it names a
+#' whole table, as `sites$ph` does, that table is kept. Mind this before you share a saved result.
+#'
 #' @section Limits:
 #' Larger inputs are refused before any work is done. So is a test for which the system will not
 #' grant the memory. Each input or call can have at most

@@ -14,12 +14,7 @@ stated_crs <- function(data) {
   if (isTRUE(nzchar(wkt, keepNA = TRUE)) && !grepl("^[A-Z]+\\[\"Undefined[^\"]* SRS\"", wkt)) wkt
 }
 
-is_degrees <- function(wkt) !grepl("PROJC(RS|S)\\[", wkt) && grepl("GEO[GD]C(RS|S)\\[", wkt)
-
-# Whether a unit of the coordinates has different lengths in different places, as a degree has.
-is_curved <- function(wkt) {
-  is_degrees(wkt) || grepl("Pseudo.Mercator|Mercator_Auxiliary|World.Mercator", wkt)
-}
+is_degrees <- function(wkt) !grepl("PROJC(RS|S)\\[", wkt) & grepl("GEO[GD]C(RS|S)\\[", wkt)
 
 # The system of data that are ready to be read, as WKT or NULL.
 crs_of <- function(data, arg) {
@@ -82,7 +77,7 @@ same_crs <- function(a, b) {
   identical(terra::crs(a, proj = TRUE), terra::crs(b, proj = TRUE))
 }
 
-all_same_crs <- function(systems) all(vapply(systems, same_crs, NA, systems[[1L]]))
+all_same_crs <- function(systems) all(vapply(systems, same_crs, NA, systems[1L]))
 
 same_unit <- function(a, b) {
   spelt <- function(unit) {

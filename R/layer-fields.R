@@ -59,7 +59,19 @@ without_numeric_tables <- function(data, arg) {
   data
 }
 
-fields_from_stars <- function(data, arg, crs = crs_of(data, arg)) {
+#' The `frame` of a raster and its `size` in columns and rows, without reading its values
+#'
+#' @param data An `im`, a `SpatRaster` or a stars object. That also gets the names of its `axes`,
+#'   and whether they run `backwards`.
+#' @param arg String: its argument's name.
+#' @noRd
+raster_grid <- function(data, arg) {
+  if (inherits(data, "im")) {
+    return(list(frame = frame_of(data), size = rev(data$dim)))
+  }
+  if (inherits(data, "SpatRaster")) {
+    return(list(frame = bounds_of(data), size = dim(data)[2:1]))
+  }
   need_package("stars", "Reading stars data")
   dimensions <- stars::st_dimensions(data)
   raster <- attr(dimensions, "raster")
@@ -69,18 +81,23 @@ fields_from_stars <- function(data, arg, crs = crs_of(data, arg)) {
   if (!regular || anyNA(steps)) {
     abort("input", "`", arg, "` is not on a regular, unrotated grid. Use stars::st_warp() first.")
   }
-  size <- unname(dim(data)[axes])
+  list(frame = bounds_of(data), size = unname(dim(data)[axes]), axes = axes, backwards = steps < 0)
+}
+
+fields_from_stars <- function(data, arg, crs = crs_of(data, arg)) {
+  grid <- raster_grid(data, arg)
+  axes <- grid$axes
+  size <- grid$size
   check_limit(prod(size), "pixels", arg)
   if (inherits(data, "stars_proxy")) data <- stars::st_as_stars(data)
-  bands <- setdiff(names(dimensions), axes)
+  bands <- setdiff(names(dim(data)), axes)
   data <- aperm(data, c(axes, bands))
   count <- prod(dim(data)[bands])
   band_names <- if (length(bands) == 1L) stars::st_get_dimension_values(data, bands) else 1:count
-  frame <- as.double(sf::st_bbox(data))[c(1L, 3L, 2L, 4L)]
   images <- lapply(names(data), function(attribute) {
     band_image <- function(band) {
       values <- data[[attribute]][(band - 1) * prod(size) + seq_len(prod(size))]
-      image_from_rows(values, rev(size), frame, steps < 0)
+      image_from_rows(values, rev(size), grid$frame, grid$backwards)
     }
     labels <- c(
       if (count == 1L || length(data) > 1L) list(attribute), if (count > 1L) list(band_names)
@@ -119,13 +136,13 @@ single_image <- function(layer, name = NULL) {
 }
 
 pixel_centres <- function(image) {
-  list(
+  on_ground(image, list(
     x = rep(as.double(image$xcol), each = image$dim[[1L]]),
     y = rep(as.double(image$yrow), times = image$dim[[2L]])
-  )
+  ))
 }
 
-# The same values as spatstat's image[points], with NA kept.
+# The values of the pixels under some points, with NA kept. Ties are broken as spatstat does.
 look_up <- function(image, points) {
   raster <- pixels_spec(image)
   points <- in_steps(list(x = as.double(points$x), y = as.double(points$y)), lattice_of(image))

@@ -12,11 +12,47 @@ located_model <- function(formula, data, fields, request) {
     inherits(value, c("ppp", "im", "sf", "sfc", "stars", "SpatVector", "SpatRaster", "data.frame"))
   }
   nearby <- Filter(is_spatial, nearby)
+  rasters <- vapply(nearby, inherits, NA, c("im", "stars", "SpatRaster"))
+  response <- if (length(formula) == 3L) all.vars(formula[[2L]])
+  idle <- c(setdiff(names(nearby)[!rasters], response), unnamed_fields(fields, all.vars(formula)))
   located <- in_one_system(
-    c(list(data = data), nearby, list(fields = fields)), request, sites = c("data", names(nearby))
+    c(list(data = data), nearby, list(fields = fields)), request, sites = c("data", names(nearby)),
+    idle = idle
   )
-  if (located$projected && length(nearby) > 0L) {
+  if (length(nearby) > 0L) {
     environment(formula) <- list2env(located$inputs[names(nearby)], parent = environment(formula))
   }
   c(list(formula = formula, request = located$request), located$inputs[c("data", "fields")])
+}
+
+#' The elements of a list of maps that a formula does not name, as the user would write them
+#'
+#' @param fields The user's argument.
+#' @param variables Strings: those of the formula.
+#' @noRd
+unnamed_fields <- function(fields, variables) {
+  if (is_plain_list(fields) && !"." %in% variables) {
+    own_names <- function(map) !inherits(map, "im") && any(names(map) %in% variables)
+    named <- complete_names(names(fields), length(fields)) %in% variables
+    element_args(fields, "fields")[!named & !vapply(fields, own_names, NA)]
+  }
+}
+
+#' The `newdata` and `fields` of predict(), in the system of a fit
+#'
+#' @param object A result of `rs_regress()`.
+#' @param newdata,fields The user's arguments.
+#' @param map Flag: the prediction is a map, and not one for each place.
+#' @noRd
+located_for_fit <- function(object, newdata, fields, map) {
+  predictor <- object$predictor
+  inputs <- list(newdata = newdata, fields = fields)
+  if (is.null(predictor$reference$crs)) {
+    return(inputs)
+  }
+  request <- new_request(
+    window = if (is.null(newdata) && !map) frame_of(object$window),
+    coords = if (length(predictor$axes) == 2L) names(predictor$axes)
+  )
+  in_one_system(inputs, request, "newdata", FALSE, system = predictor$reference$crs)$inputs
 }

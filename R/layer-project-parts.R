@@ -1,16 +1,4 @@
-# How each kind of object is projected. A part is a list from `new_part()` with its `crs`.
-
-#' Whether a part is a raster, or a table that stands for one
-#'
-#' @param part A part.
-#' @param gridded Flag: in its role, a table on a grid is a raster.
-#' @noRd
-is_map <- function(part, gridded) {
-  if (is.null(part$columns)) {
-    return(inherits(part$data, c("SpatRaster", "stars", "im")))
-  }
-  gridded && ncol(part$data) > 2L && !is.null(grid_in_degrees(part))
-}
+# Where each kind of part lies, and how points and shapes are projected.
 
 # The `filled_grid()` of a table of degrees. A continent can fill little of its rectangle.
 grid_in_degrees <- function(part) {
@@ -24,23 +12,72 @@ table_degrees <- function(part) {
   do.call(cbind, lapply(part$columns, numeric_column, data = table, arg = part$arg))
 }
 
-# The longitudes and latitudes of a part's points or vertices, or of a grid over a raster.
-degrees_of <- function(part) {
+box_of <- function(part) {
+  box <- box_sides(if (inherits(part$data, "SpatExtent")) as.vector(part$data) else part$data)
+  across_date_line <- any(is_degrees(part$crs)) && isTRUE(box[[1L]] > box[[2L]])
+  box + c(0, 360 * across_date_line, 0, 0)
+}
+
+# A matrix of `side` by `side` places that reach to the edges of a frame, row by row.
+grid_over <- function(frame, side = 33L) {
+  along <- function(ends) ends[[1L]] + diff(ends) * seq(0, 1, length.out = side)
+  cbind(rep(along(frame[1:2]), side), rep(along(frame[3:4]), each = side))
+}
+
+#' A matrix of a part's points or vertices, or of a grid over its frame, in its own coordinates
+#'
+#' It is NULL if the part cannot be read, which is reported later, or if its unit may be converted.
+#'
+#' @param part A part.
+#' @noRd
+places_of <- function(part) {
+  data <- part$data
   if (!is.null(part$columns)) {
-    return(table_degrees(part))
-  }
-  places <- if (part$is_map) {
-    frame <- if (inherits(part$data, "im")) frame_of(part$data) else bounds_of(part$data)
-    do.call(cbind, pixel_centres(pixel_grid(frame, 2500)))
-  } else {
-    shapes <- sf::st_geometry(as_shapes(part))
+    table_degrees(part)
+  } else if (part$is_map) {
+    grid_over(raster_grid(data, part$arg)$frame)
+  } else if (inherits(data, "SpatVector")) {
+    terra::crds(data)
+  } else if (inherits(data, c("sf", "sfc"))) {
+    shapes <- sf::st_geometry(data)
     if (inherits(shapes, "sfc_GEOMETRY")) shapes <- sf::st_cast(shapes, "MULTIPOINT")
-    matrix(as.double(sf::st_coordinates(shapes)), ncol = max(ncol(sf::st_coordinates(shapes)), 2L))
+    places <- sf::st_coordinates(shapes)
+    matrix(as.double(places), ncol = max(ncol(places), 2L))[, 1:2, drop = FALSE]
+  } else if (inherits(data, c("bbox", "SpatExtent")) || is_box(data, part$arg)) {
+    if (!inherits(data, "units")) grid_over(box_of(part))
+  } else {
+    layer <- tryCatch(silently(
+      if (part$role == "window") read_window(data) else read_layer(data, "x", part$coords, FALSE)
+    ), randshift_error = function(condition) NULL)
+    if (!is.null(layer) && !isTRUE(layer[["measured"]])) {
+      if (is.null(layer$window)) cbind(layer$x, layer$y) else grid_over(frame_of(layer$window))
+    }
   }
-  places <- places[, 1:2, drop = FALSE]
-  degrees <- sf::sf_project(part$crs, "OGC:CRS84", places, keep = TRUE, warn = FALSE)
+}
+
+degrees_of <- function(part) {
+  places <- places_of(part) %||% abort(
+    "crs", "`", part$arg, "` cannot be projected. Give it as an sf or terra object."
+  )
+  degrees <- if (is.null(part$columns)) reproject(places, part$crs, "OGC:CRS84") else places
   check_projected(is.finite(rowSums(places)), is.finite(rowSums(degrees)), part$arg)
   degrees
+}
+
+#' Places in another system, with x to the east in both. They are not finite where PROJ fails.
+#'
+#' @param places Numeric matrix of two columns.
+#' @param from,to Strings: the systems.
+#' @noRd
+reproject <- function(places, from, to) {
+  tryCatch(
+    suppressWarnings(if (requireNamespace("sf", quietly = TRUE)) {
+      sf::sf_project(from, to, places, keep = TRUE, warn = FALSE, authority_compliant = FALSE)
+    } else {
+      terra::project(places, from, to)
+    }),
+    error = function(condition) places * NA
+  )
 }
 
 #' Refuses a part of which the projection has left nothing. PROJ gives no error for that.
@@ -76,8 +113,7 @@ as_shapes <- function(part) {
   if (inherits(data, c("sf", "sfc"))) {
     return(data)
   }
-  box <- box_sides(if (inherits(data, "SpatExtent")) as.vector(data) else data)
-  if (is_degrees(part$crs) && isTRUE(box[[1L]] > box[[2L]])) box[[2L]] <- box[[2L]] + 360
+  box <- box_of(part)
   check_frame(box, part$arg)
   # The sides of a box follow the parallels, which the projection bends.
   along <- seq(0, 1, length.out = 65L)[-65L]
@@ -86,14 +122,15 @@ as_shapes <- function(part) {
   sf::st_sfc(sf::st_polygon(list(cbind(x, y))), crs = part$crs)
 }
 
-#' A part's object in another system
+#' A part's object in the target's system
 #'
 #' @param part A part.
-#' @param target List from `target_system()`.
+#' @param target A target.
 #' @noRd
-project_part <- function(part, target) {
-  if (same_crs(part$crs, target$crs)) {
-    return(part$data)
+place_part <- function(part, target) {
+  if (is.null(part$crs) || same_crs(part$crs, target$crs)) {
+    cut <- part$is_large && !is.null(target$frame)
+    return(if (cut) cut_raster(part$data, grown(target$frame, target$margin)) else part$data)
   }
   if (part$is_map) {
     return(project_map(part, target))
@@ -105,82 +142,4 @@ project_part <- function(part, target) {
     diff(bounds_of(shapes)[1:2]) >= 360
   # Polygons that were cut along the date line are joined again.
   if (split) sf::st_buffer(projected, 0.01, nQuadSegs = 1L) else projected
-}
-
-#' A raster on square pixels over the region, as an `im` or a named list of them
-#'
-#' Each pixel takes the value at its centre, so classes stay classes and no value is made up.
-#'
-#' @param part,target As for `project_part()`.
-#' @noRd
-project_map <- function(part, target) {
-  data <- part$data
-  layer <- if (!inherits(data, "SpatRaster")) unprojected_layer(data, part)
-  source <- if (is.null(layer)) {
-    list(frame = bounds_of(data), step = terra::res(data))
-  } else {
-    list(frame = frame_of(layer$images[[1L]]), step = pixel_steps(layer$images[[1L]])[c(3L, 6L)])
-  }
-  in_source <- function(points) {
-    places <- sf::sf_project(target$crs, part$crs, cbind(points$x, points$y), TRUE, FALSE)
-    west <- source$frame[[1L]]
-    if (is_degrees(part$crs)) places[, 1L] <- west + (places[, 1L] - west) %% 360
-    places[!is.finite(places)] <- west - 1e9
-    list(x = places[, 1L], y = places[, 2L])
-  }
-  grid <- projected_grid(part, target, source, in_source)
-  places <- in_source(pixel_centres(grid))
-  if (is.null(layer)) {
-    inside <- within_frame(places, source$frame)
-    if (!any(inside)) refuse_off_window(part$arg)
-    # Only what the region needs is read from a raster of the world.
-    needed <- c(range(places$x[inside]), range(places$y[inside])) + c(-1, 1) * max(source$step)
-    layer <- unprojected_layer(terra::crop(data, terra::ext(needed), snap = "out"), part)
-  }
-  images <- lapply(layer$images, function(image) {
-    projected <- new_image(look_up(image, places), grid$dim, frame_of(grid))
-    projected$units <- unit_of_crs(target$crs) %||% projected$units
-    structure(projected, crs = target$crs)
-  })
-  if (length(images) > 1L) images else structure(images[[1L]], layer = names(images))
-}
-
-# The layer of a raster in its own coordinates.
-unprojected_layer <- function(data, part) {
-  if (inherits(data, "SpatRaster")) {
-    return(fields_from_terra(data, part$arg, crs = NULL))
-  }
-  if (inherits(data, "stars")) {
-    return(fields_from_stars(data, part$arg, crs = NULL))
-  }
-  if (inherits(data, "im")) {
-    return(fields_layer(list(data)))
-  }
-  others <- as.data.frame(data)[-part$columns]
-  fields_from_grid(grid_in_degrees(part), plain_columns(others[!is_filler(others)]), part$arg)
-}
-
-#' An empty image over the region, whose pixels have the area of the raster's at its centre
-#'
-#' @param part,target As for `project_part()`.
-#' @param source List of the raster's `frame` and its pixels' `step`, in its own system.
-#' @param in_source Function that takes points from the target to that system.
-#' @noRd
-projected_grid <- function(part, target, source, in_source) {
-  frame <- matrix(target$frame, 2L)
-  centre <- unlist(in_source(list(x = mean(frame[, 1L]), y = mean(frame[, 2L]))))
-  origin <- source$frame[c(1L, 3L)]
-  corner <- origin + floor((centre - origin) / source$step + 1e-3) * source$step
-  corners <- t(corner + source$step * rbind(c(0, 1, 1, 0), c(0, 0, 1, 1)))
-  corners <- sf::sf_project(part$crs, target$crs, corners, keep = TRUE, warn = FALSE)
-  side <- sqrt(abs(ring_area(list(x = corners[, 1L], y = corners[, 2L]))))
-  if (!isTRUE(side > 0)) refuse_off_window(part$arg)
-  # A window that is made from the points reaches a little beyond them.
-  margin <- max(diff(frame)) * max(0.03, 1 / sqrt(target$points)) + side
-  # The pixel at the centre lies on the raster's own.
-  middle <- rep(colMeans(corners), each = 2L)
-  steps <- c(-1, 1) * (ceiling((c(-1, 1) * (c(frame) - middle) + margin) / side) + 0.5)
-  dim <- diff(steps)[c(3L, 1L)]
-  check_limit(prod(dim), "pixels", part$arg)
-  new_image(numeric(prod(dim)), dim, middle + side * steps)
 }

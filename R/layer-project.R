@@ -1,10 +1,5 @@
-# Inputs in longitude and latitude, in Mercator or in several systems are brought to one flat system
-# before they are read.
-
-# Lambert's projection keeps areas. At an angle c from its centre it stretches lengths by up to
-# 1 / cos(c / 2), which reaches this limit at 7,460 km.
-most_stretch <- 1.2
-earth_radius <- 6371007
+# Before inputs are read they are brought to one flat system, and rasters are cut to the study.
+# A part is one object with coordinates, as a list from `new_part()`.
 
 #' The user's inputs and the request, with all that they locate in one flat system
 #'
@@ -12,40 +7,40 @@ earth_radius <- 6371007
 #' @param request List from `new_request()`.
 #' @param sites Strings: the inputs that are points even if they lie on a grid.
 #' @param strays Flag: a few far points do not count for the extent, as they will be left out.
+#' @param idle Strings: the parts that say nothing of where the study lies.
+#' @param system String or NULL: the system to use, if that is settled.
 #' @return A list of the `inputs` and the `request`, and whether anything was `projected`.
 #' @noRd
-in_one_system <- function(inputs, request, sites = NULL, strays = TRUE) {
+in_one_system <- function(inputs, request, sites = NULL, strays = TRUE, idle = NULL,
+                          system = NULL) {
   held <- c("at", "among", "nuisance", "window")
   everything <- c(inputs, request[held])
   # spatstat's patterns state no system, and a small test of them must not pay for the search.
   plain <- vapply(everything, inherits, NA, c("NULL", "ppp"))
-  parts <- if (!all(plain)) located_parts(everything, names(everything), request$coords)
-  systems <- lapply(parts, `[[`, "crs")
-  stated <- unique(unlist(systems))
-  if (length(stated) == 0L || !is_curved(stated[[1L]]) && all_same_crs(stated)) {
+  parts <- if (!all(plain)) located_parts(everything, request$coords, c(sites, "at", "among"))
+  if (is.null(pooled(parts, "crs")) && !any(pooled(parts, "is_large"))) {
     return(list(inputs = inputs, request = request, projected = FALSE))
   }
-  need_package("sf", "Projecting data")
-  for (part in parts) check_projectable(part, parts)
-  first <- Find(function(part) !is.null(part$crs), parts)
-  as_part <- function(data, arg) {
-    part <- new_part(data, arg, request$coords)
-    part$crs <- part$crs %||% first$crs
-    c(part, is_map = is_map(part, !sub("\\[.*", "", arg) %in% c(sites, "at", "among")))
+  study <- study_of(parts, request, idle)
+  target <- system_as_given(parts, study, system)
+  projected <- is.null(target)
+  if (projected) {
+    need_package("sf", "Projecting data")
+    if (is.null(system)) for (part in parts) check_projectable(part, parts)
+    first <- Find(function(part) !is.null(part$crs), parts)
+    parts <- lapply(parts, with_system, system %||% first$crs)
+    # From here on x is east, whatever order of axes the user has asked of sf.
+    axis_order <- sf::st_axis_order(FALSE)
+    on.exit(sf::st_axis_order(axis_order))
+    target <- target_system(parts, study, strays, system)
+    remark_on_projection(parts, target)
   }
-  parts <- lapply(parts, function(part) as_part(part$data, part$arg))
-  target <- target_system(parts, strays)
-  moved <- Filter(function(part) !same_crs(part$crs, target$crs), parts)
-  args <- paste(unique(sub("\\[.*", "", pooled(moved, "arg"))), collapse = "`, `")
-  inform(
-    c("projected", "cleaned"), "Projected to ", target$name, ": `", args, "`. Distances are in ",
-    unit_text(unit_of_crs(target$crs)), "."
-  )
-  project <- function(data, arg) project_part(as_part(data, arg), target)
-  flat <- Map(over_located, everything, names(everything), list(request$coords), list(project))
-  changes <- c(flat[held], if (!has_table(flat)) list(coords = NULL))
+  names(parts) <- pooled(parts, "arg")
+  place <- function(data, arg) place_part(parts[[arg]], target)
+  flat <- Map(over_located, everything, names(everything), list(request$coords), list(place))
+  changes <- c(flat[held], if (projected && !has_table(flat)) list(coords = NULL))
   request <- do.call(vary_request, c(list(request), changes), quote = TRUE)
-  list(inputs = flat[names(inputs)], request = request, projected = TRUE)
+  list(inputs = flat[names(inputs)], request = request, projected = projected)
 }
 
 is_box <- function(data, arg) is.numeric(data) && length(data) == 4L && startsWith(arg, "window")
@@ -77,33 +72,57 @@ over_located <- function(data, arg, coords, change) {
   if (is_located(data, arg, coords)) change(data, arg) else data
 }
 
-located_parts <- function(inputs, args, coords) {
+located_parts <- function(inputs, coords, sites) {
   parts <- list()
-  for (i in which(lengths(inputs) > 0L | vapply(inputs, isS4, NA))) {
-    over_located(inputs[[i]], args[[i]], coords, function(data, arg) {
-      parts[[length(parts) + 1L]] <<- new_part(data, arg, coords)
-      data
-    })
-  }
+  Map(over_located, inputs, names(inputs), list(coords), list(function(data, arg) {
+    parts[[length(parts) + 1L]] <<- new_part(data, arg, coords, sites)
+    data
+  }))
   parts
 }
 
 #' One located object, with the `crs` that it states and, for a table, its `columns` of degrees
 #'
 #' @param data The object.
-#' @param arg String: how the user would write it.
+#' @param arg String: how the user would write it. Its `role` is the argument that holds it.
 #' @param coords Two strings or NULL.
+#' @param sites Strings: the roles in which a table on a grid is no raster.
 #' @noRd
-new_part <- function(data, arg, coords) {
-  columns <- if (is_table(data)) degree_columns(as.data.frame(data), arg, own_coords(data, coords))
-  if (!is.null(columns)) need_package("sf", "Projecting longitude and latitude")
-  crs <- if (!is.null(columns)) sf::st_crs(4326)$wkt else stated_crs(data)
-  list(data = data, arg = arg, crs = crs, columns = columns)
+new_part <- function(data, arg, coords, sites) {
+  part <- list(data = data, arg = arg, role = sub("\\[.*", "", arg), crs = stated_crs(data))
+  if (is_table(data)) {
+    part$coords <- own_coords(data, coords)
+    part$columns <- degree_columns(as.data.frame(data), arg, part$coords)
+  }
+  if (!is.null(part$columns)) {
+    need_package("sf", "Projecting longitude and latitude")
+    part$crs <- sf::st_crs(4326)$wkt
+    if (!part$role %in% sites && ncol(data) > 2L) part$cells <- grid_in_degrees(part)
+  }
+  is_raster <- inherits(data, c("SpatRaster", "stars", "im"))
+  c(part, list(
+    is_map = is_raster || !is.null(part$cells),
+    is_large = is_raster && prod(raster_grid(data, arg)$size) > most_uncut_pixels
+  ))
+}
+
+#' A part that has a system, and whose first coordinate is the eastern one
+#'
+#' @param part A part.
+#' @param crs String: the system that it has if it states none.
+#' @noRd
+with_system <- function(part, crs) {
+  if (sf::st_axis_order() && inherits(part$data, c("sf", "sfc", "bbox")) && !is.null(part$crs)) {
+    shapes <- if (inherits(part$data, "bbox")) sf::st_as_sfc(part$data) else part$data
+    part$data <- sf::st_transform(shapes, "OGC:CRS84")
+    part$crs <- stated_crs(part$data)
+  }
+  replace(part, "crs", part$crs %||% crs)
 }
 
 #' Refuses a part that cannot be brought to the system of the others
 #'
-#' @param part,parts Lists from `new_part()`: one, and all.
+#' @param part,parts One part, and all.
 #' @noRd
 check_projectable <- function(part, parts) {
   if (!is.null(part$crs) && is.null(part$columns)) check_degrees(part$data, part$crs, part$arg)
@@ -112,12 +131,15 @@ check_projectable <- function(part, parts) {
                                                  inherits(part$data, "SpatExtent"))) {
     return(invisible())
   }
-  other <- Find(function(one) !is.null(one$crs) && is_curved(one$crs), parts) %||%
+  other <- Find(function(one) is_placed(one) && is_degrees(one$crs), parts) %||%
     Find(function(one) !is.null(one$crs) && !identical(one$crs, part$crs), parts)
   abort(
-    "crs", "`", other$arg, "` would have to be projected, but `", part$arg, "` does not state ",
-    "where on Earth it lies. Give it its system, as an sf or terra object or with columns \"lon\" ",
-    "and \"lat\".", if (is.null(other$columns)) {
+    "crs", "`", other$arg, "` would have to be projected",
+    if (all_same_crs(unique(pooled(parts, "crs"))) && !is_degrees(other$crs)) {
+      ", since its system distorts lengths or areas there"
+    },
+    ", but `", part$arg, "` does not state where on Earth it lies. Give it its system, as an sf ",
+    "or terra object or with columns \"lon\" and \"lat\".", if (is.null(other$columns)) {
       c(
         " If a reader has labelled pixels or metres wrongly, drop the label: ",
         unlabelling_code(user_code(other$arg), family_of(other$data)), "."
@@ -126,77 +148,60 @@ check_projectable <- function(part, parts) {
   )
 }
 
-#' The system to project to
+#' Which parts show where the study lies
 #'
-#' It is a flat one that an input has already, first that of a raster, which is then not resampled.
-#' Otherwise it is Lambert's, centred on the region of the study.
-#'
-#' @param parts List of results of `new_part()`, each with its `crs` and the flag `is_map`.
-#' @param strays As for `in_one_system()`.
-#' @return A list of its `crs`, its `name`, and the `frame` of the region in it.
+#' @param parts List of parts.
+#' @param request,idle As for `in_one_system()`.
+#' @return A list of the parts' numbers in the `region`; whether those are `points`, or `maps` of
+#'   which the smallest is enough; whether the study is `of_values` on maps and counts no points;
+#'   and which part is the `habitat` of a census.
 #' @noRd
-target_system <- function(parts, strays) {
-  maps <- vapply(parts, `[[`, NA, "is_map")
-  region <- study_region(parts, maps)
-  frame_in <- function(crs) {
-    places <- sf::sf_project("OGC:CRS84", crs, region, keep = TRUE, warn = FALSE)
-    places <- list(x = places[, 1L], y = places[, 2L])
-    if (!all(is.finite(unlist(places)))) refuse_extent(pi, strays)
-    frame <- if (strays) frame_without_strays(places) else c(range(places$x), range(places$y))
-    kept <- within_frame(places, frame)
-    list(frame = frame, points = sum(kept), reach = sqrt(max((places$x^2 + places$y^2)[kept])))
-  }
-  flat <- Find(function(part) !is_curved(part$crs), parts[order(!maps)])
-  if (!is.null(flat)) {
-    return(c(frame_in(flat$crs), crs = flat$crs, name = paste0("the system of `", flat$arg, "`")))
-  }
-  # The mean direction from the Earth's centre also works across the date line. It is pulled towards
-  # dense parts of the data, so it is only a first guess at the centre.
-  angles <- region * pi / 180
-  across <- mean(cos(angles[, 2L]) * exp(1i * angles[, 1L]))
-  leaning <- lambert(c(Arg(across), atan2(mean(sin(angles[, 2L])), Mod(across))) * 180 / pi)
-  middle <- colMeans(matrix(frame_in(leaning)$frame, 2L))
-  centred <- lambert(sf::sf_project(leaning, "OGC:CRS84", rbind(middle), keep = TRUE, warn = FALSE))
-  found <- frame_in(centred)
-  angle <- 2 * asin(min(found$reach / (2 * earth_radius), 1))
-  if (1 / cos(angle / 2) > most_stretch) refuse_extent(angle, strays)
-  c(found, crs = sf::st_crs(centred)$wkt, name = paste0(
-    "an equal-area system (", centred, "), in which lengths are off by at most ",
-    ceiling(1000 / cos(angle / 2) - 1000) / 10, "%"
-  ))
-}
-
-lambert <- function(centre) {
-  sprintf("+proj=laea +lon_0=%.6f +lat_0=%.6f +datum=WGS84 +units=m", centre[[1L]], centre[[2L]])
-}
-
-refuse_extent <- function(angle, one_region) {
-  kilometres <- function(angle) whole(signif(angle * earth_radius / 1000, 3L))
-  abort(
-    "crs", "The data reach ", kilometres(angle), " km from their centre. Beyond ",
-    kilometres(2 * acos(1 / most_stretch)), " km a flat map distorts lengths by over ",
-    round(100 * (most_stretch - 1)), "%. ",
-    if (one_region) "Give a smaller region as `window`." else "Project each image on its own."
+study_of <- function(parts, request, idle) {
+  roles <- pooled(parts, "role")
+  maps <- pooled(parts, "is_map")
+  used <- roles != "nuisance" & !pooled(parts, "arg") %in% idle
+  holds <- function(test) vapply(parts, function(part) test(part$data), NA)
+  shapes <- holds(function(data) !is.null(shape_kind(data)))
+  points <- used & !maps & (!shapes | roles %in% c("x", "data")) & (roles != "at" | !maps[[1L]])
+  patterns <- used & holds(spatstat.geom::is.ppp)
+  habitat <- maps & roles == "habitat" & roles[[1L]] == "x"
+  choices <- list(
+    window = roles == "window", window = patterns & (maps | patterns)[[1L]],
+    maps = habitat | used & maps & identical(request$window, "map"),
+    points = points, maps = used & maps, window = rep(TRUE, length(parts))
+  )
+  chosen <- choices[Position(any, choices)]
+  valued <- c("window", "at", "nuisance", if (is.null(request$mark)) "data")
+  list(
+    region = which(chosen[[1L]]), habitat = habitat, points = names(chosen) == "points",
+    maps = names(chosen) == "maps", of_values = any(maps) && all(maps | roles %in% valued)
   )
 }
 
-#' Longitudes and latitudes that span the study: of its window, else its points, else a map
+#' The places that span the study, as a matrix, or NULL if some part cannot be read
 #'
-#' @param parts As for `target_system()`.
-#' @param maps Logical vector: which of them are maps.
+#' @param parts List of parts.
+#' @param study List from `study_of()`.
+#' @param read Function that gives such a matrix for one part.
 #' @noRd
-study_region <- function(parts, maps) {
-  args <- pooled(parts, "arg")
-  shapes <- vapply(parts, function(part) !is.null(shape_kind(part$data)), NA)
-  roles <- list(startsWith(args, "window"), !maps & (!shapes | seq_along(parts) == 1L))
-  chosen <- Find(any, roles)
-  places <- lapply(parts[chosen %||% maps], degrees_of)
-  height <- function(one) stats::sd(one[, 2L], na.rm = TRUE)
-  if (is.null(chosen)) places <- places[which.min(vapply(places, height, 0))]
-  region <- do.call(rbind, places)
-  region <- region[is.finite(rowSums(region)), , drop = FALSE]
-  if (length(region) == 0L) {
-    abort("sparse", "`", args[[1L]], "` has no points. Check how it was subset.")
+study_places <- function(parts, study, read) {
+  places <- lapply(parts[study$region], read)
+  if (any(vapply(places, is.null, NA))) {
+    return(NULL)
   }
-  region
+  height <- function(one) stats::sd(one[, 2L], na.rm = TRUE)
+  if (study$maps) places <- places[order(vapply(places, height, 0))[[1L]]]
+  places <- do.call(rbind, places)
+  places[is.finite(rowSums(places)), , drop = FALSE]
+}
+
+remark_on_projection <- function(parts, target) {
+  moved <- Filter(function(part) !same_crs(part$crs, target$crs), parts)
+  if (length(moved) > 0L) {
+    inform(
+      c("projected", "cleaned"), "Projected to ", target$name, ": `",
+      paste(unique(pooled(moved, "role")), collapse = "`, `"), "`. Distances are in ",
+      unit_text(unit_of_crs(target$crs)), "."
+    )
+  }
 }

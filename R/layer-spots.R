@@ -30,12 +30,13 @@ from_steps <- function(cells, lattice) {
 # The rectangle that an image covers, in the data's coordinates.
 covered_frame <- function(image) attr(image, "native")[["covers"]] %||% frame_of(image)
 
-# A field of spots on upright pixels, for drawing.
+# A field of spots, or a warped one, on upright pixels, for drawing.
 upright_image <- function(image) {
-  if (is.null(lattice_of(image))) {
+  if (is.null(lattice_of(image)) && !is_warped(image)) {
     return(image)
   }
-  grid <- new_image(numeric(400^2), c(400L, 400L), covered_frame(image))
+  dim <- pmax(if (is_warped(image)) image$dim else 0L, c(400L, 400L))
+  grid <- new_image(numeric(prod(dim)), dim, covered_frame(image))
   new_image(look_up(image, pixel_centres(grid)), grid$dim, frame_of(grid))
 }
 

@@ -14,6 +14,9 @@ read_census <- function(x, habitat, label, request, status_given) {
   stems <- read_stems(x, request, status_given, coords, label)
   layers <- in_one_unit(list(stems, read_habitat(habitat, coords)))
   quadrat <- in_data_unit(request, common_reference(layers)$unit)$quadrat
+  if (is.null(quadrat) && any_warped(layers[[2L]]$images)) {
+    abort("crs", "The pixels of `habitat` are not of one size on the ground. Give a `quadrat`.")
+  }
   plot <- lay_out_plot(layers[[1L]], layers[[2L]], quadrat, request$window)
   check_limit(nlevels(plot$species) * as.double(nlevels(plot$habitats)), "pairs", "habitat")
   unit <- new_unit(list(owin = plot$window), list(), quadrats = plot)

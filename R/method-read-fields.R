@@ -107,7 +107,7 @@ unit_of_fields <- function(inputs) {
     all(abs(vapply(images, measure, first) - first) < 1e-7 * min(pixel))
   }
   same_grids <- agree(c(x$images, y$images), function(image) c(frame_of(image), pixel_of(image)))
-  if (!is.null(at) || !agree(x$images, pixel_of)) pixel <- NULL
+  if (!is.null(at) || !agree(x$images, pixel_of) || any_warped(x$images)) pixel <- NULL
   shifted <- checked_images(y$images, window, y$arg, TRUE)
   unit <- new_unit(
     window, sites, shifted, pixel = pixel, aligned = !is.null(at) || same_grids,

@@ -114,7 +114,7 @@ regression_unit <- function(model) {
   } else {
     site_index_image(model)
   }
-  on_lattice <- !of_maps && !is.null(carrier)
+  on_lattice <- !of_maps && !is.null(carrier) && !is_warped(image)
   new_unit(
     model$window, list(x = model$sites[c("x", "y")]), list(y = image),
     lattice = if (on_lattice) lattice_of(image) %||% pixel_steps(image), oblique = on_lattice

@@ -25,7 +25,8 @@ read_ground <- function(inputs) {
   window <- prepare_window(choose_window(inputs$window, list(pattern), inputs$layers))
   check_maps_cover(maps, window)
   pattern <- crop_to_window(pattern, window$pointer)
-  image <- blank_image(upright_image(finest_map(maps)))
+  image <- finest_map(maps)
+  image <- blank_image(if (is_warped(image)) image else upright_image(image))
   image$units <- window$owin$units
   pixels <- pixels_of_pattern(image, pattern, window)
   table <- variables_at(pixels, maps)
@@ -82,17 +83,16 @@ pixels_of_pattern <- function(image, pattern, window) {
   pixels <- pixels_around(image, window$owin)
   probes <- 2 * min(max(round(sqrt(5e4 / length(pixels$x))), 1), 8)
   offsets <- (seq_len(probes) - 0.5) / probes - 0.5
+  sides <- pixel_sides(image, pixels)
   inside <- 0
   for (across in offsets) {
-    places <- list(
-      x = rep(pixels$x + across * image$xstep, probes),
-      y = as.vector(outer(pixels$y, offsets * image$ystep, `+`))
-    )
+    up <- rep(offsets, each = length(pixels$x))
+    places <- Map(function(centre, a, b) centre + across * a + up * b, pixels, sides$a, sides$b)
     inside <- inside + rowSums(matrix(in_window(places, window$pointer), ncol = probes))
   }
   image$v[] <- at_pixels(image, pixels, seq_along(pixels$x), NA)
   pixels$count <- tabulate(look_up(image, pattern), length(pixels$x))
-  pixels$area <- pmax(inside, pixels$count > 0L) / probes^2 * image$xstep * image$ystep
+  pixels$area <- pmax(inside, pixels$count > 0L) / probes^2 * sides$area
   lapply(pixels, `[`, pixels$area > 0)
 }
 

@@ -78,7 +78,8 @@ whiten_sites <- function(unit, nuisance) {
 whole_pixels <- function(images) {
   steps <- vapply(images, function(image) as.double(c(image$xstep, image$ystep)), numeric(2L))
   of_spots <- !vapply(lapply(images, lattice_of), is.null, NA)
-  if (any(of_spots)) c(0, 0) else unname(steps[, which.min(steps[1L, ] * steps[2L, ])])
+  finest <- which.min(steps[1L, ] * steps[2L, ])
+  if (any(of_spots) || any_warped(images)) c(0, 0) else unname(steps[, finest])
 }
 
 # Each field gets a filter of its own, before it moves. The spots are taken row by row, so that the

@@ -139,7 +139,7 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
     recipe <- plan_recipe(regression_design(model), request)
     run_regression(model, recipe, request$threads)
   })
-  judge_regression(made$value, made$notes, match.call(), extras)
+  self_contained_fit(judge_regression(made$value, made$notes, match.call(), extras))
 }
 
 check_family <- function(family, where) {
@@ -162,7 +162,11 @@ regress_species <- function(formula, data, fields, extras, request, checkpoint) 
   if (request$select) {
     abort("argument", "`select` would spoil the adjusted p-values of many species. Remove it.")
   }
-  read <- with_notes(read_species(read_variables(formula, data, fields, extras, request), request))
+  read <- with_notes({
+    flat <- located_model(formula, data, fields, request)
+    inputs <- read_variables(flat$formula, flat$data, flat$fields, extras, flat$request)
+    read_species(inputs, request)
+  })
   job <- read$value
   store <- open_checkpoint(checkpoint)
   job$recipe <- with_seed(store$seed, plan_recipe(regression_design(job$pooled), request))

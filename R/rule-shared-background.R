@@ -67,6 +67,7 @@ background_probes <- function(image, window) {
   cells <- arrayInd(if (n > 2000L) floor(scattered(2000L) * n) + 1 else seq_len(n), image$dim)
   probes <- list(x = as.double(image$xcol[cells[, 2L]]), y = as.double(image$yrow[cells[, 1L]]))
   if (!is.null(lattice_of(image))) probes <- from_steps(probes, lattice_of(image))
+  probes <- on_ground(image, probes)
   kept <- !is.na(image$v[cells])
   if (!is.null(window) && !identical(window, "points")) {
     owin <- tidy_window(quietly(read_window(window))$window, "window")

@@ -347,3 +347,15 @@ glance.rs_regress <- function(x, ...) {
 }
 
 # nolint end
+
+#' @importFrom stats update
+#' @export
+update.rs_regress <- function(object, ..., evaluate = TRUE) {
+  call <- NextMethod(evaluate = FALSE)
+  caller <- parent.frame()
+  # The fit's formula no longer knows the maps that lay beside it, so the caller is asked first.
+  kept <- as.list(environment(object$formula), all.names = TRUE)
+  where <- list2env(kept[!vapply(names(kept), exists, NA, caller)], parent = caller)
+  if (inherits(call$formula, "formula")) environment(call$formula) <- where
+  if (evaluate) eval(call, where) else call
+}

@@ -23,7 +23,8 @@ fitted_columns <- function(predictor, table, places = NULL) {
 #' @param object A result of [rs_regress()] for one response.
 #' @param newdata Points, or a data frame, with the columns that the model took from `data`. The
 #'   maps are read at their coordinates, unless there is a column of the same name.
-#' @param fields Named maps, as for [rs_regress()], that replace those of the fit.
+#' @param fields Named maps, as for [rs_regress()], that replace those of the fit. It keeps a
+#'   large map only around its window, so give that again to predict further away.
 #' @param type String: `"link"` or `"response"`. The default is `"link"` as for [glm()], but for a
 #'   point pattern `"response"`, its intensity.
 #' @param map Flag: return an image on the finest map's pixels. Every variable must then be a map.
@@ -48,13 +49,14 @@ predict.rs_regress <- function(object, newdata = NULL, fields = NULL, type = NUL
   predictor <- stored_part(object, "predictor", "predictions")
   if (map) refuse_unused(newdata, "newdata", "predictions at sites, not for map = TRUE")
   ground <- function() list(frame = frame_of(object$window), pixels = 2^16)
-  given <- read_maps(fields, NULL, ground, names(predictor$spans))
+  located <- located_for_fit(object, newdata, fields, map)
+  given <- read_maps(located$fields, NULL, ground, names(predictor$spans))
   common_reference(list(predictor$reference, given))
   predictor <- with_other_maps(predictor, given$images[map_names(given)])
   linear <- if (map) {
     predicted_map(predictor, if (is.null(fields)) predictor$window %||% object$window)
   } else if (!is.null(newdata)) {
-    predicted_rows(predictor, newdata)
+    predicted_rows(predictor, newdata, located$newdata)
   } else if (is.null(fields) && !of_points) {
     object$family$linkfun(object$fitted.values)
   } else {
@@ -155,14 +157,15 @@ predicted_at <- function(predictor, places, columns = NULL) {
 #'
 #' @param predictor List: that of a result.
 #' @param newdata The user's argument.
+#' @param located The same in the system of the fit.
 #' @noRd
-predicted_rows <- function(predictor, newdata) {
+predicted_rows <- function(predictor, newdata, located) {
   if (is_table(newdata) && all(names(predictor$spans) %in% colnames(newdata))) {
     return(predicted_at(predictor, NULL, as.data.frame(newdata)))
   }
-  named <- is_table(newdata) && length(predictor$axes) == 2L &&
+  named <- is_table(located) && length(predictor$axes) == 2L &&
     all(names(predictor$axes) %in% colnames(newdata))
-  points <- read_layer(newdata, "newdata", if (named) names(predictor$axes), grid = FALSE)
+  points <- read_layer(located, "newdata", if (named) names(predictor$axes), grid = FALSE)
   if (points$kind != "points") {
     abort("argument", "`newdata` must be points or a table. Give maps as `fields`.")
   }
@@ -172,6 +175,14 @@ predicted_rows <- function(predictor, newdata) {
     abort(
       "input", "`newdata` has ", counted(rows, "row"), " but ", counted(length(points$x), "point"),
       ", so the predictions would not line up. Give one point with coordinates in each row."
+    )
+  }
+  read <- predictor$maps[!names(predictor$maps) %in% names(points$marks)]
+  beyond <- !Reduce(`&`, lapply(lapply(read, covered_frame), within_frame, points = points), TRUE)
+  if (any(beyond)) {
+    warn(
+      "dropped", "No prediction (NA) for lying beyond the maps: ", counted(sum(beyond), "point"),
+      ". A fit may keep its maps only around its window; give the whole maps as `fields`."
     )
   }
   predicted_at(predictor, points[c("x", "y")], points$marks)

@@ -50,3 +50,32 @@ stored_study <- function(about, row = NULL) {
   if (isTRUE(falls_back(recipe, row$n_x, row[["n_y"]]))) recipe <- recipe$fallback
   quietly(prepare_study(design, recipe))
 }
+
+#' A regression whose formula, family and call hold nothing else of the place where it was fitted
+#'
+#' @param fit A result of `rs_regress()`.
+#' @noRd
+self_contained_fit <- function(fit) {
+  predictor <- fit$predictor
+  given <- c(names(predictor$spans), names(predictor$maps))
+  home <- environment(self_contained(stats::formula(predictor$terms), given))
+  environment(fit$formula) <- home
+  environment(fit$predictor$terms) <- home
+  fit$family <- self_contained(fit$family)
+  # do.call() and update() put objects in the call, where a user writes their names.
+  as_written <- function(value, arg) {
+    if (inherits(value, "formula")) {
+      `attributes<-`(value, NULL)
+    } else if (is.language(value) || is.atomic(value) || is.null(value)) {
+      value
+    } else if (arg == "family") {
+      fit$family
+    } else {
+      as.name(paste0("<", arg, ">"))
+    }
+  }
+  head <- if (is.function(fit$call[[1L]])) quote(randshift::rs_regress) else fit$call[[1L]]
+  arguments <- as.list(fit$call)[-1L]
+  fit$call <- as.call(c(head, Map(as_written, arguments, names(arguments))))
+  fit
+}

@@ -58,13 +58,15 @@ raster_spec <- function(image) {
 
 pixels_spec <- function(image) {
   image <- unclass(image)
-  list(
+  spec <- list(
     values = image$v,
     ny = nrow(image$v),
     frame = frame_of(image),
     first = as.double(c(image$xcol[[1L]], image$yrow[[1L]])),
     step = as.double(c(image$xstep, image$ystep))
   )
+  spec$warp <- attr(image, "warp")
+  spec
 }
 
 frame_of <- function(window) as.double(c(.subset2(window, "xrange"), .subset2(window, "yrange")))

@@ -107,5 +107,6 @@ sided_p <- function(above, below, side) {
 #' @noRd
 new_result_table <- function(rows, class, recipe, about) {
   about <- c(list(format = stored_format, recipe = recipe, alpha = recipe$alpha), about)
+  if (!is.null(recipe$fun)) about <- self_contained(about)
   structure(rows, about = about, class = c(class, "rs_table", "data.frame"))
 }

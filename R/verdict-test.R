@@ -72,7 +72,7 @@ judge_test <- function(evidence) {
       points = unname(lapply(unit$layers, plotted_points)), image = unit$images[[1L]]
     ),
     variogram = attr(unit$images[[1L]], "variogram"),
-    recipe = recipe,
+    recipe = self_contained(recipe),
     notes = character(),
     format = stored_format
   )

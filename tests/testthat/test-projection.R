@@ -70,3 +70,60 @@ test_that("records are tested against the climate of the Americas as they are re
   potato <- records[records$species == "Solanum acaule", ]
   expect_lt(coef(seeded(rs_regress(potato ~ bio1, fields = climate, nshifts = 19)))[["bio1"]], 0)
 })
+
+test_that("any system is judged by its distortion over the data", {
+  wide <- seeded(data.frame(lon = runif(300, 0, 30), lat = runif(300, 35, 70), type = c("a", "b")))
+  wide <- sf::st_as_sf(wide, coords = 1:2, crs = 4326)
+  system_of <- function(data, crs) {
+    located <- quietly(in_one_system(list(x = sf::st_transform(data, crs)), new_request()))
+    if (located$projected) "projected" else "kept"
+  }
+  expected <- test(wide)$values
+  for (crs in c("+proj=merc +lon_0=10", "+proj=mill", "+proj=eqc", "EPSG:3857", "ESRI:54008")) {
+    expect_equal(test(sf::st_transform(wide, crs))$values, expected, tolerance = 1e-5, label = crs)
+  }
+  expect_identical(system_of(wide, 3035), "kept")
+  expect_identical(system_of(located, 32634), "kept")
+  expect_identical(system_of(located, "+proj=utm +zone=34 +units=us-ft"), "kept")
+  expect_identical(system_of(located, "+proj=merc +lat_ts=60"), "kept")
+  expect_identical(system_of(located, "+proj=merc +units=km"), "projected")
+  mars <- sf::st_as_sf(places, coords = 1:2, crs = "+proj=sinu +R=3396190")
+  expect_false(in_one_system(list(x = mars), new_request())$projected)
+})
+
+test_that("columns mean what they are named, whatever order of axes sf has been given", {
+  expected <- test(places)
+  before <- sf::st_axis_order(TRUE)
+  withr::defer(sf::st_axis_order(before))
+  expect_same_test(test(places), expected)
+  latitude_first <- sf::st_as_sf(places, coords = 2:1, crs = 4326)
+  expect_equal(test(latitude_first)$values, expected$values)
+  expect_true(sf::st_axis_order())
+})
+
+test_that("the advice of each refusal works", {
+  skip_if_not_installed("terra")
+  noise <- function(...) terra::rast(..., nrows = 40, ncols = 40, vals = seeded(rnorm(1600)))
+  mercator <- sf::st_transform(located, 3857)["geometry"]
+  map <- noise(terra::ext(terra::vect(mercator)) + 10, crs = "EPSG:3857")
+  bare <- as.data.frame(sf::st_coordinates(mercator))
+  expect_refusal(test(bare, map), "crs", "distorts.*`x` does not state.*drop the label")
+  expect_s3_class(test(sf::st_as_sf(bare, coords = 1:2, crs = 3857), map), "rs_test")
+  terra::crs(map) <- ""
+  expect_s3_class(test(bare, map), "rs_test")
+
+  world <- noise()
+  expect_refusal(test(world, -world), "crs", "smaller region as `window`")
+  expect_s3_class(test(world, -world, window = c(-60, 60, -40, 40)), "rs_test")
+
+  pacific <- seeded(data.frame(lon = runif(200, 160, 200), lat = runif(200, 20, 60)))
+  torn <- noise(terra::ext(c(-1, 1, -1, 1) * 20037508), crs = "EPSG:3857")
+  torn <- terra::disagg(torn, 4)
+  expect_refusal(test(pacific, torn), "crs", "torn.*terra::project")
+  expect_s3_class(test(pacific, terra::project(torn, "EPSG:4326", method = "near")), "rs_test")
+
+  stems <- seeded(data.frame(lon = runif(400, 0, 10), lat = runif(400, 50, 60), sp = c("a", "b")))
+  habitat <- terra::as.factor(noise(terra::ext(0, 10, 50, 60)) > 0)
+  expect_refusal(quietly(rs_habitat(stems, habitat)), "crs", "Give a `quadrat`")
+  expect_equal(nrow(quietly(rs_habitat(stems, habitat, quadrat = 5e4))), 4)
+})

@@ -5,7 +5,7 @@ use crate::names::{Edge, KeepKind, Named};
 use extendr_api::prelude::*;
 use ndarray::Array2;
 use randshift_core::geometry::{Grid, Outline, Point, Points, Rect, Tiling, Window};
-use randshift_core::index::Pixels;
+use randshift_core::index::{Pixels, Warp};
 use randshift_core::inference::Hypothesis;
 use randshift_core::shifts::{EdgeRule, Keep, Plan, Request};
 use randshift_core::study::Scaling;
@@ -119,7 +119,16 @@ impl Spec {
 
     pub fn pixels(&self) -> Pixels {
         let size = (self.get("values").len() / self.count("ny"), self.count("ny"));
-        Pixels::new(size, self.rect("frame"), self.point("first"), self.point("step"), Simd::best())
+        let laid_out = |grid: &Self| {
+            let (first, step) = (grid.point("first"), grid.point("step"));
+            Pixels::new(size, grid.rect("frame"), first, step, Simd::best())
+        };
+        if !self.has("warp") {
+            return laid_out(self);
+        }
+        let warp = self.part("warp");
+        let pole = warp.has("pole").then(|| warp.number("pole"));
+        laid_out(&warp).through(Warp::new(warp.rect("mesh"), warp.vectors("nodes"), pole))
     }
 
     pub fn raster(&self) -> Result<Raster> {

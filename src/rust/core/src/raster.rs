@@ -1,7 +1,8 @@
 //! A field known on a grid of pixels.
 
-use crate::geometry::{Point, Points, Tiling};
+use crate::geometry::{Grid, Point, Points, Rect, Tiling};
 use crate::index::Pixels;
+use crate::simd::Simd;
 
 pub struct Raster {
     /// One for each pixel, then a NaN that stands for "outside".
@@ -34,6 +35,15 @@ impl Raster {
     pub fn at(&self, p: Point) -> f64 {
         let p = self.lattice.map_or(p, |lattice| lattice.locate(p));
         self.values[self.pixels.find(p) as usize]
+    }
+
+    /// Its values at the centres of about `cells` equal cells of a frame.
+    pub fn sampled(&self, frame: &Rect, cells: f64) -> Self {
+        let grid = Grid::with_cells(frame, cells);
+        let centre = |i: usize| grid.centre(i % grid.ny * grid.nx + i / grid.ny);
+        let values: Vec<f64> = (0..grid.cells()).map(|i| self.at(centre(i))).collect();
+        let size = (grid.nx, grid.ny);
+        Self::new(&values, Pixels::new(size, *frame, centre(0), grid.step, Simd::best()))
     }
 
     /// NaN outside the frame and at NaN coordinates.

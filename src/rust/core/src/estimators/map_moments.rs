@@ -75,7 +75,9 @@ pub fn sums_over_window<const N: usize>(
     regions: &Regions,
     control: &Control,
 ) -> Result<Vec<[f64; N]>> {
-    let cells = Cells::new(map, terms, regions.window)?;
+    // The pixels of another system differ in area, so the ground is measured on equal cells.
+    let sampled = map.pixels().is_warped().then(|| map.sampled(&regions.window.frame(), MAX_CELLS));
+    let cells = Cells::new(sampled.as_ref().unwrap_or(map), terms, regions.window)?;
     match regions.window {
         Window::Rect(_) => Ok(cells.in_rectangles(regions)),
         Window::Shape(_) => cells.in_shapes(regions, control),

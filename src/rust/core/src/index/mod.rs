@@ -9,6 +9,7 @@ mod nearest;
 mod pixels;
 mod strips;
 mod tally;
+mod warp;
 
 pub(crate) use bins::Bins;
 pub use buckets::Buckets;
@@ -18,3 +19,4 @@ pub(crate) use even_bins::Workspace;
 pub(crate) use nearest::NearestIndex;
 pub use pixels::Pixels;
 pub use strips::Strips;
+pub use warp::Warp;

@@ -1,9 +1,11 @@
 //! Which pixel of an image holds a location.
 
+use super::Warp;
 use super::fixed_point::FixedPoint;
 use crate::geometry::{Point, Rect};
 use crate::simd::{Simd, with_vectors};
 use std::ops::Deref;
+use std::sync::Arc;
 
 /// How far outside its frame spatstat still reads an image.
 const FRAME_SLACK: f64 = 1.4901161193847656e-8;
@@ -24,6 +26,8 @@ pub struct Pixels {
     pub(super) bounds: Rect,
     fixed_point: Option<FixedPoint>,
     simd: Simd,
+    /// If there is one, the spacing and the bounds are in the system that it leads to.
+    warp: Option<Arc<Warp>>,
 }
 
 #[derive(Clone)]
@@ -57,8 +61,18 @@ impl Pixels {
             bounds: frame.grown(FRAME_SLACK),
             fixed_point: None,
             simd,
+            warp: None,
         };
         Self { fixed_point: FixedPoint::new(&pixels), ..pixels }
+    }
+
+    /// The same pixels, found from the coordinates of another system.
+    pub fn through(self, warp: Warp) -> Self {
+        Self { warp: Some(Arc::new(warp)), fixed_point: None, ..self }
+    }
+
+    pub fn is_warped(&self) -> bool {
+        self.warp.is_some()
     }
 
     /// Columns and rows.
@@ -81,6 +95,7 @@ impl Pixels {
             let within = if above < count as f64 { above } else { count as f64 };
             (within + WHOLE).to_bits() as u32 - 1
         };
+        let p = self.warp.as_ref().map_or(p, |warp| warp.apply(p));
         let offset = p - self.first_centre;
         let column = nearest(offset.x, self.step.x, self.nx);
         let pixel = column * self.ny as u32 + nearest(offset.y, self.step.y, self.ny);
