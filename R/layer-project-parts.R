@@ -70,6 +70,8 @@ degrees_of <- function(part) {
 #' @param from,to Strings: the systems.
 #' @noRd
 reproject <- function(places, from, to) {
+  # The arguments are evaluated first, so that their refusals are not taken for PROJ's errors.
+  list(places, from, to)
   tryCatch(
     suppressWarnings(if (requireNamespace("sf", quietly = TRUE)) {
       sf::sf_project(from, to, places, keep = TRUE, warn = FALSE, authority_compliant = FALSE)

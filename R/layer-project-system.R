@@ -137,6 +137,10 @@ on_earth <- function(degrees) {
 #'   then do not matter, and lengths may be off by as much as in any test.
 #' @noRd
 is_flat <- function(crs, frame, lenient) {
+  # Other bodies, and local systems, have no ellipsoid of the Earth's size.
+  if (!grepl("(ELLIPSOID|SPHEROID)\\[\"[^\"]*\", ?63[0-9]{5}", crs)) {
+    return(TRUE)
+  }
   places <- grid_over(frame, 9L)
   step <- max(diff(frame)[-2L]) / 1000
   moved <- rbind(places, t(t(places) + c(step, 0)), t(t(places) + c(0, step)))

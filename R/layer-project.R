@@ -27,8 +27,8 @@ in_one_system <- function(inputs, request, sites = NULL, strays = TRUE, idle = N
   if (projected) {
     need_package("sf", "Projecting data")
     if (is.null(system)) for (part in parts) check_projectable(part, parts)
-    first <- Find(function(part) !is.null(part$crs), parts)
-    parts <- lapply(parts, with_system, system %||% first$crs)
+    first <- c(system, pooled(parts, "crs"))[[1L]]
+    parts <- lapply(parts, function(part) replace(part, "crs", part$crs %||% first))
     # From here on x is east, whatever order of axes the user has asked of sf.
     axis_order <- sf::st_axis_order(FALSE)
     on.exit(sf::st_axis_order(axis_order))
@@ -89,7 +89,8 @@ located_parts <- function(inputs, coords, sites) {
 #' @param sites Strings: the roles in which a table on a grid is no raster.
 #' @noRd
 new_part <- function(data, arg, coords, sites) {
-  part <- list(data = data, arg = arg, role = sub("\\[.*", "", arg), crs = stated_crs(data))
+  part <- list(crs = stated_crs(data), data = east_first(data), arg = arg)
+  part$role <- sub("\\[.*", "", arg)
   if (is_table(data)) {
     part$coords <- own_coords(data, coords)
     part$columns <- degree_columns(as.data.frame(data), arg, part$coords)
@@ -106,18 +107,16 @@ new_part <- function(data, arg, coords, sites) {
   ))
 }
 
-#' A part that has a system, and whose first coordinate is the eastern one
-#'
-#' @param part A part.
-#' @param crs String: the system that it has if it states none.
-#' @noRd
-with_system <- function(part, crs) {
-  if (sf::st_axis_order() && inherits(part$data, c("sf", "sfc", "bbox")) && !is.null(part$crs)) {
-    shapes <- if (inherits(part$data, "bbox")) sf::st_as_sfc(part$data) else part$data
-    part$data <- sf::st_transform(shapes, "OGC:CRS84")
-    part$crs <- stated_crs(part$data)
+# After sf::st_axis_order(TRUE), sf objects in some systems have their northern coordinate first.
+east_first <- function(data) {
+  if (!inherits(data, c("sf", "sfc", "bbox")) || !sf::st_axis_order() ||
+        !isTRUE(sf::st_crs(data)$yx)) {
+    return(data)
   }
-  replace(part, "crs", part$crs %||% crs)
+  shapes <- if (inherits(data, "bbox")) sf::st_as_sfc(data) else sf::st_geometry(data)
+  shapes <- sf::st_transform(shapes, pipeline = "+proj=axisswap +order=2,1")
+  shapes <- sf::st_set_crs(sf::st_set_crs(shapes, NA), sf::st_crs(data))
+  if (inherits(data, "sf")) sf::st_set_geometry(data, shapes) else shapes
 }
 
 #' Refuses a part that cannot be brought to the system of the others

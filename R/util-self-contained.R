@@ -19,8 +19,7 @@ self_contained <- function(value, given = NULL) {
     at <- position_in(seen, code)
     if (at == 0L) {
       used <- objects_used(code, given)
-      home <- do.call(function(...) environment(), as.list(used[["..."]]), quote = TRUE)
-      if (is.null(used[["..."]])) home <- new.env()
+      home <- do.call(holding_dots, as.list(used[["..."]]), quote = TRUE)
       parent.env(home) <- topenv(where, NULL)
       at <- length(seen) + 1L
       seen[[at]] <<- code
@@ -33,6 +32,12 @@ self_contained <- function(value, given = NULL) {
     code
   }
   visit(value, given)
+}
+
+# An environment with these as its `...`. Until it is evaluated, an argument keeps its caller.
+holding_dots <- function(...) {
+  list(...)
+  environment()
 }
 
 #' A named list of the objects that some code uses, and that a new session would not find

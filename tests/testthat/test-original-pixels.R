@@ -38,15 +38,12 @@ test_that("every site reads its own pixel, shifted or not, anywhere on Earth", {
     case <- c(cases[[name]], 4326)
     map <- case[[2]]
     points <- as_points(scatter(case[[1]]), case[[3]])
-    fit <- seeded(rs_test(points, map, statistic = "mean", method = "torus", nshifts = 5,
-                          window = "rectangle"))
+    fit <- seeded(rs_test(points, map, statistic = "mean", nshifts = 5, window = "points"))
     sites <- fit$data$points[[1]]
-    frame <- frame_of(fit$data$window)
     expected <- apply(rbind(0, fit$shifts), 1, function(shift) {
-      x <- frame[[1]] + (sites$x - shift[[1]] - frame[[1]]) %% diff(frame[1:2])
-      y <- frame[[3]] + (sites$y - shift[[2]] - frame[[3]]) %% diff(frame[3:4])
-      if (all(shift == 0)) x <- sites$x
-      if (all(shift == 0)) y <- sites$y
+      kept <- spatstat.geom::inside.owin(sites$x - shift[1], sites$y - shift[2], fit$data$window)
+      x <- sites$x[kept | all(shift == 0)] - shift[[1]]
+      y <- sites$y[kept | all(shift == 0)] - shift[[2]]
       own <- sf::sf_project(attr(fit$data$image, "crs"), terra::crs(map), cbind(x, y))
       if (name == "greenwich") own[, 1] <- own[, 1] %% 360
       values <- terra::extract(map, own)[[1]]
@@ -61,7 +58,7 @@ test_that("rounded coordinates on the edges of pixels read those that terra read
   set.seed(2)
   map <- noise(c(0, 32, 32, 64), 64)
   sites <- unique(round(scatter(c(1, 31, 33, 63))))
-  fit <- seeded(rs_test(sites, map, statistic = "mean", nshifts = 1, window = "rectangle"))
+  fit <- seeded(rs_test(sites, map, statistic = "mean", nshifts = 1, window = c(0, 32, 32, 64)))
   expect_equal(fit$values[[1]], mean(under(map, as_points(sites))))
 })
 
@@ -95,8 +92,8 @@ test_that("each kind of raster gives each function the original pixels", {
     by_type <- run(rs_pairs, typed, map, statistic = "mean", mark = "type")
     expect_equal(by_type$observed, c(tapply(own, typed$type, mean)), ignore_attr = TRUE)
     classes <- as_classes(map)
-    expect_equal(run(rs_test, places, classes)$classes$n, c(table(under(classes, as_points(places)))),
-                 ignore_attr = TRUE)
+    counts <- as.vector(table(under(classes, as_points(places))))
+    expect_equal(run(rs_test, places, classes)$classes$n, counts)
     other <- map + noise(box, 30)
     pearson <- function(...) run(rs_test, ..., statistic = "pearson")$values[[1]]
     expect_equal(pearson(map, other), stats::cor(map[][, 1], other[][, 1]))
@@ -152,8 +149,10 @@ test_that("cohorts, habitats and calibrations read rasters in degrees", {
     places[under(map, as_points(places)) > 0, ]
   })
   flat <- lapply(plots, as_points, 3035)
+  outline <- terra::as.polygons(terra::ext(europe), crs = "EPSG:4326")
+  outline <- terra::densify(outline, 1e5)
   effects <- vapply(list(plots, flat), function(x) {
-    seeded(rs_cohort(x, maps, subject = FALSE, window = "rectangle", nshifts = 19))$effect
+    seeded(rs_cohort(x, maps, window = outline, nshifts = 19))$effect
   }, 0)
   # Points on the upper half of a map lie this many standard deviations above its mean rank.
   expect_equal(effects, rep(sqrt(3) / 2, 2), tolerance = 0.1)

@@ -114,7 +114,7 @@ test_that("the advice of each refusal works", {
 
   world <- noise()
   expect_refusal(test(world, -world), "crs", "smaller region as `window`")
-  expect_s3_class(test(world, -world, window = c(-60, 60, -40, 40)), "rs_test")
+  expect_s3_class(test(world, -world, window = c(-50, 50, -40, 40)), "rs_test")
 
   pacific <- seeded(data.frame(lon = runif(200, 160, 200), lat = runif(200, 20, 60)))
   torn <- noise(terra::ext(c(-1, 1, -1, 1) * 20037508), crs = "EPSG:3857")

@@ -28,8 +28,8 @@ test_that("no result holds an unused column, or anything else of its caller", {
       rs_pairs(sites, mark = "type", among = FALSE, nshifts = 3),
       rs_pairs(sites, mark = "type", among = TRUE, nshifts = 3),
       rs_pairs(sites, map, mark = "type", window = unit, nshifts = 3),
-      rs_pairs(sites, mark = "type", among = FALSE, nuisance = function(x, y) x, nshifts = 3),
-      rs_cohort(list(sites, sites), mark = "type", among = TRUE, subject = FALSE, nshifts = 19),
+      rs_pairs(sites, mark = "type", among = FALSE, nuisance = map, nshifts = 3),
+      rs_cohort(list(sites, sites), mark = "type", among = TRUE, nshifts = 19),
       rs_calibrate(points, map, statistic = centre, window = unit, nshifts = 3, runs = 2)
     )
   }

@@ -76,7 +76,8 @@ pub fn sums_over_window<const N: usize>(
     control: &Control,
 ) -> Result<Vec<[f64; N]>> {
     // The pixels of another system differ in area, so the ground is measured on equal cells.
-    let sampled = map.pixels().is_warped().then(|| map.sampled(&regions.window.frame(), MAX_CELLS));
+    let count = (16.0 * map.values().len() as f64).clamp(MIN_CELLS, MAX_CELLS);
+    let sampled = map.pixels().is_warped().then(|| map.sampled(&regions.window.frame(), count));
     let cells = Cells::new(sampled.as_ref().unwrap_or(map), terms, regions.window)?;
     match regions.window {
         Window::Rect(_) => Ok(cells.in_rectangles(regions)),
