@@ -9,10 +9,11 @@
 #' @param strays Flag: a few far points do not count for the extent, as they will be left out.
 #' @param idle Strings: the parts that say nothing of where the study lies.
 #' @param system String or NULL: the system to use, if that is settled.
+#' @param on_map Flag: unless a window is given, the study is the maps' whole ground.
 #' @return A list of the `inputs` and the `request`, and whether anything was `projected`.
 #' @noRd
 in_one_system <- function(inputs, request, sites = NULL, strays = TRUE, idle = NULL,
-                          system = NULL) {
+                          system = NULL, on_map = FALSE) {
   held <- c("at", "among", "nuisance", "window")
   everything <- c(inputs, request[held])
   # spatstat's patterns state no system, and a small test of them must not pay for the search.
@@ -21,7 +22,7 @@ in_one_system <- function(inputs, request, sites = NULL, strays = TRUE, idle = N
   if (is.null(pooled(parts, "crs")) && !any(pooled(parts, "is_large"))) {
     return(list(inputs = inputs, request = request, projected = FALSE))
   }
-  study <- study_of(parts, request, idle)
+  study <- study_of(parts, request, idle, on_map)
   target <- system_as_given(parts, study, system)
   projected <- is.null(target)
   if (projected) {
@@ -114,8 +115,9 @@ east_first <- function(data) {
     return(data)
   }
   shapes <- if (inherits(data, "bbox")) sf::st_as_sfc(data) else sf::st_geometry(data)
-  shapes <- sf::st_transform(shapes, pipeline = "+proj=axisswap +order=2,1")
-  shapes <- sf::st_set_crs(sf::st_set_crs(shapes, NA), sf::st_crs(data))
+  axes <- if (length(shapes) > 0L) nchar(class(shapes[[1L]])[[1L]]) else 2L
+  swap <- diag(axes)[c(2L, 1L, seq_len(axes)[-(1:2)]), ]
+  shapes <- sf::st_set_crs(shapes * swap, sf::st_crs(data))
   if (inherits(data, "sf")) sf::st_set_geometry(data, shapes) else shapes
 }
 
@@ -150,12 +152,12 @@ check_projectable <- function(part, parts) {
 #' Which parts show where the study lies
 #'
 #' @param parts List of parts.
-#' @param request,idle As for `in_one_system()`.
+#' @param request,idle,on_map As for `in_one_system()`.
 #' @return A list of the parts' numbers in the `region`; whether those are `points`, or `maps` of
 #'   which the smallest is enough; whether the study is `of_values` on maps and counts no points;
 #'   and which part is the `habitat` of a census.
 #' @noRd
-study_of <- function(parts, request, idle) {
+study_of <- function(parts, request, idle, on_map) {
   roles <- pooled(parts, "role")
   maps <- pooled(parts, "is_map")
   used <- roles != "nuisance" & !pooled(parts, "arg") %in% idle
@@ -166,7 +168,7 @@ study_of <- function(parts, request, idle) {
   habitat <- maps & roles == "habitat" & roles[[1L]] == "x"
   choices <- list(
     window = roles == "window", window = patterns & (maps | patterns)[[1L]],
-    maps = habitat | used & maps & identical(request$window, "map"),
+    maps = habitat | used & maps & identical(request$window %||% if (on_map) "map", "map"),
     points = points, maps = used & maps, window = rep(TRUE, length(parts))
   )
   chosen <- choices[Position(any, choices)]

@@ -193,6 +193,8 @@ test_that("of a large raster only the part that is used is read and kept", {
   }
   is_small(seeded(rs_pairs(list(a = map, b = map^2), window = plot, nshifts = 3)))
   is_small(seeded(rs_test(to_ppp(sites, rectangle(plot, "x")), image, nshifts = 3)))
+  whole <- in_one_system(list(x = sites, y = map), new_request(), on_map = TRUE)
+  expect_identical(dim(whole$inputs$y), dim(map))
   sites$v <- own + stats::rnorm(300)
   fit <- seeded(rs_regress(v ~ map, sites, nshifts = 3))
   is_small(fit)
