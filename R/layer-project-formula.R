@@ -37,22 +37,3 @@ unnamed_fields <- function(fields, variables) {
     element_args(fields, "fields")[!named & !vapply(fields, own_names, NA)]
   }
 }
-
-#' The `newdata` and `fields` of predict(), in the system of a fit
-#'
-#' @param object A result of `rs_regress()`.
-#' @param newdata,fields The user's arguments.
-#' @param map Flag: the prediction is a map, and not one for each place.
-#' @noRd
-located_for_fit <- function(object, newdata, fields, map) {
-  predictor <- object$predictor
-  inputs <- list(newdata = newdata, fields = fields)
-  if (is.null(predictor$reference$crs)) {
-    return(inputs)
-  }
-  request <- new_request(
-    window = if (is.null(newdata) && !map) frame_of(object$window),
-    coords = if (length(predictor$axes) == 2L) names(predictor$axes)
-  )
-  in_one_system(inputs, request, "newdata", FALSE, system = predictor$reference$crs)$inputs
-}

@@ -115,15 +115,21 @@ lattice lose only its empty corners and bays, so give the window if it has holes
 
 \section{Coordinate systems and units}{
 
-Longitude and latitude, in a table (taken as WGS 84) or in an sf, terra or stars object, are
-projected with the sf package, and so is Web Mercator. The system is Lambert's equal-area one,
-centred on the window, or else on the points. It may cross the date line. All distances, your own
-\code{r} and \code{radius} too, are then in metres. A region that reaches over 7,460 km from its centre is
-refused, because lengths would be off by over 20\%. The message gives the error for your data.
+A test needs a flat system. Any system is judged by its own distortion over your data, and is
+kept if its scale of areas varies by at most 2\% and its lengths are right to about 5\%. Where no
+points are counted, as for two rasters, a raster's own grid is kept until lengths are off by 20\%.
+Inputs in several systems are brought to one of them that is flat, a raster's first.
 
-If an input is in a projected system already, the others are brought to that. A raster is
-resampled to square pixels of the same area, each with the value at its centre. A numeric
-\code{window} is in the system of \code{x}. Any other input must state its system when one is projected.
+Otherwise the data are projected with the sf package, and a message says to what. Longitude and
+latitude in a table are taken as WGS 84. The system is a raster's own grid of degrees, scaled to
+metres, if that is flat. If not, it is Lambert's equal-area one, centred on the window, or else
+on the points. It may cross the date line or hold a pole. All distances, your own \code{r} and
+\code{radius} too, are then in metres. A region that reaches over 7,460 km from its centre is refused,
+because lengths would be off by over 20\%. A numeric \code{window} is in the system of \code{x}. Any other
+input must state its system when one is projected.
+
+A raster is never resampled: every site, shifted or not, reads the original pixel under it. Of a
+large raster only the part around the window, or else around the points, is read and kept.
 
 Lengths from the units package, and exports that state their unit, are converted. Pixels together
 with a unit of length are refused.

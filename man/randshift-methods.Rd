@@ -294,6 +294,8 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab a hull from 20 places, if the corners lack 5 standard deviations of points or 8\% of them \tab that is about half the way to a disc \cr
     \tab a traced outline is smoothed over half the least hole's radius \tab less follows chance gaps, and more fills real ones \cr
     \tab a rim of half a spacing is as dense as the rest; widened by at most one spacing \tab the outermost points lie on the outline \cr
+   flat systems \tab areas vary by at most 2\%, and lengths are off by at most 5\% more than Lambert's; up to 20\% for Lambert's, and for a raster's own grid where no points are counted \tab uneven areas would look like a trend in density \cr
+   large rasters \tab over 262,144 pixels: cut to the window and 3\% more, or to the points and one over the root of their number if that is more \tab the rest is never read \cr
    strays \tab at most 5\% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 \tab nearer or more points may be data \cr
    shared points \tab three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5\% in its denser parts \tab leaving those out would fake repulsion \cr
    backgrounds \tab flat in 3\% of the window, and two such parts correlate by 0.6 \tab less may be the relation \cr

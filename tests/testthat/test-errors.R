@@ -69,7 +69,8 @@ test_that("the limits are enforced", {
   expect_refusal(rs_calibrate(x, y, runs = 1e9), "limit", "runs")
   expect_refusal(rs_test(field(c(80, 80)), z, "viladomat"), "limit", "viladomat")
   skip_if_not_installed("terra")
-  expect_refusal(rs_test(x, terra::rast(nrows = 1e5, ncols = 1e5, crs = "")), "limit", "pixels")
+  huge <- terra::rast(nrows = 1e5, ncols = 1e5, crs = "")
+  expect_refusal(rs_test(huge, huge), "limit", "pixels")
 })
 
 test_that("a test that does not fit in memory is refused, and R lives on", {
