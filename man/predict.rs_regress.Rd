@@ -12,7 +12,8 @@
 \item{newdata}{Points, or a data frame, with the columns that the model took from \code{data}. The
 maps are read at their coordinates, unless there is a column of the same name.}
 
-\item{fields}{Named maps, as for \code{\link[=rs_regress]{rs_regress()}}, that replace those of the fit.}
+\item{fields}{Named maps, as for \code{\link[=rs_regress]{rs_regress()}}, that replace those of the fit. It keeps a
+large map only around its window, so give that again to predict further away.}
 
 \item{type}{String: \code{"link"} or \code{"response"}. The default is \code{"link"} as for \code{\link[=glm]{glm()}}, but for a
 point pattern \code{"response"}, its intensity.}
