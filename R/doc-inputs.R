@@ -1,7 +1,30 @@
+# A row of a table cannot be broken.
+# nolint start: line_length_linter.
+
 #' The forms that data can take
 #'
 #' Every function takes these, with the same result as from the spatstat object. The package reads
 #' no files itself. It says what it has corrected or left out, and refuses what is ambiguous.
+#'
+#' @section What only you can say:
+#' A check may refuse the data, or leave rows out and say so. It never changes the question. If the
+#' data leave one of these open, the call is refused with a list of all that is missing and the
+#' calls to paste. Tests of a `ppp` or an `im` need none of them.
+#'
+#' | question | argument | settled without it |
+#' |---|---|---|
+#' | Are the types labels on fixed places, or points that could lie anywhere? | `among` | Fixed: a single-cell object, or an export with its maker's columns. Free: a `ppp`, separate inputs, a coordinate system, ForestGEO's columns, or a `method` that takes no `among`. |
+#' | What ground was surveyed, for free points? | `window` | That of a `ppp`. Or the map's ground, or else the bounding rectangle, if the points fill it. |
+#' | Which images come from one subject? | `subject` | Without `group` or `outcome`, each image is a subject. |
+#' | Do four or more columns of counts share a total? | `nuisance`: `"total"`, a column, or `FALSE` | Yes for a single-cell object's counts, and for rows with a constant sum. |
+#' | Which columns are the coordinates? | `coords` | The only pair with known names. |
+#' | Are rows on a grid points, or pixels with values? | `mark`, which is `FALSE` for plain points | Pixels if they fill the grid, or the same cells as `y`. |
+#' | Are whole numbers in `nuisance` amounts or classes? | the column's class: [factor()] or [I()] | Amounts, unless nearly every value repeats. |
+#'
+#' The first has no safe default. Real cells with shuffled labels attract each other if they are
+#' taken as free, because all of them avoid the tissue's gaps. Independent clustered plants repel
+#' each other if they are taken as labels. `summary()` lists all that was decided, from the
+#' result's `recipe$decisions`.
 #'
 #' @section Points:
 #' A `ppp`; sf or sfc points and multipoints; a terra `SpatVector`; a data frame or matrix; or a
@@ -12,7 +35,17 @@
 #' `east` and `north`, or `lon` and `lat`, in any letter case, or those named by `coords`. So are
 #' those of QuPath, HALO (the centres of its boxes), inForm, CellProfiler, MCMICRO, Xenium,
 #' MERSCOPE (its global ones), CosMx, Visium and ForestGEO, also as `read.csv()` renames them; a
-#' message says which were taken. Other columns are marks.
+#' message says which were taken. A table with two such pairs needs `coords`. Other columns are
+#' marks.
+#'
+#' An export holds cells on fixed places if it also has these columns of its maker:
+#'
+#' | maker | columns |
+#' |---|---|
+#' | QuPath; inForm; HALO | `Image`, `Parent`; `Cell ID`; `Object Id` |
+#' | CellProfiler; MCMICRO | `ImageNumber`, `ObjectNumber`; `CellID`, `Area` |
+#' | Xenium; MERSCOPE | `cell_id`, `transcript_counts`, `cell_area`; `fov`, `volume` |
+#' | CosMx; Visium | `fov`, `cell_ID`; `array_row`, `array_col` |
 #'
 #' | in the data | what happens | to have it otherwise |
 #' |---|---|---|
@@ -24,7 +57,7 @@
 #' | a column that stacks images or censuses | refused: they are for [rs_cohort()] | `pool` |
 #' | a point twice in one pattern | both are kept | |
 #' | a point in two patterns | it stays in the smaller one | `among` keeps it in both |
-#' | one label per spot of a lattice | tested `among` all spots, or refused | |
+#' | one label per spot of a lattice | refused as free points | `among` |
 #' | a `z` coordinate, with two patterns | refused unless the section is thin | `coords` |
 #'
 #' Points in two patterns are refused if they are most of one, or lie in its denser parts, because
@@ -39,9 +72,8 @@
 #'
 #' @section Labels:
 #' Types are a column of factors, text, flags, whole numbers or dates; `mark` names it if there are
-#' several. They can also have a column each, of 0 and 1 or of + and -: name those in `mark`. If
-#' cells have two of them, the test is `among` all cells, and such a cell counts for both but is
-#' not its own neighbour.
+#' several. They can also have a column each, of 0 and 1 or of + and -: name those in `mark`.
+#' With `among = TRUE`, a cell that has two of them counts for both, but is not its own neighbour.
 #'
 #' Labels of types, classes, images, subjects, groups and a model's factors are treated alike. A
 #' blank is missing. Spellings that differ by spaces, capitals or the encoding of an accent are one
@@ -52,8 +84,8 @@
 #'
 #' @section Fields:
 #' An `im`, a terra `SpatRaster`, a stars grid, or a data frame of pixels and their values, in any
-#' row order, that fills at least 30% of a regular grid. To read such a table as points, name its
-#' `mark`. Its rows are the pixels' centres. If it has ForestGEO's `gx` and `gy`, or its one other
+#' row order, that fills at least 30% of a regular grid. As `x`, one with gaps needs `mark` unless `y`
+#' has the same. Its rows are the pixels' centres. If it has ForestGEO's `gx` and `gy`, or its one other
 #' column is `habitat` or `habitats`, they are the lower left corners of quadrats.
 #'
 #' Several layers, or a list of fields, go to [rs_pairs()]. A point takes the value of its pixel, as
@@ -64,7 +96,7 @@
 #'
 #' Values at the spots of a square or hexagonal lattice, with any gaps, are fields too. Give them as
 #' vectors or as a dense or sparse matrix, with the spots as `at`; or as a table, with
-#' `method = "whitened"`. For counts, each spot's total is allowed for: see [randshift-values].
+#' `method = "whitened"`. For counts that share a total, see [randshift-values].
 #'
 #' @section Lines, polygons and categories:
 #' Lines (`psp`, `linnet`, sf, terra) as `y` become a map of the distance to them. Polygons become
@@ -82,19 +114,21 @@
 #' `c(xmin, xmax, ymin, ymax)`. It is cut to the window of a `ppp`. Unsurveyed ground inside the
 #' window is empty in both patterns and looks like attraction, so give the true outline if you can.
 #'
-#' Without one, a `ppp` brings its own, and rasters use the rectangle that they share. Other points
-#' get the first of these that leaves no more ground empty than chance and their clustering would:
+#' Three words can stand for one:
 #'
-#' 1. their bounding rectangle;
-#' 2. their convex hull, widened until its rim is as dense as the rest;
-#' 3. for two patterns, what is left when every disc that is too large to be empty by chance is
-#'    taken away, then smoothed and widened in the same way.
+#' * `"rectangle"` is the points' bounding rectangle.
+#' * `"map"` is the ground on which a raster has values.
+#' * `"points"` is the outline that the points fill. Look at it first, with [rs_window()].
 #'
-#' `window = "points"` starts at the second, and finds smaller holes. Look at the outline with
-#' `plot()`. A gap that both patterns leave counts as unsurveyed, so a relation at that scale is not
-#' found. Among clusters, a hole that is no larger than their own gaps is missed. Values at sites,
-#' and tests with `among`, keep the rectangle, since empty ground does them no harm. Points on a
-#' lattice lose only its empty corners and bays, so give the window if it has holes.
+#' Without `window`, a `ppp` brings its own, and rasters use the rectangle that they share. Values
+#' at sites, and tests with `among`, take the bounding rectangle, since empty ground does them no
+#' harm. Free points take the ground of the raster that they are tested against, or else their
+#' rectangle. They are refused if they leave a twentieth of it empty beyond what uniform points
+#' would, as clustered points usually do. Under about 200 points in all can hide a hole or a round
+#' outline from that check.
+#'
+#' Points on a lattice, such as counts at spots or traps, can lie only at its sites. Their window is
+#' cut to those, less the corners and bays in which chance would not leave every site empty.
 #'
 #' @section Coordinate systems and units:
 #' A test needs a flat system. Any system is judged by its own distortion over your data, and is
@@ -119,6 +153,8 @@
 #' @examples
 #' set.seed(1)
 #' cells <- data.frame(X = runif(300, 0, 500), Y = runif(300, 0, 400), type = c("CD8+ T", "tumour"))
-#' rs_test(cells, window = c(0, 500, 0, 400))
+#' rs_test(cells, among = TRUE)
 #' @name randshift-inputs
 NULL
+
+# nolint end

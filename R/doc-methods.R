@@ -239,8 +239,6 @@
 #' | cells | `r` from 1.5 to 9.75 spacings, and at most 0.225 of the side | from contact to ten cells |
 #' | | the type that may explain a pair is sought in 3000 cells of each type | it is then tested in all of them |
 #' | | exact distances up to 400 neighbours | beyond that, bins are as good and faster |
-#' | | points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide; pairs of two types are halved too, or lacking at the level 0.01 | real cells have about a twentieth, and independent patterns all |
-#' | | points have a spacing, and a column in `nuisance` implies cells, unless the log density has 3 times the variance of uniform points | beyond that the points are clustered like trees |
 #' | `trend` | a tenth of the side, also for `p.detrended` | leaves four distances to test |
 #' | | `r` up to half of it, in cells of an eighth | the sign can reverse beyond |
 #' | | 12 passes; a ridge of one point; a floor of 0.001 | removes waves of five times `trend`; keeps few points from tilting a plane |
@@ -256,13 +254,14 @@
 #' | | a class counts in a shift that keeps a tenth of it | less says nothing of it |
 #' | | gaps count as outside the window from 10% of it | scattered ones cut no overlap |
 #' | `G_count` | 8 pixels to the spacing of `y` or to `r` | the map's error is small beside either |
-#' | outlines | a gap is a hole if chance leaves 0.5 such; to give up the rectangle of clustered points 0.1, of even ones 0.01, or 0.0001 for a torus | chance gaps fake repulsion, and missed holes attraction |
+#' | windows | free points need `window` if they leave 5% of it empty, beyond a chance of 0.005; judged from 10,000 places | less changes little; uniform points must pass |
+#' | outlines | from 20 places; a gap is a hole if chance leaves 0.5 such | chance gaps fake repulsion, and missed holes attraction |
 #' | | the ground per point: from 12 neighbours, from the gaps that two patterns leave once in 100, and from discs that hold 1.35 points | clusters leave the gaps of fewer points |
-#' | | a hull from 20 places, if the corners lack 5 standard deviations of points or 8% of them | that is about half the way to a disc |
 #' | | a traced outline is smoothed over half the least hole's radius | less follows chance gaps, and more fills real ones |
 #' | | a rim of half a spacing is as dense as the rest; widened by at most one spacing | the outermost points lie on the outline |
 #' | flat systems | areas vary by at most 2%, and lengths are off by at most 5% more than Lambert's; up to 20% for Lambert's, and for a raster's own grid where no points are counted | uneven areas would look like a trend in density |
 #' | large rasters | over 262,144 pixels: cut to the window and 3% more, or to the points and one over the root of their number if that is more | the rest is never read |
+#' | codes | whole numbers of which under 5% occur once | amounts have tails |
 #' | strays | at most 5% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 | nearer or more points may be data |
 #' | shared points | three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5% in its denser parts | leaving those out would fake repulsion |
 #' | backgrounds | flat in 3% of the window, and two such parts correlate by 0.6 | less may be the relation |
@@ -301,15 +300,12 @@
 #' | | at least 16,384 bins; up to one to a cell, or 5 to `r`; a shift has a tenth of the pairs | the shifts show only the noise |
 #' | | the short tail is guarded as in whitening; 10 cells of a type for a fit | sparse genes often have no pair |
 #' | | a cell has at least a tenth of its type's variance | the fitted variance can fall below zero |
-#' | counts | 10 columns, the 2000 most abundant; 5% zeros or whole numbers | fewer cannot show a depth |
+#' | counts | 4 columns, the 2000 most abundant; 5% zeros or whole numbers; a constant sum varies by under 1% | fewer cannot show a total |
 #' | | a column keeps 1% of its variance, and is at most half of the total | a column of totals must not weigh infinitely |
 #' | lattices | points within 0.12 steps of a site; a point to 10 sites, or 200 if turned | exports round; fewer hardly show the border |
 #' | | from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15% of the spots and their rim is 70% full | patches thin out towards their gaps, and sparse edges fray by chance |
 #' | | the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep | missed notches and chance gaps then balance |
 #' | engines | 50 cells to `r` from 10 pairs per cell; whole pixels from 50,000 | where they become faster |
-#'
-#' An estimated `window`, and the plot that [rs_habitat()] assumes, have rules of their own: see
-#' [randshift-inputs] and [rs_habitat()].
 #'
 #' @references
 #' Mrkvicka, T., Dvorak, J., Gonzalez, J.A. and Mateu, J. (2021) Revisiting the random shift

@@ -61,20 +61,20 @@
 #' @param ... Other arguments of [rs_test()], by name: `mark` for the column of types, `nuisance`,
 #'   `nshifts`, `method = "pcf_residual"` and so on. `nuisance` may be a list with an element named
 #'   for every image.
-#' @param among As in [rs_test()]: the places where the points could have been. A table of cells is
-#'   tested among all its cells by default. It may be a list with an element named for every image.
+#' @param among As in [rs_test()]: the places where the points could have been. A plain table of
+#'   types needs it. It may be a list with an element named for every image.
 #' @param trend Number: allow for anything that changes more slowly than this distance. `TRUE` takes
 #'   a tenth of the side of the median image.
 #' @param r Increasing numeric vector: the distances to test. By default they suit the median image.
 #' @param window The surveyed region, as in [rs_test()], or a list with one named for every image.
-#'   By default each image has its pattern's window, or else the rectangle or outline of its points.
+#'   By default each image has its pattern's window, or else the rectangle of its points.
 #' @param image Strings: the column or columns that tell the images apart. Not needed for a list, a
 #'   hyperframe, a `SpatialExperiment`, or a `Seurat` object with images. In a list it
 #'   splits each element further.
 #' @param subject,group String: a column. Or a vector with the images' names; for a list, also one
-#'   without names, in its order. The first level of `group` is the reference. By default each image
-#'   is a subject. But if a column gathers images within the groups, as one of patients does,
-#'   `group` needs `subject`; `FALSE` then says that each image is a subject all the same.
+#'   without names, in its order. The first level of `group` is the reference. `group` and
+#'   `outcome` need `subject`; `FALSE` says that each image is a subject of its own, which is
+#'   otherwise the default.
 #' @param outcome String: a column of numbers, or one made by [survival::Surv()]. Two strings: the
 #'   columns of the time, and of the event (1) or censoring (0). Or a vector, as for `group`.
 #' @param covariates Strings: columns to allow for with `group` or `outcome`, such as age or batch.

@@ -13,15 +13,8 @@
 #' the root of the number of stems behind it.
 #'
 #' A table of stems does not say where the plot ends, and ground that was never surveyed would
-#' count as avoided. So if neither `window` nor `x` gives the plot, and the stems leave more of the
-#' map empty than chance would, there is a warning of class `randshift_warning_window`. It says what
-#' was taken as the plot:
-#'
-#' * the stems' rectangle, if the map reaches beyond it;
-#' * the quadrats among and around the stems, if they evenly fill some other outline;
-#' * the whole map, if clustering or a single species' habitats may explain the gaps.
-#'
-#' This is a guess: one patch of a species looks like a small plot. Give `window` to settle it.
+#' count as avoided. So if the stems leave a part of the map empty, `window` is needed: the plot, or
+#' `"map"` if all of the map was surveyed.
 #'
 #' @param x Points with species as types (see [randshift-inputs]), or a ForestGEO census: a data
 #'   frame with `sp`, `gx`, `gy` and optionally `status`. A stem on a line between quadrats belongs
@@ -35,8 +28,7 @@
 #' @param quadrat Number: the side of the quadrats, to read `habitat` at their centres. For a
 #'   tessellation the default is a 25th of the shorter side.
 #' @param alternative String: `"two.sided"`, `"greater"` (preference) or `"less"` (avoidance).
-#' @param window The surveyed region, as in [rs_test()]. By default that of `x`, or else the part
-#'   of the map that the stems fill.
+#' @param window The surveyed region, as in [rs_test()]. By default that of `x`, or else the map.
 #' @inheritParams rs_pairs
 #' @inheritParams rs_test
 #' @return A data frame of class `rs_habitat` with one row per `species` and `habitat`: `n` stems;

@@ -59,9 +59,8 @@
 #' Cells cannot overlap, and a tissue has gaps, so their positions are fixed before their types.
 #' With `among = TRUE` the close pairs of two types are compared with those that the positions of
 #' all the cells predict, and each type keeps its own patchiness. The answer is the same in either
-#' order. It is the default for one table with types if that holds cells: it is a single-cell object
-#' or an imaging export, its points keep each other at a distance, some have two types, or
-#' `nuisance` names one of its columns. Give all the cells, not just the two types.
+#' order. Give all the cells, not just the two types. It is the default for a single-cell object or
+#' an imaging export. A plain table of types needs `among`, TRUE or FALSE.
 #'
 #' With only two types, as for cases and controls, the test asks whether they are mixed at random.
 #' Common types that each fill their own patches leave less room for each other, and that is a real
@@ -119,15 +118,18 @@
 #'   of values that come without coordinates, or the test points of `"tau"`.
 #' @param mark String: the column of numbers to test, or without `y` the column of types. `TRUE`
 #'   takes the only column. Two strings name a column of `x` and one of `y`. Without `y` they name
-#'   two columns of numbers, or two types that each have a column of 0 and 1.
+#'   two columns of numbers, or two types that each have a column of 0 and 1. `FALSE` says that `x`
+#'   is plain points, whatever its columns.
 #' @param nuisance What to allow for.
 #'   * For two patterns: fields, maps of categories, polygons, a fitted `ppm` or `kppm`, or a list
 #'     of these. Each pattern's density is fitted to all of them. For cells it may also name a
 #'     column, such as the compartment.
 #'   * Against a field: a list of fields. Points also take a fitted `ppm` or `kppm`, or a single
 #'     image of their intensity.
-#'   * For values at sites or on cells: names of columns, or maps. `FALSE` turns off the default of
-#'     allowing for each cell's total count.
+#'   * For values at sites or on cells: names of columns, or maps. `"total"` allows for the total
+#'     that columns of counts share, and `FALSE` says that they share none.
+#'
+#'   A column of whole numbers is an amount. Make it a factor if it holds codes.
 #' @param contact Number, for values against their neighbours: leave out the pairs that are this
 #'   close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
 #'   them.
@@ -143,8 +145,8 @@
 #'   one of the two types, the question is one-sided: are the context's cells near that type more
 #'   often of the other type than its cells elsewhere?
 #' @param window The surveyed region: an `owin`, sf or terra polygons, a bounding box, or
-#'   `c(xmin, xmax, ymin, ymax)`; `"points"` estimates it. By default that of the data, or else
-#'   their rectangle or outline; see [randshift-inputs].
+#'   `c(xmin, xmax, ymin, ymax)`; or `"rectangle"`, `"map"` or `"points"`. Free points that have
+#'   none of their own need it if they leave their rectangle or map empty; see [randshift-inputs].
 #' @param shifts Numeric matrix with two columns: your own shifts, in place of random ones.
 #' @param threads Whole number. By default `getOption("randshift.threads")`, or the cores that
 #'   [parallelly::availableCores()] grants. The result does not depend on it.

@@ -52,12 +52,12 @@ background_cases <- list(
   "residual: among, a million cells" = list(
     goal = "20 s, 2 GB", data = million_cells, threads = 2,
     ours = function(data, threads) {
-      rs_pairs(data, from = "a", to = "b", r = 1:10 * 10, threads = threads)
+      rs_pairs(data, from = "a", to = "b", among = TRUE, r = 1:10 * 10, threads = threads)
     }
   ),
   "residual: among, a million cells of 20 types" = list(
     goal = "60 s, 2 GB", data = million_of_twenty_types, threads = 2,
-    ours = function(data, threads) rs_pairs(data, threads = threads)
+    ours = function(data, threads) rs_pairs(data, among = TRUE, threads = threads)
   )
 )
 
@@ -84,7 +84,7 @@ real_background_cases <- list(
     goal = "20 s, 1 GB", data = real_table("lung_cells.csv.gz"), threads = 2,
     ours = function(data, threads) {
       rs_cohort(
-        data, image = "patientImage_id", subject = "patient_id", mark = "type",
+        data, image = "patientImage_id", subject = "patient_id", mark = "type", among = TRUE,
         outcome = c("survival_days", "survival_status"), threads = threads
       )
     }

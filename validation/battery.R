@@ -7,6 +7,8 @@ g_tests <- by_method("G_count", "G_ker", "G_minus", "G_exact")
 rule_tests <- by_method("torus", "minus", "ker", "exact")
 by_statistic <- function(...) lapply(setNames(nm = c(...)), function(name) list(statistic = name))
 
+in_rectangle <- list(window = "rectangle")
+
 # Only a default test of two patterns with no background has this p-value.
 detrended_variant <- list(detrended = variant("auto", p_of_second_answer))
 
@@ -130,7 +132,7 @@ count_cells <- function() {
   without_window <- function(...) {
     sizes <- c(...)
     null_cell(paste(paste(sizes, collapse = " and "), "uniform points"), "assumed", function() {
-      function() lapply(sizes, function(n) as.data.frame(in_frame(n, square(1))))
+      function() c(lapply(sizes, function(n) as.data.frame(in_frame(n, square(1)))), in_rectangle)
     })
   }
   in_square <- function(model, x, y = x) partners_cell(model, "square", function() square(1), x, y)
@@ -144,7 +146,7 @@ count_cells <- function() {
       without_window(3, 3), without_window(8, 8), without_window(2, 300),
       null_cell("5 uniform points against a map", "assumed", function() {
         map <- rescaled(real_maps[["distance to faults"]]())
-        function() list(as.data.frame(in_frame(5, map)), map)
+        function() list(as.data.frame(in_frame(5, map)), map, window = "map")
       }),
       partners_cell(
         "150 uniform points each, radius 0.007", "square", function() square(1),
@@ -159,12 +161,12 @@ count_cells <- function() {
   )
 }
 
-# No window is given, as none is with a table of spots.
+# A table of spots has no window, so they are tested in their rectangle.
 spot_cells <- function(name, read) {
   counts <- function(model, mean, scale = NULL, tests = default_test) {
     null_cell(model, paste(name, "lattice"), tests = tests, function() {
       cells <- cells_at_spots(read(), mean, scale)
-      function() list(cells(), cells())
+      function() c(list(cells(), cells()), in_rectangle)
     })
   }
   against_map <- null_cell("0.5 cells to a spot against a map", paste(name, "lattice"), function() {
@@ -194,20 +196,23 @@ spot_cluster_cells <- function() {
         covers <- rowSums(crossdist(spots$x, spots$y, centres$x, centres$y) < 500)
         spots[rep(seq_along(covers), rpois(length(covers), covers)), ]
       }
-      function() list(discs(), discs())
+      function() c(list(discs(), discs()), in_rectangle)
     })
   })
 }
 
 # The spots under a section of mouse brain, whose outline is not convex.
 tissue_cells <- function() {
-  counts <- function(model, ...) {
-    null_cell(model, "Visium brain lattice", function() {
+  counts <- function(model, ..., window = "rectangle") {
+    label <- paste0("Visium brain lattice", if (window == "points") " from its points")
+    null_cell(model, label, function() {
       cells <- cells_at_spots(visium_spots(), ...)
-      function() list(cells(), cells())
+      function() list(cells(), cells(), window = window)
     })
   }
   list(
+    counts("0.5 cells to a spot", 0.5, window = "points"),
+    counts("3 cells to a spot", 3, window = "points"),
     counts("0.5 cells to a spot", 0.5), counts("1.5 cells to a spot", 1.5),
     counts("3 cells to a spot", 3),
     counts("patchy counts", 1, 0.1), counts("dense patchy counts", 10, 0.1)

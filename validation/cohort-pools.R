@@ -16,8 +16,8 @@ thinned_image <- function(n, clustered = FALSE, shape = "flat", related = 0, win
 }
 
 # The prepared `job` of a cohort `x`, and the `kind` of each of its images.
-pool_of <- function(x, y = NULL, kind = 1, image = "image", ...) {
-  request <- randshift:::new_request(nshifts = battery_shifts, ...)
+pool_of <- function(x, y = NULL, kind = 1, image = "image", among = FALSE, ...) {
+  request <- randshift:::new_request(nshifts = battery_shifts, among = among, ...)
   columns <- list(image = if (is.data.frame(x)) image)
   design <- silently(randshift:::read_cohort(x, y, c("x", "y"), columns, request))
   job <- silently(randshift:::cohort_job(design, randshift:::plan_test(design, request)))

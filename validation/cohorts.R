@@ -32,7 +32,7 @@ pooled_cells <- function(has_shared) {
   all_weak <- function(count) rep(2, count)
   pancreas <- shared_pool("pancreas", function() {
     label <- labelled_tissue(tissues$pancreas(), c(0.05, 0.05), 0.08)
-    simulated_pool(list(label), 600, from = "a", to = "b")
+    simulated_pool(list(label), 600, among = TRUE, from = "a", to = "b")
   })
   c(
     lapply(cohort_sizes, pooled_cell, "30 clustered points", "square", sparse),
@@ -117,10 +117,11 @@ unequal_group_cells <- function() {
     })
   })
   density <- measured_pool(
-    "density", function() list(lattice_image(0.035), lattice_image(0.08)), 500, from = "a", to = "b"
+    "density", function() list(lattice_image(0.035), lattice_image(0.08)), 500,
+    among = TRUE, from = "a", to = "b"
   )
   # The relation has the same size in both, since it is set against the density.
-  size <- measured_pool("size", each = 500, r = 1:6 / 100, function() {
+  size <- measured_pool("size", each = 500, r = 1:6 / 100, window = "rectangle", function() {
     large <- thinned_image(400, related = 0.2)
     corner <- function(cells) cells[cells$x < 0.45 & cells$y < 0.45, ]
     list(large, function() corner(large()))
@@ -249,7 +250,9 @@ marker_cells <- function() {
       }
     }
     simulators <- lapply(c(0, 0, 0.2), simulator)
-    with_measures(simulated_pool(simulators, 120, values = "marker", from = "a", to = "b"))
+    with_measures(
+      simulated_pool(simulators, 120, values = "marker", among = TRUE, from = "a", to = "b")
+    )
   })
   unrelated <- function(count) rep(1:2, length.out = count)
   model <- "a patchy marker against a patchy type"

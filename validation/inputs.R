@@ -7,8 +7,9 @@ inputs_cell <- function(model, window, prepare, tests = default_test, power = FA
 
 as_table <- function(points) data.frame(x = points$x, y = points$y)
 
-# A round core, and one with a tear from its edge and two holes.
+# A square, a round core, and one with a tear from its edge and two holes.
 sections <- list(
+  square = function() square(1),
   "round core" = function() disc(1 / sqrt(pi)),
   "torn core" = function() {
     tear <- owin(poly = list(x = c(0, 0.7, 0.7), y = c(0, -0.05, 0.3)))
@@ -32,77 +33,19 @@ estimated_outline_cells <- function(name) {
     function() as.im(function(x, y) x^2 + y, grow.rectangle(Frame(window), 0.2))
   }
   c(
-    list(pair("500 uniform points each", uniform_points(500))),
+    list(
+      pair("500 uniform points each", uniform_points(500)),
+      pair("25 uniform points each", uniform_points(25)),
+      pair("clustered points", clustered_points(300))
+    ),
     if (name == "torn core") {
       list(
         pair("100 uniform points each", uniform_points(100)),
+        pair("patchy points", patchy_points(300)),
         pair("3000 uniform points each", uniform_points(3000)),
         pair("1000 uniform points against a bowl", uniform_points(1000), slope)
       )
     }
-  )
-}
-
-# Two independent patterns as tables, whose `window` is NULL for the default, or "points". The
-# `stray` is one more point of the first.
-unframed_cell <- function(model, ground, partner, window = NULL, stray = NULL) {
-  force(list(partner, stray))
-  label <- paste(ground, if (is.null(window)) "with no window" else "from its points")
-  cell("outlines", model, window = label, runs = 1000, rates = "auto", function() {
-    draw <- partner(grounds[[ground]]())
-    function() {
-      request <- randshift:::new_request(window = window, nshifts = battery_shifts)
-      x <- rbind(as_table(draw()), stray)
-      # This plan leaves out the second answer, which would double the time.
-      fit <- silently(
-        randshift:::test_one_pair(x, as_table(draw()), c("x", "y"), request, randshift:::plan_test)
-      )
-      c(auto = fit$p.value)
-    }
-  })
-}
-
-grounds <- c(sections, square = function() square(1))
-
-unframed_cells <- function() {
-  clustered <- function(...) unframed_cell("clustered points", partner = clustered_points(300), ...)
-  list(
-    unframed_cell("300 uniform points each", "round core", uniform_points(300)),
-    unframed_cell("25 uniform points each", "round core", uniform_points(25)),
-    unframed_cell(
-      "300 uniform points each, and one in the corner", "round core", uniform_points(300),
-      stray = list(x = -1 / sqrt(pi), y = -1 / sqrt(pi))
-    ),
-    clustered("round core"), clustered("square"), clustered("torn core"),
-    clustered("torn core", window = "points"),
-    unframed_cell("patchy points", "torn core", patchy_points(300), "points"),
-    unframed_cell("clusters of 50", "square", clustered_points(600, 50))
-  )
-}
-
-# What not knowing the window costs. `simulator` makes a simulator of two related patterns in one.
-unframed_power_cell <- function(model, ground, simulator) {
-  window <- grounds[[ground]]()
-  tests <- list(auto = list(), "true outline" = list(window = window))
-  inputs_cell(model, paste(ground, "with no window"), tests = tests, power = TRUE, function() {
-    pair <- simulator(window)
-    function() lapply(pair(), as_table)
-  })
-}
-
-unframed_power_cells <- function() {
-  near <- function(window) thinned_pair(300, FALSE, trends$flat, window, 0.2)
-  same_clusters <- function(window) {
-    draw <- clustered_points(600, 20)(window)
-    function() {
-      points <- draw()
-      unname(split(points, factor(seq_len(points$n) %% 2)))
-    }
-  }
-  list(
-    unframed_power_cell("300 uniform points, a fifth of them near the others", "round core", near),
-    unframed_power_cell("300 uniform points, a fifth of them near the others", "square", near),
-    unframed_power_cell("points of the same clusters", "square", same_clusters)
   )
 }
 
@@ -187,7 +130,7 @@ core_cell <- function(model, share, tests = default_test, related = FALSE) {
         near <- nnwhich(cells$x, cells$y)[cells$a]
         cells$b[near[runif(length(near)) < 0.2]] <- TRUE
       }
-      list(cells, mark = c("a", "b"), window = "points")
+      list(cells, mark = c("a", "b"), among = TRUE, window = "points")
     }
   })
 }
@@ -297,7 +240,7 @@ input_cells <- function(has_shared) {
   maps <- c(class_maps, if (has_shared) shared_class_maps)
   c(
     do.call(c, lapply(names(sections), estimated_outline_cells)),
-    unframed_cells(), unframed_power_cells(), corrected_cells(), list(outline_power_cell()),
+    corrected_cells(), list(outline_power_cell()),
     do.call(c, unname(Map(class_cells, names(maps), maps))),
     shape_cells("Murchison faults", "distance"), shape_cells("Queensland lineaments", "distance"),
     shape_cells("greenstone", "cover"), shape_cells("greenstone", "distance"),

@@ -190,7 +190,8 @@ page_tables <- function(rates) {
     inputs = by_kind(rates, "battery inputs", "^auto$", c(
       "`window = \"points\"`" = "points$", "lines and polygons" = ", by ", "maps of categories" = ""
     )),
-    "inputs power" = rate("battery inputs power"), outlines = rate(c("outlines", "corrections")),
+    "inputs power" = rate("battery inputs power"), corrections = rate("corrections"),
+    questions = rate("questions"),
     calibration = rate("calibrate")
   )
 }

@@ -10,7 +10,7 @@ donors_cells <- function() {
     cells <- rbind(cells, few)
     pool <- with_measures(pool_of(
       cells[c("x", "y", "imageID", "cellType")], image = "imageID", mark = "cellType",
-      from = c("alpha", "beta", "Tc")
+      among = TRUE, from = c("alpha", "beta", "Tc")
     ))
     images <- levels(pool$job$subjects$image)
     whole <- images[!endsWith(images, "few")]
@@ -49,7 +49,9 @@ lung_cells <- function() {
   pool <- shared_pool("lung", function() {
     cells <- read_shared("lung_cells.csv.gz")
     image <- "patientImage_id"
-    pool <- with_measures(pool_of(cells[c("x", "y", "type", image)], image = image, mark = "type"))
+    pool <- with_measures(
+      pool_of(cells[c("x", "y", "type", image)], image = image, mark = "type", among = TRUE)
+    )
     first <- cells[match(levels(pool$job$subjects$image), cells[[image]]), ]
     patients <- first[!duplicated(first$patient_id), ]
     c(pool, list(patient = match(first$patient_id, patients$patient_id), patients = patients))
@@ -87,7 +89,7 @@ liking_pool <- function(labels, scale, shares) {
     }))
     kind <- rep(seq_len(nrow(kinds)), each = length(images))
     pool <- with_measures(
-      pool_of(stacked(tables), kind = kind, mark = "type", from = "a", to = "b")
+      pool_of(stacked(tables), kind = kind, mark = "type", among = TRUE, from = "a", to = "b")
     )
     c(pool, list(l = do.call(rbind, lapply(tables, l_summary))))
   })

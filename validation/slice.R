@@ -112,7 +112,10 @@ slice_cohort_cells <- function() {
       function() {
         cells <- stacked(replicate(count, simulate(), FALSE))
         cells$arm <- c("control", "treated")[1 + cells$image %% 2]
-        found <- silently(rs_cohort(cells, image = "image", mark = "type", window = square(1), ...))
+        found <- silently(rs_cohort(
+          cells, image = "image", subject = FALSE, mark = "type", among = FALSE, window = square(1),
+          ...
+        ))
         setNames(found$p.value, rate)
       }
     }

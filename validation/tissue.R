@@ -71,23 +71,25 @@ labelled_tissue <- function(images, ...) {
 }
 
 # The p-value of the types `from` and `to` in a table of `cells`.
-pair_p <- function(cells, from = "a", to = "b", ...) {
+pair_p <- function(cells, from = "a", to = "b", among = TRUE, ...) {
   tryCatch(
-    p_of_rows(silently(rs_pairs(cells, from = from, to = to, nshifts = battery_shifts, ...))),
+    p_of_rows(silently(
+      rs_pairs(cells, from = from, to = to, among = among, nshifts = battery_shifts, ...)
+    )),
     randshift_error_sparse = function(condition) NA_real_
   )
 }
 
-# The ways to test a table. Only the reversed order is told that the points are cells.
+# The ways to test a table of cells.
 tissue_tests <- function(name, ...) {
   force(list(name, ...))
   list(
     auto = function(cells) pair_p(cells, ...),
-    reversed = function(cells) pair_p(cells, "b", "a", among = TRUE, ...),
-    pcf_residual = function(cells) pair_p(cells, method = "pcf_residual", among = TRUE, ...),
-    "a with itself" = function(cells) pair_p(cells, "a", "a", among = TRUE, ...),
-    "no arguments" = function(cells) {
-      found <- silently(rs_pairs(cells))
+    reversed = function(cells) pair_p(cells, "b", "a", ...),
+    pcf_residual = function(cells) pair_p(cells, method = "pcf_residual", ...),
+    "a with itself" = function(cells) pair_p(cells, "a", "a", ...),
+    "all pairs" = function(cells) {
+      found <- silently(rs_pairs(cells, among = TRUE))
       found$p.value[paste(found$x, found$y) %in% c("a b", "b a")]
     },
     "shuffled labels" = function(cells) {
@@ -129,8 +131,8 @@ labelled_cells <- function(name) {
   list(
     tissue_cell(name, c(0.02, 0.05), rates = both),
     tissue_cell(name, c(0.4, 0.1), rates = c(both, "a with itself", "shuffled labels")),
-    tissue_cell(name, c(0.3, 0.7), rates = c("no arguments", "reversed")),
-    tissue_cell(name, c(0.05, 0.1), list(scale = 0.08), c("no arguments", "reversed", beside[[2]])),
+    tissue_cell(name, c(0.3, 0.7), rates = c("all pairs", "reversed")),
+    tissue_cell(name, c(0.05, 0.1), list(scale = 0.08), c("all pairs", "reversed", beside[[2]])),
     tissue_cell(name, c(0.15, 0.05), list(scale = c(0.04, NA)), both),
     tissue_cell(
       name, c(0.05, 0.05), list(liking = 2), beside, study = "tissue power"
@@ -165,7 +167,7 @@ clusters_in_a_table <- function(points, size) {
     function() stacked(list(a = as_table(draw()), b = as_table(draw())), "type")
   }
   model <- paste(points, "points in Thomas clusters of", size, "in one table")
-  table_cell(model, "square", prepare, tissue_tests("none")["no arguments"])
+  table_cell(model, "square", prepare, tissue_tests("none")["all pairs"])
 }
 
 among_cells <- function(has_shared) {

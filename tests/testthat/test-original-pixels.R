@@ -185,7 +185,7 @@ test_that("of a large raster only the part that is used is read and kept", {
                 stars::read_stars(file, proxy = TRUE), image)
   is_small <- function(result) expect_lt(length(serialize(result, NULL)), 8 * 600^2 / 10)
   for (kind in kinds) {
-    for (window in list(plot, NULL)) {
+    for (window in list(plot, "rectangle")) {
       fit <- seeded(rs_test(sites, kind, statistic = "mean", window = window, nshifts = 3))
       expect_equal(fit$values[[1]], mean(own))
       is_small(fit)

@@ -55,7 +55,8 @@ test_that("rare, single and unused types give NA with a reason", {
     rs_pairs(table, window = box, among = FALSE, min_points = 1, method = "K_count")
   )
   expect_match(lenient$note[lenient$x == "rare" & lenient$y == "single"], "expect hardly any pair")
-  expect_true(all(is.na(seeded(rs_pairs(table, window = box, min_points = 500))$p.value)))
+  strict <- seeded(rs_pairs(table, window = box, among = FALSE, min_points = 500))
+  expect_true(all(is.na(strict$p.value)))
 })
 
 test_that("types go against covariates, and fields against each other", {
