@@ -60,8 +60,8 @@ pattern_method <- function(design, request, background, r) {
   }
   if (has_backgrounds(statistic) && request$engine == "exact") {
     warn(
-      "engine", "K_count always counts pairs in cells, despite `engine` \"exact\". Leave `engine` ",
-      "out, or use \"K_ker\" or \"K_torus\" for exact distances."
+      "engine", "K_count counts the pairs of most shifts in cells, despite `engine` \"exact\". ",
+      "Leave `engine` out, or use \"K_ker\" or \"K_torus\" for exact distances in every shift."
     )
   }
   check_correction(statistic, request$correction)

@@ -65,11 +65,24 @@ residual_cells <- function(unit, r, trend = NULL) {
   of_trend <- if (!is.null(trend)) min(trend_multiples[["cells"]] * trend, reach / per_trend)
   coarsest <- max(reach / fewest_cells, of_trend)
   side <- min(max(min(diff(c(0, r[r > 0]))), reach / most_cells), coarsest)
+  side <- min(side, side_for_ground(unit, max(side, min(r[r > 0]))))
   frame_area <- spatstat.geom::area(spatstat.geom::Frame(unit$window$owin))
   side <- max(side, min(sqrt(frame_area / comfortable_cells), 0.99 * min(r[r > 0])))
   # Otherwise rounding, and so the unit of length, would decide how many cells fit exactly.
   side <- side * (1 + if (is.null(unit$lattice)) 1e-6 else -1e-6)
   native("cells", list(window = window_of(unit), lattice = unit$lattice, r = r, side = side))
+}
+
+# Pairs are counted exactly, but a background is constant in each cell. Where an outline or a map
+# cuts the cells, that biases the score at distance `r` in proportion to (side^2 / r / spacing)^2.
+# This side keeps that bias from growing with the number of points.
+side_for_ground <- function(unit, r) {
+  window <- unit$window$owin
+  is_cut <- window$type != "rectangle" || !is.null(unit$nuisance)
+  if (!is_cut || !is.null(unit$surroundings$places)) {
+    return(Inf)
+  }
+  sqrt(r * sqrt(window_area(window) / sqrt(prod(two_largest(unit$sizes)))))
 }
 
 # The default distances for cells, in multiples of their spacing: from contact to ten cells.

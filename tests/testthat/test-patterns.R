@@ -17,7 +17,7 @@ for (edge in c("torus", "minus", "ker", "exact")) {
   })
 }
 
-test_that("K_count is the ratio of binned pairs to those expected, on the scale of K", {
+test_that("a shift of K_count is the ratio of binned pairs to those expected, as K", {
   set.seed(2)
   x <- uniform(400)
   y <- near(x[1:300], 0.1)
@@ -25,14 +25,14 @@ test_that("K_count is the ratio of binned pairs to those expected, on the scale 
   expect_equal(fit$settings$cell, c(0.05, 0.05))
   cells <- expand.grid(i = 0:39, j = 0:19)
   counts <- lapply(list(x, y), function(p) tabulate(1 + p$x %/% 0.05 + 40 * (p$y %/% 0.05), 800))
-  expected <- apply(rbind(0, fit$shifts) / 0.05, 1, function(v) {
+  expected <- apply(fit$shifts / 0.05, 1, function(v) {
     squared <- (outer(cells$i, cells$i, `-`) - v[[1]])^2 + (outer(cells$j, cells$j, `-`) - v[[2]])^2
     vapply(fit$r, FUN.VALUE = 0, function(r) {
       flat <- list(rep(1, 800), rep(1, 800))
       pi * r^2 * hamilton_ratio(lag_weights(round(squared), r / 0.05), counts, flat)
     })
   })
-  expect_equal(fit$values, expected, tolerance = 1e-7)
+  expect_equal(fit$values[, -1], expected, tolerance = 1e-7)
   expect_equal(sign(fit$scores), sign(fit$values - pi * fit$r^2))
 })
 

@@ -116,6 +116,7 @@ pub fn background(spec: &Spec) -> Result<Option<Background>> {
     Ok(Some(Background {
         cells,
         on_sites: on_sites(spec, &cells),
+        lattice: spec.lattice(),
         trend: given.has("trend").then(|| given.number("trend")),
         places: given.has("places").then(|| places(given.part("places"))).transpose()?,
     }))

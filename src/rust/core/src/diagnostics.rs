@@ -1,17 +1,28 @@
 //! Features of point patterns that bear on whether a shift test can be trusted.
 
-use crate::geometry::{Point, Points};
+use crate::geometry::{Point, Points, Tiling};
 use crate::inference::sort_key;
+use std::borrow::Borrow;
 
 /// The step to which each coordinate of all the patterns was rounded, or 0.
 ///
 /// Rounded points lie at special distances from each other, 0 among them. Under continuous
 /// shifts only the observed data would, and a large pattern would be rejected for that alone.
-pub fn rounding_step(patterns: &[Points], tolerance: f64) -> Point {
+pub fn rounding_step(patterns: &[impl Borrow<Points>], tolerance: f64) -> Point {
     let along = |axis: fn(&Points) -> &Vec<f64>| {
-        step_of(&patterns.iter().flat_map(axis).copied().collect::<Vec<_>>(), tolerance)
+        let coordinates = patterns.iter().flat_map(|points| axis(points.borrow()));
+        step_of(&coordinates.copied().collect::<Vec<_>>(), tolerance)
     };
     Point::new(along(|points| &points.x), along(|points| &points.y))
+}
+
+/// The steps between rounded points, the shorter first. Along an axis that was not rounded they are
+/// as short as the `tolerance`.
+pub fn rounding_lattice(patterns: &[&Points], tolerance: f64) -> Option<Tiling> {
+    let step = rounding_step(patterns, tolerance);
+    let (a, b) = (Point::new(step.x.max(tolerance), 0.0), Point::new(0.0, step.y.max(tolerance)));
+    let (a, b) = if step.x <= step.y { (a, b) } else { (b, -a) };
+    (step != Point::ZERO).then_some(Tiling { origin: Point::ZERO, a, b })
 }
 
 fn step_of(coordinates: &[f64], tolerance: f64) -> f64 {

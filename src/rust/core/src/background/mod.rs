@@ -20,6 +20,8 @@ pub struct Background {
     pub cells: Tiling,
     /// Whether each cell is one site of the lattice on which the points lie.
     pub on_sites: bool,
+    /// The lattice of spots on which the points lie, if there is one.
+    pub lattice: Option<Tiling>,
     /// Anything that changes more slowly than this distance is allowed for.
     pub trend: Option<f64>,
     /// Without them, points could lie anywhere in the window.

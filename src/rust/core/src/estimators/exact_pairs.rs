@@ -1,76 +1,45 @@
-//! The unshifted pairs of labels on given places, from exact distances.
-//!
-//! Cells that touch are about as far apart as the bins are wide, so binning would blur the shortest
-//! distances by a tenth. The shifts need only show the noise, and stay binned.
+//! The pairs of two patterns from exact distances, with one of them shifted or not.
 
-use super::Canvas;
-use super::labels::Labels;
-use crate::background::Places;
-use crate::index::Buckets;
+use crate::geometry::{Point, Points, Rect};
+use crate::index::{ClosePairs, Strips, Workspace};
+use crate::simd::Simd;
 use crate::{Control, Result};
-use ndarray::{Array1, Array3, Axis};
-use std::collections::HashMap;
-use std::f64::consts::PI;
+use ndarray::{Array2, Array3, Axis};
+use rayon::prelude::*;
 
-/// Beyond the distance at which a place has this many neighbours, binning is as good and faster.
-const MOST_NEIGHBOURS: f64 = 400.0;
+/// A large pattern is split, so that even one shift is shared among the threads.
+const POINTS_PER_TASK: usize = 4096;
 
-/// The close pairs between the kinds of places that all layers treat alike, if each has one rate.
-pub struct ExactPairs {
-    /// A place of each kind.
-    examples: Vec<usize>,
-    /// By distance, for the first few, and by the two kinds.
-    pairs: Array3<f64>,
-}
-
-impl ExactPairs {
-    pub fn new(
-        places: &Places,
-        r: &[f64],
-        cumulative: bool,
-        canvas: &Canvas,
-        control: &Control,
-    ) -> Result<Self> {
-        let count = places.weights.len();
-        let r = &r
-            [..r.partition_point(|r| PI * r * r * count as f64 <= MOST_NEIGHBOURS * canvas.area())];
-        if r.is_empty() {
-            return Ok(Self { examples: Vec::new(), pairs: Array3::zeros((0, 0, 0)) });
+/// For each of the `shifts` of the second pattern, the pairs by the first `r` that holds them.
+pub fn exact_pairs(
+    [fixed, moving]: [&Points; 2],
+    shifts: &[Point],
+    r: &[f64],
+    frame: &Rect,
+    control: &Control,
+) -> Result<Array2<f64>> {
+    // The cost follows the pattern that is not indexed.
+    let (indexed, other, sign) =
+        if fixed.len() >= moving.len() { (fixed, moving, 1.0) } else { (moving, fixed, -1.0) };
+    let reach = r[r.len() - 1];
+    let frame = frame.grown(reach);
+    let strips = Strips::new(indexed, &frame, reach, 2.0);
+    let close_pairs = ClosePairs::new(&strips, r, frame.tolerance(), Simd::best(), control);
+    let parts = other.len().div_ceil(POINTS_PER_TASK).max(1);
+    let mut counts = vec![0.0; shifts.len() * parts * r.len()];
+    let scratch = || (Points::zeros(other.len().min(POINTS_PER_TASK)), Workspace::default());
+    let tasks = counts.par_chunks_mut(r.len()).enumerate();
+    tasks.try_for_each_init(scratch, |(moved, work), (task, out)| {
+        let (by, first) = (shifts[task / parts] * sign, task % parts * POINTS_PER_TASK);
+        let mut kept = 0;
+        for (&x, &y) in other.x[first..].iter().zip(&other.y[first..]).take(POINTS_PER_TASK) {
+            let p = Point::new(x, y) + by;
+            (moved.x[kept], moved.y[kept]) = (p.x, p.y);
+            kept += usize::from(frame.contains(p));
         }
-        let mut codes: Vec<usize> =
-            places.weights.iter().map(|&weight| usize::from(weight > 0.0)).collect();
-        let mut refined = HashMap::new();
-        for (layer, members) in places.members.iter().enumerate() {
-            for &i in members {
-                let next = refined.len() + 2;
-                codes[i] = *refined.entry((codes[i], layer)).or_insert(next);
-            }
-        }
-        let (mut kinds, mut examples) = (vec![None; refined.len() + 2], Vec::new());
-        for (i, code) in codes.iter_mut().enumerate() {
-            *code = *kinds[*code].get_or_insert_with(|| {
-                examples.push(i);
-                examples.len() - 1
-            });
-        }
-        let mut pairs = Buckets::new(&places.points, &codes).pairs(examples.len(), r, control)?;
-        if cumulative {
-            pairs.accumulate_axis_inplace(Axis(0), |before, sum| *sum += before);
-        }
-        Ok(Self { examples, pairs })
-    }
-
-    /// (N_x, N_y), (N_x, λ_y), (λ_x, N_y) and (λ_x, λ_y), at each distance that was counted.
-    pub(super) fn sums(&self, layers: [&Labels; 2]) -> Vec<[f64; 4]> {
-        let [x, y] = layers.map(|labels| {
-            [0, 1].map(|part| {
-                self.examples.iter().map(|&i| labels.of(i)[part]).collect::<Array1<f64>>()
-            })
-        });
-        let at_distance = |pairs: ndarray::ArrayView2<f64>| {
-            let near = y.each_ref().map(|values| pairs.dot(values));
-            [x[0].dot(&near[0]), x[0].dot(&near[1]), x[1].dot(&near[0]), x[1].dot(&near[1])]
-        };
-        self.pairs.outer_iter().map(at_distance).collect()
-    }
+        close_pairs.count(&strips.coarse_x, (moved, kept), work, out);
+        control.check()
+    })?;
+    let counts = Array3::from_shape_vec((shifts.len(), parts, r.len()), counts);
+    Ok(counts.expect("whole rows").sum_axis(Axis(1)))
 }

@@ -6,11 +6,11 @@
 //! on to the neighbours of each place.
 
 use super::residual_pair::Terms;
-use super::{Canvas, ExactPairs, PairCounts, Rings};
+use super::{Canvas, Rings};
 use crate::background::{Background, Label};
 use crate::geometry::Point;
 use crate::{Control, Result};
-use ndarray::{Array2, ArrayViewMut1};
+use ndarray::Array2;
 use rayon::prelude::*;
 
 /// The random labellings that show what a fit does. Their noise adds a few percent to the variance.
@@ -50,7 +50,7 @@ impl Labels {
 /// What the pairs of a study share, if its layers are labels on the same places.
 pub enum Labelling {
     /// Each layer has one rate.
-    Flat(ExactPairs),
+    Flat,
     /// From [`covariance_of_fit`].
     Fitted(Vec<f64>),
 }
@@ -58,20 +58,9 @@ pub enum Labelling {
 /// What sets the unshifted data of two layers apart from their shifts.
 pub struct Unshifted {
     /// Its variance is larger by this factor.
-    mirrored_pairs: f64,
-    /// The observed, expected and predicted pairs at the first distances, from exact distances.
-    exact: Vec<[f64; 3]>,
-}
-
-impl Unshifted {
-    pub fn correct(&self, mut counts: ArrayViewMut1<PairCounts>, rings: &Rings) {
-        let exact = self.exact.iter().zip(rings.smoothing());
-        for (at, (&[observed, expected, predicted], smoothing)) in counts.iter_mut().zip(exact) {
-            let per_pair = smoothing * at.variance / at.predicted.max(f64::MIN_POSITIVE);
-            *at = PairCounts { observed, expected, variance: per_pair * predicted, predicted };
-        }
-        counts.map_inplace(|at| at.variance *= self.mirrored_pairs);
-    }
+    pub mirrored_pairs: f64,
+    /// Per distance, the factor that corrects its expected pairs if they come from exact distances.
+    pub of_expected: Vec<f64>,
 }
 
 /// Corrects the `terms` of two layers at every lag.
@@ -79,7 +68,7 @@ pub fn allow_for_shared_places(
     terms: &mut [Terms],
     [x, y]: [&Labels; 2],
     labelling: &Labelling,
-    canvas: &Canvas,
+    (canvas, rings): (&Canvas, &Rings),
 ) -> Unshifted {
     let (mut own, mut shared) = ([0.0; 5], 0.0);
     for i in 0..x.taken.len() {
@@ -88,33 +77,31 @@ pub fn allow_for_shared_places(
         own = std::array::from_fn(|k| own[k] + place[k]);
         shared += f64::from(p * q > 0.0);
     }
-    let centre = &mut terms[canvas.place(Point::ZERO)];
+    let centre = canvas.place(Point::ZERO);
     // What is left of a sum that had no other pairs is rounding.
-    *centre = std::array::from_fn(|k| match centre[k] - own[k] {
+    terms[centre] = std::array::from_fn(|k| match terms[centre][k] - own[k] {
         left if left > 1e-6 * own[k] => left,
         _ => 0.0,
     });
     let covariance = own[0] - own[1] - own[2] + own[3];
     // The expected pairs are in proportion to the second term, which so takes the correction. With
     // one rate for each pattern it is that of drawing the labels without replacement.
-    let exact = match labelling {
-        Labelling::Flat(exact) => {
-            let factor = 1.0 - covariance / (own[3] * (shared - 1.0));
-            terms.iter_mut().for_each(|terms| terms[1] *= factor);
-            let pairs = |[observed, of_x, of_y, predicted]: [f64; 4]| {
-                [observed, factor * of_x * of_y / predicted.max(f64::MIN_POSITIVE), predicted]
-            };
-            exact.sums([x, y]).into_iter().map(pairs).collect()
+    let factor = |lag: usize, predicted: f64| match labelling {
+        Labelling::Flat => 1.0 - covariance / (own[3] * (shared - 1.0)),
+        Labelling::Fitted(passed_on) if predicted > 0.0 => {
+            1.0 + covariance * passed_on[lag] / predicted
         }
-        Labelling::Fitted(fitted) => {
-            for (terms, passed_on) in terms.iter_mut().zip(fitted).filter(|at| at.0[3] > 0.0) {
-                terms[1] *= 1.0 + covariance * passed_on / terms[3];
-            }
-            Vec::new()
-        }
+        Labelling::Fitted(_) => 1.0,
     };
+    terms.iter_mut().enumerate().for_each(|(lag, terms)| terms[1] *= factor(lag, terms[3]));
+    let within = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
+        rings.totals(|lag| lag.weight * lag.mean_around(centre, value)).collect()
+    };
+    let corrected = within(&|lag| terms[lag][3] * factor(lag, terms[lag][3]));
+    let mean = |(corrected, plain): (f64, f64)| if plain > 0.0 { corrected / plain } else { 1.0 };
+    let of_expected = corrected.into_iter().zip(within(&|lag| terms[lag][3])).map(mean).collect();
     let mirrored_pairs = 1.0 + covariance.powi(2) / (x.squares * y.squares + f64::MIN_POSITIVE);
-    Unshifted { mirrored_pairs, exact }
+    Unshifted { mirrored_pairs, of_expected }
 }
 
 /// At each lag, the covariance between distinct places that fitting the `background` gives to two

@@ -6,10 +6,13 @@ use super::labels::Labels;
 use super::residual_pair::Terms;
 use crate::background::Binned;
 use crate::fft::Spectrum;
-use crate::geometry::box_sums;
-use ndarray::{Array2, Zip};
+use crate::geometry::{Points, box_sums};
+use crate::index::Buckets;
+use crate::study::shared;
+use crate::{Control, Result};
+use ndarray::{Array1, Array2, Zip};
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Among fixed places a fitted rate can exceed one, which would make its binomial variance
 /// negative. The variance is kept at this share of the usual one or more.
@@ -22,13 +25,15 @@ pub struct Ground {
     base: Array2<f64>,
     spectrum: Spectrum,
     with_itself: Vec<f64>,
+    /// See [`ResidualLayer::rates_nearby`].
+    nearby: OnceLock<Vec<f32>>,
 }
 
 impl Ground {
     pub fn new(base: &Array2<f64>, canvas: &Canvas) -> Self {
         let spectrum = canvas.spectrum(base);
         let with_itself = canvas.sums_of_products(&spectrum, &spectrum);
-        Self { base: base.clone(), spectrum, with_itself }
+        Self { base: base.clone(), spectrum, with_itself, nearby: OnceLock::new() }
     }
 }
 
@@ -39,10 +44,13 @@ enum Expected {
         ground: Arc<Ground>,
         rate: f64,
         with_counts: Vec<f64>,
+        /// The ground within each distance of the points.
+        near_points: OnceLock<Array1<f64>>,
     },
     Own {
         image: Array2<f64>,
         spectrum: Spectrum,
+        nearby: OnceLock<Vec<f32>>,
     },
 }
 
@@ -52,7 +60,7 @@ pub struct ResidualLayer {
     pub(super) variance: f64,
     pub(super) patches: Patches,
     /// If the points are labels on given places.
-    pub(super) labels: Option<Labels>,
+    labels: Option<Labels>,
     /// With a trend: the finest part of the background.
     pub(super) finest: Option<Array2<f64>>,
     expected: Expected,
@@ -76,9 +84,12 @@ impl ResidualLayer {
             Some(ground) => Expected::Flat {
                 rate: points / ground.base.sum(),
                 with_counts: canvas.sums_of_products(&of_counts, &ground.spectrum),
+                near_points: OnceLock::new(),
                 ground,
             },
-            None => Expected::Own { spectrum: canvas.spectrum(&image), image },
+            None => {
+                Expected::Own { spectrum: canvas.spectrum(&image), image, nearby: OnceLock::new() }
+            }
         };
         let (occupied, variance) = (Occupied::all(&counts), variance.sum());
         Self {
@@ -96,12 +107,51 @@ impl ResidualLayer {
 
     /// The fitted rate at a place, if the points are labels.
     pub fn rate_at(&self, place: usize) -> f64 {
-        self.labels.as_ref().expect("labels").of(place)[1]
+        self.labels().of(place)[1]
     }
 
-    pub fn bytes(flat: bool, canvas: &Canvas) -> usize {
-        let [spectra, images] = if flat { [2, 1] } else { [3, 2] };
-        spectra * canvas.bytes_per_pattern() / 2 + images * 8 * canvas.cover.len()
+    pub(super) fn labels(&self) -> &Labels {
+        self.labels.as_ref().expect("labels")
+    }
+
+    /// The `other` layer's background near this one's points. `sum` finds that for any image.
+    pub(super) fn near(
+        &self,
+        other: &Self,
+        sum: impl Fn(&Array2<f64>) -> Result<Array1<f64>>,
+    ) -> Result<Array1<f64>> {
+        match (&self.expected, &other.expected) {
+            (Expected::Flat { near_points, .. }, Expected::Flat { ground, rate, .. }) => {
+                Ok(shared(near_points, || sum(&ground.base))? * *rate)
+            }
+            _ => sum(&other.expected()),
+        }
+    }
+
+    /// For each of the `places` and each of `r`, this label's rates at the other places in that ring.
+    /// They are to be multiplied by the number, so that flat layers can share them.
+    pub(super) fn rates_nearby(
+        &self,
+        places: &Points,
+        r: &[f64],
+        control: &Control,
+    ) -> Result<(&[f32], f64)> {
+        let (kept, flat_rate) = match &self.expected {
+            Expected::Flat { ground, rate, .. } => (&ground.nearby, Some(*rate)),
+            Expected::Own { nearby, .. } => (nearby, None),
+        };
+        let sums = shared(kept, || {
+            let value = |rate: f64| if flat_rate.is_some() { f64::from(rate > 0.0) } else { rate };
+            let values: Vec<f64> = (0..places.len()).map(|i| value(self.rate_at(i))).collect();
+            Buckets::new(places, &values).sums_by_ring(places, &values, r, control)
+        })?;
+        Ok((sums, flat_rate.unwrap_or(1.0)))
+    }
+
+    /// `nearby` is the length of [`Self::rates_nearby`], if the layers are labels.
+    pub fn bytes(flat: bool, nearby: usize, canvas: &Canvas) -> usize {
+        let [spectra, images, nearby] = if flat { [2, 1, 0] } else { [3, 2, nearby] };
+        spectra * canvas.bytes_per_pattern() / 2 + images * 8 * canvas.cover.len() + 4 * nearby
     }
 
     pub(super) fn expected(&self) -> Array2<f64> {

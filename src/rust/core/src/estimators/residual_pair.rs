@@ -1,14 +1,15 @@
-//! The close pairs of two binned patterns, and those that their backgrounds predict, under all
+//! The close pairs of two patterns, and those that their backgrounds predict, under all
 //! shifts at once.
 //!
 //! Write (a, b) for the sum of a(u) b(u') over the cells within r of each other, N for a pattern's
 //! counts and λ for its background. The observed pairs are (N_x, N_y). Those expected are
 //! (N_x, λ_y) (λ_x, N_y) / (λ_x, λ_y), as in a contingency table (Hamilton 1993).
+//! [`Unbinned`] then replaces the sums that cells would blur.
 
 use super::labels::{Labelling, Unshifted, allow_for_shared_places};
-use super::{Baseline, Canvas, ResidualLayer, Rings, Table};
+use super::{Baseline, Canvas, ResidualLayer, Rings, Table, Unbinned};
 use crate::background::effect_of_edges;
-use crate::geometry::{Grid, box_sums};
+use crate::geometry::{Grid, Points, box_sums};
 use crate::shifts::Plan;
 use crate::simd::vectorised;
 use crate::{Control, Error, Result};
@@ -69,18 +70,26 @@ impl PairCounts {
 /// (N_x, N_y), (N_x, λ_y), (λ_x, N_y), (λ_x, λ_y) and the variance.
 pub(super) type Terms = [f64; 5];
 
+/// From (N_x, λ_y), (λ_x, N_y) and (λ_x, λ_y).
+#[inline(always)]
+pub(super) fn expected_pairs(of_x: f64, of_y: f64, predicted: f64) -> f64 {
+    if predicted > 0.0 { of_x.max(0.0) * of_y / predicted } else { 0.0 }
+}
+
 pub struct ResidualPair<'a> {
-    layers: [Arc<ResidualLayer>; 2],
+    pub(super) layers: [Arc<ResidualLayer>; 2],
     /// For each lag between the two layers.
-    terms: Vec<Terms>,
-    unshifted: Option<Unshifted>,
+    pub(super) terms: Vec<Terms>,
+    pub(super) unshifted: Option<Unshifted>,
+    /// With the points of the two layers. Without it, all counts are binned.
+    pub unbinned: Option<(&'a Unbinned, [&'a Points; 2])>,
     /// For a type against itself: the counts of random labels, which show the noise.
     pub stand_in: Option<Array2<PairCounts>>,
     /// With covariates: from [`super::left_by_shared_fit`].
     pub shared_fit: Option<&'a Array2<f64>>,
     pub plan: &'a Plan,
-    rings: &'a Rings,
-    canvas: &'a Canvas,
+    pub(super) rings: &'a Rings,
+    pub(super) canvas: &'a Canvas,
 }
 
 impl<'a> ResidualPair<'a> {
@@ -93,14 +102,32 @@ impl<'a> ResidualPair<'a> {
     ) -> Self {
         let mut terms = layers[0].terms(&layers[1], canvas);
         let unshifted = labelling.map(|labelling| {
-            let labels = layers.each_ref().map(|layer| layer.labels.as_ref().expect("labels"));
-            allow_for_shared_places(&mut terms, labels, labelling, canvas)
+            let labels = layers.each_ref().map(|layer| layer.labels());
+            allow_for_shared_places(&mut terms, labels, labelling, (canvas, rings))
         });
-        Self { layers, terms, unshifted, stand_in: None, shared_fit: None, plan, rings, canvas }
+        Self {
+            layers,
+            terms,
+            unshifted,
+            unbinned: None,
+            stand_in: None,
+            shared_fit: None,
+            plan,
+            rings,
+            canvas,
+        }
     }
 
     /// One row for each of the first `rows` shifts, and one column for each distance.
     pub fn counts(&self, rows: usize, control: &Control) -> Result<Array2<PairCounts>> {
+        let mut counts = self.binned_counts(rows, control)?;
+        if let Some((unbinned, points)) = self.unbinned {
+            unbinned.replace(&mut counts, (self, points), control)?;
+        }
+        Ok(counts)
+    }
+
+    fn binned_counts(&self, rows: usize, control: &Control) -> Result<Array2<PairCounts>> {
         let Some(stand_in) = &self.stand_in else { return self.own_counts(rows, control) };
         let mut counts = stand_in.slice(s![..rows, ..]).to_owned();
         for (at, own) in counts.iter_mut().zip(self.own_counts(1, control)?) {
@@ -128,7 +155,7 @@ impl<'a> ResidualPair<'a> {
             counts.zip_mut_with(&factors.slice(s![..rows, ..]), |at, factor| at.variance *= factor);
         }
         if let Some(unshifted) = &self.unshifted {
-            unshifted.correct(counts.row_mut(0), self.rings);
+            counts.row_mut(0).map_inplace(|at| at.variance *= unshifted.mirrored_pairs);
         }
         Ok(counts)
     }
@@ -157,7 +184,7 @@ impl<'a> ResidualPair<'a> {
                 variance += lag.squared * (ahead[4] + behind[4]);
             }
             let [observed, of_x, of_y, predicted] = pairs;
-            let expected = if predicted > 0.0 { of_x.max(0.0) * of_y / predicted } else { 0.0 };
+            let expected = expected_pairs(of_x, of_y, predicted);
             let overstated = |layer: usize, with_background: f64| match predicted > 0.0 {
                 true => self.layers[layer].patches.overstated(with_background / predicted - 1.0),
                 false => 1.0,

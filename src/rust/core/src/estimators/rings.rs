@@ -5,7 +5,6 @@
 
 use super::{Canvas, EdgeWeights, LAG_SLACK};
 use crate::geometry::{Point, Tiling};
-use ndarray::Array1;
 use std::f64::consts::PI;
 
 #[derive(Clone, Copy)]
@@ -23,12 +22,14 @@ pub(super) struct Lag {
     /// What it adds to the weight of its pairs, and to the square of that weight.
     pub weight: f64,
     pub squared: f64,
+    /// The same to the square, if that share of its pairs counted wholly and the rest not at all.
+    unbinned: f64,
 }
 
 impl Lag {
     /// The mean of a `correlation` at this lag and its opposite, from the shift at `centre`.
-    pub fn mean_around(&self, centre: usize, correlation: &Array1<f64>) -> f64 {
-        let at = |offset: isize| correlation[centre.wrapping_add_signed(offset)];
+    pub fn mean_around(&self, centre: usize, correlation: impl Fn(usize) -> f64) -> f64 {
+        let at = |offset: isize| correlation(centre.wrapping_add_signed(offset));
         (at(self.offset) + at(-self.offset)) / 2.0
     }
 }
@@ -37,6 +38,8 @@ pub struct Rings {
     /// For each distance, the lags that gain weight there.
     pub(super) lags: Vec<Vec<Lag>>,
     pub(super) cumulative: bool,
+    /// For each distance, the mean edge weight of those lags.
+    edge_weights: Vec<f64>,
 }
 
 /// One of each two opposite lags of at most `span` cells, with its length, the shortest first.
@@ -63,6 +66,12 @@ pub fn resolved(tiling: &Tiling, Distances { r, on_sites, .. }: Distances) -> Ve
     (0..r.len()).map(|k| within(r[k]) > before(k)).collect()
 }
 
+/// For each of `r`, the radius of a disc with the area of the sites that a `lattice` has within it.
+pub fn radii_on_lattice(lattice: &Tiling, r: &[f64]) -> Vec<f64> {
+    let area = |r: f64| lattice.steps_within(r * LAG_SLACK) * lattice.cell_area();
+    r.iter().map(|&r| (area(r) / PI).sqrt()).collect()
+}
+
 impl Rings {
     pub fn new(distances: Distances, weights: EdgeWeights, canvas: &Canvas) -> Self {
         let Distances { r, cumulative, on_sites } = distances;
@@ -74,7 +83,7 @@ impl Rings {
             let at = centre.wrapping_add_signed(offset);
             overlaps.as_ref().map_or(1.0, |areas| (areas[centre] / areas[at].abs()).min(100.0))
         };
-        let mut rings = Self { lags: r.iter().map(|_| Vec::new()).collect(), cumulative };
+        let mut lags: Vec<Vec<Lag>> = r.iter().map(|_| Vec::new()).collect();
         let mut shorter = 0.0;
         // The zero lag is its own opposite.
         let half = |&(length, ..): &(f64, isize, isize)| if length > 0.0 { 1.0 } else { 0.5 };
@@ -93,7 +102,7 @@ impl Rings {
                 break;
             }
             let befores = std::iter::once(&0.0).chain(&shares);
-            for ((ring, &now), &before) in rings.lags.iter_mut().zip(&shares).zip(befores) {
+            for ((ring, &now), &before) in lags.iter_mut().zip(&shares).zip(befores) {
                 let squared =
                     if cumulative { now * now - before * before } else { (now - before).powi(2) };
                 ring.extend(equal.iter().filter(|_| now > before).map(|lag| {
@@ -103,12 +112,18 @@ impl Rings {
                         offset,
                         weight: half * edge * (now - before),
                         squared: half * edge * edge * squared,
+                        unbinned: half * edge * edge * (now - before),
                     }
                 }));
             }
             shorter += count;
         }
-        rings
+        let mean_weight = |ring: &Vec<Lag>| {
+            let weights: f64 = ring.iter().map(|lag| lag.weight).sum();
+            let shares: f64 = ring.iter().map(|lag| lag.weight / edge_weight(lag.offset)).sum();
+            if shares > 0.0 { weights / shares } else { 1.0 }
+        };
+        Self { edge_weights: lags.iter().map(mean_weight).collect(), lags, cumulative }
     }
 
     pub fn len(&self) -> usize {
@@ -120,21 +135,32 @@ impl Rings {
         &'a self,
         part: impl Fn(&Lag) -> f64 + 'a,
     ) -> impl Iterator<Item = f64> + 'a {
-        self.lags.iter().scan(0.0, move |total, ring| {
-            let own = 2.0 * ring.iter().map(&part).sum::<f64>();
-            *total = if self.cumulative { *total + own } else { own };
+        self.accumulate(self.lags.iter().map(move |ring| 2.0 * ring.iter().map(&part).sum::<f64>()))
+    }
+
+    fn accumulate(&self, by_ring: impl Iterator<Item = f64>) -> impl Iterator<Item = f64> {
+        let cumulative = self.cumulative;
+        by_ring.scan(0.0, move |total, own| {
+            *total = if cumulative { *total + own } else { own };
             Some(*total)
         })
     }
 
-    /// Per distance, the sum of the lags' squared weights.
+    /// What the test counts at each distance, given exact sums between it and the one before.
+    pub(super) fn weigh(&self, by_ring: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let weighted = by_ring.into_iter().zip(&self.edge_weights).map(|(sum, edge)| sum * edge);
+        self.accumulate(weighted).collect()
+    }
+
+    /// Per distance, the sum of the squared weights of exact pairs, per pair at one lag.
     pub(super) fn sizes(&self) -> impl Iterator<Item = f64> + '_ {
-        self.totals(|lag| lag.squared)
+        self.totals(|lag| lag.unbinned)
     }
 
     /// Per distance, how much more a count from exact distances varies than one from lags. A pair
     /// counts wholly or not at all in the first, and may count in part in the second.
     pub(super) fn smoothing(&self) -> impl Iterator<Item = f64> + '_ {
-        self.totals(|lag| lag.weight).zip(self.sizes()).map(|(weights, squares)| weights / squares)
+        let both = self.sizes().zip(self.totals(|lag| lag.squared));
+        both.map(|(exact, binned)| exact / binned.max(f64::MIN_POSITIVE))
     }
 }

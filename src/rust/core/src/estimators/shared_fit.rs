@@ -17,7 +17,7 @@ use ndarray::{Array1, Array2, Axis, aview1};
 pub fn left_by_shared_fit(
     places: &Places,
     shifts: &[Point],
-    (canvas, rings): &(Canvas, Rings),
+    (canvas, rings): (&Canvas, &Rings),
     control: &Control,
 ) -> Result<Array2<f64>> {
     let cells: Vec<_> = places.points.iter().map(|place| canvas.cell(place)).collect();
@@ -38,8 +38,8 @@ pub fn left_by_shared_fit(
     for (mut row, &shift) in factors.rows_mut().into_iter().zip(shifts) {
         control.check()?;
         let centre = canvas.place(shift);
-        let around = rings.totals(|lag| lag.weight * lag.mean_around(centre, &shared));
-        let wholes = rings.totals(|lag| lag.squared * lag.mean_around(centre, &ground));
+        let around = rings.totals(|lag| lag.weight * lag.mean_around(centre, |at| shared[at]));
+        let wholes = rings.totals(|lag| lag.squared * lag.mean_around(centre, |at| ground[at]));
         for (factor, (around, whole)) in row.iter_mut().zip(around.zip(wholes)) {
             if around != 0.0 && whole > 0.0 {
                 *factor += around * around / (covariates.len() as f64 * whole);
@@ -97,7 +97,7 @@ mod tests {
             exclusive: false,
             seed: 0,
         };
-        let found = left_by_shared_fit(&places, &shifts, &(canvas, rings), &Control::default());
+        let found = left_by_shared_fit(&places, &shifts, (&canvas, &rings), &Control::default());
         for ((shift, k), &factor) in found.unwrap().indexed_iter() {
             let gap = |(i, j)| (points.at(i) - points.at(j) - shifts[shift]).length();
             let close = Array2::from_shape_fn((n, n), |at| f64::from(gap(at) <= r[k]));

@@ -42,6 +42,22 @@ impl Tiling {
         self.origin + self.in_units(cells)
     }
 
+    /// The whole steps that come nearest to `v`.
+    pub fn nearest_step(&self, v: Point) -> Point {
+        self.in_units(self.in_cells(v).rounded())
+    }
+
+    /// How many whole steps are no longer than `r`. It takes least time if `a` is the shorter step.
+    pub fn steps_within(&self, r: f64) -> f64 {
+        let (rows, lean) = (self.span(r).y, self.a.dot(self.b) / self.a.squared());
+        let in_row = |row: f64| {
+            let height = row * self.cell_area() / self.a.length();
+            let half = (r * r - height * height).max(0.0).sqrt() / self.a.length();
+            (half - row * lean).floor() + (half + row * lean).floor() + 1.0
+        };
+        in_row(0.0) + 2.0 * (1..=rows as usize).map(|row| in_row(row as f64)).sum::<f64>()
+    }
+
     /// How many cells a vector of this length can cross along each axis.
     pub fn span(&self, length: f64) -> Point {
         Point::new(self.b.length(), self.a.length()) * (length / self.cell_area())

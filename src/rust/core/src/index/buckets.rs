@@ -2,7 +2,7 @@
 
 use super::Bins;
 use crate::geometry::{Grid, Point, Points, Rect};
-use crate::{Control, Result};
+use crate::{Control, Result, require_memory};
 use ndarray::Array3;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -34,13 +34,17 @@ impl<T: Copy + Sync> Buckets<T> {
 
     /// The squared distance and the value of each point within `r` of `p`.
     pub(crate) fn near(&self, p: Point, r: f64) -> impl Iterator<Item = (f64, T)> + '_ {
-        let (grid, r) = (&self.grid, r * SLACK);
-        let (first, last) = (grid.column(p.x - r), grid.column(p.x + r));
-        let run = move |row: usize| {
-            &self.entries[self.starts[row * grid.nx + first]..self.starts[row * grid.nx + last + 1]]
-        };
-        let all = (grid.row(p.y - r)..=grid.row(p.y + r)).flat_map(run);
+        let (all, r) = (self.runs_around(p, r * SLACK).flatten(), r * SLACK);
         all.map(move |&(q, value)| ((q - p).squared(), value)).filter(move |near| near.0 <= r * r)
+    }
+
+    /// Runs of entries that hold all those within `r` of `p`.
+    fn runs_around(&self, p: Point, r: f64) -> impl Iterator<Item = &[(Point, T)]> {
+        let grid = &self.grid;
+        let (first, last) = (grid.column(p.x - r), grid.column(p.x + r));
+        (grid.row(p.y - r)..=grid.row(p.y + r)).map(move |row| {
+            &self.entries[self.starts[row * grid.nx + first]..self.starts[row * grid.nx + last + 1]]
+        })
     }
 }
 
@@ -70,6 +74,34 @@ impl Buckets<f64> {
         let totals: Vec<f64> = self.starts.windows(2).map(total).collect();
         let sum = |i| control.check().map(|()| self.sum_around(centres.at(i), r * SLACK, &totals));
         (0..centres.len()).into_par_iter().map(sum).collect()
+    }
+
+    /// For each of the `points` that these buckets hold with their `values`, and each of `r`, the sum
+    /// of the other points' values between that distance and the one before.
+    pub(crate) fn sums_by_ring(
+        &self,
+        points: &Points,
+        values: &[f64],
+        r: &[f64],
+        control: &Control,
+    ) -> Result<Vec<f32>> {
+        require_memory(4 * points.len() * r.len())?;
+        let reach = r[r.len() - 1];
+        let bins = Bins::new(r.iter().map(|r| r * r), reach * reach, 1024);
+        let mut all = vec![0.0; points.len() * r.len()];
+        // The last sum takes the candidates that are too far away.
+        let scratch = || vec![0.0; r.len() + 1];
+        all.par_chunks_mut(r.len()).enumerate().try_for_each_init(scratch, |sums, (i, out)| {
+            let p = points.at(i);
+            sums.fill(0.0);
+            sums[0] = -values[i];
+            for run in self.runs_around(p, reach) {
+                run.iter().for_each(|&(q, value)| sums[bins.find((q - p).squared())] += value);
+            }
+            out.iter_mut().zip(sums).for_each(|(out, sum)| *out = sum.max(0.0) as f32);
+            control.check()
+        })?;
+        Ok(all)
     }
 
     /// Only the points in the cells on the disc's rim are looked at. The others have their `totals`.

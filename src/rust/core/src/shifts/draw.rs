@@ -53,7 +53,7 @@ pub struct Request {
 
 impl Request {
     fn on_lattice(&self, v: Point) -> Point {
-        self.lattice.map_or(v, |lattice| lattice.in_units(lattice.in_cells(v).rounded()))
+        self.lattice.map_or(v, |lattice| lattice.nearest_step(v))
     }
 
     fn given(&self) -> Option<Vec<Point>> {

@@ -1,9 +1,10 @@
 //! The close pairs of two patterns, over those that their backgrounds predict.
 
 use crate::background::{Background, Places};
+use crate::diagnostics::rounding_lattice;
 use crate::estimators::{
-    Canvas, Distances, EdgeWeights, ExactPairs, Ground, Labelling, PairCounts, ResidualLayer,
-    ResidualPair, Rings, Table, covariance_of_fit, left_by_shared_fit,
+    Canvas, Distances, EdgeWeights, Ground, Labelling, PairCounts, ResidualLayer, ResidualPair,
+    Rings, Support, Table, Unbinned, covariance_of_fit, left_by_shared_fit, radii_on_lattice,
 };
 use crate::inference::Scoring;
 use crate::study::{PatternOptions, Patterns, Study, Unit, shared};
@@ -21,7 +22,7 @@ struct Residual<'a> {
     background: Background,
     cumulative: bool,
     weights: EdgeWeights,
-    canvas: OnceLock<(Canvas, Rings)>,
+    cells: OnceLock<(Canvas, Rings, Option<Unbinned>)>,
     layers: Vec<OnceLock<Arc<ResidualLayer>>>,
     ground: OnceLock<Arc<Ground>>,
     labelling: OnceLock<Labelling>,
@@ -44,7 +45,7 @@ fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> B
         background,
         cumulative,
         weights: options.edge_weights(),
-        canvas: OnceLock::new(),
+        cells: OnceLock::new(),
         layers: data.per_layer(),
         ground: OnceLock::new(),
         labelling: OnceLock::new(),
@@ -54,13 +55,38 @@ fn study(mut data: Patterns<'_>, options: PatternOptions, cumulative: bool) -> B
 }
 
 impl Residual<'_> {
-    fn label(&self, places: &Places, canvas: &Canvas, control: &Control) -> Result<Labelling> {
-        if self.background.is_fitted() {
-            return covariance_of_fit(&self.background, canvas, control).map(Labelling::Fitted);
+    /// The places, if the layers are labels on them.
+    fn labelled(&self) -> Option<&Places> {
+        self.background.places.as_ref().filter(|places| places.exclusive)
+    }
+
+    fn lay_out(&self) -> Result<(Canvas, Rings, Option<Unbinned>)> {
+        let (Self { data, background, .. }, window) = (self, self.data.regions.window);
+        let (on_sites, frame) = (background.on_sites, window.frame());
+        let layers: Vec<_> = data.layers.iter().map(|layer| &layer.points).collect();
+        // Sites and places that are counted one by one need no disc to stand for them.
+        let lattice = (!on_sites && self.labelled().is_none())
+            .then(|| background.lattice.or_else(|| rounding_lattice(&layers, frame.tolerance())))
+            .flatten();
+        let r = &lattice.map_or(data.r.clone(), |lattice| radii_on_lattice(&lattice, &data.r));
+        let (reach, shifts) = (data.reach().max(r[r.len() - 1]), &data.regions.plan.shifts);
+        let canvas = Canvas::new(background.cells, reach, shifts, window)?;
+        let distances = Distances { r, cumulative: self.cumulative, on_sites };
+        let rings = Rings::new(distances, self.weights, &canvas);
+        let support = || match self.labelled() {
+            Some(places) => Support::Places(places.points.clone()),
+            None => Support::window(lattice, r, &canvas),
+        };
+        // The lags between sites are exact distances already.
+        let unbinned = (!on_sites).then(|| Unbinned::new(&data.r, frame, support()));
+        Ok((canvas, rings, unbinned))
+    }
+
+    fn label(&self, canvas: &Canvas, control: &Control) -> Result<Labelling> {
+        match self.background.is_fitted() {
+            true => covariance_of_fit(&self.background, canvas, control).map(Labelling::Fitted),
+            false => Ok(Labelling::Flat),
         }
-        // The translation correction is defined on the bins, so its pairs are not counted exactly.
-        let r = if self.weights == EdgeWeights::Global { &self.data.r[..] } else { &[] };
-        ExactPairs::new(places, r, self.cumulative, canvas, control).map(Labelling::Flat)
     }
 }
 
@@ -69,13 +95,9 @@ impl Study for Residual<'_> {
         let (data, background, regions) = (&self.data, &self.background, self.data.regions);
         data.check_shifts(data.sizes(x, y), data.reach())?;
         let shifts = &regions.plan.shifts;
-        let cells @ (canvas, rings) = shared(&self.canvas, || {
-            let canvas = Canvas::new(background.cells, data.reach(), shifts, regions.window)?;
-            let (cumulative, on_sites) = (self.cumulative, background.on_sites);
-            let rings =
-                Rings::new(Distances { r: &data.r, cumulative, on_sites }, self.weights, &canvas);
-            Ok((canvas, rings))
-        })?;
+        let (canvas, rings, unbinned) = shared(&self.cells, || self.lay_out())?;
+        let places = self.labelled();
+        let nearby = places.map_or(0, |places| places.points.len() * data.r.len());
         let layer = |i: usize, partner: Option<usize>| {
             let flat = background.is_flat(i);
             let make = || {
@@ -86,19 +108,20 @@ impl Study for Residual<'_> {
                 let ground = flat.then(ground).transpose()?.cloned();
                 Ok(Arc::new(ResidualLayer::new(binned, ground, canvas)))
             };
-            let kept = partner.is_none() && i * ResidualLayer::bytes(flat, canvas) < CACHE_BYTES;
+            let kept =
+                partner.is_none() && i * ResidualLayer::bytes(flat, nearby, canvas) < CACHE_BYTES;
             if kept { shared(&self.layers[i], make).cloned() } else { make() }
         };
         let [first, second] = background.partners(x, y);
         let (fixed, moving) = rayon::join(|| layer(x, first), || layer(y, second));
         let layers = [fixed?, moving?];
-        let places = background.places.as_ref().filter(|places| places.exclusive);
-        let labelling =
-            places.map(|places| shared(&self.labelling, || self.label(places, canvas, control)));
+        let labelling = places.map(|_| shared(&self.labelling, || self.label(canvas, control)));
         let labelling = labelling.transpose()?;
         let fitted = background.places.as_ref().filter(|places| !places.strata.is_empty());
         let shared_fit = fitted.map(|places| {
-            shared(&self.shared_fit, || left_by_shared_fit(places, shifts, cells, control))
+            shared(&self.shared_fit, || {
+                left_by_shared_fit(places, shifts, (canvas, rings), control)
+            })
         });
         let shared_fit = shared_fit.transpose()?;
         let new_pair = |layers| {
@@ -123,6 +146,7 @@ impl Study for Residual<'_> {
             .transpose()?;
         let mut pair = new_pair(layers);
         pair.stand_in = stand_in;
+        pair.unbinned = unbinned.as_ref().zip(Some([x, y].map(|i| &data.layers[i].points)));
         Ok(Box::new(Pair(pair, Scoring::of_ratios())))
     }
 }

@@ -34,6 +34,7 @@ pub struct CohortPair {
     pooled: Array2<PairCounts>,
     /// Per distance, the observed data's pairs with no weights. They stay zero for other statistics.
     predicted: Array1<f64>,
+    observed: Array1<f64>,
     expected: Array1<f64>,
     /// Per distance, the excess that sharp edges could give, with weights.
     of_edges: Array1<f64>,
@@ -47,6 +48,7 @@ impl CohortPair {
             from_zero,
             pooled: Array2::default((rows, distances)),
             predicted: Array1::zeros(distances),
+            observed: Array1::zeros(distances),
             expected: Array1::zeros(distances),
             of_edges: Array1::zeros(distances),
             measures: Array2::default((images, distances)),
@@ -101,6 +103,7 @@ impl CohortPair {
             sum.variance += w * w * at.variance;
         });
         self.predicted += &counts.row(0).map(|at| at.predicted);
+        self.observed += &counts.row(0).map(|at| at.observed);
         self.expected += &counts.row(0).map(|at| at.expected);
         Ok(())
     }
@@ -141,7 +144,13 @@ impl CohortPair {
     pub fn test(self, hypothesis: Hypothesis, control: &Control) -> Result<Outcome> {
         let (table, scoring) = if self.predicted.sum() > 0.0 {
             let mut table = PairCounts::table(self.pooled.view(), self.predicted.view())?;
-            table.units = self.expected.slice(s![-(table.width as isize)..]).to_vec();
+            // The ratio has weights. Its unit is the one that gives back the pairs that were counted.
+            let unit = |(k, &ratio): (usize, &f64)| match self.observed[k] > 0.0 {
+                true => self.observed[k] / ratio,
+                false => self.expected[k],
+            };
+            let first = self.observed.len() - table.width;
+            table.units = (first..).zip(table.row(0)).map(unit).collect();
             (table, Scoring::of_ratios())
         } else {
             let lacking = self.pooled.row(0).iter().rposition(|at| at.expected == 0.0);

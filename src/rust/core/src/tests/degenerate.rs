@@ -168,7 +168,8 @@ fn outcome<'a>(
             if name.ends_with("residual") {
                 let cells = cells_of_side(window, None, window.frame().longer_side() / 20.0);
                 let trend = pick(rng, &[None, Some(reach), Some(side)]);
-                data.background = Some(Background { cells, on_sites: false, trend, places: None });
+                data.background =
+                    Some(Background { cells, on_sites: false, lattice: None, trend, places: None });
             }
             (study(data, options), 1)
         }

@@ -1,9 +1,11 @@
 use super::*;
 use crate::background::{Background, Places};
+use crate::estimators::disc::{Disc, near_points};
 use crate::estimators::{
-    Distances, EdgeWeights, ExactPairs, Ground, cells_of_side, residual_layer::variance,
+    Distances, EdgeWeights, Ground, Support, cells_of_side, radii_on_lattice,
+    residual_layer::variance,
 };
-use crate::geometry::{Point, Points, Rect, Window};
+use crate::geometry::{Point, Points, Rect, Tiling, Window};
 use crate::shifts::{Keep, stream};
 use crate::tests::{assert_near, hexagonal, pattern, plan_of, sieve};
 use rand::Rng;
@@ -32,7 +34,8 @@ fn every_count_equals_a_double_loop_over_cells() {
         let canvas = &Canvas::new(cells, R[2], &plan.shifts, &window).unwrap();
         let weights = if translate { EdgeWeights::Translate } else { EdgeWeights::Global };
         let rings = Rings::new(Distances { r: &R, cumulative, on_sites }, weights, canvas);
-        let background = Background { cells, on_sites, trend: bent.then_some(0.3), places: None };
+        let background =
+            Background { cells, on_sites, lattice: None, trend: bent.then_some(0.3), places: None };
         let bin = |layer: usize| {
             // The pairs of few points are counted one by one, and those of many by a transform.
             let count = if case % 3 == 0 { 16 } else { 150 };
@@ -108,34 +111,100 @@ fn every_count_equals_a_double_loop_over_cells() {
     }
 }
 
-#[test]
-fn binned_counts_are_close_to_those_from_exact_distances() {
-    let (frame, control) = (Rect::new(0.0, 1.3, 0.0, 1.0), Control::default());
-    let (window, plan) = (Window::Rect(frame), plan_of(Keep::Overlap, &[(0.2, 0.1)]));
-    let (cells, r) = (cells_of_side(&window, None, 0.02), [0.02, 0.03, 0.05, 0.24]);
-    let canvas = &Canvas::new(cells, r[3], &plan.shifts, &window).unwrap();
-    let rings = Rings::new(
-        Distances { r: &r, cumulative: true, on_sites: false },
-        EdgeWeights::Global,
-        canvas,
-    );
-    let points: [Points; 2] = [0, 1].map(|layer| pattern(&mut stream(7, layer), &frame, 3000, 0));
-    let background = Background { cells, on_sites: false, trend: None, places: None };
+/// The counts of two patterns that could lie anywhere in a `frame`, or at the sites of a `lattice`.
+fn unbinned_counts(
+    points: &[Points; 2],
+    (frame, lattice): (Rect, Option<Tiling>),
+    (r, cumulative): (&[f64], bool),
+    plan: &Plan,
+) -> Array2<PairCounts> {
+    let (window, control) = (Window::Rect(frame), Control::default());
+    let cells = cells_of_side(&window, None, 0.02);
+    let radii = &lattice.map_or(r.to_vec(), |lattice| radii_on_lattice(&lattice, r));
+    let canvas = &Canvas::new(cells, radii[r.len() - 1], &plan.shifts, &window).unwrap();
+    let distances = Distances { r: radii, cumulative, on_sites: false };
+    let rings = Rings::new(distances, EdgeWeights::Global, canvas);
+    let unbinned = Unbinned::new(r, frame, Support::window(lattice, radii, canvas));
+    let background = Background { cells, on_sites: false, lattice, trend: None, places: None };
     let layers = [0, 1].map(|i| {
         let binned = background.bin((i, &points[i]), None, canvas, &control).unwrap();
         Arc::new(ResidualLayer::new(binned, None, canvas))
     });
-    let counts =
-        ResidualPair::new(layers, None, &plan, &rings, canvas).counts(1, &control).unwrap();
-    for (found, r) in counts.iter().zip(r) {
-        let near = |p: Point| points[1].iter().filter(|&q| (p - q).length() <= r).count();
-        assert_near(
-            found.observed / points[0].iter().map(near).sum::<usize>() as f64,
-            1.0,
-            0.03,
-            r,
-        );
+    let mut pair = ResidualPair::new(layers, None, plan, &rings, canvas);
+    pair.unbinned = Some((&unbinned, points.each_ref()));
+    pair.counts(plan.shifts.len(), &control).unwrap()
+}
+
+#[test]
+fn the_data_and_the_short_distances_of_shifts_equal_a_double_loop_over_points() {
+    let (frame, r) = (Rect::new(0.0, 1.3, 0.0, 1.0), [0.02, 0.03, 0.06, 0.24]);
+    let plan = plan_of(Keep::Overlap, &[(0.2, 0.1), (-0.34, 0.02)]);
+    for case in 0..8 {
+        let (cumulative, step) = (case & 1 > 0, if case & 2 > 0 { 0.015 } else { 0.0 });
+        let lattice = (step > 0.0).then(|| Tiling::upright(Point::ZERO, Point::new(step, step)));
+        let round = |p: Point| lattice.map_or(p, |lattice| lattice.nearest_step(p));
+        let sizes = if case & 4 > 0 { [20, 5000] } else { [400, 150] };
+        let points = [0, 1].map(|i| {
+            let points = pattern(&mut stream(case, i as u64), &frame.grown(-step), sizes[i], 0);
+            points.iter().map(round).collect()
+        });
+        let counts = unbinned_counts(&points, (frame, lattice), (&r, cumulative), &plan);
+        for ((row, k), found) in counts.indexed_iter().filter(|((row, k), _)| *row == 0 || *k < 3) {
+            let within = |r: f64| {
+                let (by, fixed) = (round(plan.shifts[row]), &points[0]);
+                let near = |q| fixed.iter().filter(|&p| (p - q - by).length() <= r + 1e-9).count();
+                points[1].iter().map(near).sum::<usize>() as f64
+            };
+            let before = if cumulative || k == 0 { 0.0 } else { within(r[k - 1]) };
+            assert_eq!(found.observed, within(r[k]) - before, "case {case}, {row}, {k}");
+        }
     }
+}
+
+#[test]
+fn the_unshifted_expectation_is_that_of_true_discs() {
+    let (frame, r) = (Rect::new(0.0, 1.3, 0.0, 1.0), [0.02, 0.05, 0.24]);
+    let points = [0, 1].map(|layer| pattern(&mut stream(7, layer), &frame, 1500, 0));
+    let plan = plan_of(Keep::Overlap, &[(0.2, 0.1)]);
+    let counts = unbinned_counts(&points, (frame, None), (&r, true), &plan);
+    for (found, r) in counts.row(0).iter().zip(r) {
+        let inside = |p: Point| {
+            let (low, high) = ((p.y - r).max(0.0), (p.y + r).min(1.0));
+            let chord = |i: i32| {
+                let dy = low + (high - low) * (f64::from(i) + 0.5) / 4000.0 - p.y;
+                let half = (r * r - dy * dy).sqrt();
+                (p.x + half).min(1.3) - (p.x - half).max(0.0)
+            };
+            (0..4000).map(chord).sum::<f64>() * (high - low) / 4000.0
+        };
+        let [of_x, of_y] = points.each_ref().map(|all| all.iter().map(inside).sum::<f64>());
+        let both = PI * 1.3 * r * r - 4.0 / 3.0 * 2.3 * r.powi(3) + r.powi(4) / 2.0;
+        // With 1e9 pairs, the most that are counted at a long distance, this is a standard deviation.
+        assert_near(found.expected / (of_x * of_y / both), 1.0, 3e-5, r);
+    }
+}
+
+#[test]
+fn a_disc_on_slanted_cells_has_the_steps_and_the_area_of_a_true_one() {
+    let (window, r) = (Window::Rect(Rect::new(0.0, 1.3, 0.0, 1.0)), [0.1, 0.2, 0.31]);
+    let cells = cells_of_side(&window, Some(hexagonal(Point::ZERO, 0.1, 0.4)), 0.1);
+    let canvas = &Canvas::new(cells, r[2], &[], &window).unwrap();
+    let steps = ndarray::indices((13, 13)).into_iter();
+    let steps = steps.map(|(j, i)| cells.in_units(Point::new(i as f64 - 6.0, j as f64 - 6.0)));
+    let centre = cells.position(cells.locate(Point::new(0.65, 0.5)).rounded());
+    // The disc's mean of this image is r²/4, to which the cells add their own variance.
+    let image = Array2::from_shape_fn(canvas.cover.dim(), |(j, i)| {
+        (cells.position(Point::new(i as f64 + 0.5, j as f64 + 0.5)) - centre).x.powi(2)
+    });
+    let discs = r.map(|r| Disc::new(r, canvas));
+    let centre = [centre].into_iter().collect();
+    let sums = near_points(&image, &centre, (&discs, canvas), &Control::default()).unwrap();
+    for r in r {
+        let count = steps.clone().filter(|step| step.length() <= r + 1e-9).count();
+        assert_eq!(cells.steps_within(r + 1e-9), count as f64);
+    }
+    let wanted = r[2] * r[2] / 4.0 + (cells.a.x.powi(2) + cells.b.x.powi(2)) / 12.0;
+    assert_near(sums[2] * cells.cell_area() / (PI * r[2] * r[2]) / wanted, 1.0, 0.03, "slanted");
 }
 
 /// Per column of cells, the variance per expected point, in patterns that are clustered up to `border`.
@@ -144,7 +213,7 @@ fn variance_by_column(border: f64, trend: Option<f64>, with_finest: bool) -> Arr
     let (window, around) = (Window::Rect(frame), frame.grown(0.1));
     let cells = cells_of_side(&window, None, 1.0 / 79.9);
     let canvas = &Canvas::new(cells, trend.map_or(0.15, |h| h / 2.0), &[], &window).unwrap();
-    let background = Background { cells, on_sites: false, trend, places: None };
+    let background = Background { cells, on_sites: false, lattice: None, trend, places: None };
     let mut sums = canvas.zeros();
     for case in 0..100 {
         let rng = &mut stream(9, case);
@@ -195,15 +264,16 @@ fn among(points: &Points, members: [Vec<usize>; 2], cumulative: bool) -> Vec<Pai
         exclusive: true,
         seed: 0,
     };
-    let exact =
-        Labelling::Flat(ExactPairs::new(&places, &R, cumulative, canvas, &control).unwrap());
-    let background = Background { cells, on_sites: false, trend: None, places: Some(places) };
+    let unbinned = Unbinned::new(&R, window.frame(), Support::Places(points.clone()));
+    let background =
+        Background { cells, on_sites: false, lattice: None, trend: None, places: Some(places) };
     let layers = [0, 1].map(|i| {
         let binned = background.bin((i, points), None, canvas, &control).unwrap();
         let ground = Arc::new(Ground::new(&binned.base, canvas));
         Arc::new(ResidualLayer::new(binned, Some(ground), canvas))
     });
-    let pair = ResidualPair::new(layers, Some(&exact), &plan, &rings, canvas);
+    let mut pair = ResidualPair::new(layers, Some(&Labelling::Flat), &plan, &rings, canvas);
+    pair.unbinned = Some((&unbinned, [points; 2]));
     pair.counts(1, &control).unwrap().into_iter().collect()
 }
 
