@@ -37,6 +37,14 @@ pub fn bends(spec: &Spec) -> Result<Value> {
     Ok(named!(bends = grain::sharpest_bends(values).into_raw_vec_and_offset().0))
 }
 
+/// The sum over the square of `reach` pixels to each side of each pixel.
+pub fn box_sums(spec: &Spec) -> Result<Value> {
+    let (values, reach) = (columns_of(spec), spec.count("reach"));
+    require_memory(24 * values.len())?;
+    let sums = geometry::box_sums(&values.to_owned(), (reach, reach));
+    Ok(named!(sums = sums.into_raw_vec_and_offset().0))
+}
+
 pub fn rough_step(spec: &Spec) -> Result<Value> {
     let values = columns_of(spec);
     Ok(named!(step = grain::rough_step(values, spec.count("longest")) as f64))

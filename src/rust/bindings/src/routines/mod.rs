@@ -29,6 +29,7 @@ impl Named for Routine {
         ("regions", areas::regions),
         ("rough_step", areas::rough_step),
         ("bends", areas::bends),
+        ("box_sums", areas::box_sums),
         ("settle", spots::settle),
         ("spots", spots::spots),
         ("neighbours", filters::neighbours),

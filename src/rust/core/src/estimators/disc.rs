@@ -5,9 +5,9 @@
 //! pairs.
 
 use super::Canvas;
-use crate::geometry::{Point, Points, Rect, Tiling};
+use crate::geometry::{Point, Points, Rect, SummedArea, Tiling};
 use crate::{Control, Result};
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
@@ -59,15 +59,16 @@ pub fn near_points(
     control: &Control,
 ) -> Result<Array1<f64>> {
     const POINTS_PER_TASK: usize = 1024;
-    let (integral, highest) = (Integral::new(image), image.fold(0.0, |most, &at| at.max(most)));
+    let sums = SummedArea::new(image.mapv(|value| [value]));
+    let highest = image.fold(0.0, |most, &value| value.max(most));
     let around = |disc: &Disc, centre: Point| {
         let slabs = disc.slabs.iter();
         // Most discs lie well inside a flat background.
         let full = highest * disc.bounds.area() * (1.0 - 1e-9);
-        if integral.over(disc.bounds.moved(centre)) >= full {
+        if sums.over(disc.bounds.moved(centre))[0] >= full {
             return highest * slabs.map(Rect::area).sum::<f64>();
         }
-        slabs.map(|slab| integral.over(slab.moved(centre))).sum()
+        slabs.map(|slab| sums.over(slab.moved(centre))[0]).sum()
     };
     let of_task = |(x, y): (&[f64], &[f64])| {
         let centres = x.iter().zip(y).map(|(&x, &y)| canvas.tiling.locate(Point::new(x, y)));
@@ -118,36 +119,4 @@ fn close_shares(slabs: &[Rect], span: (usize, usize)) -> Array2<f64> {
         }
     }
     shares
-}
-
-/// The sums of an image below and to the left of each corner of its cells.
-struct Integral(Array2<f64>);
-
-impl Integral {
-    fn new(image: &Array2<f64>) -> Self {
-        let mut sums = Array2::zeros((image.nrows() + 1, image.ncols() + 1));
-        sums.slice_mut(ndarray::s![1.., 1..]).assign(image);
-        for axis in [Axis(0), Axis(1)] {
-            sums.accumulate_axis_inplace(axis, |before, sum| *sum += before);
-        }
-        Self(sums)
-    }
-
-    /// The rectangle is in cells, and may cut them or leave the image.
-    #[inline(always)]
-    fn over(&self, Rect { min, max }: Rect) -> f64 {
-        let split = |at: f64, corners: usize| {
-            let cell = (at as i32).clamp(0, corners as i32 - 2);
-            (cell as usize, (at - f64::from(cell)).clamp(0.0, 1.0))
-        };
-        let [left, right] = [min.x, max.x].map(|x| split(x, self.0.ncols()));
-        let [bottom, top] = [min.y, max.y].map(|y| split(y, self.0.nrows()));
-        let between = |from: f64, to: f64, part: f64| from + (to - from) * part;
-        let in_row = |j: usize| {
-            let up_to = |(i, part)| between(self.0[[j, i]], self.0[[j, i + 1]], part);
-            up_to(right) - up_to(left)
-        };
-        let up_to = |(j, part)| between(in_row(j), in_row(j + 1), part);
-        up_to(top) - up_to(bottom)
-    }
 }

@@ -4,12 +4,12 @@
 use super::{Estimator, Moments, SiteEstimator, Sites, Summary};
 use crate::error::require_memory;
 use crate::fft::{Fft2, fast_length};
-use crate::geometry::{Point, Rect, Tiling, Window};
+use crate::geometry::{Point, Rect, SummedArea, Tiling, Window, between, plus};
 use crate::raster::Raster;
 use crate::shifts::{Keep, Regions};
 use crate::simd::Simd;
 use crate::{Control, Result};
-use ndarray::{Array2, Axis, ShapeBuilder};
+use ndarray::{Array2, ShapeBuilder};
 use rayon::prelude::*;
 
 /// Larger maps are summed in blocks of pixels.
@@ -132,32 +132,23 @@ impl<const N: usize> Cells<N> {
         })
     }
 
-    /// From a table of the sums below and left of each corner.
-    fn in_rectangles(mut self, regions: &Regions) -> Vec<[f64; N]> {
-        for axis in [Axis(0), Axis(1)] {
-            self.sums.accumulate_axis_inplace(axis, |before, own| *own = plus(*own, *before, 1.0));
-        }
-        let (frame, (ny, nx)) = (regions.window.frame(), self.sums.dim());
-        let corner = |x: usize, y: usize| match (x.min(nx), y.min(ny)) {
-            (0, _) | (_, 0) => [0.0; N],
-            (x, y) => self.sums[[y - 1, x - 1]],
-        };
+    fn in_rectangles(self, regions: &Regions) -> Vec<[f64; N]> {
+        let (frame, sums) = (regions.window.frame(), SummedArea::new(self.sums));
         // All of a last block's sum lies in the part of it that is filled.
         let stretch = |at: f64, filled: f64| match (filled.floor(), filled.fract()) {
             (whole, part) if part > 0.0 && at > whole => whole + (at - whole) / part,
             _ => at,
         };
-        let up_to = |x: f64, y: f64| {
-            let at = self.tiling.locate(Point::new(x, y));
-            between(Point::new(stretch(at.x, self.filled.x), stretch(at.y, self.filled.y)), corner)
+        let in_cells = |p: Point| {
+            let at = self.tiling.locate(p);
+            Point::new(stretch(at.x, self.filled.x), stretch(at.y, self.filled.y))
         };
         let in_region = |&v: &Point| {
             let Rect { min, max } = match regions.plan.keep {
                 Keep::Inner(rect) => rect.moved(-v),
                 _ => frame.intersection(&frame.moved(-v)),
             };
-            let to_height = |y: f64| plus(up_to(max.x, y), up_to(min.x, y), -1.0);
-            plus(to_height(max.y), to_height(min.y), -1.0)
+            sums.over(Rect { min: in_cells(min), max: in_cells(max) })
         };
         regions.plan.shifts.iter().map(in_region).collect()
     }
@@ -213,17 +204,4 @@ impl<const N: usize> Cells<N> {
         };
         Ok(shifts().map(at_shift).collect())
     }
-}
-
-#[inline]
-fn plus<const N: usize>(sums: [f64; N], other: [f64; N], times: f64) -> [f64; N] {
-    std::array::from_fn(|k| sums[k] + times * other[k])
-}
-
-/// Linear between the four nearest entries of a table.
-fn between<const N: usize>(at: Point, entry: impl Fn(usize, usize) -> [f64; N]) -> [f64; N] {
-    let (x, y) = (at.x as usize, at.y as usize);
-    let mix = |a, b, share: f64| plus(a, plus(b, a, -1.0), share.clamp(0.0, 1.0));
-    let along_row = |y: usize| mix(entry(x, y), entry(x + 1, y), at.x - x as f64);
-    mix(along_row(y), along_row(y + 1), at.y - y as f64)
 }

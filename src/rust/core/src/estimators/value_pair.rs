@@ -8,7 +8,7 @@ use super::neighbour_sums::{NeighbourSums, Neighbourhoods};
 use super::residual_layer::{radius_of_six, with_patches};
 use super::{Amount, Canvas, Group, NeighbourLists, Residuals, Role, Table};
 use crate::geometry::Point;
-use crate::inference::VERY_SKEWED;
+use crate::inference::short_tail_factor;
 use crate::{Control, Error, Result};
 use ndarray::{Array2, Zip, s};
 use std::collections::BTreeMap;
@@ -217,16 +217,9 @@ impl<'a> ValuePair<'a> {
     }
 }
 
-/// A shift's score. Values that are nearly all zero often have no close pair that is not zero. That
-/// outcome scores lower in a larger overlap, which has more `pairs`, so the observed data would
-/// look extreme. So on the short side of a skewed sum, a shift is scored as if it had as many as
-/// the observed data.
+/// A shift's score. On the short tail it is raised towards what the observed data's pairs would give.
 fn guarded(product: f64, variance: f64, pairs: f64, observed: &NeighbourSums) -> f64 {
-    let score = product / variance.sqrt();
-    if product * observed.skewness >= 0.0 {
-        return score;
-    }
-    let share = (observed.skewness / VERY_SKEWED).powi(2).min(1.0);
     let fewer = observed.weighted_pairs / pairs.max(LEAST_SHARE * observed.weighted_pairs);
-    score * (fewer * (variance / observed.variance).sqrt()).max(1.0).powf(share)
+    let in_full = fewer * (variance / observed.variance).sqrt();
+    product / variance.sqrt() * short_tail_factor(product, observed.skewness, in_full)
 }

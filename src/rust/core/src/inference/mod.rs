@@ -10,6 +10,7 @@ mod ratio;
 mod rebase;
 mod response;
 mod score;
+mod short_tail;
 mod subjects;
 mod tail;
 mod variance;
@@ -22,10 +23,11 @@ pub(crate) use rebase::Rebase;
 pub(crate) use response::judge_response;
 pub(crate) use score::Scale;
 pub use score::{Scores, Scoring, score};
+pub(crate) use short_tail::{short_tail_factor, skewness};
 pub use subjects::{Comparison, Difference};
 pub use tail::extrapolate;
 pub use variance::PairCorrelation;
+pub(crate) use variance::ProductVariance;
 pub(crate) use variance::{
     CountVariance, Deviations, FieldVariance, KVariance, KernelVariance, Noise, Variance,
 };
-pub(crate) use variance::{ProductVariance, VERY_SKEWED, skewness};

@@ -11,7 +11,7 @@ pub use count::{CountVariance, Noise};
 pub use field_variance::FieldVariance;
 pub use k_variance::{KVariance, PairCorrelation};
 pub use kernel::KernelVariance;
-pub use products::{ProductVariance, VERY_SKEWED, skewness};
+pub use products::ProductVariance;
 
 use crate::{Control, Result};
 use ndarray::{Array2, ArrayView2};
