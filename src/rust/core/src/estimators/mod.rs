@@ -1,59 +1,26 @@
 //! The estimators behind the statistics, and the one loop that evaluates them under any edge rule.
 
 mod canvas;
-mod cell_values;
-mod class_tally;
-mod concordance;
-mod cross_k;
-mod disc;
-mod exact_pairs;
-mod filtered_line;
-mod filtered_sites;
-mod kaplan_meier;
-mod labels;
-mod lattice_k;
-mod map_moments;
-mod mapped_g;
-mod moments;
-mod nearest_g;
-mod neighbour_lists;
-mod neighbour_sums;
-mod pixel_sums;
-mod rank_tally;
-mod rectangle_k;
-mod residual_layer;
-mod residual_pair;
-mod rings;
-mod shared_fit;
-mod sites;
-mod unbinned;
-mod value_pair;
-mod viladomat;
+mod classes;
+mod close_pairs;
+mod correlation;
+mod k_function;
+mod nearest;
+mod neighbours;
 
 pub use canvas::{Canvas, cells_of_side};
-pub use cell_values::{Column, Group, Residuals, Role};
-pub use class_tally::{ClassTally, Sums};
-pub use cross_k::{CrossK, EdgeWeights};
-pub use filtered_line::FilteredLine;
-pub use filtered_sites::{FEWEST_ROWS, FilteredCorrelation, FilteredSites};
-pub use labels::{Labelling, covariance_of_fit};
-pub use lattice_k::{Lattice, LatticeK};
-pub use map_moments::{MapMoments, sums_over_window};
-pub use mapped_g::{DistanceMap, MappedG};
-pub use moments::Moments;
-pub use nearest_g::{NearestG, nearest_index};
-pub use neighbour_lists::NeighbourLists;
-pub use pixel_sums::PixelSums;
-pub use rank_tally::{QUANTILE_CLASSES, RANK_SUMS, RankTally, rank_sums};
-pub use rectangle_k::RectangleK;
-pub use residual_layer::{Ground, ResidualLayer};
-pub use residual_pair::{PairCounts, ResidualPair};
-pub use rings::{Distances, Rings, radii_on_lattice, resolved};
-pub use shared_fit::left_by_shared_fit;
-pub use sites::{SiteEstimator, Sites, Summary};
-pub use unbinned::{Support, Unbinned};
-pub use value_pair::{Discs, ValuePair};
-pub use viladomat::Viladomat;
+pub use classes::{ClassTally, QUANTILE_CLASSES, RANK_SUMS, RankTally, Sums, rank_sums};
+pub use close_pairs::{
+    Distances, Ground, Labelling, PairCounts, ResidualLayer, ResidualPair, Rings, Support,
+    Unbinned, covariance_of_fit, left_by_shared_fit, radii_on_lattice, resolved,
+};
+pub use correlation::{
+    FEWEST_ROWS, FilteredCorrelation, FilteredLine, FilteredSites, MapMoments, Moments, PixelSums,
+    SiteEstimator, Sites, Summary, Viladomat, sums_over_window,
+};
+pub use k_function::{CrossK, EdgeWeights, Lattice, LatticeK, RectangleK};
+pub use nearest::{DistanceMap, MappedG, NearestG, nearest_index};
+pub use neighbours::{Column, Discs, Group, NeighbourLists, Residuals, Role, ValuePair};
 
 use crate::shifts::{Regions, View};
 use crate::{Control, Result};

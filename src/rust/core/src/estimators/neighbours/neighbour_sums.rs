@@ -3,7 +3,7 @@
 //! Write e for a fixed cell's residual and g for the sum of its moving neighbours' residuals. The
 //! statistic is Σ e g. Given g its variance is Σ a g², with a each cell's share of the variance.
 
-use super::{Group, NeighbourLists, Residuals, Role};
+use crate::estimators::{Group, NeighbourLists, Residuals, Role};
 use crate::inference::skewness;
 
 /// The sums within one distance.

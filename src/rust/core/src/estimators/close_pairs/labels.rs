@@ -6,8 +6,8 @@
 //! on to the neighbours of each place.
 
 use super::residual_pair::Terms;
-use super::{Canvas, Rings};
 use crate::background::{Background, Label};
+use crate::estimators::{Canvas, Rings};
 use crate::geometry::Point;
 use crate::{Control, Result};
 use ndarray::Array2;

@@ -1,6 +1,6 @@
 //! For each cell of one group, its neighbours in another, by distance.
 
-use super::Group;
+use crate::estimators::Group;
 use crate::index::{Buckets, SLACK};
 use crate::{Control, Result, require_memory};
 

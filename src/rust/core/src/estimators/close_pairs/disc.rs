@@ -4,7 +4,7 @@
 //! this leaves in (N_x, λ_y) and (λ_x, N_y) is also in (λ_x, λ_y), and so cancels in the expected
 //! pairs.
 
-use super::Canvas;
+use crate::estimators::Canvas;
 use crate::geometry::{Point, Points, Rect, SummedArea, Tiling};
 use crate::{Control, Result};
 use ndarray::{Array1, Array2};

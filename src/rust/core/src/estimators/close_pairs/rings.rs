@@ -3,7 +3,7 @@
 //! Lags are taken in the order of their length until they cover the area of a disc of that radius,
 //! the last of them in part. The binned count then estimates the count from exact distances.
 
-use super::{Canvas, EdgeWeights, LAG_SLACK};
+use crate::estimators::{Canvas, EdgeWeights, LAG_SLACK};
 use crate::geometry::{Point, Tiling};
 use std::f64::consts::PI;
 

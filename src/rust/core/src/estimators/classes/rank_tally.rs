@@ -1,6 +1,6 @@
 //! What points hold of a moving map of ranks between 0 and 1.
 
-use super::{Amount, Estimator};
+use crate::estimators::{Amount, Estimator};
 use crate::geometry::Points;
 use crate::raster::Raster;
 use crate::shifts::View;

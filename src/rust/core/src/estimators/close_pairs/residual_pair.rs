@@ -7,8 +7,8 @@
 //! [`Unbinned`] then replaces the sums that cells would blur.
 
 use super::labels::{Labelling, Unshifted, allow_for_shared_places};
-use super::{Baseline, Canvas, ResidualLayer, Rings, Table, Unbinned};
 use crate::background::effect_of_edges;
+use crate::estimators::{Baseline, Canvas, ResidualLayer, Rings, Table, Unbinned};
 use crate::geometry::{Grid, Points, box_sums};
 use crate::shifts::Plan;
 use crate::simd::vectorised;

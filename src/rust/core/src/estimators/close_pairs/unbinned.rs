@@ -7,7 +7,7 @@
 use super::disc::{Disc, near_points};
 use super::exact_pairs::exact_pairs;
 use super::residual_pair::expected_pairs;
-use super::{Canvas, LAG_SLACK, PairCounts, ResidualLayer, ResidualPair};
+use crate::estimators::{Canvas, LAG_SLACK, PairCounts, ResidualLayer, ResidualPair};
 use crate::geometry::{Point, Points, Rect, Tiling};
 use crate::{Control, Result};
 use ndarray::{Array1, Array2, Zip, s};

@@ -3,7 +3,7 @@
 //! Each shift is binned after the edge rule has acted, and correlated with zero padding, so no
 //! pair reaches across a seam or out of an overlap. The cost hardly depends on the points.
 
-use super::{Amount, EdgeWeights, Estimator, LAG_SLACK, SEARCH_SLACK};
+use crate::estimators::{Amount, EdgeWeights, Estimator, LAG_SLACK, SEARCH_SLACK};
 use crate::fft::{Fft2, FftScratch, Spectrum, fast_length};
 use crate::geometry::{Grid, Point, Points, Rect};
 use crate::shifts::{Keep, Regions, View};

@@ -1,7 +1,7 @@
 //! Statistics of values at fixed sites and a moving field.
 
 use super::concordance::Concordance;
-use super::{Amount, Estimator, MapMoments, Moments};
+use crate::estimators::{Amount, Estimator, MapMoments, Moments};
 use crate::geometry::Points;
 use crate::raster::Raster;
 use crate::shifts::View;
@@ -70,11 +70,11 @@ impl Sites {
 }
 
 pub struct SiteEstimator<'a> {
-    pub(super) sites: &'a Sites,
-    pub(super) field: &'a Raster,
-    pub(super) summary: Summary,
+    pub(in crate::estimators) sites: &'a Sites,
+    pub(in crate::estimators) field: &'a Raster,
+    pub(in crate::estimators) summary: Summary,
     /// Taken off before any product, so that a large mean costs no digits.
-    pub(super) centres: (f64, f64),
+    pub(in crate::estimators) centres: (f64, f64),
     /// The baseline of the field's mean.
     pub map_moments: Option<&'a MapMoments>,
 }

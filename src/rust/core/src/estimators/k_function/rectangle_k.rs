@@ -4,8 +4,8 @@
 //! that are kept, so the index is masked only for the searches near a cut.
 
 use super::cross_k::accumulate;
-use super::{Amount, Estimator};
 use crate::Control;
+use crate::estimators::{Amount, Estimator};
 use crate::geometry::{Point, Points, Rect};
 use crate::index::{ClosePairs, Strips, Workspace};
 use crate::shifts::{Regions, View};

@@ -4,7 +4,7 @@
 //! the region whatever the edge rule, so one index of the unshifted pattern serves every shift.
 
 use super::kaplan_meier::KaplanMeier;
-use super::{Amount, Estimator};
+use crate::estimators::{Amount, Estimator};
 use crate::geometry::{Point, Points};
 use crate::index::NearestIndex;
 use crate::shifts::{Regions, View};

@@ -6,8 +6,8 @@
 //! all (q_i, q_j)², out of a whole of (g, g). Its least value, (Σ (q_i, q_i))² / k, needs only one
 //! correlation, and does not depend on the order or the coding of the covariates.
 
-use super::{Canvas, Rings};
 use crate::background::Places;
+use crate::estimators::{Canvas, Rings};
 use crate::geometry::Point;
 use crate::linear::Cholesky;
 use crate::{Control, Result};

@@ -5,7 +5,7 @@
 //! is quadratic.
 
 use super::filtered_sites::{FilteredCorrelation, Scratch};
-use super::{Amount, Estimator, Table};
+use crate::estimators::{Amount, Estimator, Table};
 use crate::linear::dot;
 use crate::shifts::View;
 use crate::simd::vectorised;

@@ -1,10 +1,8 @@
 use super::*;
 use crate::background::{Background, Places};
-use crate::estimators::disc::{Disc, near_points};
-use crate::estimators::{
-    Distances, EdgeWeights, Ground, Support, cells_of_side, radii_on_lattice,
-    residual_layer::variance,
-};
+use crate::estimators::close_pairs::disc::{Disc, near_points};
+use crate::estimators::close_pairs::residual_layer::variance;
+use crate::estimators::{Distances, EdgeWeights, Ground, Support, cells_of_side, radii_on_lattice};
 use crate::geometry::{Point, Points, Rect, Tiling, Window};
 use crate::shifts::{Keep, stream};
 use crate::tests::{assert_near, hexagonal, pattern, plan_of, sieve};

@@ -1,10 +1,10 @@
 //! One pattern's share of the residual test: its counts, its background, and their noise.
 
-use super::Canvas;
-use super::canvas::Occupied;
 use super::labels::Labels;
 use super::residual_pair::Terms;
 use crate::background::Binned;
+use crate::estimators::Canvas;
+use crate::estimators::canvas::Occupied;
 use crate::fft::Spectrum;
 use crate::geometry::{Points, box_sums};
 use crate::index::Buckets;
@@ -256,7 +256,7 @@ pub fn variance(
 
 /// Of a disc that holds six of the `points`. An average over more would blur a region where both
 /// layers are patchy.
-pub(super) fn radius_of_six(points: f64, canvas: &Canvas) -> f64 {
+pub fn radius_of_six(points: f64, canvas: &Canvas) -> f64 {
     (2.0 * canvas.area() / points).sqrt()
 }
 
@@ -269,7 +269,7 @@ fn sums_nearby(image: &Array2<f64>, canvas: &Canvas) -> Array2<f64> {
 /// expected there and the noise of patches with their square, in a proportion that is estimated
 /// from the squared excess nearby, averaged as far as `wide`. A shift that lines up holes changes
 /// the two differently.
-pub(super) fn with_patches(
+pub fn with_patches(
     [excess, expected, counting]: [&Array2<f64>; 3],
     base: &Array2<f64>,
     wide: f64,

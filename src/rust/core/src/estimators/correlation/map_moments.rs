@@ -1,8 +1,8 @@
 //! A map's mean and standard deviation over the region that each shift keeps: what points that
 //! ignore the map would show there.
 
-use super::{Estimator, Moments, SiteEstimator, Sites, Summary};
 use crate::error::require_memory;
+use crate::estimators::{Estimator, Moments, SiteEstimator, Sites, Summary};
 use crate::fft::{Fft2, fast_length};
 use crate::geometry::{Point, Rect, SummedArea, Tiling, Window, between, plus};
 use crate::raster::Raster;

@@ -5,7 +5,8 @@
 //! say what points that ignore it would show.
 
 use super::nearest_g::{self, NearestG};
-use super::{Amount, Estimator, MapMoments, SiteEstimator, Sites, Summary, sites};
+use crate::estimators::correlation::SiteScratch;
+use crate::estimators::{Amount, Estimator, MapMoments, SiteEstimator, Sites, Summary};
 use crate::geometry::{Grid, Points};
 use crate::index::Pixels;
 use crate::raster::Raster;
@@ -58,7 +59,7 @@ impl MappedG<'_> {
 }
 
 impl Estimator for MappedG<'_> {
-    type Scratch = (nearest_g::Scratch, sites::Scratch);
+    type Scratch = (nearest_g::Scratch, SiteScratch);
 
     fn width(&self) -> usize {
         self.nearest.width()

@@ -1,6 +1,6 @@
 //! The correlation of filtered residuals with moving maps that pass through the same filter.
 
-use super::{Amount, Estimator};
+use crate::estimators::{Amount, Estimator};
 use crate::geometry::{Point, Points};
 use crate::inference::skewness;
 use crate::linear::{Cholesky, dot, project_out};

@@ -5,8 +5,8 @@
 //! binned. Each gives the same score, Σ e g / sqrt(Σ a g²), with g centred in the overlap.
 
 use super::neighbour_sums::{NeighbourSums, Neighbourhoods};
-use super::residual_layer::{radius_of_six, with_patches};
-use super::{Amount, Canvas, Group, NeighbourLists, Residuals, Role, Table};
+use crate::estimators::close_pairs::{radius_of_six, with_patches};
+use crate::estimators::{Amount, Canvas, Group, NeighbourLists, Residuals, Role, Table};
 use crate::geometry::Point;
 use crate::inference::short_tail_factor;
 use crate::{Control, Error, Result};

@@ -1,7 +1,7 @@
 //! The cross K function by exact pair counting.
 
-use super::{Amount, Estimator};
 use crate::Control;
+use crate::estimators::{Amount, Estimator};
 use crate::geometry::Points;
 use crate::index::{ClosePairs, Strips, Workspace};
 use crate::shifts::{Keep, Regions, View};

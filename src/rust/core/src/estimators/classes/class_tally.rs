@@ -1,6 +1,6 @@
 //! What the sites hold in each class of a moving map.
 
-use super::{Amount, Estimator, Sites};
+use crate::estimators::{Amount, Estimator, Sites};
 use crate::geometry::Points;
 use crate::raster::Raster;
 use crate::shifts::View;

@@ -3,8 +3,8 @@
 mod image;
 mod sums;
 
-use super::{Amount, Estimator, Moments, SiteEstimator, Summary};
 use crate::error::require_memory;
+use crate::estimators::{Amount, Estimator, Moments, SiteEstimator, Summary};
 use crate::geometry::{Point, Rect};
 use crate::shifts::{Keep, Regions, View};
 use crate::{Control, Result};
