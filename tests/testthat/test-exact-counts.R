@@ -88,6 +88,15 @@ test_that("the effect is that of a direct count against a fitted background", {
   expect_within_2_percent(ratios(fit), direct_ratio(x, y, fit$r, square, rate))
 })
 
+test_that("a few tight clusters are counted exactly however many pairs they have", {
+  set.seed(6)
+  parents <- list(uniform(40, square), uniform(40, square))
+  patterns <- lapply(parents, function(parents) parents[rep(1:40, 4000)])
+  patterns <- lapply(patterns, near, 1e-7)
+  fit <- quietly(rs_test(patterns[[1]], patterns[[2]], r = 0.15, nshifts = 19))
+  expect_equal(fit$observed, 4000^2 * direct_count(parents[[1]], parents[[2]], 0.15))
+})
+
 test_that("tables and cohorts report the pairs of a direct count", {
   set.seed(3)
   image <- function(name, n) {

@@ -2,7 +2,7 @@
 //!
 //! The unshifted O and E do, so that the effect is that of a direct count. The shifts need only show
 //! the noise, which bins change only at short distances. So there the shifts are counted exactly too,
-//! unless the pairs are too many. None of these choices depends on where the points lie.
+//! unless the pairs are too many. None of these choices depends on how the two patterns are related.
 
 use super::disc::{Disc, near_points};
 use super::exact_pairs::exact_pairs;
@@ -15,10 +15,12 @@ use std::f64::consts::PI;
 
 /// A distance is short if its disc covers fewer cells than this, which is a radius of 4.5 cells.
 const SHORT_DISC: f64 = 64.0;
-/// Uniform points must have at most this many pairs at a short distance for every shift to be counted
-/// exactly, and at a long distance for the unshifted data to be.
+/// A short distance is counted exactly under every shift if uniform points have at most so many pairs.
 const MOST_SHIFTED_PAIRS: f64 = 2e3;
+/// A long distance stays binned in the unshifted data too, if it has more pairs of points than this,
+/// and they come from so many pairs of cells that the errors of binning cancel.
 const MOST_UNSHIFTED_PAIRS: f64 = 1e9;
+const MANY_CELL_PAIRS: f64 = 4e5;
 
 /// Where the points of a study could lie.
 pub enum Support {
@@ -50,13 +52,19 @@ impl Unbinned {
         control: &Control,
     ) -> Result<()> {
         let (canvas, rings, area) = (pair.canvas, pair.rings, pair.canvas.area());
-        let all_pairs = match &self.support {
-            Support::Window { .. } => points[0].len() as f64 * points[1].len() as f64,
-            Support::Places(places) => (places.len() as f64).powi(2),
+        let paired = match &self.support {
+            Support::Window { .. } => points,
+            Support::Places(places) => [places; 2],
         };
+        let all_pairs = paired[0].len() as f64 * paired[1].len() as f64;
         let up_to = |disc: f64| self.r.partition_point(|r| PI * r * r <= disc);
         let short = up_to(SHORT_DISC * canvas.tiling.cell_area());
-        let r = &self.r[..up_to(MOST_UNSHIFTED_PAIRS * area / all_pairs).max(short)];
+        let mut exact = up_to(MOST_UNSHIFTED_PAIRS * area / all_pairs).max(short);
+        if exact < self.r.len() {
+            let [of_x, of_y] = paired.map(|points| cells_filled(points, canvas));
+            exact = exact.max(up_to(MANY_CELL_PAIRS * area / (of_x * of_y)));
+        }
+        let r = &self.r[..exact];
         if r.is_empty() {
             return Ok(());
         }
@@ -159,6 +167,11 @@ impl Unbinned {
         observed[0] -= on_one_place;
         Ok([observed, of_x.into(), of_y.into(), predicted.into()])
     }
+}
+
+/// The effective number of cells that hold the points.
+fn cells_filled(points: &Points, canvas: &Canvas) -> f64 {
+    (points.len() as f64).powi(2) / canvas.counts(points).pow2().sum()
 }
 
 impl Support {
