@@ -112,7 +112,8 @@ test_that("tables and cohorts report the pairs of a direct count", {
     list(among = TRUE, nuisance = "east")
   )
   for (background in backgrounds) {
-    given <- c(list(mark = "marks", window = square, from = "a", to = "b", nshifts = 19), background)
+    given <- c(background, list(mark = "marks", window = square, from = "a", nshifts = 19))
+    given$to <- "b"
     table <- quietly(do.call(rs_pairs, c(list(one), given)))
     expect_equal(table$observed, count(one, table$r))
     cohort <- quietly(do.call(rs_cohort, c(list(cells, image = "image"), given)))
@@ -127,7 +128,8 @@ test_that("rounded points and spots are expected to have the pairs that their si
   set.seed(4)
   square_sites <- expand.grid(x = 1:150, y = 1:150)
   hexagonal_sites <- with(square_sites, data.frame(x = x + y %% 2 / 2, y = y * sqrt(3) / 2))
-  for (case in list(list(square_sites, 900), list(square_sites, 6000), list(hexagonal_sites, 6000))) {
+  cases <- list(list(square_sites, 900), list(square_sites, 6000), list(hexagonal_sites, 6000))
+  for (case in cases) {
     sites <- case[[1]]
     frame <- c(range(sites$x), range(sites$y)) + c(-1, 1, -1, 1) / 2
     sites <- spatstat.geom::as.ppp(sites, frame)
