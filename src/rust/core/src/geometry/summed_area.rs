@@ -17,14 +17,17 @@ impl<const N: usize> SummedArea<N> {
     /// The rectangle is measured in cells, and may leave the grid.
     #[inline(always)]
     pub fn over(&self, Rect { min, max }: Rect) -> [f64; N] {
+        let below = plus(self.up_to(max.x, min.y), self.up_to(min.x, min.y), -1.0);
+        plus(plus(self.up_to(max.x, max.y), self.up_to(min.x, max.y), -1.0), below, -1.0)
+    }
+
+    #[inline(always)]
+    fn up_to(&self, x: f64, y: f64) -> [f64; N] {
         let (ny, nx) = self.0.dim();
-        let corner = |x: usize, y: usize| match (x.min(nx), y.min(ny)) {
+        between(Point::new(x, y), |x, y| match (x.min(nx), y.min(ny)) {
             (0, _) | (_, 0) => [0.0; N],
             (x, y) => self.0[[y - 1, x - 1]],
-        };
-        let up_to = |x: f64, y: f64| between(Point::new(x, y), corner);
-        let to_height = |y: f64| plus(up_to(max.x, y), up_to(min.x, y), -1.0);
-        plus(to_height(max.y), to_height(min.y), -1.0)
+        })
     }
 }
 
