@@ -31,7 +31,7 @@ revisions <- c(
   # results of those methods alone. The layers lie on a lattice of spots.
   spots = 3L,
   # The window was estimated from the points.
-  outline = 4L,
+  outline = 3L,
   # The reader corrected, projected or left out some of the data.
   cleaned = 3L,
   # A cohort's images are pooled.

@@ -44,9 +44,9 @@ hyperframe, a \code{SpatialExperiment}, or a \code{Seurat} object with images. I
 splits each element further.}
 
 \item{subject, group}{String: a column. Or a vector with the images' names; for a list, also one
-without names, in its order. The first level of \code{group} is the reference. By default each image
-is a subject. But if a column gathers images within the groups, as one of patients does,
-\code{group} needs \code{subject}; \code{FALSE} then says that each image is a subject all the same.}
+without names, in its order. The first level of \code{group} is the reference. \code{group} and
+\code{outcome} need \code{subject}; \code{FALSE} says that each image is a subject of its own, which is
+otherwise the default.}
 
 \item{outcome}{String: a column of numbers, or one made by \code{\link[survival:Surv]{survival::Surv()}}. Two strings: the
 columns of the time, and of the event (1) or censoring (0). Or a vector, as for \code{group}.}
@@ -66,8 +66,8 @@ cells?}
 \code{to} cells. Or a table of two columns of such names, as ligand and receptor. \code{x} may then be a
 matrix, with its cells as \code{at}, or a single-cell object. See \link{randshift-values}.}
 
-\item{among}{As in \code{\link[=rs_test]{rs_test()}}: the places where the points could have been. A table of cells is
-tested among all its cells by default. It may be a list with an element named for every image.}
+\item{among}{As in \code{\link[=rs_test]{rs_test()}}: the places where the points could have been. A plain table of
+types needs it. It may be a list with an element named for every image.}
 
 \item{trend}{Number: allow for anything that changes more slowly than this distance. \code{TRUE} takes
 a tenth of the side of the median image.}
@@ -75,7 +75,7 @@ a tenth of the side of the median image.}
 \item{r}{Increasing numeric vector: the distances to test. By default they suit the median image.}
 
 \item{window}{The surveyed region, as in \code{\link[=rs_test]{rs_test()}}, or a list with one named for every image.
-By default each image has its pattern's window, or else the rectangle or outline of its points.}
+By default each image has its pattern's window, or else the rectangle of its points.}
 
 \item{adjust}{String: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 
@@ -97,8 +97,8 @@ and excludes zero exactly when \code{p.value} is at most \code{alpha}.
 \item \code{hazard.ratio}, \code{hazard.low}, \code{hazard.high}, for survival: the same three as hazard ratios, for
 a rise of 0.1.
 \item \code{direction}: the sign of \code{effect} in words, or \code{"both"} as in \code{\link[=rs_pairs]{rs_pairs()}}.
-\item \code{observed}, \code{expected}, for pooled types: the close pairs in all images, with the weight that
-each image has in the test.
+\item \code{observed}, \code{expected}, for pooled types: the close pairs in all images, and that number over
+their ratio to those expected, in which each image has its weight in the test.
 \item \code{p.value} and \code{p.adjusted}, of all distances and all groups together.
 \item \code{p.detrended}: for types with no background, for the significant pairs, as in \code{\link[=rs_pairs]{rs_pairs()}}.
 \item \code{explained_by}: for pooled cells, as in \code{\link[=rs_pairs]{rs_pairs()}}. With \code{group} or \code{outcome}, the type whose

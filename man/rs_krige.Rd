@@ -23,8 +23,8 @@ rs_krige(
 \item{mark}{String: the column to interpolate, or \code{TRUE} for the only one.}
 
 \item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
-\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
-their rectangle or outline; see \link{randshift-inputs}.}
+\code{c(xmin, xmax, ymin, ymax)}; or \code{"rectangle"}, \code{"map"} or \code{"points"}. Free points that have
+none of their own need it if they leave their rectangle or map empty; see \link{randshift-inputs}.}
 
 \item{pixels}{Whole number of pixels along the window's longer side.}
 

@@ -35,7 +35,7 @@ estimated_outline_cells <- function(name) {
   c(
     list(
       pair("500 uniform points each", uniform_points(500)),
-      pair("25 uniform points each", uniform_points(25)),
+      pair("50 uniform points each", uniform_points(50)),
       pair("clustered points", clustered_points(300))
     ),
     if (name == "torn core") {

@@ -134,6 +134,14 @@ test_that("a bay in the tissue is left out of the window, and a gap between patc
   expect_equal(spots(fading(), fading()), 576)
 })
 
+test_that("the outline of counts on a lattice has no rim of empty spots", {
+  set.seed(9)
+  tissue <- square[Mod(square - (600 + 1200i)) > 280]
+  counts <- replicate(2, cells_on(rep(tissue, 4)), FALSE)
+  fit <- quietly(rs_test(counts[[1]], counts[[2]], nshifts = 9, window = "points"))
+  expect_equal(window_area(fit$data$window) / 50^2, length(tissue), tolerance = 0.01)
+})
+
 test_that("traps whose positions were measured with an error are a lattice too", {
   traps <- function() {
     caught <- square[stats::runif(576) < 0.3]

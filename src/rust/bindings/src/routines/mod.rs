@@ -30,6 +30,7 @@ impl Named for Routine {
         ("rough_step", areas::rough_step),
         ("bends", areas::bends),
         ("lattice", spots::lattice),
+        ("box_sums", areas::box_sums),
         ("settle", spots::settle),
         ("spots", spots::spots),
         ("neighbours", filters::neighbours),
