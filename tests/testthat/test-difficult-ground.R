@@ -27,7 +27,7 @@ test_that("among holes K is that of pairs counted in cells, and agrees with spat
   expect_equal(fit$values[, 1], expected$trans[-1], tolerance = 0.04)
   expect_equal(rowMeans(fit$values[, -1]), pi * fit$r^2, tolerance = 0.01)
   expect_identical(fit$direction, "attraction")
-  expect_output(print(fit), "binned\\s+with\\s+the\\s+window")
+  expect_output(print(fit), "shifts\\s+binned")
   expect_warning(rs_test(x, y, nshifts = 9, engine = "exact"), class = "randshift_warning_engine")
 })
 
