@@ -1,5 +1,9 @@
 # Tables whose rows are the cells of an upright grid.
 
+# Rounding puts the rows of a grid this share of a step off its cells' centres. Spots that were
+# photographed lie farther off.
+off_centre <- 0.05
+
 #' The grid of which each row of a table is a different cell, or NULL
 #'
 #' @param x,y Numeric vectors.
@@ -18,7 +22,7 @@ grid_cells <- function(x, y) {
   up <- (y - first[[2L]]) / steps[[2L]]
   dim <- rev(counts) + 1
   cell <- round(across) * dim[[1L]] + round(up) + 1
-  if (max(abs(across - round(across)), abs(up - round(up))) < off_site && !anyDuplicated(cell)) {
+  if (max(abs(across - round(across)), abs(up - round(up))) <= off_centre && !anyDuplicated(cell)) {
     list(cell = cell, dim = dim, filled = length(x) / prod(dim), first = first, step = steps)
   }
 }

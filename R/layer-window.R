@@ -104,7 +104,8 @@ choose_window <- function(given, placed, others = list(), otherwise = bounding_w
     what <- c("The window was the rectangle ", frame_text(frame_of(window)))
     decide(what, "the data cover it", "window")
   } else {
-    decide(c("The window was ", user$name %||% "the surveyed region"), NULL, "window")
+    name <- user$name %||% c("the surveyed region, within ", frame_text(frame_of(window)))
+    decide(c("The window was ", name), NULL, "window")
   }
   window
 }

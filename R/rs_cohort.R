@@ -152,17 +152,3 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
   result <- judge_cohort(evidence, made$notes, lapply(design$units, drawable_unit))
   with_code_names(result, code_names(substitute(x), substitute(y)))
 }
-
-check_cohort_request <- function(request, columns) {
-  refuse_unused(request$shifts, "shifts", "rs_test() and rs_pairs()")
-  refuse_unused(Find(is.function, request["statistic"]), "statistic", "rs_test() and rs_pairs()")
-  if (!is.null(columns$group) && !is.null(columns$outcome)) {
-    abort(
-      "argument", "`group` and `outcome` are two questions. Ask one at a time; to allow for the ",
-      "groups while testing the outcome, give them as `covariates`."
-    )
-  }
-  for (arg in if (is.null(columns$group %||% columns$outcome)) c("covariates", "abundance")) {
-    refuse_unused(columns[[arg]], arg, "a comparison by `group` or `outcome`")
-  }
-}

@@ -141,16 +141,6 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   self_contained_fit(judge_regression(made$value, made$notes, match.call(), extras))
 }
 
-check_family <- function(family, where) {
-  found <- family
-  if (is.character(found) && length(found) == 1L) found <- get0(found, where, mode = "function")
-  if (is.function(found)) found <- tryCatch(found(), error = function(condition) NULL)
-  if (!inherits(found, "family")) {
-    abort("argument", "`family` cannot be ", described(family), ". Give one such as poisson().")
-  }
-  found
-}
-
 #' The table of rs_regress() for many species
 #'
 #' @param formula,data,fields,checkpoint The user's arguments.

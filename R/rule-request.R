@@ -222,3 +222,27 @@ check_values <- function(values) {
   columns <- lapply(columns, as.character)
   unique(data.frame(x_value = columns[[1L]], y_value = c(columns, NA_character_)[[2L]]))
 }
+
+check_cohort_request <- function(request, columns) {
+  refuse_unused(request$shifts, "shifts", "rs_test() and rs_pairs()")
+  refuse_unused(Find(is.function, request["statistic"]), "statistic", "rs_test() and rs_pairs()")
+  if (!is.null(columns$group) && !is.null(columns$outcome)) {
+    abort(
+      "argument", "`group` and `outcome` are two questions. Ask one at a time; to allow for the ",
+      "groups while testing the outcome, give them as `covariates`."
+    )
+  }
+  for (arg in if (is.null(columns$group %||% columns$outcome)) c("covariates", "abundance")) {
+    refuse_unused(columns[[arg]], arg, "a comparison by `group` or `outcome`")
+  }
+}
+
+check_family <- function(family, where) {
+  found <- family
+  if (is.character(found) && length(found) == 1L) found <- get0(found, where, mode = "function")
+  if (is.function(found)) found <- tryCatch(found(), error = function(condition) NULL)
+  if (!inherits(found, "family")) {
+    abort("argument", "`family` cannot be ", described(family), ". Give one such as poisson().")
+  }
+  found
+}

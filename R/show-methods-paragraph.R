@@ -11,7 +11,7 @@ methods_paragraph <- function(recipe, sentences) {
   }
   decisions <- recipe[["decisions"]]
   # The other sentences already give the method and its distances.
-  read <- decisions$what[!decisions$argument %in% c("method", "r", "trend", "coords")]
+  read <- decision_clauses(decisions)[!decisions$argument %in% c("method", "r", "trend", "coords")]
   text <- paste(collapse = " ", c(
     sentences[1L], sprintf("%s.", gsub("`", "", read, fixed = TRUE)), sentences[-1L],
     "The tests were computed with the R package randshift."
@@ -44,11 +44,19 @@ references <- c(
   )
 )
 
+#' What was decided and, unless the user said so, why
+#'
+#' @param decisions Data frame from `decision_rows()`, or NULL.
+#' @noRd
+decision_clauses <- function(decisions) {
+  why <- ifelse(decisions$why == given_reason, "", paste(", because", decisions$why))
+  paste0(decisions$what, why)
+}
+
 print_decisions <- function(decisions) {
-  why <- ifelse(decisions$why == given_reason, ", as given", paste(", because", decisions$why))
   argument <- ifelse(is.na(decisions$argument), "", paste0(" (`", decisions$argument, "`)"))
   cat("\nDecisions, with the arguments that set them:\n")
-  lines <- paste0("* ", decisions$what, why, argument, ".")
+  lines <- paste0("* ", decision_clauses(decisions), argument, ".")
   writeLines(strwrap(lines, max(getOption("width"), 60L), exdent = 2L))
 }
 

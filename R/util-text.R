@@ -11,7 +11,7 @@ number <- function(value, digits = 3L) {
 }
 
 frame_text <- function(frame) {
-  ends <- format(frame, trim = TRUE, drop0trailing = TRUE, digits = 9L)
+  ends <- format(frame, trim = TRUE, drop0trailing = TRUE, digits = 7L)
   paste0("[", toString(ends[1:2]), "] x [", toString(ends[3:4]), "]")
 }
 
