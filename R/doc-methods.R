@@ -230,7 +230,7 @@
 #' | | a round has at least one shift per 1000 cells | fewer would save no time |
 #' | two patterns | `r` up to 0.15 of the side | the paper's choice |
 #' | | 12 to 25 cells to the largest `r`; a million in all, or 1.5 million if the shortest `r` needs them | resolution against time and memory |
-#' | | every shift is exact within 4.5 cells, up to 2000 pairs; longer distances are binned in the data too from 1e9 pairs in 400,000 pairs of cells | beyond that, bins are as good and faster |
+#' | | every shift is exact within 4.5 cells, up to 2000 pairs; longer distances are binned in the data too from 1e8 pairs in 400,000 pairs of cells | beyond that, bins are as good and faster |
 #' | | discs of 16 and 256 slabs; where an outline or a map cuts them, cells of at most the geometric mean of the first `r` and the spacing | E is known only cell by cell |
 #' | | 5 pairs expected at a distance; 10 for `K_var`, `K_ker` | counts of zero cannot be ranked |
 #' | | 10 pairs expected in all, or `G_count` | twice what the last distance needs |

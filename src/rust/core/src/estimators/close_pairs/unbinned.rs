@@ -19,7 +19,7 @@ const SHORT_DISC: f64 = 64.0;
 const MOST_SHIFTED_PAIRS: f64 = 2e3;
 /// A long distance stays binned in the unshifted data too, if it has more pairs of points than this,
 /// and they come from so many pairs of cells that the errors of binning cancel.
-const MOST_UNSHIFTED_PAIRS: f64 = 1e9;
+const MOST_UNSHIFTED_PAIRS: f64 = 1e8;
 const MANY_CELL_PAIRS: f64 = 4e5;
 
 /// Where the points of a study could lie.
