@@ -144,3 +144,18 @@ test_that("rounded points and spots are expected to have the pairs that their si
     expect_within_2_percent(ratios(fit)[1:2], wanted)
   }
 })
+
+test_that("in a window thinner than the distances, shifts and data expect the same pairs", {
+  band <- spatstat.geom::owin(c(0, 45), c(0, 0.02))
+  turned <- function(along, across) {
+    spatstat.geom::rotate(spatstat.geom::ppp(along, across, window = band), pi / 4)
+  }
+  # No pair is close, before or after the shift, so the scores depend on the expectation alone.
+  along <- seq(1, 43) + seeded(stats::runif(43, 0, 0.3))
+  across <- seeded(stats::runif(43, 0.002, 0.018))
+  fit <- rs_test(
+    turned(along, across), turned(along + 0.21, across),
+    r = seq(0.0125, 0.15, 0.0125), shifts = rbind(c(0.02, 0.02))
+  )
+  expect_equal(fit$scores[, 2], fit$scores[, 1], tolerance = 0.07, ignore_attr = TRUE)
+})

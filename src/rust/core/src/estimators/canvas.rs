@@ -42,6 +42,8 @@ pub struct Canvas {
     margin: (usize, usize),
     /// The longest lag between two cells that count as close, in cells along each axis.
     pub(super) span: (usize, usize),
+    /// The same before it is cut to the window, which can be thinner than the disc.
+    pub(super) disc_span: (usize, usize),
     reach: f64,
 }
 
@@ -75,7 +77,9 @@ impl Canvas {
     pub fn new(tiling: Tiling, reach: f64, shifts: &[Point], window: &Window) -> Result<Self> {
         let ((nx, ny), span) = (tiling.size(window), tiling.span(reach));
         // A disc is made up to its true area from the cells just beyond it.
-        let span = ((span.x as usize).min(nx) + 1, (span.y as usize).min(ny) + 1);
+        let disc_span = (span.x as usize + 1, span.y as usize + 1);
+        require_memory(disc_span.0.saturating_mul(disc_span.1).saturating_mul(128))?;
+        let span = (disc_span.0.min(nx + 1), disc_span.1.min(ny + 1));
         let longest = |axis: fn(Point) -> f64| {
             let cells = |&v: &Point| axis(tiling.in_cells(v).rounded()).abs() as usize;
             shifts.iter().map(cells).max().unwrap_or(0)
@@ -84,7 +88,7 @@ impl Canvas {
         let padded = (fast_length(nx + margin.0), fast_length(ny + margin.1));
         require_memory(padded.0 * padded.1 * (64 + 128 * rayon::current_num_threads()))?;
         let (cover, fft) = (tiling.cover(window, (nx, ny)), Fft2::new(padded.0, padded.1));
-        Ok(Self { tiling, cover, fft, margin, span, reach })
+        Ok(Self { tiling, cover, fft, margin, span, disc_span, reach })
     }
 
     pub fn tiling(&self) -> &Tiling {

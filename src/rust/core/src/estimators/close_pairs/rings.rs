@@ -85,10 +85,14 @@ impl Rings {
         };
         let mut lags: Vec<Vec<Lag>> = r.iter().map(|_| Vec::new()).collect();
         let mut shorter = 0.0;
+        // Lags that leave a thin window have no pairs, but take their part of the disc's area.
+        let fits = |&&(_, dx, dy): &&(f64, isize, isize)| {
+            dx.unsigned_abs() <= canvas.span.0 && dy.unsigned_abs() <= canvas.span.1
+        };
         // The zero lag is its own opposite.
         let half = |&(length, ..): &(f64, isize, isize)| if length > 0.0 { 1.0 } else { 0.5 };
         for equal in
-            lags_by_length(&canvas.tiling, canvas.span).chunk_by(|a, b| b.0 <= a.0 * LAG_SLACK)
+            lags_by_length(&canvas.tiling, canvas.disc_span).chunk_by(|a, b| b.0 <= a.0 * LAG_SLACK)
         {
             let (length, count) = (equal[0].0, 2.0 * equal.iter().map(half).sum::<f64>());
             let share = |&r: &f64| match on_sites {
@@ -105,7 +109,7 @@ impl Rings {
             for ((ring, &now), &before) in lags.iter_mut().zip(&shares).zip(befores) {
                 let squared =
                     if cumulative { now * now - before * before } else { (now - before).powi(2) };
-                ring.extend(equal.iter().filter(|_| now > before).map(|lag| {
+                ring.extend(equal.iter().filter(|lag| now > before && fits(lag)).map(|lag| {
                     let offset = canvas.offset(lag.1, lag.2);
                     let (edge, half) = (edge_weight(offset), half(lag));
                     Lag {
