@@ -104,8 +104,9 @@ maps_of_areas <- function(data, columns, arg, ground) {
   )
   blank <- pixel_grid(ground$frame, min(max(ground$pixels, 64 * NROW(data)), 2^21))
   check_limit(length(columns) * prod(blank$dim), "pixels", arg)
-  owners <- painted_polygons(polygon_vertices(data, arg), blank)
-  fields_layer(lapply(columns, painted_values, owners), crs_of(data, arg))
+  vertices <- polygon_vertices(data, arg)
+  images <- lapply(columns, painted_values, painted_polygons(vertices, blank))
+  with_polygons(fields_layer(images, crs_of(data, arg)), data, vertices, columns)
 }
 
 #' Polygons as a layer of one point inside each, with the image of their `owners`
@@ -125,7 +126,7 @@ sites_of_areas <- function(data, vertices, arg) {
   crs <- crs_of(data, arg)
   marks <- list2DF(Filter(is_plain_column, as.list(columns_of(data))))
   layer <- points_layer(at[, 1L], at[, 2L], arg, marks, crs = crs, unit = unit_of_crs(crs))
-  c(layer, list(owners = owners))
+  with_polygons(c(layer, list(owners = owners)), data, vertices)
 }
 
 # The blank image on which so many sites or polygons are painted.
@@ -145,4 +146,16 @@ central_members <- function(points, groups) {
   # Rounding must not choose between points that are equally near.
   nearest <- order(group, round(apart / max(apart, .Machine$double.xmin), 7L), method = "radix")
   sort(known[nearest[!duplicated(group[nearest])]])
+}
+
+#' A layer that knows the polygons from which it was made, for the rules to look at
+#'
+#' @param layer A layer of any kind.
+#' @param data sf or terra polygons.
+#' @param vertices List from `polygon_vertices()`.
+#' @param columns Named list: the columns that were painted.
+#' @noRd
+with_polygons <- function(layer, data, vertices, columns = NULL) {
+  all <- Filter(is_plain_column, as.list(columns_of(data)))
+  c(layer, list(polygons = list(vertices = vertices, columns = columns, all = all)))
 }

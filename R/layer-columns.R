@@ -255,11 +255,7 @@ missing_columns_advice <- function(data) {
       "read it again with read.csv(), read.csv2(), read.delim(), `sep` or `skip`."
     )
   } else {
-    varied <- numeric[order(-vapply(data[numeric], function(values) length(unique(values)), 1L))]
-    c(
-      "Name the coordinate columns with `coords`.",
-      if (length(varied) >= 2L) c(" The most varied numbers are in ", quoted(varied, 6L), ".")
-    )
+    "Name the coordinate columns with `coords`, or add them if they are elsewhere."
   }
 }
 
@@ -281,4 +277,18 @@ likely_coordinates <- function(names) {
     if (length(pairs) > 0L) break
   }
   pairs
+}
+
+#' The values of the column whose name differs from those of x and y as they do, or else is "z"
+#'
+#' @param data A data frame.
+#' @param columns Two numbers: the columns of the other coordinates.
+#' @noRd
+depths_in <- function(data, columns) {
+  keys <- name_keys(names(data))
+  axes <- strsplit(keys[columns], "")
+  differs <- if (length(axes[[1L]]) == length(axes[[2L]])) axes[[1L]] != axes[[2L]]
+  name <- if (sum(differs) == 1L) paste(replace(axes[[1L]], differs, "z"), collapse = "") else "z"
+  found <- which(keys == name)
+  if (length(found) == 1L && is.numeric(data[[found]])) as.double(data[[found]])
 }

@@ -131,6 +131,9 @@ columns_of <- function(data) {
   if (inherits(data, "SpatVector")) {
     return(terra::values(data))
   }
+  if (is_cell_object(data)) {
+    return(cell_columns(data))
+  }
   if (inherits(data, "ppp")) data <- data[["marks"]]
   if (is.data.frame(data)) data
 }

@@ -18,13 +18,25 @@ points_from_cells <- function(cells, arg, coords) {
 
 is_plain_column <- function(values) is.atomic(values) && is.null(dim(values))
 
-cells_of_experiment <- function(data, coords) {
+cell_columns <- function(data) {
+  if (inherits(data, "Seurat")) {
+    need_package("SeuratObject", "Reading a Seurat object")
+    return(data[[]])
+  }
   need_package("SummarizedExperiment", "Reading an experiment")
-  columns <- Filter(is_plain_column, as.list(SummarizedExperiment::colData(data)))
+  is_column <- function(values) is_plain_column(values) || inherits(values, "Surv")
+  columns <- Filter(is_column, as.list(SummarizedExperiment::colData(data)))
+  structure(columns, class = "data.frame", row.names = seq_len(ncol(data)))
+}
+
+cells_of_experiment <- function(data, coords) {
+  columns <- columns_of(data)
   mark <- if ("label" %in% names(columns)) "label"
-  cells <- list(table = list2DF(columns, ncol(data)), mark = mark)
+  cells <- list(table = columns, mark = mark)
   if (!inherits(data, "SpatialExperiment")) {
-    return(cells)
+    reduced <- inherits(data, "SingleCellExperiment")
+    reductions <- if (reduced) as.list(SingleCellExperiment::reducedDims(data))
+    return(placed_by_reduction(cells, reductions, colnames(data), coords))
   }
   need_package("SpatialExperiment", "Reading a SpatialExperiment")
   places <- SpatialExperiment::spatialCoords(data)
@@ -57,15 +69,16 @@ placed_at <- function(cells, places, ids, coords = NULL) {
 }
 
 cells_of_seurat <- function(data, arg, coords) {
-  need_package("SeuratObject", "Reading a Seurat object")
-  cells <- list(table = data[[]], mark = ".identity")
+  cells <- list(table = columns_of(data), mark = ".identity")
   ids <- rownames(cells$table)
   cells$table$.identity <- unname(SeuratObject::Idents(data)[ids])
   names <- if (is.null(coords) || !all(coords %in% names(cells$table))) {
     images_of_one_assay(data, arg)
   }
   if (length(names) == 0L) {
-    return(cells)
+    reductions <- stats::setNames(nm = SeuratObject::Reductions(data))
+    reductions <- lapply(reductions, function(name) SeuratObject::Embeddings(data[[name]]))
+    return(placed_by_reduction(cells, reductions, ids, coords))
   }
   # An image can still list the cells that were filtered out of its object.
   places <- lapply(names, function(name) {
@@ -137,4 +150,67 @@ cell_centres <- function(found) {
   }
   centre <- function(rows) ring_centre(list(x = found$x[rows], y = found$y[rows]))
   t(vapply(split(seq_along(cell), cell), centre, c(x = 0, y = 0)))
+}
+
+# The counts of a single-cell object, with a row for each gene; or NULL if it has no assay.
+assay_of <- function(object) {
+  found <- if (inherits(object, "Seurat")) {
+    read <- function(name) {
+      if (utils::packageVersion("SeuratObject") >= "5") {
+        suppressWarnings(SeuratObject::GetAssayData(object, layer = name))
+      } else {
+        SeuratObject::GetAssayData(object, slot = name)
+      }
+    }
+    Find(function(values) min(dim(values)) > 0L, lapply(c("counts", "data"), read))
+  } else if (length(SummarizedExperiment::assays(object)) > 0L) {
+    SummarizedExperiment::assay(
+      object, match("counts", SummarizedExperiment::assayNames(object), 1L)
+    )
+  }
+  if (!is.null(found)) {
+    rows <- if (inherits(object, "Seurat")) {
+      match(colnames(object), colnames(found))
+    } else {
+      seq_len(ncol(found))
+    }
+    if (anyNA(rows)) {
+      abort(
+        "input", "The assay ", quoted(SeuratObject::DefaultAssay(object)), " holds only some of ",
+        "the cells, as a sketch does. Choose a full one with ",
+        "`SeuratObject::DefaultAssay(object) <- name`: ", quoted(SeuratObject::Assays(object)), "."
+      )
+    }
+    list(matrix = found, across = TRUE, rows = rows)
+  }
+}
+
+#' An object's layer, with a column for each gene that the call names
+#'
+#' @param layer A layer of points.
+#' @param object The single-cell object that it was read from.
+#' @param names Strings: the columns and genes that the call names.
+#' @noRd
+with_genes <- function(layer, object, names) {
+  genes <- setdiff(intersect(names, rownames(object)), names(layer$marks))
+  assay <- if (length(genes) > 0L) assay_of(object)
+  for (gene in if (!is.null(assay)) genes) {
+    if (sum(rownames(object) == gene) > 1L) {
+      abort("input", "`", layer$arg, "` has several genes named ", quoted(gene), ". Use make.unique().")
+    }
+    values <- as.double(assay$matrix[gene, assay$rows[layer$rows]])
+    layer$marks <- list2DF(c(layer$marks, stats::setNames(list(values), gene)))
+  }
+  layer
+}
+
+#' Cells that are placed by a reduction: the one that `coords` names, or else one called "spatial"
+#'
+#' @param cells,ids,coords As for `placed_at()`.
+#' @param reductions Named list of matrices.
+#' @noRd
+placed_by_reduction <- function(cells, reductions, ids, coords) {
+  named <- vapply(reductions, function(one) all(coords %in% colnames(one)), NA)
+  found <- if (is.null(coords)) grepl("^x?spatial$", name_keys(names(reductions))) else named
+  if (any(found)) placed_at(cells, reductions[found][[1L]], ids, coords) else cells
 }

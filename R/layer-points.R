@@ -31,7 +31,6 @@ joined_points <- function(layers, arg, marks, window = NULL) {
   )
   if (!is.null(pooled(layers, "depths"))) {
     layer$depths <- unlist(lapply(layers, function(one) one$depths %||% (NA * one$x)), FALSE, FALSE)
-    layer$depth_column <- unique(pooled(layers, "depth_column"))
   }
   layer
 }
@@ -82,6 +81,7 @@ points_from_sf <- function(data, arg) {
   }
   marks <- if (inherits(data, "sf")) as.data.frame(sf::st_drop_geometry(data))[rows, , drop = FALSE]
   layer <- points_layer(xy[, 1L], xy[, 2L], arg, marks, NULL, crs, unit_of_crs(crs), rows)
+  layer$depths <- attr(data, "depths")[rows]
   if (length(geometry) > 0L && grepl("Z", class(geometry[[1L]])[[1L]])) layer$depths <- xy[, 3L]
   layer
 }

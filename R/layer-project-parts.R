@@ -140,6 +140,9 @@ place_part <- function(part, target) {
   shapes <- as_shapes(part)
   projected <- sf::st_transform(shapes, target$crs)
   check_projected(!sf::st_is_empty(shapes), !sf::st_is_empty(projected), part$arg)
+  if (!is.null(part$columns) && is.null(part$coords)) {
+    attr(projected, "depths") <- depths_in(as.data.frame(part$data), part$columns)
+  }
   split <- identical(shape_kind(shapes), "polygons") && is_degrees(part$crs) &&
     diff(bounds_of(shapes)[1:2]) >= 360
   # Polygons that were cut along the date line are joined again.

@@ -41,9 +41,7 @@ points_from_table <- function(data, arg, coords) {
   layer$axes <- plain_names(names(data)[c(columns$x, columns$y)])
   # A layer is `measured` if its coordinates came with their unit, and can so be converted.
   layer$measured <- if (!is.null(unit)) TRUE
-  for (depth in if (is.null(coords)) depth_column(data, columns)) {
-    layer[c("depths", "depth_column")] <- list(as.double(data[[depth]]), names(data)[[depth]])
-  }
+  if (is.null(coords)) layer$depths <- depths_in(data, c(columns$x[[1L]], columns$y[[1L]]))
   layer
 }
 

@@ -64,18 +64,17 @@ is_cohort <- function(design) length(design$units) > 1L
 #' @param nuisance List from `read_terms()` for patterns, and otherwise from `read_nuisance()`.
 #' @param at List: the layer of points at which fields are compared.
 #' @param quadrats List from `lay_out_plot()`, for habitats.
-#' @param depth Number from `depth_between_neighbours()`, for patterns with a third coordinate.
 #' @param rasters List of the `im` from which the layers of sites were read.
 #' @param measurements List from `neighbour_design()`, for values on cells.
 #' @noRd
 new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
                      pixel = NULL, aligned = TRUE, lattice = NULL, oblique = FALSE, crowded = FALSE,
                      given = NULL, surroundings = NULL, nuisance = NULL, at = NULL,
-                     quadrats = NULL, depth = NULL, rasters = NULL, measurements = NULL) {
+                     quadrats = NULL, rasters = NULL, measurements = NULL) {
   list(
     window = window, layers = layers, images = images, sizes = sizes, found = found, pixel = pixel,
     aligned = aligned, lattice = lattice, oblique = oblique, crowded = crowded, given = given,
-    surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats, depth = depth,
+    surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats,
     rasters = rasters, measurements = measurements
   )
 }

@@ -63,7 +63,6 @@ plan_test <- function(design, request, like = NULL) {
         if (is_cohort(design) && all(lengths(asked) == 0L)) refuse_odd_window(unit, design$window)
       }
     )
-    check_depth(unit$depth, own$r)
     c(own, list(seed = like$units[[i]]$seed %||% seeds[[i]] %||% draw_seed()))
   })
   shared <- Reduce(intersect, lapply(planned[lengths(planned) > 0L], `[[`, "r"))

@@ -18,7 +18,8 @@ read_images <- function(x, y, labels, columns, request) {
   check_arguments_used(request, list(x, y, among), list(request$nuisance))
   named <- design_columns(columns)
   reading <- new_reading(
-    request, used = c(named_columns(request), named, status_of_images(x, columns$image))
+    request, used = c(named_columns(request), named, status_of_images(x, columns$image)),
+    typed = TRUE
   )
   stack <- read_stack(x, "x", columns$image, reading)
   subjects <- read_subjects(stack, columns)
@@ -202,9 +203,13 @@ stack_of_hyperframe <- function(data, arg, image, reading) {
 # Keeps the columns that all have.
 join_layers <- function(layers) {
   layers <- in_one_unit(layers)
-  marks <- lapply(Filter(function(layer) length(layer$x) > 0L, layers), `[[`, "marks")
-  shared <- Reduce(intersect, lapply(marks, names))
-  marks <- if (length(shared) > 0L) do.call(rbind, unname(lapply(marks, `[`, shared)))
+  tables <- lapply(Filter(function(layer) length(layer$x) > 0L, layers), `[[`, "marks")
+  shared <- Reduce(intersect, lapply(tables, names))
+  marks <- if (length(shared) > 0L) do.call(rbind, unname(lapply(tables, `[`, shared)))
+  # rbind() makes a plain matrix of survival times.
+  for (name in Filter(function(name) inherits(tables[[1L]][[name]], "Surv"), shared)) {
+    marks[[name]] <- do.call(c, unname(lapply(tables, `[[`, name)))
+  }
   joined_points(layers, "x", marks)
 }
 

@@ -23,24 +23,14 @@ new_inputs <- function(x, y = NULL, at = NULL, among = NULL, nuisance = NULL, ma
 #' @param many Flag: they may hold any number of layers.
 #' @noRd
 read_inputs <- function(x, y, request, many = FALSE) {
-  inputs <- read_spot_inputs(x, y, request, many) %||% read_plain_inputs(x, y, request, many)
-  if (inputs$x$kind == "fields") within_specimen(inputs) else inputs
-}
-
-# The inputs less the background that their fields share.
-within_specimen <- function(inputs) {
-  if (identical(inputs$y$kind, "points")) {
-    return(inputs)
+  inputs <- read_spot_inputs(x, y, request, many)
+  if (is.null(inputs)) {
+    return(read_plain_inputs(x, y, request, many))
   }
-  sides <- Filter(length, inputs[c("x", "y")])
-  named <- function(layer) {
-    stats::setNames(layer$images, names(layer$images) %||% layer$arg)
+  # Values at spots have only now become fields.
+  if (inputs$x$kind == "fields") {
+    inputs[c("x", "y")] <- check_image(inputs[c("x", "y")], new_reading(window = inputs$window))
   }
-  own <- seq_along(inputs$x$images)
-  images <- do.call(c, unname(lapply(sides, named)))
-  images <- without_background(images, if (length(sides) == 2L) own, inputs$window)
-  inputs$x$images[] <- images[own]
-  if (length(sides) == 2L) inputs$y$images[] <- images[-own]
   inputs
 }
 

@@ -38,7 +38,8 @@ are_values <- function(x, mark, request) {
   } else {
     columns_of(x)
   }
-  if (is_cell_object(x) || !is.null(request$at) && is_bare(x, request$coords)) {
+  if (is_cell_object(x) && any(mark %in% rownames(x)) ||
+        !is.null(request$at) && is_bare(x, request$coords)) {
     return(any(mark %in% c(rownames(x), if (!is_cell_object(x)) colnames(x))))
   }
   columns <- as.list(columns)[names(columns) %in% c(mark, make.names(mark))]

@@ -17,6 +17,8 @@ read_outcome <- function(stack, given, subjects) {
   }
   name <- if (is.character(given)) given[[1L]] else "outcome"
   value <- parts[[1L]]
+  if (inherits(value, "difftime")) value <- as.double(value)
+  if (is.character(given) && length(parts) == 2L) check_event_name(given[2L], given[[1L]])
   if (is.character(value)) refuse_text_numbers(value, name, "outcome")
   if (!is.numeric(value)) {
     abort("input", "`outcome` must be numbers or survival times. Give categories as `group`.")
@@ -37,7 +39,10 @@ read_outcome <- function(stack, given, subjects) {
 #' @noRd
 survival_parts <- function(times, stack, of_rows) {
   if (attr(times, "type") != "right") {
-    abort("input", "`outcome` takes only right-censored times. Give it as Surv(time, event).")
+    abort(
+      "input", "`outcome` takes only right-censored times with one kind of event. Give it as ",
+      "Surv(time, event), where `event` is TRUE or FALSE and not a factor."
+    )
   }
   lapply(c("time", "status"), function(part) {
     values <- unclass(times)[, part]
@@ -69,4 +74,18 @@ read_events <- function(events, times) {
   if (any(times < 0)) abort("input", "`outcome` has negative times. Correct them.")
   if (!any(events == 1)) abort("sparse", "`outcome` has no events. Check how they are coded.")
   events == 1
+}
+
+#' Refuses a column of events whose name says that it marks those who had none
+#'
+#' @param name,time Strings: the columns of events, or NA, and of times.
+#' @noRd
+check_event_name <- function(name, time) {
+  if (grepl("^(is)?(cens|cnsr|alive|living|survived)|censor", name_keys(name))) {
+    abort(
+      "input", "The second column of `outcome` must be 1 where the event happened, but ",
+      quoted(name), " reads as the opposite. Add a column \"event\" that is TRUE for those who had ",
+      "it, and use outcome = ", text_code(c(time, "event")), "."
+    )
+  }
 }

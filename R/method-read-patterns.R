@@ -42,9 +42,9 @@ unit_of_types <- function(inputs, select) {
   }
   members <- types[names(patterns)]
   ids <- if (is.null(inputs$among)) unlist(members, use.names = FALSE)
-  if (anyDuplicated(ids)) patterns <- without_shared_points(patterns, ids)
+  patterns <- apply_rules(patterns, list(ids = ids), "types")
   around <- surroundings(list(layer), members, types, window, inputs)
-  pattern_unit(patterns, window, around, inputs, list(layer))
+  pattern_unit(patterns, window, around, inputs)
 }
 
 #' The points that set a default window, with their `kinds` if those are independent patterns
@@ -77,7 +77,7 @@ unit_of_two_patterns <- function(inputs, labels) {
   layers <- lapply(layers, crop_to_window, window$pointer)
   around <- surroundings(layers, consecutive(layer_sizes(layers)), NULL, window, inputs)
   patterns <- stats::setNames(lapply(layers, `[`, c("x", "y", "rows")), labels)
-  pattern_unit(patterns, window, around, inputs, layers)
+  pattern_unit(patterns, window, around, inputs)
 }
 
 #' The unit of some patterns
@@ -86,14 +86,12 @@ unit_of_two_patterns <- function(inputs, labels) {
 #' @param window List from `prepare_window()`.
 #' @param around List from `surroundings()`, or NULL.
 #' @param inputs List from `new_inputs()`, or NULL for patterns that come with nothing else.
-#' @param layers List of the layers that the patterns come from.
 #' @noRd
-pattern_unit <- function(patterns, window, around = NULL, inputs = NULL, layers = NULL) {
+pattern_unit <- function(patterns, window, around = NULL, inputs = NULL) {
   found <- native("diagnose", list(window = window$pointer, patterns = patterns))
-  depth <- depth_between_neighbours(layers, c(inputs$mark, inputs$nuisance$columns))
   unit <- new_unit(
     window, patterns, found = found, surroundings = around, nuisance = inputs$nuisance,
-    at = inputs$at, depth = depth
+    at = inputs$at
   )
   # Points that lie among others share their lattice, and their places, with that background.
   if (!is.null(inputs$among)) {
@@ -105,7 +103,7 @@ pattern_unit <- function(patterns, window, around = NULL, inputs = NULL, layers 
   if (is.null(ids)) {
     return(unit)
   }
-  pattern_unit(without_shared_points(patterns, ids), window, around, inputs, layers)
+  pattern_unit(apply_rules(patterns, list(ids = ids), "types"), window, around, inputs)
 }
 
 exactly_two_types <- function(patterns, among) {

@@ -217,6 +217,6 @@ one_or_many <- function(columns, arg, many) {
 #' @param request List from `new_request()`.
 #' @noRd
 read_areas <- function(x, vertices, request) {
-  reading <- new_reading(request, window = "map", used = TRUE)
+  reading <- new_reading(request, window = "map", values = request$mark %||% TRUE)
   check_image(list(sites_of_areas(x, vertices, "x")), reading)[[1L]]
 }

@@ -74,7 +74,7 @@ read_spot_inputs <- function(x, y, request, many) {
   if (is.null(lattice) || !asked && !identical(layers$x$kind, "points")) {
     return(NULL)
   }
-  check_image(layers, new_reading(request, window = "map", used = TRUE))
+  check_image(layers, new_reading(request, window = "map", values = request$mark %||% TRUE))
   spot_inputs(given, layers, lattice, request)
 }
 

@@ -49,43 +49,10 @@ read_cells_with_values <- function(x, request, typed = TRUE) {
 #' @noRd
 read_valued_points <- function(data, arg, request, typed = FALSE) {
   reading <- new_reading(request, typed = typed)
+  if (!typed) reading$values <- request$mark %||% TRUE
   layer <- read_points(data, arg, reading, " with their values, as a table")
-  if (is.null(reading$used) && !typed) {
-    has_values <- function(values) is.numeric(values) && has_fractions(values)
-    reading["used"] <- list(names(Filter(has_values, layer$marks)))
-  }
   reading["used"] <- list(c(reading$used, layer$default_mark))
-  # Columns of counts are many, and none of them tells images apart.
-  reading$counts <- names(Filter(is_count_like, layer$marks))
   check_image(list(layer), reading)[[1L]]
-}
-
-is_count_like <- function(values) is.numeric(values) && any(values == 0, na.rm = TRUE)
-
-# The counts of a single-cell object, with a row for each gene; or NULL if it has no assay.
-assay_of <- function(object) {
-  found <- if (inherits(object, "Seurat")) {
-    read <- function(name) {
-      if (utils::packageVersion("SeuratObject") >= "5") {
-        suppressWarnings(SeuratObject::GetAssayData(object, layer = name))
-      } else {
-        SeuratObject::GetAssayData(object, slot = name)
-      }
-    }
-    Find(function(values) min(dim(values)) > 0L, lapply(c("counts", "data"), read))
-  } else if (length(SummarizedExperiment::assays(object)) > 0L) {
-    SummarizedExperiment::assay(
-      object, match("counts", SummarizedExperiment::assayNames(object), 1L)
-    )
-  }
-  if (!is.null(found)) {
-    rows <- if (inherits(object, "Seurat")) {
-      match(colnames(object), colnames(found))
-    } else {
-      seq_len(ncol(found))
-    }
-    list(matrix = found, across = TRUE, rows = rows)
-  }
 }
 
 #' The names that a layer's values go by

@@ -31,7 +31,7 @@ read_variables <- function(formula, data, fields, extras, request) {
   coords <- request$coords
   of_stems <- !is.null(request$mark) && !is.null(data)
   if (of_stems) check_census_formula(formula, request$mark)
-  reading <- new_reading(request)
+  reading <- new_reading(request, variables = all.vars(formula))
   living <- function(value, arg, status = request$status) {
     check_arguments_used(request, list(value), list(data, fields))
     read_layer(value, arg, grid = FALSE, reading = replace(reading, "status", list(status)))
@@ -66,8 +66,8 @@ read_variables <- function(formula, data, fields, extras, request) {
   reading[c("used", "window")] <- list(c(used, request$mark), "map")
   check_image(list(pattern, points), reading)
   if (is.null(pattern %||% points)) {
-    response <- which(names(maps) %in% all.vars(formula[[2L]]))
-    maps <- without_background(maps, response, request$window)
+    sides <- lapply(split(maps, !names(maps) %in% all.vars(formula[[2L]])), fields_layer)
+    for (side in check_image(sides, new_reading(request))) maps[names(side$images)] <- side$images
   }
   if (!is.null(pattern)) {
     refuse_unused(points, "data", "a response at sites; a point pattern takes its maps as `fields`")

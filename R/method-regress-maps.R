@@ -42,7 +42,7 @@ read_maps <- function(fields, coords, ground, wanted, arg = "fields") {
   } else if (is.function(fields) || !is.null(shape_kind(fields))) {
     refuse_nameless(arg)
   }
-  layer <- read_layer(fields, arg, coords, grid = FALSE)
+  layer <- read_layer(fields, arg, coords, grid = FALSE, reading = new_reading(values = wanted))
   if (layer$kind == "fields") layer else lattice_maps(layer)
 }
 
@@ -119,7 +119,8 @@ polygon_maps <- function(polygons, arg, ground, wanted) {
   images <- Map(function(values, name) {
     new_image(plain_variable(values, name, arg)[polygon], image$dim, ground$frame)
   }, columns, names(columns))
-  c(fields_layer(images, crs), list(arg = arg, source = if (!is.null(crs)) source))
+  layer <- c(fields_layer(images, crs), list(arg = arg, source = if (!is.null(crs)) source))
+  check_input(with_polygons(layer, polygons, polygon_vertices(polygons, arg), columns))
 }
 
 #' A table on a lattice as images. It keeps its categories, which `read_layer()` would leave out.

@@ -38,6 +38,7 @@ read_grid <- function(layer, as_map) {
   if (!as_map) {
     return(layer)
   }
+  check_input(layer, new_reading(values = TRUE))
   decide(
     c("`", layer$arg, "` was read as ", cells$dim[[2L]], " by ", cells$dim[[1L]], " pixels"),
     "its rows have values and lie on a grid", if (layer$arg == "x") "mark" else NA_character_

@@ -44,28 +44,37 @@ shared_places <- function(unit) {
   }
 }
 
-#' Patterns in which no point is its own neighbour: a shared one stays in the smallest that has it
+#' Points that are in several patterns, each with its `keeper`: the smallest pattern that has it
 #'
 #' @param patterns Named list of lists with `x`, `y` and `rows`.
-#' @param ids Integer vector: for each of their points, a number that its copies share.
+#' @param reading List of the `ids`: for each of their points, a number that its copies share.
 #' @noRd
-without_shared_points <- function(patterns, ids) {
-  sizes <- layer_sizes(patterns)
-  type <- rep(seq_along(patterns), sizes)
-  ranked <- order(sizes[type])
-  keeper <- type[ranked][match(ids, ids[ranked])]
-  own <- consecutive(sizes)
-  for (i in unique(type[keeper != type])) {
+find_shared_points <- function(patterns, reading) {
+  if (anyDuplicated(reading$ids)) {
+    type <- rep(seq_along(patterns), layer_sizes(patterns))
+    ranked <- order(layer_sizes(patterns)[type])
+    list(type = type, keeper = type[ranked][match(reading$ids, reading$ids[ranked])])
+  }
+}
+
+# Patterns in which no point is its own neighbour.
+keep_once <- function(patterns, finding, rule) {
+  keeper <- finding$keeper
+  lost <- keeper != finding$type
+  own <- consecutive(layer_sizes(patterns))
+  losers <- unique(finding$type[lost])
+  for (i in losers) {
     keepers <- keeper[own[[i]]]
     for (j in setdiff(keepers, i)) check_shared_points(patterns[c(j, i)], keepers == j)
   }
-  warn(
-    c("coincident", "cleaned"), "In two patterns at once, and left out of ",
-    quoted(names(patterns)[unique(type[keeper != type])]), " so that none is its own neighbour: ",
-    counted(sum(keeper != type), "point"), ". For objects that can have two types, give all of ",
-    "them as `among`."
+  points <- counted(sum(lost), "point")
+  names <- quoted(names(patterns)[losers])
+  rule$say(
+    rule$kind, "In two patterns at once, and left out of ", names, " so that none is its own ",
+    "neighbour: ", points, ". For objects that can have two types, give all of them as `among`."
   )
-  Map(function(pattern, at) lapply(pattern, `[`, (keeper == type)[at]), patterns, own)
+  decide(c("We left out ", points, " of ", names), "they are in another pattern too", rule$argument)
+  Map(function(pattern, at) lapply(pattern, `[`, !lost[at]), patterns, own)
 }
 
 #' Refuses shared points whose loss would itself look like a relation

@@ -47,3 +47,41 @@ find_strays <- function(layer, reading) {
     advice = "To keep such points, give the surveyed region as `window`."
   )
 }
+
+# Records that say where a species was not. Among values at sites, or pixels, those are data.
+find_absences <- function(layer, reading) {
+  marks <- layer$marks
+  if (is.null(marks) || isFALSE(reading$status) || !is.null(reading$values)) {
+    return(NULL)
+  }
+  column <- grep("^(occurrence(status)?|presen(ce|t)|presabs)$", name_keys(names(marks)))[1L]
+  tested <- are_named(marks, used_columns(layer, reading))
+  of_values <- !reading$typed && !reading$census && any(vapply(marks[tested], is.numeric, NA))
+  if (!is.na(column) && !tested[[column]] && !of_values && is.null(grid_of_table(layer))) {
+    list(
+      rows = matches_status(marks[[column]], c("absent", "absence", "0", "false", "no")),
+      why = c("being absences, by its column ", quoted(names(marks)[[column]])), spent = column,
+      advice = "To test presences against absences, name that column as `mark`."
+    )
+  }
+}
+
+# The columns that the call names or, failing that, the sole one that can hold the types.
+used_columns <- function(layer, reading) {
+  typed <- is.null(reading$used) && (reading$typed || layer$arg == "among")
+  categorical <- if (typed) names(Filter(is_categorical, layer$marks))
+  if (length(categorical) == 1L) categorical else reading$used
+}
+
+# If the call names no column, whatever then picks some says so itself.
+find_unused_columns <- function(layer, reading) {
+  used <- if (!is.null(layer$marks)) used_columns(layer, reading)
+  unused <- !are_named(layer$marks, used) & !are_named(layer$marks, reading$values) &
+    !are_named(layer$marks, reading$pool)
+  if (!is.null(used) && any(unused)) {
+    list(
+      why = c("Columns of `", layer$arg, "` not tested: ", quoted(names(layer$marks)[unused])),
+      advice = "If one of them tells images or plots apart, give it to rs_cohort() as `image`."
+    )
+  }
+}

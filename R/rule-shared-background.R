@@ -1,41 +1,59 @@
 # What lies outside a specimen, where every channel is low, which alone makes them look related.
 
-#' Images in which a background that they share is NA
+# A background takes this share of the window, and has one value in `nearly_all` of it.
+least_background <- 0.03
+nearly_all <- 0.9
+
+#' The `masks` of a background that the fields of an image share, and its `share` of the window
 #'
-#' @param images Named list of `im`.
-#' @param fixed Whole numbers: those of them that are tested against the others. NULL if all are.
-#' @param window The user's argument.
+#' @param layers List of layers: one whose fields are tested against each other, or two.
+#' @param reading List from `new_reading()`.
 #' @noRd
-without_background <- function(images, fixed, window) {
-  numeric <- which(vapply(images, function(image) image$type %in% c("real", "integer"), NA))
-  probes <- if (length(numeric) > 1L) background_probes(images[[numeric[[1L]]]], window)
-  flat <- function(some) Filter(length, lapply(images[some], flat_ground, probes))
-  sides <- if (is.null(fixed)) list(numeric) else split(numeric, numeric %in% fixed)
+find_background <- function(layers, reading) {
+  if (length(reading$layers) > 0L) {
+    return(NULL)
+  }
+  is_numeric <- function(image) image$type %in% c("real", "integer")
+  sides <- lapply(layers, function(layer) if (is.list(layer)) layer$images)
+  numeric <- lapply(Filter(length, sides), Filter, f = is_numeric)
+  if (any(lengths(numeric) == 0L) || sum(lengths(numeric)) < 2L) {
+    return(NULL)
+  }
+  probes <- background_probes(numeric[[1L]][[1L]], reading$window)
   # A specimen's outside is in every channel, so a few show it.
-  outside <- if (length(probes$x) > 0L && length(sides) == 2L - is.null(fixed)) {
-    shared_flat_ground(lapply(lapply(sides, utils::head, 30L), flat))
-  }
+  flat <- function(images) Filter(length, lapply(utils::head(images, 30L), flat_ground, probes))
+  outside <- if (length(probes$x) > 0L) shared_flat_ground(lapply(numeric, flat))
   if (is.null(outside)) {
-    return(images)
+    return(NULL)
   }
-  masks <- lapply(images[numeric], background_of, lapply(probes, `[`, outside))
-  if (!is.null(lattice_of(images[[numeric[[1L]]]]))) {
+  mask_of <- function(image) if (is_numeric(image)) background_of(image, lapply(probes, `[`, outside))
+  masks <- lapply(sides, lapply, mask_of)
+  if (!is.null(lattice_of(numeric[[1L]][[1L]]))) {
     # A gene can be absent from a whole region. Outside the tissue, all are.
-    masks[] <- list(if (length(unique(lengths(masks))) == 1L) Reduce(`&`, masks))
+    all <- do.call(c, masks)[vapply(do.call(c, sides), is_numeric, NA)]
+    common <- if (length(unique(lengths(all))) == 1L) Reduce(`&`, all)
+    masks <- lapply(sides, lapply, function(image) if (is_numeric(image)) common)
   }
-  masked <- numeric[lengths(masks) > 0L]
-  images[masked] <- Map(function(image, mask) {
-    image$v[mask] <- NA
-    image
-  }, images[masked], masks[lengths(masks) > 0L])
-  if (length(masked) > 0L) {
-    warn(
-      c("background", "cleaned"), quoted(names(images)[masked], 4L), " are constant in the same ",
-      round(100 * mean(outside)), "% of the window, as outside a specimen, so that part is left ",
-      "out. To compare where they are present instead, test maps of TRUE and FALSE."
-    )
+  if (any(lengths(do.call(c, masks)) > 0L)) list(masks = masks, share = mean(outside))
+}
+
+# Layers in which that background is NA.
+blank_out <- function(layers, finding, rule) {
+  names <- NULL
+  for (i in seq_along(layers)) {
+    for (j in which(lengths(finding$masks[[i]]) > 0L)) {
+      layers[[i]]$images[[j]]$v[finding$masks[[i]][[j]]] <- NA
+      names <- c(names, names(layers[[i]]$images)[j] %||% layers[[i]]$arg)
+    }
   }
-  images
+  share <- c(round(100 * finding$share), "% of the window")
+  rule$say(
+    rule$kind, quoted(names, 4L), " are constant in the same ", share, ", as outside a specimen, ",
+    "so that part is left out. To compare where they are present instead, test maps of TRUE and ",
+    "FALSE."
+  )
+  decide(c("We left out ", share), "the fields are all constant there", rule$argument)
+  layers
 }
 
 background_probes <- function(image, window) {
@@ -81,18 +99,22 @@ commonest <- function(values) {
 #' @noRd
 flat_ground <- function(image, probes) {
   values <- look_up(image, probes)
-  distinct <- length(unique(values[!is.na(values)]))
-  # In a map of a few values, flat parts are the data.
-  if (distinct < 8L || distinct > 0.97 * length(values)) {
+  usual <- commonest(values)
+  if (mean(values %in% usual) < least_background) {
     return(NULL)
   }
-  usual <- commonest(values)
   steps <- matrix((lattice_of(image) %||% pixel_steps(image))[3:6], 2L)
-  beside <- function(across, up) {
-    look_up(image, Map(`+`, probes, steps %*% c(across, up))) %in% c(usual, NA)
-  }
-  flat <- values %in% usual & Reduce(`&`, Map(beside, c(-1, 1, 0, 0), c(0, 0, -1, 1)))
-  if (mean(flat) >= 0.03) flat
+  step <- function(across, up) look_up(image, Map(`+`, probes, steps %*% c(across, up)))
+  beside <- do.call(cbind, Map(step, c(-1, 1, 0, 0), c(0, 0, -1, 1)))
+  level <- rowSums(beside != values, na.rm = TRUE) == 0L
+  blank <- values %in% usual
+  # In a map of patches or contours the flat parts are the data: all its values lie flat, and each
+  # borders on the next. A specimen is grainy, or starts at any level.
+  levels <- sort(unique(c(values, beside)))
+  rim <- c(beside[blank, ], values[rowSums(beside == usual, na.rm = TRUE) > 0L])
+  leaps <- abs(match(rim[!rim %in% c(usual, NA)], levels) - match(usual, levels)) > 1L
+  of_specimen <- mean(level[!blank & !is.na(values)]) < 0.5 || mean(!leaps) < nearly_all
+  if (isTRUE(of_specimen) && mean(blank & level) >= least_background) blank & level
 }
 
 #' The pixels of an image's background as a logical matrix, or NULL if it has none there
@@ -105,7 +127,7 @@ flat_ground <- function(image, probes) {
 background_of <- function(image, outside) {
   values <- look_up(image, outside)
   usual <- commonest(values)
-  if (mean(values %in% usual) < 0.9 || length(unique(as.vector(image$v))) < 3L) {
+  if (mean(values %in% usual) < nearly_all) {
     return(NULL)
   }
   blank <- is.na(image$v) | image$v == usual
@@ -120,5 +142,7 @@ background_of <- function(image, outside) {
   flat <- blank & around(around(around(blank, `&`), `|`), `|`)
   # If the background's value also occurs all over the specimen, as a count of zero does, those
   # pixels are kept.
-  if (sum(flat) > 0.9 * sum(blank)) blank else flat
+  mask <- if (sum(flat) > nearly_all * sum(blank)) blank else flat
+  # If nothing else varies, the image is itself a mask.
+  if (length(unique(image$v[!mask])) > 1L) mask
 }

@@ -1,19 +1,9 @@
-# Tables that hold several images, plots or censuses on top of each other.
+# Tables that hold several images, plots or censuses on top of each other. Only the places can show
+# that: a column's name and the order of the rows say nothing.
 
-# The order of the rows is not proof, since a table may just be sorted by a column. The column's
-# name then decides.
-names_of_traits <- paste0(
-  "^(sp|marks|name|parent|dbh|label|(global)?z)$|species|genus|family|latin|mnemonic|common|taxon|",
-  "type|class|status|stem|sex|stage|habitat|cluster|lineage|gene|identity|soil|cover|veg|landuse|",
-  "geolog|compartment|domain"
-)
-names_of_images <- "(^| )(image|img|sample|slide|core|fov|roi|file|plot|census|patient|donor)"
-
-# Names are split into lower-case words, so that "imageID" matches "image" but "score" does not
-# match "core".
-name_words <- function(names) {
-  tolower(gsub("[^A-Za-z]+|(?<=[a-z])(?=[A-Z])", " ", valid_text(names), perl = TRUE))
-}
+# A sign of a stack is to find under this `share` of what a trait would give, with this `chance`.
+# Pairs and rims are `close` in the nearest tenth. So many `places` are looked at.
+stack_signs <- c(share = 0.5, chance = 1e-6, close = 0.1, places = 2e4)
 
 #' A column that splits the points into sets which lie on top of each other
 #'
@@ -23,24 +13,12 @@ find_stacks <- function(layer, reading) {
   found <- NULL
   for (part in layer$parts) found <- found %||% find_stacks(part, replace(reading, "typed", FALSE))
   marks <- layer$marks
-  used <- reading$used
-  if (is.null(marks) || length(layer$x) < 40L || identical(names(marks), "marks") || isTRUE(used)) {
+  if (!is.null(found) || is.null(marks) || identical(names(marks), "marks")) {
     return(found)
   }
-  pool <- reading$pool
-  typed <- reading$typed || layer$arg == "among"
-  categorical <- names(marks)[vapply(marks, is_categorical, NA)]
-  if (is.null(used) && typed && length(categorical) == 1L) used <- categorical
-  is_used <- names(marks) %in% c(used, make.names(used))
-  types <- if (sum(is_used) == 1L) marks[[which(is_used)]]
-  is_pooled <- names(marks) %in% c(pool, make.names(pool))
-  # A survey of measurements is often sorted by a class, so there the order of the rows says
-  # nothing.
-  surveyed <- !typed && any(vapply(marks[is_used], is.numeric, NA)) &&
-    !anyDuplicated(complex(real = layer$x, imaginary = layer$y))
-  candidates <- marks[!is_used & !is_pooled & !names(marks) %in% reading$counts]
-  column <- stacking_column(layer, candidates, types, marks[is_pooled], !surveyed)
-  found %||% if (!is.null(column)) {
+  settled <- are_named(marks, used_columns(layer, reading)) | are_named(marks, reading$pool)
+  column <- if (!all(settled)) stacking_column(layer, settled)
+  if (!is.null(column)) {
     list(
       why = c(
         "Column ", quoted(column), " splits `", layer$arg, "` into ",
@@ -49,7 +27,7 @@ find_stacks <- function(layer, reading) {
       advice = c(
         "If they are separate images or plots, keep one, or add the column to `image` in ",
         "rs_cohort(). If they are censuses of one plot, keep one. If they do share their ground, ",
-        "add pool = ", text_code(c(pool, column)), "."
+        "add pool = ", text_code(c(reading$pool, column)), "."
       )
     )
   }
@@ -76,100 +54,159 @@ find_idle_pool <- function(layer, reading) {
 
 #' The name of the column that stacks the points most finely, or NULL
 #'
-#' @param points List of `x` and `y`.
-#' @param columns Data frame of the candidates.
-#' @param types A vector or NULL: the points' types.
-#' @param pooled Data frame of the columns whose sets may stack, as may any that gather those.
-#' @param by_order Flag: rows that come in blocks of one value are a sign of images.
+#' @param layer A layer of points.
+#' @param settled Logical vector: the columns whose sets may stack, as may any that gather those.
 #' @noRd
-stacking_column <- function(points, columns, types, pooled, by_order = TRUE) {
-  n <- length(points$x)
-  rows <- unique(round(seq(1, n, length.out = min(n, 2e4))))
-  sample <- list(x = points$x[rows], y = points$y[rows])
-  delayedAssign("close", closest_pairs(points))
-  trait <- grepl(names_of_traits, name_keys(names(columns)))
-  named <- grepl(names_of_images, name_words(names(columns)))
-  sets <- function(i) {
-    values <- columns[[i]]
-    group <- if (is_plain_column(values) && !trait[[i]]) groups_of(values[rows], n)
-    gathers <- function(allowed) is.na(first_mixed(group, match(allowed[rows], allowed[rows])))
-    if (is.null(group) || any(vapply(pooled, gathers, NA))) {
-      return(0)
+stacking_column <- function(layer, settled) {
+  rows <- order(layer$x, layer$y, method = "radix")
+  place <- cumsum(c(TRUE, diff(layer$x[rows]) != 0 | diff(layer$y[rows]) != 0))[seq_along(rows)]
+  taken <- (place - 1L) %% ceiling(length(rows) / stack_signs[["places"]]) == 0L
+  plain <- vapply(layer$marks, is_plain_column, NA)
+  sets <- lapply(layer$marks[plain], function(all) match(all[rows[taken]], unique(all[rows[taken]])))
+  known <- sets[settled[plain]]
+  is_new <- function(set) {
+    few <- function(one) isTRUE(stats::median(tabulate(one)) * stack_signs[["close"]] >= 1)
+    few(set) && any(set > 1L) && !anyNA(vapply(Filter(few, known), first_mixed, 0L, values = set))
+  }
+  sets <- Filter(is_new, sets[!settled[plain]])
+  points <- list(x = layer$x[rows[taken]], y = layer$y[rows[taken]])
+  delayedAssign("middle", middle_of(layer))
+  delayedAssign("nearest", spatstat.geom::nnwhich(points$x, points$y))
+  for (name in names(sets)[order(-vapply(sets, max, 0L))]) {
+    if (repeat_places(sets[[name]], place[taken]) || have_own_frames(sets[[name]], points, nearest) ||
+          pass_through_each_other(layer$marks[[name]][middle$rows], middle)) {
+      return(name)
     }
-    in_blocks <- by_order && sum(diff(group) != 0L) < max(group) &&
-      !is_coarser(group, types[rows]) &&
-      is.null(as_flag(values)) && !is_map_of_classes(values, close)
-    stacked <- if (named[[i]] || in_blocks) !close$spaced else only_meets_others(values, close)
-    if (stacked && lie_on_top(sample, group)) max(group) else 0
-  }
-  counts <- vapply(seq_along(columns), sets, 0)
-  if (any(counts > 0)) names(columns)[[order(counts == 0, !named, -counts)[[1L]]]]
-}
-
-#' Each value's group, or NULL if the values are measurements or the groups too small for images
-#'
-#' @param values A vector: a sample of a column.
-#' @param n Number: the length of the whole column.
-#' @noRd
-groups_of <- function(values, n) {
-  distinct <- unique(values)
-  measured <- is.numeric(distinct) && has_fractions(distinct)
-  if (!measured && length(distinct) > 1L && length(distinct) <= min(n / 20, length(values) / 4)) {
-    match(values, distinct)
   }
 }
 
-# Whether the groups only gather whole types, as lineages do.
-is_coarser <- function(group, types) {
-  kinds <- match(types, unique(types))
-  length(kinds) > 0L && max(kinds) > max(group) && all(group == group[match(kinds, kinds)])
-}
-
-# In a map of classes, the closest neighbours are nearly always of one class.
-is_map_of_classes <- function(values, close) {
-  by_chance <- sum(prop.table(table(values[close$rows]))^2)
-  isTRUE(mean(values[close$first] != values[close$second], na.rm = TRUE) < (1 - by_chance) / 4)
-}
-
-#' Whether groups share their ground, as tiles of one image or quadrats of one plot do not
+#' Whether the sets have the same places more evenly than chance would share them out
 #'
-#' @param points List of `x` and `y`.
-#' @param group Integer vector.
+#' @param set,place Integer vectors: those of each point.
 #' @noRd
-lie_on_top <- function(points, group) {
-  extent <- function(values) tapply(values, group, max) - tapply(values, group, min)
-  boxes <- extent(points$x) * extent(points$y)
-  overlap <- sum(boxes) - diff(range(points$x)) * diff(range(points$y))
-  fifth <- function(values) ceiling(5 * rank(values, ties.method = "max") / length(values))
-  counts <- table(5 * fifth(points$x) + fifth(points$y), group)
-  mixing <- function(counts) 1 - sum(counts^2 / rowSums(counts)) / sum(counts)
-  # Tiles overlap by their margins. A small image on a large one mixes with only a part of it.
-  overlap > 0.3 * (sum(boxes) - max(boxes)) &&
-    mixing(counts) > 0.25 * mixing(rbind(colSums(counts)))
+repeat_places <- function(set, place) {
+  place <- match(place, unique(place))
+  cell <- place + as.double(max(place)) * set
+  observed <- tabulate(match(cell, cell))[match(cell, cell)]
+  squares <- sum(observed / tabulate(place)[place] / tabulate(set)[set] * length(set)) - length(set)
+  freedom <- (max(place) - 1) * (max(set) - 1)
+  # The stems of one tree repeat its place too, but most trees have one.
+  mean(tabulate(place)[place] == 1L) < stack_signs[["share"]] &&
+    squares < stack_signs[["share"]] * freedom &&
+    stats::pchisq(squares, freedom) < stack_signs[["chance"]]
 }
 
-#' The closest tenth of neighbours in the middle of the points, and whether all keep their distance
+#' Whether sets that mingle are cut off by rectangles of their own, which start in one corner
 #'
+#' A trait that keeps to a part of the ground thins out towards the sides of its bounding box. Tiles
+#' and compartments do not mingle.
+#'
+#' @param set Integer vector: that of each point.
 #' @param points List of `x` and `y`.
+#' @param nearest Integer vector: each point's nearest neighbour.
 #' @noRd
-closest_pairs <- function(points) {
+have_own_frames <- function(set, points, nearest) {
+  share <- stack_signs[["share"]]
+  close <- stack_signs[["close"]]
+  whole <- c(range(points$x), range(points$y))
+  framed <- central <- logical(length(set))
+  for (own in split(seq_along(set), set)) {
+    frame <- c(range(points$x[own]), range(points$y[own]))
+    sides <- diff(frame)[-2L]
+    in_corner <- all(colSums(matrix(abs(frame - whole) < close * rep(sides, each = 2L), 2L)) > 0L)
+    inside <- if (in_corner) mean(within_frame(points, frame)) else 1
+    # Four of its points set the frame, and the others lie in it by chance.
+    chance <- stats::pbeta(inside, max(length(own) - 3, 0), 4)
+    if (inside > 1 - close || chance > stack_signs[["chance"]]) next
+    across <- t((rbind(points$x[own], points$y[own]) - frame[c(1L, 3L)]) / sides)
+    framed[own] <- all(colMeans(cbind(across, 1 - across) < close) > share * close)
+    central[own] <- framed[own] & rowSums(abs(across - 0.5) < share / 2) == 2L
+  }
+  # A small image meets only the part of a large one that lies under it.
+  others <- 1 - mean(tabulate(set)[set[central]]) / length(set)
+  mean(framed) >= close && isTRUE(mean((set != set[nearest])[central]) > share^2 * others)
+}
+
+#' The `rows`, `x` and `y` of the points in the middle, and the `neighbours` of the closest, `first`
+#'
+#' @param layer A layer of points.
+#' @noRd
+middle_of <- function(layer) {
   from_middle <- function(values) abs(values - stats::median(values))
-  rows <- utils::head(order(pmax(from_middle(points$x), from_middle(points$y))), 5000L)
-  gaps <- spatstat.geom::nndist(points$x[rows], points$y[rows])
-  neighbours <- spatstat.geom::nnwhich(points$x[rows], points$y[rows])
-  closest <- utils::head(order(gaps), length(rows) %/% 10L)
-  list(
-    rows = rows, first = rows[closest], second = rows[neighbours[closest]],
-    spaced = length(rows) >= 200L && keep_their_distance(gaps)
-  )
+  rows <- order(pmax(from_middle(layer$x), from_middle(layer$y)), layer$x, layer$y)
+  rows <- utils::head(rows, stack_signs[["places"]] / 4)
+  middle <- list(rows = rows, x = layer$x[rows], y = layer$y[rows])
+  gaps <- spatstat.geom::nndist(middle$x, middle$y)
+  first <- which(gaps > 0 & gaps <= stats::quantile(gaps[gaps > 0], stack_signs[["close"]]))
+  # Points that all keep their distance are one layer.
+  if (keep_their_distance(gaps)) first <- integer()
+  neighbours <- as.matrix(spatstat.geom::nnwhich(middle$x, middle$y, k = 1:10))
+  c(middle, list(first = first, neighbours = neighbours[first, , drop = FALSE]))
 }
 
-# Cells of one image cannot overlap, so in stacked images the closest pairs come from different
-# images.
-only_meets_others <- function(values, close) {
-  group <- match(values[close$rows], unique(values[close$rows]))
-  by_chance <- sum((tabulate(group) / length(group))^2)
-  pairs <- length(close$first)
-  same <- sum(values[close$first] == values[close$second], na.rm = TRUE)
-  !anyNA(values) && same < 0.25 * by_chance * pairs && stats::pbinom(same, pairs, by_chance) < 1e-9
+#' Whether points keep their distance within their sets, as cells must, but not between them
+#'
+#' @param values A vector: the set of each point.
+#' @param middle List from `middle_of()`.
+#' @noRd
+pass_through_each_other <- function(values, middle) {
+  set <- match(values, unique(values))
+  # Close points come in pairs.
+  are_lacking <- function(found, expected) {
+    found < stack_signs[["share"]] * expected &&
+      stats::ppois(found / 2, expected / 2) < stack_signs[["chance"]]
+  }
+  same <- colSums(array(set[middle$neighbours] == set[middle$first], dim(middle$neighbours)))
+  around <- mean(same[-1L])
+  if (length(middle$first) == 0L || same[[1L]] > stack_signs[["share"]] * around) {
+    return(FALSE)
+  }
+  # Among many images hardly any close neighbour is of the same one, so each is searched by itself.
+  gaps_within <- function(set) {
+    gaps <- spatstat.geom::nndist(middle$x + set * 2 * diff(range(middle$x)), middle$y)
+    gaps[gaps > 0]
+  }
+  sizes <- sort(tabulate(set))
+  shuffled <- withr::with_seed(1L, sample(rep(seq_along(sizes), sizes)), "Mersenne-Twister")
+  by_chance <- gaps_within(shuffled)
+  reach <- stats::quantile(by_chance, stack_signs[["close"]])
+  are_lacking(same[[1L]], around) ||
+    are_lacking(sum(gaps_within(set) <= reach), sum(by_chance <= reach))
+}
+
+#' Polygons with values that cover the same ground, so that their order would say which one counts
+#'
+#' @param layer,reading As for `new_rule()`.
+#' @noRd
+find_stacked_polygons <- function(layer, reading) {
+  vertices <- layer$polygons$vertices
+  # The outlines of crowns or cells may overlap, and each is still a site.
+  if (is.null(vertices) || layer$kind == "points" && !share_borders(vertices)) {
+    return(NULL)
+  }
+  count <- vertices$polygons
+  backwards <- lapply(vertices, rev)
+  backwards$polygon <- as.integer(count + 1 - backwards$polygon)
+  backwards$ring <- max(backwards$ring) + 1L - backwards$ring
+  grid <- site_grid(c(range(vertices$x), range(vertices$y)), count)
+  last <- painted_polygons(vertices, grid)$v + 1
+  first <- count - painted_polygons(backwards, grid)$v
+  twice <- which(first != last)
+  if (length(twice) > empty_ground[["share"]] * sum(!is.na(last))) {
+    differs <- function(values) {
+      length(unique(values)) <= count / 2 && !any(values[first[twice]] == values[last[twice]], na.rm = TRUE)
+    }
+    columns <- Filter(differs, layer$polygons$all)
+    column <- names(columns)[which.min(lengths(lapply(columns, unique)))]
+    list(
+      why = c(
+        "The polygons of `", layer$arg, "` lie on top of each other, as in rows ",
+        first[[twice[[1L]]]], " and ", last[[twice[[1L]]]]
+      ),
+      advice = c(
+        "Keep one set of them",
+        if (length(column) > 0L) c(", such as the rows with one value of ", quoted(column)), "."
+      )
+    )
+  }
 }
