@@ -54,20 +54,30 @@
 #' | a few points far from all others, as at (0, 0) | left out | give `window` |
 #' | spots with `in_tissue` 0 | left out | rename the column |
 #' | dead stems, by a column `status` | only the living are kept | `status` |
+#' | absences, by a column `occurrenceStatus` or `presence` | left out, unless values are tested | name it as `mark` |
+#' | a code for "no data", such as -9999, far from the other values | refused, in maps too | set it to `NA`, or wrap the column in [I()] |
 #' | a column that stacks images or censuses | refused: they are for [rs_cohort()] | `pool` |
+#' | polygons with values that cover each other | refused | keep one set |
 #' | a point twice in one pattern | both are kept | |
 #' | a point in two patterns | it stays in the smaller one | `among` keeps it in both |
 #' | one label per spot of a lattice | refused as free points | `among` |
-#' | a `z` coordinate, with two patterns | refused unless the section is thin | `coords` |
+#' | a `z` coordinate | refused unless the section is thin | `coords` |
 #'
 #' Points in two patterns are refused if they are most of one, or lie in its denser parts, because
 #' leaving them out would fake repulsion. A section is thin if neighbours in the plane differ in `z`
-#' by under a quarter of the largest `r`.
+#' by under a quarter of the largest `r` or, if you give none, by less than the points' spacing.
+#'
+#' A stack is known by its places, whatever the column's name and the order of the rows. Its sets
+#' repeat the same places, or hold cells that overlap only those of other sets, or fill rectangles
+#' of different sizes from one corner. Plots of one size, whose points neither repeat nor keep their
+#' distance, look just like a trait such as sex, and are pooled. `summary()` lists the columns that
+#' were not tested, so check that none of them tells plots or images apart.
 #'
 #' @section Single-cell objects:
 #' The columns of a `SingleCellExperiment`, `SpatialExperiment` or `Seurat` object's cells are read
-#' as a table. The coordinates are its `spatialCoords()` or its images' centroids, unless `coords`
-#' names columns. The default types are a Seurat object's identities, or an experiment's `label`.
+#' as a table. The coordinates are its `spatialCoords()`, its images' centroids or a reduction named
+#' "spatial", unless `coords` names columns. A gene can be named wherever a column can, and stands
+#' for its counts. The default types are a Seurat object's identities, or an experiment's `label`.
 #' Of a Seurat object with bins of several sizes, the images of the default assay are read.
 #'
 #' @section Labels:

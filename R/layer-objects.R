@@ -196,7 +196,7 @@ with_genes <- function(layer, object, names) {
   assay <- if (length(genes) > 0L) assay_of(object)
   for (gene in if (!is.null(assay)) genes) {
     if (sum(rownames(object) == gene) > 1L) {
-      abort("input", "`", layer$arg, "` has several genes named ", quoted(gene), ". Use make.unique().")
+      abort("input", "Several genes are named ", quoted(gene), ". Use make.unique().")
     }
     values <- as.double(assay$matrix[gene, assay$rows[layer$rows]])
     layer$marks <- list2DF(c(layer$marks, stats::setNames(list(values), gene)))

@@ -38,10 +38,7 @@ read_typed_images <- function(x, y, labels, columns, request) {
   if (is.null(request$window) || is.character(request$window)) {
     check_one_scale(sides, colSums(sizes)[counts], names[counts])
   }
-  reach <- max(in_data_unit(request, typical$units)$r %||% default_distances(typical))
-  # If `r` is too long even for the median image, the error is about `r` and not about one image.
-  cramped <- which(counts)[sides < reach & reach <= window_side(typical)]
-  units[cramped] <- list(NULL)
+  units <- without_small_images(units, typical, in_data_unit(request, typical$units))
   among <- cohort$images[[1L]]$among
   pairs <- new_pairs(rownames(sizes), rownames(sizes), cohort$from, cohort$to, FALSE, among)
   subjects <- cohort$subjects
@@ -50,6 +47,26 @@ read_typed_images <- function(x, y, labels, columns, request) {
     subjects <- check_covariates(with_abundance(subjects, log_abundances(sizes, units), types))
   }
   new_design("patterns", units, pairs, typical, subjects, sizes)
+}
+
+#' The units of a cohort, with NULL for those that have no room for the distances
+#'
+#' @param units List of units, or of NULL.
+#' @param typical The `owin` of the median image.
+#' @param asked List from `in_data_unit()`.
+#' @noRd
+without_small_images <- function(units, typical, asked) {
+  # A shift leaves as little as half of a rectangle's side to be compared.
+  room <- function(window) window_side(window) / if (window$type == "rectangle") 2 else 1
+  design <- list(units = units, window = typical)
+  reach <- max(asked[["r"]] %||% usual_distances(design, trend_distance(asked$trend, typical)))
+  small <- vapply(units, function(unit) !is.null(unit) && room(given_window(unit)) <= reach, NA)
+  # If `r` is too long even for the median image, the error is about `r` and not about one image.
+  if (!any(small) || reach >= room(typical)) {
+    return(units)
+  }
+  # The default distances follow the spacing of the cells in the images that are left.
+  without_small_images(replace(units, small, list(NULL)), typical, asked)
 }
 
 refuse_marks_in_cohort <- function(y, request) {

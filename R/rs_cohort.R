@@ -44,8 +44,9 @@
 #' @section Rules for the design:
 #' * An image with under `min_points` of a type is left out of that type's pairs, and counted in
 #'   their `note`. So is a group that has fewer than two subjects left.
-#' * An image that is narrower than the largest distance, or has too few points for its window, is
-#'   left out and counted too. One whose coordinates seem to be in another unit is refused.
+#' * An image that is narrower than the largest distance (twice that, if it is a rectangle), or has
+#'   too few points for its window, is left out and counted too.
+#' * An image whose coordinates seem to be in another unit is refused.
 #' * An image has one subject, one group and one value of each covariate. If subjects reuse image
 #'   names, give both columns as `image`.
 #' * `NA` in the design, a group of one subject, and covariates that tell the groups apart on their

@@ -58,19 +58,22 @@ find_no_data <- function(layer, reading) {
   if (grepl("(", code, fixed = TRUE)) code <- layer$arg
   if (!of_raster) {
     path <- unique(c(if (identical(layer$source, "ppp")) "marks", name))
-    code <- paste(c(code, vapply(lapply(path, as.name), deparse, "", backtick = TRUE)), collapse = "$")
+    path <- vapply(lapply(path, as.name), deparse, "", backtick = TRUE)
+    code <- paste(c(code, path), collapse = "$")
   }
   # Rounding towards zero makes the comparison hold in single precision too.
   bound <- number(sign(codes[[at]]) * min(trunc(abs(codes[[at]])), no_real_value), 15L)
+  moved <- if (abs(codes[[at]]) < no_real_value) " + 0.5" else c(" / ", number(abs(codes[[at]])))
   list(
     why = c(
-      "`", layer$arg, "` holds ", number(codes[[at]], 10L), if (!is.null(name)) c(" in ", quoted(name)),
+      "`", layer$arg, "` holds ", number(codes[[at]], 10L),
+      if (!is.null(name)) c(" in ", quoted(name)),
       ", far from its other values, as a code for \"no data\" would be"
     ),
     advice = c(
       "Say which it is.\n* No data:\n    ", code, "[", code, if (codes[[at]] < 0) " <= " else " >= ",
       bound, "] <- NA\n* A real value:\n    ", code, " <- ",
-      if (of_raster) c(code, " + 0.5") else c("I(", code, ")")
+      if (of_raster) c(code, moved) else c("I(", code, ")")
     )
   )
 }
@@ -83,7 +86,7 @@ no_real_value <- 1e19
 #' A code is one of the usual numbers. It lies farther from the other values than they spread, or
 #' is the only kind of negative value.
 #'
-#' @param values A column or a matrix. One that has a class is taken as it is.
+#' @param values A column or a matrix. One that is wrapped in `I()` is taken as it is.
 #' @noRd
 no_data_code <- function(values) {
   if (!is.numeric(values) || inherits(values, "AsIs") || all(is.na(values))) {

@@ -26,7 +26,8 @@ find_background <- function(layers, reading) {
   if (is.null(outside)) {
     return(NULL)
   }
-  mask_of <- function(image) if (is_numeric(image)) background_of(image, lapply(probes, `[`, outside))
+  probes <- lapply(probes, `[`, outside)
+  mask_of <- function(image) if (is_numeric(image)) background_of(image, probes)
   masks <- lapply(sides, lapply, mask_of)
   if (!is.null(lattice_of(numeric[[1L]][[1L]]))) {
     # A gene can be absent from a whole region. Outside the tissue, all are.

@@ -62,18 +62,20 @@ stacking_column <- function(layer, settled) {
   place <- cumsum(c(TRUE, diff(layer$x[rows]) != 0 | diff(layer$y[rows]) != 0))[seq_along(rows)]
   taken <- (place - 1L) %% ceiling(length(rows) / stack_signs[["places"]]) == 0L
   plain <- vapply(layer$marks, is_plain_column, NA)
-  sets <- lapply(layer$marks[plain], function(all) match(all[rows[taken]], unique(all[rows[taken]])))
+  rows <- rows[taken]
+  sets <- lapply(layer$marks[plain], function(values) match(values[rows], unique(values[rows])))
   known <- sets[settled[plain]]
   is_new <- function(set) {
     few <- function(one) isTRUE(stats::median(tabulate(one)) * stack_signs[["close"]] >= 1)
     few(set) && any(set > 1L) && !anyNA(vapply(Filter(few, known), first_mixed, 0L, values = set))
   }
   sets <- Filter(is_new, sets[!settled[plain]])
-  points <- list(x = layer$x[rows[taken]], y = layer$y[rows[taken]])
+  points <- list(x = layer$x[rows], y = layer$y[rows])
   delayedAssign("middle", middle_of(layer))
   delayedAssign("nearest", spatstat.geom::nnwhich(points$x, points$y))
   for (name in names(sets)[order(-vapply(sets, max, 0L))]) {
-    if (repeat_places(sets[[name]], place[taken]) || have_own_frames(sets[[name]], points, nearest) ||
+    set <- sets[[name]]
+    if (repeat_places(set, place[taken]) || have_own_frames(set, points, nearest) ||
           pass_through_each_other(layer$marks[[name]][middle$rows], middle)) {
       return(name)
     }
@@ -137,10 +139,11 @@ middle_of <- function(layer) {
   rows <- utils::head(rows, stack_signs[["places"]] / 4)
   middle <- list(rows = rows, x = layer$x[rows], y = layer$y[rows])
   gaps <- spatstat.geom::nndist(middle$x, middle$y)
-  first <- which(gaps > 0 & gaps <= stats::quantile(gaps[gaps > 0], stack_signs[["close"]]))
-  # Points that all keep their distance are one layer.
-  if (keep_their_distance(gaps)) first <- integer()
-  neighbours <- as.matrix(spatstat.geom::nnwhich(middle$x, middle$y, k = 1:10))
+  close <- stack_signs[["close"]]
+  ends <- stats::quantile(gaps[gaps > 0], c(close, 0.5))
+  # On a lattice no pair is closer than the others, and a trait may alternate.
+  first <- which(gaps > 0 & gaps <= min(ends * c(1, 1 - close)))
+  neighbours <- as.matrix(spatstat.geom::nnwhich(middle$x, middle$y, k = seq_len(1 / close)))
   c(middle, list(first = first, neighbours = neighbours[first, , drop = FALSE]))
 }
 
@@ -194,7 +197,8 @@ find_stacked_polygons <- function(layer, reading) {
   twice <- which(first != last)
   if (length(twice) > empty_ground[["share"]] * sum(!is.na(last))) {
     differs <- function(values) {
-      length(unique(values)) <= count / 2 && !any(values[first[twice]] == values[last[twice]], na.rm = TRUE)
+      length(unique(values)) <= count / 2 &&
+        !any(values[first[twice]] == values[last[twice]], na.rm = TRUE)
     }
     columns <- Filter(differs, layer$polygons$all)
     column <- names(columns)[which.min(lengths(lapply(columns, unique)))]

@@ -11,8 +11,9 @@ new_study_data <- function() {
     points <- data.frame(x = stats::runif(160, 1000, 1100), y = stats::runif(160, 2000, 2100))
     points$type <- sample(c("ch\u00eane vert", "oak"), 160, TRUE)
     points$value <- wave(points) + stats::rnorm(160, sd = 0.3)
+    map <- cbind(pixels, height = wave(pixels) + stats::rnorm(400))
     list(
-      points = points, map = cbind(pixels, height = wave(pixels) + stats::rnorm(400)),
+      points = cbind(points, other = stats::rnorm(160)), map = map,
       classes = cbind(pixels, soil = ifelse(wave(pixels) > 0, "clay", "sand")), args = list()
     )
   })
@@ -21,6 +22,10 @@ new_study_data <- function() {
 readers <- alist(
   rs_test = rs_test(points, mark = "type", among = FALSE, nshifts = 19),
   rs_test_on_map = rs_test(points, map, mark = "value", nshifts = 19),
+  rs_test_of_values = rs_test(points, mark = c("value", "other"), nshifts = 19),
+  rs_pairs_of_values = rs_pairs(
+    points, values = "value", mark = "type", among = TRUE, nshifts = 19
+  ),
   rs_test_on_classes = rs_test(points, classes, nshifts = 19),
   rs_pairs = rs_pairs(points, mark = "type", among = FALSE, nshifts = 19),
   rs_cohort = rs_cohort(list(a = points, b = points), mark = "type", among = FALSE, nshifts = 19),

@@ -32,7 +32,7 @@ test_that("every export's coordinates are found, also under read.csv()'s names",
 })
 
 test_that("stacked images are named by their column, and tiles and traits are not", {
-  stacked <- cbind(cells, whatever = rep(c("p", "q"), each = 150))
+  stacked <- rbind(cbind(cells, whatever = "p"), cbind(cells, whatever = "q"))
   warned <- function(table) rs_test(table, NULL, "K_torus", 1, mark = "type", window = frame)
   expect_refusal(warned(stacked), "stacked", "rs_cohort.*pool = c\\(\"whatever\"\\)")
   expect_refusal(rs_pairs(list(stacked[-3], cells[1:2] + 1)), "stacked", "whatever")

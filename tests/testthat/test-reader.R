@@ -4,6 +4,8 @@ clean <- new.env()
 expected <- function(name) clean[[name]] <- clean[[name]] %||% findings(readers[[name]], study)
 
 of_patterns <- c("rs_test", "rs_pairs", "rs_cohort", "rs_calibrate")
+of_values <- c(grep("of_values", names(readers), value = TRUE), "rs_test_on_map", "rs_krige")
+of_values <- c(of_values, "rs_regress")
 
 # The study in another form, or with a fault. Every function gives the result of the clean study,
 # but for those that have `refused` it with an error of this `kind`, and those that it is `not_for`.
@@ -15,6 +17,21 @@ fault <- function(study, kind = NULL, refused = if (!is.null(kind)) names(reader
 with_points <- function(points, ...) changed(study, points = points, args = list(...))
 
 named_for_seurat <- function(table) structure(table, row.names = paste0("c", seq_len(nrow(table))))
+
+# The points twice, in an order that hides it, and under a name that a trait could have.
+censuses <- rbind(cbind(points, sex = -0.14), cbind(points, sex = 0.26))
+censuses <- censuses[order(censuses$type), ]
+
+# Half of the points lie in a small image of their own.
+nested <- within(cbind(points, label = 1:2), {
+  x <- 1000 + (x - 1000) / label
+  y <- 2000 + (y - 2000) / label
+})
+
+with_code <- function(table, column, code) {
+  table[c(5, 40), column] <- code
+  table
+}
 
 faults <- alist(
   "labels with spaces, capitals and two encodings" = {
@@ -29,11 +46,24 @@ faults <- alist(
     fault(changed(study, map = rbind(study$map, 0)), not_for = "rs_regress")
   },
   "the empty rows and columns of a spreadsheet" = {
-    blank <- data.frame(x = NA, y = NA, type = " ", value = NA)
+    blank <- data.frame(x = NA, y = NA, type = " ", value = NA, other = NA)
     fault(with_points(cbind(rbind(blank, points), X = NA)))
   },
-  "stacked images" = fault(with_points(cbind(points, slide = 1:2)), "stacked"),
-  "stacked images that are pooled" = fault(with_points(cbind(points, slide = 1:2), pool = "slide")),
+  "stacked censuses" = fault(with_points(censuses), "stacked"),
+  "stacked images of two sizes" = fault(with_points(nested), "stacked"),
+  "a trait that is named like an image" = fault(with_points(cbind(points, slide = 1:2))),
+  "a code for no data among the values" = {
+    fault(with_points(with_code(points, "value", -666666666)), "no_data", of_values)
+  },
+  "a code for no data in a map" = fault(
+    changed(study, map = with_code(study$map, "height", -9999)), "no_data",
+    c("rs_test_on_map", "rs_regress")
+  ),
+  "absences" = {
+    absent <- transform(points[1:60, ], x = x + 1, occurrenceStatus = "ABSENT")
+    records <- rbind(absent, cbind(points, occurrenceStatus = "PRESENT"))
+    fault(with_points(records), not_for = of_values)
+  },
   "a table that is sorted by its soil" = {
     fault(with_points(cbind(points, soil = rep(c("clay", "sand"), each = 80))))
   },
@@ -51,7 +81,13 @@ faults <- alist(
     copies <- transform(points[points$type == rarer, ][1:9, ], type = setdiff(points$type, rarer))
     fault(with_points(rbind(points, copies)), not_for = setdiff(names(readers), of_patterns))
   },
-  "a thick section" = fault(with_points(cbind(points, z = c(0, 100))), "depth", of_patterns),
+  "a thick section" = fault(with_points(cbind(points, z = c(0, 100))), "depth"),
+  "a thick section in degrees" = {
+    skip_if_not_installed("sf")
+    in_degrees <- function(table) data.frame(lon = table$x / 1e5, lat = table$y / 1e5, table[-1:-2])
+    thick <- all_changed(with_points(cbind(points, z = c(0, 100))), in_degrees)
+    fault(thick, "depth")
+  },
   "a thin, tilted section" = fault(with_points(transform(points, z = x / 5))),
   "a thick section whose plane is named" = {
     fault(with_points(cbind(points, z = c(0, 100)), coords = c("x", "y")))
@@ -82,11 +118,28 @@ faults <- alist(
     skip_if_not_installed("SingleCellExperiment")
     fault(with_points(SingleCellExperiment::SingleCellExperiment(colData = points)))
   },
+  "an experiment with a gene as the value, and its places in a reduction" = {
+    skip_if_not_installed("SingleCellExperiment")
+    fault(with_points(SingleCellExperiment::SingleCellExperiment(
+      list(counts = t(points[c("value", "other")])), colData = points["type"],
+      reducedDims = list(spatial = as.matrix(points[1:2]))
+    )))
+  },
+  "a Seurat object with its places in a reduction" = {
+    skip_if_not_installed("SeuratObject")
+    cells <- named_for_seurat(points)
+    counts <- matrix(1, 2, 160, dimnames = list(c("g1", "g2"), rownames(cells)))
+    object <- suppressWarnings(SeuratObject::CreateSeuratObject(counts, meta.data = cells[3:5]))
+    places <- as.matrix(stats::setNames(cells[1:2], c("spatial_1", "spatial_2")))
+    reduction <- SeuratObject::CreateDimReducObject(places, key = "spatial_", assay = "RNA")
+    object[["spatial"]] <- reduction
+    fault(with_points(object))
+  },
   "a SpatialExperiment with its coordinates in another order" = {
     skip_if_not_installed("SpatialExperiment")
     places <- cbind(z = 0, y = points$y, x = points$x)
     fault(with_points(
-      SpatialExperiment::SpatialExperiment(colData = points[3:4], spatialCoords = places)
+      SpatialExperiment::SpatialExperiment(colData = points[3:5], spatialCoords = places)
     ))
   },
   "a Seurat object whose image lists removed cells, and that has a second size of bins" = {
@@ -94,7 +147,7 @@ faults <- alist(
     cells <- named_for_seurat(rbind(points, points[1:20, ], points[1:20, ]))
     counts <- matrix(1, 2, 180, dimnames = list(c("g1", "g2"), rownames(cells)[1:180]))
     object <- suppressWarnings(
-      SeuratObject::CreateSeuratObject(counts, meta.data = cells[1:180, 3:4])
+      SeuratObject::CreateSeuratObject(counts, meta.data = cells[1:180, 3:5])
     )
     image <- function(rows, assay) {
       centres <- data.frame(cells[rows, 1:2], cell = rownames(cells)[rows])
@@ -165,8 +218,9 @@ test_that("every function projects degrees alike in any form, also across the da
 
 test_that("every function of fields leaves out a background that they share", {
   inside <- with(study$map, (x - 1050)^2 + (y - 2050)^2 < 1500)
-  channels <- function(background) {
+  channels <- function(background, levels = NULL) {
     values <- seeded(matrix(stats::rnorm(800, 5), 400))
+    if (!is.null(levels)) values[] <- as.integer(cut(rank(values), levels))
     values[!inside, ] <- background
     image <- function(i) spatstat.geom::im(matrix(values[, i], 20), xrange = 0:1, yrange = 0:1)
     list(a = image(1), b = image(2))
@@ -176,7 +230,9 @@ test_that("every function of fields leaves out a background that they share", {
     rs_regress(a ~ b, nshifts = 19),
     rs_calibrate(a, b, model = list(function() a, "fixed"), runs = 1, nshifts = 19)
   )
-  for (call in calls) expect_equal(findings(call, channels(0))[1], findings(call, channels(NA))[1])
+  for (call in calls) for (levels in list(NULL, 2, 6)) {
+    expect_equal(findings(call, channels(0, levels))[1], findings(call, channels(NA, levels))[1])
+  }
   expect_warning(with(channels(0), rs_test(a, b, nshifts = 9)), "constant in the same .*left out")
   spots <- transform(study$map[1:2], x = x + y %% 10 / 2)
   genes <- function(background) {
@@ -235,7 +291,8 @@ test_that("groups need their subjects, and their labels are cleaned", {
   expect_equal(verdict(grouped(table, subject = "patient")), right)
   table$patient <- rep(c("p1", "P1", "p2", "p3"), each = 120)
   expect_refusal(grouped(table, subject = "patient"), "input", "only by capitals")
-  expect_refusal(cohort(table[-6], image = "arm"), "stacked", "\"image\" splits")
+  sized <- transform(table[-6], x = x * (1 + image %% 2))
+  expect_refusal(cohort(sized, image = "arm"), "stacked", "\"image\" splits")
   slides <- split(table[1:4], table$arm)
   expect_equal(cohort(slides, image = "image")$n_images, 8)
 })
