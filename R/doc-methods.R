@@ -40,6 +40,10 @@
 #' over the cells within r of each other, or for `pcf_residual` in the ring at r. Cells at the rim
 #' of the disc count in part, so that its area is right. Shifts are whole cells, each drawn once.
 #'
+#' The unshifted O is counted from exact distances, and its E over true discs. Within 4.5 cells, O is
+#' exact under every shift too, unless the pairs are many. Then only the shifts, which show the
+#' noise, are binned, and V allows for the larger variance of an exact count.
+#'
 #' * The observed pairs are O = (Nx, Ny).
 #' * The expected pairs are E = (Nx, Ly) (Lx, Ny) / (Lx, Ly), as in a contingency table (Hamilton
 #'   1993). `K_count` is drawn as K = pi r^2 O/E.
@@ -72,9 +76,7 @@
 #' * A rate that is fitted to the labels passes some of that correlation on to the neighbours, and E
 #'   allows for it. For one rate per type the correction is that of drawing without replacement.
 #'   With `trend` or `nuisance` it is found by fitting random labels.
-#' * Without `trend` or `nuisance`, the unshifted O and E are counted from exact distances, since
-#'   bins would blur the distance at which cells touch. The shifts only show the noise, and stay
-#'   binned.
+#' * The unshifted O and E come from the exact distances between places. The shifts stay binned.
 #'
 #' A type against itself is compared with random labelling. Its own patches are then the finding, so
 #' the noise comes from the shifts of eight random labellings, drawn at its fitted rate.
@@ -207,7 +209,8 @@
 #' For the paper's K methods, the lattice engine bins both patterns in cells of a 50th of the
 #' largest `r` (at most 4.2 million cells), shifts by whole cells, and counts pairs by Fourier
 #' transform. Observed and shifted data are binned alike. It is chosen at over 10 close pairs per
-#' cell. For the covariance or Pearson's correlation at over 50,000 pixels, it shifts by whole
+#' cell. Its counts at the first few distances can be off by an eighth, so use `engine = "exact"` to
+#' read those. For the covariance or Pearson's correlation at over 50,000 pixels, it shifts by whole
 #' pixels. Beyond 4000 shifts it gets them all by Fourier transform, which takes several times the
 #' memory.
 #'
@@ -227,6 +230,8 @@
 #' | | a round has at least one shift per 1000 cells | fewer would save no time |
 #' | two patterns | `r` up to 0.15 of the side | the paper's choice |
 #' | | 12 to 25 cells to the largest `r`; a million in all, or 1.5 million if the shortest `r` needs them | resolution against time and memory |
+#' | | every shift is exact within 4.5 cells, up to 2000 pairs; longer distances are binned in the data too from 1e9 pairs in 400,000 pairs of cells | beyond that, bins are as good and faster |
+#' | | discs of 16 and 256 slabs; where an outline or a map cuts them, cells of at most the geometric mean of the first `r` and the spacing | E is known only cell by cell |
 #' | | 5 pairs expected at a distance; 10 for `K_var`, `K_ker` | counts of zero cannot be ranked |
 #' | | 10 pairs expected in all, or `G_count` | twice what the last distance needs |
 #' | | a shift expects a tenth of the data's pairs | else its variance is unreliable |
@@ -238,7 +243,6 @@
 #' | | edge weights of at most 100 | as in spatstat |
 #' | cells | `r` from 1.5 to 9.75 spacings, and at most 0.225 of the side | from contact to ten cells |
 #' | | the type that may explain a pair is sought in 3000 cells of each type | it is then tested in all of them |
-#' | | exact distances up to 400 neighbours | beyond that, bins are as good and faster |
 #' | `trend` | a tenth of the side, also for `p.detrended` | leaves four distances to test |
 #' | | `r` up to half of it, in cells of an eighth | the sign can reverse beyond |
 #' | | 12 passes; a ridge of one point; a floor of 0.001 | removes waves of five times `trend`; keeps few points from tilting a plane |
@@ -255,7 +259,7 @@
 #' | | gaps count as outside the window from 10% of it | scattered ones cut no overlap |
 #' | `G_count` | 8 pixels to the spacing of `y` or to `r` | the map's error is small beside either |
 #' | windows | free points need `window` if they leave 5% of it empty, beyond a chance of 0.005; judged from 10,000 places | less changes little; uniform points must pass |
-#' | outlines | from 20 places; a gap is a hole if chance leaves 0.5 such | chance gaps fake repulsion, and missed holes attraction |
+#' | outlines | from 100 places; a gap is a hole if chance leaves 0.5 such | chance gaps fake repulsion, and missed holes attraction |
 #' | | the ground per point: from 12 neighbours, from the gaps that two patterns leave once in 100, and from discs that hold 1.35 points | clusters leave the gaps of fewer points |
 #' | | a traced outline is smoothed over half the least hole's radius | less follows chance gaps, and more fills real ones |
 #' | | a rim of half a spacing is as dense as the rest; widened by at most one spacing | the outermost points lie on the outline |

@@ -4,7 +4,8 @@
 # fakes repulsion. An empty rim fakes attraction. Each is therefore widened until its rim is as
 # dense as what lies within.
 
-fewest_for_outline <- 20L
+# With fewer places an outline follows the points so closely that it fakes repulsion.
+fewest_for_outline <- 100L
 
 # The depth of that rim, in spacings of independent points.
 rim_depth <- 0.5
@@ -20,17 +21,37 @@ outline_blur <- 0.5
 #' @noRd
 estimated_window <- function(layers, shape) {
   places <- length(distinct_places(pooled_points(layers))$x)
-  ground <- if (places >= fewest_for_outline) survey_ground(layers)
+  fewest <- if (shape == "outline") fewest_for_outline else ground_neighbours + 1L
+  ground <- if (places >= fewest) survey_ground(layers)
   if (is.null(ground$hull)) {
     abort(
-      "sparse", "An outline needs points at ", fewest_for_outline, " places or more, not all on ",
+      "sparse", "The ", shape, " needs points at ", fewest, " places or more, not all on ",
       "one line, and there are ", places, ". Give the surveyed region as `window`."
     )
   }
-  window <- if (shape == "hull") widened_hull(ground) else traced_outline(ground)
-  own <- own_window(layers)
-  if (!is.null(own)) window <- spatstat.geom::intersect.owin(window, own)
-  structure(window, estimated = TRUE)
+  # If the hull has no gap that is too large for chance, there is nothing to take away from it.
+  has_gaps <- shape == "outline" && ground$widest > gap_radius(ground)
+  window <- if (has_gaps) traced_outline(ground) else widened_hull(ground)
+  limits <- list(own_window(layers), if (shape == "outline") ground_of_spots(layers, ground$frame))
+  structure(Reduce(spatstat.geom::intersect.owin, Filter(length, limits), window), estimated = TRUE)
+}
+
+#' The cells of the spots on which some points could lie, if they crowd a lattice; or NULL
+#'
+#' An outline that is widened for points which could lie anywhere would add a rim of empty spots.
+#'
+#' @param layers List of layers of points.
+#' @param frame Four numbers: their rectangle.
+#' @noRd
+ground_of_spots <- function(layers, frame) {
+  points <- pooled_points(layers)
+  found <- native("settle", list(
+    window = prepare_window(rectangle(frame, "x"))$pointer, patterns = list(points), step = c(0, 0),
+    size = length(points$x) / 2
+  ))
+  if (isTRUE(found$crowded) && found$spots > 0) {
+    spatstat.geom::owin(poly = found$rings, check = FALSE, calculate = TRUE)
+  }
 }
 
 #' The convex hull, scaled up about its centre

@@ -97,8 +97,8 @@
 #' * `hazard.ratio`, `hazard.low`, `hazard.high`, for survival: the same three as hazard ratios, for
 #'   a rise of 0.1.
 #' * `direction`: the sign of `effect` in words, or `"both"` as in [rs_pairs()].
-#' * `observed`, `expected`, for pooled types: the close pairs in all images, with the weight that
-#'   each image has in the test.
+#' * `observed`, `expected`, for pooled types: the close pairs in all images, and that number over
+#'   their ratio to those expected, in which each image has its weight in the test.
 #' * `p.value` and `p.adjusted`, of all distances and all groups together.
 #' * `p.detrended`: for types with no background, for the significant pairs, as in [rs_pairs()].
 #' * `explained_by`: for pooled cells, as in [rs_pairs()]. With `group` or `outcome`, the type whose
@@ -152,18 +152,4 @@ rs_cohort <- function(x, y = NULL, ..., image = NULL, subject = NULL, group = NU
   evidence <- evidence_on_cohort(design, recipe, request$threads, store)
   result <- judge_cohort(evidence, made$notes, lapply(design$units, drawable_unit))
   with_code_names(result, code_names(substitute(x), substitute(y)))
-}
-
-check_cohort_request <- function(request, columns) {
-  refuse_unused(request$shifts, "shifts", "rs_test() and rs_pairs()")
-  refuse_unused(Find(is.function, request["statistic"]), "statistic", "rs_test() and rs_pairs()")
-  if (!is.null(columns$group) && !is.null(columns$outcome)) {
-    abort(
-      "argument", "`group` and `outcome` are two questions. Ask one at a time; to allow for the ",
-      "groups while testing the outcome, give them as `covariates`."
-    )
-  }
-  for (arg in if (is.null(columns$group %||% columns$outcome)) c("covariates", "abundance")) {
-    refuse_unused(columns[[arg]], arg, "a comparison by `group` or `outcome`")
-  }
 }

@@ -4,15 +4,15 @@
 #' it: `window = "points"` in any test is this outline, of all the points in the test. The true
 #' outline is better, if you have it.
 #'
-#' * `"outline"` is what is left when every disc that is too large to be empty by chance is taken
-#'   away. It can have holes and several pieces. Chance leaves larger gaps among clustered points,
-#'   so a hole that is no larger than their own gaps is missed.
+#' * `"outline"` is what is left of the hull when every disc that is too large to be empty by chance
+#'   is taken away. It can have holes and several pieces. Chance leaves larger gaps among clustered
+#'   points, so a hole that is no larger than their own gaps is missed.
 #' * `"hull"` is the convex hull.
 #' * `"rectangle"` is the bounding rectangle, as in `window = "rectangle"`.
 #'
-#' The first two are widened until their rim is as dense as the rest, and need points at 20 places.
-#' A gap that all the points leave counts as unsurveyed, so a test in the outline cannot find a
-#' relation at that scale.
+#' The first two are widened until their rim is as dense as the rest. The outline needs points at
+#' 100 places. A gap that all the points leave counts as unsurveyed, so a test in the outline cannot
+#' find a relation at that scale.
 #'
 #' @param points Points in any form, with or without types, or a list of patterns; see
 #'   [randshift-inputs]. Longitude and latitude are projected, so their outline is in metres.

@@ -42,7 +42,7 @@ describe_statistic <- function(x) {
   settings <- x$settings
   engine <- if (!is.null(settings$cell)) {
     c(
-      if (is.null(settings$estimator)) "; lattice engine with" else "; binned with the window in",
+      if (is.null(settings$estimator)) "; lattice engine with" else "; shifts binned in",
       " cells of ", length_text(x, paste(number(settings$cell), collapse = " x "))
     )
   }

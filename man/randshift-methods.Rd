@@ -45,6 +45,10 @@ cells, and so is each one's background: where its points could be, times their r
 N for a pattern's counts, L for its background, and (a, b) for the sum of the products of a and b
 over the cells within r of each other, or for \code{pcf_residual} in the ring at r. Cells at the rim
 of the disc count in part, so that its area is right. Shifts are whole cells, each drawn once.
+
+The unshifted O is counted from exact distances, and its E over true discs. Within 4.5 cells, O is
+exact under every shift too, unless the pairs are many. Then only the shifts, which show the
+noise, are binned, and V allows for the larger variance of an exact count.
 \itemize{
 \item The observed pairs are O = (Nx, Ny).
 \item The expected pairs are E = (Nx, Ly) (Lx, Ny) / (Lx, Ly), as in a contingency table (Hamilton
@@ -80,9 +84,7 @@ With \code{among} the two patterns are labels on the same places, and four thing
 \item A rate that is fitted to the labels passes some of that correlation on to the neighbours, and E
 allows for it. For one rate per type the correction is that of drawing without replacement.
 With \code{trend} or \code{nuisance} it is found by fitting random labels.
-\item Without \code{trend} or \code{nuisance}, the unshifted O and E are counted from exact distances, since
-bins would blur the distance at which cells touch. The shifts only show the noise, and stay
-binned.
+\item The unshifted O and E come from the exact distances between places. The shifts stay binned.
 }
 
 A type against itself is compared with random labelling. Its own patches are then the finding, so
@@ -240,7 +242,8 @@ warning.
 For the paper's K methods, the lattice engine bins both patterns in cells of a 50th of the
 largest \code{r} (at most 4.2 million cells), shifts by whole cells, and counts pairs by Fourier
 transform. Observed and shifted data are binned alike. It is chosen at over 10 close pairs per
-cell. For the covariance or Pearson's correlation at over 50,000 pixels, it shifts by whole
+cell. Its counts at the first few distances can be off by an eighth, so use \code{engine = "exact"} to
+read those. For the covariance or Pearson's correlation at over 50,000 pixels, it shifts by whole
 pixels. Beyond 4000 shifts it gets them all by Fourier transform, which takes several times the
 memory.
 }
@@ -260,6 +263,8 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab a round has at least one shift per 1000 cells \tab fewer would save no time \cr
    two patterns \tab \code{r} up to 0.15 of the side \tab the paper's choice \cr
     \tab 12 to 25 cells to the largest \code{r}; a million in all, or 1.5 million if the shortest \code{r} needs them \tab resolution against time and memory \cr
+    \tab every shift is exact within 4.5 cells, up to 2000 pairs; longer distances are binned in the data too from 1e9 pairs in 400,000 pairs of cells \tab beyond that, bins are as good and faster \cr
+    \tab discs of 16 and 256 slabs; where an outline or a map cuts them, cells of at most the geometric mean of the first \code{r} and the spacing \tab E is known only cell by cell \cr
     \tab 5 pairs expected at a distance; 10 for \code{K_var}, \code{K_ker} \tab counts of zero cannot be ranked \cr
     \tab 10 pairs expected in all, or \code{G_count} \tab twice what the last distance needs \cr
     \tab a shift expects a tenth of the data's pairs \tab else its variance is unreliable \cr
@@ -271,9 +276,6 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab edge weights of at most 100 \tab as in spatstat \cr
    cells \tab \code{r} from 1.5 to 9.75 spacings, and at most 0.225 of the side \tab from contact to ten cells \cr
     \tab the type that may explain a pair is sought in 3000 cells of each type \tab it is then tested in all of them \cr
-    \tab exact distances up to 400 neighbours \tab beyond that, bins are as good and faster \cr
-    \tab points cannot overlap if, at the level 0.001, under half of the pairs expected within 0.4 spacings are found, and under an eighth coincide; pairs of two types are halved too, or lacking at the level 0.01 \tab real cells have about a twentieth, and independent patterns all \cr
-    \tab points have a spacing, and a column in \code{nuisance} implies cells, unless the log density has 3 times the variance of uniform points \tab beyond that the points are clustered like trees \cr
    \code{trend} \tab a tenth of the side, also for \code{p.detrended} \tab leaves four distances to test \cr
     \tab \code{r} up to half of it, in cells of an eighth \tab the sign can reverse beyond \cr
     \tab 12 passes; a ridge of one point; a floor of 0.001 \tab removes waves of five times \code{trend}; keeps few points from tilting a plane \cr
@@ -289,13 +291,14 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab a class counts in a shift that keeps a tenth of it \tab less says nothing of it \cr
     \tab gaps count as outside the window from 10\% of it \tab scattered ones cut no overlap \cr
    \code{G_count} \tab 8 pixels to the spacing of \code{y} or to \code{r} \tab the map's error is small beside either \cr
-   outlines \tab a gap is a hole if chance leaves 0.5 such; to give up the rectangle of clustered points 0.1, of even ones 0.01, or 0.0001 for a torus \tab chance gaps fake repulsion, and missed holes attraction \cr
+   windows \tab free points need \code{window} if they leave 5\% of it empty, beyond a chance of 0.005; judged from 10,000 places \tab less changes little; uniform points must pass \cr
+   outlines \tab from 100 places; a gap is a hole if chance leaves 0.5 such \tab chance gaps fake repulsion, and missed holes attraction \cr
     \tab the ground per point: from 12 neighbours, from the gaps that two patterns leave once in 100, and from discs that hold 1.35 points \tab clusters leave the gaps of fewer points \cr
-    \tab a hull from 20 places, if the corners lack 5 standard deviations of points or 8\% of them \tab that is about half the way to a disc \cr
     \tab a traced outline is smoothed over half the least hole's radius \tab less follows chance gaps, and more fills real ones \cr
     \tab a rim of half a spacing is as dense as the rest; widened by at most one spacing \tab the outermost points lie on the outline \cr
    flat systems \tab areas vary by at most 2\%, and lengths are off by at most 5\% more than Lambert's; up to 20\% for Lambert's, and for a raster's own grid where no points are counted \tab uneven areas would look like a trend in density \cr
    large rasters \tab over 262,144 pixels: cut to the window and 3\% more, or to the points and one over the root of their number if that is more \tab the rest is never read \cr
+   codes \tab whole numbers of which under 5\% occur once \tab amounts have tails \cr
    strays \tab at most 5\% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 \tab nearer or more points may be data \cr
    shared points \tab three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5\% in its denser parts \tab leaving those out would fake repulsion \cr
    backgrounds \tab flat in 3\% of the window, and two such parts correlate by 0.6 \tab less may be the relation \cr
@@ -334,17 +337,13 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab at least 16,384 bins; up to one to a cell, or 5 to \code{r}; a shift has a tenth of the pairs \tab the shifts show only the noise \cr
     \tab the short tail is guarded as in whitening; 10 cells of a type for a fit \tab sparse genes often have no pair \cr
     \tab a cell has at least a tenth of its type's variance \tab the fitted variance can fall below zero \cr
-   counts \tab 10 columns, the 2000 most abundant; 5\% zeros or whole numbers \tab fewer cannot show a depth \cr
+   counts \tab 4 columns, the 2000 most abundant; 5\% zeros or whole numbers; a constant sum varies by under 1\% \tab fewer cannot show a total \cr
     \tab a column keeps 1\% of its variance, and is at most half of the total \tab a column of totals must not weigh infinitely \cr
    lattices \tab points within 0.12 steps of a site; a point to 10 sites, or 200 if turned \tab exports round; fewer hardly show the border \cr
     \tab from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15\% of the spots and their rim is 70\% full \tab patches thin out towards their gaps, and sparse edges fray by chance \cr
     \tab the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep \tab missed notches and chance gaps then balance \cr
    engines \tab 50 cells to \code{r} from 10 pairs per cell; whole pixels from 50,000 \tab where they become faster \cr
 }
-
-
-An estimated \code{window}, and the plot that \code{\link[=rs_habitat]{rs_habitat()}} assumes, have rules of their own: see
-\link{randshift-inputs} and \code{\link[=rs_habitat]{rs_habitat()}}.
 }
 
 \examples{

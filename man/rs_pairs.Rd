@@ -67,8 +67,8 @@ to about 10 times the median distance between nearest neighbours. The G methods 
 mean to the last. Distances beyond half of \code{trend} are left out.}
 
 \item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
-\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
-their rectangle or outline; see \link{randshift-inputs}.}
+\code{c(xmin, xmax, ymin, ymax)}; or \code{"rectangle"}, \code{"map"} or \code{"points"}. Free points that have
+none of their own need it if they leave their rectangle or map empty; see \link{randshift-inputs}.}
 
 \item{adjust}{String: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 

@@ -304,7 +304,8 @@ test_that("images that are left out set no default, and a refusal names the odd 
   fit <- run(c(images, stats::setNames(tiny, 1:9)))
   expect_equal(fit[c("effect", "r")], right[c("effect", "r")], ignore_attr = TRUE)
   expect_identical(fit$note, "Left out: 9 images.")
-  expect_equal(run(c(images[1:2], few = list(images[[1]][1:16, ])), window = "points")$n_images, 2)
+  larger <- Map(rbind, images[1:2], images[4:5])
+  expect_equal(run(c(larger, few = images[1]), window = "points")$n_images, 2)
   images$image3[1:2] <- images$image3[1:2] * 1000
   expect_refusal(run(images), "design", "\"image3\".*one unit")
 })
