@@ -33,7 +33,7 @@ revisions <- c(
   # The window was estimated from the points.
   outline = 3L,
   # The reader corrected, projected or left out some of the data.
-  cleaned = 4L,
+  cleaned = 3L,
   # A cohort's images are pooled.
   pooled = 1L,
   # A cohort's subjects are compared, by group or by outcome.

@@ -63,6 +63,8 @@ find_no_data <- function(layer, reading) {
   }
   # Rounding towards zero makes the comparison hold in single precision too.
   bound <- number(sign(codes[[at]]) * min(trunc(abs(codes[[at]])), no_real_value), 15L)
+  # A map, or a vector of terra, would lose the class that I() gives.
+  keeps_classes <- !is.null(layer[["axes"]]) || isTRUE(layer$source %in% c("ppp", "object"))
   moved <- if (abs(codes[[at]]) < no_real_value) " + 0.5" else c(" / ", number(abs(codes[[at]])))
   list(
     why = c(
@@ -73,7 +75,7 @@ find_no_data <- function(layer, reading) {
     advice = c(
       "Say which it is.\n* No data:\n    ", code, "[", code, if (codes[[at]] < 0) " <= " else " >= ",
       bound, "] <- NA\n* A real value:\n    ", code, " <- ",
-      if (of_raster) c(code, moved) else c("I(", code, ")")
+      if (keeps_classes) c("I(", code, ")") else c(code, moved)
     )
   )
 }

@@ -22,10 +22,10 @@ rules <- function(stage) {
   switch(stage,
     input = list(
       new_rule(find_other_statuses, leave_out, "status", c("dropped", "cleaned"), inform),
-      new_rule(find_absences, leave_out, NA_character_, c("dropped", "cleaned"), inform),
       new_rule(find_outside_tissue, leave_out, NA_character_, c("tissue", "cleaned"), inform),
       new_rule(find_unmapped_stems, leave_out, NA_character_, "dropped"),
       new_rule(find_missing_places, refuse, NA_character_, "input"),
+      new_rule(find_absences, leave_out, NA_character_, c("dropped", "cleaned"), inform),
       new_rule(find_stacked_polygons, refuse, NA_character_, c("stacked", "input"), of = "fields"),
       new_rule(find_no_data, refuse, NA_character_, c("no_data", "input"), of = any_layer)
     ),

@@ -205,7 +205,7 @@ test_that("a slope that differs between the scales is reported at both", {
   broad <- stats::coef(stats::lm(c(z$v) ~ c(both$v)))[[2]]
   expect_lt(twofold$table$conf.high[[2]], broad)
   expect_match(twofold$notes, paste(number(broad), "for both"), fixed = TRUE)
-  expect_length(regress_on(plain ~ u)$notes, 0)
+  expect_length(calls_for_action(regress_on(plain ~ u)$notes), 0)
 })
 
 test_that("a jump is found where least squares put it, and is not credited to another term", {

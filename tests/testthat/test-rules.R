@@ -120,6 +120,7 @@ test_that("absences are left out with a word, unless they are what is tested", {
     fit <- rs_test(records, study$map, window = "map", nshifts = 9), "absences.*40 points"
   )
   expect_match(fit$recipe$decisions$what, "left out 40 points", all = FALSE)
+  expect_refusal(rs_window(transform(records, x = replace(x, 50, NA))), "input", "row 50")
   test <- function(x, mark) seeded(rs_test(x, study$map, mark = mark, nshifts = 19))
   expect_same_test(test(records, "value"), test(points, "value"))
   expect_same_test(test(records, "presence"), test(cbind(points, seen = records$presence), "seen"))

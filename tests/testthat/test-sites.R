@@ -53,15 +53,15 @@ test_that("a shift at scattered sites reads the nearest site", {
 
 test_that("a table's columns are tested in pairs, with their own gaps and a nuisance", {
   set.seed(3)
-  sites <- data.frame(x = runif(120), y = runif(120), z = rnorm(120))
+  sites <- data.frame(x = runif(120), y = runif(120), w = rnorm(120))
   sites[c("a", "b")] <- list(
-    sites$z + rnorm(120, sd = 0.5), replace(sites$z + rnorm(120, sd = 0.5), 1:9, NA)
+    sites$w + rnorm(120, sd = 0.5), replace(sites$w + rnorm(120, sd = 0.5), 1:9, NA)
   )
   found <- silently(rs_pairs(sites))
-  expect_identical(paste(found$x, found$y), c("z a", "z b", "a b"))
+  expect_identical(paste(found$x, found$y), c("w a", "w b", "a b"))
   expect_true(all(found$p.adjusted < 0.05))
   expect_equal(rs_pair(found, "a", "b")$p.value, found$p.value[[3]])
-  expect_gt(silently(rs_pairs(sites, nuisance = "z"))$p.value, 0.05)
+  expect_gt(silently(rs_pairs(sites, nuisance = "w"))$p.value, 0.05)
   expect_message(rs_test(sites, sites, mark = c("a", "b"), nshifts = 19), "share their sites")
   expect_refusal(rs_test(sites, mark = c("a", "b"), method = "count"), "argument", "`method`")
 })
