@@ -84,8 +84,8 @@ check_event_name <- function(name, time) {
   if (grepl("^(is)?(cens|cnsr|alive|living|survived)|censor", name_keys(name))) {
     abort(
       "input", "The second column of `outcome` must be 1 where the event happened, but ",
-      quoted(name), " reads as the opposite. Add a column \"event\" that is TRUE for those who had ",
-      "it, and use outcome = ", text_code(c(time, "event")), "."
+      quoted(name), " reads as the opposite. Add a column \"event\" that is TRUE for those who ",
+      "had it, and use outcome = ", text_code(c(time, "event")), "."
     )
   }
 }

@@ -42,7 +42,7 @@ unit_of_types <- function(inputs, select) {
   }
   members <- types[names(patterns)]
   ids <- if (is.null(inputs$among)) unlist(members, use.names = FALSE)
-  patterns <- apply_rules(patterns, list(ids = ids), "types")
+  if (!is.null(ids)) patterns <- apply_rules(patterns, list(ids = ids), "types")
   around <- surroundings(list(layer), members, types, window, inputs)
   pattern_unit(patterns, window, around, inputs)
 }

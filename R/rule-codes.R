@@ -18,7 +18,8 @@ find_codes <- function(layer, reading) {
       ),
       advice = c(
         "Say which they are by the column's class.\n* Classes, such as cores or fields of view:",
-        "\n    ", column, " <- factor(", column, ")\n* Amounts:\n    ", column, " <- I(", column, ")"
+        "\n    ", column, " <- factor(", column, ")\n* Amounts:\n    ",
+        column, " <- I(", column, ")"
       )
     )
   }
@@ -42,6 +43,9 @@ repeats_like_codes <- function(values) {
 #' @noRd
 find_no_data <- function(layer, reading) {
   marks <- layer$marks
+  if (layer$kind == "points" && is.null(marks)) {
+    return(NULL)
+  }
   of_raster <- layer$kind == "fields" && is.null(layer$polygons)
   columns <- if (of_raster) lapply(layer$images, `[[`, "v") else layer$polygons$columns
   if (layer$kind == "points") {
@@ -73,8 +77,9 @@ find_no_data <- function(layer, reading) {
       ", far from its other values, as a code for \"no data\" would be"
     ),
     advice = c(
-      "Say which it is.\n* No data:\n    ", code, "[", code, if (codes[[at]] < 0) " <= " else " >= ",
-      bound, "] <- NA\n* A real value:\n    ", code, " <- ",
+      "Say which it is.\n* No data:\n    ", code, "[", code,
+      if (codes[[at]] < 0) " <= " else " >= ", bound,
+      "] <- NA\n* A real value:\n    ", code, " <- ",
       if (keeps_classes) c("I(", code, ")") else c(code, moved)
     )
   )

@@ -13,7 +13,7 @@ thin_section <- 1 / 4
 #' @noRd
 find_depth <- function(layers, reading) {
   is_coordinate <- function(layer) {
-    tested <- layer$marks[are_named(layer$marks, reading$used)]
+    tested <- if (!is.null(layer$depths)) layer$marks[are_named(layer$marks, reading$used)]
     is_depth <- function(values) is.numeric(values) && identical(as.double(values), layer$depths)
     !is.null(layer$depths) && !any(vapply(tested, is_depth, NA))
   }

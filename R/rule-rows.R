@@ -76,9 +76,12 @@ used_columns <- function(layer, reading) {
 # If the call names no column, whatever then picks some says so itself.
 find_unused_columns <- function(layer, reading) {
   used <- if (!is.null(layer$marks)) used_columns(layer, reading)
+  if (is.null(used)) {
+    return(NULL)
+  }
   unused <- !are_named(layer$marks, used) & !are_named(layer$marks, reading$values) &
     !are_named(layer$marks, reading$pool)
-  if (!is.null(used) && any(unused)) {
+  if (any(unused)) {
     list(
       why = c("Columns of `", layer$arg, "` not tested: ", quoted(names(layer$marks)[unused])),
       advice = "If one of them tells images or plots apart, give it to rs_cohort() as `image`."

@@ -141,10 +141,11 @@ middle_of <- function(layer) {
   gaps <- spatstat.geom::nndist(middle$x, middle$y)
   close <- stack_signs[["close"]]
   ends <- stats::quantile(gaps[gaps > 0], c(close, 0.5))
-  # On a lattice no pair is closer than the others, and a trait may alternate.
   first <- which(gaps > 0 & gaps <= min(ends * c(1, 1 - close)))
   neighbours <- as.matrix(spatstat.geom::nnwhich(middle$x, middle$y, k = seq_len(1 / close)))
-  c(middle, list(first = first, neighbours = neighbours[first, , drop = FALSE]))
+  # With one point at each site of a lattice, no pair is close, and a trait may alternate.
+  even <- length(first) == 0L && all(gaps > 0)
+  c(middle, list(first = first, neighbours = neighbours[first, , drop = FALSE], even = even))
 }
 
 #' Whether points keep their distance within their sets, as cells must, but not between them
@@ -161,7 +162,9 @@ pass_through_each_other <- function(values, middle) {
   }
   same <- colSums(array(set[middle$neighbours] == set[middle$first], dim(middle$neighbours)))
   around <- mean(same[-1L])
-  if (length(middle$first) == 0L || same[[1L]] > stack_signs[["share"]] * around) {
+  # Most traits are ruled out here, which is quick.
+  too_many <- stats::qpois(stack_signs[["chance"]], stack_signs[["share"]] * around, FALSE)
+  if (middle$even || same[[1L]] > too_many) {
     return(FALSE)
   }
   # Among many images hardly any close neighbour is of the same one, so each is searched by itself.

@@ -92,6 +92,8 @@ test_that("real stacks are found under any name and in any order, and single ima
     expect_identical(stack_in(some), "\"size\"")
     expect_null(stack_in(some[some$size == patients[[1]] / 7, ], "none"))
   }
+  lung <- shared_csv("data", "lung_cells.csv.gz")[c("patientImage_id", "x", "y", "type")]
+  for (seed in 1:3) expect_length(stack_in(lung[seeded(sample(nrow(lung)), seed), ]), 1)
   for (file in c("bci_2010.csv.gz", "bci_soil.csv", "camg.csv", "visium_brain.csv.gz")) {
     expect_null(stack_in(shared_csv("data", file), "none"), label = file)
   }
