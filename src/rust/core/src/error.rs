@@ -27,6 +27,10 @@ pub enum Error {
     NoChoice,
     NoVariation,
     TooFewNeighbours,
+    TooFewObservations {
+        count: usize,
+    },
+    ConstantValues,
     ObservedUndefined,
     ShiftsUndefined,
     FlatVariogram,
@@ -46,6 +50,8 @@ impl Error {
             | Self::NoChoice
             | Self::NoVariation
             | Self::TooFewNeighbours
+            | Self::TooFewObservations { .. }
+            | Self::ConstantValues
             | Self::ObservedUndefined
             | Self::ShiftsUndefined
             | Self::FlatVariogram => "sparse",
@@ -125,6 +131,16 @@ impl fmt::Display for Error {
                 f,
                 "Too few neighbours: under 5 pairs whose values vary lie within the largest \
                  distance. Use a larger `r`."
+            ),
+            Self::TooFewObservations { count } => write!(
+                f,
+                "Too few observations: {count} sites, or regions of one value, have both \
+                 variables. The test needs 10, and one more for each column that `nuisance` fits."
+            ),
+            Self::ConstantValues => write!(
+                f,
+                "One variable is constant at the sites that have both, or is all explained by \
+                 `nuisance`, so nothing can be related to it. Check its values."
             ),
             Self::ObservedUndefined => write!(
                 f,

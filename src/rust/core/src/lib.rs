@@ -17,6 +17,7 @@ pub mod index;
 pub mod inference;
 mod linear;
 mod raster;
+pub mod scales;
 pub mod shifts;
 mod simd;
 mod spots;
