@@ -10,6 +10,7 @@ mod neighbours;
 mod output;
 mod pool;
 mod routines;
+mod scales;
 mod study;
 mod value;
 mod whitened;

@@ -75,7 +75,7 @@ pub fn verdict(verdict: &Verdict, units: &[f64]) -> Value {
     )
 }
 
-pub fn test(Outcome { table, scores, verdict, sharp_edge }: Outcome, maps: Vec<Value>) -> Value {
+pub fn test(Outcome { table, scores, verdict, sharp_edge }: Outcome, maps: Vec<Value>, observations: Option<Value>) -> Value {
     let (score_unit, verdict) = (scores.score_unit(), self::verdict(&verdict, &table.units));
     let Scores { rows, scores, rebased, .. } = scores;
     assert!(scores.is_standard_layout());
@@ -99,7 +99,8 @@ pub fn test(Outcome { table, scores, verdict, sharp_edge }: Outcome, maps: Vec<V
         rebased = rebased,
         score_unit = score_unit,
         caution = Vec::from_iter(sharp_edge.then(|| SHARP_EDGE.to_owned())),
-        maps = Value::List(maps)
+        maps = Value::List(maps),
+        observations = observations.unwrap_or(Value::List(Vec::new()))
     )
 }
 

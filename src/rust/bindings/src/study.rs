@@ -8,7 +8,7 @@ use randshift_core::background::{Background, Places};
 use randshift_core::geometry::Tiling;
 use randshift_core::inference::{Alternative, PairCorrelation};
 use randshift_core::shifts::Regions;
-use randshift_core::statistics::{Response, SharedTotal, Statistic, Surrogates, Values};
+use randshift_core::statistics::{Response, Statistic, Surrogates, Values};
 use randshift_core::study::{Correction, Fields, Pattern, PatternOptions, Patterns, Study};
 use randshift_core::{Amount, Baseline, Result, Sites, Table, require_memory};
 
@@ -19,7 +19,7 @@ pub fn only_pair(spec: &Spec) -> (usize, usize) {
         0,
         usize::from(matches!(
             spec.choice("statistic"),
-            Statistic::OfPatterns(_) | Statistic::OnCells
+            Statistic::OfPatterns(_) | Statistic::OnCells | Statistic::AtSites
         )),
     )
 }
@@ -40,14 +40,8 @@ pub fn with_study<T>(spec: &Spec, work: impl FnOnce(&dyn Study, usize) -> Result
         &Regions::new(spec.window(), &plan, r.last().copied().unwrap_or(0.0), directional);
     let study: Box<dyn Study> = match spec.choice("statistic") {
         Statistic::Given => Box::new(values(spec, regions)?),
-        Statistic::Filtered if spec.has("loadings") => {
-            let (given, shifts) = (spec.part("loadings"), &plan.shifts);
-            let loadings = ["fixed", "moving"].map(|side| given.numbers(side));
-            return crate::whitened::with_study(spec, regions, |study, rows| {
-                work(&SharedTotal { study, loadings, shifts }, rows)
-            });
-        }
-        Statistic::Filtered => return crate::whitened::with_study(spec, regions, work),
+        Statistic::Filtered => Box::new(crate::whitened::at_sites(spec, regions)?),
+        Statistic::AtSites => return crate::scales::with_study(spec, &plan, work),
         Statistic::OnCells => return crate::neighbours::with_study(spec, regions, work),
         Statistic::Ranked => {
             let references = spec.each("fields", |map| Ok(map.numbers("reference").to_vec()))?;

@@ -18,19 +18,20 @@ pub fn test(spec: &Spec) -> Result<Value> {
     let ((x, y), hypothesis) = (only_pair(spec), spec.hypothesis());
     let (frame, with_maps) = (spec.window().frame(), spec.has("maps"));
     with_study(spec, |study, rows| {
-        let (outcome, maps) = run(spec, rows, |control| {
+        let (outcome, maps, observations) = run(spec, rows, |control| {
             let unit = study.unit(x, y, control)?;
             let outcome = run_test(unit.as_ref(), rows, hypothesis, control)?;
             let maps = unit.residuals().filter(|_| with_maps).map(|pair| {
                 let grid = Grid::with_cells(&frame, MAP_PIXELS);
                 (pair.maps(&grid), grid.ny)
             });
-            Ok((outcome, maps))
+            Ok((outcome, maps, unit.observations()))
         })?;
         let maps = maps
             .into_iter()
             .flat_map(|(maps, rows)| maps.map(|values| Value::Matrix { values, rows }));
-        Ok(output::test(outcome, maps.collect()))
+        let observations = observations.map(crate::scales::observations);
+        Ok(output::test(outcome, maps.collect(), observations))
     })
 }
 

@@ -23,9 +23,9 @@ pub struct Data<'a, const D: usize> {
 }
 
 impl<const D: usize> Data<'_, D> {
-    /// No column has more references than this.
+    /// The most references that a column has, and at least one.
     pub(super) fn splits(&self) -> usize {
-        self.references.len().div_ceil(2).max(1)
+        self.columns.iter().map(|column| column.references.len()).fold(1, usize::max)
     }
 
     /// Two shares of the same total are related by it. So each column of a pair is measured against

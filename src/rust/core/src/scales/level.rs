@@ -159,7 +159,7 @@ impl<const D: usize> Level<D> {
     }
 
     pub fn variable(&self, data: &Data<D>, column: usize, split: usize) -> Result<&Arc<Variable>> {
-        shared(&self.variables[column * data.splits() + split], || {
+        shared(&self.variables[split * data.columns.len() + column], || {
             let made = self.shared(data)?;
             let values = self.groups.means(data.values(column, split).iter().copied());
             let raw = self.groups.means(data.columns[column].values.iter().copied());

@@ -11,20 +11,16 @@ mod pearson;
 mod residual;
 mod residual_sum;
 mod response;
-mod shared_total;
 mod spearman;
 mod surrogates;
 mod values;
 mod whitened;
-mod whitened_lattice;
 
 pub use neighbours::{Measurements, Neighbours, ValueLayer};
 pub use response::Response;
-pub use shared_total::SharedTotal;
 pub use surrogates::Surrogates;
 pub use values::Values;
 pub use whitened::Whitened;
-pub use whitened_lattice::{LatticeLayers, WhitenedLattice};
 
 use crate::study::{Fields, PatternOptions, Patterns, Study};
 
@@ -35,12 +31,14 @@ pub enum Statistic {
     OfFields(for<'a> fn(Fields<'a>) -> Box<dyn Study + 'a>),
     /// Computed by the caller, and handed over as [`Values`].
     Given,
-    /// Of values that the caller has filtered: [`Whitened`] or [`WhitenedLattice`].
+    /// Of values that the caller has filtered: [`Whitened`].
     Filtered,
     /// Of maps that come with a sample of their values: [`Response`].
     Ranked,
     /// Of values on cells: [`Neighbours`].
     OnCells,
+    /// Of values at the same sites: [`crate::scales::Scales`].
+    AtSites,
 }
 
 /// Every statistic, under the name by which it is asked for.
@@ -62,5 +60,6 @@ pub const STATISTICS: &[(&str, Statistic)] = &[
     ("whitened", Statistic::Filtered),
     ("response", Statistic::Ranked),
     ("neighbours", Statistic::OnCells),
+    ("scales", Statistic::AtSites),
     ("values", Statistic::Given),
 ];

@@ -10,8 +10,6 @@ use crate::{Control, Result, require_memory};
 pub struct Whitened<'a> {
     pub sites: Vec<FilteredSites>,
     pub maps: Vec<Raster>,
-    /// For each map, the filtered values whose indices it holds. Empty for an ordinary map.
-    pub brought: Vec<Vec<f64>>,
     /// Whether all maps move together, as the columns of one term.
     pub joint: bool,
     pub regions: &'a Regions<'a>,
@@ -50,8 +48,7 @@ impl Study for Whitened<'_> {
         let (sites, regions) = (&self.sites[x], self.regions);
         let maps = if self.joint { &self.maps[..] } else { &self.maps[y..=y] };
         require_memory(sites.points.len() * 8 * (6 + maps.len()) * rayon::current_num_threads())?;
-        let mut estimator = FilteredCorrelation::new(sites, maps);
-        estimator.brought = &self.brought[y];
+        let estimator = FilteredCorrelation::new(sites, maps);
         let of_map = estimator.skewness(&regions.view(0));
         let scoring = scoring(of_map * skewness(&sites.residuals));
         Ok(Box::new(ShiftUnit { estimator, regions, scoring, is_curve: false }))

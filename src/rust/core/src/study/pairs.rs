@@ -1,7 +1,8 @@
 //! Many pairs of one study, keeping only a summary of each.
 
-use super::{Outcome, Study, run_test};
-use crate::inference::{Band, Hypothesis};
+use super::{Study, run_test};
+use crate::estimators::Table;
+use crate::inference::{Band, Hypothesis, Verdict};
 use crate::{Control, Result};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -31,7 +32,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    fn of(Outcome { table, verdict, sharp_edge, .. }: Outcome) -> Self {
+    fn of(table: &Table, verdict: &Verdict, sharp_edge: bool) -> Self {
         let read = |k: usize| Reading {
             column: k,
             from_last: verdict.bands.len() - 1 - k,
@@ -63,7 +64,11 @@ pub fn test_pairs(
             let i = next.fetch_add(1, Relaxed);
             let Some(&(x, y)) = pairs.get(i) else { return Ok(findings) };
             let finding = study.unit(x, y, &quiet).and_then(|unit| {
-                run_test(unit.as_ref(), rows, hypothesis, &quiet).map(Finding::of)
+                if let Some((table, verdict)) = unit.without_shifts(hypothesis) {
+                    return Ok(Finding::of(&table, &verdict, false));
+                }
+                let outcome = run_test(unit.as_ref(), rows, hypothesis, &quiet)?;
+                Ok(Finding::of(&outcome.table, &outcome.verdict, outcome.sharp_edge))
             });
             match finding {
                 Err(error) if !error.is_local() => return Err(error),

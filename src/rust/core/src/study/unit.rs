@@ -2,6 +2,7 @@
 
 use crate::estimators::{Estimator, ResidualPair, Table, tabulate};
 use crate::inference::{Hypothesis, Scores, Scoring, Verdict, judge};
+use crate::scales::Observations;
 use crate::shifts::Regions;
 use crate::{Control, Result};
 
@@ -24,6 +25,16 @@ pub trait Unit: Sync {
 
     fn judge(&self, scores: &Scores, hypothesis: Hypothesis, control: &Control) -> Result<Verdict> {
         judge(scores, self.is_curve(), hypothesis, control)
+    }
+
+    /// The observed row and its verdict, if a table of many pairs can do without the shifts.
+    fn without_shifts(&self, _: Hypothesis) -> Option<(Table, Verdict)> {
+        None
+    }
+
+    /// What a test of values at the same sites has correlated.
+    fn observations(&self) -> Option<Observations> {
+        None
     }
 
     /// What a test against backgrounds knows beyond its table.

@@ -125,7 +125,7 @@ fn outcomes(case: u64) -> Result<Vec<Result<Outcome>>> {
 /// R codes the classes, ranks and values and fits the filters, so its tests feed those statistics.
 fn of_raw_input() -> impl Iterator<Item = (&'static str, Statistic)> {
     let of_r = |statistic| {
-        matches!(statistic, Statistic::Filtered | Statistic::Ranked | Statistic::OnCells)
+        matches!(statistic, Statistic::Filtered | Statistic::Ranked | Statistic::OnCells | Statistic::AtSites)
     };
     STATISTICS
         .iter()
@@ -174,7 +174,7 @@ fn outcome<'a>(
             (study(data, options), 1)
         }
         Statistic::OfFields(study) => (study(fields(rng, &ground, scaling, regions)), 0),
-        Statistic::Filtered | Statistic::Ranked | Statistic::OnCells => unreachable!(),
+        Statistic::Filtered | Statistic::Ranked | Statistic::OnCells | Statistic::AtSites => unreachable!(),
         // Given values need no estimator, so surrogates take their turn.
         Statistic::Given => (
             Box::new(Surrogates { data: fields(rng, &ground, scaling, regions), two_sided: true }),

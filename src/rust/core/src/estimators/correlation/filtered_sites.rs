@@ -29,16 +29,12 @@ pub struct FilteredSites {
     /// For each map in turn, filtered values that are known at the sites alone. A map then holds
     /// the index of the nearest site, whose value it stands for. Empty for ordinary maps.
     pub measured: Vec<f64>,
-    /// Where the map brings such values with it, the index of each site among them.
-    pub own: Vec<f64>,
 }
 
 /// One map gives a correlation. Several give a normal deviate that is large if any is related.
 pub struct FilteredCorrelation<'a> {
     pub(super) sites: &'a FilteredSites,
     maps: &'a [Raster],
-    /// The filtered values that the only map brings with it, if it holds their indices.
-    pub brought: &'a [f64],
     /// What the filter makes of a constant.
     ones: Vec<f64>,
     squares: f64,
@@ -68,7 +64,7 @@ impl<'a> FilteredCorrelation<'a> {
     pub fn new(sites: &'a FilteredSites, maps: &'a [Raster]) -> Self {
         let mut ones = vec![0.0; sites.points.len()];
         sites.filter.apply(&vec![1.0; ones.len()], &mut ones);
-        Self { sites, maps, brought: &[], ones, squares: dot(&sites.residuals, &sites.residuals) }
+        Self { sites, maps, ones, squares: dot(&sites.residuals, &sites.residuals) }
     }
 
     /// The skewness of one map's sum of products under this shift, per unit of the residuals'
@@ -93,11 +89,7 @@ impl<'a> FilteredCorrelation<'a> {
                 // Each site is nearest to itself, even where two share a pixel.
                 Some(own) if view.shift == Point::ZERO => values.copy_from_slice(own),
                 Some(own) => read_nearest(own, &scratch.read, values),
-                None if self.brought.is_empty() => self.sites.filter.apply(&scratch.read, values),
-                None if view.shift == Point::ZERO => {
-                    read_nearest(self.brought, &self.sites.own, values)
-                }
-                None => read_nearest(self.brought, &scratch.read, values),
+                None => self.sites.filter.apply(&scratch.read, values),
             }
             keep_known(values, &self.ones, &mut scratch.kept, &mut scratch.weighted);
             rows = dot(&scratch.kept, &scratch.kept);

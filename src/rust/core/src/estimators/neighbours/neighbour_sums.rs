@@ -5,6 +5,7 @@
 
 use crate::estimators::{Group, NeighbourLists, Residuals, Role};
 use crate::inference::skewness;
+use crate::linear::dot;
 
 /// The sums within one distance.
 #[derive(Clone, Copy)]
@@ -15,6 +16,9 @@ pub struct NeighbourSums {
     pub weighted_pairs: f64,
     /// The pairs of cells, or for a type those with one of its cells.
     pub pairs: f64,
+    /// The product of the layers' standard deviations. Those of two values are taken over the pairs,
+    /// so that the effect is their correlation there. A type has none.
+    pub spread: f64,
     /// That of the statistic, were the layers independent.
     pub skewness: f64,
 }
@@ -40,21 +44,25 @@ impl Neighbourhoods<'_> {
         let within_cell = |i: usize| lists.twins[0][i].map(|j| x.values[i] * y.values[j as usize]);
         let covariances = self.group.stratum_means(within_cell);
         let moving = |(j, twin): (usize, &Option<u32>)| {
-            [y.values[j], y.weights[j], twin.map_or(0.0, |i| covariances[i as usize]), 1.0]
+            let covariance = twin.map_or(0.0, |i| covariances[i as usize]);
+            [y.values[j], y.weights[j], covariance, 1.0, y.values[j].powi(2)]
         };
-        let moving: Vec<[f64; 4]> = lists.twins[1].iter().enumerate().map(moving).collect();
-        let (mut around, of_x) = (vec![[0.0; 4]; n], skewness(&x.values));
-        let mut passed_on = 0.0;
+        let moving: Vec<[f64; 5]> = lists.twins[1].iter().enumerate().map(moving).collect();
+        let (mut around, of_x) = (vec![[0.0; 5]; n], skewness(&x.values));
+        let (mut passed_on, sd) = (0.0, (dot(&x.values, &x.values) / n as f64).sqrt());
         let within = |k: usize| {
             let (mut weighted_pairs, mut mirrored, mut pairs) = (0.0, 0.0, 0.0);
+            let (mut fixed_squares, mut moving_squares) = (0.0, 0.0);
             for (i, sums) in around.iter_mut().enumerate() {
-                let add = |sums: [f64; 4], &j: &u32| {
+                let add = |sums: [f64; 5], &j: &u32| {
                     let other = &moving[j as usize];
                     std::array::from_fn(|part| sums[part] + other[part])
                 };
                 *sums = lists.of(i, k + 1).iter().fold(*sums, add);
                 weighted_pairs += x.weights[i] * sums[1];
                 pairs += if self.role == Role::Value { sums[3] } else { sums[1] };
+                fixed_squares += x.values[i].powi(2) * sums[3];
+                moving_squares += sums[4];
                 if let Some(own) = within_cell(i) {
                     mirrored += covariances[i] * sums[2];
                     passed_on += own * lists.leverage[i * (distances + 1) + k + 1];
@@ -76,6 +84,10 @@ impl Neighbourhoods<'_> {
                 // The pairs (i, j) and (j, i) are correlated if the values of one cell are.
                 variance: variance * (1.0 + mirrored / weighted_pairs),
                 skewness: of_x * skewness(&g) / (n as f64).sqrt(),
+                spread: match self.role {
+                    Role::Value => (fixed_squares * moving_squares).sqrt() / pairs,
+                    _ => sd,
+                },
                 weighted_pairs,
                 pairs,
             }
@@ -86,7 +98,6 @@ impl Neighbourhoods<'_> {
 
 /// What a line in the `covariate` leaves of the `values`.
 fn beside(values: impl Iterator<Item = f64>, covariate: impl Iterator<Item = f64>) -> Vec<f64> {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let centred = |mut values: Vec<f64>| {
         let (mean, before) =
             (values.iter().sum::<f64>() / values.len() as f64, dot(&values, &values));

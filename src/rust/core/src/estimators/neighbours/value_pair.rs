@@ -73,8 +73,6 @@ pub struct ValuePair<'a> {
     observed: Vec<NeighbourSums>,
     /// The first distances have too few pairs.
     skipped: usize,
-    /// The product of the layers' standard deviations. A type has none.
-    spread: f64,
 }
 
 impl<'a> ValuePair<'a> {
@@ -122,7 +120,7 @@ impl<'a> ValuePair<'a> {
         let around =
             Neighbourhoods { group: groups[0], layers: [x, y], role, lists, shares: &shares };
         let observed = around.sums(discs.r.len(), |i, k| ground[k][bins[0][i]]);
-        let lacking = |at: &NeighbourSums| !(at.pairs >= FEWEST_PAIRS && at.variance > 0.0);
+        let lacking = |at: &NeighbourSums| !(at.pairs >= FEWEST_PAIRS && at.variance * at.spread > 0.0);
         let skipped = observed.iter().rposition(lacking).map_or(0, |last| last + 1);
         if skipped == observed.len() {
             return Err(Error::TooFewNeighbours);
@@ -134,15 +132,13 @@ impl<'a> ValuePair<'a> {
                 *left_out.entry((lag(1), lag(0))).or_insert(0.0) += x.values[i] * y.values[j];
             }
         }
-        let sd = |layer: &Residuals| (moment(layer, 2) / layer.values.len() as f64).sqrt();
-        let spread = sd(x) * if role == Role::Value { sd(y) } else { 1.0 };
         let fixed = [excess, variance, noise];
-        Ok(Self { canvas, discs, fixed, moving, left_out, observed, skipped, spread })
+        Ok(Self { canvas, discs, fixed, moving, left_out, observed, skipped })
     }
 
     /// For each distance that is tested, the effect that a score of one stands for.
     pub fn score_units(&self) -> Vec<f64> {
-        let unit = |at: &NeighbourSums| at.variance.sqrt() / (at.pairs * self.spread);
+        let unit = |at: &NeighbourSums| at.variance.sqrt() / (at.pairs * at.spread);
         self.observed[self.skipped..].iter().map(unit).collect()
     }
 
