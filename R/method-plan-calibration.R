@@ -6,16 +6,13 @@
 #' @param runs Whole number.
 #' @param request List from `new_request()`.
 #' @return The `null` model, the `fits`, the `models` as given, the `seeds` of the runs, and the
-#'   `recipe` of the first method, with the latest revision of anything that the rates depend on.
+#'   `recipe` of the first method, with the revision of everything that the rates depend on.
 #' @noRd
 plan_calibration <- function(x, y, fits, models, runs, request) {
   recipe <- fits[[1L]]$recipe
   matching <- recipe$kind == "patterns" && has_background(recipe)
   null <- (if (matching) background_null else stationary_null)(x, y, fits[[1L]], models, request)
-  held <- if (is.function(models[[2L]])) "held_map_with_function" else "held_map"
-  recipe$revision <- max(
-    pooled(lapply(fits, `[[`, "recipe"), "revision"), if (null$holds_map) revisions[[held]]
-  )
+  recipe$revision <- c(joint_revision(lapply(fits, `[[`, "recipe")), revisions["calibration"])
   list(
     null = null, fits = fits, models = models, seeds = sample.int(.Machine$integer.max, runs),
     recipe = recipe
@@ -62,4 +59,19 @@ null_inputs <- function(x, y, fit, request) {
   if (!is.null(inputs$at)) arguments$at <- as_input(inputs$at, NULL)
   if (!is.null(request$coords)) arguments$nuisance <- inputs$nuisance$images
   list(data = Map(as_input, list(inputs$x, inputs$y), marks), arguments = arguments)
+}
+
+#' What a worker needs to simulate and test
+#'
+#' @param plan List from `plan_calibration()`.
+#' @param method Strings: the methods.
+#' @param given List: the user's arguments for the test.
+#' @noRd
+calibration_job <- function(plan, method, given) {
+  null <- plan$null
+  given[names(null$inputs$arguments)] <- null$inputs$arguments
+  list(
+    simulators = lapply(null$models, `[[`, "simulate"), method = method, seeds = plan$seeds,
+    arguments = given[!names(given) %in% c("threads", "status", "by")], joint = null$joint
+  )
 }

@@ -15,7 +15,7 @@ plan_recipe <- function(design, request, like = NULL) {
       plan_detrended(design, request, recipe), plan_fallback(design, request, recipe)
     )
   }
-  recipe
+  with_decisions(recipe, design, request)
 }
 
 #' The recipe of one test
@@ -49,7 +49,7 @@ plan_test <- function(design, request, like = NULL) {
     plan_shifts(design, request, asked), r,
     permutations = if (grouped) request$nshifts %||% c(999, 9999),
     pcf = if (!is.null(request$pcf)) tabulate_given_pcf(request$pcf, design$units[[1L]]),
-    revision = revision_of(chosen$method, design$units, grouped, isTRUE(design$cleaned))
+    revision = revision_of(chosen$method, design)
   )
   if (draft$side != "two.sided" && nlevels(design$subjects$group) > 2L) {
     abort("argument", "`alternative` must be \"two.sided\" for more than two groups. Remove it.")
@@ -104,6 +104,9 @@ plan_background <- function(design, trend) {
   )
 }
 
+# The curves in the first round of a sequential test.
+first_round <- 200
+
 # Where subjects are compared, the shifts give only each image's standard error.
 shifts_for_errors <- 199
 
@@ -146,5 +149,6 @@ plan_unit <- function(unit, draft, given) {
 
 plan_habitat <- function(design, request) {
   wraps <- !anyNA(only_unit(design)$quadrats$habitats)
-  new_recipe("habitat", "habitat", NULL, if (wraps) "torus" else "count", request)
+  recipe <- new_recipe("habitat", "habitat", NULL, if (wraps) "torus" else "count", request)
+  with_decisions(recipe, design, request)
 }

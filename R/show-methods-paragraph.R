@@ -9,15 +9,19 @@ methods_paragraph <- function(recipe, sentences) {
   if (is.null(recipe)) {
     return(NULL)
   }
-  text <- paste(
-    c(sentences, "The tests were computed with the R package randshift."), collapse = " "
-  )
+  decisions <- recipe[["decisions"]]
+  # The other sentences already give the method and its distances.
+  read <- decisions$what[!decisions$argument %in% c("method", "r", "trend", "coords")]
+  text <- paste(collapse = " ", c(
+    sentences[1L], sprintf("%s.", gsub("`", "", read, fixed = TRUE)), sentences[-1L],
+    "The tests were computed with the R package randshift."
+  ))
   own <- sentence(
     "The randshift authors (2026). randshift: Random Shift Tests of Spatial Independence. ",
     "R package version ", getNamespaceVersion("randshift"), "."
   )
   cited <- references[vapply(names(references), grepl, NA, text, fixed = TRUE)]
-  unname(c(text, cited, own))
+  structure(unname(c(text, cited, own)), decisions = decisions)
 }
 
 references <- c(
@@ -40,7 +44,16 @@ references <- c(
   )
 )
 
+print_decisions <- function(decisions) {
+  why <- ifelse(decisions$why == given_reason, ", as given", paste(", because", decisions$why))
+  argument <- ifelse(is.na(decisions$argument), "", paste0(" (`", decisions$argument, "`)"))
+  cat("\nDecisions, with the arguments that set them:\n")
+  lines <- paste0("* ", decisions$what, why, argument, ".")
+  writeLines(strwrap(lines, max(getOption("width"), 60L), exdent = 2L))
+}
+
 print_methods <- function(paragraph) {
+  if (NROW(attr(paragraph, "decisions")) > 0L) print_decisions(attr(paragraph, "decisions"))
   if (length(paragraph) > 0L) {
     cat("\nMethods, for a paper:\n")
     for (text in paragraph) writeLines(c("", strwrap(text, max(getOption("width"), 60L))))
@@ -48,13 +61,6 @@ print_methods <- function(paragraph) {
 }
 
 sentence <- function(...) paste(c(...), collapse = "")
-
-# The methods that Mrkvicka et al. (2021) or others have published. The rest are this package's.
-is_published <- function(recipe) {
-  of_paper <- recipe$statistic %in% c("K", "G", "covariance", "kendall") && recipe$edge != "exact"
-  of_paper && (recipe$edge == "torus" || recipe$kind == "patterns" && recipe$edge != "count" ||
-                 identical(recipe$correction, "published"))
-}
 
 test_name <- function(recipe, plural = FALSE) {
   article <- if (plural) "" else "a "
@@ -116,6 +122,11 @@ detrended_sentence <- function(recipe, unit, which) {
   }
 }
 
+edge_sentence <- paste(
+  "With a trend allowed for, no verdict was given where sharp edges that both patterns follow",
+  "could explain the result."
+)
+
 methods_of_test <- function(x) {
   recipe <- x[["recipe"]]
   unit <- x$data$window$units
@@ -126,18 +137,20 @@ methods_of_test <- function(x) {
     statistic_sentences(recipe, x$r, unit),
     sentence("It was ranked among its values under ", sub("^none; ", "", describe_shifts(x)), "."),
     level_sentence(recipe),
-    if (!is.null(x[["detrended"]])) detrended_sentence(recipe, unit, "The test was")
+    if (!is.null(x[["detrended"]])) detrended_sentence(recipe, unit, "The test was"),
+    if (is_withheld(x) || anyNA(x[["detrended"]]$effect)) edge_sentence
   ))
 }
 
 methods_of_table <- function(x) {
   about <- stored_about(x)
-  recipe <- if (isTRUE(about$format == stored_format)) about$recipe
+  recipe <- if (isTRUE(about$format >= 3L)) about$recipe
   describe <- switch(grep("^rs_", class(x), value = TRUE)[[1L]],
     rs_pairs = pairs_sentences, rs_cohort = cohort_sentences, rs_habitat = habitat_sentences,
     rs_calibration = calibration_sentences, rs_regressions = species_sentences
   )
-  methods_paragraph(recipe, describe(x, about))
+  edged <- any(withheld_rows(x), withheld_rows(x, second = TRUE))
+  methods_paragraph(recipe, c(describe(x, about), if (edged) edge_sentence))
 }
 
 pairs_sentences <- function(x, about) {
@@ -158,7 +171,7 @@ pairs_sentences <- function(x, about) {
     if (sparse > 0L) {
       sentence(
         "For ", counted(sparse, "pair"), " with too few points, the statistic was the ",
-        statistics$G$title, "."
+        statistic_of(recipe$fallback)$title, "."
       )
     },
     level_sentence(recipe, TRUE),

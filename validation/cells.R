@@ -6,14 +6,13 @@
 #
 # `study`, `model` and `window` are strings. `runs` is a number, or several of which the later are
 # named by a pattern of the rates that they are for. `rates` holds the names that are known
-# beforehand. With a further element `at_most`, the rates that match the pattern `limited` (all, by
-# default) are false alarms, and run until stopping.R has decided them. With `fewest`, they
-# are published with at least so many runs.
+# beforehand. The battery's studies always have `battery_runs`.
 cell <- function(study, model, prepare, window = "square", runs = 100, shares = FALSE,
                  rates = NULL) {
+  if (in_battery(study)) runs <- battery_runs
   list(
     study = study, model = model, window = window, prepare = prepare, runs = runs, shares = shares,
-    rates = rates, name = gsub("[^[:alnum:].]+", "-", paste(study, model, window))
+    salt = salt, rates = rates, name = gsub("[^[:alnum:].]+", "-", paste(study, model, window))
   )
 }
 
@@ -28,8 +27,17 @@ test_cell <- function(study, model, simulator, tests, window = "square", runs = 
   })
 }
 
+# A verdict that is withheld is a run without a rejection. Only a refusal is a run without a test.
+p_of_test <- function(fit) if (inherits(fit, "rs_test") && is.na(fit$p.value)) 1 else fit$p.value
+
+p_of_rows <- function(rows) replace(rows$p.value, randshift:::withheld_rows(rows), 1)
+
+p_of_second_answer <- function(fit) {
+  if (is.null(fit[["detrended"]])) NA else if (is.na(fit$p.detrended)) 1 else fit$p.detrended
+}
+
 # A rate that the function `score` takes from the result of the test whose name is `of`.
-variant <- function(of, score = function(fit) fit$p.value) list(of = of, score = score)
+variant <- function(of, score = p_of_test) list(of = of, score = score)
 
 battery_shifts <- 199
 
@@ -59,7 +67,7 @@ test_all <- function(data, tests, wanted, variants = list()) {
     }
     if (is.null(fits[[how$of]])) fits[[how$of]] <<- with_run_seed(try_test(c(data, test)))
     fit <- keep_recipe(fits[[how$of]])
-    if (is.na(fit$p.value)) NA_real_ else how$score(fit)
+    if (inherits(fit, "rs_test")) how$score(fit) else NA_real_
   })
 }
 
@@ -73,8 +81,8 @@ each_rate <- function(rates, measure) {
   }, 0)
 }
 
-# The run under way: its tests' seed, the rates that are wanted, and the revisions that it has used.
-this_run <- new.env()
+# The run under way: its salt, its tests' seed, the rates that are wanted, and the revisions used.
+this_run <- list2env(list(salt = salt))
 
 start_run <- function(seed, wanted = NULL) {
   # This generator is exact too, and a third faster than the default.
@@ -93,10 +101,11 @@ with_run_seed <- function(code) {
   code
 }
 
-# Records the method of `result`, a test or a table, and returns the result.
+# Records the revision of `result`, a test or a table, and returns the result.
 keep_recipe <- function(result) {
   recipe <- if (is.data.frame(result)) attr(result, "about")[["recipe"]] else result[["recipe"]]
-  if (!is.null(recipe)) this_run$revisions[recipe$method] <- recipe$revision
+  revision <- randshift:::joint_revision(randshift:::stages_of(recipe))
+  if (length(revision) > 0) this_run$revisions[names(revision)] <- revision
   result
 }
 

@@ -1,6 +1,5 @@
 # The residual tests: their level in the battery of real nulls, their peers, power and limits.
 
-residual_limits <- c(each = highest_rate)
 residual_tests <- by_method("K_residual", "pcf_residual")
 
 # The two differ most on patches, so only those cells have both.
@@ -11,11 +10,10 @@ residual_cell <- function(model, window, prepare, tests = residual_tests,
                           study = "battery residual") {
   force(prepare)
   tests <- with_shifts(tests)
-  found <- cell(study, model, window = window, runs = 200, rates = names(tests), function() {
+  cell(study, model, window = window, runs = 200, rates = names(tests), function() {
     simulate <- prepare()
     function(wanted) test_all(simulate(), tests, wanted %||% names(tests))
   })
-  c(found, if (study == "battery residual") list(at_most = residual_limits[["each"]]))
 }
 
 points_text <- function(n, clustered) {
@@ -170,7 +168,7 @@ coverage_cell <- function(model, window, simulator, method = "K_residual") {
     fit <- function() try_test(c(simulate(), method = method, nshifts = 199))
     curve <- function(found) generics::tidy(found, conf.int = TRUE)
     effects <- do.call(rbind, replicate(100, curve(fit()), FALSE))
-    truth <- tapply(effects$effect, effects$r, mean)
+    truth <- tapply(effects$effect, effects$r, mean, na.rm = TRUE)
     function() {
       found <- fit()
       at <- curve(found)[found$settings$peak, ]
@@ -199,15 +197,11 @@ coverage_cells <- function(has_shared) {
   c(lapply(c(FALSE, TRUE), on_bump), lapply(c(FALSE, TRUE), plain), if (has_shared) list(in_tissue))
 }
 
-# An edge that is sharper than `trend`. "unwarned" counts only the false alarms without a warning.
+# An edge that is sharper than `trend`.
 edge_cells <- function() {
-  unwarned <- function(data) {
-    fit <- try_test(c(data, nshifts = 199))
-    if (any(grepl("share an edge", fit$notes))) 1 else fit$p.value
-  }
   ground_cells(
     "step", "trend", trend_ground("step"), c(500, 2000, 5000), 0, FALSE,
-    tests = c(residual_tests[1], list(unwarned = unwarned)), study = "residual limits"
+    tests = residual_tests[1], study = "residual limits"
   )
 }
 

@@ -21,7 +21,8 @@ fn group(group: &Spec) -> Result<Group> {
 
 fn layer(layer: &Spec) -> Result<ValueLayer> {
     let column = layer.has("column").then(|| layer.count("column") - 1);
-    Ok(ValueLayer { group: layer.count("group") - 1, column, role: layer.choice("role") })
+    let references = if layer.has("references") { layer.indices("references") } else { Vec::new() };
+    Ok(ValueLayer { groups: layer.indices("group"), references, column, role: layer.choice("role") })
 }
 
 /// Thousands of columns are read where R has them.

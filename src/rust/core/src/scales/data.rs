@@ -42,7 +42,8 @@ impl<const D: usize> Data<'_, D> {
         let Some(&reference) = references.get(split) else { return Cow::Borrowed(values) };
         let pairs = || values.iter().zip(self.references[reference]);
         let known = pairs().filter(|(value, _)| !value.is_nan());
-        let (sum, whole) = known.fold((0.0, 0.0), |(sum, whole), (value, total)| (sum + value, whole + total));
+        let (sum, whole) =
+            known.fold((0.0, 0.0), |(sum, whole), (value, total)| (sum + value, whole + total));
         let departure = |(&value, &total): (&f64, &f64)| match total > 0.0 {
             true => (value / total - sum / whole) * if *of_counts { total.sqrt() } else { 1.0 },
             false => 0.0,

@@ -16,7 +16,8 @@ const FILTER_FREEDOM: f64 = 6.0;
 pub fn of_products<const D: usize>(products: &Products<D>) -> ByScale {
     ByScale::from_fn(|k| {
         let explained = products.skew[k] * products.correlation[k];
-        let variance = (products.variance[k] - explained).max(LEAST_VARIANCE * products.shuffled_variance);
+        let variance =
+            (products.variance[k] - explained).max(LEAST_VARIANCE * products.shuffled_variance);
         // The count's excess over its mean, as a share of that.
         let excess = (explained / variance).max(1e-5);
         let deviance = 2.0 * ((1.0 + excess) * excess.ln_1p() - excess);
@@ -30,9 +31,13 @@ pub fn of_products<const D: usize>(products: &Products<D>) -> ByScale {
 /// motions. So the score has Student's distribution, which is turned into the normal one by the
 /// formula of Wallace (1959).
 pub fn of_motions(correlation: ByScale, error: ByScale, moved: &[Moved]) -> ByScale {
-    let total = |part: &dyn Fn(&Moved) -> ByScale| moved.iter().fold(ByScale::ZERO, |sum, at| sum + part(at));
-    let variance = total(&|at| at.sum * at.sum) / total(&|at| at.squares * (ByScale::all(1.0) - at.leverage));
-    let leverage = total(&|at| at.leverage * at.count as f64) / total(&|at| ByScale::all(at.count as f64));
+    let total = |part: &dyn Fn(&Moved) -> ByScale| {
+        moved.iter().fold(ByScale::ZERO, |sum, at| sum + part(at))
+    };
+    let variance =
+        total(&|at| at.sum * at.sum) / total(&|at| at.squares * (ByScale::all(1.0) - at.leverage));
+    let leverage =
+        total(&|at| at.leverage * at.count as f64) / total(&|at| ByScale::all(at.count as f64));
     let motions = moved.iter().filter(|at| at.count > 0).count() as f64;
     ByScale::from_fn(|k| {
         let freedom = FILTER_FREEDOM + (leverage[k] + motions.recip()).recip();

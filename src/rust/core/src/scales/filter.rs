@@ -102,11 +102,14 @@ impl Stencils {
             }
             members
         };
-        let members: Vec<_> = sites.par_iter().with_min_len(1024).enumerate().map(stencil_of).collect();
+        let members: Vec<_> =
+            sites.par_iter().with_min_len(1024).enumerate().map(stencil_of).collect();
         let (mut shapes, mut known) = (Vec::new(), HashMap::new());
         let mut shape_of = |members: &[u32; STENCIL]| {
             let distances = distances_within(members, sites, spacing);
-            let mix = |key: u64, &d: &f64| (key.rotate_left(23) ^ rounded(d)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            let mix = |key: u64, &d: &f64| {
+                (key.rotate_left(23) ^ rounded(d)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            };
             *known.entry(distances.iter().fold(0, mix)).or_insert_with(|| {
                 shapes.push(distances);
                 shapes.len() as u32 - 1
@@ -124,12 +127,18 @@ impl Stencils {
     }
 
     /// The innovations of `L` columns, with `weights` for each shape.
-    pub fn apply<const L: usize>(&self, weights: &[Weights<1>], values: &[Lanes<L>]) -> Vec<Lanes<L>> {
+    pub fn apply<const L: usize>(
+        &self,
+        weights: &[Weights<1>],
+        values: &[Lanes<L>],
+    ) -> Vec<Lanes<L>> {
         let mut innovations = vec![Lanes::ZERO; values.len()];
         vectorised(
             #[inline(always)]
             || {
-                for ((out, members), &shape) in innovations.iter_mut().zip(&self.members).zip(&self.shape_of) {
+                for ((out, members), &shape) in
+                    innovations.iter_mut().zip(&self.members).zip(&self.shape_of)
+                {
                     let mut sum = Lanes::ZERO;
                     for (&member, weight) in members.iter().zip(&weights[shape as usize]) {
                         sum += values[member as usize] * weight[0];
@@ -142,7 +151,11 @@ impl Stencils {
     }
 }
 
-fn distances_within<const D: usize>(members: &[u32; STENCIL], sites: &[Site<D>], spacing: f64) -> Distances {
+fn distances_within<const D: usize>(
+    members: &[u32; STENCIL],
+    sites: &[Site<D>],
+    spacing: f64,
+) -> Distances {
     let lacks = |k: usize| k < PREDECESSORS && members[k] == members[PREDECESSORS];
     let site = |k: usize| &sites[members[k] as usize];
     let mut distances = [FAR; STENCIL * PREDECESSORS / 2];

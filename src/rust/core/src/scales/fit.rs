@@ -94,7 +94,8 @@ impl Family {
     }
 
     pub fn fit(&self, values: &[f64]) -> Fit {
-        let rows: Vec<_> = self.rows.iter().map(|row| (row.0.map(|i| values[i as usize]), row.1)).collect();
+        let rows: Vec<_> =
+            self.rows.iter().map(|row| (row.0.map(|i| values[i as usize]), row.1)).collect();
         let count = rows.len() as f64;
         let likelihood = |squares: f64, with_constant: f64, constant_squares: f64| {
             let left = squares - with_constant * with_constant / constant_squares;
@@ -106,7 +107,11 @@ impl Family {
         for (k, candidate) in self.candidates.iter().enumerate() {
             let (squares, with_constant) = candidate.sums(&rows);
             for lane in 0..NUGGETS.0.len() {
-                let fitted = likelihood(squares[lane], with_constant[lane], candidate.constant_squares[lane]);
+                let fitted = likelihood(
+                    squares[lane],
+                    with_constant[lane],
+                    candidate.constant_squares[lane],
+                );
                 let gain = fitted + candidate.log_determinant[lane] - independent;
                 if gain > best.gain {
                     best = Fit { model: 1 + k * NUGGETS.0.len() + lane, gain };
@@ -124,7 +129,12 @@ impl Family {
         };
         let matern = self.candidates[number / NUGGETS.0.len()].matern;
         let nugget = Lanes([NUGGETS[number % NUGGETS.0.len()]]);
-        stencils.shapes.par_iter().with_min_len(1024).map(|shape| matern.weights(shape, nugget)).collect()
+        stencils
+            .shapes
+            .par_iter()
+            .with_min_len(1024)
+            .map(|shape| matern.weights(shape, nugget))
+            .collect()
     }
 }
 
@@ -136,7 +146,8 @@ impl Candidate {
             || {
                 let (mut squares, mut with_constant) = (Lanes::ZERO, Lanes::ZERO);
                 for (values, place) in rows {
-                    let ((weights, constant), mut innovation) = (&self.weights[*place], Lanes::ZERO);
+                    let ((weights, constant), mut innovation) =
+                        (&self.weights[*place], Lanes::ZERO);
                     for (&weight, &value) in weights.iter().zip(values) {
                         innovation += weight * value;
                     }

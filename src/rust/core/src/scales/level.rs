@@ -128,7 +128,11 @@ impl<const D: usize> Level<D> {
             }
             Ok(Shared {
                 family: Family::new(&self.stencils, extent(&self.sites) / self.spacing),
-                smoothers: data.radii.iter().map(|&radius| Smoother::new(&self.sites, radius)).collect(),
+                smoothers: data
+                    .radii
+                    .iter()
+                    .map(|&radius| Smoother::new(&self.sites, radius))
+                    .collect(),
                 scores_of_ranks: normal::scores_of_ranks(self.sites.len()),
                 owners: Owners::new(&self.sites, self.spacing),
                 design,
@@ -172,11 +176,15 @@ impl<const D: usize> Level<D> {
             }
             // Ranks tame a skewed variable, but they roughen a smooth one. The innovations show
             // which it is.
-            let lightest = forms.into_iter().min_by(|a, b| moment(&a.2, 4).total_cmp(&moment(&b.2, 4)));
+            let lightest =
+                forms.into_iter().min_by(|a, b| moment(&a.2, 4).total_cmp(&moment(&b.2, 4)));
             let (values, fit, innovations) = lightest.ok_or(Error::ConstantValues)?;
-            let broader: Vec<_> = made.smoothers.iter().map(|smoother| smoother.smooth(&values)).collect();
+            let broader: Vec<_> =
+                made.smoothers.iter().map(|smoother| smoother.smooth(&values)).collect();
             let at = |i: usize| {
-                ByScale::from_fn(|k| k.checked_sub(1).and_then(|k| broader.get(k)).unwrap_or(&values)[i])
+                ByScale::from_fn(|k| {
+                    k.checked_sub(1).and_then(|k| broader.get(k)).unwrap_or(&values)[i]
+                })
             };
             let smoothed = (0..values.len()).map(at).collect();
             Ok(Arc::new(Variable { fit, cubes: moment(&innovations, 3), innovations, smoothed }))
@@ -224,5 +232,6 @@ fn has_floor(values: &[f64]) -> bool {
 
 /// The sum of a `power` of the values, were that of their squares one.
 fn moment(values: &[f64], power: i32) -> f64 {
-    values.iter().map(|value| value.powi(power)).sum::<f64>() / dot(values, values).sqrt().powi(power)
+    values.iter().map(|value| value.powi(power)).sum::<f64>()
+        / dot(values, values).sqrt().powi(power)
 }

@@ -39,9 +39,12 @@ pub struct Owners<const D: usize> {
 impl<const D: usize> Owners<D> {
     pub fn new(sites: &[Site<D>], spacing: f64) -> Self {
         let [low, high] = bounds(sites);
-        let cells_along = |side: f64| -> [f64; D] { from_fn(|k| ((high[k] - low[k]) / side).ceil() + 3.0) };
+        let cells_along =
+            |side: f64| -> [f64; D] { from_fn(|k| ((high[k] - low[k]) / side).ceil() + 3.0) };
         let mut side = spacing / 2.0;
-        while cells_along(side).iter().product::<f64>() > CELLS_PER_SITE * sites.len() as f64 + 4f64.powi(D as i32) {
+        while cells_along(side).iter().product::<f64>()
+            > CELLS_PER_SITE * sites.len() as f64 + 4f64.powi(D as i32)
+        {
             side *= 2.0;
         }
         let shape = cells_along(side).map(|cells| cells as usize);
@@ -68,15 +71,22 @@ impl<const D: usize> Owners<D> {
     fn cell(&self, place: &Site<D>) -> Option<usize> {
         (0..D).try_fold(0, |cell, k| {
             let along = (place[k] - self.corner[k]) / self.side;
-            (along >= 0.0 && along < self.shape[k] as f64).then(|| cell * self.shape[k] + along as u32 as usize)
+            (along >= 0.0 && along < self.shape[k] as f64)
+                .then(|| cell * self.shape[k] + along as u32 as usize)
         })
     }
 
     /// Each site that has a partner under a `motion`, and that partner.
-    pub fn partners(&self, sites: &[Site<D>], motions: &impl Motions<D>, motion: usize) -> Vec<[u32; 2]> {
+    pub fn partners(
+        &self,
+        sites: &[Site<D>],
+        motions: &impl Motions<D>,
+        motion: usize,
+    ) -> Vec<[u32; 2]> {
         let mut pairs = Vec::with_capacity(sites.len());
         for (site, index) in sites.iter().zip(0..) {
-            let partner = self.cell(&motions.source(motion, site)).map_or(NONE, |cell| self.sites[cell]);
+            let partner =
+                self.cell(&motions.source(motion, site)).map_or(NONE, |cell| self.sites[cell]);
             if partner != NONE {
                 pairs.push([index, partner]);
             }

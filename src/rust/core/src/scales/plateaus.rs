@@ -32,7 +32,8 @@ pub fn plateaus<const D: usize>(
     let sets = connected(values.len(), equal());
     let (centres, mut compact) = (sets.centres(sites), vec![false; sets.count()]);
     for (site, &set) in sites.iter().zip(&sets.of) {
-        compact[set as usize] |= squared_distance(site, &centres[set as usize]) <= spacing * spacing;
+        compact[set as usize] |=
+            squared_distance(site, &centres[set as usize]) <= spacing * spacing;
     }
     let in_compact = sets.of.iter().filter(|&&set| compact[set as usize]).count() as f64;
     let small = sets.sizes.iter().all(|&size| f64::from(size) <= LARGEST_SHARE * count);
@@ -43,7 +44,8 @@ fn chance_of_equality(values: &[f64]) -> f64 {
     let mut sorted = values.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
     let pairs = |count: usize| count as f64 * (count as f64 - 1.0);
-    sorted.chunk_by(|a, b| a == b).map(|equal| pairs(equal.len())).sum::<f64>() / pairs(values.len())
+    sorted.chunk_by(|a, b| a == b).map(|equal| pairs(equal.len())).sum::<f64>()
+        / pairs(values.len())
 }
 
 /// The connected components of a graph, by union and find.

@@ -83,7 +83,9 @@ impl<const D: usize> Products<D> {
             correlation: sum / both.map(f64::sqrt),
             variance: squares / both * count * shuffled_variance,
             skew: moving_cubes / moving_squares.map(|sum| sum * sum.sqrt()) * fixed.cubes,
-            links: ByScale::from_fn(|k| with_finer[k] / (squares[k] * squares[k.max(1) - 1]).sqrt()),
+            links: ByScale::from_fn(|k| {
+                with_finer[k] / (squares[k] * squares[k.max(1) - 1]).sqrt()
+            }),
             moving_fit: other.fit,
             level: level.clone(),
             fixed: fixed.clone(),
@@ -131,7 +133,12 @@ impl<const D: usize> Products<D> {
     }
 
     /// The sums under each motion but the first, up to `rows` in all.
-    pub fn moved(&self, motions: &impl Motions<D>, rows: usize, control: &Control) -> Result<Vec<Moved>> {
+    pub fn moved(
+        &self,
+        motions: &impl Motions<D>,
+        rows: usize,
+        control: &Control,
+    ) -> Result<Vec<Moved>> {
         let residuals: Vec<_> = (0..self.moving.len()).map(|site| self.residual(site)).collect();
         let under = |motion: usize| {
             control.check()?;
@@ -152,7 +159,8 @@ impl<const D: usize> Products<D> {
                 },
             );
             control.advance(1);
-            let leverage = (with_own * with_own / (moved_squares * self.moving_squares)).max(ByScale::ZERO);
+            let leverage =
+                (with_own * with_own / (moved_squares * self.moving_squares)).max(ByScale::ZERO);
             Ok(Moved { sum, squares, leverage, count: partners.len() })
         };
         (1..rows).into_par_iter().with_min_len(1 + (1 << 19) / residuals.len()).map(under).collect()

@@ -74,7 +74,9 @@ impl Groups {
     /// A group of its own for each site that is `kept`.
     pub fn of_kept(kept: impl Iterator<Item = bool>) -> Self {
         let mut numbers = 0..;
-        Self::new(kept.map(|kept| if kept { numbers.next().unwrap_or(NONE) } else { NONE }).collect())
+        Self::new(
+            kept.map(|kept| if kept { numbers.next().unwrap_or(NONE) } else { NONE }).collect(),
+        )
     }
 
     /// The sites in each cube of this `side`. The cubes are numbered in a sweep along the longest

@@ -22,7 +22,8 @@ impl Smoother {
         let around = |site: &Site<D>| {
             let mut found = Vec::with_capacity(24);
             tree.within(site, limit, &mut |cube, squared| {
-                let weight = f64::from(cubes.sizes[cube as usize]) * (1.0 - squared / limit).powi(2);
+                let weight =
+                    f64::from(cubes.sizes[cube as usize]) * (1.0 - squared / limit).powi(2);
                 found.push((cube, weight as f32));
             });
             found

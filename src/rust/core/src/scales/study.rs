@@ -40,8 +40,19 @@ pub struct Observations {
 
 impl<'a, const D: usize, M: Motions<D>> Scales<'a, D, M> {
     pub fn new(data: Data<'a, D>, motions: M, screened: bool) -> Self {
-        let is_complete = data.columns.iter().map(|column| !column.values.iter().any(|value| value.is_nan())).collect();
-        Self { data, motions, screened, is_complete, of_all_sites: OnceLock::new(), others: Mutex::default() }
+        let is_complete = data
+            .columns
+            .iter()
+            .map(|column| !column.values.iter().any(|value| value.is_nan()))
+            .collect();
+        Self {
+            data,
+            motions,
+            screened,
+            is_complete,
+            of_all_sites: OnceLock::new(),
+            others: Mutex::default(),
+        }
     }
 
     fn level_of(&self, groups: Groups) -> Result<Arc<Level<D>>> {
@@ -151,9 +162,11 @@ impl<const D: usize, M: Motions<D>> Unit for Pair<'_, D, M> {
         let of_motions = error::of_motions(self.products.correlation, self.independent, &moved);
         let errors = *self.errors.get_or_init(|| self.unshifted.max(of_motions));
         let score = |at: &Moved| at.sum / at.squares.map(|sum| sum.sqrt().max(f64::MIN_POSITIVE));
-        let squares = overlapping().fold(ByScale::all(1e-300), |sum, at| sum + score(at) * score(at));
+        let squares =
+            overlapping().fold(ByScale::all(1e-300), |sum, at| sum + score(at) * score(at));
         let scale = errors / (squares / overlapping().count() as f64).map(f64::sqrt);
-        let row = |at: &Moved| if at.count > 0 { score(at) * scale } else { ByScale::all(f64::NAN) };
+        let row =
+            |at: &Moved| if at.count > 0 { score(at) * scale } else { ByScale::all(f64::NAN) };
         Ok(self.table_of(moved.iter().map(row)))
     }
 
@@ -180,7 +193,12 @@ impl<const D: usize, M: Motions<D>> Unit for Pair<'_, D, M> {
     fn observations(&self) -> Option<Observations> {
         let Products { level, fixed, moving, swapped, .. } = &self.products;
         Some(Observations {
-            of_sites: level.groups.of.iter().map(|&group| (group != NONE).then_some(group)).collect(),
+            of_sites: level
+                .groups
+                .of
+                .iter()
+                .map(|&group| (group != NONE).then_some(group))
+                .collect(),
             places: (0..D).flat_map(|k| level.sites.iter().map(move |site| site[k])).collect(),
             moving: (0..self.width()).flat_map(|k| moving.iter().map(move |at| at[k])).collect(),
             innovations: fixed.innovations.clone(),

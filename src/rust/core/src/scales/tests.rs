@@ -5,11 +5,11 @@ use super::sites::{rounded, squared_distance};
 use super::tree::Tree;
 use super::verdict::crossings;
 use super::{Column, Data, Scales, Site, Translations};
+use crate::Control;
 use crate::inference::{Alternative, Hypothesis};
 use crate::linear::Cholesky;
 use crate::shifts::stream;
 use crate::study::{Study, run_test};
-use crate::Control;
 use rand::Rng;
 use rand_distr::StandardNormal;
 use std::array::from_fn;
@@ -29,7 +29,10 @@ fn the_tree_finds_what_a_full_search_does() {
         assert_eq!(tree.nearest::<5>(site, index), earlier[..5]);
         let mut count = 0;
         tree.within(site, 0.09, &mut |_, _| count += 1);
-        assert_eq!(count, sites.iter().filter(|other| squared_distance(site, other) < 0.09).count());
+        assert_eq!(
+            count,
+            sites.iter().filter(|other| squared_distance(site, other) < 0.09).count()
+        );
     }
 }
 
@@ -40,8 +43,10 @@ fn the_filter_is_exact_while_every_earlier_site_predicts() {
     let mut values: Vec<f64> = sites.iter().map(|_| rng.sample(StandardNormal)).collect();
     let stencils = Stencils::new(&sites, &Tree::new(&sites), 1.0);
     let matern = Matern { range: 0.3, derivatives: 1 };
-    let weights: Vec<_> = stencils.shapes.iter().map(|shape| matern.weights(shape, Lanes([0.1]))).collect();
-    let innovations = stencils.apply(&weights, &values.iter().map(|&value| Lanes([value])).collect::<Vec<_>>());
+    let weights: Vec<_> =
+        stencils.shapes.iter().map(|shape| matern.weights(shape, Lanes([0.1]))).collect();
+    let innovations =
+        stencils.apply(&weights, &values.iter().map(|&value| Lanes([value])).collect::<Vec<_>>());
     let mut dense = Cholesky::default();
     dense.factorise(sites.len(), |i, j| {
         let d = squared_distance(&sites[i], &sites[j]).sqrt() / 0.3;
@@ -56,7 +61,8 @@ fn the_tail_of_two_scores_is_bounded_closely() {
     assert!((invert(upper_tail, 0.025) - 1.959963984540054).abs() < 1e-9);
     // Independent scores pass z, the second alone, with the chance p (1 - p).
     for z in [2.0, 3.0, 4.0] {
-        let ratio = crossings(z, &[std::f64::consts::FRAC_PI_2]) / (upper_tail(z) * (1.0 - upper_tail(z)));
+        let ratio =
+            crossings(z, &[std::f64::consts::FRAC_PI_2]) / (upper_tail(z) * (1.0 - upper_tail(z)));
         assert!((1.0..1.15).contains(&ratio), "{ratio}");
     }
     assert_eq!(crossings(2.0, &[0.0]), 0.0);
@@ -67,13 +73,18 @@ fn rejections<const D: usize>(correlation: f64) -> f64 {
     let rng = &mut stream(3, D as u64);
     let sites = uniform::<D>(rng, 120);
     let mut root = Cholesky::default();
-    root.factorise(sites.len(), |i, j| (-squared_distance(&sites[i], &sites[j]).sqrt() / 0.2).exp());
-    let covariance = |i: usize, j: usize| (-squared_distance(&sites[i], &sites[j]).sqrt() / 0.2).exp();
+    root.factorise(sites.len(), |i, j| {
+        (-squared_distance(&sites[i], &sites[j]).sqrt() / 0.2).exp()
+    });
+    let covariance =
+        |i: usize, j: usize| (-squared_distance(&sites[i], &sites[j]).sqrt() / 0.2).exp();
     let mut patchy = || {
         // The covariance times the inverse of the factor's transpose is the factor.
         let mut noise: Vec<f64> = sites.iter().map(|_| rng.sample(StandardNormal)).collect();
         root.back_substitute(&mut noise);
-        (0..sites.len()).map(|i| noise.iter().enumerate().map(|(j, z)| covariance(i, j) * z).sum()).collect()
+        (0..sites.len())
+            .map(|i| noise.iter().enumerate().map(|(j, z)| covariance(i, j) * z).sum())
+            .collect()
     };
     let mut values: Vec<Vec<f64>> = Vec::new();
     for _ in 0..150 {
@@ -82,11 +93,13 @@ fn rejections<const D: usize>(correlation: f64) -> f64 {
         values.push(first.iter().zip(own).map(|(a, b)| correlation * a + rest * b).collect());
         values.push(first);
     }
-    let columns = values.iter().map(|values| Column { values, references: Vec::new(), of_counts: false });
+    let columns =
+        values.iter().map(|values| Column { values, references: Vec::new(), of_counts: false });
     let shifts = uniform::<D>(rng, 49).into_iter().map(|v| v.map(|along| along - 0.5));
     let motions = Translations([[0.0; D]].into_iter().chain(shifts).collect());
     let (references, design) = (Vec::new(), Vec::new());
-    let data = Data { sites, columns: columns.collect(), references, design, radii: vec![0.2, 0.3, 0.4] };
+    let data =
+        Data { sites, columns: columns.collect(), references, design, radii: vec![0.2, 0.3, 0.4] };
     let (study, control) = (Scales::new(data, motions, false), Control::default());
     let hypothesis = Hypothesis { alternative: Alternative::TwoSided, alpha: 0.05 };
     let rejects = |&pair: &usize| {

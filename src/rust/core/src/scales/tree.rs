@@ -57,7 +57,13 @@ impl<const D: usize> Tree<D> {
         self.within_node(0, centre, limit, visit);
     }
 
-    fn within_node(&self, at: usize, centre: &Site<D>, limit: f64, visit: &mut impl FnMut(u32, f64)) {
+    fn within_node(
+        &self,
+        at: usize,
+        centre: &Site<D>,
+        limit: f64,
+        visit: &mut impl FnMut(u32, f64),
+    ) {
         let node = &self.nodes[at];
         if node.squared_gap(centre) >= limit {
             return;
@@ -88,8 +94,11 @@ impl<const D: usize> Tree<D> {
         }
         if let Some(second) = node.second {
             let gap = |child: usize| self.nodes[child].squared_gap(centre);
-            let order = if gap(at + 1) <= gap(second) { [at + 1, second] } else { [second, at + 1] };
-            return order.into_iter().for_each(|child| self.nearest_in_node(child, centre, before, best));
+            let order =
+                if gap(at + 1) <= gap(second) { [at + 1, second] } else { [second, at + 1] };
+            return order
+                .into_iter()
+                .for_each(|child| self.nearest_in_node(child, centre, before, best));
         }
         for (site, index) in self.sites[node.sites.clone()].iter().filter(|site| site.1 < before) {
             let found = (rounded(squared_distance(site, centre)), *index);

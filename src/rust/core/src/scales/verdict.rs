@@ -40,15 +40,24 @@ pub fn judge<const D: usize>(
     let p_value = tail(largest).clamp(f64::MIN_POSITIVE, 1.0);
     let significant = p_value <= alpha;
     // Rounding must not part the bands from the p-value.
-    let critical = if significant { critical.min(largest - 1e-9) } else { critical.max(largest + 2e-9) };
+    let critical =
+        if significant { critical.min(largest - 1e-9) } else { critical.max(largest + 2e-9) };
     let band = |k: usize| {
-        let reach = if k < tested { (critical + handicap_of(k)) * errors[k] } else { f64::INFINITY };
+        let reach =
+            if k < tested { (critical + handicap_of(k)) * errors[k] } else { f64::INFINITY };
         let unless = |side: Alternative| if alternative == side { f64::INFINITY } else { reach };
         let (low, high) = (-unless(Alternative::Greater), unless(Alternative::Less));
         Band { observed: products.correlation[k], expected: 0.0, low, high }
     };
-    let on_side = |positive: bool| (significant && (products.correlation[peak] > 0.0) == positive).then_some(peak);
-    Verdict { p_value, bands: (0..width).map(band).collect(), peak, departures: [on_side(true), on_side(false)] }
+    let on_side = |positive: bool| {
+        (significant && (products.correlation[peak] > 0.0) == positive).then_some(peak)
+    };
+    Verdict {
+        p_value,
+        bands: (0..width).map(band).collect(),
+        peak,
+        departures: [on_side(true), on_side(false)],
+    }
 }
 
 /// A bound on the chance that some normal score passes `z` while the one before it does not, from

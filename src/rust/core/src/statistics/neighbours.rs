@@ -11,7 +11,10 @@ use std::sync::OnceLock;
 
 /// One of the columns on one of the groups. Points have no column.
 pub struct ValueLayer {
-    pub group: usize,
+    /// One group, unless the column shares a total. It then has one for each split of the columns
+    /// into halves, which fits the `references` that sum its own half.
+    pub groups: Vec<usize>,
+    pub references: Vec<usize>,
     pub column: Option<usize>,
     pub role: Role,
 }
@@ -51,14 +54,17 @@ impl Study for Neighbours<'_> {
     fn unit<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Unit + 's>> {
         let data = &self.data;
         let layers = [&data.layers[x], &data.layers[y]];
-        let groups = layers.map(|layer| &data.groups[layer.group]);
+        let mut references = layers[0].references.iter().zip(&layers[1].references);
+        let split = references.position(|(first, second)| first != second).unwrap_or(0);
+        let numbers = layers.map(|layer| layer.groups[split]);
+        let groups = numbers.map(|number| &data.groups[number]);
         let lists =
-            shared(&self.lists[layers[0].group * data.groups.len() + layers[1].group], || {
+            shared(&self.lists[numbers[0] * data.groups.len() + numbers[1]], || {
                 NeighbourLists::new(groups, data.contact, data.r, control).map(Box::new)
             })?;
-        let residuals = layers.map(|layer| {
-            let column = layer.column.map(|column| &data.columns[column]);
-            data.groups[layer.group].residuals(column, layer.role)
+        let residuals = [0, 1].map(|side| {
+            let column = layers[side].column.map(|column| &data.columns[column]);
+            groups[side].residuals(column, layers[side].role)
         });
         let bins = (&self.canvas, &self.discs);
         let pair = ValuePair::new(groups, residuals.each_ref(), layers[1].role, lists, bins)?;

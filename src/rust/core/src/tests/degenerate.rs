@@ -6,7 +6,7 @@ use crate::estimators::cells_of_side;
 use crate::geometry::{Point, Points, Rect, Tiling, Window};
 use crate::inference::{Alternative, Hypothesis, PairCorrelation};
 use crate::shifts::{EdgeRule, Regions, Request, draw, stream};
-use crate::spots::find_lattice;
+use crate::spots::{FEWEST_SITES, find_lattice};
 use crate::statistics::{STATISTICS, Statistic, Surrogates};
 use crate::study::{
     Correction, Engine, Fields, Outcome, Pattern, PatternOptions, Patterns, Scaling, Study,
@@ -125,7 +125,10 @@ fn outcomes(case: u64) -> Result<Vec<Result<Outcome>>> {
 /// R codes the classes, ranks and values and fits the filters, so its tests feed those statistics.
 fn of_raw_input() -> impl Iterator<Item = (&'static str, Statistic)> {
     let of_r = |statistic| {
-        matches!(statistic, Statistic::Filtered | Statistic::Ranked | Statistic::OnCells | Statistic::AtSites)
+        matches!(
+            statistic,
+            Statistic::Filtered | Statistic::Ranked | Statistic::OnCells | Statistic::AtSites
+        )
     };
     STATISTICS
         .iter()
@@ -155,7 +158,9 @@ fn outcome<'a>(
             let options =
                 PatternOptions { correction: pick(rng, &[None, other]), engine, display: true };
             let layers = [0, 1].map(|_| points(rng, &ground));
-            assert!(find_lattice(&layers).iter().all(|found| found.cell_area() > 0.0));
+            assert!(
+                find_lattice(&layers, FEWEST_SITES).iter().all(|found| found.cell_area() > 0.0)
+            );
             let layers = layers.map(|points| {
                 let (values, intensity) =
                     (vec![3.0, 0.0, 1.0], points.len() as f64 / window.area());
@@ -174,7 +179,9 @@ fn outcome<'a>(
             (study(data, options), 1)
         }
         Statistic::OfFields(study) => (study(fields(rng, &ground, scaling, regions)), 0),
-        Statistic::Filtered | Statistic::Ranked | Statistic::OnCells | Statistic::AtSites => unreachable!(),
+        Statistic::Filtered | Statistic::Ranked | Statistic::OnCells | Statistic::AtSites => {
+            unreachable!()
+        }
         // Given values need no estimator, so surrogates take their turn.
         Statistic::Given => (
             Box::new(Surrogates { data: fields(rng, &ground, scaling, regions), two_sided: true }),

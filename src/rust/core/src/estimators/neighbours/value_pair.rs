@@ -120,7 +120,8 @@ impl<'a> ValuePair<'a> {
         let around =
             Neighbourhoods { group: groups[0], layers: [x, y], role, lists, shares: &shares };
         let observed = around.sums(discs.r.len(), |i, k| ground[k][bins[0][i]]);
-        let lacking = |at: &NeighbourSums| !(at.pairs >= FEWEST_PAIRS && at.variance * at.spread > 0.0);
+        let lacking =
+            |at: &NeighbourSums| !(at.pairs >= FEWEST_PAIRS && at.variance * at.spread > 0.0);
         let skipped = observed.iter().rposition(lacking).map_or(0, |last| last + 1);
         if skipped == observed.len() {
             return Err(Error::TooFewNeighbours);
