@@ -1,9 +1,6 @@
 # Values at the spots of a lattice, as fields. Such a field is an image with a pixel for each cell
 # of the lattice, whose coordinates count its steps. It carries the lattice, for look_up() and Rust.
 
-# The default for such fields. Asking for it also has any values on a lattice read as fields.
-spot_method <- "whitened"
-
 # The rectangle that an image covers, in the data's coordinates.
 covered_frame <- function(image) attr(image, "native")[["covers"]] %||% frame_of(image)
 

@@ -4,7 +4,8 @@
 #' A design
 #'
 #' @param kind String: its layers are "patterns", "fields", "marks" against fields, points against a
-#'   "covariate", stems in a map of "habitat", or values against their "neighbours".
+#'   "covariate", stems in a map of "habitat", values against their "neighbours", or "values"
+#'   at the same sites.
 #' @param units List with a `new_unit()` for each image. NULL stands for an image that has too few
 #'   points for any pair.
 #' @param pairs List from `new_pairs()`.
@@ -13,7 +14,7 @@
 #' @param subjects List from `new_subjects()`.
 #' @param sizes Matrix, for a cohort: the points of each type in each image.
 #' @param values String or NULL: the fields are values at "spots", or were "kriged" from samples;
-#'   or the values lie at the same "sites", on "areas" that are tested against maps, or on "cells".
+#'   or the values lie on "cells".
 #' @param model List from `read_model()`, for a regression.
 #' @param cleaned Flag: the reader has corrected, projected or left out some of the data.
 #' @param decisions Data frame from `decision_rows()`.
@@ -66,17 +67,20 @@ is_cohort <- function(design) length(design$units) > 1L
 #' @param quadrats List from `lay_out_plot()`, for habitats.
 #' @param depth Number from `depth_between_neighbours()`, for patterns with a third coordinate.
 #' @param rasters List of the `im` from which the layers of sites were read.
+#' @param sites List, for variables at one set of sites: see `design_of_variables()`. The first so
+#'   many of them as it says are `unmoved` are tested only against the others.
 #' @param measurements List from `neighbour_design()`, for values on cells.
 #' @noRd
 new_unit <- function(window, layers, images = NULL, sizes = layer_sizes(layers), found = NULL,
                      pixel = NULL, aligned = TRUE, lattice = NULL, oblique = FALSE, crowded = FALSE,
                      given = NULL, surroundings = NULL, nuisance = NULL, at = NULL,
-                     quadrats = NULL, depth = NULL, rasters = NULL, measurements = NULL) {
+                     quadrats = NULL, depth = NULL, rasters = NULL, measurements = NULL,
+                     sites = NULL) {
   list(
     window = window, layers = layers, images = images, sizes = sizes, found = found, pixel = pixel,
     aligned = aligned, lattice = lattice, oblique = oblique, crowded = crowded, given = given,
     surroundings = surroundings, nuisance = nuisance, at = at, quadrats = quadrats, depth = depth,
-    rasters = rasters, measurements = measurements
+    rasters = rasters, measurements = measurements, sites = sites
   )
 }
 
@@ -150,7 +154,9 @@ over_units <- function(design, work) {
   if (is_cohort(design)) for_each_image(levels(design$subjects$image), one) else list(one(1L))
 }
 
-moving_names <- function(unit) names(unit$images %||% unit$layers)
+moving_names <- function(unit) {
+  replace(names(unit$images %||% unit$layers), seq_len(unit[["sites"]]$unmoved %||% 0L), NA)
+}
 
 only_unit <- function(study) {
   if (length(study$units) != 1L) abort("internal", "This step takes one unit. Please report this.")

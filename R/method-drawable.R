@@ -17,11 +17,14 @@ drawable_species <- function(window, stems, species, maps) {
 #' @noRd
 layer_points <- function(name, unit) {
   layer <- unit$layers[[name]]
+  if (!is.null(layer) && !is.null(unit[["sites"]])) {
+    return(drawn_values(layer, unit))
+  }
   measured <- unit$measurements
   if (is.null(layer) || is.null(measured)) {
     return(if (!is.null(layer)) plotted_points(layer))
   }
-  group <- measured$groups[[layer$group]]
+  group <- measured$groups[[layer$group[[1L]]]]
   if (layer$role == "points") {
     return(group[c("x", "y")])
   }

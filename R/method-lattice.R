@@ -81,37 +81,9 @@ check_edge_on_spots <- function(edge) {
   if (edge$wraps || edge$modelled) {
     abort(
       "argument", "`method` cannot be ", quoted(edge$name), " for values on a lattice of spots. ",
-      "Use ", quoted(spot_method), " or \"count\"."
+      "Use the default or \"count\"."
     )
   }
-}
-
-# inspect_pairs() for fields that were filtered on one lattice, of which there may be thousands.
-inspect_spot_pairs <- function(study, table) {
-  unit <- only_unit(study)
-  problems <- function(arrays) {
-    flat <- vapply(arrays, function(values) all(values == 0), NA)
-    ifelse(flat, paste0(
-      "\"", names(arrays), "\" is constant or has under ", fewest_to_whiten,
-      " values, so nothing can be related to it. Check its values."
-    ), "")
-  }
-  fixed <- problems(lapply(unit$layers, `[[`, "filtered"))[table$i]
-  moving <- problems(lapply(unit$images, function(image) attr(image, "native")$filtered))[table$j]
-  table$note <- unname(ifelse(nzchar(fixed), fixed, moving))
-  spots <- which(unit$spots$cells > 0)
-  known <- function(layers, find) {
-    masks <- lapply(layers, find)
-    distinct <- masks[!duplicated(masks)]
-    kind <- vapply(masks, function(mask) Position(function(one) identical(one, mask), distinct), 0L)
-    list(kind = kind, masks = do.call(cbind, distinct))
-  }
-  fixed <- known(unit$layers, function(sites) at_pixels(unit$images[[1L]], sites, 1, 0)[spots] > 0)
-  moving <- known(unit$images, function(image) !is.na(image$v[spots]))
-  used <- crossprod(fixed$masks, moving$masks)[cbind(fixed$kind[table$i], moving$kind[table$j])]
-  if (any(used < table$n_x)) note("`n_x` leaves out the sites that have a missing value (NA).")
-  table$n_x <- used
-  table
 }
 
 # Draws beyond a few times the number of whole steps would only repeat them.

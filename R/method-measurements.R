@@ -7,7 +7,7 @@
 #' @param sides Data frame with a row for each layer: its `type`, and its `value` or NA.
 #' @param members Named list of integer vectors: the cells of each type.
 #' @param places As for `neighbour_design()`.
-#' @param found List from `read_values()`.
+#' @param found List from `read_values()`, with any totals from `totals_of_cells()`.
 #' @param strata Integer vector: the cells that share a mean.
 #' @noRd
 measurements_of <- function(cells, sides, members, places, found, strata) {
@@ -38,11 +38,21 @@ measurements_of <- function(cells, sides, members, places, found, strata) {
     column <- columns[[name]]
     values <- dense_values(column, count)
     key <- paste("values", type, if (anyNA(column$values)) hash(which(is.na(values))))
-    number <- group_number(key, own[found$known[own] & !is.na(values[own])], strata, found$terms)
-    values <- values[groups[[number]]$cells]
+    own <- own[found$known[own] & !is.na(values[own])]
+    group_with <- function(reference) {
+      total <- if (!is.na(reference)) list(total = found$references[, reference])
+      group_number(paste(key, reference), own, strata, c(found$terms, total))
+    }
+    # Each split that no test needs takes the group of one that is needed.
+    references <- found$halves[[name]]
+    needed <- found$splits[[name]] %||% 1L
+    used <- replace(rep(needed[[1L]], max(length(references), 1L)), needed, needed)
+    numbers <- vapply((references %||% NA)[used], group_with, 0L)
+    values <- values[own]
     list(
-      role = "value", group = number, column = match(name, names(columns)), size = length(values),
-      varying = sum(values != 0), scale = if (anyNA(sides$value)) scale_in(groups[[number]], values)
+      role = "value", group = numbers, references = references,
+      column = match(name, names(columns)), size = length(values), varying = sum(values != 0),
+      scale = if (anyNA(sides$value)) scale_in(groups[[numbers[[1L]]]], values)
     )
   }
   layers <- Map(function(type, value) {

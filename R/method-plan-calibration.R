@@ -25,10 +25,11 @@ plan_calibration <- function(x, y, fits, models, runs, request) {
 #' @param x The user's input.
 #' @param request List from `new_request()`.
 #' @noRd
-check_simulable <- function(recipe, x, request) {
+check_simulable <- function(recipe, x, y, request) {
   among_on_map <- recipe$kind == "covariate" && !is.null(recipe$background$among)
-  of_areas <- recipe$kind == "marks" && is.null(request$mark) && !is.null(area_columns(x))
-  if (recipe$method %in% c("sites", "neighbours") || among_on_map || of_areas) {
+  of_areas <- recipe$kind %in% c("marks", "values") && !is.null(area_columns(x, request$mark[1L]))
+  of_columns <- recipe$kind != "patterns" && is.null(y)
+  if (recipe$kind == "neighbours" || of_columns || among_on_map || of_areas) {
     abort(
       "input", "rs_calibrate() cannot simulate values at the same sites, on polygons or against ",
       "their neighbours, or points `among` others against a map. vignette(\"methods\") has ",

@@ -8,7 +8,7 @@ field_method <- function(design, request) {
   if (!is.null(design$model)) {
     return(list(method = "regression", statistic = "whitened", edge = "count"))
   }
-  if (isTRUE(design$values %in% c("sites", "cells"))) {
+  if (design$kind %in% c("values", "neighbours")) {
     return(measured_method(design, request))
   }
   kind <- design$kind
@@ -21,6 +21,7 @@ field_method <- function(design, request) {
   context <- if (kind == "covariate") " for points and a field" else " for fields or marks"
   methods <- if (is.null(fixed)) menus[[kind]]$methods else c("auto", fixed$edges)
   if (!is.null(fixed)) context <- " for a map of categories"
+  if (is.null(fixed) && kind != "covariate") methods <- c(methods, scale_methods)
   name <- check_choice(request$method, methods, "method", context)
   if (!all(of_classes)) fixed <- NULL
   if (name == "auto" && is.null(fixed)) name <- usual_field_method(design, request)
@@ -59,29 +60,21 @@ field_method <- function(design, request) {
 usual_field_method <- function(design, request) {
   unit <- first_unit(design)
   plain <- is.null(request$statistic) && is.null(request$correction)
-  if (identical(design$values, "spots") ||
-        identical(design$values, "areas") && plain && !any(are_classes(unit$images))) {
-    spot_method
-  } else if (design$kind == "covariate" && plain && is.null(unit$nuisance)) {
-    "response"
-  } else {
-    "auto"
-  }
+  if (design$kind == "covariate" && plain && is.null(unit$nuisance)) "response" else "auto"
 }
 
-# Values at the same sites, and values against their neighbours, each have one method.
+# Values at the same sites, and values against their neighbours, each have one statistic.
 measured_method <- function(design, request) {
-  of_sites <- design$kind != "neighbours"
-  name <- if (of_sites) "sites" else "neighbours"
-  check_choice(
-    request$method, if (of_sites) site_methods else c("auto", name), "method", " for these values"
-  )
+  of_sites <- design$kind == "values"
+  statistic <- statistics[[if (of_sites) "scales" else "neighbours"]]
+  name <- check_choice(request$method, c("auto", statistic$methods), "method", " for these values")
+  if (name == "auto") name <- statistic$name
   others <- c("other methods than ", quoted(name))
   for (arg in c("statistic", "correction", "pcf", if (of_sites) "r")) {
     refuse_unused(request[[arg]], arg, others)
   }
   if (request$engine != "auto") refuse_unused(TRUE, "engine", others)
-  list(method = name, statistic = name, edge = "count")
+  list(method = name, statistic = statistic$name, edge = "count")
 }
 
 #' The statistic that the user named, or else the first that suits the inputs

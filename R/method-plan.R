@@ -37,6 +37,7 @@ plan_test <- function(design, request, like = NULL) {
   } else {
     field_method(design, request)
   }
+  if (design$kind == "values") r <- scale_radii(design, chosen$method)
   if (request$method == "auto" && chosen$method == "G_count") request <- sided_as_k(request)
   substitute <- if (of_patterns) substitute_method(design, chosen, r, request$min_points)
   if (!is.null(substitute)) {
@@ -107,7 +108,7 @@ plan_background <- function(design, trend) {
 # The curves in the first round of a sequential test.
 first_round <- 200
 
-# Where subjects are compared, the shifts give only each image's standard error.
+# Where subjects are compared, and in a table of values, the shifts give only standard errors.
 shifts_for_errors <- 199
 
 #' The shifts of a recipe
@@ -120,6 +121,7 @@ shifts_for_errors <- 199
 #' @noRd
 plan_shifts <- function(design, request, asked) {
   most <- nrow(asked$shifts) %||% request$nshifts %||% if (!request$sequential) 999
+  if (identical(design$kind, "values")) most <- most %||% shifts_for_errors
   if (is_compared(design$subjects)) most <- shifts_for_errors
   list(
     count = if (request$sequential) min(most, first_round - 1) else most,

@@ -5,9 +5,20 @@
 #' @param x,y,labels,columns,request As for `read_images()`.
 #' @noRd
 read_cohort <- function(x, y, labels, columns, request) {
-  of_plots <- !is.null(request$values) || holds_maps(y %||% x, request$coords)
+  of_plots <- !is.null(request$values) || holds_maps(y %||% x, request$coords) ||
+    holds_variables(x, y, request)
   if (of_plots) refuse_unused(columns$abundance, "abundance", "pairs of types")
   answered_design((if (of_plots) read_plots else read_typed_images)(x, y, labels, columns, request))
+}
+
+# Whether each image is two tables of values, or one whose columns `mark` names.
+holds_variables <- function(x, y, request) {
+  first <- function(data) if (is_plain_list(data) && length(data) > 0L) data[[1L]] else data
+  if (is.null(y)) {
+    length(request$mark) > 1L && are_values(first(x), request$mark, request)
+  } else {
+    is_plain_list(x) && is_plain_list(y) && are_two_tables(first(x), first(y), request, TRUE)
+  }
 }
 
 # A cohort of types of points. The arguments are those of `read_cohort()`.

@@ -27,8 +27,13 @@ design_of_image <- function(x, y, labels, request, many) {
   y <- located$inputs$y
   request <- located$request
   check_arguments_used(request, list(x, y, request$among, request$at), list(request$nuisance))
-  read_measured_design(x, y, labels, request, many) %||%
+  if (!many && is.null(y) && takes_one_as_map(x, request)) {
+    y <- x
+    labels <- rep(labels[[1L]], 2L)
+  }
+  design <- read_measured_design(x, y, labels, request, many) %||%
     design_of_inputs(read_inputs(x, y, request, many), labels, request, many)
+  with_maps_at_sites(design, request)
 }
 
 # `in_one_system()` for the two inputs of a test. A grid with a `mark` or with types holds points.

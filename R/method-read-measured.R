@@ -24,10 +24,40 @@ measured_reader <- function(x, y, request, many) {
     if (is.null(request$r) || many) design_of_sites else design_of_marks
   } else if (is.null(y)) {
     if (many && is.null(mark %||% request$plain) && has_site_values(x, request)) design_of_sites
+  } else if (are_two_tables(x, y, request, many)) {
+    design_of_sites
   } else if (!many && length(mark) %in% 1:2 && holds_points(y, request) && !is_raster(x)) {
     reader_of_two_patterns(x, y, request)
   } else if (is.null(request$by) && are_areas(x, if (many) mark else mark[1L])) {
     design_of_areas
+  }
+}
+
+# The paper's methods shift a map, which the second of two columns then becomes.
+takes_one_as_map <- function(x, request) {
+  length(request$mark) == 2L && is.null(request$r %||% request$at) && !takes_scales(request) &&
+    !identical(request$method, "neighbours") && are_values(x, request$mark, request)
+}
+
+# Whether both inputs are columns of numbers: at the sites `at`, or each at its own.
+are_two_tables <- function(x, y, request, many) {
+  if (!takes_scales(request) || !is.null(request$plain %||% request$r)) {
+    return(FALSE)
+  }
+  if (!is.null(request$at)) {
+    are_amounts <- function(data) is_bare(data, request$coords) && !is_categorical(data)
+    return(are_amounts(x) && are_amounts(y))
+  }
+  if (!many || !can_hold_spots(y) || !is.null(shape_kind(x) %||% shape_kind(y))) {
+    return(FALSE)
+  }
+  layer_of <- function(data, ...) silently(read_layer(data, "y", request$coords, ...))
+  if (is.null(request$mark)) {
+    # Against a table of pixels, scattered points are tested for where they lie.
+    has_site_values(x, request) &&
+      (is_points(layer_of(y)) || !is.null(find_spot_lattice(layer_of(x, grid = FALSE))))
+  } else {
+    are_values(x, request$mark, request)
   }
 }
 
@@ -60,12 +90,13 @@ are_areas <- function(data, named, columns = named) {
     (!is.null(named) || share_borders(polygon_vertices(data, "x")) || !are_outlines(data))
 }
 
-# Whether one input of rs_pairs() is columns of numbers at scattered sites, with no column of types.
+# Whether one input of rs_pairs() is columns of numbers at sites, with no column of types.
 has_site_values <- function(x, request) {
+  # The paper's methods take values on a lattice as maps.
+  suits <- function(sites) takes_scales(request) || is.null(find_spot_lattice(sites))
+  layer_of <- function(data, arg) silently(read_layer(data, arg, request$coords, grid = FALSE))
   if (!is.null(request$at)) {
-    return(
-      is_bare(x, request$coords) && !is.null(dim(x)) && is_scattered(request$at, "at", request)
-    )
+    return(is_bare(x, request$coords) && !is.null(dim(x)) && suits(layer_of(request$at, "at")))
   }
   if (!is.null(shape_kind(x))) {
     return(length(area_columns(x)) > 1L && are_areas(x, NULL))
@@ -78,15 +109,10 @@ has_site_values <- function(x, request) {
   if (!could_be(as.list(columns)) || !is.null(request$among) || !is.null(request$r)) {
     return(FALSE)
   }
-  layer <- silently(read_layer(x, "x", request$coords))
+  layer <- layer_of(x, "x")
   marks <- as.list(layer$marks)
   could_be(marks) && !holds_cells(layer) &&
-    sum(are_flags(marks) & vapply(marks, is_measured, NA)) < 2L &&
-    is.null(find_spot_lattice(layer))
-}
-
-is_scattered <- function(data, arg, request) {
-  is.null(find_spot_lattice(silently(read_layer(data, arg, request$coords, grid = FALSE))))
+    sum(are_flags(marks) & vapply(marks, is_measured, NA)) < 2L && suits(layer)
 }
 
 holds_points <- function(y, request) {
@@ -98,22 +124,13 @@ holds_points <- function(y, request) {
       (!is.null(request$r) || silently(read_layer(y, "y", request$coords))$kind == "points")
 }
 
-# Marks against points. Samples of a field at other sites are kriged, as are any with a `method`.
+# Marks against points. Samples of a second variable are kriged only for the paper's methods.
 reader_of_two_patterns <- function(x, y, request) {
   if (!is.null(request$r)) {
     return(design_of_marks)
   }
-  layers <- silently(Map(read_layer, list(x, y), c("x", "y"), list(request$coords), FALSE))
-  marks <- as.list(layers[[2L]]$marks)
+  marks <- as.list(silently(read_layer(y, "y", request$coords, FALSE))$marks)
   sampled <- if (isTRUE(request$mark)) any(vapply(marks, is_measured, NA)) else
     length(request$mark) == 2L || any(c(request$mark, make.names(request$mark)) %in% names(marks))
-  if (!sampled) {
-    return(design_of_marks)
-  }
-  on_lattice <- identical(request$method, spot_method) && !is.null(find_spot_lattice(layers[[2L]]))
-  shared <- identical(layers[[1L]][c("x", "y")], layers[[2L]][c("x", "y")])
-  if (shared && !on_lattice && is.null(request$statistic) &&
-        isTRUE(request$method %in% site_methods)) {
-    design_of_shared_sites
-  }
+  if (!sampled) design_of_marks else if (takes_scales(request)) design_of_sites
 }

@@ -224,14 +224,16 @@ neighbour_design <- function(cells, members, tests, places, request, by_type = !
   strata <- Reduce(crossed, lapply(classes, as.integer), rep(1L, length(layer$x)))
   members <- c(members, stats::setNames(list(seq_along(layer$x)), all_cells))
   sides <- unique(data.frame(type = c(tests$x, tests$y), value = c(tests$x_value, tests$y_value)))
-  measured <- measurements_of(layer, sides, as.list(members), places, found, strata)
+  totals <- if (length(found$shared) > 0L) totals_of_cells(cells, members, tests, found, strata)
+  measured <- measurements_of(layer, sides, as.list(members), places, c(found, totals), strata)
+  terms <- c(found$terms, if (!is.null(totals)) list(total = TRUE))
   listed <- data.frame(
     x = layer_name(tests$x_value, tests$x), y = layer_name(tests$y_value, tests$y)
   )
   spaced <- if (is.null(places) && anyNA(tests$y_value)) unique(unlist(members[tests$y])) else TRUE
   unit <- new_unit(
     cells$window, measured$layers, sizes = vapply(measured$layers, `[[`, 0, "size"),
-    nuisance = if (length(found$terms) > 0L) list(terms = found$terms),
+    nuisance = if (length(terms) > 0L) list(terms = terms),
     measurements = list(
       groups = measured$groups, columns = measured$columns, count = length(layer$x),
       spacing = spacing_of(lapply(layer[c("x", "y")], `[`, spaced)), by_type = by_type,
@@ -239,4 +241,34 @@ neighbour_design <- function(cells, members, tests, places, request, by_type = !
     )
   )
   new_design("neighbours", list(unit), list(listed = listed, crossed = TRUE), values = "cells")
+}
+
+#' What the values of some tests are measured against, as from `split_references()`
+#'
+#' @param cells,members,tests As for `neighbour_design()`.
+#' @param found,strata As for `measurements_of()`.
+#' @return Also the `splits` that each value needs.
+#' @noRd
+totals_of_cells <- function(cells, members, tests, found, strata) {
+  layer <- cells$layer
+  count <- length(layer$x)
+  if (!anyNA(tests$y_value)) {
+    totals <- split_references(found$shared, count, unique(c(rbind(tests$x_value, tests$y_value))))
+    parting <- function(x, y) which.max(totals$halves[[x]] != totals$halves[[y]])
+    splits <- unlist(Map(parting, tests$x_value, tests$y_value), use.names = FALSE)
+    return(c(totals, list(splits = split(c(splits, splits), c(tests$x_value, tests$y_value)))))
+  }
+  r <- neighbour_defaults(cells$window$owin, spacing_of(layer), 0)[[2L]]
+  nearness <- vapply(members[unique(tests$y)], function(own) {
+    near <- list(x = layer$x[own], y = layer$y[own], values = rep(1, length(own)), r = r)
+    native_threaded("sums_within", c(near, list(centres = layer[c("x", "y")])), 1, no_progress)$sums
+  }, numeric(count))
+  untested <- !seq_len(count) %in% unlist(members[unique(tests$x)])
+  steady <- steady_columns(found$shared, nearness, replace(strata, untested, NA))
+  if (length(steady) < length(found$shared)) {
+    left_out <- counted(length(found$shared) - length(steady), "column")
+    why <- "they change near the types that were tested, unlike the median column"
+    decide(c("The total left out ", left_out), why, "nuisance")
+  }
+  whole_reference(steady, count, unique(tests$x_value))
 }

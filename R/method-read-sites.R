@@ -1,45 +1,189 @@
-# The designs of values at the same sites or polygons, and of polygons' values against maps.
+# The designs of columns of values at sites or polygons, and of polygons' values against maps.
 
-site_methods <- c("auto", "sites", "whitened")
-
-# Columns of one table, matrix or set of polygons. The arguments are those of `read_design()`.
+# Columns of one input, or of two. The arguments are those of `read_design()`.
 design_of_sites <- function(x, y, labels, request, many) {
-  cells <- if (is.null(request$at) && !is.null(area_columns(x, request$mark))) {
-    list(layer = read_areas(x, polygon_vertices(x, "x"), request))
-  } else {
-    read_cells_with_values(x, request, typed = FALSE)
-  }
-  wanted <- request$mark %||% all_value_names(cells, x, request)
-  if (!many && length(wanted) != 2L) {
+  refuse_background(request)
+  refuse_unused(request$by, "by", "lines, and polygons without values")
+  if (!many && length(request$mark) > 2L) {
     abort("argument", "`mark` names over two columns. Name two, or give them all to rs_pairs().")
   }
-  wanted <- known_values(wanted, cells, "mark")
+  if (is.null(y) || !many && identical(x, y) && length(unique(request$mark)) == 2L) {
+    return(design_of_columns(x, request, many))
+  }
+  marks <- if (many) list(request$mark, NULL) else rep_len(as.list(request$mark %||% TRUE), 2L)
+  sides <- in_one_unit_of_sites(Map(read_sites, list(x, y), c("x", "y"), labels, list(request)))
+  window <- window_of_sites(sides, request)
+  sides <- lapply(sides, sites_in_window, window)
+  wanted <- Map(value_columns_of, sides, marks, request[c("from", "to")], list(request), many)
+  first <- read_values(sides[[1L]], wanted[[1L]], request)
+  second <- read_value_columns(sides[[2L]], wanted[[2L]], request, first$open, second = TRUE)
+  sets <- Map(variables_of, sides, list(first, second), list(whole_reference), list(request))
+  if (!many && identical(wanted[[1L]], wanted[[2L]])) {
+    for (i in 1:2) names(sets[[i]]$variables) <- paste(wanted[[i]], "of", labels[[i]])
+  }
+  sets <- on_common_sites(sets)
+  sites <- utils::modifyList(sets[[2L]]$sites, Filter(length, sets[[1L]]$sites))
+  sites$references <- cbind(sets[[1L]]$sites$references, sets[[2L]]$sites$references)
+  moving <- lapply(sets[[2L]]$variables, function(variable) {
+    if (!is.null(variable$references)) variable$references <- ncol(sites$references)
+    variable
+  })
+  allowed <- union(sets[[1L]]$allowed, sets[[2L]]$allowed)
+  design_of_variables(window, sites, sets[[1L]]$variables, moving, allowed, request)
+}
+
+# The columns of one input, among themselves.
+design_of_columns <- function(x, request, many) {
+  cells <- read_sites(x, "x", "x", request)
+  window <- window_of_sites(list(cells), request)
+  cells <- sites_in_window(cells, window)
+  ends <- if (all(lengths(request[c("from", "to")]) > 0L)) c(request$from, request$to)
+  wanted <- value_columns_of(cells, request$mark, ends, request, TRUE)
   if (anyDuplicated(wanted)) {
     abort("argument", "`mark` names one column twice. Name different ones.")
   }
   if (many) check_pair_count(length(wanted), request)
-  sides <- if (many) list(wanted, wanted) else as.list(wanted)
-  design_at_sites(cells, sides, sides, request, crossed = !many)
+  set <- variables_of(cells, read_values(cells, wanted, request), split_references, request)
+  design_of_variables(window, set$sites, set$variables, NULL, set$allowed, request)
 }
 
-all_value_names <- function(cells, x, request) {
-  marks <- cells$layer$marks
-  names <- if (!is.null(cells$source)) {
-    value_names(cells["source"]) %||% abort("input", "The genes of `x` have no names. Name them.")
+#' One input as from `read_cells_with_values()`. A layer of polygons has the `owners` of its pixels.
+#'
+#' @param data The user's input.
+#' @param arg,label Strings: its argument's name, and its own.
+#' @param request List from `new_request()`.
+#' @noRd
+read_sites <- function(data, arg, label, request) {
+  if (is.null(request$at) && !is.null(area_columns(data, TRUE))) {
+    layer <- read_areas(data, polygon_vertices(data, arg), request, arg)
+    return(list(layer = layer, names = names(area_columns(data, TRUE))))
+  }
+  if (is.atomic(data) && length(dim(data)) < 2L) {
+    data <- matrix(data, dimnames = list(names(data), label))
+  } else if (!is.null(request$at) && length(dim(data)) == 2L && is.null(dimnames(data))) {
+    colnames(data) <- complete_names(NULL, ncol(data))
+  }
+  read_cells_with_values(data, request, typed = FALSE, arg)
+}
+
+in_one_unit_of_sites <- function(sides) {
+  Map(replace, sides, "layer", lapply(in_one_unit(lapply(sides, `[[`, "layer")), list))
+}
+
+#' The window of one or two sets of sites. By default it reaches half a step beyond them.
+#'
+#' @param sides List of the results of `read_sites()`.
+#' @param request List from `new_request()`.
+#' @noRd
+window_of_sites <- function(sides, request) {
+  layers <- lapply(sides, `[[`, "layer")
+  for (layer in layers[layer_sizes(layers) < fewest_to_whiten]) {
+    abort(
+      "sparse", "`", layer$arg, "` has under ", fewest_to_whiten,
+      " sites, too few to show their autocorrelation. Give more."
+    )
+  }
+  around <- function(placed) {
+    sites <- pooled_points(layers)
+    frame <- c(range(sites$x), range(sites$y))
+    owners <- layers[[1L]]$owners
+    margin <- max(diff(frame)[-2L]) / sqrt(length(sites$x)) / 2
+    rectangle(if (is.null(owners)) frame + c(-margin, margin) else frame_of(owners), "x")
+  }
+  prepare_window(choose_window(request$window, layers, NULL, around))
+}
+
+# `cells` is from `read_sites()`, and `window` from `prepare_window()`.
+sites_in_window <- function(cells, window) {
+  inside <- which(in_window(cells$layer, window$pointer))
+  cells$layer <- crop_to_window(cells$layer, window$pointer)
+  if (!is.null(cells$layer$owners)) {
+    cells$layer$owners$v[] <- match(cells$layer$owners$v + 1, inside) - 1
+  }
+  cells
+}
+
+#' The names of the columns to test
+#'
+#' @param cells List from `read_sites()`.
+#' @param mark Strings, or TRUE or NULL for all the columns of numbers.
+#' @param ends Strings or NULL: those of them that `from` and `to` leave.
+#' @param request List from `new_request()`.
+#' @param many Flag: there may be several.
+#' @noRd
+value_columns_of <- function(cells, mark, ends, request, many) {
+  if (is.character(mark)) {
+    return(known_values(mark, cells, "mark"))
+  }
+  layer <- cells$layer
+  marks <- setdiff(names(layer$marks), nuisance_columns(request$nuisance))
+  names <- if (is.null(cells$source)) {
+    intersect(marks, cells$names %||% names(Filter(is.numeric, layer$marks)))
   } else {
-    names(area_columns(x) %||% Filter(is.numeric, marks))
+    value_names(cells["source"])
   }
-  names <- setdiff(names, nuisance_columns(request$nuisance))
-  unused <- if (is.null(cells$source)) {
-    setdiff(names(marks), c(names, nuisance_columns(request$nuisance)))
+  if (length(names) == 0L) {
+    abort("input", "`", layer$arg, "` has no named column of numbers. Give values for each site.")
   }
-  inform(
-    "read", "`x` is read as ", counted(length(names), "variable"), " at the same sites.",
-    if (length(unused) > 0L) {
-      c(" Not used: ", quoted(unused), ". To test types, name their column as `mark`.")
-    }
+  unused <- if (is.null(cells$source)) setdiff(marks, names)
+  if (many && is.null(request$at)) {
+    inform(
+      "read", "`", layer$arg, "` is read as ", counted(length(names), "variable"), " at sites.",
+      if (length(unused) > 0L) {
+        c(" Not used: ", quoted(unused), ". To test types, name their column as `mark`.")
+      }
+    )
+  }
+  one_or_many(stats::setNames(nm = names), layer$arg, many)
+  ends <- respelt(ends, names)
+  if (is.character(ends) && all(ends %in% names)) intersect(names, ends) else names
+}
+
+#' The `sites` and `variables` of one input, and what is `allowed` for
+#'
+#' @param cells List from `read_sites()`.
+#' @param found List from `read_values()` or `read_value_columns()`.
+#' @param refer Function: `split_references()` or `whole_reference()`.
+#' @param request List from `new_request()`.
+#' @noRd
+variables_of <- function(cells, found, refer, request) {
+  layer <- cells$layer
+  count <- length(layer$x)
+  allowed <- allowed_at_sites(found$terms, count)
+  totals <- if (length(found$shared) > 0L) refer(found$shared, count)
+  values <- lapply(found$columns, dense_values, count)
+  sites <- c(layer[c("x", "y")], list(owners = layer$owners))
+  known <- allowed$known
+  lattice <- if (is.null(layer$owners)) find_spot_lattice(layer)
+  if (!is.null(lattice)) {
+    # Sites that lie exactly on their lattice share the weights of their filters.
+    sites[c("x", "y")] <- from_steps(lapply(in_steps(layer, lattice), round), lattice)
+    images_of <- spot_imager(layer, lattice)
+    sites$owners <- images_of(layer, list(seq_len(count) - 1))[[1L]]
+    if (is.null(totals)) known <- known & in_specimen(images_of, layer, values, request$window)
+  }
+  variables <- Map(function(values, name) {
+    references <- totals$halves[[name]]
+    of_counts <- !is.null(references) && !has_fractions(values)
+    list(values = replace(values, !known, NA), references = references, of_counts = if (of_counts) 1)
+  }, values, names(values))
+  list(
+    sites = c(sites, allowed["design"], list(references = totals$references)),
+    variables = variables, allowed = c(names(found$terms), if (!is.null(totals)) "total")
   )
-  names
+}
+
+#' Which spots lie in the specimen, outside which all the values are flat
+#'
+#' @param images_of Function from `spot_imager()`.
+#' @param spots List of `x` and `y`.
+#' @param values Named list of numeric vectors. A few of them show it.
+#' @param window The user's argument.
+#' @noRd
+in_specimen <- function(images_of, spots, values, window) {
+  images <- images_of(spots, utils::head(values, 30L))
+  left <- without_background(images, NULL, window)
+  is.na(values[[1L]]) | !is.na(look_up(left[[1L]], spots))
 }
 
 #' Names of values as the data spell them
@@ -54,102 +198,11 @@ known_values <- function(wanted, cells, arg, all = TRUE) {
   found <- names[match(wanted, names) %|% match(make.names(wanted), names)]
   if (all && anyNA(found)) {
     abort(
-      "argument", "`", arg, "` names no column or gene of `x`: there is no ",
+      "argument", "`", arg, "` names no column or gene of `", cells$layer$arg, "`: there is no ",
       quoted(unique(wanted[is.na(found)])), ". Use some of ", quoted(names), "."
     )
   }
   found
-}
-
-# Two inputs with the same points. The arguments are those of `read_design()`.
-design_of_shared_sites <- function(x, y, labels, request, many) {
-  inform(
-    "shared",
-    "`x` and `y` share their sites, so this tests whether their values are related at the ",
-    "same site. To test the neighbours of each site instead, give `r`."
-  )
-  layers <- list(read_valued_points(x, "x", request), quietly(read_valued_points(y, "y", request)))
-  marks <- rep_len(as.list(request$mark), 2L)
-  design_of_two_tables(layers, Map(mark_column, layers, marks), labels, request)
-}
-
-#' The design of columns of two layers that have the same points
-#'
-#' @param layers List of the two layers.
-#' @param columns List of two named lists: the columns to test.
-#' @param labels Strings: the inputs' names, for columns that have the same name.
-#' @param request List from `new_request()`.
-#' @noRd
-design_of_two_tables <- function(layers, columns, labels, request) {
-  common_reference(layers)
-  layer <- layers[[1L]]
-  names <- lapply(columns, names)
-  theirs <- as.list(columns[[2L]])
-  differs <- !mapply(identical, theirs, as.list(layer$marks)[names(theirs)])
-  stored <- make.unique(c(names(layer$marks), names(theirs)[differs]))[-seq_along(layer$marks)]
-  layer$marks[stored] <- theirs[differs]
-  wanted <- list(names[[1L]], replace(names[[2L]], differs, stored))
-  if (identical(names[[1L]], names[[2L]]) && length(theirs) == 1L) {
-    names <- Map(paste, names, "of", labels)
-  }
-  design_at_sites(list(layer = layer), wanted, names, request, crossed = TRUE)
-}
-
-#' The design of values at one set of sites
-#'
-#' @param cells List from `read_cells_with_values()`. A layer of polygons has its `owners`.
-#' @param wanted,names Lists of two vectors of strings: the fixed and the moving columns, and what
-#'   results call them.
-#' @param request List from `new_request()`.
-#' @param crossed Flag: they are two sets.
-#' @noRd
-design_at_sites <- function(cells, wanted, names, request, crossed) {
-  refuse_background(request)
-  refuse_unused(request$by, "by", "lines, and polygons without values")
-  if (length(cells$layer$x) < fewest_to_whiten) {
-    abort(
-      "sparse", "`x` has under ", fewest_to_whiten,
-      " sites, too few to show their autocorrelation. Give more."
-    )
-  }
-  owners <- cells$layer$owners %||% nearest_sites(cells$layer)
-  everywhere <- function(placed) rectangle(frame_of(owners), "x")
-  window <- prepare_window(choose_window(request$window, cells["layer"], NULL, everywhere))
-  inside <- which(in_window(cells$layer, window$pointer))
-  layer <- cells$layer <- crop_to_window(cells$layer, window$pointer)
-  owners$v[] <- match(owners$v + 1, inside) - 1
-  # A site shows in its own pixel, however small its area.
-  owners$v[] <- at_pixels(owners, layer, seq_along(layer$x) - 1, NA_real_) %|% owners$v
-  check_limit(length(wanted[[2L]]) * prod(owners$dim), "pixels", "x")
-  found <- read_values(cells, unique(unlist(wanted)), request)
-  values <- lapply(found$columns, function(column) {
-    replace(dense_values(column, length(layer$x)), !found$known, NA)
-  })
-  indices <- list(filtered = as.vector(owners$v))
-  as_layer <- function(own) c(layer[c("x", "y")], list(values = own))
-  as_image <- function(own) structure(painted_values(own, owners), native = indices, at_sites = own)
-  side <- function(i, make) stats::setNames(lapply(values[wanted[[i]]], make), names[[i]])
-  loadings <- if (!is.null(found$totals)) lapply(wanted, loadings_of, totals = found$totals)
-  nuisance <- if (length(found$terms) > 0L) list(terms = found$terms, loadings = loadings)
-  unit <- new_unit(window, side(1L, as_layer), side(2L, as_image), nuisance = nuisance)
-  pairs <- new_pairs(names[[1L]], names[[2L]], request$from, request$to, crossed)
-  new_design("fields", list(unit), pairs, values = "sites")
-}
-
-#' An image of the nearest site, counted from zero, as far as the sites can speak for the ground
-#'
-#' @param sites List of `x` and `y`.
-#' @noRd
-nearest_sites <- function(sites) {
-  frame <- c(range(sites$x), range(sites$y))
-  area <- prod(sides_of(rectangle(frame, "x")))
-  third <- stats::median(spatstat.geom::nndist(sites$x, sites$y, k = 3L))
-  reach <- max(third, sqrt(area / length(sites$x)) / 2)
-  image <- nearest_site_image(sites, rectangle(frame + c(-1, 1) * reach / 2, "x"))
-  centres <- pixel_centres(image)
-  nearest <- as.vector(image$v) + 1
-  image$v[(centres$x - sites$x[nearest])^2 + (centres$y - sites$y[nearest])^2 > reach^2] <- NA
-  image
 }
 
 # The values of polygons against those of `y`. The arguments are those of `read_design()`.
@@ -161,13 +214,9 @@ design_of_areas <- function(x, y, labels, request, many) {
   theirs <- area_columns(
     y, marks[[2L]] %||% if (any(marks[[1L]] %in% names(y)) && !many) marks[[1L]]
   )
-  if (!is.null(theirs) && identical(vertices, polygon_vertices(y, "y"))) {
-    second <- list(arg = "y", crs = crs_of(y, "y"))
-    return(
-      design_of_two_tables(
-        list(layer, second), list(own, one_or_many(theirs, "y", many)), labels, request
-      )
-    )
+  if (takes_scales(request) && !is.null(theirs) && identical(vertices, polygon_vertices(y, "y"))) {
+    if (!many) request$mark <- c(names(own), names(one_or_many(theirs, "y", many)))
+    return(design_of_sites(x, y, labels, request, many))
   }
   refuse_background(request)
   refuse_unused(request$at, "at", "a field as `x`")
@@ -197,7 +246,7 @@ design_of_areas <- function(x, y, labels, request, many) {
     window, sites, checked_images(maps$images, window, "y", TRUE), nuisance = nuisance
   )
   pairs <- new_pairs(names(sites), names(unit$images), request$from, request$to)
-  new_design("marks", list(unit), pairs, values = "areas")
+  new_design("marks", list(unit), pairs)
 }
 
 one_or_many <- function(columns, arg, many) {
@@ -210,13 +259,14 @@ one_or_many <- function(columns, arg, many) {
   columns
 }
 
-#' The polygons of `x` as sites. They cover their own ground, so none is a stray.
+#' Polygons as sites. They cover their own ground, so none is a stray.
 #'
 #' @param x sf or terra polygons.
 #' @param vertices List from `polygon_vertices()`.
 #' @param request List from `new_request()`.
+#' @param arg String: their argument's name.
 #' @noRd
-read_areas <- function(x, vertices, request) {
+read_areas <- function(x, vertices, request, arg = "x") {
   reading <- new_reading(request, window = "map", used = TRUE)
-  check_image(list(sites_of_areas(x, vertices, "x")), reading)[[1L]]
+  check_image(list(sites_of_areas(x, vertices, arg)), reading)[[1L]]
 }

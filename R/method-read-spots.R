@@ -30,7 +30,7 @@ can_hold_spots <- function(data) {
 reason_for_spots <- function(x, request, many) {
   if (!is.null(request$at)) {
     if (is_bare(x, request$coords) && !is_plain_list(x)) "bare"
-  } else if (identical(request$method, spot_method)) {
+  } else if (isTRUE(request$method %in% scale_methods)) {
     "asked"
   } else if (many && is.null(request$mark) && is_spot_table(x)) {
     "implied"
@@ -49,8 +49,8 @@ read_spot_inputs <- function(x, y, request, many) {
   bare <- reason == "bare"
   asked <- reason != "implied"
   refuse_background(request)
-  nuisance <- if (!identical(request$nuisance, "total")) request$nuisance
-  given <- list(x = x, y = y, nuisance = nuisance)
+  if (identical(request$nuisance, "total")) refuse_total_of_maps()
+  given <- list(x = x, y = y, nuisance = request$nuisance)
   coords <- request$coords
   at <- if (bare) read_at(request$at, coords)
   spots <- if (bare) named_spots(request$at, at, given[vapply(given, is_bare, NA, coords)])
@@ -87,7 +87,6 @@ spot_inputs <- function(given, layers, lattice, request) {
   spots <- lapply(c(x = "x", y = "y"), pooled, layers = layers[on_lattice])
   images_of <- spot_imager(spots, lattice)
   window <- request$window
-  tables <- layers
   for (i in which(on_lattice)) {
     layer <- layers[[i]]
     columns <- if (layer$arg == "nuisance") {
@@ -97,6 +96,11 @@ spot_inputs <- function(given, layers, lattice, request) {
     }
     if (length(columns) == 0L) {
       abort("input", "`", layer$arg, "` has no column of numbers. Give values for each spot.")
+    }
+    if (layer$arg == "x" && is.null(given$nuisance)) {
+      sparse <- lapply(Filter(is.numeric, as.list(layer$marks)), sparse_column)
+      shared <- settle_total(sparse, names(columns), length(layer$x), FALSE, request)
+      if (length(shared) > 0L) refuse_total_of_maps()
     }
     check_limit(length(columns) * as.double(length(layer$x)), "spot_values", layer$arg)
     fields <- fields_layer(images_of(layer, columns), layer$crs, layer$unit)
@@ -114,13 +118,18 @@ spot_inputs <- function(given, layers, lattice, request) {
     numeric <- Filter(function(image) image$type != "factor", layers$nuisance$images)
     lapply(numeric, check_numeric_image, "nuisance")
     layers$nuisance
-  } else if (is.null(given$nuisance) && !of_points) {
-    spot_totals(tables[on_lattice], layers[on_lattice], images_of, request)
   } else {
     read_nuisance(given$nuisance, request$coords)
   }
   new_inputs(
     layers$x, layers[["y"]], if (of_points) read_at(request$at, request$coords),
     nuisance = nuisance, mark = if (of_points) request$mark, window = window, values = "spots"
+  )
+}
+
+refuse_total_of_maps <- function() {
+  abort(
+    "argument", "Only the default `method` for columns of values can allow for their total. Use ",
+    "that, or give the totals themselves or FALSE as `nuisance`."
   )
 }

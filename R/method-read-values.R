@@ -8,17 +8,18 @@ most_in_total <- 2000L
 #' @param x The user's input.
 #' @param request List from `new_request()`.
 #' @param typed Flag: a column of categories holds their types.
+#' @param arg String: its argument's name.
 #' @noRd
-read_cells_with_values <- function(x, request, typed = TRUE) {
+read_cells_with_values <- function(x, request, typed = TRUE, arg = "x") {
   if (is.null(request$at)) {
     if (is_bare(x, request$coords)) {
       abort(
-        "input", "`x` has no coordinates. Give its cells, with their places and types, as `at`."
+        "input", "`", arg, "` has no coordinates. Give its sites or cells as `at`."
       )
     }
     return(
       list(
-        layer = read_valued_points(x, "x", request, typed),
+        layer = read_valued_points(x, arg, request, typed),
         source = if (is_cell_object(x)) assay_of(x)
       )
     )
@@ -35,9 +36,9 @@ read_cells_with_values <- function(x, request, typed = TRUE) {
     seq_len(dim(x)[[1L + across]]), dimnames = list(dimnames(x)[[1L + across]], "n")
   )
   # One column goes through the matching by name, since the whole matrix can be too large to copy.
-  rows <- as.vector(values_by_spot(numbers, "x", cells))
+  rows <- as.vector(values_by_spot(numbers, arg, cells))
   if (anyNA(rows[layer$rows])) layer <- subset_points(layer, !is.na(rows[layer$rows]))
-  list(layer = layer, source = list(matrix = x, across = across, rows = rows))
+  list(layer = layer, source = list(matrix = x, across = across, rows = rows), spots = cells)
 }
 
 #' A layer of points, through all the checks of the reader
@@ -97,14 +98,15 @@ value_names <- function(cells) {
   c(if (!is.null(source)) dimnames(source$matrix)[[2L - source$across]], names(cells$layer$marks))
 }
 
-#' The `columns` that are wanted, and the `totals` if they are counts
+#' The `columns` that are wanted, and those that are `shared` in a total
 #'
 #' @param cells List from `read_cells_with_values()`, whose layer is cropped to the window.
 #' @param wanted Strings from `value_names()`.
 #' @param request List from `new_request()`.
 #' @param totals Flag: a default total is of use.
+#' @param second As for `settle_total()`.
 #' @noRd
-read_value_columns <- function(cells, wanted, request, totals) {
+read_value_columns <- function(cells, wanted, request, totals, second = FALSE) {
   layer <- cells$layer
   source <- cells$source
   genes <- intersect(wanted, value_names(cells["source"]))
@@ -121,7 +123,7 @@ read_value_columns <- function(cells, wanted, request, totals) {
   of_object <- identical(layer$source, "object") && length(genes) > 0L
   list(
     columns = c(all[genes], own)[wanted],
-    totals = if (totals) read_totals(all, tested, length(layer$x), of_object, request)
+    shared = if (totals) settle_total(all, tested, length(layer$x), of_object, request, second)
   )
 }
 
@@ -184,11 +186,18 @@ matrix_columns <- function(source, rows, genes, abundant) {
 
 #' What `nuisance` holds at some points, as a named list of vectors
 #'
-#' @param layer A layer of points.
+#' @param cells List from `read_cells_with_values()`.
 #' @param request List from `new_request()`.
 #' @noRd
-nuisance_at <- function(layer, request) {
-  nuisance <- read_terms(request$nuisance, request$coords)
+nuisance_at <- function(cells, request) {
+  layer <- cells$layer
+  given <- request$nuisance
+  of_columns <- is.character(given) && !isTRUE(length(given) == cells$spots$count)
+  if (!is.null(cells$spots) && is_bare(given, request$coords) && !of_columns) {
+    layer <- bare_layer(given, "nuisance", cells$spots, layer)
+    given <- names(layer$marks)
+  }
+  nuisance <- read_terms(given, request$coords)
   if (!is.null(nuisance)) common_reference(list(layer, nuisance))
   if (asks_for_total(request, names(layer$marks))) nuisance$terms$total <- NULL
   Map(function(term, name) {
@@ -204,15 +213,14 @@ nuisance_at <- function(layer, request) {
 #'
 #' @param cells,wanted,request As for `read_value_columns()`.
 #' @param used Integer vector: the cells whose values are tested. NULL for all.
-#' @return The `columns`, the nuisance `terms`, any `totals` among them, and which cells are
-#'   `known`.
+#' @return The `columns`, those `shared` in a total, whether that was `open`, the nuisance `terms`,
+#'   and which cells are `known`.
 #' @noRd
 read_values <- function(cells, wanted, request, used = NULL) {
-  terms <- nuisance_at(cells$layer, request)
+  terms <- nuisance_at(cells, request)
   # If `nuisance` has a numeric term, it may be the depth, so no total is added.
   open <- asks_for_total(request, names(cells$layer$marks)) || !any(vapply(terms, is.numeric, NA))
   found <- read_value_columns(cells, wanted, request, open)
-  if (!is.null(found$totals)) terms <- c(terms, list(total = found$totals$total))
   known <- !Reduce(`|`, lapply(terms, is.na), logical(length(cells$layer$x)))
   if (!any(known)) abort("sparse", "`nuisance` is NA at every point. Check that it covers them.")
   lost <- sum(!known[used %||% TRUE])
@@ -221,5 +229,5 @@ read_values <- function(cells, wanted, request, used = NULL) {
       "dropped", "Left out for a missing value (NA) of `nuisance`: ", counted(lost, "point"), "."
     )
   }
-  c(found, list(terms = terms, known = known))
+  c(found, list(terms = terms, known = known, open = open))
 }

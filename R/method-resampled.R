@@ -225,8 +225,7 @@ one_per_unit <- function(sites, units, grid, scattered) {
 at_native_sites <- function(unit, recipe) {
   own <- recipe$edge == "count" && !identical(recipe$correction, "published")
   kept <- if (own && !is.null(unit$rasters)) {
-    whitened <- recipe$statistic == "whitened"
-    native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at), whitened)
+    native_sites(unit$layers, unit$rasters, unit$images, !is.null(unit$at), whitened = FALSE)
   }
   for (i in which(lengths(kept) > 0L)) {
     unit$layers[[i]] <- some_sites(unit$layers[[i]], kept[[i]])

@@ -9,7 +9,7 @@ pair_table <- function(study, pairs) {
   unit <- only_unit(study)
   i <- match(pairs$x, names(unit$layers))
   j <- match(pairs$y, moving_names(unit))
-  known_pixels <- function(image) as.double(sum(!is.na(attr(image, "at_sites") %||% image$v)))
+  known_pixels <- function(image) as.double(sum(!is.na(image$v)))
   n_moving <- if (is.null(unit$images)) unit$sizes else vapply(unit$images, known_pixels, 0)
   test_family(study$recipe)$screen(study, data.frame(
     i = i, j = j, x = pairs$x, y = pairs$y, n_x = unname(unit$sizes)[i], n_y = unname(n_moving)[j],
@@ -36,8 +36,7 @@ screen_points <- function(study, table) {
 }
 
 screen_fields <- function(study, table) {
-  inspect <- if (is.null(only_unit(study)$spots)) inspect_pairs else inspect_spot_pairs
-  with_class_rows(inspect(study, table), only_unit(study))
+  with_class_rows(inspect_pairs(study, table), only_unit(study))
 }
 
 inspect_pairs <- function(study, table) {
@@ -133,7 +132,6 @@ inspect_pair <- function(study, i, j, args = c("`x`", "`y`")) {
 }
 
 is_symmetric <- function(recipe, unit) {
-  one_sided <- recipe$kind == "fields" && is_adjusted(recipe) && recipe$method != "sites" &&
-    is.null(unit[["loadings"]])
+  one_sided <- recipe$kind == "fields" && is_adjusted(recipe)
   statistic_of(recipe)$symmetric && edge_of(recipe)$symmetric && unit$aligned && !one_sided
 }

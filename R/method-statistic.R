@@ -11,6 +11,7 @@
 #' @param corrections Strings: the values of `correction` that it takes.
 #' @param symmetric,paired,fourier Flags: it treats both layers alike; it needs both to vary; it
 #'   has a lattice engine.
+#' @param ranks Flag: its p-value is a rank among the shifts. Otherwise they scale a normal tail.
 #' @param in_map_unit Flag: its effect is in the unit of the map.
 #' @param scale String: that of its effect, as in `judge_bands()`.
 #' @param by_spread Flag: it becomes a correlation when divided by the layers' standard deviations.
@@ -41,7 +42,7 @@ new_statistic <- function(name, title, kinds, label = name, native = name, symbo
                           unsigned = function(found) isTRUE(curve$tested) && on_both_sides(found),
                           edges = function(edge) !edge$permutes, takes = NULL, corrections = NULL,
                           symmetric = FALSE, paired = FALSE, fourier = FALSE, in_map_unit = FALSE,
-                          scale = "difference", by_spread = FALSE, variance = NULL,
+                          ranks = TRUE, scale = "difference", by_spread = FALSE, variance = NULL,
                           words = c("negative", "positive"), curve = NULL,
                           detail = function(x) NULL, remark = function(x) NULL,
                           distances = function(r, ...) r, prepare = function(unit, ...) unit,
@@ -58,6 +59,13 @@ new_statistic <- function(name, title, kinds, label = name, native = name, symbo
 new_correlation <- function(name, title, ...) {
   kinds <- c("fields", "marks")
   new_statistic(name, title, kinds, symmetric = TRUE, paired = TRUE, scale = "correlation", ...)
+}
+
+new_filtered_statistic <- function(name, title) {
+  new_statistic(
+    name, title, "regression", label = "correlation", symmetric = TRUE, paired = TRUE,
+    scale = "correlation", variance = "squared products at each site"
+  )
 }
 
 without_model <- function(edge) !edge$modelled && !edge$permutes

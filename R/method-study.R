@@ -14,7 +14,6 @@ prepare_study <- function(design, recipe, probes = NULL) {
     unit <- test_family(recipe)$prepare(unit, recipe, own$sample %||% probes)
     unit <- with_shifts(unit, recipe, own$seed)
     remark_on_plan(unit$plan, recipe$shifts$count)
-    unit$loadings <- unit$nuisance[["loadings"]]
     unit[c("given", "surroundings", "nuisance", "at", "rasters")] <- list(NULL)
     if (is_cohort(design)) without_pointer(unit) else unit
   }))
@@ -23,7 +22,7 @@ prepare_study <- function(design, recipe, probes = NULL) {
 new_study <- function(recipe, units) {
   fits <- function(unit) {
     is.null(unit) || identical(names(unit$layers), names(unit$sizes)) &&
-      is.null(unit$images) == (recipe$kind %in% c("patterns", "neighbours"))
+      is.null(unit$images) == (recipe$kind %in% c("patterns", "neighbours", "values"))
   }
   if (is.null(statistic_of(recipe)) || length(units) == 0L || !all(vapply(units, fits, NA))) {
     abort("internal", "A study's recipe and units do not fit together. Please report this.")
@@ -73,8 +72,8 @@ prepare_fields <- function(unit, recipe, sample) {
     unit["spots"] <- list(unit$surroundings$places %||% spots_of_points(unit))
   }
   unit <- at_native_sites(unit, recipe)
-  if (!of_points && is_adjusted(recipe) && is.null(unit$nuisance[["terms"]])) {
-    unit$layers <- lapply(unit$layers, field_residuals, unit$nuisance$images, seeks_jumps(unit))
+  if (!of_points && is_adjusted(recipe)) {
+    unit$layers <- lapply(unit$layers, field_residuals, unit$nuisance$images)
   }
   unit <- statistic_of(recipe)$prepare(unit, recipe, sample)
   unit$layers <- lapply(unit$layers, known_sites)
@@ -159,8 +158,8 @@ native_spec <- function(study, unit = only_unit(study)) {
       window = window_of(unit), plan = unit$plan, cell = unit$cell, lattice = unit$lattice,
       spots = unit$spots, tiling = unit$tiling, background = unit$background,
       measurements = unit[["measurements"]], contact = recipe[["contact"]],
-      loadings = if (!is.null(unit[["loadings"]])) {
-        stats::setNames(unit$loadings, c("fixed", "moving"))
+      measured_at = if (!is.null(unit[["sites"]])) {
+        c(unit$sites, list(screened = if (recipe$shifts$sequential) TRUE))
       }
     )
   )
@@ -171,7 +170,7 @@ select_pair <- function(study, i, j) {
   unit <- only_unit(study)
   if (is.null(unit$images)) i <- c(i, j) else unit$images <- unit$images[j]
   unit[c("layers", "sizes")] <- list(unit$layers[i], unit$sizes[i])
-  if (!is.null(unit[["loadings"]])) unit$loadings <- Map(`[`, unit$loadings, c(i, j))
+  if (!is.null(unit[["sites"]])) unit$sites$unmoved <- 1L
   list(recipe = recipe_of_pair(study$recipe, unit), units = list(unit))
 }
 

@@ -35,6 +35,10 @@ test_families <- registry(
     "fields", "two fields", function(about) "Correlation between variables",
     noun = "site", screen = screen_fields
   ),
+  new_family(
+    "values", "two variables", function(about) "Correlation between variables",
+    noun = "site", prepare = function(unit, ...) unit, screen = screen_values
+  ),
   new_family("marks", "marks against a field", function(about) "Marks against maps"),
   new_family(
     "covariate", "points against a covariate", function(about) "Points against maps",

@@ -174,3 +174,19 @@ left_by <- function(basis, values) drop(values - basis %*% crossprod(basis, valu
 own_variances <- function(residuals, basis) {
   residuals^2 / pmax(1 - rowSums(basis^2), 1 / nrow(basis))
 }
+
+# The steps by which the images move. The filter sees the jumps between pixels, and if the sites'
+# values came from the same grid, those jumps would coincide only in the unshifted data.
+whole_pixels <- function(images) {
+  steps <- vapply(images, function(image) as.double(c(image$xstep, image$ystep)), numeric(2L))
+  of_spots <- !vapply(lapply(images, lattice_of), is.null, NA)
+  if (any(of_spots)) c(0, 0) else unname(steps[, which.min(steps[1L, ] * steps[2L, ])])
+}
+
+# `filter` has a `range` and a `nugget`; `unit` is a spatstat unitname.
+correlation_text <- function(filter, unit) {
+  paste0(
+    "a range of ", number(filter[["range"]]), " ", unit_text(unit), " and a nugget of ",
+    round(100 * filter[["nugget"]]), "%"
+  )
+}

@@ -75,7 +75,7 @@ rs_calibrate <- function(x, y = NULL, method = "auto", ..., model = "auto", runs
       with_code_names(fit, names)
     }
     fits <- c(lapply(method[1L], test), quietly(lapply(method[-1L], test)))
-    check_simulable(fits[[1L]]$recipe, x, request)
+    check_simulable(fits[[1L]]$recipe, x, y, request)
     plan_calibration(x, y, fits, models, runs, request)
   }))
   given <- list(...)

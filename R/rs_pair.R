@@ -45,6 +45,9 @@ rs_pair <- function(pairs, first, second) {
         "corrected", "`pairs` is from an earlier randshift, and this test was since corrected, so ",
         "it can differ from its row. Run rs_pairs() again."
       )
+    } else if (row$nshifts == 0) {
+      # The shifts that the row went without can only raise its p-value.
+      if (fit$p.value < row$p.value * (1 - 1e-6)) refuse_row()
     } else if (!is_close(row$p.value, fit$p.value) || !same_effect) {
       refuse_row()
     }

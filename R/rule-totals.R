@@ -21,6 +21,20 @@ dense_values <- function(column, count) {
   if (is.null(column$cells)) column$values else replace(numeric(count), column$cells, column$values)
 }
 
+#' Each row's sum, in which a missing value is zero
+#'
+#' @param columns List from `sparse_column()`.
+#' @param count Whole number: the rows.
+#' @noRd
+sum_of_columns <- function(columns, count) {
+  sums <- numeric(count)
+  for (column in columns) {
+    rows <- column$cells %||% TRUE
+    sums[rows] <- sums[rows] + (column$values %|% 0)
+  }
+  sums
+}
+
 #' Which columns could be counts: whole or, by their zeros, scaled
 #'
 #' @param columns Named list from `sparse_column()`.
@@ -43,8 +57,12 @@ are_counts <- function(columns, tested) {
 #' @param count Whole number: the rows.
 #' @noRd
 have_constant_sum <- function(columns, count) {
-  sums <- Reduce(function(sums, column) sums + dense_values(column, count), columns, 0)
-  length(columns) > 1L && isTRUE(stats::sd(sums, TRUE) < 0.01 * mean(sums, na.rm = TRUE))
+  sums <- sum_of_columns(columns, count)
+  # A row with nothing in it has no proportions.
+  sums <- sums[sums != 0]
+  spreads <- vapply(utils::head(columns, 50L), function(column) stats::sd(column$values, TRUE), 0)
+  length(columns) > 1L &&
+    isTRUE(stats::sd(sums) < min(0.01 * mean(sums), max(spreads, 0, na.rm = TRUE) / 2))
 }
 
 #' The columns that share a total, which may be none. If the data cannot say, the user is asked.
@@ -54,14 +72,16 @@ have_constant_sum <- function(columns, count) {
 #' @param count Whole number: the rows.
 #' @param of_object Flag: they are the assay of a single-cell object.
 #' @param request List from `new_request()`.
+#' @param second Flag: they are the second of two tables, for which "total" holds only of counts.
 #' @noRd
-settle_total <- function(columns, tested, count, of_object, request) {
+settle_total <- function(columns, tested, count, of_object, request, second = FALSE) {
   counts <- are_counts(columns, tested)
-  asked <- asks_for_total(request, names(columns))
+  asked <- asks_for_total(request, names(columns)) && (!second || sum(counts) >= fewest_counted)
   closed <- is.null(request$raw) && have_constant_sum(columns, count)
   why <- if (closed) "the rows have a constant sum" else "they are a single-cell object's counts"
   if (asked || is.null(request$raw) && (closed || of_object && sum(counts) >= fewest_counted)) {
     shared <- if (closed || !any(counts)) columns else columns[counts]
+    if (length(shared) < fewest_counted) refuse_few_shares(length(shared))
     what <- c("Each row's total over ", counted(length(shared), "column"), " was allowed for")
     if (!asked) inform(c("totals", "cleaned"), what, ". nuisance = FALSE tests them as they are.")
     decide(what, if (!asked) why, "nuisance")
@@ -95,88 +115,10 @@ ask_total <- function(count) {
   ))
 }
 
-#' Each cell's `total` and each column's `loading` on it, if the columns share one; or NULL
-#'
-#' @param columns,tested,count,of_object,request As for `settle_total()`.
-#' @noRd
-read_totals <- function(columns, tested, count, of_object, request) {
-  shared <- settle_total(columns, tested, count, of_object, request)
-  if (length(shared) > 0L) weighted_total(shared, count)
-}
-
-#' The total of counts in which each column weighs by what it says of the depth, or NULL if it is
-#' flat
-#'
-#' A plain total follows the few most abundant genes, and would pass their patches on to all others.
-#' The weight is a column's mean over its variance at a given depth, which is 1 for Poisson counts.
-#'
-#' @param columns Named list from `sparse_column()`.
-#' @param count Whole number: the cells.
-#' @noRd
-weighted_total <- function(columns, count) {
-  columns <- lapply(columns, function(column) {
-    replace(column, "values", list(replace(column$values, is.na(column$values), 0)))
-  })
-  mean_of <- function(term) vapply(columns, function(column) sum(term(column)), 0) / count
-  means <- mean_of(function(column) column$values)
-  variances <- pmax(mean_of(function(column) column$values^2) - means^2, 0)
-  fit <- function(weights) {
-    weights[!is.finite(weights)] <- 0
-    total <- numeric(count)
-    for (i in seq_along(columns)) {
-      at <- columns[[i]]$cells %||% TRUE
-      total[at] <- total[at] + weights[[i]] * columns[[i]]$values
-    }
-    centred <- total - mean(total)
-    shared <- mean_of(function(column) column$values * centred[column$cells %||% TRUE])
-    slopes <- shared / mean(centred^2)
-    list(
-      total = total, shares = pmin(pmax(slopes * weights, 0), 0.5),
-      left = variances - slopes * shared
-    )
-  }
-  first <- fit(means / variances)
-  final <- fit(means / pmax(first$left / (1 - first$shares), variances / 100))
-  if (!anyNA(final$shares)) {
-    list(
-      total = final$total * sum(means) / mean(final$total),
-      loading = sqrt(final$shares / (1 - final$shares))
-    )
-  }
-}
-
-#' The loadings of some named columns, which are 0 for those that are not in the total
-#'
-#' @param totals List from `read_totals()`.
-#' @param names Strings.
-#' @noRd
-loadings_of <- function(totals, names) {
-  unname(c(totals$loading, 0)[match(names, names(totals$loading), length(totals$loading) + 1L)])
-}
-
-#' The layer of the spots' totals, if their values are counts; or NULL
-#'
-#' @param tables List of the layers of points, `x` and perhaps `y`, that hold the values.
-#' @param fields List of the same layers as images.
-#' @param images_of Function from `spot_imager()`.
-#' @param request List from `new_request()`.
-#' @noRd
-spot_totals <- function(tables, fields, images_of, request) {
-  x <- tables[[1L]]
-  same_spots <- Filter(function(layer) identical(layer[c("x", "y")], x[c("x", "y")]), tables)
-  columns <- do.call(
-    c, lapply(unname(same_spots), function(layer) Filter(is.numeric, as.list(layer$marks)))
+refuse_few_shares <- function(count) {
+  abort(
+    c("total", "argument"), "The total has only ", counted(count, "column"), ". It takes ",
+    fewest_counted, " to measure two of them against separate parts of it. Give the other ",
+    "columns too, or test these as they are with nuisance = FALSE."
   )
-  columns <- lapply(columns[!duplicated(names(columns))], sparse_column)
-  totals <- read_totals(columns, names(columns), length(x$x), FALSE, request)
-  if (!is.null(totals)) {
-    loadings <- lapply(fields[c(1L, length(fields))], function(layer) {
-      loadings_of(totals, names(layer$images))
-    })
-    layer <- fields_layer(images_of(x, list(total = totals$total)), x$crs, x$unit)
-    c(layer, list(arg = "nuisance", loadings = unname(loadings)))
-  }
 }
-
-# Counts do not jump with their total, and the search would take most of a table's time.
-seeks_jumps <- function(unit) is.null(unit$nuisance[["loadings"]])

@@ -27,7 +27,7 @@ data_panels <- function(data, where = NULL) {
 #' Values at sites, painted on the same polygons or cells as a second variable
 #'
 #' @param sites List of `x`, `y` and `values`.
-#' @param image An `im` from `design_at_sites()`.
+#' @param image The `im` of a result of format 3, which holds the site of each pixel.
 #' @noRd
 painted_like <- function(sites, image) {
   owners <- with_values(image, attr(image, "native")$filtered)
@@ -47,8 +47,10 @@ test_panels <- function(x) {
 #' @noRd
 drawable_unit <- function(unit) {
   if (!is.null(unit)) {
-    layers <- if (is.null(unit$measurements)) lapply(unit$layers, plotted_points) else unit$layers
-    c(list(window = unit$window["owin"], layers = layers), unit[c("images", "measurements")])
+    layers <- unit$layers
+    if (is.null(unit$measurements %||% unit[["sites"]])) layers <- lapply(layers, plotted_points)
+    kept <- intersect(c("images", "measurements", "sites"), names(unit))
+    c(list(window = unit$window["owin"], layers = layers), unit[kept])
   }
 }
 
@@ -66,6 +68,9 @@ refuse_no_data <- function() {
 unit_panels <- function(unit, pair, about, where = NULL) {
   if (is.null(unit)) refuse_no_data()
   points <- lapply(pair, layer_points, unit)
+  if (!is.null(unit[["sites"]])) {
+    points[[2L]] <- drawn_values(unit$layers[[match(pair[[2L]], moving_names(unit))]], unit)
+  }
   image <- NULL
   if (length(unit$images) > 0L) {
     # A habitat is a class of the one map, and a term of a regression may be a function of its map.

@@ -39,7 +39,7 @@ drawn_curve <- function(x, scale) {
     ylab <- axis_label("L(r) - r", unit)
   }
   of_distance <- !is.null(curve) || test_family(x$settings)$of_types
-  xlab <- if (of_distance) axis_label("distance r", unit) else "position"
+  xlab <- if (of_distance) axis_label(curve$axis %||% "distance r", unit) else "position"
   if (!is.null(x$settings[["scale"]])) ylab <- paste("mean of", labels[[1L]], "within r")
   if (!is.null(x[["response"]])) {
     xlab <- paste0(labels[[2L]], ", at the middle of each quantile class")

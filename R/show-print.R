@@ -61,7 +61,7 @@ describe_shifts <- function(x) {
   longest <- if (settings$own_shifts) sqrt(max(rowSums(x$shifts^2))) else settings$radius
   paste0(
     counted(settings$nshifts, if (settings$own_shifts) "given shift" else "random shift"), " of ",
-    x$data$labels[[2L]], " by up to ", length_text(x, number(longest)), ", ", rule,
+    x$data$labels[[settings$moved %||% 2L]], " by up to ", length_text(x, number(longest)), ", ", rule,
     if (isTRUE(settings$rebased)) ", allowing for the mean and spread of the values there"
   )
 }
@@ -162,7 +162,7 @@ describe_resolution <- function(x) {
   sides <- if (is.null(x$envelope) && x$settings$side == "two.sided" && !is.null(x$shifts)) 2 else 1
   smallest <- sides / ncol(x$curve_set$funcs)
   least <- number(min(smallest, 1))
-  if (smallest > x$settings$alpha) {
+  if (smallest > x$settings$alpha && statistic_of(x$settings)$ranks) {
     paste0("With so few shifts p cannot fall below ", least, "; raise `nshifts`.")
   }
 }

@@ -29,6 +29,39 @@ migrate_about <- function(about) {
   replace(about, names(migrated), migrated)
 }
 
+#' The design of a table whose values were whitened in R
+#'
+#' Its study has lost what was allowed for, but has what that left of the values.
+#'
+#' @param about List from `stored_about()`.
+#' @noRd
+values_from_3 <- function(about) {
+  unit <- with_pointer(only_unit(about$study))
+  sites <- unit$layers[[which.max(layer_sizes(unit$layers))]][c("x", "y")]
+  key <- function(points) complex(real = points$x, imaginary = points$y)
+  adjusted <- is_adjusted(about$recipe)
+  fixed <- lapply(unit$layers, function(layer) {
+    left <- layer$filtered
+    values <- if (!adjusted || is.list(left) && is.null(left$own)) {
+      layer$values
+    } else if (is.list(left)) {
+      left$residuals
+    } else {
+      look_up(with_values(unit$images[[1L]], left), layer)
+    }
+    list(values = if (identical(key(layer), key(sites))) values else values[match(key(sites), key(layer))])
+  })
+  moving <- lapply(unit$images, function(image) {
+    native <- attr(image, "native")
+    read <- function(values) look_up(with_values(image, values + 0 * image$v), sites)
+    left <- if (adjusted && !is.null(native$filtered)) read(native$filtered) else read(image$v)
+    if (adjusted && !is.null(native$brought)) left <- native$brought[left + 1]
+    list(values = left, image = image)
+  })
+  request <- vary_request(about$request, from = NULL, to = NULL)
+  design_of_variables(unit$window, sites, fixed, moving, about$recipe$background$nuisance, request)
+}
+
 # Format 2 ----------------------------------------------------------------------------------------
 # It kept a prepared study: a `method`, a `seed` and one unit.
 

@@ -41,6 +41,7 @@ is_outdated <- function(recipe) is_revised(joint_revision(stages_of(recipe)))
 #' @param row Data frame or NULL: the row for which it is wanted.
 #' @noRd
 stored_study <- function(about, row = NULL) {
+  if (about$recipe$statistic %in% c("whitened", "sites")) about$design <- values_from_3(about)
   design <- about$design
   replanned <- !is.null(design) && is_outdated(about$recipe)
   if (!replanned && !is.null(about$study)) {

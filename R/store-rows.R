@@ -34,6 +34,9 @@ row_of_pair <- function(pairs, first, second) {
 #' @noRd
 run_row <- function(study, row, i, j, threads) {
   run <- function(drawn) with_seed(study$recipe$seed, run_pair(drawn, i, j, threads))
+  if (row$nshifts == 0) {
+    return(run(study))
+  }
   more <- draw_shifts(study, row$nshifts + 1)
   evidence <- if (only_unit(more)$plan$exhausted) run(more)
   if (is_close(row$p.value, evidence$found$verdict$p_value)) {

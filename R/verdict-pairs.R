@@ -61,7 +61,7 @@ judge_pairs <- function(evidence, notes = character(), about = NULL) {
     unit = only_unit(study)$window$owin$units, most = evidence$most,
     tests = sum(!is.na(result$p.value) | withheld), notes = c(notes, evidence$notes),
     smallest_p = smallest_trusted_p(study, max(verdicts$nshifts, 0, na.rm = TRUE)),
-    least_p = tails_of(recipe) / (evidence$most + 1)
+    least_p = statistic$ranks * tails_of(recipe) / (evidence$most + 1)
   )))
 }
 
@@ -86,6 +86,9 @@ tails_of <- function(recipe) {
 
 smallest_trusted_p <- function(study, nshifts) {
   recipe <- study$recipe
+  if (!statistic_of(recipe)$ranks) {
+    return(smallest_measured_p)
+  }
   unit <- only_unit(study)
   site <- if (on_spots(unit)) site_area(unit$lattice) else prod(unit$pixel %||% unit$step)
   # Once it has used up the shifts by whole cells, a residual test extrapolates.

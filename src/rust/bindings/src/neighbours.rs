@@ -22,7 +22,12 @@ fn group(group: &Spec) -> Result<Group> {
 fn layer(layer: &Spec) -> Result<ValueLayer> {
     let column = layer.has("column").then(|| layer.count("column") - 1);
     let references = if layer.has("references") { layer.indices("references") } else { Vec::new() };
-    Ok(ValueLayer { groups: layer.indices("group"), references, column, role: layer.choice("role") })
+    Ok(ValueLayer {
+        groups: layer.indices("group"),
+        references,
+        column,
+        role: layer.choice("role"),
+    })
 }
 
 /// Thousands of columns are read where R has them.

@@ -72,7 +72,11 @@ pub fn verdict(verdict: &Verdict, units: &[f64]) -> Value {
     )
 }
 
-pub fn test(Outcome { table, scores, verdict, sharp_edge }: Outcome, maps: Vec<Value>, observations: Option<Value>) -> Value {
+pub fn test(
+    Outcome { table, scores, verdict, sharp_edge }: Outcome,
+    maps: Vec<Value>,
+    observations: Option<Value>,
+) -> Value {
     let (score_unit, verdict) = (scores.score_unit(), self::verdict(&verdict, &table.units));
     let Scores { rows, scores, rebased, .. } = scores;
     assert!(scores.is_standard_layout());

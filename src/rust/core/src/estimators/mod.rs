@@ -15,7 +15,7 @@ pub use close_pairs::{
     Unbinned, covariance_of_fit, left_by_shared_fit, radii_on_lattice, resolved,
 };
 pub use correlation::{
-    FEWEST_ROWS, FilteredCorrelation, FilteredLine, FilteredSites, MapMoments, Moments, PixelSums,
+    FilteredCorrelation, FilteredLine, FilteredSites, MapMoments, Moments, PixelSums,
     SiteEstimator, Sites, Summary, Viladomat, sums_over_window,
 };
 pub use k_function::{CrossK, EdgeWeights, Lattice, LatticeK, RectangleK};

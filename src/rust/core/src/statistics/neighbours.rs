@@ -58,10 +58,9 @@ impl Study for Neighbours<'_> {
         let split = references.position(|(first, second)| first != second).unwrap_or(0);
         let numbers = layers.map(|layer| layer.groups[split]);
         let groups = numbers.map(|number| &data.groups[number]);
-        let lists =
-            shared(&self.lists[numbers[0] * data.groups.len() + numbers[1]], || {
-                NeighbourLists::new(groups, data.contact, data.r, control).map(Box::new)
-            })?;
+        let lists = shared(&self.lists[numbers[0] * data.groups.len() + numbers[1]], || {
+            NeighbourLists::new(groups, data.contact, data.r, control).map(Box::new)
+        })?;
         let residuals = [0, 1].map(|side| {
             let column = layers[side].column.map(|column| &data.columns[column]);
             groups[side].residuals(column, layers[side].role)
