@@ -11,7 +11,8 @@ mean_rate_limits <- c(0.035, 0.055)
 families <- c(
   battery = "two layers, no background", detrended = "the second answer, `p.detrended`",
   "battery residual" = "`trend` and `nuisance`", "battery tissue" = "cell types in a tissue",
-  "battery values" = "values on cells, sites and polygons", "battery whitened" = "`whitened`",
+  "battery values" = "values on cells, sites and polygons",
+  "battery whitened" = "fields and marks, at all scales and at the finest",
   "battery inputs" = "outlines, shapes and categories", "battery cohort" = "cohorts",
   "battery regression" = "regression: idle terms, and intervals that miss"
 )

@@ -185,6 +185,8 @@ page_tables <- function(rates) {
     "whitened power" = rate("whitened power", models = related), gls = rate("whitened gls"),
     nuisance = rate("nuisance"), jumps = rate("nuisance jumps"),
     values = rate("battery values"), "values power" = rate("values power"),
+    "scales level" = rate("scales level"), "scales power" = rate("scales power"),
+    "scales tail" = rate("scales tail"),
     regression = regression_table(rates), "regression peers" = regression_peers_table(rates),
     estimates = rate("regression estimates"),
     inputs = by_kind(rates, "battery inputs", "^auto$", c(

@@ -4,7 +4,8 @@ current_revisions <- function() randshift:::revisions
 
 # The rates of other packages' tests, which no change to this one makes stale.
 is_peer <- function(rate) {
-  grepl("^(mixed model|Cox model|shuffled|inhomogeneous envelope|Dutilleul|gls|glm|gam|kppm)", rate)
+  peers <- "mixed model|Cox model|shuffled|inhomogeneous envelope|Dutilleul|Moran|gls|glm|gam|kppm"
+  grepl(paste0("^(", peers, ")"), rate)
 }
 
 # The methods of a `rate` in a `study`, both strings, for the cells that keep no recipes.

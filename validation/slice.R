@@ -99,7 +99,7 @@ slice_map_cells <- function() {
     slice_test_cell("two fields", fields, by_method("count", "torus", "exact")),
     slice_test_cell("points against a map", slice_partners(clusters, smooth_field(0.1))),
     slice_test_cell("categories", slice_partners(clusters, mosaic(0.1))),
-    slice_test_cell("whitened", fields, whitened_test),
+    slice_test_cell("whitened", fields, by_method("whitened")),
     slice_cell("regression", regression), slice_cell("habitat", habitats)
   )
 }

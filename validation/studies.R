@@ -4,7 +4,8 @@ parts <- c(
   "variants", "paper", "windows", "sides",
   "fields", "communities", "real-layers", "battery", "shared-ground", "peers",
   "residual", "tissue", "cohort-pools", "cohorts", "real-cohorts",
-  "whitened", "regression", "inputs", "values", "values-cells", "slice", "bci", "page"
+  "whitened", "regression", "inputs", "values", "values-cells", "scales",
+  "slice", "bci", "page"
 )
 for (part in parts) source(file.path("validation", paste0(part, ".R")))
 
@@ -14,7 +15,7 @@ real_cells <- function(has_shared = dir.exists(shared_data)) {
     real_null_cells(has_shared), power_cells(), residual_cells(has_shared),
     among_cells(has_shared),
     cohort_cells(has_shared), whitened_null_cells(),
-    regression_null_cells(), input_cells(has_shared), value_cells(has_shared)
+    regression_null_cells(), input_cells(has_shared), value_cells(has_shared), scale_cells()
   )
 }
 

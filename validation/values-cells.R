@@ -110,8 +110,8 @@ marker_model <- function(type, size) {
   }
 }
 
-# A matrix of so many `genes`, which share a depth that has patches. No `nuisance` is given.
-total_cell <- function(genes, window, limited = TRUE) {
+# A matrix of so many `genes`, which share a depth that has patches.
+total_cell <- function(genes, window) {
   force(list(genes, window))
   on_spots <- window != "MERFISH"
   prepare <- function() {
@@ -124,7 +124,7 @@ total_cell <- function(genes, window, limited = TRUE) {
     function() {
       depth <- exp(0.5 * patches_at(places, 0.1) + rnorm(nrow(places), sd = 0.3))
       rates <- outer(depth, exp(rnorm(genes)))
-      for (gene in seq_len(genes / 4)) {
+      for (gene in seq_len(max(genes / 4, 2))) {
         rates[, gene] <- rates[, gene] * exp(0.3 * patches_at(places, 0.05))
       }
       counts <- matrix(
@@ -137,14 +137,34 @@ total_cell <- function(genes, window, limited = TRUE) {
   tests <- list(auto = function(data) {
     if (on_spots) {
       table <- cbind(data$at, data[[1]])
-      tested_with(mark = c("g1", "g2"), method = "whitened")(list(table, table))
+      tested_with(mark = c("g1", "g2"), nuisance = "total")(list(table))
     } else {
-      pair_p(data[[1]], NULL, NULL, at = data$at, values = data.frame("g1", "g2"))
+      pair_p(data[[1]], NULL, NULL, at = data$at, values = data.frame("g1", "g2"), nuisance = "total")
     }
   })
   value_cell(
-    paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests, limited
+    paste(genes, "genes that share a patchy depth, as a matrix"), window, prepare, tests
   )
+}
+
+# A fifth of the genes double near a type. One of the others is tested.
+rising_cell <- function() {
+  prepare <- function() {
+    cells <- merfish()$cells[c("x", "y", "type")]
+    near <- neighbour_summer(cells, 25)(cells$type == "Astrocyte") > 0
+    rates <- 3 * cbind(matrix(1 + near, length(near), 6), matrix(1, length(near), 24))
+    function() {
+      counts <- rpois(length(rates), rgamma(length(near), 4, 4) * rates)
+      list(matrix(counts, ncol = 30, dimnames = list(NULL, paste0("g", 1:30))), cells)
+    }
+  }
+  tests <- list(auto = function(data) {
+    pair_p(
+      data[[1]], "Inhibitory", "Astrocyte", at = data[[2]], values = "g30", mark = "type",
+      among = TRUE, nuisance = "total"
+    )
+  })
+  value_cell("a steady gene, while a fifth rise near a type", "MERFISH", prepare, tests)
 }
 
 gene_cells <- function() {
@@ -162,7 +182,8 @@ gene_cells <- function() {
         "a marker that is higher beside a type", near, TRUE, FALSE, marker_model(near[[2]], 0.5)
       ),
       total_cell(50, "MERFISH"), total_cell(50, "Visium brain lattice"),
-      total_cell(12, "MERFISH", FALSE), total_cell(12, "Visium brain lattice", FALSE)
+      total_cell(12, "MERFISH"), total_cell(12, "Visium brain lattice"), total_cell(4, "MERFISH"),
+      rising_cell()
     ),
     lapply(models[5:6], gene_pair_cell, null = FALSE)
   )

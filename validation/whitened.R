@@ -1,6 +1,7 @@
-# method = "whitened": its cells in the battery, and its power beside other tests.
+# Fields and marks under the default and at the finest scale alone: their cells in the battery, and
+# their power beside other tests.
 
-whitened_test <- by_method("whitened")
+whitened_test <- by_method("auto", "whitened")
 
 # A cell of the battery, moved to the study of this method.
 as_whitened_cell <- function(old) {
@@ -231,14 +232,14 @@ rivals_cell <- function(model, prepare, with_gls = FALSE) {
     values <- function(data) {
       data.frame(x = data$at$x, y = data$at$y, a = data[[1]][data$at], b = data[[2]][data$at])
     }
-    tests <- c(with_shifts(by_method("whitened", "count")), list(
+    tests <- c(with_shifts(by_method("auto", "whitened", "count")), list(
       gls = function(data) c(gls_table(a ~ b, values(data))["b", "p-value"], NA)[[1]],
       Dutilleul = function(data) dutilleul_test(data[[1]][data$at], data[[2]][data$at], data$at)
     ))
     function(wanted) {
       data <- simulate()
       rivals <- if (with_gls) "gls" else c("count", if (is.null(data$nuisance)) "Dutilleul")
-      test_all(data, tests, wanted %||% c("whitened", rivals))
+      test_all(data, tests, wanted %||% c("auto", "whitened", rivals))
     }
   })
 }
@@ -268,7 +269,7 @@ whitened_power_cells <- function() {
     unname(Map(rivals_cell, with_gls, models[with_gls], TRUE)),
     if (dir.exists(shared_data)) {
       model <- "a simulated gene that follows a real one, as shares"
-      tests <- by_method("whitened", "count")
+      tests <- by_method("auto", "whitened", "count")
       list(gene_cell(model, as_shares, 1, 0.03, tests, study = "whitened power"))
     }
   )

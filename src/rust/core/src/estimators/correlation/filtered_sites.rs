@@ -10,7 +10,7 @@ use crate::simd::vectorised;
 use crate::whitening::Filter;
 
 /// A shift that keeps fewer rows of the filter is not ranked.
-pub const FEWEST_ROWS: usize = 5;
+const FEWEST_ROWS: usize = 5;
 /// A score whose variance is estimated from few rows is bounded, so small overlaps could never be
 /// as extreme as the observed data. So a shift that keeps about this few pools their variances.
 const POOLED_ROWS: f64 = 15.0;

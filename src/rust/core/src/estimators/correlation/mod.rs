@@ -10,7 +10,7 @@ mod sites;
 mod viladomat;
 
 pub use filtered_line::FilteredLine;
-pub use filtered_sites::{FEWEST_ROWS, FilteredCorrelation, FilteredSites};
+pub use filtered_sites::{FilteredCorrelation, FilteredSites};
 pub use map_moments::{MapMoments, sums_over_window};
 pub use moments::Moments;
 pub use pixel_sums::PixelSums;
