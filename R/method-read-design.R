@@ -22,7 +22,7 @@ answered_design <- function(code) {
 
 # As `read_design()`, within a reading that may hold many images.
 design_of_image <- function(x, y, labels, request, many) {
-  located <- located_pair(x, y, request)
+  located <- located_pair(x, y, request, many)
   x <- located$inputs$x
   y <- located$inputs$y
   request <- located$request
@@ -36,11 +36,16 @@ design_of_image <- function(x, y, labels, request, many) {
   with_maps_at_sites(design, request)
 }
 
-# `in_one_system()` for the two inputs of a test. A grid with a `mark` or with types holds points.
-located_pair <- function(x, y, request) {
+#' `in_one_system()` for the two inputs of a test. A grid with a `mark` or with types holds points.
+#'
+#' @param x,y,request,many As for `read_design()`.
+#' @noRd
+located_pair <- function(x, y, request, many = FALSE) {
   typed <- !is.null(request$mark %||% request$plain %||% request$values) ||
     is.data.frame(x) && has_labels(x)
-  in_one_system(list(x = x, y = y), request, sites = if (typed) "x")
+  free <- (many || is.null(request$mark)) && is.null(asked_among(request) %||% request$at) &&
+    !is.null(y) && is.null(shape_kind(x))
+  in_one_system(list(x = x, y = y), request, sites = if (typed) "x", on_map = free)
 }
 
 #' The design of one image

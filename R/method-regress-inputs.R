@@ -23,6 +23,11 @@
 #'   `data`.
 #' @noRd
 read_variables <- function(formula, data, fields, extras, request) {
+  flat <- located_model(formula, data, fields, request)
+  formula <- flat$formula
+  data <- flat$data
+  fields <- flat$fields
+  request <- flat$request
   coords <- request$coords
   of_stems <- !is.null(request$mark) && !is.null(data)
   if (of_stems) check_census_formula(formula, request$mark)
@@ -119,7 +124,7 @@ regression_unit <- function(model) {
   } else {
     site_index_image(model)
   }
-  on_lattice <- !of_maps && !is.null(carrier)
+  on_lattice <- !of_maps && !is.null(carrier) && !is_warped(image)
   new_unit(
     model$window, list(x = model$sites[c("x", "y")]), list(y = image),
     lattice = if (on_lattice) lattice_of(image) %||% pixel_steps(image), oblique = on_lattice

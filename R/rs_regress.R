@@ -134,14 +134,11 @@ rs_regress <- function(formula, data = NULL, fields = NULL, ..., family = gaussi
   refuse_unused(if (!missing(adjust)) adjust, "adjust", "many species, named by `mark`")
   refuse_unused(checkpoint, "checkpoint", "many species, named by `mark`")
   made <- with_notes({
-    read <- with_answers({
-      flat <- located_model(formula, data, fields, request)
-      read_model(read_variables(flat$formula, flat$data, flat$fields, extras, flat$request))
-    })
+    read <- with_answers(read_model(read_variables(formula, data, fields, extras, request)))
     recipe <- plan_recipe(regression_design(read$value, read$decisions), request)
     evidence_on_terms(read$value, recipe, request$threads)
   })
-  judge_regression(made$value, made$notes, match.call(), extras)
+  self_contained_fit(judge_regression(made$value, made$notes, match.call(), extras))
 }
 
 check_family <- function(family, where) {

@@ -164,8 +164,10 @@ counts need not be whole numbers. Otherwise the statistic and its mean under shi
 \item \code{p.detrended}, for two patterns: the p-value with a smooth trend allowed for. It is \code{NA} with a
 background, for other methods than \code{"K_count"} and the residual ones, for too few points, and
 where a sharp edge could explain it.
-\item \code{recipe}: the \code{method}, its \code{revision}, the estimator (\code{statistic}), \code{background}, \code{variance},
-\code{shifts} and \code{seed} that were used.
+\item \code{recipe}: the \code{method}, the estimator (\code{statistic}), \code{background}, \code{variance}, \code{shifts} and
+\code{seed} that were used. Its \code{revision} counts the changes to the method, and to any step that
+ran with it, by name. Its \code{decisions} are a data frame of \code{what} was decided, \code{why}, and the
+\code{argument} that sets it; \code{summary()} prints them.
 \item \code{shifts}: a matrix with one row per shift.
 \item \code{values}: the statistic for the data, then for each shift; for a curve, a matrix with one
 row per distance. \code{NA} where a shift leaves too little data; such shifts are not ranked.
