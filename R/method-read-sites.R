@@ -11,7 +11,7 @@ design_of_sites <- function(x, y, labels, request, many) {
     return(design_of_columns(x, request, many))
   }
   marks <- if (many) list(request$mark, NULL) else rep_len(as.list(request$mark %||% TRUE), 2L)
-  sides <- in_one_unit_of_sites(Map(read_sites, list(x, y), c("x", "y"), labels, list(request)))
+  sides <- read_two_sides(x, y, labels, request)
   window <- window_of_sites(sides, request)
   sides <- lapply(sides, sites_in_window, window)
   wanted <- Map(value_columns_of, sides, marks, request[c("from", "to")], list(request), many)
@@ -52,8 +52,9 @@ design_of_columns <- function(x, request, many) {
 #' @param data The user's input.
 #' @param arg,label Strings: its argument's name, and its own.
 #' @param request List from `new_request()`.
+#' @param spots As for `read_cells_with_values()`.
 #' @noRd
-read_sites <- function(data, arg, label, request) {
+read_sites <- function(data, arg, label, request, spots = NULL) {
   if (is.null(request$at) && !is.null(area_columns(data, TRUE))) {
     layer <- read_areas(data, polygon_vertices(data, arg), request, arg)
     return(list(layer = layer, names = names(area_columns(data, TRUE))))
@@ -63,11 +64,19 @@ read_sites <- function(data, arg, label, request) {
   } else if (!is.null(request$at) && length(dim(data)) == 2L && is.null(dimnames(data))) {
     colnames(data) <- complete_names(NULL, ncol(data))
   }
-  read_cells_with_values(data, request, typed = FALSE, arg)
+  read_cells_with_values(data, request, typed = FALSE, arg, spots)
 }
 
-in_one_unit_of_sites <- function(sides) {
-  Map(replace, sides, "layer", lapply(in_one_unit(lapply(sides, `[[`, "layer")), list))
+# Both inputs as from `read_sites()`. Those that share `at` keep the sites that both have.
+read_two_sides <- function(x, y, labels, request) {
+  first <- read_sites(x, "x", labels[[1L]], request)
+  second <- read_sites(y, "y", labels[[2L]], request, first$spots)
+  layers <- in_one_unit(list(first$layer, second$layer))
+  if (!is.null(request$at)) {
+    rows <- intersect(layers[[1L]]$rows, layers[[2L]]$rows)
+    layers <- lapply(layers, function(layer) subset_points(layer, layer$rows %in% rows))
+  }
+  list(replace(first, "layer", layers[1L]), replace(second, "layer", layers[2L]))
 }
 
 #' The window of one or two sets of sites. By default it reaches half a step beyond them.
@@ -163,9 +172,7 @@ variables_of <- function(cells, found, refer, request) {
     if (is.null(totals)) known <- known & in_specimen(images_of, layer, values, request$window)
   }
   variables <- Map(function(values, name) {
-    references <- totals$halves[[name]]
-    of_counts <- !is.null(references) && !has_fractions(values)
-    list(values = replace(values, !known, NA), references = references, of_counts = if (of_counts) 1)
+    list(values = replace(values, !known, NA), references = totals$halves[[name]])
   }, values, names(values))
   list(
     sites = c(sites, allowed["design"], list(references = totals$references)),

@@ -9,8 +9,9 @@ most_in_total <- 2000L
 #' @param request List from `new_request()`.
 #' @param typed Flag: a column of categories holds their types.
 #' @param arg String: its argument's name.
+#' @param spots List from `named_spots()`, if another input has already named the sites `at`.
 #' @noRd
-read_cells_with_values <- function(x, request, typed = TRUE, arg = "x") {
+read_cells_with_values <- function(x, request, typed = TRUE, arg = "x", spots = NULL) {
   if (is.null(request$at)) {
     if (is_bare(x, request$coords)) {
       abort(
@@ -29,7 +30,7 @@ read_cells_with_values <- function(x, request, typed = TRUE, arg = "x") {
   }
   layer <- read_valued_points(request$at, "at", request, TRUE)
   if (is.data.frame(x)) x <- as.matrix(x[vapply(x, is_measured, NA)])
-  cells <- named_spots(request$at, layer, list(x))
+  cells <- if (is.null(spots$labels)) named_spots(request$at, layer, list(x)) else spots
   across <- !any(cells$labels %in% rownames(x)) &&
     (any(cells$labels %in% colnames(x)) || nrow(x) != cells$count && ncol(x) == cells$count)
   numbers <- matrix(

@@ -37,13 +37,15 @@ scale_radii <- function(design, method) {
     side * c(min(2 / sqrt(length(sites$x)), 0.2), 0.4)
   }
   ends <- apply(vapply(Filter(length, design$units), radii_of, numeric(2L)), 1L, stats::median)
-  c(0, if (method == "scales") signif(c(ends[[1L]], sqrt(prod(ends)), ends[[2L]]), 3L))
+  c(0, if (method == "scales") c(ends[[1L]], sqrt(prod(ends)), ends[[2L]]))
 }
 
 inspect_scales <- function(study, spec) {
   unit <- only_unit(study)
   values <- lapply(unit$layers, `[[`, "values")
   known <- !is.na(values[[1L]] + values[[2L]])
+  problems <- variable_problems(unit$layers)
+  if (any(nzchar(problems))) abort("sparse", problems[nzchar(problems)][[1L]])
   if (!all(known)) {
     note(
       "Left out for a missing value (NA) or for lying off a map: ", whole(sum(!known)), " of ",
@@ -69,12 +71,13 @@ finish_scales <- function(result, found) {
   envelope <- result$envelope
   tested <- is.finite(envelope$low) | is.finite(envelope$high)
   result$envelope <- envelope[tested, ]
-  result$scales <- result$envelope[c("r", interval_columns, "outside")]
+  result$scales <- result$envelope[c("r", "effect", "conf.low", "conf.high", "outside")]
   result[c("values", "scores")] <- lapply(result[c("values", "scores")], function(rows) {
     rows[tested, , drop = FALSE]
   })
   result$r <- result$scales$r
-  result$curve_set <- new_curve_set(result$r, found$scores[tested, , drop = FALSE])
+  curves <- result$curve_set$funcs
+  result$curve_set[c("r", "funcs")] <- list(result$r, curves[tested, , drop = FALSE])
   seen <- found$observations
   filtered <- list(seen$innovations, seen$moving[, peak_of(result)])
   result$observations <- list2DF(c(
@@ -115,7 +118,18 @@ with_observations <- function(table, evidence) {
   cbind(table[before], n_observations = evidence$found$unit, table[-before])
 }
 
-# Counts the sites that each pair of a table has. Rust finds the pairs that cannot be tested.
+# For each of a named list of variables, why it cannot be tested, or "".
+variable_problems <- function(layers) {
+  distinct <- vapply(layers, function(layer) {
+    known <- layer$values[!is.na(layer$values)]
+    any(known != known[1L]) + (length(known) > 0L)
+  }, 0L)
+  causes <- c("is NA at every site", "is constant")[distinct + 1L]
+  problems <- paste0("\"", names(layers), "\" ", causes, ", so nothing can be related to it.")
+  replace(paste(problems, "Check its values."), distinct == 2L, "")
+}
+
+# Counts the sites that each pair of a table has. Rust finds the other reasons not to test one.
 screen_values <- function(study, table) {
   known <- lapply(only_unit(study)$layers, function(layer) !is.na(layer$values))
   gappy <- which(!vapply(known, all, NA))
@@ -124,5 +138,5 @@ screen_values <- function(study, table) {
   both <- crossprod(matrix(as.logical(unlist(known[gappy])), ncol = length(gappy)))
   table$n_x[rows] <- both[cbind(match(table$i[rows], gappy), match(table$j[rows], gappy))]
   if (length(gappy) > 0L) note("`n_x` leaves out the sites that have a missing value (NA).")
-  table
+  with_layer_notes(table, variable_problems(only_unit(study)$layers))
 }

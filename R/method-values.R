@@ -103,7 +103,8 @@ step_between <- function(sites) {
 
 #' A function that takes values from some sites to others
 #'
-#' A site gets the mean of those to which it is the nearest, or else the value of its own nearest.
+#' A site gets the value at its own place, or else the mean of those to which it is the nearest, or
+#' else the value of its own nearest.
 #'
 #' @param from,to Lists of `x` and `y`.
 #' @param reach Number: the farthest that a value is taken.
@@ -115,6 +116,8 @@ mover <- function(from, to, reach) {
     replace(found$which, found$dist > reach, NA)
   }
   targets <- nearest(from, to)
+  place <- function(sites) complex(real = sites$x, imaginary = sites$y)
+  targets[targets %in% which(place(to) %in% place(from)) & !place(from) %in% place(to)] <- NA
   empty <- setdiff(seq_along(to$x), targets)
   sources <- c(seq_along(from$x), nearest(to, from)[empty])
   targets <- c(targets, empty)

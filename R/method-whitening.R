@@ -180,7 +180,8 @@ own_variances <- function(residuals, basis) {
 whole_pixels <- function(images) {
   steps <- vapply(images, function(image) as.double(c(image$xstep, image$ystep)), numeric(2L))
   of_spots <- !vapply(lapply(images, lattice_of), is.null, NA)
-  if (any(of_spots)) c(0, 0) else unname(steps[, which.min(steps[1L, ] * steps[2L, ])])
+  finest <- which.min(steps[1L, ] * steps[2L, ])
+  if (any(of_spots) || any_warped(images)) c(0, 0) else unname(steps[, finest])
 }
 
 # `filter` has a `range` and a `nugget`; `unit` is a spatstat unitname.

@@ -37,6 +37,10 @@ references <- c(
     "Harms KE, Condit R, Hubbell SP, Foster RB (2001). Habitat associations of trees and shrubs in",
     "a 50-ha neotropical forest plot. Journal of Ecology, 89, 947-959."
   ),
+  "Vecchia 1988" = paste(
+    "Vecchia AV (1988). Estimation and model identification for continuous spatial processes.",
+    "Journal of the Royal Statistical Society B, 50, 297-312."
+  ),
   "Viladomat et al. 2014" = paste(
     "Viladomat J, Mazumder R, McInturff A, McCauley DJ, Hastie T (2014). Assessing the",
     "significance of global and local correlations under spatial autocorrelation: a nonparametric",
@@ -80,6 +84,19 @@ test_name <- function(recipe, plural = FALSE) {
 #' @noRd
 statistic_sentences <- function(recipe, r, unit) {
   statistic <- statistic_of(recipe)
+  if (!statistic$ranks) {
+    return(sentence(
+      "The statistic was the correlation of the two variables after one filter had removed the ",
+      "autocorrelation of the rougher (Vecchia 1988)",
+      if (length(r) > 1L) {
+        c(
+          ". It was also taken with the other smoothed over radii of ", toString(number(r[-1L])),
+          " ", unit_text(unit), ", and the p-value allows for taking the strongest"
+        )
+      },
+      "."
+    ))
+  }
   curve <- is_envelope_test(statistic) && length(r) > 1L
   sentence(
     "The statistic was ", if (is_own(statistic)) "our own" else c("the ", statistic$title),
@@ -93,6 +110,14 @@ statistic_sentences <- function(recipe, r, unit) {
     },
     "."
   )
+}
+
+shifts_opening <- function(recipe) {
+  if (statistic_of(recipe)$ranks) {
+    "It was ranked among its values under "
+  } else {
+    "Its standard error was at least that under "
+  }
 }
 
 null_sentence <- function(null) if (length(null) > 0L) sentence("The null hypothesis was: ", null)
@@ -135,7 +160,7 @@ methods_of_test <- function(x) {
     sentence("We tested the relation between ", describe_data(x), " with ", test_name(recipe), "."),
     null_sentence(statistic_of(recipe)$null(x$settings$background, x$data$labels, unit)),
     statistic_sentences(recipe, x$r, unit),
-    sentence("It was ranked among its values under ", sub("^none; ", "", describe_shifts(x)), "."),
+    sentence(shifts_opening(recipe), sub("^none; ", "", describe_shifts(x)), "."),
     level_sentence(recipe),
     if (!is.null(x[["detrended"]])) detrended_sentence(recipe, unit, "The test was"),
     if (is_withheld(x) || anyNA(x[["detrended"]]$effect)) edge_sentence
@@ -163,7 +188,7 @@ pairs_sentences <- function(x, about) {
     ),
     null_sentence(describe_common_null(about)), statistic_sentences(recipe, recipe$r, about$unit),
     sentence(
-      "It was ranked among its values under up to ",
+      shifts_opening(recipe), "up to ",
       counted(about$most, if (edge_of(recipe)$permutes) "permutation" else "shift"), ", ",
       edge_of(recipe)$words(recipe),
       if (isTRUE(recipe$shifts$sequential)) "; a pair stopped early once its result was clear", "."

@@ -126,7 +126,8 @@ print.rs_pairs <- function(x, n = 20, ...) {
       Null = describe_common_null(about),
       Shifts = paste0(
         "at most ", whole(about$most), " per pair. Read p-values under ", number(about$smallest_p),
-        " as \"below that\"."
+        " as \"below that\".",
+        if (0 %in% x$nshifts) " A pair that no shifts could make significant had none."
       )
     )
   })

@@ -11,7 +11,7 @@ use randshift_core::study::Study;
 /// Thousands of columns are read where R has them.
 fn column(layer: &Spec) -> Column<'_> {
     let references = if layer.has("references") { layer.indices("references") } else { Vec::new() };
-    Column { values: layer.numbers("values"), references, of_counts: layer.has("of_counts") }
+    Column { values: layer.numbers("values"), references }
 }
 
 /// Calls `work` with the study and its rows. The first of the distances `r` is zero.

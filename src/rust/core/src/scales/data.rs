@@ -9,7 +9,13 @@ pub struct Column<'a> {
     /// The columns that share a total are split into halves in several ways. For each way, this is
     /// the reference that sums this column's half. It is empty if the column has no total.
     pub references: Vec<usize>,
-    pub of_counts: bool,
+}
+
+impl Column<'_> {
+    /// Whether its values are whole numbers.
+    pub(super) fn holds_counts(&self) -> bool {
+        self.values.iter().all(|value| value.is_nan() || value.fract() == 0.0)
+    }
 }
 
 pub struct Data<'a, const D: usize> {
@@ -38,14 +44,15 @@ impl<const D: usize> Data<'_, D> {
     /// A column as a share of its reference in a `split`. The share of a count is weighted by the
     /// root of that reference, which evens out its noise.
     pub(super) fn values(&self, column: usize, split: usize) -> Cow<'_, [f64]> {
-        let Column { values, references, of_counts } = &self.columns[column];
+        let Column { values, references } = &self.columns[column];
         let Some(&reference) = references.get(split) else { return Cow::Borrowed(values) };
+        let of_counts = self.columns[column].holds_counts();
         let pairs = || values.iter().zip(self.references[reference]);
         let known = pairs().filter(|(value, _)| !value.is_nan());
         let (sum, whole) =
             known.fold((0.0, 0.0), |(sum, whole), (value, total)| (sum + value, whole + total));
         let departure = |(&value, &total): (&f64, &f64)| match total > 0.0 {
-            true => (value / total - sum / whole) * if *of_counts { total.sqrt() } else { 1.0 },
+            true => (value / total - sum / whole) * if of_counts { total.sqrt() } else { 1.0 },
             false => 0.0,
         };
         Cow::Owned(pairs().map(departure).collect())

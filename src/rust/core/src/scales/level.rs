@@ -23,8 +23,17 @@ pub const FEWEST: usize = 10;
 const MOST: usize = 1 << 17;
 /// The partners under each motion are kept for the next pair, up to this many in all.
 const MOST_KEPT: usize = 1 << 23;
-/// A variable keeps its own values if more than this share of them equal the lowest.
+/// A variable has many zeros if more than this share of its values equal the lowest.
 const FLOOR_SHARE: f64 = 0.02;
+
+/// What a variable's normal scores are taken of. The residuals of equal values would be ranked by
+/// their fit alone.
+#[derive(Clone, Copy)]
+enum Ranks {
+    OfResiduals,
+    OfValues,
+    None,
+}
 
 pub struct Filter {
     weights: Vec<Weights<1>>,
@@ -166,9 +175,9 @@ impl<const D: usize> Level<D> {
         shared(&self.variables[split * data.columns.len() + column], || {
             let made = self.shared(data)?;
             let values = self.groups.means(data.values(column, split).iter().copied());
-            let raw = self.groups.means(data.columns[column].values.iter().copied());
+            let ranks = self.ranks_of(data, column);
             let mut forms = Vec::new();
-            for values in made.forms(values, has_floor(&raw)) {
+            for values in made.forms(values, ranks) {
                 let fit = made.family.fit(&values);
                 let filter = self.filter(data, fit.model)?;
                 let innovations = filter.basis.residuals(&self.filtered(&filter.weights, &values));
@@ -191,6 +200,21 @@ impl<const D: usize> Level<D> {
         })
     }
 
+    /// Rates with many zeros are not ranked. Their mean rank falls with their denominator, though
+    /// their mean does not, so ranks would relate any two rates of the same population. Shares of a
+    /// total are such rates, and so are means over groups of different sizes.
+    fn ranks_of(&self, data: &Data<D>, column: usize) -> Ranks {
+        let (column, sizes) = (&data.columns[column], &self.groups.sizes);
+        let values = self.groups.means(column.values.iter().copied());
+        let lowest = values.iter().copied().fold(f64::MAX, f64::min);
+        let ties = values.iter().filter(|&&value| value == lowest).count() - 1;
+        if ties as f64 <= FLOOR_SHARE * values.len() as f64 {
+            return Ranks::OfResiduals;
+        }
+        let unscaled = column.references.is_empty() && sizes.iter().all(|&size| size == sizes[0]);
+        if unscaled && column.holds_counts() { Ranks::OfValues } else { Ranks::None }
+    }
+
     /// Each observation that has a partner under a `motion`, and that partner.
     pub fn partners(&self, motions: &impl Motions<D>, motion: usize) -> Cow<'_, [[u32; 2]]> {
         let owners = &self.shared.get().expect("a variable has been prepared").owners;
@@ -204,7 +228,7 @@ impl<const D: usize> Level<D> {
 
 impl<const D: usize> Shared<D> {
     /// What the design leaves of `values`, as it is and as normal scores. A constant has no form.
-    fn forms(&self, mut values: Vec<f64>, has_floor: bool) -> Vec<Vec<f64>> {
+    fn forms(&self, mut values: Vec<f64>, ranks: Ranks) -> Vec<Vec<f64>> {
         let lowest = values.iter().copied().fold(f64::MAX, f64::min);
         let range = values.iter().copied().fold(f64::MIN, f64::max) - lowest;
         values.iter_mut().for_each(|value| *value = (*value - lowest) / range);
@@ -212,22 +236,15 @@ impl<const D: usize> Shared<D> {
         let Some(residuals) = self.basis.residuals(&values).filter(|_| varies) else {
             return Vec::new();
         };
-        if has_floor {
-            return vec![residuals];
-        }
-        // The fit of a constant could part equal values by its rounding.
-        let ranked = if self.basis.rank() > 1 { &residuals } else { &values };
+        let ranked = match ranks {
+            Ranks::None => return vec![residuals],
+            // The fit of a constant could part equal values by its rounding.
+            Ranks::OfResiduals if self.basis.rank() > 1 => &residuals,
+            _ => &values,
+        };
         let scores = self.basis.residuals(&normal::scores(ranked, &self.scores_of_ranks));
         scores.into_iter().chain([residuals]).collect()
     }
-}
-
-/// Values with many zeros are not ranked. The mean rank of a rate falls with its denominator,
-/// though its mean does not, so ranks would relate any two rates of the same population.
-fn has_floor(values: &[f64]) -> bool {
-    let lowest = values.iter().copied().fold(f64::MAX, f64::min);
-    let ties = values.iter().filter(|&&value| value == lowest).count() - 1;
-    ties as f64 > FLOOR_SHARE * values.len() as f64
 }
 
 /// The sum of a `power` of the values, were that of their squares one.

@@ -94,7 +94,7 @@ fn rejections<const D: usize>(correlation: f64) -> f64 {
         values.push(first);
     }
     let columns =
-        values.iter().map(|values| Column { values, references: Vec::new(), of_counts: false });
+        values.iter().map(|values| Column { values, references: Vec::new() });
     let shifts = uniform::<D>(rng, 49).into_iter().map(|v| v.map(|along| along - 0.5));
     let motions = Translations([[0.0; D]].into_iter().chain(shifts).collect());
     let (references, design) = (Vec::new(), Vec::new());
