@@ -62,9 +62,8 @@
 #' A background that is noisy cannot be told from data: set it to `NA`, or give the specimen as
 #' `window`.
 #'
-#' Values at the spots of a square or hexagonal lattice, with any gaps, are fields too. Give them as
-#' vectors or as a dense or sparse matrix, with the spots as `at`; or as a table, with
-#' `method = "whitened"`. For counts, each spot's total is allowed for: see [randshift-values].
+#' Values at sites or spots can be the columns of a table. They can also be vectors, or a dense or
+#' sparse matrix, with their sites as `at`. See [randshift-values], also for counts.
 #'
 #' @section Lines, polygons and categories:
 #' Lines (`psp`, `linnet`, sf, terra) as `y` become a map of the distance to them. Polygons become

@@ -12,7 +12,8 @@
 #' observed score is ranked among all. Ties, of the score or of a single number before scaling,
 #' count against rejection. A two-sided p-value is
 #' twice the smaller one-sided one. Curves take the extreme rank length test (Myllymaki et al.
-#' 2017).
+#' 2017). The default for two variables has a normal tail in place of a rank: see
+#' [randshift-values].
 #'
 #' Each method has one score, whatever the data. The data can choose a faster way to compute it, or
 #' another method, and the result's `recipe` then names that one.
@@ -23,7 +24,7 @@
 #' | K and the residual tests | observed over expected close pairs, less one; -1 if there are none |
 #' | G | the share by which the mean distance is shorter than under shifts |
 #' | covariance, correlations, tau | the correlation |
-#' | `response`, `sites`, `neighbours` | see [randshift-values] |
+#' | `scales`, `response`, `neighbours` | see [randshift-values] |
 #' | mean, cwr, your function | the statistic less its mean under shifts |
 #' | habitats | the species' share of the stems over its mean under the maps, less one |
 #' | a map of categories | Cohen's w, the correlation ratio or Cramer's V, which have no sign |
@@ -176,19 +177,11 @@
 #' one below the largest `r`, and `G_ker` one below the spacing of `y`, unless it is at least 0.15
 #' of the window's side.
 #'
-#' @section Whitening:
-#' `"whitened"` fits an exponential correlation with a nugget to `x`, by the likelihood of Vecchia
-#' (1988) with the sites in maximin order and 3 predecessors each. The filter that this gives is
-#' applied to `x` and to each shifted `y`, less their fits on `nuisance`, and their correlation is
-#' scored. Each site stands for its own variance, since both may be noisier in one place. Shifts
-#' are whole pixels. Two fields on one lattice each get a filter of their own, with 6 predecessors.
-#'
-#' If the filter has left no autocorrelation, the scores have a mean square of one. Scattered sites
-#' allow few independent shifts, whose scores can spread less than that by chance. They are then
-#' widened to it.
-#'
-#' The filter gives broad scales little weight. So the fields are also compared unfiltered, and the
-#' printout says if only that finds a relation.
+#' @section Resampled rasters:
+#' Two rasters that were made finer from the same blocks, districts or stations have their jumps and
+#' bends in the same places, which fakes a relation. `count`, maps of categories and [rs_regress()]
+#' therefore compare them at one site for each unit of their data, and a note says so. The published
+#' methods keep every pixel. [randshift-values] says how the default counts its observations.
 #'
 #' @section Maps of categories:
 #' Each class, or pair of classes, is scored as a map of 0 and 1 would be. The scores are ranked
@@ -273,7 +266,7 @@
 #' | `var`, `K_var` | 1500 sites; 12 overlaps, 6 distances, 8192 samples | the variance is interpolated |
 #' | `viladomat` | 1000 sites, 13 bins, 9 bandwidths | as published |
 #' | `"tau"` | 1000 test points; smoothing over a 20th of the root of the area | cost; residuals need smoothing |
-#' | whitening | 3 predecessors; 6 on a lattice | a shift must keep all of a site's |
+#' | the filter of a regression | 3 predecessors in the search for jumps | cost |
 #' | | fitted on 3000 sites; kept if it gains 1 in log-likelihood | less is noise, and costs power |
 #' | | 5 sites per shift; variances pooled below about 15 | few products give a noisy variance |
 #' | | the short tail is fully guarded at a skewness of 0.4 | that of a count which is often zero |
@@ -282,7 +275,7 @@
 #' | regression | 2 points to a block; at least 1000 blocks | the filter must see clusters |
 #' | | 10 predecessors; for maps at under 100 sites one per 10 sites, at least 3 | fewer leave autocorrelation in real species |
 #' | | weights from the mean if the spread grows as a power of it between 0 and 2 | counting noise gives a half, and patches 1 |
-#' | | Matern correlations of order 1/2, 3/2 or 5/2, also for `sites` | they need no Bessel function |
+#' | | Matern correlations of order 1/2, 3/2 or 5/2 | they need no Bessel function |
 #' | | 16 pixels to a site find the nearest one | for terms that are known at the sites alone |
 #' | | a factor's scores are scaled by their middle 95% | those of a rare class have a long tail |
 #' | | a refit stops within 0.2 standard errors | the test's projection takes the last step |
@@ -295,14 +288,21 @@
 #' | | stations: the bends above the root mean square of all | weaker ones lie between the stations |
 #' | | the same stations: a quarter of the bending is at the same pixels | chance gives at most about a ninth |
 #' | `response` | 8 classes, from 4096 values; the mean gets 3/4 of the level | a slope loses little power |
-#' | `sites` | 6 predecessors, or 20 for a smooth correlation; 16 pixels to a site, or 32 to a polygon | in a smooth field, the nearest sites do not screen off the others |
-#' | | a site reaches as far as the median third neighbour, or half the mean spacing | covers the gaps between sites, and no more |
+#' | `scales` | radii from 2 steps to 0.4 of the side, in equal ratios; the smoother has 2.5 cubes to a radius | broader ones hold too few patches to test |
+#' | | 10 predecessors, of which 4 are neighbours; 7 ranges, 8 nuggets and 3 smoothnesses; fitted at 1000 sites; kept if it gains 2 in log-likelihood | all the variables share their weights; Akaike's criterion |
+#' | | many zeros: 2% of the values equal the lowest | ranks would relate two rates |
+#' | | the variance is at least half that among shuffled values | two sparse variables may not meet |
+#' | | the filter is worth 6 degrees of freedom beside the shifts | a broad scale has few independent shifts |
+#' | | smoothed scales must score 0.6 more if the rougher variable's nugget is at most 3% | there is little noise for smoothing to remove |
+#' | | merging at the one-sided 5% level; one standard error is added after it, or for the smoothest filter | it stops where the estimate happens to be low |
+#' | | regions: neighbours agree by a kappa of 0.2; none holds a third of the sites; 80% lie in compact ones | ties by chance, the zeros of a sparse map and the bands of a rounded one are no regions |
+#' | | 10 to 131,072 observations; a moved site reads the nearest within the median third neighbour; 32 pixels to a polygon; 199 shifts in a table | fewer show no correlation, and more only cost time |
 #' | `neighbours` | `r` of 1.5, 3, 4.5 and 7.5 spacings, and at most 0.15 of the side; 5 pairs | from contact to a few cells |
 #' | | at least 16,384 bins; up to one to a cell, or 5 to `r`; a shift has a tenth of the pairs | the shifts show only the noise |
-#' | | the short tail is guarded as in whitening; 10 cells of a type for a fit | sparse genes often have no pair |
+#' | | the short tail is guarded as in a regression; 10 cells of a type for a fit | sparse genes often have no pair |
 #' | | a cell has at least a tenth of its type's variance | the fitted variance can fall below zero |
-#' | counts | 10 columns, the 2000 most abundant; 5% zeros or whole numbers | fewer cannot show a depth |
-#' | | a column keeps 1% of its variance, and is at most half of the total | a column of totals must not weigh infinitely |
+#' | totals | 4 columns, the 2000 most abundant; counts are whole or have 5% zeros; a constant sum varies by under 1% | each of a pair needs another column beside it |
+#' | | a column is left out at 3 standard errors from the median slope; at least half stay | its change would show in all the others |
 #' | lattices | points within 0.12 steps of a site; a point to 10 sites, or 200 if turned | exports round; fewer hardly show the border |
 #' | | from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15% of the spots and their rim is 70% full | patches thin out towards their gaps, and sparse edges fray by chance |
 #' | | the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep | missed notches and chance gaps then balance |
@@ -318,7 +318,7 @@
 #' Hamilton (1993) *The Astrophysical Journal* 417.
 #' Myllymaki et al. (2017) *Journal of the Royal Statistical Society B* 79. Viladomat et al.
 #' (2014) *Biometrics* 70. Dvorak et al. (2022) *International Statistical Review* 90.
-#' Vecchia (1988) *Journal of the Royal Statistical Society B* 50.
+#' Vecchia (1988) *Journal of the Royal Statistical Society B* 50. Efron (1997) *Biometrika* 84.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' methods <- c("K_torus", "K_count", "G_count", "K_exact")
 #' sapply(methods, function(method) rs_test(spatstat.data::amacrine, method = method)$p.value)

@@ -3,8 +3,9 @@
 #' Runs a test of [rs_pairs()] in every image of a study, and answers one of three questions. Is a
 #' pair related in these subjects? Does that relation differ between their groups (`group`)? Does it
 #' go with their outcome, such as survival (`outcome`)? The pair can be two types of points,
-#' `values` on cells, points and each plot's own map, or two fields. Against a map the effect is the
-#' points' mean rank, so a cohort does not test for an optimum.
+#' `values` on cells, points and each plot's own map, two fields, or the columns of two lists of
+#' tables. Against a map the effect is the points' mean rank, so a cohort does not test for an
+#' optimum.
 #'
 #' @section Is the pair related?:
 #' Each image has its own shifts. The images' departures are pooled, and the pooled curve is ranked

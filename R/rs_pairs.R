@@ -7,7 +7,7 @@
 #' @section Orders:
 #' K and the correlations are symmetric, and each pair has one row. Both orders are tested for
 #' G, for a function as `statistic`, for the `minus`, `exact` and `viladomat` methods, for
-#' fields with `nuisance`, and for fields on different grids. The printout says which
+#' fields under an edge rule with `nuisance` or on different grids. The printout says which
 #' applies.
 #'
 #' @section Sequential stopping:
@@ -22,6 +22,11 @@
 #' discovered among many. The printout gives the smallest p-value to trust, which is never under
 #' 0.0001, down to which the false-alarm rate has been measured. Read anything smaller as "below
 #' that".
+#'
+#' @section Pairs of variables:
+#' Their p-values come from a normal tail, which the shifts can only widen. So 199 shifts are the
+#' default, and a pair whose p-value is above `alpha` without them gets none. Its `nshifts` is 0, and
+#' [rs_pair()] can give it a larger p-value and a wider interval. `sequential = FALSE` shifts all.
 #'
 #' @section Sparse pairs:
 #' With `method = "auto"`, a pair that expects under 10 close pairs is tested by `"G_count"`, from
@@ -42,10 +47,11 @@
 #' The objects that a function uses are those that [globals::findGlobals()] finds in its code. It
 #' cannot see a file, a name in a string, as in `get("name")`, or an S3 method of your own.
 #'
-#' @param x Points with types, a list of patterns, several fields, or columns of values at spots;
+#' @param x Points with types, a list of patterns, several fields, or columns of values at sites;
 #'   see [randshift-inputs].
 #' @param y Optional fields, each tested against each type or field of `x`. Maps of numbers and of
-#'   categories can be mixed.
+#'   categories can be mixed. Or a second table of values, at the same or other sites: each of its
+#'   columns is tested against each of `x`.
 #' @param ... Other arguments of [rs_test()], by name, such as `method` or `nuisance`. `mark` names
 #'   the column of types, and `nshifts` is the most shifts that a pair gets.
 #' @inheritParams rs_test
@@ -64,7 +70,8 @@
 #' @return A data frame of class `rs_pairs` with one row per test, and the columns
 #'
 #' * `x`, `y`: the names of the fixed and the shifted layer; `n_x`, `n_y`: their points, sites or
-#'   pixels.
+#'   pixels. For two variables, `n_x` is the sites that have both, and `n_observations` what the
+#'   test counted; `r` is the radius of smoothing at which the relation is strongest.
 #' * `x_value`, `y_value`, with `values`: the columns that were tested. `x` and `y` are then types.
 #' * `effect`, `conf.low`, `conf.high`: positive for attraction or a positive association; see
 #'   [randshift-methods]. For K they are read at the distance `r` where the curve departs most. The

@@ -18,9 +18,8 @@
 #' map is too smooth, which inflates its slope. Polygons in `data` count as their centroids.
 #'
 #' @section Tests and intervals:
-#' A filter takes the autocorrelation out of the Pearson residuals, as with `method = "whitened"` in
-#' [rs_test()]. Their correlation is exponential, or for measurements at scattered sites a smoother
-#' Matern one if that fits better.
+#' A filter takes the autocorrelation out of the Pearson residuals. Their correlation is
+#' exponential, or for measurements at scattered sites a smoother Matern one if that fits better.
 #'
 #' To test a value of a coefficient, the model is fitted with it held there. The term, less its fit
 #' on the other terms, is then filtered and shifted against the residuals. The p-value is that of

@@ -13,9 +13,9 @@
 #' | points | points | are they independent? | `"K_count"` |
 #' | points | points | are they, beyond the ground that they share? | `"K_residual"` |
 #' | points | a field, lines or polygons | do the points follow it? | `"response"` |
-#' | a field | a field | are they independent? | `"count"` |
-#' | points, with `mark` | a field, or samples of one | do the marks depend on it? | `"count"` |
-#' | sites or polygons, with two `mark`s | none | are the two columns related? | `"sites"` |
+#' | a field | a field | are they related, and at which scales? | `"scales"` |
+#' | points, with `mark` | a field, or samples of one | do the marks depend on it? | `"scales"` |
+#' | sites or polygons, with two `mark`s | none | are the two columns related? | `"scales"` |
 #' | points, with `mark` | points | do marks depend on neighbours within `r`? | `"neighbours"` |
 #' | points, a field or categories | categories | which classes go with it? | `"count"` |
 #'
@@ -74,7 +74,7 @@
 #' @param x Points or a field. It stays in place.
 #' @param y Points, a field or shapes. It is shifted. Leave it out if `x` has exactly two types of
 #'   points, to test the first against the second. With `mark`, points with numeric marks are
-#'   samples of a field, which [rs_krige()] interpolates.
+#'   a second variable, at the same or other sites.
 #' @param method String. `"auto"` takes the default in the table below, or `"G_count"` for two
 #'   patterns that expect under 10 close pairs.
 #'
@@ -84,9 +84,8 @@
 #'   `"K_torus"`; there is no `"G_var"`. `"K_residual"` is `"K_count"` drawn as a ratio, and
 #'   `"pcf_residual"` counts the pairs at each distance in place of those within it.
 #'
-#'   Fields and marks also take `"viladomat"` and `"whitened"`. Prefer `"whitened"` for smooth
-#'   fields, where it has far more power, unless you expect a relation at broad scales alone. It is
-#'   the default for values on a lattice of spots.
+#'   Fields and marks also take `"viladomat"`, and `"whitened"` or `"sites"` for the finest scale of
+#'   `"scales"` alone.
 #' @param nshifts Whole number of random shifts.
 #' @param radius Number: the longest shift, in the data's units. By default half the window's
 #'   shorter side, or less in an irregular window; `minus` and `exact` have defaults of their own.
@@ -96,8 +95,9 @@
 #'   to about 10 times the median distance between nearest neighbours. The G methods restrict their
 #'   mean to the last. Distances beyond half of `trend` are left out.
 #' @param ... Must be empty.
-#' @param statistic String or function. For fields and marks `"covariance"` (the default),
-#'   `"pearson"` (the default if `y` is kriged), `"kendall"` or `"spearman"`. For points against
+#' @param statistic String or function. For fields and marks under an edge rule, `"covariance"`
+#'   (the default), `"pearson"` (the default if `y` is kriged), `"kendall"` or `"spearman"`. Naming
+#'   one makes `"count"` the default `method`. For points against
 #'   a field `"mean"` (the default with an edge rule as `method`), `"cwr"` (the default with
 #'   `nuisance`) or `"tau"`.
 #'
@@ -126,8 +126,8 @@
 #'     column, such as the compartment.
 #'   * Against a field: a list of fields. Points also take a fitted `ppm` or `kppm`, or a single
 #'     image of their intensity.
-#'   * For values at sites or on cells: names of columns, or maps. `FALSE` turns off the default of
-#'     allowing for each cell's total count.
+#'   * For values at sites or on cells: names of columns, or maps. `"total"` says that the columns
+#'     share a total, as counts and proportions do, and `FALSE` that they do not.
 #' @param contact Number, for values against their neighbours: leave out the pairs that are this
 #'   close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
 #'   them.
@@ -190,6 +190,10 @@
 #'   and `y`, its `observed` and `expected` neighbours of the other type at the distance that
 #'   departs most, and their difference over the root of those expected as `score`. It shows where
 #'   the relation lies. It is descriptive, and no test.
+#' * For two variables, `scales`: a data frame of each radius of smoothing `r`, its `effect`,
+#'   `conf.low`, `conf.high` and `outside`. And `observations`: a data frame of their `x` and `y`, the
+#'   `sites` in each, and the `first` and `second` variable as they were correlated at the strongest
+#'   scale.
 #' * For `"response"`, `response`: a data frame of the quantile classes, with their values `from`,
 #'   `middle` and `to`, their `share` of the ground, the `ratio` of the points to those expected,
 #'   its envelope `low` and `high`, and `outside`.

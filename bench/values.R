@@ -28,7 +28,33 @@ districts <- function(count = 3000) {
   sf::st_sf(a = rnorm(count), b = rnorm(count), geometry = sf::st_segmentize(shapes, 3))
 }
 
+# One pair is named, and all the genes make its total.
+transcriptome <- function(genes = 30000) {
+  counts <- Matrix::rsparsematrix(2500, genes, 0.02, rand.x = function(n) rpois(n, 2) + 1)
+  colnames(counts) <- paste0("g", seq_len(genes))
+  list(counts = counts, spots = expand.grid(x = 1:50, y = 1:50))
+}
+
+brain_section <- function() {
+  lapply(c("brain_genes.csv.gz", "brain_metabolites.csv.gz"), function(file) {
+    table <- read.csv(file.path("../shared/data", file))
+    table[table$section == "V11L12-109_A1", -1]
+  })
+}
+
 value_cases <- list(
+  "one named pair among 30,000 genes" = list(
+    goal = "2 s", data = transcriptome, threads = 2,
+    ours = function(data, threads) {
+      rs_pairs(
+        data$counts, at = data$spots, from = "g1", to = "g2", nuisance = "total", threads = threads
+      )
+    }
+  ),
+  "scales, 1000 x 1000 pixels" = list(
+    data = function() replicate(2, im(matrix(rnorm(1e6), 1000)), FALSE), threads = 2,
+    ours = function(data, threads) rs_test(data[[1]], data[[2]], threads = threads)
+  ),
   "500 ligand-receptor pairs, 100,000 cells" = list(
     goal = "60 s, 2 GB", data = signalling_tissue, threads = 2,
     ours = function(data, threads) {
@@ -40,3 +66,12 @@ value_cases <- list(
     ours = function(data, threads) rs_test(data, mark = c("a", "b"), threads = threads)
   )
 )
+
+if (dir.exists("../shared/data")) {
+  value_cases[["5 genes and 5 metabolites, on different spots"]] <- list(
+    goal = "0.5 s", data = brain_section, threads = 2,
+    ours = function(data, threads) {
+      rs_pairs(data[[1]], data[[2]], nuisance = FALSE, threads = threads)
+    }
+  )
+}
