@@ -101,7 +101,7 @@ test_that("the transforms give what the direct sums give", {
   }
   polygon <- function(engine) rs_test(x, y, shifts = shifts, window = ell[box], engine = engine)
   expect_same_test(polygon("lattice"), polygon("exact"))
-  expect_length(rs_test(field(c(200, 300)), field(c(200, 300)))$settings$cell, 2)
+  expect_length(rs_test(field(c(200, 300)), field(c(200, 300)), "count")$settings$cell, 2)
 })
 
 test_that("var's variance is the trace formula, and that of simulated covariances", {
@@ -143,7 +143,7 @@ test_that("samples are kriged, with word of it and the variogram kept", {
   at <- uniform(500)
   expect_gt(stats::cor(kriged[at], truth[at]), 0.75)
   expect_named(attr(kriged, "variogram")$model, c("nugget", "sill", "scale"))
-  expect_message(fit <- rs_test(sample_of(uniform(100)), y, mark = TRUE), "kriged")
+  expect_message(fit <- rs_test(sample_of(uniform(100)), y, "count", mark = TRUE), "kriged")
   expect_lt(fit$p.value, 0.05)
   expect_s3_class(fit$variogram$sample, "data.frame")
   expect_refusal(rs_krige(y[1:5]), "sparse", "fewer than 10")
@@ -156,8 +156,8 @@ test_that("real soils run end to end", {
   expect_equal(unname(published$statistic), stats::cov(soil$Ca, soil$Mg))
   expect_equal(published$effect, stats::cor(soil$Ca, soil$Mg))
 
-  # Both maps were kriged from the same 300 samples, so the default keeps fewer sites than that.
-  fit <- test()
+  # Both maps were kriged from the same 300 samples, so the count rule keeps fewer sites than that.
+  fit <- test(method = "count")
   kept <- merge(soil, as.data.frame(fit$data$points[[1]][c("x", "y")]))
   expect_lt(nrow(kept), 300)
   expect_equal(unname(fit$statistic), stats::cov(kept$Ca, kept$Mg))
@@ -173,10 +173,11 @@ test_that("real soils run end to end", {
 test_that("fields that cannot be tested say why", {
   set.seed(8)
   x <- field()
-  expect_refusal(rs_test(x, 0 * x + 3), "sparse", "`y` is constant")
-  expect_refusal(rs_test(0 * x, x), "sparse", "`x` is constant")
+  expect_refusal(rs_test(x, 0 * x + 3), "sparse", "x \\+ 3\" is constant")
+  expect_refusal(rs_test(x, 0 * x + 3, "count"), "sparse", "`y` is constant")
+  expect_refusal(rs_test(0 * x, x, "count"), "sparse", "`x` is constant")
   expect_refusal(rs_test(uniform(30), x * NA_real_), "sparse", "NA at every site")
-  expect_refusal(rs_test(x, field(), at = uniform(2)), "sparse", "three sites")
+  expect_refusal(rs_test(x, field(), "count", at = uniform(2)), "sparse", "three sites")
   expect_refusal(rs_test(uniform(30), spatstat.geom::shift(x, c(9, 9))), "window", "outside")
   expect_refusal(rs_test(x, spatstat.geom::shift(x, c(9, 9))), "window", "do not overlap")
   expect_refusal(rs_pairs(uniform(30), cut(x, 3), statistic = "mean"), "argument", "of numbers")

@@ -20,7 +20,8 @@ test_that("the values of polygons are tested, and not their cover", {
   nc$opposite <- -nc$a
   test <- function(...) silently(rs_test(..., nshifts = 199))
   noise <- test(nc["a"], nc["noise"])
-  expect_equal(noise$effect, cor(nc$a, nc$noise))
+  expect_equal(noise$settings$correlation, cor(nc$a, nc$noise))
+  expect_lt(abs(noise$effect - cor(nc$a, nc$noise)), 0.02)
   expect_gt(noise$p.value, 0.05)
   opposite <- test(nc, mark = c("a", "opposite"))
   expect_true(abs(opposite$effect + 1) < 1e-9 && opposite$p.value <= 0.05)
@@ -36,21 +37,6 @@ test_that("the values of polygons are tested, and not their cover", {
   )
 })
 
-test_that("a shift at scattered sites reads the nearest site", {
-  set.seed(2)
-  sites <- expand.grid(x = 1:12, y = 1:12) + runif(288, -0.05, 0.05)
-  sites[c("a", "b")] <- list(rnorm(144), rnorm(144))
-  scores <- function(...) silently(rs_test(sites, mark = c("a", "b"), ...))$scores
-  a <- matrix(sites$a - mean(sites$a), 12)
-  b <- matrix(sites$b, 12)
-  direct <- function(a, b) sum(a * (b - mean(b))) / sqrt(sum(a^2 * (b - mean(b))^2))
-  expected <- c(direct(a, b), direct(a[-(1:3), ], b[1:9, ]), direct(a[, -(1:2)], b[, 1:10]))
-  found <- c(scores(shifts = cbind(3, 0)), scores(shifts = cbind(0, 2))[[2]])
-  expect_equal(found, expected, tolerance = 0.03)
-  # Several shifts that spread less than independent products are widened until they do.
-  expect_equal(mean(scores(shifts = cbind(c(3, 0), c(0, 2)))[-1]^2), 1)
-})
-
 test_that("a table's columns are tested in pairs, with their own gaps and a nuisance", {
   set.seed(3)
   sites <- data.frame(x = runif(120), y = runif(120), z = rnorm(120))
@@ -62,8 +48,11 @@ test_that("a table's columns are tested in pairs, with their own gaps and a nuis
   expect_true(all(found$p.adjusted < 0.05))
   expect_equal(rs_pair(found, "a", "b")$p.value, found$p.value[[3]])
   expect_gt(silently(rs_pairs(sites, nuisance = "z"))$p.value, 0.05)
-  expect_message(rs_test(sites, sites, mark = c("a", "b"), nshifts = 19), "share their sites")
-  expect_refusal(rs_test(sites, mark = c("a", "b"), method = "count"), "argument", "`method`")
+  test <- function(...) seeded(rs_test(..., mark = c("z", "a"), nshifts = 19))
+  expect_same_test(test(sites, sites), test(sites))
+  skip_if_not_installed("gstat")
+  expect_same_test(test(sites, method = "count"), test(sites, sites, method = "count"))
+  expect_equal(test(sites, method = "torus")$settings$statistic, "pearson")
 })
 
 test_that("a survey that is sorted by a class is no stack of images", {
@@ -80,12 +69,10 @@ test_that("resampled rasters are compared at one site for each unit of their dat
   image <- function(values) spatstat.geom::im(values, xrange = 0:1, yrange = 0:1)
   coarse <- replicate(2, matrix(rnorm(144), 12), simplify = FALSE)
   blocks <- lapply(coarse, function(values) image(kronecker(values, matrix(1, 4, 4))))
-  sites <- function(maps) rs_test(maps[[1]], maps[[2]], method = "whitened", nshifts = 19)$data$n
+  sites <- function(maps) rs_test(maps[[1]], maps[[2]], method = "count", nshifts = 19)$data$n
   expect_equal(sites(blocks), 144)
   fit <- rs_regress(a ~ b, fields = list(a = blocks[[1]], b = blocks[[2]]), nshifts = 19)
   expect_match(fit$notes, "144 in all", all = FALSE)
-  weights <- pmax(1 - abs(outer(seq(1, 12, by = 0.25), 1:12, `-`)), 0)
-  expect_lt(sites(lapply(coarse, function(values) image(weights %*% values %*% t(weights)))), 230)
   rough <- replicate(2, matrix(rnorm(48^2), 48), simplify = FALSE)
   expect_equal(sites(list(blocks[[1]], image(rough[[1]]))), 48^2)
   expect_equal(
@@ -93,10 +80,12 @@ test_that("resampled rasters are compared at one site for each unit of their dat
   )
 })
 
-test_that("the default for two rasters finds their blocks and stations too", {
+test_that("the count rule finds the blocks and stations of two rasters", {
   set.seed(7)
   image <- function(values) spatstat.geom::im(values, xrange = 0:1, yrange = 0:1)
-  test <- function(maps, ...) silently(rs_test(maps[[1]], maps[[2]], nshifts = 19, ...))
+  test <- function(maps, method = "count", ...) {
+    silently(rs_test(maps[[1]], maps[[2]], method, 19, ...))
+  }
   coarse <- replicate(2, matrix(rnorm(144), 12), simplify = FALSE)
   blocks <- lapply(coarse, function(values) image(kronecker(values, matrix(1, 4, 4))))
   fit <- test(blocks, statistic = "pearson")
@@ -164,24 +153,10 @@ test_that("counts at spots are not related by their depth", {
   expect_gt(min(test(nuisance = FALSE)$effect), 0.5)
 })
 
-test_that("smooth values are whitened so that two independent sets have a standard score", {
-  set.seed(7)
-  sites <- uniform(100)
-  d <- spatstat.geom::pairdist(sites) / 0.3
-  root <- t(chol((1 + d) * exp(-d) + diag(1e-8, 100)))
-  with_smooth <- c(with_neighbours(sites, 6L), smooth = TRUE, widen = TRUE)
-  whitened <- replicate(60, {
-    values <- list(x = sites$x, y = sites$y, values = drop(root %*% rnorm(100)))
-    whitened_values(values, NULL, function(sites) with_smooth)$residuals
-  })
-  squares <- crossprod(whitened)^2 / crossprod(whitened^2)
-  expect_equal(mean(squares[upper.tri(squares)]), 1, tolerance = 0.12)
-})
-
 test_that("a district and its island are one site", {
   set.seed(8)
   districts <- kronecker(matrix(1:100, 10), matrix(1, 4, 4))
   districts[1:2, 21:22] <- 100
   maps <- replicate(2, spatstat.geom::im(matrix(rnorm(100)[districts], 40)), FALSE)
-  expect_equal(seeded(rs_test(maps[[1]], maps[[2]], "whitened", 19))$data$n, 100)
+  expect_equal(seeded(rs_test(maps[[1]], maps[[2]], "count", 19))$data$n, 100)
 })

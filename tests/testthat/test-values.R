@@ -33,7 +33,9 @@ test_that("the effect of two values is their correlation over the close pairs of
   apart <- spatstat.geom::crossdist(a$x, a$y, b$x, b$y)
   products <- outer(standard(a$ligand), standard(b$receptor))
   direct <- sapply(c(10, 20), function(r) {
-    c(mean(products[apart > 3 & apart <= r]), sum(apart > 3 & apart <= r))
+    close <- which(apart > 3 & apart <= r, arr.ind = TRUE)
+    squares <- sum(standard(a$ligand)[close[, 1]]^2) * sum(standard(b$receptor)[close[, 2]]^2)
+    c(sum(products[close]) / sqrt(squares), nrow(close))
   })
   expect_equal(rbind(fit$envelope$effect, fit$envelope$pairs), direct)
   expect_true(found$p.value < 0.01 && found$conf.low > 0 && found$direction == "positive")
@@ -126,8 +128,9 @@ test_that("tables, matrices and objects give the same tests, with the total allo
     ))
   }
   expected <- test(cbind(cells, t(counts)))
-  expect_gt(min(expected$p.value), 0.05)
-  expect_lt(max(test(counts, at = cells, nuisance = FALSE)$p.value), 0.05)
+  raw <- test(counts, at = cells, nuisance = FALSE)
+  expect_lt(max(raw$p.value), 0.05)
+  expect_lt(max(abs(expected$effect)), min(raw$effect) / 2)
   expect_refusal(test(counts, at = cells, nuisance = NULL), "total", "60 columns of counts")
   sparse <- Matrix::Matrix(counts, sparse = TRUE)
   for (form in list(t(counts), sparse, Matrix::t(sparse))) {
@@ -138,6 +141,31 @@ test_that("tables, matrices and objects give the same tests, with the total allo
   skip_if_not_installed("SeuratObject")
   object <- suppressWarnings(SeuratObject::CreateSeuratObject(sparse, meta.data = cells))
   expect_equal(test(object, nuisance = NULL), expected)
+})
+
+test_that("the correlation of neighbours is at most one where the cells are crowded", {
+  set.seed(10)
+  cells <- data.frame(x = runif(1500, 0, 400), y = 60 * cos(runif(1500, 0, pi)))
+  cells[c("a", "b")] <- replicate(2, (cells$y < -50) + rnorm(1500, 0, 0.1), FALSE)
+  found <- silently(rs_pairs(cells, values = data.frame("a", "b"), nshifts = 39))
+  expect_true(found$effect > 0.8 && found$effect <= 1 && found$conf.high <= 1)
+})
+
+test_that("genes that rise near a type do not make the others fall", {
+  set.seed(11)
+  cells <- data.frame(x = runif(1500, 0, 300), y = runif(1500, 0, 300))
+  cells$type <- rep(c("b", "a"), c(130, 1370))
+  others <- cells[1:130, ]
+  near <- rowSums(spatstat.geom::crossdist(cells$x, cells$y, others$x, others$y) < 12) > 0
+  rates <- 3 * rgamma(1500, 4, 4) * cbind(matrix(1 + near, 1500, 6), matrix(1, 1500, 24))
+  counts <- matrix(rpois(length(rates), rates), 1500, dimnames = list(NULL, paste0("g", 1:30)))
+  found <- silently(rs_pairs(
+    counts, at = cells, values = colnames(counts), from = "a", to = "b", r = 12, mark = "type",
+    among = TRUE, nuisance = "total", nshifts = 99
+  ))
+  expect_gt(min(found$effect[1:6]), 0.2)
+  expect_lt(abs(mean(found$effect[-(1:6)])), 0.02)
+  expect_match(attr(found, "about")$recipe$decisions$what, "left out \\d+ columns", all = FALSE)
 })
 
 test_that("bad values are refused, and absent ones are named", {
