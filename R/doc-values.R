@@ -62,6 +62,9 @@
 #'   has one value, if it lies on such sets throughout. Under ten observations are refused.
 #' * If the products of the two variables are alike at neighbouring sites, those are averaged, four
 #'   into one, until that is no longer significant. What is left of it is added to the variance.
+#' * A relation whose strength varies from place to place makes the products alike too. So sites
+#'   stay apart if it is clear even when each of at most 16 large blocks counts once. The variance
+#'   is then that between the blocks.
 #' * Over 131,072 sites are averaged in the same way from the start.
 #'
 #' Where you have the original regions or stations, testing those has more power.

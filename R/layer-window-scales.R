@@ -9,7 +9,7 @@ keep_their_distance <- function(gaps) stats::quantile(gaps, 0.05) > 0.4 * stats:
 #'
 #' @param layers List of layers of points. Each is one pattern, unless it gives its points' `kinds`.
 #' @return A list of the distinct `places`, their `frame` and `hull`, the ground that each
-#'   independent point has as its `share`, and their `count`.
+#'   independent point has as its `share`, their `count`, and the `widest` gap's radius.
 #' @noRd
 survey_ground <- function(layers) {
   points <- pooled_points(layers)
@@ -21,12 +21,16 @@ survey_ground <- function(layers) {
   if (area <= 1e-9 * frame_area(frame)) {
     return(list(places = places, frame = frame, count = 0))
   }
+  gaps <- gaps_in_hull(places, frame, hull)
   local <- local_ground(places, frame)
   share <- max(
     local$share, share_between_patterns(points, halves_of(layers), frame),
-    if (local$uneven) share_by_cover(gaps_in_hull(places, frame, hull))
+    if (local$uneven) share_by_cover(gaps)
   )
-  list(places = places, frame = frame, hull = hull, share = share, count = max(area / share, 3))
+  list(
+    places = places, frame = frame, hull = hull, share = share, count = max(area / share, 3),
+    widest = max(gaps, 0)
+  )
 }
 
 frame_area <- function(frame) (frame[[2L]] - frame[[1L]]) * (frame[[4L]] - frame[[3L]])
@@ -59,15 +63,14 @@ sampled_distances <- function(from, to, frame, k = 1L) {
   spatstat.geom::nncross(from, to_ppp(to, window), what = "dist", k = k)
 }
 
-#' The ground that each point has among its 12 neighbours, and whether that is `uneven`
+#' The ground that each point has among its neighbours, and whether that is `uneven`
 #'
 #' @param places List of `x` and `y`, all different.
 #' @param frame Four numbers: their rectangle.
 #' @noRd
 local_ground <- function(places, frame) {
-  neighbours <- 12L
-  gaps <- sampled_distances(places, places, frame, 1L + c(1L, neighbours))
-  ground <- pi * gaps[[2L]]^2 / neighbours
+  gaps <- sampled_distances(places, places, frame, 1L + c(1L, ground_neighbours))
+  ground <- pi * gaps[[2L]]^2 / ground_neighbours
   # The gaps between cells are real, however uneven their density.
   uneven <- stats::mad(log(ground)) > max(0.33 + 2.2 / sqrt(length(places$x)), 0.42) &&
     !keep_their_distance(gaps[[1L]])
@@ -169,3 +172,6 @@ ring_centre <- function(ring) {
 convex_hull <- function(places) {
   lapply(places[c("x", "y")], `[`, rev(grDevices::chull(places$x, places$y)))
 }
+
+# The ground of a point is judged from so many neighbours.
+ground_neighbours <- 12L

@@ -66,9 +66,12 @@ usual_field_method <- function(design, request) {
 # Values at the same sites, and values against their neighbours, each have one statistic.
 measured_method <- function(design, request) {
   of_sites <- design$kind == "values"
-  statistic <- statistics[[if (of_sites) "scales" else "neighbours"]]
+  of_two <- all(pooled(first_unit(design)$layers, "role") == "value")
+  statistic <- statistics[[
+    if (of_sites) "scales" else if (of_two) "neighbouring_values" else "neighbours"
+  ]]
   name <- check_choice(request$method, c("auto", statistic$methods), "method", " for these values")
-  if (name == "auto") name <- statistic$name
+  if (name == "auto") name <- statistic$methods[[1L]]
   others <- c("other methods than ", quoted(name))
   for (arg in c("statistic", "correction", "pcf", if (of_sites) "r")) {
     refuse_unused(request[[arg]], arg, others)

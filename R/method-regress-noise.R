@@ -78,25 +78,12 @@ unpredicted <- function(values) {
   known <- !is.na(values)
   values <- replace(values - mean(values[known]), !known, 0)
   ring_sums <- function(values) {
-    boxes <- vapply(0:3, function(reach) box_sums(values, reach)[known], numeric(sum(known)))
+    spec <- list(values = values, ny = nrow(values))
+    box_sums <- function(reach) native("box_sums", c(spec, reach = reach))$sums[known]
+    boxes <- vapply(0:3, box_sums, numeric(sum(known)))
     boxes[, -1L] - boxes[, -4L]
   }
   means <- ring_sums(values) / pmax(ring_sums(known + 0), 1)
   values[known] <- stats::.lm.fit(cbind(1, means), values[known])$residuals
   values
-}
-
-#' The sum over the square around each pixel
-#'
-#' @param values Numeric matrix.
-#' @param reach Whole number: the pixels on each side of the middle one.
-#' @noRd
-box_sums <- function(values, reach) {
-  down_columns <- function(values) {
-    margin <- matrix(0, reach, ncol(values))
-    padded <- rbind(margin, values, margin)
-    rows <- function(skipped) padded[skipped + seq_len(nrow(values)), , drop = FALSE]
-    t(Reduce(`+`, lapply(0:(2 * reach), rows)))
-  }
-  down_columns(down_columns(values))
 }

@@ -16,7 +16,8 @@ statistics <- registry(
   new_class_statistic(
     "class_pairs", "share of the sites in each pair of classes", "Cramer's V", symmetric = TRUE
   ),
-  statistic_response(), statistic_neighbours(),
+  statistic_response(), statistic_neighbours("neighbours", "standardised"),
+  statistic_neighbours("neighbouring_values", "correlation"),
   # The terms of a regression have the first of these, and results of format 3 have both.
   new_filtered_statistic("whitened", "correlation after whitening"),
   new_filtered_statistic("sites", "correlation after whitening each variable at its sites")

@@ -97,8 +97,8 @@
 #' * `hazard.ratio`, `hazard.low`, `hazard.high`, for survival: the same three as hazard ratios, for
 #'   a rise of 0.1.
 #' * `direction`: the sign of `effect` in words, or `"both"` as in [rs_pairs()].
-#' * `observed`, `expected`, for pooled types: the close pairs in all images, with the weight that
-#'   each image has in the test.
+#' * `observed`, `expected`, for pooled types: the close pairs in all images, and that number over
+#'   their ratio to those expected, in which each image has its weight in the test.
 #' * `p.value` and `p.adjusted`, of all distances and all groups together.
 #' * `p.detrended`: for types with no background, for the significant pairs, as in [rs_pairs()].
 #' * `explained_by`: for pooled cells, as in [rs_pairs()]. With `group` or `outcome`, the type whose

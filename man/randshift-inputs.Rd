@@ -7,6 +7,28 @@
 Every function takes these, with the same result as from the spatstat object. The package reads
 no files itself. It says what it has corrected or left out, and refuses what is ambiguous.
 }
+\section{What only you can say}{
+
+A check may refuse the data, or leave rows out and say so. It never changes the question. If the
+data leave one of these open, the call is refused with a list of all that is missing and the
+calls to paste. Tests of a \code{ppp} or an \code{im} need none of them.\tabular{lll}{
+   question \tab argument \tab settled without it \cr
+   Are the types labels on fixed places, or points that could lie anywhere? \tab \code{among} \tab Fixed: a single-cell object, or an export with its maker's columns. Free: a \code{ppp}, separate inputs, a coordinate system, ForestGEO's columns, or a \code{method} that takes no \code{among}. \cr
+   What ground was surveyed, for free points? \tab \code{window} \tab That of a \code{ppp}. Or the map's ground, or else the bounding rectangle, if the points fill it. \cr
+   Which images come from one subject? \tab \code{subject} \tab Without \code{group} or \code{outcome}, each image is a subject. \cr
+   Do four or more columns of counts share a total? \tab \code{nuisance}: \code{"total"}, a column, or \code{FALSE} \tab Yes for a single-cell object's counts, and for rows with a constant sum. \cr
+   Which columns are the coordinates? \tab \code{coords} \tab The only pair with known names. \cr
+   Are rows on a grid points, or pixels with values? \tab \code{mark}, which is \code{FALSE} for plain points \tab Pixels if they fill the grid, or the same cells as \code{y}. \cr
+   Are whole numbers in \code{nuisance} amounts or classes? \tab the column's class: \code{\link[=factor]{factor()}} or \code{\link[=I]{I()}} \tab Amounts, unless nearly every value repeats. \cr
+}
+
+
+The first has no safe default. Real cells with shuffled labels attract each other if they are
+taken as free, because all of them avoid the tissue's gaps. Independent clustered plants repel
+each other if they are taken as labels. \code{summary()} lists all that was decided, from the
+result's \code{recipe$decisions}.
+}
+
 \section{Points}{
 
 A \code{ppp}; sf or sfc points and multipoints; a terra \code{SpatVector}; a data frame or matrix; or a
@@ -17,7 +39,17 @@ A table's coordinates are the columns \code{x} and \code{y}, \code{gx} and \code
 \code{east} and \code{north}, or \code{lon} and \code{lat}, in any letter case, or those named by \code{coords}. So are
 those of QuPath, HALO (the centres of its boxes), inForm, CellProfiler, MCMICRO, Xenium,
 MERSCOPE (its global ones), CosMx, Visium and ForestGEO, also as \code{read.csv()} renames them; a
-message says which were taken. Other columns are marks.\tabular{lll}{
+message says which were taken. A table with two such pairs needs \code{coords}. Other columns are
+marks.
+
+An export holds cells on fixed places if it also has these columns of its maker:\tabular{ll}{
+   maker \tab columns \cr
+   QuPath; inForm; HALO \tab \code{Image}, \code{Parent}; \verb{Cell ID}; \verb{Object Id} \cr
+   CellProfiler; MCMICRO \tab \code{ImageNumber}, \code{ObjectNumber}; \code{CellID}, \code{Area} \cr
+   Xenium; MERSCOPE \tab \code{cell_id}, \code{transcript_counts}, \code{cell_area}; \code{fov}, \code{volume} \cr
+   CosMx; Visium \tab \code{fov}, \code{cell_ID}; \code{array_row}, \code{array_col} \cr
+}
+\tabular{lll}{
    in the data \tab what happens \tab to have it otherwise \cr
    missing coordinates \tab refused; \code{\link[=rs_habitat]{rs_habitat()}} leaves such stems out \tab remove the rows \cr
    points outside the window \tab left out; its border is inside \tab  \cr
@@ -27,7 +59,7 @@ message says which were taken. Other columns are marks.\tabular{lll}{
    a column that stacks images or censuses \tab refused: they are for \code{\link[=rs_cohort]{rs_cohort()}} \tab \code{pool} \cr
    a point twice in one pattern \tab both are kept \tab  \cr
    a point in two patterns \tab it stays in the smaller one \tab \code{among} keeps it in both \cr
-   one label per spot of a lattice \tab tested \code{among} all spots, or refused \tab  \cr
+   one label per spot of a lattice \tab refused as free points \tab \code{among} \cr
    a \code{z} coordinate, with two patterns \tab refused unless the section is thin \tab \code{coords} \cr
 }
 
@@ -48,9 +80,8 @@ Of a Seurat object with bins of several sizes, the images of the default assay a
 \section{Labels}{
 
 Types are a column of factors, text, flags, whole numbers or dates; \code{mark} names it if there are
-several. They can also have a column each, of 0 and 1 or of + and -: name those in \code{mark}. If
-cells have two of them, the test is \code{among} all cells, and such a cell counts for both but is
-not its own neighbour.
+several. They can also have a column each, of 0 and 1 or of + and -: name those in \code{mark}.
+With \code{among = TRUE}, a cell that has two of them counts for both, but is not its own neighbour.
 
 Labels of types, classes, images, subjects, groups and a model's factors are treated alike. A
 blank is missing. Spellings that differ by spaces, capitals or the encoding of an accent are one
@@ -63,8 +94,8 @@ Wherever both sides have names, they are matched by those: values with the barco
 \section{Fields}{
 
 An \code{im}, a terra \code{SpatRaster}, a stars grid, or a data frame of pixels and their values, in any
-row order, that fills at least 30\% of a regular grid. To read such a table as points, name its
-\code{mark}. Its rows are the pixels' centres. If it has ForestGEO's \code{gx} and \code{gy}, or its one other
+row order, that fills at least 30\% of a regular grid. As \code{x}, one with gaps needs \code{mark} unless \code{y}
+has the same. Its rows are the pixels' centres. If it has ForestGEO's \code{gx} and \code{gy}, or its one other
 column is \code{habitat} or \code{habitats}, they are the lower left corners of quadrats.
 
 Several layers, or a list of fields, go to \code{\link[=rs_pairs]{rs_pairs()}}. A point takes the value of its pixel, as
@@ -75,7 +106,7 @@ A background that is noisy cannot be told from data: set it to \code{NA}, or giv
 
 Values at the spots of a square or hexagonal lattice, with any gaps, are fields too. Give them as
 vectors or as a dense or sparse matrix, with the spots as \code{at}; or as a table, with
-\code{method = "whitened"}. For counts, each spot's total is allowed for: see \link{randshift-values}.
+\code{method = "whitened"}. For counts that share a total, see \link{randshift-values}.
 }
 
 \section{Lines, polygons and categories}{
@@ -97,20 +128,22 @@ An \code{owin}, sf or terra polygons with any holes and pieces, a bounding box, 
 \code{c(xmin, xmax, ymin, ymax)}. It is cut to the window of a \code{ppp}. Unsurveyed ground inside the
 window is empty in both patterns and looks like attraction, so give the true outline if you can.
 
-Without one, a \code{ppp} brings its own, and rasters use the rectangle that they share. Other points
-get the first of these that leaves no more ground empty than chance and their clustering would:
-\enumerate{
-\item their bounding rectangle;
-\item their convex hull, widened until its rim is as dense as the rest;
-\item for two patterns, what is left when every disc that is too large to be empty by chance is
-taken away, then smoothed and widened in the same way.
+Three words can stand for one:
+\itemize{
+\item \code{"rectangle"} is the points' bounding rectangle.
+\item \code{"map"} is the ground on which a raster has values.
+\item \code{"points"} is the outline that the points fill. Look at it first, with \code{\link[=rs_window]{rs_window()}}.
 }
 
-\code{window = "points"} starts at the second, and finds smaller holes. Look at the outline with
-\code{plot()}. A gap that both patterns leave counts as unsurveyed, so a relation at that scale is not
-found. Among clusters, a hole that is no larger than their own gaps is missed. Values at sites,
-and tests with \code{among}, keep the rectangle, since empty ground does them no harm. Points on a
-lattice lose only its empty corners and bays, so give the window if it has holes.
+Without \code{window}, a \code{ppp} brings its own, and rasters use the rectangle that they share. Values
+at sites, and tests with \code{among}, take the bounding rectangle, since empty ground does them no
+harm. Free points take the ground of the raster that they are tested against, or else their
+rectangle. They are refused if they leave a twentieth of it empty beyond what uniform points
+would, as clustered points usually do. Under about 200 points in all can hide a hole or a round
+outline from that check.
+
+Points on a lattice, such as counts at spots or traps, can lie only at its sites. Their window is
+cut to those, less the corners and bays in which chance would not leave every site empty.
 }
 
 \section{Coordinate systems and units}{
@@ -138,5 +171,5 @@ with a unit of length are refused.
 \examples{
 set.seed(1)
 cells <- data.frame(X = runif(300, 0, 500), Y = runif(300, 0, 400), type = c("CD8+ T", "tumour"))
-rs_test(cells, window = c(0, 500, 0, 400))
+rs_test(cells, among = TRUE)
 }

@@ -68,12 +68,13 @@ mean to the last. Distances beyond half of \code{trend} are left out.}
 \item{...}{Must be empty.}
 
 \item{window}{The surveyed region: an \code{owin}, sf or terra polygons, a bounding box, or
-\code{c(xmin, xmax, ymin, ymax)}; \code{"points"} estimates it. By default that of the data, or else
-their rectangle or outline; see \link{randshift-inputs}.}
+\code{c(xmin, xmax, ymin, ymax)}; or \code{"rectangle"}, \code{"map"} or \code{"points"}. Free points that have
+none of their own need it if they leave their rectangle or map empty; see \link{randshift-inputs}.}
 
 \item{mark}{String: the column of numbers to test, or without \code{y} the column of types. \code{TRUE}
 takes the only column. Two strings name a column of \code{x} and one of \code{y}. Without \code{y} they name
-two columns of numbers, or two types that each have a column of 0 and 1.}
+two columns of numbers, or two types that each have a column of 0 and 1. \code{FALSE} says that \code{x}
+is plain points, whatever its columns.}
 
 \item{at}{Points: the sites at which a field \code{x} is read (by default every pixel), the spots
 of values that come without coordinates, or the test points of \code{"tau"}.}
@@ -109,9 +110,11 @@ of these. Each pattern's density is fitted to all of them. For cells it may also
 column, such as the compartment.
 \item Against a field: a list of fields. Points also take a fitted \code{ppm} or \code{kppm}, or a single
 image of their intensity.
-\item For values at sites or on cells: names of columns, or maps. \code{FALSE} turns off the default of
-allowing for each cell's total count.
-}}
+\item For values at sites or on cells: names of columns, or maps. \code{"total"} allows for the total
+that columns of counts share, and \code{FALSE} says that they share none.
+}
+
+A column of whole numbers is an amount. Make it a factor if it holds codes.}
 
 \item{contact}{Number, for values against their neighbours: leave out the pairs that are this
 close. Segmentation gives part of a cell's signal to the cells that it touches, which relates
@@ -159,8 +162,8 @@ curve, \code{statistic} is its value where it departs most.
 \item \code{effect}, its interval \code{conf.int}, and \code{direction}: the size of the relation and its sign in
 words, or \code{"both"} if a curve leaves its envelope on both sides. For K, \code{departures} has the
 distance and the effect where the curve lies farthest above its envelope, and farthest below.
-\item \code{observed} and \code{expected}: for K, the close pairs, whose ratio less one is the effect. Binned
-counts need not be whole numbers. Otherwise the statistic and its mean under shifts.
+\item \code{observed} and \code{expected}: for K, the close pairs, whose ratio less one is the effect. Otherwise
+the statistic and its mean under shifts.
 \item \code{p.detrended}, for two patterns: the p-value with a smooth trend allowed for. It is \code{NA} with a
 background, for other methods than \code{"K_count"} and the residual ones, for too few points, and
 where a sharp edge could explain it.
@@ -261,9 +264,8 @@ compartments on the two sides as \code{nuisance}.
 Cells cannot overlap, and a tissue has gaps, so their positions are fixed before their types.
 With \code{among = TRUE} the close pairs of two types are compared with those that the positions of
 all the cells predict, and each type keeps its own patchiness. The answer is the same in either
-order. It is the default for one table with types if that holds cells: it is a single-cell object
-or an imaging export, its points keep each other at a distance, some have two types, or
-\code{nuisance} names one of its columns. Give all the cells, not just the two types.
+order. Give all the cells, not just the two types. It is the default for a single-cell object or
+an imaging export. A plain table of types needs \code{among}, TRUE or FALSE.
 
 With only two types, as for cases and controls, the test asks whether they are mixed at random.
 Common types that each fill their own patches leave less room for each other, and that is a real

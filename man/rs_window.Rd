@@ -42,16 +42,16 @@ outline is better, if you have it.
 }
 \details{
 \itemize{
-\item \code{"outline"} is what is left when every disc that is too large to be empty by chance is taken
-away. It can have holes and several pieces. Chance leaves larger gaps among clustered points,
-so a hole that is no larger than their own gaps is missed.
+\item \code{"outline"} is what is left of the hull when every disc that is too large to be empty by chance
+is taken away. It can have holes and several pieces. Chance leaves larger gaps among clustered
+points, so a hole that is no larger than their own gaps is missed.
 \item \code{"hull"} is the convex hull.
 \item \code{"rectangle"} is the bounding rectangle, as in \code{window = "rectangle"}.
 }
 
-The first two are widened until their rim is as dense as the rest, and need points at 20 places.
-A gap that all the points leave counts as unsurveyed, so a test in the outline cannot find a
-relation at that scale.
+The first two are widened until their rim is as dense as the rest. The outline needs points at
+100 places. A gap that all the points leave counts as unsurveyed, so a test in the outline cannot
+find a relation at that scale.
 }
 \examples{
 set.seed(1)

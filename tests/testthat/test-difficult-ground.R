@@ -27,7 +27,7 @@ test_that("among holes K is that of pairs counted in cells, and agrees with spat
   expect_equal(fit$values[, 1], expected$trans[-1], tolerance = 0.04)
   expect_equal(rowMeans(fit$values[, -1]), pi * fit$r^2, tolerance = 0.01)
   expect_identical(fit$direction, "attraction")
-  expect_output(print(fit), "binned\\s+with\\s+the\\s+window")
+  expect_output(print(fit), "shifts\\s+binned")
   expect_warning(rs_test(x, y, nshifts = 9, engine = "exact"), class = "randshift_warning_engine")
 })
 
@@ -132,6 +132,14 @@ test_that("a bay in the tissue is left out of the window, and a gap between patc
   expect_equal(spots(cells_on(tissue), cells_on(tissue)), sum(from_bay > 280), tolerance = 0.01)
   fading <- function() table_of(rep(square, stats::rpois(576, 3 * pmin(from_bay / 700, 1)^4)))
   expect_equal(spots(fading(), fading()), 576)
+})
+
+test_that("the outline of counts on a lattice has no rim of empty spots", {
+  set.seed(9)
+  tissue <- square[Mod(square - (600 + 1200i)) > 280]
+  counts <- replicate(2, cells_on(rep(tissue, 4)), FALSE)
+  fit <- quietly(rs_test(counts[[1]], counts[[2]], nshifts = 9, window = "points"))
+  expect_equal(window_area(fit$data$window) / 50^2, length(tissue), tolerance = 0.01)
 })
 
 test_that("traps whose positions were measured with an error are a lattice too", {

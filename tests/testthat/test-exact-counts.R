@@ -88,6 +88,15 @@ test_that("the effect is that of a direct count against a fitted background", {
   expect_within_2_percent(ratios(fit), direct_ratio(x, y, fit$r, square, rate))
 })
 
+test_that("a few tight clusters are counted exactly however many pairs they have", {
+  set.seed(6)
+  parents <- list(uniform(40, square), uniform(40, square))
+  patterns <- lapply(parents, function(parents) parents[rep(1:40, 4000)])
+  patterns <- lapply(patterns, near, 1e-7)
+  fit <- quietly(rs_test(patterns[[1]], patterns[[2]], r = 0.15, nshifts = 19))
+  expect_equal(fit$observed, 4000^2 * direct_count(parents[[1]], parents[[2]], 0.15))
+})
+
 test_that("tables and cohorts report the pairs of a direct count", {
   set.seed(3)
   image <- function(name, n) {
@@ -99,11 +108,12 @@ test_that("tables and cohorts report the pairs of a direct count", {
   count <- function(cells, r) with(split(cells, cells$marks), direct_count(a, b, r))
   one <- cells[cells$image == "one", ]
   backgrounds <- list(
-    list(), list(trend = TRUE), list(among = TRUE), list(among = TRUE, trend = TRUE),
-    list(among = TRUE, nuisance = "east")
+    list(among = FALSE), list(among = FALSE, trend = TRUE), list(among = TRUE),
+    list(among = TRUE, trend = TRUE), list(among = TRUE, nuisance = "east")
   )
   for (background in backgrounds) {
-    given <- c(list(mark = "marks", window = square, from = "a", to = "b", nshifts = 19), background)
+    given <- c(background, list(mark = "marks", window = square, from = "a", nshifts = 19))
+    given$to <- "b"
     table <- quietly(do.call(rs_pairs, c(list(one), given)))
     expect_equal(table$observed, count(one, table$r))
     cohort <- quietly(do.call(rs_cohort, c(list(cells, image = "image"), given)))
@@ -118,7 +128,8 @@ test_that("rounded points and spots are expected to have the pairs that their si
   set.seed(4)
   square_sites <- expand.grid(x = 1:150, y = 1:150)
   hexagonal_sites <- with(square_sites, data.frame(x = x + y %% 2 / 2, y = y * sqrt(3) / 2))
-  for (case in list(list(square_sites, 900), list(square_sites, 6000), list(hexagonal_sites, 6000))) {
+  cases <- list(list(square_sites, 900), list(square_sites, 6000), list(hexagonal_sites, 6000))
+  for (case in cases) {
     sites <- case[[1]]
     frame <- c(range(sites$x), range(sites$y)) + c(-1, 1, -1, 1) / 2
     sites <- spatstat.geom::as.ppp(sites, frame)

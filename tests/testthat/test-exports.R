@@ -160,7 +160,7 @@ test_that("an outline is estimated with its hole, and drawn", {
   # Chance leaves about one gap more.
   expect_lte(length(areas), 4)
   expect_match(drawn(plot(test(cells, window = "points"))), "estimated outline")
-  expect_refusal(test(cells[1:15, ], window = "points"), "sparse", "20 places")
+  expect_refusal(test(cells[1:90, ], window = "points"), "sparse", "100 places")
 })
 
 test_that("real HALO cores are read as they come", {

@@ -127,7 +127,7 @@ test_that("free points that leave their ground empty need `window`, and uniform 
 
 test_that("records are tested on the map's ground, and asked about if they leave it empty", {
   map <- spatstat.geom::as.im(function(x, y) x, box)
-  records <- subset(plants[1:2], x > 1.5)
+  records <- transform(plants[1:2], x = 1.5 + x / 4)
   calls <- alist(
     rs_test(records, map, nshifts = 9), rs_pairs(records, list(map = map), nshifts = 9),
     rs_regress(records ~ map, nshifts = 9), rs_habitat(records, cut(map, c(0, 1.75, 2)))

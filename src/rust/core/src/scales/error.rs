@@ -28,8 +28,7 @@ pub fn of_products<const D: usize>(products: &Products<D>) -> ByScale {
 /// What the motions make of that `error`.
 ///
 /// Their variance is measured from the residuals of the fit, and a broad scale has few independent
-/// motions. So the score has Student's distribution, which is turned into the normal one by the
-/// formula of Wallace (1959).
+/// motions. So the score has Student's distribution.
 pub fn of_motions(correlation: ByScale, error: ByScale, moved: &[Moved]) -> ByScale {
     let total = |part: &dyn Fn(&Moved) -> ByScale| {
         moved.iter().fold(ByScale::ZERO, |sum, at| sum + part(at))
@@ -39,10 +38,20 @@ pub fn of_motions(correlation: ByScale, error: ByScale, moved: &[Moved]) -> BySc
     let leverage =
         total(&|at| at.leverage * at.count as f64) / total(&|at| ByScale::all(at.count as f64));
     let motions = moved.iter().filter(|at| at.count > 0).count() as f64;
+    let freedom = leverage.map(|leverage| FILTER_FREEDOM + (leverage + motions.recip()).recip());
+    as_normal(correlation, error * error * variance, freedom)
+}
+
+/// The error if each of a few large blocks counts once.
+pub fn of_blocks<const D: usize>(products: &Products<D>) -> ByScale {
+    let (variance, freedom) = products.variance_between(products.level.blocks());
+    as_normal(products.correlation, variance, freedom)
+}
+
+/// The error that turns a score with Student's distribution into a normal one (Wallace 1959).
+fn as_normal(correlation: ByScale, variance: ByScale, freedom: ByScale) -> ByScale {
     ByScale::from_fn(|k| {
-        let freedom = FILTER_FREEDOM + (leverage[k] + motions.recip()).recip();
         let size = correlation[k].abs().max(1e-12);
-        let squared_t = (size / error[k]).powi(2) / variance[k];
-        size / ((freedom - 0.5) * (squared_t / freedom).ln_1p()).sqrt()
+        size / ((freedom[k] - 0.5) * (size * size / variance[k] / freedom[k]).ln_1p()).sqrt()
     })
 }

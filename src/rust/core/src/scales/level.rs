@@ -21,6 +21,8 @@ use std::sync::{Arc, OnceLock};
 pub const FEWEST: usize = 10;
 /// More sites are merged from the start. So many leave no doubt, and more would only cost time.
 const MOST: usize = 1 << 17;
+/// So few blocks are as good as independent, whatever the variables share within them.
+const BLOCKS: usize = 16;
 /// The partners under each motion are kept for the next pair, up to this many in all.
 const MOST_KEPT: usize = 1 << 23;
 /// A variable has many zeros if more than this share of its values equal the lowest.
@@ -61,6 +63,7 @@ pub struct Level<const D: usize> {
     plateaus: Vec<OnceLock<Option<Groups>>>,
     partners: Vec<OnceLock<Vec<[u32; 2]>>>,
     merged: OnceLock<Arc<Self>>,
+    blocks: OnceLock<Groups>,
 }
 
 /// What a level needs only if a test is made on it.
@@ -84,12 +87,7 @@ impl<const D: usize> Level<D> {
         let tree = Tree::new(&sites);
         let spacing = spacing(&sites, &tree);
         if sites.len() > MOST {
-            let mut side = 2.0 * spacing;
-            let mut cubes = Groups::of_cubes(&sites, side);
-            while cubes.count() > MOST {
-                side *= 2.0;
-                cubes = Groups::of_cubes(&sites, side);
-            }
+            let cubes = cubes_up_to(&sites, 2.0 * spacing, MOST, 2.0);
             return Self::new(data, &groups.within(&cubes), motions);
         }
         fn empty<T>(count: usize) -> Vec<OnceLock<T>> {
@@ -104,6 +102,7 @@ impl<const D: usize> Level<D> {
             plateaus: empty(data.columns.len()),
             partners: empty(if keeps_partners { motions } else { 0 }),
             merged: OnceLock::new(),
+            blocks: OnceLock::new(),
             groups,
             sites,
             spacing,
@@ -115,6 +114,13 @@ impl<const D: usize> Level<D> {
         shared(&self.merged, || {
             let cubes = Groups::of_cubes(&self.sites, 2.0 * self.spacing);
             Self::new(data, &self.groups.within(&cubes), motions).map(Arc::new)
+        })
+    }
+
+    /// The observations in a few large blocks.
+    pub fn blocks(&self) -> &Groups {
+        self.blocks.get_or_init(|| {
+            cubes_up_to(&self.sites, extent(&self.sites) / BLOCKS as f64, BLOCKS, 1.1)
         })
     }
 
@@ -244,6 +250,22 @@ impl<const D: usize> Shared<D> {
         };
         let scores = self.basis.residuals(&normal::scores(ranked, &self.scores_of_ranks));
         scores.into_iter().chain([residuals]).collect()
+    }
+}
+
+/// At most `most` cubes, whose `side` grows by a `factor` until they are so few.
+fn cubes_up_to<const D: usize>(
+    sites: &[Site<D>],
+    mut side: f64,
+    most: usize,
+    factor: f64,
+) -> Groups {
+    loop {
+        let cubes = Groups::of_cubes(sites, side);
+        if cubes.count() <= most {
+            return cubes;
+        }
+        side *= factor;
     }
 }
 

@@ -29,7 +29,13 @@ pub fn plateaus<const D: usize>(
     if agreement - chance <= LEAST_AGREEMENT * (1.0 - chance) {
         return None;
     }
-    let sets = connected(values.len(), equal());
+    // At the edge, a site's neighbours can lie beyond a narrow strip of another value.
+    let adjoin = |&(i, j): &(usize, usize)| {
+        let apart = |a: usize, b: usize| squared_distance(&sites[a], &sites[b]);
+        let between = |k: usize| apart(i, k) + apart(k, j) < 0.999 * apart(i, j);
+        !stencils.members[i].iter().any(|&k| values[k as usize] != values[i] && between(k as usize))
+    };
+    let sets = connected(values.len(), equal().filter(adjoin));
     let (centres, mut compact) = (sets.centres(sites), vec![false; sets.count()]);
     for (site, &set) in sites.iter().zip(&sets.of) {
         compact[set as usize] |=

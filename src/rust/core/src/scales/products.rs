@@ -4,6 +4,7 @@ use super::filter::NEIGHBOURS;
 use super::fit::Fit;
 use super::level::{Level, Variable};
 use super::motion::Motions;
+use super::sites::Groups;
 use super::{ByScale, Data, SCALES};
 use crate::linear::dot;
 use crate::simd::vectorised;
@@ -124,6 +125,24 @@ impl<const D: usize> Products<D> {
             return Excess { share: ByScale::ZERO, error: 0.0 };
         }
         Excess { share: crossed * 2.0 / squares, error: 2.0 * noise.sqrt() / squares[0] }
+    }
+
+    /// The correlation's variance if each of some `blocks` counts once, and its degrees of freedom.
+    pub fn variance_between(&self, blocks: &Groups) -> (ByScale, ByScale) {
+        let mut sums = vec![[ByScale::ZERO; 2]; blocks.count()];
+        for (site, (&value, &block)) in self.moving.iter().zip(&blocks.of).enumerate() {
+            let [sum, leverage] = &mut sums[block as usize];
+            *sum += self.residual(site) * value;
+            *leverage += value * value / self.moving_squares;
+        }
+        let (mut squares, mut leverages) = (ByScale::ZERO, ByScale::ZERO);
+        for [sum, leverage] in sums {
+            squares += sum * sum / (ByScale::all(1.0) - leverage);
+            leverages += leverage * leverage;
+        }
+        let innovations = &self.fixed.innovations;
+        let freedom = leverages.map(|sum| (sum.recip() - 1.0).max(1.0));
+        (squares / self.moving_squares / dot(innovations, innovations), freedom)
     }
 
     /// What the fitted slope at each scale leaves of a site's innovation.

@@ -13,6 +13,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 /// Neighbours are merged while their products are alike by this many standard errors, which is a
 /// one-sided test at the 5% level.
 const ALIKE: f64 = 1.645;
+/// They are not merged if the score between large blocks is this high, which is the 0.5% level.
+const CLEAR: f64 = 2.81;
 /// The levels that are kept for other pairs with the same missing values or regions.
 const KEPT_LEVELS: usize = 8;
 
@@ -85,18 +87,24 @@ impl<'a, const D: usize, M: Motions<D>> Scales<'a, D, M> {
         }
     }
 
-    /// The products on the first level at which those of neighbours are no longer alike, and what
-    /// is left of that likeness as a factor of the variance.
+    /// The products on the first level at which those of neighbours are no longer alike, and the
+    /// standard errors that allow for what is left of that likeness.
     fn products(&self, x: usize, y: usize, control: &Control) -> Result<(Products<D>, ByScale)> {
         let mut products = Products::new(&self.data, &self.first_level(x, y)?, (x, y))?;
         let mut merged = false;
         loop {
             control.check()?;
             if products.fixed.fit.is_independent() && !merged {
-                return Ok((products, ByScale::all(1.0)));
+                return Ok((products, ByScale::ZERO));
             }
             let excess = products.excess();
             if excess.share[0] > ALIKE * excess.error {
+                // A relation whose strength varies from place to place makes them alike too.
+                // Merging would lose it, though it may hold in every part of the ground.
+                let of_blocks = error::of_blocks(&products);
+                if products.correlation[0].abs() > CLEAR * of_blocks[0] {
+                    return Ok((products, of_blocks));
+                }
                 let level = products.level.merged(&self.data, self.motions.count());
                 match level.and_then(|level| Products::new(&self.data, level, (x, y))) {
                     Ok(coarser) => {
@@ -111,16 +119,17 @@ impl<'a, const D: usize, M: Motions<D>> Scales<'a, D, M> {
             // leave more than neighbours show. One standard error is then added to it.
             let doubtful = merged || products.fixed.fit.is_smoothest();
             let inflation = excess.share + 1.0 + if doubtful { excess.error } else { 0.0 };
-            return Ok((products, inflation.max(ByScale::all(1.0))));
+            let errors = error::of_products(&products) * inflation.map(f64::sqrt);
+            return Ok((products, errors));
         }
     }
 }
 
 impl<const D: usize, M: Motions<D>> Study for Scales<'_, D, M> {
     fn unit<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Unit + 's>> {
-        let (products, inflation) = self.products(x, y, control)?;
+        let (products, of_neighbours) = self.products(x, y, control)?;
         let independent = error::of_products(&products);
-        let unshifted = independent * inflation.map(f64::sqrt);
+        let unshifted = independent.max(of_neighbours);
         let (errors, scoring) = (OnceLock::new(), Scoring::default());
         Ok(Box::new(Pair { study: self, products, independent, unshifted, errors, scoring }))
     }
