@@ -295,7 +295,7 @@
 #' | | 10 predecessors, of which 4 are neighbours; 7 ranges, 8 nuggets and 3 smoothnesses; fitted at 1000 sites; kept if it gains 2 in log-likelihood | all the variables share their weights; Akaike's criterion |
 #' | | many zeros: 2% of the values equal the lowest | ranks would relate two rates |
 #' | | the variance is at least half that among shuffled values | two sparse variables may not meet |
-#' | | the filter is worth 6 degrees of freedom beside the shifts | a broad scale has few independent shifts |
+#' | | the filter is worth 8 degrees of freedom beside the shifts, over the square of any variance above one that they or the smoothed innovations show | a broad scale has few independent shifts |
 #' | | smoothed scales must score 0.6 more if the rougher variable's nugget is at most 3% | there is little noise for smoothing to remove |
 #' | | merging at the one-sided 5% level; one standard error is added after it, or for the smoothest filter | it stops where the estimate happens to be low |
 #' | | no merging if p is under 0.005 between 16 blocks | that adds little to the false alarms |

@@ -61,8 +61,6 @@ read_sites <- function(data, arg, label, request, spots = NULL) {
   }
   if (is.atomic(data) && length(dim(data)) < 2L) {
     data <- matrix(data, dimnames = list(names(data), label))
-  } else if (!is.null(request$at) && length(dim(data)) == 2L && is.null(dimnames(data))) {
-    colnames(data) <- complete_names(NULL, ncol(data))
   }
   read_cells_with_values(data, request, typed = FALSE, arg, spots)
 }

@@ -33,6 +33,10 @@ read_cells_with_values <- function(x, request, typed = TRUE, arg = "x", spots = 
   cells <- if (is.null(spots$labels)) named_spots(request$at, layer, list(x)) else spots
   across <- !any(cells$labels %in% rownames(x)) &&
     (any(cells$labels %in% colnames(x)) || nrow(x) != cells$count && ncol(x) == cells$count)
+  if (is.null(dimnames(x)[[2L - across]])) {
+    labels <- list(dimnames(x)[[1L + across]], complete_names(NULL, dim(x)[[2L - across]]))
+    dimnames(x) <- if (across) rev(labels) else labels
+  }
   numbers <- matrix(
     seq_len(dim(x)[[1L + across]]), dimnames = list(dimnames(x)[[1L + across]], "n")
   )

@@ -6,8 +6,9 @@ use super::products::{Moved, Products};
 /// Two sparse variables may not meet at all, so their squared products can be far too small. The
 /// variance is at least this share of that among shuffled values.
 const LEAST_VARIANCE: f64 = 0.5;
-/// The fitted filter says that the shifts' variance is one. That is worth these degrees of freedom.
-const FILTER_FREEDOM: f64 = 6.0;
+/// The fitted filter says that the shifts' variance is one. That is worth these degrees of freedom,
+/// over the square of any larger variance that they or the innovations' own patches show.
+const FILTER_FREEDOM: f64 = 8.0;
 
 /// The error if the products are independent.
 ///
@@ -29,7 +30,11 @@ pub fn of_products<const D: usize>(products: &Products<D>) -> ByScale {
 ///
 /// Their variance is measured from the residuals of the fit, and a broad scale has few independent
 /// motions. So the score has Student's distribution.
-pub fn of_motions(correlation: ByScale, error: ByScale, moved: &[Moved]) -> ByScale {
+pub fn of_motions<const D: usize>(
+    products: &Products<D>,
+    error: ByScale,
+    moved: &[Moved],
+) -> ByScale {
     let total = |part: &dyn Fn(&Moved) -> ByScale| {
         moved.iter().fold(ByScale::ZERO, |sum, at| sum + part(at))
     };
@@ -38,8 +43,10 @@ pub fn of_motions(correlation: ByScale, error: ByScale, moved: &[Moved]) -> BySc
     let leverage =
         total(&|at| at.leverage * at.count as f64) / total(&|at| ByScale::all(at.count as f64));
     let motions = moved.iter().filter(|at| at.count > 0).count() as f64;
-    let freedom = leverage.map(|leverage| FILTER_FREEDOM + (leverage + motions.recip()).recip());
-    as_normal(correlation, error * error * variance, freedom)
+    let shown = variance.max(products.fixed.patchiness);
+    let of_filter = shown.map(|variance| FILTER_FREEDOM / variance.max(1.0).powi(2));
+    let freedom = of_filter + leverage.map(|leverage| (leverage + motions.recip()).recip());
+    as_normal(products.correlation, error * error * variance, freedom)
 }
 
 /// The error if each of a few large blocks counts once.

@@ -48,6 +48,8 @@ pub struct Variable {
     pub innovations: Vec<f64>,
     /// The sum of their cubes, were that of their squares one.
     pub cubes: f64,
+    /// What the filter has left of their patches at each scale. It is one if it has left none.
+    pub patchiness: ByScale,
     pub smoothed: Vec<ByScale>,
 }
 
@@ -202,7 +204,11 @@ impl<const D: usize> Level<D> {
                 })
             };
             let smoothed = (0..values.len()).map(at).collect();
-            Ok(Arc::new(Variable { fit, cubes: moment(&innovations, 3), innovations, smoothed }))
+            let smoother = |k: usize| made.smoothers.get(k.checked_sub(1)?);
+            let patchiness =
+                ByScale::from_fn(|k| smoother(k).map_or(1.0, |one| one.patchiness(&innovations)));
+            let cubes = moment(&innovations, 3);
+            Ok(Arc::new(Variable { fit, innovations, cubes, patchiness, smoothed }))
         })
     }
 

@@ -1,7 +1,7 @@
 //! Connected sites with one value, such as the counties of a region, the plots of a strip or the
 //! pixels of a block. Each such set is one observation.
 
-use super::filter::Stencils;
+use super::filter::{NEIGHBOURS, STENCIL, Stencils};
 use super::sites::{Groups, Site, squared_distance};
 
 /// Neighbours must be equal by this much more than any two sites are, as Cohen's kappa.
@@ -20,8 +20,14 @@ pub fn plateaus<const D: usize>(
     stencils: &Stencils,
     spacing: f64,
 ) -> Option<Groups> {
-    let equal = || stencils.neighbours().filter(|&(i, j)| values[i] == values[j]);
-    let agreement = equal().count() as f64 / stencils.neighbours().count() as f64;
+    // On a lattice each neighbour lies in one direction, and strips agree along one alone.
+    let agreement_with = |k: usize| {
+        let agrees = |(i, members): &(usize, &[u32; STENCIL])| {
+            members[k] as usize != *i && values[members[k] as usize] == values[*i]
+        };
+        stencils.members.iter().enumerate().filter(agrees).count() as f64 / values.len() as f64
+    };
+    let agreement = (0..NEIGHBOURS).map(agreement_with).fold(0.0, f64::max);
     if agreement <= LEAST_AGREEMENT {
         return None;
     }
@@ -35,7 +41,8 @@ pub fn plateaus<const D: usize>(
         let between = |k: usize| apart(i, k) + apart(k, j) < 0.999 * apart(i, j);
         !stencils.members[i].iter().any(|&k| values[k as usize] != values[i] && between(k as usize))
     };
-    let sets = connected(values.len(), equal().filter(adjoin));
+    let equal = stencils.neighbours().filter(|&(i, j)| values[i] == values[j]);
+    let sets = connected(values.len(), equal.filter(adjoin));
     let (centres, mut compact) = (sets.centres(sites), vec![false; sets.count()]);
     for (site, &set) in sites.iter().zip(&sets.of) {
         compact[set as usize] |=

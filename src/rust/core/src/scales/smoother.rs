@@ -2,6 +2,7 @@
 
 use super::sites::{Groups, Site};
 use super::tree::Tree;
+use crate::linear::dot;
 use rayon::prelude::*;
 
 /// The values are first averaged in cubes, of which this many span the radius. The work is then the
@@ -12,6 +13,8 @@ pub struct Smoother {
     cubes: Groups,
     /// For each site, the cubes around it and their weights.
     weights: Vec<Vec<(u32, f32)>>,
+    /// The share of their squares that smoothing leaves of uncorrelated values.
+    left_of_noise: f64,
 }
 
 impl Smoother {
@@ -28,7 +31,22 @@ impl Smoother {
             });
             found
         };
-        Self { weights: sites.par_iter().with_min_len(1024).map(around).collect(), cubes }
+        let weights: Vec<_> = sites.par_iter().with_min_len(1024).map(around).collect();
+        let variance = |around: &Vec<(u32, f32)>| {
+            let total: f64 = around.iter().map(|&(_, weight)| f64::from(weight)).sum();
+            let part = |&(cube, weight): &(u32, f32)| {
+                (f64::from(weight) / total).powi(2) / f64::from(cubes.sizes[cube as usize])
+            };
+            around.iter().map(part).sum::<f64>()
+        };
+        let left_of_noise = weights.iter().map(variance).sum::<f64>() / sites.len() as f64;
+        Self { cubes, weights, left_of_noise }
+    }
+
+    /// The variance of some centred values at this scale, over that of uncorrelated ones.
+    pub fn patchiness(&self, values: &[f64]) -> f64 {
+        let smoothed = self.smooth(values);
+        dot(&smoothed, &smoothed) / dot(values, values) / self.left_of_noise
     }
 
     pub fn smooth(&self, values: &[f64]) -> Vec<f64> {

@@ -168,7 +168,7 @@ impl<const D: usize, M: Motions<D>> Unit for Pair<'_, D, M> {
         if overlapping().next().is_none() {
             return Err(Error::ShiftsUndefined);
         }
-        let of_motions = error::of_motions(self.products.correlation, self.independent, &moved);
+        let of_motions = error::of_motions(&self.products, self.independent, &moved);
         let errors = *self.errors.get_or_init(|| self.unshifted.max(of_motions));
         let score = |at: &Moved| at.sum / at.squares.map(|sum| sum.sqrt().max(f64::MIN_POSITIVE));
         let squares =
