@@ -104,9 +104,8 @@ printout. So is ground on which two fields are both constant, as channels are ou
 A background that is noisy cannot be told from data: set it to \code{NA}, or give the specimen as
 \code{window}.
 
-Values at the spots of a square or hexagonal lattice, with any gaps, are fields too. Give them as
-vectors or as a dense or sparse matrix, with the spots as \code{at}; or as a table, with
-\code{method = "whitened"}. For counts that share a total, see \link{randshift-values}.
+Values at sites or spots can be the columns of a table. They can also be vectors, or a dense or
+sparse matrix, with their sites as \code{at}. See \link{randshift-values}, also for counts.
 }
 
 \section{Lines, polygons and categories}{

@@ -14,7 +14,8 @@ multiples of the same step, since otherwise only the observed data would lie on 
 observed score is ranked among all. Ties, of the score or of a single number before scaling,
 count against rejection. A two-sided p-value is
 twice the smaller one-sided one. Curves take the extreme rank length test (Myllymaki et al.
-2017).
+2017). The default for two variables has a normal tail in place of a rank: see
+\link{randshift-values}.
 
 Each method has one score, whatever the data. The data can choose a faster way to compute it, or
 another method, and the result's \code{recipe} then names that one.
@@ -25,7 +26,7 @@ another method, and the result's \code{recipe} then names that one.
    K and the residual tests \tab observed over expected close pairs, less one; -1 if there are none \cr
    G \tab the share by which the mean distance is shorter than under shifts \cr
    covariance, correlations, tau \tab the correlation \cr
-   \code{response}, \code{sites}, \code{neighbours} \tab see \link{randshift-values} \cr
+   \code{scales}, \code{response}, \code{neighbours} \tab see \link{randshift-values} \cr
    mean, cwr, your function \tab the statistic less its mean under shifts \cr
    habitats \tab the species' share of the stems over its mean under the maps, less one \cr
    a map of categories \tab Cohen's w, the correlation ratio or Cramer's V, which have no sign \cr
@@ -206,20 +207,12 @@ one below the largest \code{r}, and \code{G_ker} one below the spacing of \code{
 of the window's side.
 }
 
-\section{Whitening}{
+\section{Resampled rasters}{
 
-\code{"whitened"} fits an exponential correlation with a nugget to \code{x}, by the likelihood of Vecchia
-(1988) with the sites in maximin order and 3 predecessors each. The filter that this gives is
-applied to \code{x} and to each shifted \code{y}, less their fits on \code{nuisance}, and their correlation is
-scored. Each site stands for its own variance, since both may be noisier in one place. Shifts
-are whole pixels. Two fields on one lattice each get a filter of their own, with 6 predecessors.
-
-If the filter has left no autocorrelation, the scores have a mean square of one. Scattered sites
-allow few independent shifts, whose scores can spread less than that by chance. They are then
-widened to it.
-
-The filter gives broad scales little weight. So the fields are also compared unfiltered, and the
-printout says if only that finds a relation.
+Two rasters that were made finer from the same blocks, districts or stations have their jumps and
+bends in the same places, which fakes a relation. \code{count}, maps of categories and \code{\link[=rs_regress]{rs_regress()}}
+therefore compare them at one site for each unit of their data, and a note says so. The published
+methods keep every pixel. \link{randshift-values} says how the default counts its observations.
 }
 
 \section{Maps of categories}{
@@ -263,7 +256,7 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab a round has at least one shift per 1000 cells \tab fewer would save no time \cr
    two patterns \tab \code{r} up to 0.15 of the side \tab the paper's choice \cr
     \tab 12 to 25 cells to the largest \code{r}; a million in all, or 1.5 million if the shortest \code{r} needs them \tab resolution against time and memory \cr
-    \tab every shift is exact within 4.5 cells, up to 2000 pairs; longer distances are binned in the data too from 1e9 pairs in 400,000 pairs of cells \tab beyond that, bins are as good and faster \cr
+    \tab every shift is exact within 4.5 cells, up to 2000 pairs; longer distances are binned in the data too from 1e8 pairs in 400,000 pairs of cells \tab beyond that, bins are as good and faster \cr
     \tab discs of 16 and 256 slabs; where an outline or a map cuts them, cells of at most the geometric mean of the first \code{r} and the spacing \tab E is known only cell by cell \cr
     \tab 5 pairs expected at a distance; 10 for \code{K_var}, \code{K_ker} \tab counts of zero cannot be ranked \cr
     \tab 10 pairs expected in all, or \code{G_count} \tab twice what the last distance needs \cr
@@ -309,7 +302,7 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
    \code{var}, \code{K_var} \tab 1500 sites; 12 overlaps, 6 distances, 8192 samples \tab the variance is interpolated \cr
    \code{viladomat} \tab 1000 sites, 13 bins, 9 bandwidths \tab as published \cr
    \code{"tau"} \tab 1000 test points; smoothing over a 20th of the root of the area \tab cost; residuals need smoothing \cr
-   whitening \tab 3 predecessors; 6 on a lattice \tab a shift must keep all of a site's \cr
+   the filter of a regression \tab 3 predecessors in the search for jumps \tab cost \cr
     \tab fitted on 3000 sites; kept if it gains 1 in log-likelihood \tab less is noise, and costs power \cr
     \tab 5 sites per shift; variances pooled below about 15 \tab few products give a noisy variance \cr
     \tab the short tail is fully guarded at a skewness of 0.4 \tab that of a count which is often zero \cr
@@ -318,7 +311,7 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
    regression \tab 2 points to a block; at least 1000 blocks \tab the filter must see clusters \cr
     \tab 10 predecessors; for maps at under 100 sites one per 10 sites, at least 3 \tab fewer leave autocorrelation in real species \cr
     \tab weights from the mean if the spread grows as a power of it between 0 and 2 \tab counting noise gives a half, and patches 1 \cr
-    \tab Matern correlations of order 1/2, 3/2 or 5/2, also for \code{sites} \tab they need no Bessel function \cr
+    \tab Matern correlations of order 1/2, 3/2 or 5/2 \tab they need no Bessel function \cr
     \tab 16 pixels to a site find the nearest one \tab for terms that are known at the sites alone \cr
     \tab a factor's scores are scaled by their middle 95\% \tab those of a rare class have a long tail \cr
     \tab a refit stops within 0.2 standard errors \tab the test's projection takes the last step \cr
@@ -331,14 +324,22 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
     \tab stations: the bends above the root mean square of all \tab weaker ones lie between the stations \cr
     \tab the same stations: a quarter of the bending is at the same pixels \tab chance gives at most about a ninth \cr
    \code{response} \tab 8 classes, from 4096 values; the mean gets 3/4 of the level \tab a slope loses little power \cr
-   \code{sites} \tab 6 predecessors, or 20 for a smooth correlation; 16 pixels to a site, or 32 to a polygon \tab in a smooth field, the nearest sites do not screen off the others \cr
-    \tab a site reaches as far as the median third neighbour, or half the mean spacing \tab covers the gaps between sites, and no more \cr
+   \code{scales} \tab radii from 2 steps to 0.4 of the side, in equal ratios; the smoother has 2.5 cubes to a radius \tab broader ones hold too few patches to test \cr
+    \tab 10 predecessors, of which 4 are neighbours; 7 ranges, 8 nuggets and 3 smoothnesses; fitted at 1000 sites; kept if it gains 2 in log-likelihood \tab all the variables share their weights; Akaike's criterion \cr
+    \tab many zeros: 2\% of the values equal the lowest \tab ranks would relate two rates \cr
+    \tab the variance is at least half that among shuffled values \tab two sparse variables may not meet \cr
+    \tab the filter is worth 8 degrees of freedom beside the shifts, over the square of any variance above one that they or the smoothed innovations show \tab a broad scale has few independent shifts \cr
+    \tab smoothed scales must score 0.6 more if the rougher variable's nugget is at most 3\% \tab there is little noise for smoothing to remove \cr
+    \tab merging at the one-sided 5\% level; one standard error is added after it, or for the smoothest filter \tab it stops where the estimate happens to be low \cr
+    \tab no merging if p is under 0.005 between 16 blocks \tab that adds little to the false alarms \cr
+    \tab regions: neighbours agree by a kappa of 0.2; none holds a third of the sites; 80\% lie in compact ones \tab ties by chance, the zeros of a sparse map and the bands of a rounded one are no regions \cr
+    \tab 10 to 131,072 observations; a moved site reads the nearest within the median third neighbour; 32 pixels to a polygon; 199 shifts in a table \tab fewer show no correlation, and more only cost time \cr
    \code{neighbours} \tab \code{r} of 1.5, 3, 4.5 and 7.5 spacings, and at most 0.15 of the side; 5 pairs \tab from contact to a few cells \cr
     \tab at least 16,384 bins; up to one to a cell, or 5 to \code{r}; a shift has a tenth of the pairs \tab the shifts show only the noise \cr
-    \tab the short tail is guarded as in whitening; 10 cells of a type for a fit \tab sparse genes often have no pair \cr
+    \tab the short tail is guarded as in a regression; 10 cells of a type for a fit \tab sparse genes often have no pair \cr
     \tab a cell has at least a tenth of its type's variance \tab the fitted variance can fall below zero \cr
-   counts \tab 4 columns, the 2000 most abundant; 5\% zeros or whole numbers; a constant sum varies by under 1\% \tab fewer cannot show a total \cr
-    \tab a column keeps 1\% of its variance, and is at most half of the total \tab a column of totals must not weigh infinitely \cr
+   totals \tab 4 columns, the 2000 most abundant; counts are whole or have 5\% zeros; a constant sum varies by under 1\% \tab each of a pair needs another column beside it \cr
+    \tab a column is left out at 3 standard errors from the median slope; at least half stay \tab its change would show in all the others \cr
    lattices \tab points within 0.12 steps of a site; a point to 10 sites, or 200 if turned \tab exports round; fewer hardly show the border \cr
     \tab from 0.7 points to a spot, gaps that should hold log(n) + 4 points are cut out, if they are under 15\% of the spots and their rim is 70\% full \tab patches thin out towards their gaps, and sparse edges fray by chance \cr
     \tab the edge keeps the share of empty spots that the 2 rows behind it have, up to 3 deep \tab missed notches and chance gaps then balance \cr
@@ -359,5 +360,5 @@ approach for testing in spatial statistics. \emph{Spatial Statistics} 42, 100430
 Hamilton (1993) \emph{The Astrophysical Journal} 417.
 Myllymaki et al. (2017) \emph{Journal of the Royal Statistical Society B} 79. Viladomat et al.
 (2014) \emph{Biometrics} 70. Dvorak et al. (2022) \emph{International Statistical Review} 90.
-Vecchia (1988) \emph{Journal of the Royal Statistical Society B} 50.
+Vecchia (1988) \emph{Journal of the Royal Statistical Society B} 50. Efron (1997) \emph{Biometrika} 84.
 }

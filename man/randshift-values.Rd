@@ -10,8 +10,10 @@ What \code{\link[=rs_test]{rs_test()}} and \code{\link[=rs_pairs]{rs_pairs()}} d
 \details{
 \tabular{lll}{
    call \tab asks \tab method \cr
-   \code{rs_test(x, mark = c("a", "b"))} \tab are two columns related at the same sites or polygons? \tab \code{"sites"} \cr
-   \code{rs_pairs(x)} \tab the same for all numeric columns, if \code{x} has no one column of types \tab \code{"sites"} \cr
+   \code{rs_test(x, mark = c("a", "b"))} \tab are two columns related at the same sites or polygons? \tab \code{"scales"} \cr
+   \code{rs_test(map, map)}, \code{rs_test(x, map, mark = "a")} \tab are two maps related, or a mark and a map? \tab \code{"scales"} \cr
+   \code{rs_pairs(x)} \tab the same for all numeric columns, if \code{x} has no one column of types \tab \code{"scales"} \cr
+   \code{rs_pairs(x, y)}, \code{rs_test(x, y, mark = c("a", "b"))} \tab the same for the columns of two tables, at the same or different sites \tab \code{"scales"} \cr
    \code{rs_test(x, y, mark = "a")} \tab is a mark related to the unmarked points \code{y} within \code{r}? \tab \code{"neighbours"} \cr
    \code{rs_test(x, y, mark = c("a", "b"), r = )} \tab or to their marks? Without \code{y}, to those of the other points? \tab \code{"neighbours"} \cr
    \code{rs_pairs(x, values = names)} \tab is each higher in \code{from} cells that are near \code{to} cells? \tab \code{"neighbours"} \cr
@@ -20,19 +22,60 @@ What \code{\link[=rs_test]{rs_test()}} and \code{\link[=rs_pairs]{rs_pairs()}} d
    \code{rs_test(x, map, among = records)} \tab more than the records of their group do? \tab \code{"response"} \cr
 }
 }
-\section{The same sites or polygons}{
+\section{Two variables}{
 
-Each variable is first \emph{whitened}: what its neighbouring sites predict is taken out, under the
-Matern correlation that fits it best, and so is its fit on \code{nuisance}. The second variable is
-then painted on the polygons, or on the ground nearest to each site, and that map is shifted.
+Two variables can be related from site to site, or only over broad regions. \code{"scales"} tests four
+scales together, and says at which the relation shows. \code{"whitened"} and \code{"sites"} are two names for
+its finest scale alone.
+\enumerate{
+\item Each variable is freed of its fit on \code{nuisance}, and replaced by its normal scores if that
+gives its innovations lighter tails. Rates and shares with many zeros are never ranked.
+\item A Matern correlation is fitted to each. The rougher one is \emph{whitened}: each value becomes the
+error of its prediction from ten sites before it (Vecchia 1988). These innovations are
+uncorrelated.
+\item The other variable is averaged within a radius \code{r} of each site, and passes through the same
+filter. The first radius is zero, and the others run from two steps between sites to 0.4 of
+their side. If this variable has no autocorrelation, only the first is tested.
+\item The \code{effect} at a scale is the correlation of the two filtered variables. It is the one that
+generalised least squares would test, and is often smaller than that of the values as they
+are, which the printout also gives. The result's \code{observations} hold both variables, so that
+\code{with(fit$observations, cor(first, second))} gives it to about two decimals. It is exactly
+\code{sum(first * second) / sqrt(sum(first^2) * sum(second^2))}.
+\item Its standard error is the largest of three: from the squared products, which allows for sites
+that are noisier in both; from the products of neighbours; and from the shifts. Those move the
+smoother variable, against what the fitted slope leaves of the other.
+\item The p-value is the chance that the largest of the scales' scores is so large (Efron 1997), so
+it can fall below one over the number of shifts. The intervals in \code{scales} hold together.
+}
 
-The score is the sum of the products, divided by the root of the sum of their squares. That
-allows for sites that are noisier in both. The effect is the correlation of the whitened values.
-Like \code{"whitened"}, this gives little weight to a relation at broad scales alone.
+A relation that rests on one or two broad features, such as a shared gradient, gives only modest
+evidence however many sites show it. Two unrelated maps share such features often enough.
 
-Against points, marks or a raster as \code{x}, polygons are a map of their values. Polygons as \code{x}
-against another map are sites, at which that map is read in their middle and tested by
-\code{"whitened"}. To use its mean over each polygon, extract that into a column.
+Polygons are sites, one in the middle of each. A map is read at the sites, and of two rasters at
+the pixels of \code{x}. To use a map's mean over each polygon, extract that into a column. Of two
+tables with different sites, the denser is averaged at the nearest sites of the sparser; nothing
+is kriged. Against plain points, polygons are a map of their values.
+
+With one of the paper's methods, or with \code{statistic}, \code{correction} or \code{engine}, \code{y} is shifted as a
+map: see \link{randshift-methods}. A second column at sites is then kriged.
+}
+
+\section{The number of observations}{
+
+Two variables from the same blocks, regions, strips or stations have fewer observations than sites.
+The printout says how many the test counted, and a table has them in \code{n_observations}.
+\itemize{
+\item Sites at one place are one observation. So is a compact set of neighbours on which a variable
+has one value, if it lies on such sets throughout. Under ten observations are refused.
+\item If the products of the two variables are alike at neighbouring sites, those are averaged, four
+into one, until that is no longer significant. What is left of it is added to the variance.
+\item A relation whose strength varies from place to place makes the products alike too. So sites
+stay apart if it is clear even when each of at most 16 large blocks counts once. The variance
+is then that between the blocks.
+\item Over 131,072 sites are averaged in the same way from the start.
+}
+
+Where you have the original regions or stations, testing those has more power.
 }
 
 \section{Values against their neighbours}{
@@ -53,14 +96,22 @@ Without \code{from} or \code{to}, a table of pairs takes all the cells together,
 type in turn. A value needs \code{min_points} cells in which it is not zero.
 }
 
-\section{Counts}{
+\section{Columns that share a total}{
 
-Ten or more columns of counts, whole or scaled, are taken to share a sequencing depth, and each
-cell's or spot's total is allowed for. A message says so. \code{nuisance = FALSE}, or numbers of your
-own as \code{nuisance}, turn that off. In the total each column weighs by its mean over its variance,
-so that an abundant patchy gene does not pass its patches on. At the same site, any two genes are
-slightly opposed given their total, and that is added back. Under 50 columns give only a rough
-total.
+Counts of genes share a sequencing depth, counts of species a sampling effort, and proportions sum
+to one. That alone relates them, and so does dividing both by the same total. With
+\code{nuisance = "total"} the columns are therefore dealt into two halves, and each of a pair is
+measured as a share of its own half. This needs four columns, and takes the 2000 most abundant.
+Each of two tables is measured against its own total, the second only if it holds counts or
+proportions.
+
+The total is allowed for unasked in a single-cell object's counts, and in rows with a constant
+sum. Four or more other columns of counts are refused until \code{nuisance} says \code{"total"}, names a
+column of totals, or is \code{FALSE}.
+
+If many columns change together, no total is neutral. For a value against a type, the total leaves
+out the columns whose change near the tested types departs from that of the median column. For two
+values there is no such remedy: a finding is about their shares.
 }
 
 \section{Points against a map}{
@@ -81,23 +132,6 @@ With \code{among} the ground is those places, together with the points that are 
 species among all the records of its group, where effort is uneven, or for cases among controls.
 }
 
-\section{Resampled rasters}{
-
-Two rasters that were made finer from the same blocks, districts or stations have their jumps and
-bends in the same places, which fakes a relation. The default, \code{"whitened"} and \code{\link[=rs_regress]{rs_regress()}}
-therefore compare them at one site for each unit of their data, and a note says so. The published
-methods keep every pixel.
-\itemize{
-\item Blocks and districts get one site for each region of one value. Where values repeat, as classes
-do, the sites are also spaced by the mean distance between changes.
-\item Interpolated maps are compared at their sharpest bends, which is where the stations were. The
-default does that if the two bend at the same pixels, and the other two for any smooth rasters.
-}
-
-Blocks under about 1.5 pixels wide are not found in maps with few distinct values, and nothing is
-found from the marks of points. Where you have the original sites or polygons, test those.
-}
-
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 set.seed(1)
@@ -105,6 +139,8 @@ pines <- spatstat.data::longleaf
 young <- pines$marks < 30
 plot(rs_test(pines[!young], spatstat.geom::unmark(pines[young]), mark = TRUE))
 
-rs_test(spatstat.data::finpines, mark = c("diameter", "height"))
+fit <- rs_test(spatstat.data::finpines, mark = c("diameter", "height"))
+fit
+fit$scales
 \dontshow{\}) # examplesIf}
 }

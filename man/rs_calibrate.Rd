@@ -19,7 +19,7 @@ rs_calibrate(
 
 \item{y}{Points, a field or shapes. It is shifted. Leave it out if \code{x} has exactly two types of
 points, to test the first against the second. With \code{mark}, points with numeric marks are
-samples of a field, which \code{\link[=rs_krige]{rs_krige()}} interpolates.}
+a second variable, at the same or other sites.}
 
 \item{method}{Strings: one or more methods of \code{\link[=rs_test]{rs_test()}}. All see the same simulated data.}
 

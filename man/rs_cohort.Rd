@@ -110,8 +110,9 @@ abundance explains a significant pair.
 Runs a test of \code{\link[=rs_pairs]{rs_pairs()}} in every image of a study, and answers one of three questions. Is a
 pair related in these subjects? Does that relation differ between their groups (\code{group})? Does it
 go with their outcome, such as survival (\code{outcome})? The pair can be two types of points,
-\code{values} on cells, points and each plot's own map, or two fields. Against a map the effect is the
-points' mean rank, so a cohort does not test for an optimum.
+\code{values} on cells, points and each plot's own map, two fields, or the columns of two lists of
+tables. Against a map the effect is the points' mean rank, so a cohort does not test for an
+optimum.
 }
 \section{Is the pair related?}{
 

@@ -29,11 +29,12 @@ rs_pairs(
 
 \item{first, second}{Strings: the names of the pair. Leave both out if \code{pairs} has one row.}
 
-\item{x}{Points with types, a list of patterns, several fields, or columns of values at spots;
+\item{x}{Points with types, a list of patterns, several fields, or columns of values at sites;
 see \link{randshift-inputs}.}
 
 \item{y}{Optional fields, each tested against each type or field of \code{x}. Maps of numbers and of
-categories can be mixed.}
+categories can be mixed. Or a second table of values, at the same or other sites: each of its
+columns is tested against each of \code{x}.}
 
 \item{...}{Other arguments of \code{\link[=rs_test]{rs_test()}}, by name, such as \code{method} or \code{nuisance}. \code{mark} names
 the column of types, and \code{nshifts} is the most shifts that a pair gets.}
@@ -83,7 +84,8 @@ none of their own need it if they leave their rectangle or map empty; see \link{
 A data frame of class \code{rs_pairs} with one row per test, and the columns
 \itemize{
 \item \code{x}, \code{y}: the names of the fixed and the shifted layer; \code{n_x}, \code{n_y}: their points, sites or
-pixels.
+pixels. For two variables, \code{n_x} is the sites that have both, and \code{n_observations} what the
+test counted; \code{r} is the radius of smoothing at which the relation is strongest.
 \item \code{x_value}, \code{y_value}, with \code{values}: the columns that were tested. \code{x} and \code{y} are then types.
 \item \code{effect}, \code{conf.low}, \code{conf.high}: positive for attraction or a positive association; see
 \link{randshift-methods}. For K they are read at the distance \code{r} where the curve departs most. The
@@ -115,7 +117,7 @@ test behind one row. It refuses a row that was edited, or bound in from another 
 
 K and the correlations are symmetric, and each pair has one row. Both orders are tested for
 G, for a function as \code{statistic}, for the \code{minus}, \code{exact} and \code{viladomat} methods, for
-fields with \code{nuisance}, and for fields on different grids. The printout says which
+fields under an edge rule with \code{nuisance} or on different grids. The printout says which
 applies.
 }
 
@@ -132,6 +134,13 @@ every one of those gets a smaller p-value the farther beyond them it lies, so th
 discovered among many. The printout gives the smallest p-value to trust, which is never under
 0.0001, down to which the false-alarm rate has been measured. Read anything smaller as "below
 that".
+}
+
+\section{Pairs of variables}{
+
+Their p-values come from a normal tail, which the shifts can only widen. So 199 shifts are the
+default, and a pair whose p-value is above \code{alpha} without them gets none. Its \code{nshifts} is 0, and
+\code{\link[=rs_pair]{rs_pair()}} can give it a larger p-value and a wider interval. \code{sequential = FALSE} shifts all.
 }
 
 \section{Sparse pairs}{

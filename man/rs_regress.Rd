@@ -90,9 +90,8 @@ map is too smooth, which inflates its slope. Polygons in \code{data} count as th
 }
 \section{Tests and intervals}{
 
-A filter takes the autocorrelation out of the Pearson residuals, as with \code{method = "whitened"} in
-\code{\link[=rs_test]{rs_test()}}. Their correlation is exponential, or for measurements at scattered sites a smoother
-Matern one if that fits better.
+A filter takes the autocorrelation out of the Pearson residuals. Their correlation is
+exponential, or for measurements at scattered sites a smoother Matern one if that fits better.
 
 To test a value of a coefficient, the model is fitted with it held there. The term, less its fit
 on the other terms, is then filtered and shifted against the residuals. The p-value is that of

@@ -39,7 +39,7 @@ rs_test(
 
 \item{y}{Points, a field or shapes. It is shifted. Leave it out if \code{x} has exactly two types of
 points, to test the first against the second. With \code{mark}, points with numeric marks are
-samples of a field, which \code{\link[=rs_krige]{rs_krige()}} interpolates.}
+a second variable, at the same or other sites.}
 
 \item{method}{String. \code{"auto"} takes the default in the table below, or \code{"G_count"} for two
 patterns that expect under 10 close pairs.
@@ -50,9 +50,8 @@ For two patterns, put \code{K_} (close pairs) or \code{G_} (nearest neighbours) 
 \code{"K_torus"}; there is no \code{"G_var"}. \code{"K_residual"} is \code{"K_count"} drawn as a ratio, and
 \code{"pcf_residual"} counts the pairs at each distance in place of those within it.
 
-Fields and marks also take \code{"viladomat"} and \code{"whitened"}. Prefer \code{"whitened"} for smooth
-fields, where it has far more power, unless you expect a relation at broad scales alone. It is
-the default for values on a lattice of spots.}
+Fields and marks also take \code{"viladomat"}, and \code{"whitened"} or \code{"sites"} for the finest scale of
+\code{"scales"} alone.}
 
 \item{nshifts}{Whole number of random shifts.}
 
@@ -111,7 +110,7 @@ column, such as the compartment.
 \item Against a field: a list of fields. Points also take a fitted \code{ppm} or \code{kppm}, or a single
 image of their intensity.
 \item For values at sites or on cells: names of columns, or maps. \code{"total"} allows for the total
-that columns of counts share, and \code{FALSE} says that they share none.
+that counts or proportions share, and \code{FALSE} says that they share none.
 }
 
 A column of whole numbers is an amount. Make it a factor if it holds codes.}
@@ -126,8 +125,9 @@ method, \code{"greater"} is attraction.}
 
 \item{alpha}{Number: the level of the envelope and of the printed conclusion.}
 
-\item{statistic}{String or function. For fields and marks \code{"covariance"} (the default),
-\code{"pearson"} (the default if \code{y} is kriged), \code{"kendall"} or \code{"spearman"}. For points against
+\item{statistic}{String or function. For fields and marks under an edge rule, \code{"covariance"}
+(the default), \code{"pearson"} (the default if \code{y} is kriged), \code{"kendall"} or \code{"spearman"}. Naming
+one makes \code{"count"} the default \code{method}. For points against
 a field \code{"mean"} (the default with an edge rule as \code{method}), \code{"cwr"} (the default with
 \code{nuisance}) or \code{"tau"}.
 
@@ -186,6 +186,10 @@ half of its effect and is no longer significant. Otherwise \code{NA}.
 and \code{y}, its \code{observed} and \code{expected} neighbours of the other type at the distance that
 departs most, and their difference over the root of those expected as \code{score}. It shows where
 the relation lies. It is descriptive, and no test.
+\item For two variables, \code{scales}: a data frame of each radius of smoothing \code{r}, its \code{effect},
+\code{conf.low}, \code{conf.high} and \code{outside}. And \code{observations}: a data frame of their \code{x} and \code{y}, the
+\code{sites} in each, and the \code{first} and \code{second} variable as they were correlated at the strongest
+scale.
 \item For \code{"response"}, \code{response}: a data frame of the quantile classes, with their values \code{from},
 \code{middle} and \code{to}, their \code{share} of the ground, the \code{ratio} of the points to those expected,
 its envelope \code{low} and \code{high}, and \code{outside}.
@@ -210,9 +214,9 @@ from what \code{trend}, \code{among} and \code{nuisance} allow for.\tabular{llll
    points \tab points \tab are they independent? \tab \code{"K_count"} \cr
    points \tab points \tab are they, beyond the ground that they share? \tab \code{"K_residual"} \cr
    points \tab a field, lines or polygons \tab do the points follow it? \tab \code{"response"} \cr
-   a field \tab a field \tab are they independent? \tab \code{"count"} \cr
-   points, with \code{mark} \tab a field, or samples of one \tab do the marks depend on it? \tab \code{"count"} \cr
-   sites or polygons, with two \code{mark}s \tab none \tab are the two columns related? \tab \code{"sites"} \cr
+   a field \tab a field \tab are they related, and at which scales? \tab \code{"scales"} \cr
+   points, with \code{mark} \tab a field, or samples of one \tab do the marks depend on it? \tab \code{"scales"} \cr
+   sites or polygons, with two \code{mark}s \tab none \tab are the two columns related? \tab \code{"scales"} \cr
    points, with \code{mark} \tab points \tab do marks depend on neighbours within \code{r}? \tab \code{"neighbours"} \cr
    points, a field or categories \tab categories \tab which classes go with it? \tab \code{"count"} \cr
 }

@@ -4,7 +4,7 @@ fits <- seeded({
   z <- field()
   list(
     k = rs_test(x, y), g = rs_test(x, y, "G_torus"), covariate = rs_test(x, z, "count"),
-    fields = rs_test(z, z + field(), at = x),
+    fields = rs_test(z, z + field(), "count", at = x),
     pairs = rs_pairs(list(`a/b` = x, `100%` = y, `c d` = uniform(100), rare = uniform(2))),
     habitat = rs_habitat(multitype(x, uniform(100)), cut(z, 2, labels = c("low", "high"))),
     check = rs_calibrate(
@@ -151,7 +151,9 @@ test_that("results become tables", {
 })
 
 test_that("notes that call for no action wait for summary()", {
-  for (fit in list(fits$fields, seeded(rs_pairs(list(a = field(), b = field()), nshifts = 9)))) {
+  maps <- seeded(list(a = field(), b = field()))
+  test <- function(run, ...) seeded(run(..., statistic = "covariance", nshifts = 9))
+  for (fit in list(test(rs_test, maps$a, maps$b), test(rs_pairs, maps))) {
     expect_no_match(capture_output(print(fit)), "chose")
     expect_output(print(summary(fit)), "chose count")
   }

@@ -19,7 +19,7 @@ test_that("the planner chooses a method, a statistic and an edge rule from the d
     "count cwr count" = list(a, z, nuisance = list(field())),
     "count class_shares count" = list(a, cut(z, 2)),
     "var covariance var" = list(field(), z, method = "var"),
-    "whitened whitened count" = list(stats::rnorm(144), stats::rnorm(144), at = spots)
+    "scales scales count" = list(stats::rnorm(144), stats::rnorm(144), at = spots)
   )
   for (expected in names(cases)) {
     recipe <- do.call(planned, cases[[expected]])

@@ -157,7 +157,7 @@ test_that("plots with their own maps, and two fields, are pooled and compared", 
   expect_equal(of_table$effect, fit$effect)
   expect_refusal(rs_cohort(unname(trees), unname(maps[-1])), "design", "11 elements for 12 images")
   second <- lapply(maps, function(map) map + field())
-  pooled <- seeded(rs_cohort(second, maps, nshifts = 99))
+  pooled <- seeded(rs_cohort(second, maps, method = "count", nshifts = 99))
   expect_true(pooled$p.value <= 0.05 && pooled$n_showing == 12)
   direct <- mapply(function(a, b) stats::cor(c(a$v), c(b$v)), second, maps)
   expect_equal(rs_effects(pooled)$effect, direct, tolerance = 1e-6, ignore_attr = TRUE)
