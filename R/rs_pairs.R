@@ -25,8 +25,9 @@
 #'
 #' @section Pairs of variables:
 #' Their p-values come from a normal tail, which the shifts can only widen. So 199 shifts are the
-#' default, and a pair whose p-value is above `alpha` without them gets none. Its `nshifts` is 0, and
-#' [rs_pair()] can give it a larger p-value and a wider interval. `sequential = FALSE` shifts all.
+#' default, and a pair whose p-value is above `alpha` without them gets none. Its `nshifts` is 0,
+#' and [rs_pair()] can give it a larger p-value and a wider interval. `sequential = FALSE` shifts
+#' every pair.
 #'
 #' @section Sparse pairs:
 #' With `method = "auto"`, a pair that expects under 10 close pairs is tested by `"G_count"`, from

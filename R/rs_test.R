@@ -193,9 +193,9 @@
 #'   departs most, and their difference over the root of those expected as `score`. It shows where
 #'   the relation lies. It is descriptive, and no test.
 #' * For two variables, `scales`: a data frame of each radius of smoothing `r`, its `effect`,
-#'   `conf.low`, `conf.high` and `outside`. And `observations`: a data frame of their `x` and `y`, the
-#'   `sites` in each, and the `first` and `second` variable as they were correlated at the strongest
-#'   scale.
+#'   `conf.low`, `conf.high` and `outside`. And `observations`: a data frame of their `x` and `y`,
+#'   the `sites` in each, and the `first` and `second` variable as they were correlated at the
+#'   strongest scale.
 #' * For `"response"`, `response`: a data frame of the quantile classes, with their values `from`,
 #'   `middle` and `to`, their `share` of the ground, the `ratio` of the points to those expected,
 #'   its envelope `low` and `high`, and `outside`.

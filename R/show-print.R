@@ -61,7 +61,8 @@ describe_shifts <- function(x) {
   longest <- if (settings$own_shifts) sqrt(max(rowSums(x$shifts^2))) else settings$radius
   paste0(
     counted(settings$nshifts, if (settings$own_shifts) "given shift" else "random shift"), " of ",
-    x$data$labels[[settings$moved %||% 2L]], " by up to ", length_text(x, number(longest)), ", ", rule,
+    x$data$labels[[settings$moved %||% 2L]], " by up to ", length_text(x, number(longest)), ", ",
+    rule,
     if (isTRUE(settings$rebased)) ", allowing for the mean and spread of the values there"
   )
 }

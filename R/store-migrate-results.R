@@ -49,7 +49,8 @@ values_from_3 <- function(about) {
     } else {
       look_up(with_values(unit$images[[1L]], left), layer)
     }
-    list(values = if (identical(key(layer), key(sites))) values else values[match(key(sites), key(layer))])
+    rows <- if (identical(key(layer), key(sites))) TRUE else match(key(sites), key(layer))
+    list(values = values[rows])
   })
   moving <- lapply(unit$images, function(image) {
     native <- attr(image, "native")

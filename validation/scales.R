@@ -2,14 +2,13 @@
 # other tests.
 
 # The bivariate Moran test of Hawinkel's sbivar package, in our own code. Each of three Gaussian
-# kernels gives a normal score, under exponential variograms, and Cauchy's rule combines them.
+# kernels gives a normal score, under fitted variograms, and Cauchy's rule combines them.
 moran_test <- function(first, second) {
   sets <- list(first, second)
   side <- max(diff(range(first$x, second$x)), diff(range(first$y, second$y)))
-  apart <- function(a, b) crossdist(a$x, a$y, b$x, b$y) / side
   values <- lapply(sets, function(set) drop(scale(set$value)))
-  fitted <- Map(function(set, own) fitted_correlations(own, apart(set, set)), sets, values)
-  between <- apart(first, second)
+  fitted <- Map(function(set, own) fitted_correlations(own, set[c("x", "y")] / side), sets, values)
+  between <- crossdist(first$x, first$y, second$x, second$y) / side
   p <- vapply(c(5e-6, 2e-4, 2e-2), function(width) {
     weights <- exp(-between^2 / width)
     weights <- weights / max(weights) * (weights > 1e-12 * max(weights))
@@ -19,20 +18,23 @@ moran_test <- function(first, second) {
   pcauchy(mean(tan((0.5 - p) * pi), na.rm = TRUE), lower.tail = FALSE)
 }
 
-# The matrix of correlations under the exponential variogram that fits 15 classes of distance best.
-fitted_correlations <- function(values, apart) {
-  near <- which(apart > 0 & apart < sqrt(2) / 3)
-  squares <- outer(values, values, `-`)[near]^2 / 2
-  sums <- rowsum(cbind(1, apart[near], squares), ceiling(apart[near] * 45 / sqrt(2)))
-  lags <- sums[, 2] / sums[, 1]
-  fits <- lapply(exp(seq(log(0.005), log(2), length.out = 25)), function(range) {
-    fit <- lm.wfit(cbind(1, 1 - exp(-lags / range)), sums[, 3] / sums[, 1], sums[, 1] / lags^2)
-    parts <- pmax(replace(fit$coefficients, is.na(fit$coefficients), 0), 0)
-    misfit <- sums[, 3] / sums[, 1] - parts[[1]] - parts[[2]] * (1 - exp(-lags / range))
-    c(range = range, share = parts[[2]] / sum(parts), misfit = sum(sums[, 1] / lags^2 * misfit^2))
+# The correlations between some `sites` under the exponential or linear variogram that fits best.
+fitted_correlations <- function(values, sites) {
+  reach <- sqrt(2) / 3
+  sample <- gstat::variogram(
+    values ~ 1, ~ x + y, cbind(sites, values), cutoff = reach, width = reach / 15
+  )
+  fits <- lapply(c("Exp", "Lin"), function(shape) {
+    try(suppressWarnings(gstat::fit.variogram(sample, gstat::vgm(shape, nugget = NA))), TRUE)
   })
-  best <- fits[[which.min(vapply(fits, `[[`, 0, "misfit"))]]
-  replace(best[["share"]] * exp(-apart / best[["range"]]), apart == 0, 1)
+  fits <- Filter(is.data.frame, fits)
+  best <- fits[[which.min(vapply(fits, attr, 0, "SSErr"))]]
+  if (best$range[[2]] <= 0) {
+    return(diag(length(values)))
+  }
+  apart <- pairdist(sites$x, sites$y) / best$range[[2]]
+  shape <- if (best$model[[2]] == "Exp") exp(-apart) else pmax(1 - apart, 0)
+  replace(best$psill[[2]] / sum(best$psill) * shape, apart == 0, 1)
 }
 
 unit_grid <- function(side = 20) expand.grid(x = 1:side - 1, y = 1:side - 1) / (side - 1)

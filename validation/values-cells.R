@@ -139,7 +139,8 @@ total_cell <- function(genes, window) {
       table <- cbind(data$at, data[[1]])
       tested_with(mark = c("g1", "g2"), nuisance = "total")(list(table))
     } else {
-      pair_p(data[[1]], NULL, NULL, at = data$at, values = data.frame("g1", "g2"), nuisance = "total")
+      pair <- data.frame("g1", "g2")
+      pair_p(data[[1]], NULL, NULL, at = data$at, values = pair, nuisance = "total")
     }
   })
   value_cell(

@@ -28,8 +28,8 @@ test_that("the effect is the correlation of the observations, and near that of g
   sites$a <- drop(root %*% rnorm(120))
   sites$b <- 0.6 * sites$a + 0.8 * drop(root %*% rnorm(120))
   fit <- rs_test(sites, mark = c("a", "b"), nshifts = 99)
-  seen <- fit$observations
-  expect_equal(fit$effect, sum(seen$first * seen$second) / sqrt(sum(seen$first^2) * sum(seen$second^2)))
+  seen <- fit$observations[c("first", "second")]
+  expect_equal(fit$effect, sum(seen$first * seen$second) / sqrt(prod(colSums(seen^2))))
   t <- coef(summary(nlme::gls(b ~ a, sites, nlme::corExp(0.3, form = ~ x + y))))["a", "t-value"]
   expect_equal(fit$scales$effect[[1]], t / sqrt(t^2 + 118), tolerance = 0.1)
   expect_lt(fit$p.value, 1e-4)
@@ -78,13 +78,13 @@ test_that("meuse's metals fall with the distance to the river", {
   skip_if_not_installed("sp")
   meuse <- get(utils::data("meuse", package = "sp", envir = environment()))
   metals <- c("zinc", "lead", "copper", "cadmium")
-  found <- seeded(rs_pairs(meuse, mark = c(metals, "dist"), from = metals, to = "dist", nuisance = FALSE))
+  found <- seeded(rs_pairs(meuse, mark = c(metals, "dist"), to = "dist", nuisance = FALSE))
   expect_true(all(found$p.value < 0.05 & found$direction == "negative"))
 })
 
 test_that("the unit of the values does not change the test, and marks are fields at sites", {
   maps <- seeded(list(field(), field(), field()))
-  test <- function(unit, ...) seeded(rs_test(maps[[1]] * unit, maps[[2]], nshifts = 99, ...))$p.value
+  test <- function(unit, ...) seeded(rs_test(maps[[1]] * unit, maps[[2]], ...))$p.value
   for (unit in c(1e-300, 1e300)) {
     expect_equal(test(unit), test(1))
     expect_equal(test(unit, nuisance = maps[[3]]), test(1, nuisance = maps[[3]]))
@@ -102,7 +102,9 @@ test_that("a nuisance field is allowed for, in any window and with gaps", {
     z <- replicate(3, field(c(32, 40), ell), FALSE)
     y <- z[[1]] + z[[2]]
     y$v[sample(length(y$v), 100)] <- NA
-    test <- function(...) rs_test(z[[1]] + z[[3]], y, nshifts = 79, at = uniform(200, ell), ...)$p.value
+    test <- function(...) {
+      rs_test(z[[1]] + z[[3]], y, nshifts = 79, at = uniform(200, ell), ...)$p.value
+    }
     c(test(), test(nuisance = z[1]))
   }))
   expect_gt(mean(p[1, ] <= 0.05), 0.8)
@@ -173,7 +175,7 @@ test_that("a table goes without shifts only where they could not matter", {
   shifted <- screened$nshifts > 0
   expect_true(any(shifted) && !all(shifted) && all(full$nshifts == 199))
   expect_equal(screened$p.value[shifted], full$p.value[shifted])
-  expect_true(all(screened$p.value[!shifted] > 0.05 & screened$p.value[!shifted] <= full$p.value[!shifted]))
+  expect_true(all((screened$p.value > 0.05 & screened$p.value <= full$p.value)[!shifted]))
   for (row in c(which(shifted)[[1]], which(!shifted)[[1]])) {
     expect_equal(rs_pair(screened[row, ])$p.value, full$p.value[[row]])
   }
@@ -213,7 +215,8 @@ test_that("two tables at different sites are tested column by column, also in a 
     truth <- field(scale = 0.1)
     table <- function(sites, names) {
       noise <- replicate(2, rnorm(sites$n, sd = 0.3))
-      cbind(as.data.frame(sites), stats::setNames(list2DF(list(truth[sites] + noise[, 1], noise[, 2])), names))
+      noise[, 1] <- noise[, 1] + truth[sites]
+      cbind(as.data.frame(sites), stats::setNames(as.data.frame(noise), names))
     }
     list(table(uniform(300), c("a", "b")), table(uniform(500), c("a", "d")))
   }
