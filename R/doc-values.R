@@ -37,9 +37,10 @@
 #'    are, which the printout also gives. The result's `observations` hold both variables, so that
 #'    `with(fit$observations, cor(first, second))` gives it to about two decimals. It is exactly
 #'    `sum(first * second) / sqrt(sum(first^2) * sum(second^2))`.
-#' 5. Its standard error is the largest of three: from the squared products, which allows for sites
-#'    that are noisier in both; from the products of neighbours; and from the shifts. Those move the
-#'    smoother variable, against what the fitted slope leaves of the other.
+#' 5. Its standard error is the largest of four: from the squared products, which allows for sites
+#'    that are noisier in both; from the products of neighbours; from any patches that the filter
+#'    has left; and from the shifts. Those move the smoother variable, against what the fitted slope
+#'    leaves of the other.
 #' 6. The p-value is the chance that the largest of the scales' scores is so large (Efron 1997), so
 #'    it can fall below one over the number of shifts. The intervals in `scales` hold together.
 #'

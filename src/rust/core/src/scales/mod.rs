@@ -6,7 +6,8 @@
 //! 2. The rougher variable gets a [`filter`] that leaves uncorrelated innovations.
 //! 3. The other is smoothed at each scale and passes through the same filter. The effect is the
 //!    correlation of the two, from their [`products`].
-//! 4. Its standard [`error`] is the largest that the products, their neighbours and the motions show.
+//! 4. Its standard [`error`] is the largest that the products, their neighbours, the innovations'
+//!    patches and the motions show.
 //! 5. The [`verdict`] is on the largest of the scales' scores.
 
 mod basis;

@@ -129,7 +129,9 @@ impl<const D: usize, M: Motions<D>> Study for Scales<'_, D, M> {
     fn unit<'s>(&'s self, x: usize, y: usize, control: &'s Control) -> Result<Box<dyn Unit + 's>> {
         let (products, of_neighbours) = self.products(x, y, control)?;
         let independent = error::of_products(&products);
-        let unshifted = independent.max(of_neighbours);
+        // Patches that the filter has left in the innovations widen the sums at their scale.
+        let of_patches = independent * products.fixed.patchiness.map(f64::sqrt);
+        let unshifted = independent.max(of_neighbours).max(of_patches);
         let (errors, scoring) = (OnceLock::new(), Scoring::default());
         Ok(Box::new(Pair { study: self, products, independent, unshifted, errors, scoring }))
     }
