@@ -41,9 +41,10 @@ generalised least squares would test, and is often smaller than that of the valu
 are, which the printout also gives. The result's \code{observations} hold both variables, so that
 \code{with(fit$observations, cor(first, second))} gives it to about two decimals. It is exactly
 \code{sum(first * second) / sqrt(sum(first^2) * sum(second^2))}.
-\item Its standard error is the largest of three: from the squared products, which allows for sites
-that are noisier in both; from the products of neighbours; and from the shifts. Those move the
-smoother variable, against what the fitted slope leaves of the other.
+\item Its standard error is the largest of four: from the squared products, which allows for sites
+that are noisier in both; from the products of neighbours; from any patches that the filter
+has left; and from the shifts. Those move the smoother variable, against what the fitted slope
+leaves of the other.
 \item The p-value is the chance that the largest of the scales' scores is so large (Efron 1997), so
 it can fall below one over the number of shifts. The intervals in \code{scales} hold together.
 }

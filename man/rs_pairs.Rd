@@ -139,8 +139,9 @@ that".
 \section{Pairs of variables}{
 
 Their p-values come from a normal tail, which the shifts can only widen. So 199 shifts are the
-default, and a pair whose p-value is above \code{alpha} without them gets none. Its \code{nshifts} is 0, and
-\code{\link[=rs_pair]{rs_pair()}} can give it a larger p-value and a wider interval. \code{sequential = FALSE} shifts all.
+default, and a pair whose p-value is above \code{alpha} without them gets none. Its \code{nshifts} is 0,
+and \code{\link[=rs_pair]{rs_pair()}} can give it a larger p-value and a wider interval. \code{sequential = FALSE} shifts
+every pair.
 }
 
 \section{Sparse pairs}{

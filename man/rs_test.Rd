@@ -187,9 +187,9 @@ and \code{y}, its \code{observed} and \code{expected} neighbours of the other ty
 departs most, and their difference over the root of those expected as \code{score}. It shows where
 the relation lies. It is descriptive, and no test.
 \item For two variables, \code{scales}: a data frame of each radius of smoothing \code{r}, its \code{effect},
-\code{conf.low}, \code{conf.high} and \code{outside}. And \code{observations}: a data frame of their \code{x} and \code{y}, the
-\code{sites} in each, and the \code{first} and \code{second} variable as they were correlated at the strongest
-scale.
+\code{conf.low}, \code{conf.high} and \code{outside}. And \code{observations}: a data frame of their \code{x} and \code{y},
+the \code{sites} in each, and the \code{first} and \code{second} variable as they were correlated at the
+strongest scale.
 \item For \code{"response"}, \code{response}: a data frame of the quantile classes, with their values \code{from},
 \code{middle} and \code{to}, their \code{share} of the ground, the \code{ratio} of the points to those expected,
 its envelope \code{low} and \code{high}, and \code{outside}.
