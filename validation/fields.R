@@ -21,7 +21,7 @@ sampled_pair <- function(window) {
 }
 
 kriging_cells <- function() {
-  tests <- list(pearson = list(), covariance = list(statistic = "covariance"))
+  tests <- list(pearson = list(method = "count"), covariance = list(statistic = "covariance"))
   list(test_cell("fields", "s=0.2, kriged", sampled_pair, with_shifts(tests), runs = 100))
 }
 

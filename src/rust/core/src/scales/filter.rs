@@ -59,8 +59,8 @@ impl Matern {
                             true => Lanes::all(1.0),
                             false => shared * correlations[i * (i - 1) / 2 + j],
                         };
-                        for k in 0..j {
-                            rest = rest - factor[i][k] * factor[j][k];
+                        for (&below, &own) in factor[i][..j].iter().zip(&factor[j][..j]) {
+                            rest = rest - below * own;
                         }
                         factor[i][j] = match i == j {
                             true => rest.map(|variance| variance.sqrt().recip()),
