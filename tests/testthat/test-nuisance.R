@@ -63,8 +63,8 @@ test_that("for fields, the residuals take the place of x", {
   fields <- replicate(3, field(), FALSE)
   residuals <- spatstat.geom::setmarks(at, stats::lm(fields[[1]][at] ~ fields[[3]][at])$residuals)
   expect_same_test(
-    seeded(rs_test(fields[[1]], fields[[2]], at = at, nuisance = fields[3])),
-    seeded(rs_test(residuals, fields[[2]], mark = TRUE))
+    seeded(rs_test(fields[[1]], fields[[2]], "count", at = at, nuisance = fields[3])),
+    seeded(rs_test(residuals, fields[[2]], "count", mark = TRUE))
   )
 })
 
