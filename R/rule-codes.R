@@ -59,7 +59,7 @@ find_no_data <- function(layer, reading) {
   name <- names(columns)[at]
   code <- user_code(layer$arg)
   # The result of a call cannot be assigned to.
-  if (grepl("(", code, fixed = TRUE)) code <- layer$arg
+  if (grepl("\\(| [-+*/] |[/^]", code)) code <- layer$arg
   if (!of_raster) {
     path <- unique(c(if (identical(layer$source, "ppp")) "marks", name))
     path <- vapply(lapply(path, as.name), deparse, "", backtick = TRUE)
@@ -103,7 +103,9 @@ no_data_code <- function(values) {
   ends <- as.double(c(min(values, na.rm = TRUE), max(values, na.rm = TRUE)))
   for (side in c(-1, 1)[is_usual_code(ends)]) {
     distinct <- sort(side * unique(as.double(values)))
-    usual <- distinct > 0 & is_usual_code(side * distinct)
+    # A file has one fill value. Many huge numbers are data in a small unit.
+    usual <- distinct > 0 & is_usual_code(side * distinct) &
+      (distinct < no_real_value | distinct == max(distinct))
     rest <- distinct[seq_len(max(which(!usual), 0L))]
     code <- distinct[length(rest) + 1L]
     # A mask has only two values, of which the second is often the largest of its type.

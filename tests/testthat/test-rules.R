@@ -57,6 +57,7 @@ test_that("a code is a usual number that lies apart, and nothing else is", {
   expect_equal(no_data_code(c(1, 5, 65535, NA)), 65535)
   expect_equal(no_data_code(c(1, 5, -999.9)), -999.9)
   ordinary <- list(c(0, 65535), c(0, 600, 999), c(-120, -99, 5), c(-80, -99, 5), c(1, 2, 1e6), 999)
+  expect_null(no_data_code(c(-3, -2, 1, 2) * 1e300))
   for (values in ordinary) expect_null(no_data_code(values))
 })
 
