@@ -1,10 +1,12 @@
 # Values on cells against the values, the type or the points within r of them.
 
-statistic_neighbours <- function() {
+# `name` and `scale` are as for `new_statistic()`. Only the effect of two values is a correlation.
+statistic_neighbours <- function(name, scale) {
   new_statistic(
-    "neighbours", "products of each cell's residual with those of its neighbours", "neighbours",
-    label = "effect", methods = "neighbours", edges = function(edge) edge$name == "count",
-    scale = "standardised", variance = "each cell's noise and patches, given its neighbours",
+    name, "products of each cell's residual with those of its neighbours", "neighbours",
+    label = "effect", native = "neighbours", symbol = "neighbours", methods = "neighbours",
+    edges = function(edge) edge$name == "count",
+    scale = scale, variance = "each cell's noise and patches, given its neighbours",
     curve = list(
       label = "correlation between neighbours within r", tested = TRUE, reach = "within",
       centre = "no relation", left_out = "there are fewer than 5 pairs"

@@ -104,7 +104,7 @@ method_examples <- c(
     paste0("G_", c("torus", "minus", "exact", "count", "ker"))
   )),
   examples_by("fields", "example_of_fields", "method", c(
-    "torus", "minus", "exact", "count", "var", "ker", "viladomat", "whitened"
+    "torus", "minus", "exact", "count", "var", "ker", "viladomat", "whitened", "scales"
   )),
   examples_by("points on a map", "example_on_map", "method", c("torus", "count", "response")),
   examples_by("marks", "example_of_marks", "method", c("torus", "count", "whitened")),
@@ -117,11 +117,13 @@ method_examples <- c(
     "labels" = rs_pairs(example_cells(), mark = "type", among = TRUE, nshifts = 39),
     "points on a map given another" = example_on_map(nuisance = list(w = example_map())),
     "tau" = example_on_map(statistic = "tau", nuisance = list(w = example_map())),
-    "fields given a map" = example_of_fields(nuisance = list(w = example_map())),
+    "fields given a map" = example_of_fields("count", nuisance = list(w = example_map())),
+    "scales given a map" = example_of_fields(nuisance = list(w = example_map())),
     "points in classes" = example_test(example_points(), example_classes()),
     "a field in classes" = example_test(example_map(), example_classes()),
     "two maps of classes" = example_test(example_classes(), example_classes()),
-    "sites" = rs_test(example_sites(), mark = c("u", "v"), nshifts = 39),
+    "sites" = rs_test(example_sites(), mark = c("u", "v"), method = "sites", nshifts = 39),
+    "two columns" = rs_test(example_sites(), mark = c("u", "v"), nshifts = 39),
     "neighbours" = rs_test(example_sites(150), mark = c("u", "v"), r = 0.15, nshifts = 39),
     "a table" = rs_pairs(
       list(a = example_points(), b = example_points(), c = example_points()), nshifts = 39

@@ -10,7 +10,8 @@ stored_pairs <- function(folder) {
 
 stored_fields <- function(folder) {
   wave <- function(k) spatstat.geom::as.im(matrix((1:50 * k) %% 17L, 5), box)
-  rs_pairs(lapply(c(a = 3L, b = 5L, c = 7L), wave), nshifts = 39, checkpoint = folder)
+  maps <- lapply(c(a = 3L, b = 5L, c = 7L), wave)
+  rs_pairs(maps, method = "count", nshifts = 39, checkpoint = folder)
 }
 
 stored_calls <- function(folder) {

@@ -181,13 +181,13 @@ test_that("rows on a grid are pixels if they fill it or have the cells of `y`", 
   map <- seeded(field(c(10, 20)))
   pixels <- as.data.frame(seeded(field(c(10, 20)), 2))
   kind <- function(...) seeded(rs_test(..., window = "map", nshifts = 9))$recipe$kind
-  expect_identical(kind(pixels, map), "fields")
+  expect_identical(kind(pixels, map), "values")
   expect_identical(kind(pixels, map, mark = FALSE), "covariate")
   kept <- seeded(stats::runif(200) < 0.6)
-  expect_identical(kind(pixels[kept, ], as.data.frame(map)[kept, ]), "fields")
+  expect_identical(kind(pixels[kept, ], as.data.frame(map)[kept, ]), "values")
   traps <- pixels[kept, ]
   found <- pasted_results(rs_test(traps, map, window = "map", nshifts = 9))
-  expect_identical(unname(pooled(lapply(found, `[[`, "recipe"), "kind")), c("covariate", "marks"))
+  expect_identical(unname(pooled(lapply(found, `[[`, "recipe"), "kind")), c("covariate", "values"))
 })
 
 test_that("whole numbers in `nuisance` that repeat like codes need a class", {

@@ -45,7 +45,7 @@ test_that("a covariance is put on the spread of the observed data", {
   set.seed(3)
   at <- uniform(400)
   marked <- spatstat.geom::setmarks(at, stats::rnorm(400))
-  test <- function(map, ...) seeded(rs_test(marked, map, mark = TRUE, nshifts = 39, ...))
+  test <- function(map, ...) seeded(rs_test(marked, map, "count", mark = TRUE, nshifts = 39, ...))
   under <- function(fit, map, f) {
     over_site_shifts(fit, at, map, function(kept, z) f(marked$marks[kept], z))
   }
