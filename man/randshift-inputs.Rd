@@ -56,24 +56,34 @@ An export holds cells on fixed places if it also has these columns of its maker:
    a few points far from all others, as at (0, 0) \tab left out \tab give \code{window} \cr
    spots with \code{in_tissue} 0 \tab left out \tab rename the column \cr
    dead stems, by a column \code{status} \tab only the living are kept \tab \code{status} \cr
+   absences, by a column \code{occurrenceStatus} or \code{presence} \tab left out, unless values are tested \tab name it as \code{mark} \cr
+   a code for "no data", such as -9999, far from the other values \tab refused, in maps too \tab set it to \code{NA}, or wrap the column in \code{\link[=I]{I()}} \cr
    a column that stacks images or censuses \tab refused: they are for \code{\link[=rs_cohort]{rs_cohort()}} \tab \code{pool} \cr
+   polygons with values that cover each other \tab refused \tab keep one set \cr
    a point twice in one pattern \tab both are kept \tab  \cr
    a point in two patterns \tab it stays in the smaller one \tab \code{among} keeps it in both \cr
    one label per spot of a lattice \tab refused as free points \tab \code{among} \cr
-   a \code{z} coordinate, with two patterns \tab refused unless the section is thin \tab \code{coords} \cr
+   a \code{z} coordinate \tab refused unless the section is thin \tab \code{coords} \cr
 }
 
 
 Points in two patterns are refused if they are most of one, or lie in its denser parts, because
 leaving them out would fake repulsion. A section is thin if neighbours in the plane differ in \code{z}
-by under a quarter of the largest \code{r}.
+by under a quarter of the largest \code{r} or, if you give none, by less than the points' spacing.
+
+A stack is known by its places, whatever the column's name and the order of the rows. Its sets
+repeat the same places, or hold cells that overlap only those of other sets, or fill rectangles
+of different sizes from one corner. Plots of one size, whose points neither repeat nor keep their
+distance, look just like a trait such as sex, and are pooled. \code{summary()} lists the columns that
+were not tested, so check that none of them tells plots or images apart.
 }
 
 \section{Single-cell objects}{
 
 The columns of a \code{SingleCellExperiment}, \code{SpatialExperiment} or \code{Seurat} object's cells are read
-as a table. The coordinates are its \code{spatialCoords()} or its images' centroids, unless \code{coords}
-names columns. The default types are a Seurat object's identities, or an experiment's \code{label}.
+as a table. The coordinates are its \code{spatialCoords()}, its images' centroids or a reduction named
+"spatial", unless \code{coords} names columns. A gene can be named wherever a column can, and stands
+for its counts. The default types are a Seurat object's identities, or an experiment's \code{label}.
 Of a Seurat object with bins of several sizes, the images of the default assay are read.
 }
 

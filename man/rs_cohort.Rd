@@ -160,8 +160,9 @@ twice as many. It is corrected for the noise in the measured effects, which woul
 \itemize{
 \item An image with under \code{min_points} of a type is left out of that type's pairs, and counted in
 their \code{note}. So is a group that has fewer than two subjects left.
-\item An image that is narrower than the largest distance, or has too few points for its window, is
-left out and counted too. One whose coordinates seem to be in another unit is refused.
+\item An image that is narrower than the largest distance (twice that, if it is a rectangle), or has
+too few points for its window, is left out and counted too.
+\item An image whose coordinates seem to be in another unit is refused.
 \item An image has one subject, one group and one value of each covariate. If subjects reuse image
 names, give both columns as \code{image}.
 \item \code{NA} in the design, a group of one subject, and covariates that tell the groups apart on their
