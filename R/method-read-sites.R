@@ -186,8 +186,8 @@ variables_of <- function(cells, found, refer, request) {
 #' @param window The user's argument.
 #' @noRd
 in_specimen <- function(images_of, spots, values, window) {
-  images <- images_of(spots, utils::head(values, 30L))
-  left <- without_background(images, NULL, window)
+  layer <- fields_layer(images_of(spots, utils::head(values, 30L)))
+  left <- check_image(list(layer), new_reading(window = window))[[1L]]$images
   is.na(values[[1L]]) | !is.na(look_up(left[[1L]], spots))
 }
 
