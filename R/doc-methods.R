@@ -261,7 +261,7 @@
 #' | codes | whole numbers of which under 5% occur once | amounts have tails |
 #' | strays | at most 5% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 | nearer or more points may be data |
 #' | shared points | three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5% in its denser parts | leaving those out would fake repulsion |
-#' | backgrounds | flat in 3% of the window, and two such parts correlate by 0.6; the rest is mostly not flat, or a tenth of the rim skips a level | less may be the relation; patches and contours are data |
+#' | backgrounds | flat in 3% of the window, and two such parts correlate by 0.6; the rest is mostly not flat, or a tenth of the rim skips a level and no other value has half its area | less may be the relation; patches and contours are data |
 #' | stacks | under half of what a trait would give, at the level 0.000001; the closest tenth of pairs; 20,000 places | a table has many columns |
 #' | depth | neighbours differ by a quarter of `r`, or without `r` by their spacing | distances are then 3% too short |
 #' | cohorts | an image is left out if it is narrower than `r` (a rectangle, than twice `r`), and refused at 5 times the median's size and spacing | such an image is in another unit |

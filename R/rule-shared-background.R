@@ -114,7 +114,10 @@ flat_ground <- function(image, probes) {
   levels <- sort(unique(c(values, beside)))
   rim <- c(beside[blank, ], values[rowSums(beside == usual, na.rm = TRUE) > 0L])
   leaps <- abs(match(rim[!rim %in% c(usual, NA)], levels) - match(usual, levels)) > 1L
-  of_specimen <- mean(level[!blank & !is.na(values)]) < 0.5 || mean(!leaps) < nearly_all
+  # In a mosaic of regions all borders leap, but no value stands out by its area.
+  stands_out <- sum(values %in% commonest(values[!blank])) < 0.5 * sum(blank)
+  of_specimen <- mean(level[!blank & !is.na(values)]) < 0.5 ||
+    stands_out && mean(!leaps) < nearly_all
   if (isTRUE(of_specimen) && mean(blank & level) >= least_background) blank & level
 }
 

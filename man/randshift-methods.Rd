@@ -294,7 +294,7 @@ its bounding box, or the root of its area if that is less.\tabular{lll}{
    codes \tab whole numbers of which under 5\% occur once \tab amounts have tails \cr
    strays \tab at most 5\% of the places, beyond a gap of a third of the others' extent and a chance of 0.0001 \tab nearer or more points may be data \cr
    shared points \tab three times those that rounding explains, at the level 0.001; refused from half of a pattern, or from 5\% in its denser parts \tab leaving those out would fake repulsion \cr
-   backgrounds \tab flat in 3\% of the window, and two such parts correlate by 0.6; the rest is mostly not flat, or a tenth of the rim skips a level \tab less may be the relation; patches and contours are data \cr
+   backgrounds \tab flat in 3\% of the window, and two such parts correlate by 0.6; the rest is mostly not flat, or a tenth of the rim skips a level and no other value has half its area \tab less may be the relation; patches and contours are data \cr
    stacks \tab under half of what a trait would give, at the level 0.000001; the closest tenth of pairs; 20,000 places \tab a table has many columns \cr
    depth \tab neighbours differ by a quarter of \code{r}, or without \code{r} by their spacing \tab distances are then 3\% too short \cr
    cohorts \tab an image is left out if it is narrower than \code{r} (a rectangle, than twice \code{r}), and refused at 5 times the median's size and spacing \tab such an image is in another unit \cr

@@ -140,7 +140,8 @@ test_that("every column that is not tested is named", {
 test_that("patches, contours and masks are not taken for a specimen", {
   wave <- outer(1:40, 1:40, function(i, j) sin(i / 9) + cos(j / 7))
   dots <- seeded(matrix(stats::rbinom(1600, 1, 0.03), 40))
-  for (values in list(1 * (wave > 0), round(wave), pmax(round(wave), 0), dots)) {
+  mosaic <- matrix(c(0, 7, 3, 5), 2) %x% matrix(1, 20, 20)
+  for (values in list(1 * (wave > 0), round(wave), pmax(round(wave), 0), dots, mosaic)) {
     layer <- fields_layer(list(spatstat.geom::im(values)))
     expect_null(find_background(list(layer, layer), new_reading()))
   }
