@@ -1,9 +1,16 @@
-# Tables that hold several images, plots or censuses on top of each other. Only the places can show
-# that: a column's name and the order of the rows say nothing.
+# Tables that hold several images, plots or censuses on top of each other. The places show that,
+# whatever the order of the rows. Only plots of one size look just like a trait, so for those the
+# column's name has to tell.
 
 # A sign of a stack is to find under this `share` of what a trait would give, with this `chance`.
 # Pairs and rims are `close` in the nearest tenth. So many `places` are looked at.
 stack_signs <- c(share = 0.5, chance = 1e-6, close = 0.1, places = 2e4)
+
+# A word starts after a separator or with a capital, so that "score" is no "core".
+names_of_images <- paste0(
+  "(^|[^A-Za-z]|(?<=[a-z])(?=[A-Z]))",
+  "(?i:image|img|sample|slide|core|fov|roi|file|plot|census|patient|donor)"
+)
 
 #' A column that splits the points into sets which lie on top of each other
 #'
@@ -75,11 +82,22 @@ stacking_column <- function(layer, settled) {
   delayedAssign("nearest", spatstat.geom::nnwhich(points$x, points$y))
   for (name in names(sets)[order(-vapply(sets, max, 0L))]) {
     set <- sets[[name]]
-    if (repeat_places(set, place[taken]) || have_own_frames(set, points, nearest) ||
-          pass_through_each_other(layer$marks[[name]][middle$rows], middle)) {
+    stacked <- grepl(names_of_images, valid_text(name), perl = TRUE) && mingle(set, nearest) ||
+      repeat_places(set, place[taken]) || have_own_frames(set, points, nearest) ||
+      pass_through_each_other(layer$marks[[name]][middle$rows], middle)
+    if (stacked) {
       return(name)
     }
   }
+}
+
+#' Whether nearest neighbours are often of different sets, as those in tiles and quadrats are not
+#'
+#' @param set,nearest Integer vectors: the set of each point, and its nearest neighbour.
+#' @noRd
+mingle <- function(set, nearest) {
+  by_chance <- 1 - sum((tabulate(set) / length(set))^2)
+  mean(set != set[nearest]) > stack_signs[["share"]] * by_chance
 }
 
 #' Whether the sets have the same places more evenly than chance would share them out

@@ -102,12 +102,12 @@ test_that("real stacks are found under any name and in any order, and single ima
 
 test_that("stems, tiles and alternating rows are no stacks, and `pool` settles those that are", {
   stems <- seeded(1 + stats::rgeom(160, 0.8))
-  expect_null(stack_in(cbind(points[rep(1:160, stems), ], image = sequence(stems))))
+  expect_null(stack_in(cbind(points[rep(1:160, stems), ], stem = sequence(stems))))
   tiles <- lapply(0:3, function(i) {
     transform(points, x = x + 90 * i %% 2, y = y + 90 * i %/% 2, image = i)
   })
   expect_null(stack_in(do.call(rbind, tiles)))
-  expect_null(stack_in(transform(expand.grid(x = 1:40, y = 1:40), image = (x + y) %% 2)))
+  expect_null(stack_in(transform(expand.grid(x = 1:40, y = 1:40), colour = (x + y) %% 2)))
   twice <- rbind(cbind(points, year = 1), cbind(points, year = 2))
   for (call in readers) {
     said <- refusal(findings(call, changed(study, points = twice)))
@@ -115,6 +115,14 @@ test_that("stems, tiles and alternating rows are no stacks, and `pool` settles t
     pooled <- changed(study, points = twice, args = eval(str2lang(advice)))
     expect_equal(findings(call, pooled), findings(call, changed(study, points = twice[1:5])))
   }
+})
+
+test_that("plots of one size are refused if their column says that they are plots", {
+  plots <- seeded(data.frame(x = stats::runif(400), y = stats::runif(400), PlotID = 1:4))
+  plots[c("a", "b")] <- plots$PlotID + seeded(stats::rnorm(800), 2)
+  expect_refusal(rs_test(plots, mark = c("a", "b")), "stacked", "\"PlotID\" splits")
+  expect_null(stack_in(transform(plots, PlotID = ceiling(4 * x)), c("a", "b")))
+  expect_null(stack_in(with(plots, data.frame(x, y, score = PlotID)), "none"))
 })
 
 test_that("absences are left out with a word, unless they are what is tested", {
