@@ -76,19 +76,33 @@ stacking_column <- function(layer, settled) {
     few <- function(one) isTRUE(stats::median(tabulate(one)) * stack_signs[["close"]] >= 1)
     few(set) && any(set > 1L) && !anyNA(vapply(Filter(few, known), first_mixed, 0L, values = set))
   }
-  sets <- Filter(is_new, sets[!settled[plain]])
+  named <- grepl(names_of_images, valid_text(names(layer$marks)), perl = TRUE)
+  sets <- Filter(is_new, sets[(!settled & (named | !are_many_counts(layer$marks)))[plain]])
   points <- list(x = layer$x[rows], y = layer$y[rows])
   delayedAssign("middle", middle_of(layer))
   delayedAssign("nearest", spatstat.geom::nnwhich(points$x, points$y))
   for (name in names(sets)[order(-vapply(sets, max, 0L))]) {
     set <- sets[[name]]
-    stacked <- grepl(names_of_images, valid_text(name), perl = TRUE) && mingle(set, nearest) ||
+    stacked <- name %in% names(layer$marks)[named] && mingle(set, nearest) ||
       repeat_places(set, place[taken]) || have_own_frames(set, points, nearest) ||
       pass_through_each_other(layer$marks[[name]][middle$rows], middle)
     if (stacked) {
       return(name)
     }
   }
+}
+
+#' Which columns are counts, by their zeros or by their tails. Among many, some would look stacked.
+#'
+#' @param marks Data frame.
+#' @noRd
+are_many_counts <- function(marks) {
+  whole <- vapply(marks, function(values) is.numeric(values) && !has_fractions(values), NA)
+  zeros <- replace(whole, whole, vapply(marks[whole], function(values) 0 %in% values, NA))
+  if (sum(zeros) < fewest_counted) {
+    return(logical(length(marks)))
+  }
+  replace(zeros, whole & !zeros, !vapply(marks[whole & !zeros], repeats_like_codes, NA))
 }
 
 #' Whether nearest neighbours are often of different sets, as those in tiles and quadrats are not

@@ -1,6 +1,6 @@
 limits <- list(
   points = list(most = 2e7, noun = "points", fix = "Test parts of the window in turn."),
-  pixels = list(most = 1e8, noun = "pixels", fix = "Crop the raster or make it coarser."),
+  pixels = list(most = 1e8, noun = "pixels", fix = "Give a `window`, or a coarser raster."),
   vertices = list(most = 2e6, noun = "vertices", fix = "Simplify its outline."),
   nshifts = list(most = 1e6, noun = "shifts", fix = "Use fewer."),
   distances = list(most = 1e4, noun = "distances", fix = "Use fewer."),

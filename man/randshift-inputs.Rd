@@ -74,8 +74,9 @@ by under a quarter of the largest \code{r} or, if you give none, by less than th
 A stack is known by its places, whatever the column's name and the order of the rows. Its sets
 repeat the same places, or hold cells that overlap only those of other sets, or fill rectangles
 of different sizes from one corner. Plots of one size, whose points neither repeat nor keep their
-distance, look just like a trait such as sex, and are pooled. \code{summary()} lists the columns that
-were not tested, so check that none of them tells plots or images apart.
+distance, look just like a trait such as sex. They are refused only if their column has a name
+such as \code{plot}, \code{image} or \code{sample}. \code{summary()} lists the columns that were not tested, so check
+that none of them tells plots or images apart.
 }
 
 \section{Single-cell objects}{

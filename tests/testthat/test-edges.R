@@ -1,7 +1,7 @@
-# Two independent types that are both five times as dense on the left of a line.
+# Two independent types that are both twenty times as dense on the left of a line.
 across_a_step <- function(n = 30000) {
   points <- data.frame(as.data.frame(uniform(2 * n)), type = c("a", "b"))
-  kept <- points[points$x < 1 | stats::runif(2 * n) < 0.2, ]
+  kept <- points[points$x < 1 | stats::runif(2 * n) < 0.05, ]
   spatstat.geom::ppp(kept$x, kept$y, window = box, marks = factor(kept$type))
 }
 

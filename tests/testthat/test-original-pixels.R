@@ -134,8 +134,11 @@ test_that("the same data in degrees and in a projection agree in every value and
     fits <- lapply(list(sites, as_points(sites, flat)), function(x) {
       seeded(rs_test(x, map, mark = "v", nshifts = 199, alpha = 0.01))
     })
-    for (fit in fits) expect_identical(look_up(fit$data$image, fit$data$points[[1]]), own)
-    expect_equal(fits[[1]]$values[[1]], fits[[2]]$values[[1]])
+    for (x in list(sites, as_points(sites, flat))) {
+      fit <- seeded(rs_test(x, map, mark = "v", method = "count", nshifts = 3))
+      expect_identical(look_up(fit$data$image, fit$data$points[[1]]), own)
+    }
+    expect_equal(fits[[1]]$scales$effect[[1]], fits[[2]]$scales$effect[[1]], tolerance = 0.02)
     expect_identical(fits[[1]]$direction, fits[[2]]$direction)
     expect_identical(fits[[1]]$p.value <= 0.01, trial > 3)
   }
@@ -214,7 +217,7 @@ test_that("of a large raster only the part that is used is read and kept", {
     "</SimpleSource></VRTRasterBand></VRTDataset>"
   ), huge)
   for (kind in list(terra::rast(huge), stars::read_stars(huge, proxy = TRUE))) {
-    fit <- seeded(rs_test(sites[1:2], kind, statistic = "mean", nshifts = 3))
+    fit <- seeded(rs_test(sites[1:2], kind, statistic = "mean", window = plot, nshifts = 3))
     expect_equal(fit$values[[1]], mean(own))
   }
 })

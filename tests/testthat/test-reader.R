@@ -51,7 +51,7 @@ faults <- alist(
   },
   "stacked censuses" = fault(with_points(censuses), "stacked"),
   "stacked images of two sizes" = fault(with_points(nested), "stacked"),
-  "a trait that is named like an image" = fault(with_points(cbind(points, slide = 1:2))),
+  "a trait" = fault(with_points(cbind(points, sex = 1:2))),
   "a code for no data among the values" = {
     fault(with_points(with_code(points, "value", -666666666)), "no_data", of_values)
   },

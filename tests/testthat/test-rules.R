@@ -117,6 +117,14 @@ test_that("stems, tiles and alternating rows are no stacks, and `pool` settles t
   }
 })
 
+test_that("counts of genes are no stacks, though one is high only in a corner", {
+  spots <- seeded(data.frame(x = stats::runif(2000), y = stats::runif(2000)))
+  spots$g1 <- seeded(stats::rbinom(2000, 1, 0.5), 2) * (spots$x < 0.7 & spots$y < 0.7)
+  expect_identical(stack_in(spots, "none"), "\"g1\"")
+  spots[paste0("g", 2:4)] <- seeded(stats::rpois(6000, 1))
+  expect_null(stack_in(spots, "none"))
+})
+
 test_that("plots of one size are refused if their column says that they are plots", {
   plots <- seeded(data.frame(x = stats::runif(400), y = stats::runif(400), PlotID = 1:4))
   plots[c("a", "b")] <- plots$PlotID + seeded(stats::rnorm(800), 2)
@@ -139,9 +147,9 @@ test_that("absences are left out with a word, unless they are what is tested", {
 
 test_that("every column that is not tested is named", {
   for (name in setdiff(names(readers), "rs_test_on_classes")) {
-    wider <- changed(study, points = cbind(points, plot = 1:2))
+    wider <- changed(study, points = cbind(points, sex = 1:2))
     notes <- with_notes(findings(readers[[name]], wider))
-    expect_match(notes$notes, "not tested: .*\"plot\"", all = FALSE, label = name)
+    expect_match(notes$notes, "not tested: .*\"sex\"", all = FALSE, label = name)
   }
 })
 
