@@ -22,9 +22,9 @@ settle_on_lattice <- function(unit, wraps = FALSE) {
 
 refuse_exclusive_labels <- function() {
   abort(
-    c("exclusive", "open", "input"), "The points have one label per spot of a lattice, so their types ",
-    "exclude each other by construction, which is no repulsion. Give all the spots in one table, ",
-    "with `among = TRUE` and the default `method`."
+    c("exclusive", "open", "input"), "The points have one label per spot of a lattice, so their ",
+    "types exclude each other by construction, which is no repulsion. Give all the spots in one ",
+    "table, with `among = TRUE` and the default `method`."
   )
 }
 

@@ -168,8 +168,8 @@
 #' * `effect`, its interval `conf.int`, and `direction`: the size of the relation and its sign in
 #'   words, or `"both"` if a curve leaves its envelope on both sides. For K, `departures` has the
 #'   distance and the effect where the curve lies farthest above its envelope, and farthest below.
-#' * `observed` and `expected`: for K, the close pairs, whose ratio less one is the effect. Otherwise
-#'   the statistic and its mean under shifts.
+#' * `observed` and `expected`: for K, the close pairs, whose ratio less one is the effect.
+#'   Otherwise the statistic and its mean under shifts.
 #' * `p.detrended`, for two patterns: the p-value with a smooth trend allowed for. It is `NA` with a
 #'   background, for other methods than `"K_count"` and the residual ones, for too few points, and
 #'   where a sharp edge could explain it.

@@ -77,6 +77,9 @@ plot.rs_regressions <- function(x, ..., most = NULL, which = "effects", pair = N
   invisible(x)
 }
 
+# lintr does not know these generics, nor broom's names for their arguments.
+# nolint start: object_name_linter.
+
 #' @rdname randshift-regressions
 #' @exportS3Method ggplot2::autoplot
 autoplot.rs_regressions <- function(object, ..., most = NULL, which = "effects", pair = NULL) {
@@ -91,3 +94,5 @@ tidy.rs_regressions <- function(x, conf.int = FALSE, conf.level = NULL, ...) {
   wanted <- wants_intervals(conf.int, conf.level, stored_about(x)$alpha)
   plain_table(x)[setdiff(names(x), if (!wanted) c("conf.low", "conf.high"))]
 }
+
+# nolint end

@@ -64,7 +64,10 @@ labelled_image_cells <- function(name) {
   in_form <- function(form, as_input) {
     open_cell(paste("random labels, as", form), name, runs = 200, function() {
       simulate <- labelled()
-      function() as_input(droplevels(subset(simulate(), type != "other")))
+      function() {
+        cells <- simulate()
+        as_input(droplevels(cells[cells$type != "other", ]))
+      }
     })
   }
   c(lapply(names(spoilers), spoilt), list(
