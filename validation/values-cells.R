@@ -140,7 +140,7 @@ total_cell <- function(genes, window) {
       tested_with(mark = c("g1", "g2"), nuisance = "total")(list(table))
     } else {
       pair <- data.frame("g1", "g2")
-      pair_p(data[[1]], NULL, NULL, at = data$at, values = pair, nuisance = "total")
+      pair_p(data[[1]], NULL, NULL, NULL, at = data$at, values = pair, nuisance = "total")
     }
   })
   value_cell(
