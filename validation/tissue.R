@@ -76,7 +76,8 @@ pair_p <- function(cells, from = "a", to = "b", among = TRUE, ...) {
     p_of_rows(silently(
       rs_pairs(cells, from = from, to = to, among = among, nshifts = battery_shifts, ...)
     )),
-    randshift_error_sparse = function(condition) NA_real_
+    randshift_error_sparse = function(condition) NA_real_,
+    randshift_error_total = function(condition) NA_real_
   )
 }
 
@@ -159,7 +160,7 @@ compartment_cell <- function() {
   table_cell("random labels within compartments; nuisance", "pancreas", prepare, tests)
 }
 
-# Independent clusters in one table are not cells, and must keep the window as their background.
+# Independent clusters in one table are no labels on fixed places. With `among = TRUE` they repel.
 clusters_in_a_table <- function(points, size) {
   force(list(points, size))
   prepare <- function() {
@@ -167,7 +168,8 @@ clusters_in_a_table <- function(points, size) {
     function() stacked(list(a = as_table(draw()), b = as_table(draw())), "type")
   }
   model <- paste(points, "points in Thomas clusters of", size, "in one table")
-  table_cell(model, "square", prepare, tissue_tests("none")["all pairs"])
+  test <- function(points) pair_p(points, among = FALSE, window = square(1))
+  table_cell(model, "square", prepare, list("among = FALSE" = test))
 }
 
 among_cells <- function(has_shared) {
