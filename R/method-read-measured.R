@@ -112,7 +112,7 @@ has_site_values <- function(x, request) {
   }
   layer <- layer_of(x, "x")
   marks <- as.list(layer$marks)
-  could_be(marks) && !holds_cells(layer) &&
+  could_be(marks) && (!holds_cells(layer) || !is.null(find_spot_lattice(layer))) &&
     sum(are_flags(marks) & vapply(marks, is_measured, NA)) < 2L && suits(layer)
 }
 

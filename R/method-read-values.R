@@ -58,6 +58,9 @@ read_valued_points <- function(data, arg, request, typed = FALSE) {
   if (!typed) reading$values <- request$mark %||% TRUE
   layer <- read_points(data, arg, reading, " with their values, as a table")
   reading["used"] <- list(c(reading$used, layer$default_mark))
+  # A spot's row and column are its place once more, and would pass for counts.
+  places <- setdiff(intersect(makers_columns$Visium, names(layer$marks)), reading$used)
+  if (length(places) > 0L) layer$marks[places] <- NULL
   check_image(list(layer), reading)[[1L]]
 }
 

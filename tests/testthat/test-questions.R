@@ -238,3 +238,10 @@ test_that("every decision is in the recipe with its argument, and summary() show
   for (what in decisions$what) expect_match(page, what, fixed = TRUE)
   expect_match(summary(fit)$methods[[1]], "left out 9 points.*free to lie anywhere")
 })
+
+test_that("a Visium export is asked for its total, and its rows and columns are no genes", {
+  spots <- shared_csv("data", "visium_brain.csv.gz")[1:10]
+  expect_refusal(rs_pairs(spots), "total", "4 columns of counts")
+  found <- seeded(rs_pairs(spots, nuisance = "total", nshifts = 19))
+  expect_setequal(c(found$x, found$y), names(spots)[7:10])
+})
