@@ -108,11 +108,12 @@ proportions.
 
 The total is allowed for unasked in a single-cell object's counts, and in rows with a constant
 sum. Four or more other columns of counts are refused until \code{nuisance} says \code{"total"}, names a
-column of totals, or is \code{FALSE}.
+column of totals, or is \code{FALSE}. Rasters are not checked for this: give such counts as a table.
 
 If many columns change together, no total is neutral. For a value against a type, the total leaves
 out the columns whose change near the tested types departs from that of the median column. For two
-values there is no such remedy: a finding is about their shares.
+values there is no such remedy: a finding is about their shares. With few columns, a relation
+between two of them thus shows in the others of their halves too.
 }
 
 \section{Points against a map}{

@@ -162,8 +162,8 @@ curve, \code{statistic} is its value where it departs most.
 \item \code{effect}, its interval \code{conf.int}, and \code{direction}: the size of the relation and its sign in
 words, or \code{"both"} if a curve leaves its envelope on both sides. For K, \code{departures} has the
 distance and the effect where the curve lies farthest above its envelope, and farthest below.
-\item \code{observed} and \code{expected}: for K, the close pairs, whose ratio less one is the effect. Otherwise
-the statistic and its mean under shifts.
+\item \code{observed} and \code{expected}: for K, the close pairs, whose ratio less one is the effect.
+Otherwise the statistic and its mean under shifts.
 \item \code{p.detrended}, for two patterns: the p-value with a smooth trend allowed for. It is \code{NA} with a
 background, for other methods than \code{"K_count"} and the residual ones, for too few points, and
 where a sharp edge could explain it.
