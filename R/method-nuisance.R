@@ -146,17 +146,27 @@ quadrature <- function(window, points) {
 #' @param unit List from `new_run_unit()`.
 #' @noRd
 nuisance_of_points <- function(unit) {
-  most_pixels <- 4000
   nuisance <- unit$nuisance
   if (is.null(nuisance$images) || nuisance$single) {
     return(nuisance)
   }
-  jumps <- lapply(Filter(function(image) image$type != "factor", unit$images), function(image) {
-    pixels <- sites_of_image(image, NULL, unit$window)[c("x", "y", "values")]
-    used <- unique(round(seq(1, length(pixels$x), length.out = most_pixels)))
-    field_residuals(lapply(pixels, `[`, used), nuisance$images)[["jumps"]]
+  maps <- Filter(function(image) image$type != "factor", unit$images)
+  layers <- lapply(maps, sites_of_image, NULL, unit$window)
+  c(nuisance, list(jumps = jumps_in_layers(layers, nuisance$images)))
+}
+
+#' All the jumps that some layers have in the nuisance covariates, as from `nuisance_jumps()`
+#'
+#' @param layers List of lists with `x`, `y` and `values`.
+#' @param images List of the covariates' images.
+#' @noRd
+jumps_in_layers <- function(layers, images) {
+  most_sites <- 4000
+  jumps <- lapply(layers, function(layer) {
+    used <- unique(round(seq(1, length(layer$x), length.out = most_sites)))
+    field_residuals(lapply(layer[c("x", "y", "values")], `[`, used), images)[["jumps"]]
   })
-  c(nuisance, list(jumps = unique(do.call(c, unname(jumps)))))
+  unique(do.call(c, unname(jumps)))
 }
 
 # Weights of 1 at the points and minus the expected count at the grid's sites.

@@ -40,7 +40,9 @@ with_maps_at_sites <- function(design, request) {
   }
   # Rasters on different grids are all read at the pixels of the first.
   sites <- unit$layers[[1L]][c("x", "y")]
-  allowed <- allowed_at_sites(lapply(unit$nuisance$images, look_up, sites), length(sites$x))
+  terms <- lapply(unit$nuisance$images, look_up, sites)
+  jumps <- if (length(terms) > 0L) jumps_in_layers(unit$layers, unit$nuisance$images)
+  allowed <- allowed_at_sites(terms, length(sites$x), jumps)
   variable <- function(image, values = look_up(image, sites)) {
     list(values = replace(as.double(values), !allowed$known, NA), image = image)
   }
@@ -58,11 +60,14 @@ with_maps_at_sites <- function(design, request) {
 #'
 #' @param terms List of vectors.
 #' @param count Whole number: the sites.
+#' @param jumps List from `nuisance_jumps()`, or NULL.
 #' @noRd
-allowed_at_sites <- function(terms, count) {
+allowed_at_sites <- function(terms, count, jumps = NULL) {
   known <- !Reduce(`|`, lapply(terms, is.na), logical(count))
   if (!any(known)) abort("sparse", "`nuisance` is NA at every site. Check that it covers them.")
-  columns <- if (length(terms) > 0L) nuisance_design(terms, which(known))[, -1L, drop = FALSE]
+  columns <- if (length(terms) > 0L) {
+    nuisance_design(terms, which(known), jumps = jumps)[, -1L, drop = FALSE]
+  }
   rows <- match(seq_len(count), which(known))
   list(known = known, design = if (length(columns) > 0L) columns[rows, , drop = FALSE])
 }

@@ -461,7 +461,7 @@ nuisance_jump_cells <- function() {
   marks <- function(given) list(x = given$data, mark = "response", window = square(1))
   trees <- function(given) list(x = environment(given[[1]])$trees)
   list(
-    nuisance_jump_cell("300 sites", shared_jump, marks, by_method("whitened", "count")),
+    nuisance_jump_cell("300 sites", shared_jump, marks, by_method("auto", "whitened", "count")),
     nuisance_jump_cell("about 1000 points", points_with_jump, trees, by_method("count"))
   )
 }

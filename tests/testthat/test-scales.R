@@ -230,3 +230,12 @@ test_that("two tables at different sites are tested column by column, also in a 
   expect_identical(paste(cohort$x, cohort$y), paste(found$x, found$y))
   expect_true(cohort$p.value[[1]] <= 0.05 && all(abs(cohort$effect[-1]) < 0.1))
 })
+
+test_that("two maps that jump at one value of a nuisance map are not related by it", {
+  set.seed(1)
+  as_map <- function(values) spatstat.geom::im(matrix(values, 40), xrange = 0:1, yrange = 0:1)
+  driver <- stats::runif(1600)
+  maps <- replicate(2, as_map(6 * (driver > 0.37) + stats::rnorm(1600)), simplify = FALSE)
+  fit <- silently(rs_test(maps[[1]], maps[[2]], nuisance = list(as_map(driver)), nshifts = 19))
+  expect_lt(abs(fit$scales$effect[[1]]), 0.1)
+})
