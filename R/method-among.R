@@ -61,8 +61,8 @@ surroundings <- function(layers, members, types, window, inputs) {
 # A map of compartments that is drawn from the two patterns' own points fakes a relation.
 refuse_columns_without_places <- function(columns) {
   abort(
-    c("open", "argument"), "`nuisance` names the column ", quoted(columns[[1L]]), ", which does not ",
-    "say what lies between the points. For cells, give all of them in one table with ",
+    c("open", "argument"), "`nuisance` names the column ", quoted(columns[[1L]]), ", which does ",
+    "not say what lies between the points. For cells, give all of them in one table with ",
     "`among = TRUE`. Otherwise give the compartments as polygons or as a map."
   )
 }
